@@ -1,5 +1,7 @@
 """Measured materials, described by the few numbers that data sheets give."""
 
+import math
+
 from .. import checks
 from .isotherms import KunzelIsotherm
 from .laws import KunzelConductivity, KunzelDiffusivity
@@ -28,6 +30,7 @@ def measured_material(
     taken as 0, which means no liquid transport. The material's ``source`` says so.
     """
     notes = [source] if source else []
+    unknown = ("absorption",) if absorption is None and w_f else ()
     if conductivity_supplement is None:
         conductivity_supplement = ASSUMED["conductivity_supplement"]
         notes.append(f"b = {conductivity_supplement:g} assumed")
@@ -40,9 +43,10 @@ def measured_material(
         heat_capacity=heat_capacity,
         isotherm=KunzelIsotherm(w_f, w_80),
         conductivity=KunzelConductivity(conductivity, conductivity_supplement, density),
-        mu=checks.positive("mu", mu),
+        mu=mu if mu == math.inf else checks.positive("mu", mu),
         diffusivity=KunzelDiffusivity(absorption, w_f),
         source="; ".join(notes),
+        unknown=unknown,
     )
 
 

@@ -13,6 +13,8 @@ from .. import checks
 from ..checks import Array
 from . import water
 
+SATURATING = 0.99  # the φ from which a material that is not hygroscopic takes up water
+
 
 @dataclass(frozen=True)
 class PaperIsotherm:
@@ -43,7 +45,11 @@ class PaperIsotherm:
 
 @dataclass(frozen=True)
 class KunzelIsotherm:
-    """w = w_f (k − 1) φ / (k − φ), through ``w_80`` at φ = 0.8 and ``w_f`` at 1, in kg/m³."""
+    """w = w_f (k − 1) φ / (k − φ), through ``w_80`` at φ = 0.8 and ``w_f`` at 1, in kg/m³.
+
+    With ``w_80`` = 0 the material is not hygroscopic: it holds ``w_f``, if any, only as it
+    saturates, for which we assume a straight line from φ = 0.99.
+    """
 
     w_f: float
     w_80: float
@@ -51,7 +57,13 @@ class KunzelIsotherm:
     def __post_init__(self) -> None:
         _check_contents("w_80", self.w_80, "w_f", self.w_f)
 
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        return (SATURATING,) if self.w_f and not self.w_80 else ()
+
     def __call__(self, phi: ArrayLike) -> Array:
+        if not self.w_80:
+            return self.w_f * np.maximum(np.subtract(phi, SATURATING), 0) / (1 - SATURATING)
         one_over_k = (self.w_80 - 0.8 * self.w_f) / (0.8 * (self.w_80 - self.w_f))
         return self.w_f * np.multiply(1 - one_over_k, phi) / (1 - np.multiply(one_over_k, phi))
 
@@ -85,7 +97,7 @@ class VanGenuchten:
 
 
 def _check_contents(low_name: str, low: float, high_name: str, high: float) -> None:
-    checks.positive(low_name, low, "kg/m³")
-    checks.positive(high_name, high, "kg/m³", high=water.DENSITY)
-    if low >= high:
+    checks.number(low_name, low, "kg/m³", low=0)
+    checks.number(high_name, high, "kg/m³", low=0, high=water.DENSITY)
+    if low >= high and low > 0:
         raise ValueError(f"{low_name} = {low:g} must be below {high_name} = {high:g} kg/m³.")

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +9,8 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array
 
-Law = float | Callable[[Any], Any]
+# A constant, a function of an array, or a function of one number.
+Law = float | Callable[[Array], ArrayLike] | Callable[[float], float]
 
 
 @dataclass(frozen=True)
@@ -39,9 +39,14 @@ class KunzelDiffusivity:
 
     def __post_init__(self) -> None:
         checks.number("absorption", self.absorption, "kg/(m² s^½)", low=0)
-        checks.positive("w_f", self.w_f, "kg/m³")
+        if not checks.number("w_f", self.w_f, "kg/m³", low=0) and self.absorption:
+            raise ValueError(
+                f"With w_f = 0 nothing is absorbed, but absorption = {self.absorption:g}."
+            )
 
     def __call__(self, w: ArrayLike) -> Array:
+        if not self.absorption:
+            return np.zeros(np.shape(w))
         return 3.8 * (self.absorption / self.w_f) ** 2 * 1000 ** (np.divide(w, self.w_f) - 1)
 
 
@@ -61,7 +66,8 @@ class Table:
         if log and (self.values <= 0).any():
             raise ValueError("A table with log=True needs positive values.")
 
-    def __call__(self, at: Any) -> Array:
+    def __call__(self, at: ArrayLike) -> Array:
+        at = np.asarray(at)
         if self.log:
             return np.exp(np.interp(at, self.kinks, np.log(self.values)))
         return np.interp(at, self.kinks, self.values)
@@ -77,6 +83,6 @@ def evaluate(law: Law, at: ArrayLike) -> Array:
         return np.full(points.shape, float(law))
     with np.errstate(all="ignore"):
         try:
-            return np.asarray(law(points), dtype=float) + np.zeros(points.shape)
+            return np.asarray(law(points), dtype=float) + np.zeros(points.shape)  # type: ignore[arg-type]
         except (TypeError, ValueError):
             return np.vectorize(law, otypes=[float])(points)

@@ -1,8 +1,9 @@
 """A porous material in Künzel's model."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any
+import math
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,9 @@ from . import water
 from .laws import Law, Table, evaluate
 
 DRIEST = 1e-12  # stands for φ = 0 in laws that take its logarithm
+GRAIN_DENSITY = 2650.0  # kg/m³, of quartz: what we assume for the solid between the pores
+
+Name = TypeVar("Name", bound=Hashable)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -23,45 +27,73 @@ class Material(Summary):
     density, heat_capacity
         Of the dry material, in kg/m³ and J/(kg K).
     isotherm
-        φ → the water content w, in kg/m³.
+        φ → the water content w, in kg/m³. It is 0 for a material that holds no water.
     conductivity, mu
-        w → χ in W/(m K), and w → the vapour diffusion resistance number.
+        w → χ in W/(m K), and w → the vapour diffusion resistance number, which is
+        ``math.inf`` for a material that passes no vapour.
     diffusivity, permeability
         Liquid transport, as w → D_w in m²/s or as w → K in s. Give one or neither.
+    redistribution
+        w → D_w in m²/s while no surface is wetted, if it differs. The liquid law above is then
+        that of suction.
     air_permeability
         Kelvin → δ of still air in kg/(m s Pa), which ``mu`` divides.
     source
         Where the values come from, and which of them are assumed.
+    unknown
+        What was not measured, such as "absorption". A run that depends on it warns.
     """
 
     name: str = "material"
     density: float
     heat_capacity: float
-    isotherm: Callable[[Any], Any]
+    isotherm: Law
     conductivity: Law
     mu: Law
     diffusivity: Law = 0.0
     permeability: Law = 0.0
+    redistribution: Law | None = None
     air_permeability: Law = water.air_permeability
     source: str = ""
+    unknown: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         checks.positive(f"density of {self.name}", self.density, "kg/m³")
         checks.positive(f"heat_capacity of {self.name}", self.heat_capacity, "J/(kg K)")
-        if not callable(self.isotherm):
-            raise ValueError(f"isotherm of {self.name} must be a function of phi or a Table.")
+        if not callable(self.isotherm) and not np.array_equal(self.isotherm, 0):
+            raise ValueError(
+                f"isotherm of {self.name} must be a function of phi, a Table, "
+                "or 0 for a material that holds no water."
+            )
         if isinstance(self.isotherm, Table) and tuple(self.isotherm.kinks[[0, -1]]) != (0, 1):
             raise ValueError(
                 f"isotherm of {self.name}: the table must run from phi = 0 to phi = 1, "
                 "with relative humidity as a fraction."
             )
         for name in ("conductivity", "mu", "diffusivity", "permeability", "air_permeability"):
-            if not callable(getattr(self, name)):
-                checks.number(f"{name} of {self.name}", getattr(self, name), low=0)
+            law = getattr(self, name)
+            if not callable(law) and not (name == "mu" and np.array_equal(law, math.inf)):
+                checks.number(f"{name} of {self.name}", law, low=0)
         if self.diffusivity != 0 and self.permeability != 0:
             raise ValueError(f"{self.name} has both a diffusivity and a permeability. Give one.")
         phi = np.linspace(0, 1, 21)
         self.chi(phi), self.vapour_openness(phi), self.liquid_conductivity(phi)
+        if self.redistribution is not None:
+            if not callable(self.redistribution):
+                checks.number(f"redistribution of {self.name}", self.redistribution, "m²/s", low=0)
+            self._law("redistribution", self.w(phi))
+
+    @property
+    def redistributing(self) -> "Material":
+        """The material as it moves liquid while no surface is wetted; itself if it has one law."""
+        if self.redistribution is None:
+            return self
+        return replace(self, diffusivity=self.redistribution, permeability=0, redistribution=None)
+
+    @property
+    def pore_water(self) -> float:
+        """The most water that the pores could hold, in kg/m³, judged by the density."""
+        return max(float(self.w(1.0)), water.DENSITY * (1 - self.density / GRAIN_DENSITY))
 
     @property
     def parts(self) -> tuple[tuple[float, "Material"], ...]:
@@ -129,7 +161,7 @@ class Material(Summary):
         } | ({"source": self.source} if self.source else {})
 
 
-def phase_materials(phases: Mapping[Any, Material], names: Iterable[Any]) -> list[Material]:
+def phase_materials(phases: Mapping[Name, Material], names: Iterable[Hashable]) -> list[Material]:
     """The checked material of each named phase."""
     materials = checks.per_phase("phases", phases, names)
     for name, material in zip(names, materials, strict=True):
