@@ -3,21 +3,21 @@
 import difflib
 import math
 from collections.abc import Hashable, Iterable, Mapping
-from numbers import Real
-from typing import Any, TypeVar
+from numbers import Integral, Real
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+Array = np.ndarray
 T = TypeVar("T")
+Key = TypeVar("Key", bound=Hashable)
 
 ZERO_CELSIUS = 273.15
 COLDEST, HOTTEST = -100.0, 150.0
 
 
 def number(
-    name: str, value: Any, unit: str = "", low: float = -math.inf, high: float = math.inf
+    name: str, value: object, unit: str = "", low: float = -math.inf, high: float = math.inf
 ) -> float:
     """A finite number from ``low`` to ``high``."""
     in_unit = f" in {unit}" if unit else ""
@@ -38,7 +38,7 @@ def number(
     return value
 
 
-def positive(name: str, value: Any, unit: str = "", high: float = math.inf) -> float:
+def positive(name: str, value: object, unit: str = "", high: float = math.inf) -> float:
     """A finite number above zero."""
     value = number(name, value, unit, high=high)
     if value <= 0:
@@ -47,15 +47,15 @@ def positive(name: str, value: Any, unit: str = "", high: float = math.inf) -> f
     return value
 
 
-def whole(name: str, value: Any, low: int = 1, high: float = math.inf) -> int:
+def whole(name: str, value: object, low: int = 1, high: float = math.inf) -> int:
     """A whole number from ``low`` to ``high``."""
     checked = number(name, value, low=low, high=high)
     if not checked.is_integer():
         raise ValueError(f"{name} = {checked:g} must be a whole number.")
-    return int(value)
+    return int(value) if isinstance(value, Integral) else int(checked)
 
 
-def humidity(name: str, value: Any) -> float:
+def humidity(name: str, value: object) -> float:
     """A relative humidity, as a fraction."""
     value = number(name, value)
     if not 0 <= value <= 1:
@@ -66,7 +66,7 @@ def humidity(name: str, value: Any) -> float:
     return value
 
 
-def celsius(name: str, value: Any) -> float:
+def celsius(name: str, value: object) -> float:
     """A temperature in °C that a wall could have."""
     value = number(name, value, "°C")
     if not COLDEST <= value <= HOTTEST:
@@ -78,7 +78,7 @@ def celsius(name: str, value: Any) -> float:
     return value
 
 
-def length(name: str, value: Any, high: float = 20.0) -> float:
+def length(name: str, value: object, high: float = 20.0) -> float:
     """A positive length in metres. One above ``high`` is taken for millimetres."""
     value = positive(name, value, "m")
     if value > high:
@@ -89,24 +89,24 @@ def length(name: str, value: Any, high: float = 20.0) -> float:
     return value
 
 
-def pair(name: str, value: Any, meaning: str) -> tuple[Any, Any]:
+def pair(name: str, value: Iterable[T], meaning: str) -> tuple[T, T]:
     """Two values; ``meaning`` says what they are, as in ``"(width, height) in m"``."""
     if isinstance(value, str | Mapping) or not isinstance(value, Iterable):
         raise ValueError(f"{name} = {value!r} must be a pair: {meaning}.")
     values = tuple(value)
     if len(values) != 2:
         raise ValueError(f"{name} has {len(values)} values and must be a pair: {meaning}.")
-    return values
+    return values[0], values[1]
 
 
-def suggestion(value: Any, options: Iterable[Any]) -> str:
+def suggestion(value: object, options: Iterable[object]) -> str:
     """`` Did you mean ...?`` with the nearest option, or nothing if none is near."""
     spelled = {str(option).lower(): option for option in options}
     near = difflib.get_close_matches(str(value).lower(), spelled, n=1)
     return f" Did you mean {spelled[near[0]]!r}?" if near else ""
 
 
-def choice(name: str, value: Any, options: Iterable[T]) -> T:
+def choice(name: str, value: object, options: Iterable[T]) -> T:
     """One of the options."""
     options = list(options)
     if not isinstance(value, Hashable) or value not in options:
@@ -115,20 +115,21 @@ def choice(name: str, value: Any, options: Iterable[T]) -> T:
     return options[options.index(value)]  # type: ignore[arg-type]
 
 
-def per_phase(name: str, values: Mapping[Any, T], phases: Iterable[Any]) -> list[T]:
+def per_phase(name: str, values: Mapping[Key, T], phases: Iterable[Hashable]) -> list[T]:
     """The value of each phase, in the phases' order. Values of other phases are ignored."""
     phases = list(phases)
     if not isinstance(values, Mapping):
         raise ValueError(f"{name} must be a dict with a value for each of the phases {phases}.")
+    given: dict[Hashable, T] = {key: values[key] for key in values}
     for phase in phases:
-        if phase not in values:
+        if phase not in given:
             spare = [key for key in values if key not in phases]
             hint = f" It has {spare} instead." if spare else ""
             raise ValueError(f"{name} is missing the phase {phase!r}.{hint}")
-    return [values[phase] for phase in phases]
+    return [given[phase] for phase in phases]
 
 
-def finite_array(name: str, values: Any) -> Array:
+def finite_array(name: str, values: object) -> Array:
     """A new array of finite floats."""
     try:
         array = np.array(values, dtype=float)
@@ -139,7 +140,7 @@ def finite_array(name: str, values: Any) -> Array:
     return array
 
 
-def increasing(name: str, values: Any, at_least: int = 2) -> Array:
+def increasing(name: str, values: object, at_least: int = 2) -> Array:
     """A strictly increasing list of finite numbers."""
     array = finite_array(name, values)
     if array.ndim != 1 or array.size < at_least:

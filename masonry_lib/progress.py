@@ -2,14 +2,13 @@
 
 import os
 import sys
-from typing import Any
 
 from tqdm import tqdm
 
 DELAY = 3  # seconds
 
 
-def progress_bar(total: int, unit: str, wanted: bool) -> Any:
+def progress_bar(total: int, unit: str, wanted: bool) -> tqdm:
     """It appears after a delay, and never in a notebook that runs unattended."""
     unattended = "ipykernel" in sys.modules and "JPY_SESSION_NAME" not in os.environ
     hidden = unattended or not wanted

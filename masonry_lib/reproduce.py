@@ -8,7 +8,6 @@ import tempfile
 import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import joblib
 import nbformat
@@ -149,8 +148,8 @@ def _tidy(path: Path, committed: bool) -> None:
     nbformat.write(notebook, path)
 
 
-def _steady(outputs: list[Any]) -> list[Any]:
-    joined: list[Any] = []
+def _steady(outputs: list[nbformat.NotebookNode]) -> list[nbformat.NotebookNode]:
+    joined: list[nbformat.NotebookNode] = []
     for output in outputs:
         output.get("data", {}).pop(WIDGET_VIEW, None)
         if joined and "text" in output and output.name == joined[-1].get("name"):

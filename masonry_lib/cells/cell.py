@@ -1,10 +1,12 @@
 """A rectangle of masonry."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 from skfem import MeshQuad
 
 from .. import checks
@@ -14,6 +16,8 @@ from .meshing import Meshing, grid_mesh
 
 MAX_PIXELS = 50_000_000
 MAX_PHASES = 256
+
+Phase = TypeVar("Phase", bound=Hashable)  # what names a phase, as the key of a dict
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,11 +32,11 @@ class Cell(Summary):
     x: Array
     y: Array
     labels: Array
-    phases: tuple[Any, ...]
+    phases: tuple[Hashable, ...]
     joints: tuple[float, float] | None = None
 
     @classmethod
-    def from_array(cls, labels: Any, size: tuple[float, float] = (1.0, 1.0)) -> "Cell":
+    def from_array(cls, labels: ArrayLike, size: tuple[float, float] = (1.0, 1.0)) -> "Cell":
         """A cell of equal pixels, row 0 on top. Its phases are the array's values."""
         width, height = (
             checks.positive("size", side, "m")
@@ -76,7 +80,7 @@ class Cell(Summary):
         return self.joints is None and even
 
     @cached_property
-    def fractions(self) -> dict[Any, float]:
+    def fractions(self) -> dict[Hashable, float]:
         """The share of the area that each phase takes."""
         widths, heights = np.diff(self.x) / self.x[-1], np.diff(self.y)[::-1] / self.y[-1]
         return {
@@ -126,7 +130,7 @@ class Cell(Summary):
         return rows | {f"fraction of {k}": f"{v:.4f}" for k, v in self.fractions.items()}
 
 
-def as_cell(value: Any) -> Cell:
+def as_cell(value: object) -> Cell:
     """Check that an argument is a cell."""
     if not isinstance(value, Cell):
         raise ValueError(

@@ -9,18 +9,17 @@ import math
 import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
 
 from .. import checks
 from ..files.numbers import parse_number
 
-Kind = Callable[[str, Any], Any]
+Kind = Callable[[str, object], object]
 
 MAX_VALUES = 200
 
 
-def _numeric(check: Callable[..., Any], *arguments: Any) -> Kind:
-    def kind(name: str, value: Any) -> Any:
+def _numeric(check: Callable[..., float], *arguments: object) -> Kind:
+    def kind(name: str, value: object) -> float:
         if isinstance(value, str):
             with contextlib.suppress(ValueError):  # the check then refuses the text
                 value = parse_number(value.strip(), "" if "," in value else ".")
@@ -58,14 +57,14 @@ def choice(options: Iterable[str]) -> Kind:
     return lambda name, value: checks.choice(name, value, options)
 
 
-def text(name: str, value: Any) -> str:
+def text(name: str, value: object) -> str:
     """Any text that is not empty."""
     if not isinstance(value, str | Path) or not str(value).strip():
         raise ValueError(f"{name} = {value!r} must be a name. Put it in quotes, or use -r for -p.")
     return str(value)
 
 
-def file(name: str, value: Any) -> str:
+def file(name: str, value: object) -> str:
     """The path of a file that exists, or nothing."""
     if value is None or value == "":
         return ""
@@ -83,7 +82,7 @@ def optional(kind: Kind) -> Kind:
 def many(kind: Kind, at_least: int = 1, at_most: int = MAX_VALUES) -> Kind:
     """A list of one kind, which may be written as ``[0.1,0.9]``, ``0.1,0.9`` or ``"0.1 0.9"``."""
 
-    def listed(name: str, value: Any) -> list[Any]:
+    def listed(name: str, value: object) -> list[object]:
         if isinstance(value, str):
             value = re.findall(r"[^\s;\[\]()]+" if ";" in value else r"[^\s,\[\]()]+", value)
         values = list(value) if isinstance(value, Iterable) else [value]

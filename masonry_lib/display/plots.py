@@ -1,14 +1,14 @@
 """Figures of cells and of the fields on them."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Literal, TypedDict, Unpack
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import Collection, LineCollection
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 from skfem import Mesh
@@ -24,9 +24,29 @@ WATER = "water content w [kg/m³]"
 TEMPERATURE = "temperature t [°C]"
 
 
+class Layout(TypedDict, total=False):
+    """The usual options of matplotlib's ``subplots``; others are passed on too."""
+
+    sharex: bool | Literal["none", "all", "row", "col"]
+    sharey: bool | Literal["none", "all", "row", "col"]
+    width_ratios: Sequence[float]
+    height_ratios: Sequence[float]
+
+
+class Colouring(TypedDict, total=False):
+    """The usual options of matplotlib's ``tripcolor``; others are passed on too."""
+
+    vmin: float
+    vmax: float
+    norm: Normalize
+
+
 def figure(
-    columns: int = 1, rows: int = 1, size: tuple[float, float] | None = None, **layout: Any
-) -> tuple[Figure, Any]:
+    columns: int = 1,
+    rows: int = 1,
+    size: tuple[float, float] | None = None,
+    **layout: Unpack[Layout],
+) -> tuple[Figure, Axes | Array]:
     """A figure and its axes, of a ``size`` in inches. Nothing is shown until it is saved."""
     use_style()
     fig = Figure(size or (min(9.6, 1.0 + 4.0 * columns), 3.4 * rows), layout="constrained")
@@ -37,16 +57,17 @@ def figure(
 def cell(ax: Axes, cell: Cell, title: str = "") -> None:
     """Draw the phases: the first light, the second dark."""
     colours = ListedColormap([PHASES[i % len(PHASES)] for i in range(len(cell.phases))])
-    scale: dict[str, Any] = {"cmap": colours, "vmin": -0.5, "vmax": len(cell.phases) - 0.5}
+    scale = Normalize(-0.5, len(cell.phases) - 0.5)
     if cell.is_picture:
         ax.imshow(
             cell.labels,
             extent=(0, cell.size[0], 0, cell.size[1]),
             interpolation_stage="rgba",
-            **scale,
+            cmap=colours,
+            norm=scale,
         )
     else:
-        ax.pcolormesh(cell.x, cell.y, cell.labels[::-1], **scale)
+        ax.pcolormesh(cell.x, cell.y, cell.labels[::-1], cmap=colours, norm=scale)
     _plane(ax, title)
 
 
@@ -65,7 +86,7 @@ def field(
     *,
     cmap: str = "viridis",
     centred: bool = False,
-    **options: Any,
+    **options: Unpack[Colouring],
 ) -> Collection:
     """Draw a field of nodes or of elements, grey where it is NaN, and outline the subdomains.
 
@@ -74,14 +95,14 @@ def field(
     cuts = [mesh.t] if len(mesh.t) == 3 else [mesh.t[:3], mesh.t[[0, 2, 3]]]
     if centred:
         reach = np.abs(values).max() or 1.0
-        cmap, options = "RdBu_r", {"vmin": -reach, "vmax": reach} | options
-    if len(values) == mesh.p.shape[1]:
-        options["shading"] = "gouraud"
-    else:
-        values = np.tile(values, len(cuts))
+        cmap, options = "RdBu_r", {"vmin": -reach, "vmax": reach, **options}
     colours = colormaps[cmap].with_extremes(bad="0.85")
     triangles = Triangulation(mesh.p[0], mesh.p[1], np.hstack(cuts).T)
-    artist = ax.tripcolor(triangles, values, cmap=colours, **options)
+    artist: Collection
+    if len(values) == mesh.p.shape[1]:
+        artist = ax.tripcolor(triangles, values, cmap=colours, shading="gouraud", **options)
+    else:
+        artist = ax.tripcolor(triangles, np.tile(values, len(cuts)), cmap=colours, **options)
     outline(ax, mesh)
     _plane(ax, title)
     if label:

@@ -6,10 +6,9 @@ import json
 import os
 import platform
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 from IPython.display import Image, display
@@ -25,6 +24,8 @@ PACKAGES = (
     "meshio", "matplotlib", "papermill",
 )  # fmt: skip
 
+Numbers = Iterable[object]  # a DataFrame or what makes one: a Series, {column: values}, or rows
+
 
 class Run:
     """Checks the parameters in a notebook's ``namespace`` by their ``kinds``, and records them.
@@ -33,7 +34,7 @@ class Run:
     ``masonry reproduce`` names in MASONRY_OUT.
     """
 
-    def __init__(self, number: str, namespace: dict[str, Any], /, **kinds: Kind) -> None:
+    def __init__(self, number: str, namespace: dict[str, object], /, **kinds: Kind) -> None:
         known = [*kinds, "out"]
         for name in _injected(namespace):
             if name not in known:
@@ -56,7 +57,9 @@ class Run:
         with replacing(path) as scratch:
             scratch.write_text(record, encoding="utf-8")
 
-    def table(self, name: str, numbers: Any, digits: int | Mapping[str, int] | None = None) -> None:
+    def table(
+        self, name: str, numbers: Numbers, digits: int | Mapping[str, int] | None = None
+    ) -> None:
         """Save anything that makes a DataFrame as CSV. Given ``digits``, show it too."""
         frame = pd.DataFrame(numbers)
         frame = frame.reset_index() if frame.index.names != [None] else frame
@@ -68,7 +71,7 @@ class Run:
         if digits is not None:
             show(numbers, digits)
 
-    def figure(self, name: str, figure: Figure, numbers: Any) -> None:
+    def figure(self, name: str, figure: Figure, numbers: Numbers) -> None:
         """Save a figure as PNG with its ``numbers`` beside it, and show it."""
         picture = png(figure)
         self.table(name, numbers)
@@ -77,7 +80,7 @@ class Run:
         display(Image(picture, width=round(figure.get_figwidth() * SCREEN_DPI)))
 
 
-def show(numbers: Any, digits: int | Mapping[str, int] = 4) -> None:
+def show(numbers: Numbers, digits: int | Mapping[str, int] = 4) -> None:
     """Show a table, with so many decimals in every column, or in each of {column: decimals}."""
     frame = pd.DataFrame(numbers).copy()
     for column in frame.select_dtypes("float"):
@@ -97,14 +100,19 @@ def png(figure: Figure, dpi: float | None = None) -> bytes:
     return buffer.getvalue()
 
 
-def _injected(namespace: dict[str, Any]) -> list[str]:
+def _injected(namespace: dict[str, object]) -> list[str]:
     """The names in the cell that papermill adds, which only warns of unknown ones."""
-    cells = [cell for cell in namespace.get("In", []) if cell.startswith("# Parameters\n")]
+    inputs = namespace.get("In")
+    cells = [
+        cell
+        for cell in (inputs if isinstance(inputs, list) else [])
+        if cell.startswith("# Parameters\n")
+    ]
     nodes = (node for cell in cells[-1:] for node in ast.walk(ast.parse(cell)))
     return [n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)]
 
 
-def _inert(cell: Any) -> Any:
+def _inert(cell: object) -> object:
     """Text that a spreadsheet would run as a formula gets a quote in front."""
     is_formula = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return "'" + cell if is_formula else cell
+    return f"'{cell}" if is_formula else cell

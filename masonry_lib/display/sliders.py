@@ -4,9 +4,9 @@ import asyncio
 import base64
 import io
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from html import escape
-from typing import Any, BinaryIO
+from typing import BinaryIO, TypedDict
 
 import ipywidgets
 from IPython.display import display
@@ -16,6 +16,13 @@ from .run import png
 from .style import SCREEN_DPI
 
 SETTLE = 0.03  # seconds in which further moves join the one being answered
+
+
+class Upload(TypedDict):
+    """What is read of a file in a ``FileUpload``."""
+
+    name: str
+    content: memoryview
 
 
 def slider(
@@ -33,7 +40,7 @@ def slider(
     )
 
 
-def uploaded(value: Any) -> BinaryIO | None:
+def uploaded(value: Sequence[Upload]) -> BinaryIO | None:
     """The value of a ``FileUpload`` as an open file that every reader takes, or None."""
     if not value:
         return None
@@ -83,7 +90,7 @@ class Panel:
         bundle["text/plain"] = self._first_text
         display(bundle, raw=True)
 
-    def _changed(self, _: Any) -> None:
+    def _changed(self, _: object) -> None:
         if self._busy:  # ``update`` itself has set a control
             return
         try:

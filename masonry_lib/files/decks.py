@@ -6,12 +6,12 @@ import subprocess
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import checks
-from ..cells.cell import Cell, as_cell
+from ..cells.cell import Cell, Phase, as_cell
 from ..cells.meshing import Meshing
 from ..checks import Array
 from ..homogenization.cell_problem import VOID
@@ -28,7 +28,7 @@ ELEMENTS = {"calculix": "CPS4", "abaqus": "DC2D4"}
 def write_deck(
     path: PathLike,
     cell: Cell,
-    chi: Mapping[Any, Any],
+    chi: Mapping[Phase, ArrayLike],
     gradient: tuple[float, float] = (1.0, 0.0),
     *,
     program: str = "calculix",

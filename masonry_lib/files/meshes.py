@@ -5,10 +5,10 @@ import io
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import meshio
 import numpy as np
+from numpy.typing import ArrayLike
 from skfem import Mesh, MeshTri
 from skfem.io.meshio import to_meshio
 
@@ -24,7 +24,7 @@ PARAVIEW = (".vtu", ".vtk")
 _TRIANGLES = {"triangle": [(0, 1, 2)], "quad": [(0, 1, 2), (0, 2, 3)]}
 
 
-def write_fields(path: PathLike, mesh: Mesh, fields: Mapping[str, Any] | None = None) -> Path:
+def write_fields(path: PathLike, mesh: Mesh, fields: Mapping[str, ArrayLike] | None = None) -> Path:
     """Write a mesh and {name: field} as .vtu or .vtk, for ParaView.
 
     A field has a value, or a vector along its first axis, for each node or each element. The

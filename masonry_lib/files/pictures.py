@@ -3,9 +3,10 @@
 import io
 import warnings
 from dataclasses import dataclass, field
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 import numpy as np
+from numpy.typing import ArrayLike
 from PIL import Image, ImageOps, UnidentifiedImageError
 from skimage import transform
 
@@ -55,7 +56,7 @@ def read_wall(
     width: float,
     *,
     height: float | None = None,
-    corners: Any = None,
+    corners: ArrayLike | None = None,
     kind: str = "auto",
     mortar: str = "auto",
     mortar_share: float | None = None,
@@ -170,7 +171,7 @@ def _refuse_blank(picture: Array) -> None:
         raise ValueError("The picture has a single colour, so it shows no joints.")
 
 
-def _rectified(picture: Array, corners: Any, aspect: float | None, smooth: bool) -> Array:
+def _rectified(picture: Array, corners: ArrayLike, aspect: float | None, smooth: bool) -> Array:
     """The quadrilateral within the corners, mapped onto a rectangle of about as many pixels."""
     points = checks.finite_array("corners", corners)
     if points.shape != (4, 2):

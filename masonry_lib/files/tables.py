@@ -9,7 +9,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
-from typing import Any
 from xml.etree.ElementTree import ParseError
 
 import openpyxl
@@ -26,7 +25,7 @@ EMPTY = {"", "-", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "null", "non
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/[AV]$|NV$|#+$)")  # but not a spreadsheet's #DIV/0!
 _UNIT = re.compile(r"\s*(?:[\[(](.*)[\])]|(%)|\s(?:in|/)\s+(\S.*))\s*$")
 
-Rows = Iterator[tuple[int, list[Any]]]
+Rows = Iterator[tuple[int, list[object]]]
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,7 @@ class Sheet:
 
     name: str
     units: dict[str, str]
-    rows: dict[int, dict[str, Any]]
+    rows: dict[int, dict[str, object]]
     mark: str
 
     def error(self, row: int, column: str, problem: str) -> ValueError:
@@ -111,7 +110,7 @@ def _below(
     places = {column: index for index, column in enumerate(header) if column}
     if repeated := [column for column in places if header.count(column) > 1]:
         raise ValueError(f"{name} has the column {repeated[0]!r} twice.")
-    found: dict[int, dict[str, Any]] = {}
+    found: dict[int, dict[str, object]] = {}
     for number, cells in rows:
         if all(str(cell).casefold() in EMPTY for cell in cells):
             continue
@@ -141,7 +140,7 @@ def _below(
     return Sheet(name, by_column, found, decimal_mark(texts) or mark)
 
 
-def _holds_units(cells: list[Any]) -> bool:
+def _holds_units(cells: list[object]) -> bool:
     """A row of units has no numbers, and some sign of a unit."""
     texts = [str(cell) for cell in cells]
     numeric = any(re.match(r"[-+−.,]?\d", text) for text in texts)
@@ -178,7 +177,7 @@ def _worksheets(name: str, data: bytes) -> Iterator[tuple[str, Rows]]:
         yield "", enumerate(([_cell(c) for c in row[:MAX_COLUMNS]] for row in cells), start=1)
 
 
-def _cell(value: Any) -> Any:
+def _cell(value: object) -> object:
     if not isinstance(value, str):
         return "" if value is None else value
     if not value.isascii():

@@ -3,12 +3,12 @@
 import csv
 import io
 import re
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from pvlib import iotools
 
+from ..checks import Array
 from .humidity import HUMIDITY_SPELLINGS, humidity_scale
 from .tables import HEADER_WITHIN, Sheet, read_sheet, squeezed
 from .text import Source, decode, read_bytes
@@ -39,6 +39,9 @@ _CSV_COLUMNS: dict[str, tuple[tuple[str, ...], dict[str, float]]] = {
     "longwave": ((), _RADIATION),
 }
 COLUMNS = list(_CSV_COLUMNS)
+
+# The records, the site, and each record's year, month, day and hour.
+_Read = tuple[pd.DataFrame, dict[str, object], tuple[Array, ...]]
 
 
 def read_records(source: Source, dayfirst: bool | None, encoding: str | None) -> pd.DataFrame:
@@ -92,18 +95,18 @@ def _stream(rows: list[list[str]]) -> io.StringIO:
     return io.StringIO("\n".join(map(",".join, rows)))
 
 
-def _epw(place: list[str], body: list[list[str]]) -> tuple[pd.DataFrame, dict[str, Any], Any]:
+def _epw(place: list[str], body: list[list[str]]) -> _Read:
     # A name may hold a comma, and a field may follow the site's four numbers.
     numbers = _numbers(place[6:])
     if len(numbers) > 4 and abs(float(numbers[0])) > 90:
         del numbers[0]  # the station's number
     header = [["LOCATION", *[""] * 5, *numbers[:4]], *[["-"]] * 7]
     records, site = iotools.read_epw(_stream(header + [row[:35] for row in body]), coerce_year=2000)
-    years = [float(row[0]) for row in body]
+    years = np.array([float(row[0]) for row in body])
     return records, site, (years, *records[["month", "day", "hour"]].to_numpy().T)
 
 
-def _tmy3(lines: list[list[str]], header: int) -> tuple[pd.DataFrame, dict[str, Any], Any]:
+def _tmy3(lines: list[list[str]], header: int) -> _Read:
     place = next((row for row in map(_numbers, lines[:header]) if len(row) >= 4), None)
     if place is None:
         raise ValueError("no line above the header gives the site.")
@@ -118,7 +121,7 @@ def _tmy3(lines: list[list[str]], header: int) -> tuple[pd.DataFrame, dict[str, 
         row[0], row[1] = re.sub(r"[.-]", "/", row[0]), ":".join(row[1].split(":")[:2])
     records, site = iotools.read_tmy3(_stream([["0", "-", "-", *place[-4:]], titles, *rows]))
     month, day, year = np.array([row[0].split("/") for row in rows], dtype=int).T
-    return records, site, (year, month, day, [int(row[1].split(":")[0]) for row in rows])
+    return records, site, (year, month, day, np.array([int(row[1].split(":")[0]) for row in rows]))
 
 
 def _plain(source: Source, dayfirst: bool | None, encoding: str | None) -> pd.DataFrame:
@@ -139,7 +142,7 @@ def _plain(source: Source, dayfirst: bool | None, encoding: str | None) -> pd.Da
     return records
 
 
-def _column(sheet: Sheet, column: str) -> Any:
+def _column(sheet: Sheet, column: str) -> Array:
     values = np.array([sheet.optional(row, column) for row in sheet.rows], dtype=float)
     if column == "phi":
         return values * [humidity_scale(sheet, row) for row in sheet.rows]

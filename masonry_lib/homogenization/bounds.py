@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import checks
-from ..cells.cell import Cell, as_cell
+from ..cells.cell import Cell, Phase, as_cell
 from ..checks import Array
 from ..summary import Summary
 from .conduction import phase_conductivities
@@ -32,7 +32,7 @@ class Bounds(Summary):
         return rows
 
 
-def bounds(cell: Cell, chi: Mapping[Any, Any], direction: str = "x") -> Bounds:
+def bounds(cell: Cell, chi: Mapping[Phase, ArrayLike], direction: str = "x") -> Bounds:
     """The bounds along "x" or "y", for conductivities as `conductivity` takes them."""
     axis = "xy".index(checks.choice("direction", direction, "xy"))
     fractions = np.array(list(as_cell(cell).fractions.values()))

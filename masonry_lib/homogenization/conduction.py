@@ -1,12 +1,12 @@
 """Effective thermal conductivity (sections 2 and 3.1 of the paper)."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import checks
-from ..cells.cell import Cell, as_cell
+from ..cells.cell import Cell, Phase, as_cell
 from ..cells.meshing import Meshing
 from ..checks import Array
 from ..summary import matrix_text
@@ -51,7 +51,7 @@ class Conductivity(Homogenized):
 
 def conductivity(
     cell: Cell,
-    chi: Mapping[Any, Any],
+    chi: Mapping[Phase, ArrayLike],
     boundary: str = "periodic",
     *,
     load: str = "gradient",
@@ -68,13 +68,13 @@ def conductivity(
     return Conductivity.of(cell, matrices, GRADIENT, boundary, load, meshing)
 
 
-def phase_conductivities(cell: Cell, chi: Mapping[Any, Any]) -> Array:
+def phase_conductivities(cell: Cell, chi: Mapping[Phase, ArrayLike]) -> Array:
     """The checked 2×2 conductivity of each of the cell's phases."""
     values = checks.per_phase("chi", chi, cell.phases)
     return np.array([_matrix(f"chi[{k!r}]", v) for k, v in zip(cell.phases, values, strict=True)])
 
 
-def _matrix(name: str, value: Any) -> Array:
+def _matrix(name: str, value: ArrayLike) -> Array:
     if hasattr(value, "chi"):
         raise ValueError(f"{name} is a material. Give its conductivity: material.chi(phi).")
     if not isinstance(value, list | tuple) and np.ndim(value) == 0:

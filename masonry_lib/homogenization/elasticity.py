@@ -1,12 +1,11 @@
 """Effective stiffness in plane stress (section 3.1 of the paper)."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from .. import checks
-from ..cells.cell import Cell, as_cell
+from ..cells.cell import Cell, Phase, as_cell
 from ..cells.meshing import Meshing
 from ..checks import Array
 from ..summary import matrix_text
@@ -46,7 +45,7 @@ class Stiffness(Homogenized):
 
 def stiffness(
     cell: Cell,
-    elastic: Mapping[Any, tuple[float, float]],
+    elastic: Mapping[Phase, tuple[float, float]],
     boundary: str = "periodic",
     *,
     load: str = "strain",
@@ -67,7 +66,7 @@ def stiffness(
     return Stiffness.of(cell, np.array(matrices), SYMMETRIC_GRADIENT, boundary, load, meshing)
 
 
-def plane_stress(young: float, poisson: float, of: Any = "the phase") -> Array:
+def plane_stress(young: float, poisson: float, of: object = "the phase") -> Array:
     """The stiffness L of an isotropic phase, in Pa."""
     young = checks.number(f"Young's modulus of {of}", young, "Pa", low=0)
     nu = checks.number(f"Poisson's ratio of {of}", poisson, low=-0.99, high=0.5)

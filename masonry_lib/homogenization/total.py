@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
-from skfem import Basis, BilinearForm, ElementQuad1, Mesh
+from skfem import Basis, BilinearForm, DiscreteField, ElementQuad1, Mesh
 from skfem.helpers import dot, grad, mul
 
 from .. import checks
-from ..cells.cell import Cell, as_cell
+from ..cells.cell import Cell, Phase, as_cell
 from ..cells.meshing import Meshing
 from ..checks import Array
 from ..summary import Summary, matrix_text
@@ -54,7 +54,7 @@ def macroscopic_gradient(gradient: tuple[float, float]) -> Array:
 
 def total_temperature(
     cell: Cell,
-    chi: Mapping[Any, Any],
+    chi: Mapping[Phase, ArrayLike],
     gradient: tuple[float, float] = (1.0, 0.0),
     *,
     t_0: float = 0.0,
@@ -72,7 +72,7 @@ def total_temperature(
     stand_in = VOID * (matrices.max() or 1.0) * ~local.any(axis=(0, 1))
 
     @BilinearForm
-    def conduction(t: Any, v: Any, _: Any) -> Any:
+    def conduction(t: DiscreteField, v: DiscreteField, _: object) -> Array:
         return dot(mul(local, grad(t)) + stand_in * grad(t), grad(v))
 
     ties = multi_point_constraints(mesh)

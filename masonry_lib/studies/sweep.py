@@ -5,7 +5,8 @@ import math
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import BrokenExecutor
-from typing import Any
+from contextlib import AbstractContextManager
+from typing import Protocol
 
 import joblib
 import numpy as np
@@ -17,15 +18,22 @@ from ..progress import progress_bar
 
 MAX_CASES = 1_000_000
 
-Case = dict[str, Any]
+Case = dict[str, object]
+Grid = Mapping[str, object] | Iterable[Mapping[str, object]]
+
+
+class Client(Protocol):
+    """What a sweep needs of a Dask client."""
+
+    def as_current(self) -> AbstractContextManager[object]: ...
 
 
 def sweep(
-    function: Callable[..., Any],
-    grid: Mapping[str, Iterable[Any]] | Iterable[Mapping[str, Any]],
+    function: Callable[..., object],
+    grid: Grid,
     *,
     jobs: int | None = None,
-    client: Any = None,
+    client: Client | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
     """Call ``function(**case)`` for every combination in {name: values}, or every listed case.
@@ -80,7 +88,7 @@ def sweep(
     return table
 
 
-def _attempt(function: Callable[..., Any], index: int, case: Case) -> tuple[int, Case]:
+def _attempt(function: Callable[..., object], index: int, case: Case) -> tuple[int, Case]:
     try:
         result = function(**case)
     except Exception as error:
@@ -91,11 +99,17 @@ def _attempt(function: Callable[..., Any], index: int, case: Case) -> tuple[int,
     return index, renamed | {"error": ""}
 
 
-def _cases(grid: Mapping[str, Iterable[Any]] | Iterable[Mapping[str, Any]]) -> list[Case]:
+def _axis(values: object) -> list[object]:
+    return list(values) if np.iterable(values) and not np.isscalar(values) else [values]
+
+
+def _cases(grid: Grid) -> list[Case]:
     if isinstance(grid, Mapping):
-        axes = [[v] if np.isscalar(v) or not np.iterable(v) else list(v) for v in grid.values()]
+        axes = [_axis(values) for values in grid.values()]
         count = math.prod(map(len, axes))
-        rows: Iterable[Any] = (zip(grid, row, strict=True) for row in itertools.product(*axes))
+        rows: Iterable[Mapping[str, object]] = (
+            dict(zip(grid, row, strict=True)) for row in itertools.product(*axes)
+        )
     else:
         rows = list(grid)
         count = len(rows)
