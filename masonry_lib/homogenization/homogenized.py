@@ -14,6 +14,7 @@ from ..checks import Array
 from ..summary import Summary
 from .cell_problem import CellProblem, Solution, strain_matrix
 from .constraints import BOUNDARIES
+from .corner_contacts import corner_excess, warn_of_corners
 from .pixels import PixelProblem
 
 FEW_PIXELS = 10_000  # up to here a sparse factorization is as fast as iterating
@@ -50,11 +51,14 @@ class Homogenized(Summary):
             operator.shape[1] > 1 and boundary == "flux" and not matrices.any(axis=(1, 2)).all()
         )
         if is_picture and min(cell.labels.shape) > 2 and not hinged:
-            problem = PixelProblem(cell, matrices, operator, boundary)
+            mesh, problem = None, PixelProblem(cell, matrices, operator, boundary)
             solution = problem.solve(stress_given=stress_given)
         else:
-            meshed = CellProblem(cell.mesh(meshing), operator, boundary)
+            mesh = cell.mesh(meshing)
+            meshed = CellProblem(mesh, operator, boundary)
             solution = meshed.solve(matrices, stress_given=stress_given)
+        excess = corner_excess(cell, matrices, operator, boundary, solution, mesh)
+        warn_of_corners(excess, cls.__name__.lower(), stacklevel=3)
         return cls(cell, matrices, operator, boundary, load, meshing, solution)
 
     @property

@@ -1,0 +1,118 @@
+"""Whether a result suffers from phases that meet only at corners.
+
+Two strong pixels that touch diagonally share a node, through which bilinear elements pass more
+than a point can. Each such contact lacks a resistance, and the energy in its two elements tells
+what that resistance would have cost. The estimate is good to a factor of a few.
+"""
+
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+from skfem import Mesh
+
+from ..cells.cell import Cell
+from ..checks import Array
+from .cell_problem import Solution
+
+NOTABLE = 0.02  # the estimated excess from which a result gets a warning
+DETOUR = 4.0  # the resistance of the way round one contact, in units of a strong pixel's
+AT_ONCE = 100_000  # contacts, so that temporaries stay small
+
+
+class Contacts(NamedTuple):
+    """Pixels ``[side, contact]`` along ``x`` and ``y``, and the resistance that each pair lacks.
+
+    The pair meets at the upper right corner of side 0 if it is ``rising``, else at the lower right.
+    """
+
+    x: Array
+    y: Array
+    rising: Array
+    resistance: Array
+
+
+def warn_of_corners(excess: float, quantity: str, stacklevel: int) -> None:
+    """Warn if the `corner_excess` is notable. ``stacklevel`` counts from the caller."""
+    if excess > NOTABLE:
+        amount = f"roughly {100 * excess:.0f} %" if excess < 0.25 else "far"
+        warnings.warn(
+            f"Phases meet at corners, and the pixels are too coarse for their contrast: the "
+            f"{quantity} may be {amount} too high. Redraw thin joints and cracks so that their "
+            "pixels share sides, or see how the result changes with a finer Meshing.",
+            stacklevel=stacklevel + 1,
+        )
+
+
+def has_corners(cell: Cell, boundary: str) -> bool:
+    """Whether phases meet at a corner anywhere, whatever they are made of."""
+    labels = np.pad(cell.labels, (0, int(boundary == "periodic")), mode="wrap")
+    across, down = labels[:, 1:] != labels[:, :-1], labels[1:] != labels[:-1]
+    return bool(np.any(across[1:] & across[:-1] & down[:, 1:] & down[:, :-1]))
+
+
+def corner_excess(
+    cell: Cell,
+    matrices: Array,
+    operator: Array,
+    boundary: str,
+    solution: Solution,
+    mesh: Mesh | None = None,
+) -> float:
+    """The share by which contacts raise the result, under the load that they affect most.
+
+    Without a ``mesh``, the solution has one element a pixel.
+    """
+    labels = cell.labels[::-1].T
+    contacts = _contacts(labels, np.trace(matrices, axis1=1, axis2=2), boundary == "periodic")
+    if not contacts.rising.size:
+        return 0.0
+    x, y = (cell.x, cell.y) if mesh is None else map(np.unique, mesh.p)
+    nodal = solution.fluctuation.reshape(*solution.fluctuation.shape[:2], x.size, y.size)
+    first_x, first_y = x.searchsorted(cell.x), y.searchsorted(cell.y)
+
+    def energy(column: Array, row: Array, right: bool, top: Array) -> Array:
+        """``[load, contact]``, in the element at one corner of each pixel."""
+        i = first_x[column + 1] - 1 if right else first_x[column]
+        j = np.where(top, first_y[row + 1] - 1, first_y[row])
+        width, height = x[i + 1] - x[i], y[j + 1] - y[j]
+        up = nodal[:, :, i + 1, j + 1] - nodal[:, :, i, j]
+        down = nodal[:, :, i + 1, j] - nodal[:, :, i, j + 1]
+        slopes = np.array([(up + down) / (2 * width), (up - down) / (2 * height)])
+        strain = np.einsum("kfa,alfc->klc", operator, slopes) + solution.macro[:, :, None]
+        stress = np.einsum("ckm,mlc->klc", matrices[labels[column, row]], strain)
+        return np.asarray(np.sum(strain * stress, axis=0) * width * height)
+
+    lost = np.zeros(len(nodal))
+    for start in range(0, contacts.rising.size, AT_ONCE):
+        columns, rows, rising, resistance = (a[..., start : start + AT_ONCE] for a in contacts)
+        left = energy(columns[0], rows[0], right=True, top=rising)
+        right = energy(columns[1], rows[1], right=False, top=~rising)
+        lost += np.minimum(left, right) @ resistance / 2  # half of it crosses the contact
+    total = np.diag(solution.macro.T @ solution.matrix @ solution.macro) * x[-1] * y[-1]
+    return float(np.max(lost[total > 0] / total[total > 0], initial=0))
+
+
+def _contacts(labels: Array, strength: Array, periodic: bool) -> Contacts:
+    """Where both pixels of one diagonal of ``labels[x, y]`` are stronger than both of the other."""
+    levels, rank = np.unique(strength, return_inverse=True)
+    ranks = np.pad(rank.astype(np.uint8)[labels], (0, int(periodic)), mode="wrap")
+    up, down = (ranks[:-1, :-1], ranks[1:, 1:]), (ranks[:-1, 1:], ranks[1:, :-1])
+    is_rising = np.minimum(*up) > np.maximum(*down)
+    x, y = np.nonzero(is_rising | (np.minimum(*down) > np.maximum(*up)))
+    rising = is_rising[x, y]
+    strong = np.minimum(ranks[x, y + ~rising], ranks[x + 1, y + rising])
+    weak = np.maximum(ranks[x, y + rising], ranks[x + 1, y + ~rising])
+
+    # A checkerboard conducts as the geometric mean, and one of single pixels as the arithmetic.
+    ratio = levels[weak] / levels[strong]
+    with np.errstate(divide="ignore"):
+        resistance = 1 / np.sqrt(ratio) - 2 / (1 + ratio)
+    # Where that is large the flux would rather go round, the further the more contacts are chained.
+    if (blocked := resistance > DETOUR).any():
+        chain = ndimage.label(ranks <= weak[blocked].max(), np.ones((3, 3)))[0][x, y + rising]
+        links = np.bincount(chain, blocked)[chain].clip(1, max(labels.shape))
+        resistance = np.minimum(resistance, DETOUR * links)
+    columns, rows = np.array([x, x + 1]), np.array([y + ~rising, y + rising])
+    return Contacts(columns % labels.shape[0], rows % labels.shape[1], rising, resistance)
