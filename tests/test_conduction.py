@@ -1,13 +1,17 @@
 """Effective conductivity, against exact solutions and Table 2."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import masonry_lib as ml
+from masonry_lib.homogenization.corner_contacts import corner_excess
 
 CHI = {"block": 1.9, "mortar": 0.87}
+COARSE_ON_PURPOSE = pytest.mark.filterwarnings("ignore:Phases meet at corners")
 BOUNDARIES = ["flux", "periodic", "temperature"]
 seeds, contrasts = st.integers(0, 999), st.floats(0.01, 100)
 
@@ -68,6 +72,7 @@ def test_inclusion_and_checkerboard_converge_at_second_order(labels, exact):
 
 
 @given(seeds, contrasts, st.integers(1, 6), st.integers(1, 8))
+@COARSE_ON_PURPOSE
 def test_a_shifted_periodic_cell_gives_the_same_tensor(seed, contrast, down, across):
     labels, chi = speckled(seed), {0: 1, 1: contrast}
     shifted = np.roll(labels, (down, across), (0, 1))
@@ -76,6 +81,7 @@ def test_a_shifted_periodic_cell_gives_the_same_tensor(seed, contrast, down, acr
 
 
 @given(seeds, contrasts)
+@COARSE_ON_PURPOSE
 def test_reuss_flux_periodic_temperature_and_voigt_are_in_order(seed, contrast):
     cell, chi = ml.Cell.from_array(speckled(seed)), {0: 1, 1: contrast}
     bounds = ml.bounds(cell, chi)
@@ -92,6 +98,7 @@ def test_hashin_shtrikman_is_maxwells_formula_and_holds_a_square_cell():
 
 
 @pytest.mark.parametrize("boundary", BOUNDARIES)
+@COARSE_ON_PURPOSE
 def test_both_loads_agree_and_their_fields_average_to_the_load(boundary):
     cell, chi = ml.Cell.from_array(speckled(0)), {0: (1, 2), 1: 9}
     by_gradient, by_flux = (
@@ -103,6 +110,7 @@ def test_both_loads_agree_and_their_fields_average_to_the_load(boundary):
     assert by_flux.flux.mean(axis=2) == pytest.approx(np.eye(2))
 
 
+@COARSE_ON_PURPOSE
 def test_multi_point_constraints_give_the_fluctuation_form():
     cell, chi, slope = ml.Cell.from_array(speckled(3), (2, 1)), {0: (1, 2), 1: 9}, np.array([3, -2])
     total, split = ml.total_temperature(cell, chi, slope, t_0=5), ml.conductivity(cell, chi)
@@ -150,3 +158,79 @@ def test_dry_joints_stop_the_heat_across_them(pixels):
 def test_bad_input_is_named(arguments, words):
     with pytest.raises(ValueError, match=words):
         ml.conductivity(ml.stack_bond(), *arguments)
+
+
+def checkerboard(pixels, squares=2):
+    return np.kron(np.indices((squares, squares)).sum(axis=0) % 2, np.ones((pixels, pixels), int))
+
+
+def stepped_crack(pixels):
+    """A void right across, whose pixels share sides except at two corners."""
+    labels = np.ones((pixels, pixels), int)
+    labels[9, : pixels // 2] = labels[10, pixels // 2 :] = 0
+    return labels
+
+
+CORNERS = {
+    "checkerboard": (checkerboard(32), 0.01),
+    "large checkerboard": (checkerboard(32, 4), 0.01),
+    "diagonal void": (1 - np.eye(40, dtype=int), 0),
+    "large diagonal void": (1 - np.eye(200, dtype=int)[::-1], 0),
+    "stepped crack": (stepped_crack(120), 0),
+}
+
+
+@pytest.mark.parametrize("boundary", BOUNDARIES)
+@pytest.mark.parametrize("case", CORNERS)
+def test_phases_that_meet_at_corners_are_warned_of(case, boundary):
+    labels, weak = CORNERS[case]
+    cell = ml.Cell.from_array(labels)
+    with pytest.warns(UserWarning, match="meet at corners.*too coarse.*conductivity") as caught:
+        ml.conductivity(cell, {0: weak, 1: 1}, boundary)
+    assert caught[0].filename == __file__
+    if boundary == "periodic":
+        with pytest.warns(UserWarning, match="meet at corners.*stiffness"):
+            ml.stiffness(cell, {0: (weak * 1e9, 0.2), 1: (1e9, 0.2)})
+
+
+def test_corners_on_the_border_count_in_a_periodic_cell():
+    labels = np.ones((20, 20), int)
+    labels[9, :12] = labels[10, 11:] = 0
+    cell = ml.Cell.from_array(labels)
+    with pytest.warns(UserWarning, match="meet at corners"):
+        ml.conductivity(cell, {0: 0, 1: 1})
+
+
+def test_the_coupled_matrix_warns_of_corners_too():
+    cell, tight = ml.Cell.from_array(checkerboard(8)), replace(ml.MORTAR, mu=1e4, diffusivity=0)
+    for solve in (ml.transport_matrix, ml.effective_material):
+        with pytest.warns(UserWarning, match="meet at corners.*transport of water") as caught:
+            solve(cell, {0: ml.MORTAR, 1: tight})
+        assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.parametrize(
+    ("pixels", "weak", "meshing"),
+    [(1, 0.5, None), (8, 0.1, None), (32, 0.01, None), (1, 0.02, ml.Meshing(16, 1, 2))],
+)
+@COARSE_ON_PURPOSE
+def test_the_estimate_follows_the_checkerboards_true_error(pixels, weak, meshing):
+    cell = ml.Cell.from_array(checkerboard(pixels))
+    result = ml.conductivity(cell, {0: weak, 1: 1}, meshing=meshing)
+    estimate = corner_excess(
+        cell, result.matrices, result.operator, "periodic", result.solution, result.mesh
+    )
+    assert 1 / 3 < estimate / (result.tensor[0, 0] / np.sqrt(weak) - 1) < 3
+
+
+@pytest.mark.filterwarnings("error")
+def test_corners_that_do_not_matter_pass_in_silence():
+    ml.conductivity(ml.Cell.from_array(speckled(0, (150, 150))), {0: 0.87, 1: 1.9})
+    pores = np.random.default_rng(0).random((150, 150)) > 0.02
+    ml.conductivity(ml.Cell.from_array(pores), {False: 0, True: 1})
+
+
+@pytest.mark.filterwarnings("error:Phases meet at corners", "ignore:.*look like masonry")
+@pytest.mark.parametrize("name", ["rough_ashlar.jpg", "rubble_light_mortar.jpg"])
+def test_a_photograph_at_the_papers_contrast_passes_in_silence(shared, name):
+    ml.conductivity(ml.read_wall(shared / "walls" / name, 2.0), CHI)

@@ -1,15 +1,16 @@
 """An effective material as the tables that hygrothermal programs ask for."""
 
+import warnings
 from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from ..checks import ZERO_CELSIUS
+from ..checks import ZERO_CELSIUS, Array
 from ..materials import water
 from ..materials.effective import EffectiveMaterial
-from ..materials.laws import Table
+from ..materials.laws import Law, Table
 from ..materials.material import Material
 from .saving import PathLike, replacing
 
@@ -19,6 +20,7 @@ FILES = {
     "mu": ["phi", "mu"],
     "diffusivity": ["w [kg/m3]", "D_w [m2/s]"],
 }
+DIGITS = "%.8g"
 TIGHTEST = 1e7  # the μ written where no vapour passes
 
 
@@ -31,40 +33,83 @@ def write_hygrothermal_tables(
     what a gradient of φ moves. The tables hold for one ``direction`` and one ``t`` in °C, and a
     program will take the latent heat flux for h_v × the vapour flux. To measure what that loses,
     use the result: it is the material that a program would build from the tables.
+
+    If a phase has a redistribution law, there is also redistribution.csv, and the diffusivity is
+    that of suction. Where no vapour passes, μ is written as 10⁷.
     """
+    drying = material.redistributing
     phi = np.concatenate(
-        [1 - np.geomspace(1, 0.01, 160), 1 - np.geomspace(0.01, 1e-4, 40), material.phi]
+        [1 - np.geomspace(1, 0.01, 160), 1 - np.geomspace(0.01, 1e-4, 40), material.phi, drying.phi]
     )
-    phi = np.unique(phi.round(8))
-    phi = phi[(phi >= material.phi[0]) & (phi <= material.phi[-1])]
-    chi, _, delta, liquid = material.coefficients(t, phi, direction)
-    w, high = material.w(phi), np.maximum(phi, 1e-6)
-    capacity = (material.w(high) - material.w(high - 1e-8)) / 1e-8
+    phi = np.sort(phi[(phi >= material.phi[0]) & (phi <= material.phi[-1])])
+    phi = np.append(phi[_distinct(phi)][:-1], phi[-1])
+    chi, _, delta, _ = drying.coefficients(t, phi, direction)
+    w = material.w(phi)
     openness = delta / water.air_permeability(t + ZERO_CELSIUS)
     mu = 1 / np.maximum(openness, 1 / TIGHTEST)
-    diffusivity = np.maximum(liquid, 0) / np.maximum(capacity, 1e-300)
+    diffusivity = _diffusivity(material, t, phi, direction, delta)
     table = pd.DataFrame(
         {"phi": phi, "w [kg/m3]": w, "chi [W/(m K)]": chi, "mu": mu, "D_w [m2/s]": diffusivity}
     )
+    rising = _distinct(w)
+    tables = {
+        name: (table if columns[0] == "phi" else table.iloc[rising])[columns]
+        for name, columns in FILES.items()
+    }
+    redistribution = None
+    if drying is not material:
+        redistribution = _diffusivity(drying, t, phi, direction, delta)
+        tables["redistribution"] = tables["diffusivity"].assign(
+            **{"D_w [m2/s]": redistribution[rising]}
+        )
     constants = {
         "density [kg/m3]": material.density,
         "heat_capacity [J/(kg K)]": material.heat_capacity,
         "t [degC]": t,
         "direction": direction,
     }
-    tables = {name: table[columns] for name, columns in FILES.items()}
     with ExitStack() as together:
         for name, content in (tables | {"constants": pd.DataFrame([constants])}).items():
             scratch = together.enter_context(replacing(Path(folder, f"{name}.csv")))
-            content.to_csv(scratch, index=False, float_format="%.8g", lineterminator="\n")
+            content.to_csv(scratch, index=False, float_format=DIGITS, lineterminator="\n")
+    if redistribution is None:  # an earlier material's would pass for this one's
+        Path(folder, "redistribution.csv").unlink(missing_ok=True)
 
-    rising = np.diff(w, prepend=-1) > 0
+    def of_w(values: Array, log: bool = False) -> Law:
+        if rising.size == 1:  # the masonry holds no water
+            return float(values[0])
+        return Table(w[rising], np.maximum(values[rising], 1e-30), log=log)
+
     return Material(
         name=f"{material.name}, as tables",
         density=material.density,
         heat_capacity=material.heat_capacity,
         isotherm=Table(phi, w) if (phi[0], phi[-1]) == (0, 1) else material.w,
-        conductivity=Table(w[rising], chi[rising]),
-        mu=Table(w[rising], mu[rising]),
-        diffusivity=Table(w[rising], np.maximum(diffusivity[rising], 1e-30), log=True),
+        conductivity=of_w(chi),
+        mu=of_w(mu),
+        diffusivity=of_w(diffusivity, log=True),
+        redistribution=None if redistribution is None else of_w(redistribution, log=True),
     )
+
+
+def _diffusivity(
+    material: EffectiveMaterial, t: float, phi: Array, direction: str, written_delta: Array
+) -> Array:
+    """The D_w that moves what a gradient of φ does, beyond the vapour of the written μ."""
+    _, _, delta, liquid = material.coefficients(t, phi, direction)
+    p_sat = water.saturation_pressure(t + ZERO_CELSIUS)
+    rest, high = np.maximum(liquid + (delta - written_delta) * p_sat, 0), np.maximum(phi, 1e-6)
+    capacity = (material.w(high) - material.w(high - 1e-8)) / 1e-8
+    lost = np.trapezoid(rest * (capacity <= 0), phi)
+    if lost > 0.01 * np.trapezoid(rest + written_delta * p_sat, phi):
+        warnings.warn(
+            f"{material.name} moves liquid where its isotherm is level. No diffusivity can "
+            "express that, so the tables leave it out.",
+            stacklevel=3,
+        )
+    return np.asarray(np.divide(rest, capacity, out=np.zeros_like(rest), where=capacity > 0))
+
+
+def _distinct(values: Array) -> Array:
+    """The first index of each value that differs from the others once it is written."""
+    return np.unique([float(DIGITS % value) for value in values], return_index=True)[1]

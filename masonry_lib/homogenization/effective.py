@@ -1,36 +1,45 @@
 """Tabulate a cell as one material."""
 
-from collections.abc import Mapping
-from typing import Any
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
-from ..cells.cell import Cell, as_cell
+from ..cells.cell import Cell, Phase, as_cell
 from ..cells.meshing import Meshing
-from ..materials.effective import DRIEST, EffectiveMaterial
+from ..checks import ZERO_CELSIUS, Array
+from ..materials import water
+from ..materials.effective import DRIEST, EffectiveMaterial, stretch, unstretch
+from ..materials.laws import evaluate
 from ..materials.material import Material, phase_materials
-from .cell_problem import TWO_GRADIENTS, CellProblem
-from .coupled import solve_coupled
+from .coupled import CoupledCell
 
 MESHING = Meshing(block=12, joint=6, grading=2.0)
-TEMPERATURES = (-40, -15, 0, 15, 30, 50, 90)
+TEMPERATURES = (-40, -30, -20, -10, 0, 10, 20, 30, 40, 55, 70, 90)
 HUMIDITIES = (0, 0.2, 0.4, 0.55, 0.7, 0.8, 0.87, 0.92, 0.95, 0.97, 0.982, 0.99, 0.995, 0.998, 1)
-MAX_STATES = 5000
+MAX_STATES = 5000  # that a user may list, and that are solved one by one
+MAX_CHEAP_STATES = 200_000  # of two phases
+STEP = 1e-8  # of φ, over which a material takes the slope of its isotherm
 
 
 def effective_material(
     cell: Cell,
-    phases: Mapping[Any, Material],
+    phases: Mapping[Phase, Material],
     t: ArrayLike = TEMPERATURES,
     phi: ArrayLike = HUMIDITIES,
     boundary: str = "periodic",
     *,
     name: str = "masonry",
     meshing: Meshing | None = None,
+    tolerance: float = 0.01,
 ) -> EffectiveMaterial:
-    """Solve `transport_matrix` at every pair of ``t`` in °C and ``phi``.
+    """Tabulate `transport_matrix` at every pair of ``t`` in °C and ``phi``.
+
+    Humidities are added between those of ``phi`` until interpolation errs by less than the share
+    ``tolerance``. That costs little for two materials; for more, each state takes a solve.
 
     `simulate` takes the result like any material, with the cell's x along the mesh's, and raises
     an error if the wall leaves the tabulated range.
@@ -41,17 +50,80 @@ def effective_material(
         checks.celsius("t", t[end]), checks.humidity("phi", phi[end])
     if t.size * phi.size > MAX_STATES:
         raise ValueError(f"t and phi give {t.size * phi.size} states; the limit is {MAX_STATES}.")
-    # D_φ jumps at a kink, so sample both of its sides. A measured table has too many for that.
-    corners = [getattr(material.isotherm, "kinks", ()) for material in materials]
-    kinks = np.array([kink for some in corners if len(some) <= 2 for kink in some])
-    kinks = kinks[(kinks > phi[0]) & (kinks < phi[-1] - 1e-6)]
-    phi = np.unique([*phi, *kinks, *kinks + 1e-6])
-
+    tolerance = checks.number("tolerance", tolerance, low=1e-3, high=1)
     mesh = cell.mesh(MESHING if meshing is None and cell.joints else meshing)
-    problem = CellProblem(mesh, TWO_GRADIENTS, boundary)
-    tensors = [
-        [solve_coupled(problem, materials, level, max(humid, DRIEST)).matrix for humid in phi]
-        for level in t
-    ]
-    parts = tuple(zip(cell.fractions.values(), materials, strict=True))
-    return EffectiveMaterial(name, t, phi, np.array(tensors), parts)
+    coupled = CoupledCell(cell, mesh, boundary, materials)
+    most = (MAX_CHEAP_STATES if coupled.two_phases else MAX_STATES) // t.size
+
+    def tabulate(laws: Sequence[Material]) -> EffectiveMaterial:
+        parts = tuple(zip(cell.fractions.values(), laws, strict=True))
+        solved: dict[float, Array] = {}
+
+        def table(humidities: Array) -> EffectiveMaterial:
+            if new := [humid for humid in humidities if humid not in solved]:
+                tensors = coupled.tensors(laws, t, np.maximum(new, DRIEST))
+                solved.update(zip(new, tensors.swapaxes(0, 1), strict=True))
+            tensors = np.stack([solved[humid] for humid in humidities], axis=1)
+            return EffectiveMaterial(name, t, humidities, tensors, parts)
+
+        first = _first_humidities(phi, laws, 0.1 if coupled.two_phases else 2.0, most // 2)
+        return _refined(table, first, tolerance, most)
+
+    masonry = tabulate(materials)
+    coupled.check_corners(materials, t, np.maximum(masonry.phi, DRIEST))
+    if all(material.redistribution is None for material in materials):
+        return masonry
+    return replace(masonry, redistribution=tabulate([m.redistributing for m in materials]))
+
+
+def _first_humidities(phi: Array, materials: Sequence[Material], step: float, most: int) -> Array:
+    """``phi``, points a ``step`` apart in `stretch`, and both sides of the kinks, where D_φ jumps.
+
+    Should there be more than ``most`` kinks, refinement is left to find those that matter.
+    """
+    kinks = np.concatenate([getattr(material.isotherm, "kinks", ()) for material in materials])
+    added = unstretch(np.arange(step, float(stretch(1 - 4 * STEP)), step))
+    if 2 * np.unique(kinks).size <= most:
+        added = np.concatenate([added, kinks, kinks + 2 * STEP])
+    added = np.unique(added[(added > phi[0]) & (added < phi[-1])])
+    after = phi.searchsorted(added)
+    apart = np.minimum(phi[after] - added, added - phi[after - 1]) > 1e-12
+    return np.union1d(phi, added[apart & (np.diff(added, prepend=-1) > 1e-12)])
+
+
+def _refined(
+    table: Callable[[Array], EffectiveMaterial], phi: Array, tolerance: float, most: int
+) -> EffectiveMaterial:
+    """Halve each interval of ``phi`` whose middle the ``table`` misses, up to ``most`` points."""
+    while True:
+        coarse = table(phi)
+        middle = unstretch((stretch(phi[1:]) + stretch(phi[:-1])) / 2)
+        middle = middle[(np.diff(phi) > 3 * STEP) & _above_rounding(coarse, middle)]
+        fine = table(np.union1d(phi, middle))
+        errors = coarse.errors(fine)
+        missed = fine.phi[errors > tolerance / 2]
+        if not missed.size:
+            return fine
+        if fine.phi.size + 2 * missed.size > most:
+            warnings.warn(
+                f"The table of {fine.name} stopped at {fine.phi.size} humidities, and may err by "
+                f"{errors.max():.0%} near phi = {fine.phi[errors.argmax()]:.6g}. "
+                "Give fewer temperatures, a narrower range of phi or smoother laws.",
+                stacklevel=4,
+            )
+            return fine
+        phi = np.union1d(phi, missed)
+
+
+def _above_rounding(masonry: EffectiveMaterial, phi: Array) -> Array:
+    """False where an isotherm is so level that its slope is noise, which no table can follow."""
+    kelvin = masonry.t[0] + ZERO_CELSIUS
+    in_air = water.air_permeability(kelvin) * water.saturation_pressure(kelvin)
+    clear = np.ones(phi.size, dtype=bool)
+    for _, phase in masonry.parts:
+        w = phase.w(phi)
+        noise = evaluate(phase.diffusivity, w) * w * np.finfo(float).eps / STEP
+        clear &= noise <= 1e-3 * (
+            phase.liquid_conductivity(phi) + in_air * phase.vapour_openness(phi)
+        )
+    return clear

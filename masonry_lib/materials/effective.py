@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +14,7 @@ from . import water
 from .material import Material
 
 DRIEST = 1e-3  # the matrix is sampled here for φ = 0, where a gradient of t moves no vapour
+WETTEST = 1e-8  # the distance from saturation down to which a table tells humidities apart
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,8 +22,9 @@ class EffectiveMaterial(Summary):
     """``tensors[i, j]`` is the matrix of `transport_matrix` at ``t[i]`` in °C and ``phi[j]``.
 
     ``parts`` pairs each phase with its volume fraction. Storage is their exact average.
+    ``redistribution`` is the table of the phases' second liquid laws, if they have some.
 
-    Any such matrix can be written as Künzel's with four coefficients a direction:
+    Every such matrix can be written as Künzel's with four coefficients a direction:
     heat flux = −χ ∇t − L ∇p and water flux = −δ_p ∇p − D_φ ∇φ. They span many decades, so it is
     their smooth ratios to the phases' averages that are interpolated.
     """
@@ -33,8 +34,21 @@ class EffectiveMaterial(Summary):
     phi: Array
     tensors: Array
     parts: tuple[tuple[float, Material], ...]
+    redistribution: "EffectiveMaterial | None" = None
 
     air_permeability = staticmethod(water.air_permeability)
+
+    @property
+    def redistributing(self) -> "EffectiveMaterial":
+        """The masonry as it moves liquid while no surface is wetted; itself if it has one law."""
+        if self.redistribution is not None:
+            return self.redistribution
+        if any(phase.redistribution is not None for _, phase in self.parts):
+            raise ValueError(
+                f"A phase of {self.name} has a redistribution law, but it was not tabulated. "
+                "Build the masonry with effective_material."
+            )
+        return self
 
     @property
     def density(self) -> float:
@@ -60,22 +74,19 @@ class EffectiveMaterial(Summary):
     def chi(self, phi: ArrayLike, t: float = 20.0, direction: str = "x") -> Array:
         """The conductivity felt once no water moves any more, in W/(m K)."""
         chi, latent, delta, liquid = self.coefficients(t, phi, direction)
-        p_sat = water.saturation_pressure(t + ZERO_CELSIUS)
+        slope, p_sat = pressure_slopes(t, phi)
         returned = liquid / np.maximum(liquid + delta * p_sat, 1e-300)
-        slope = np.multiply(phi, p_sat) * water.saturation_growth(t + ZERO_CELSIUS)
         return np.asarray(chi + latent * slope * returned)
 
     def tensor(self, t: float, phi: float) -> Array:
         """The 4×4 matrix at a state, interpolated."""
-        p_sat = water.saturation_pressure(checks.celsius("t", t) + ZERO_CELSIUS)
-        slope = checks.humidity("phi", phi) * p_sat * water.saturation_growth(t + ZERO_CELSIUS)
+        t, phi = checks.celsius("t", t), checks.humidity("phi", phi)
         tensor = np.empty((4, 4))
         for i, j in np.ndindex(2, 2):
-            chi, latent, delta, liquid = self._coefficients(t, phi, (i, j))
-            tensor[i::2, j::2] = np.outer([latent, delta], [slope, p_sat]) + np.diag([chi, liquid])
+            tensor[i::2, j::2] = kunzel_matrix(t, phi, *self._coefficients(t, phi, (i, j)))
         return tensor
 
-    def outside(self, t: Any, phi: Any) -> str:
+    def outside(self, t: ArrayLike, phi: ArrayLike) -> str:
         """Which of these states leave the table, in words, or nothing."""
         for name, values, table in (("t", t, self.t), ("phi", phi, self.phi)):
             if name == "phi" and (table[0], table[-1]) == (0, 1):
@@ -97,12 +108,42 @@ class EffectiveMaterial(Summary):
     def factors(self, t: Array, phi: Array, component: tuple[int, int]) -> Array:
         """The ratios ``[t, coefficient, phi]`` of the symmetric part, level outside the table."""
         i, j = component
+        if i == j:
+            return self._interpolate(t, phi, component)
         return (self._interpolate(t, phi, (i, j)) + self._interpolate(t, phi, (j, i))) / 2
 
+    def errors(self, finer: "EffectiveMaterial") -> Array:
+        """The largest relative error of a coefficient at each humidity of a ``finer`` table."""
+        exact = finer._ratios
+        sizes = np.abs(np.diagonal(exact, axis1=-2, axis2=-1))
+        means = self._means(self.t[:, None], np.maximum(finer.phi, DRIEST)).swapaxes(0, 1)
+        p_sat = water.saturation_pressure(self.t + ZERO_CELSIUS)[:, None]
+        # A coefficient that is lost beside what the phases pass needs no digits of its own.
+        beside_vapour = 1e-4 * means[:, 2] * p_sat / np.maximum(means[:, 3], 1e-100)
+        sizes[:, 3] += sizes[:, 2] * beside_vapour[..., None]
+        sizes += 1e-9
+        scale = np.sqrt(sizes[..., :, None] * sizes[..., None, :])
+        worst = np.zeros(finer.phi.size)
+        for i, j in self.components(2):
+            error = np.abs(self._in_phi(i, j)(stretch(finer.phi)) - exact[..., i, j])
+            worst = np.maximum(worst, np.max(error / scale[..., i, j], axis=(0, 1)))
+        return worst
+
     def _interpolate(self, t: Array, phi: Array, component: tuple[int, int]) -> Array:
-        in_t = make_interp_spline(self.t, self._ratios[(..., *component)], k=1)
-        in_phi = PchipInterpolator(_stretch(self.phi), in_t(t.clip(*self.t[[0, -1]])), axis=2)
-        return np.asarray(in_phi(_stretch(phi.clip(*self.phi[[0, -1]]))))
+        levels, wanted = _warmth(self.t), _warmth(t.clip(*self.t[[0, -1]]))
+        weights = make_interp_spline(levels, np.eye(levels.size), k=min(3, levels.size - 1))(wanted)
+        at_levels = self._in_phi(*component)(stretch(phi.clip(*self.phi[[0, -1]])))
+        return np.tensordot(weights, at_levels, 1)
+
+    def _in_phi(self, i: int, j: int) -> PchipInterpolator:
+        if (i, j) not in self._curves:
+            ratios = self._ratios[..., i, j]
+            self._curves[i, j] = PchipInterpolator(stretch(self.phi), ratios, axis=2)
+        return self._curves[i, j]
+
+    @cached_property
+    def _curves(self) -> dict[tuple[int, int], PchipInterpolator]:
+        return {}
 
     def _coefficients(self, t: float, phi: ArrayLike, component: tuple[int, int]) -> Array:
         t, humid = checks.celsius("t", t), checks.finite_array("phi", phi)
@@ -114,28 +155,23 @@ class EffectiveMaterial(Summary):
     def _mean(self, law: str, phi: ArrayLike) -> Array:
         return np.sum([share * getattr(phase, law)(phi) for share, phase in self.parts], axis=0)
 
-    def _means(self, t: float, phi: Array) -> Array:
+    def _means(self, t: float | Array, phi: Array) -> Array:
         delta = water.air_permeability(t + ZERO_CELSIUS) * self._mean("vapour_openness", phi)
         latent = water.evaporation_heat(t + ZERO_CELSIUS) * delta
-        return np.array(
-            [self._mean("chi", phi), latent, delta, self._mean("liquid_conductivity", phi)]
-        )
+        chi, liquid = self._mean("chi", phi), self._mean("liquid_conductivity", phi)
+        return np.array(np.broadcast_arrays(chi, latent, delta, liquid))
 
     @cached_property
     def _ratios(self) -> Array:
         """``[t, coefficient, phi, i, j]``"""
-        phi = np.maximum(self.phi, DRIEST)
-        ratios = []
-        for t, tensors in zip(self.t, self.tensors, strict=True):
-            p_sat = water.saturation_pressure(t + ZERO_CELSIUS)
-            slope = phi[:, None, None] * p_sat * water.saturation_growth(t + ZERO_CELSIUS)
-            latent, delta = tensors[:, :2, 2:] / p_sat, tensors[:, 2:, :2] / slope
-            chi, liquid = tensors[:, :2, :2] - latent * slope, tensors[:, 2:, 2:] - delta * p_sat
-            means = self._means(t, phi)
-            means[3] += 1e-8 * means[2] * p_sat  # a smaller D_φ is lost in rounding
-            scale = np.divide(1, means, out=np.zeros_like(means), where=means > 0)
-            ratios.append(np.array([chi, latent, delta, liquid]) * scale[:, :, None, None])
-        return np.array(ratios)
+        t, phi, tensors = self.t[:, None], np.maximum(self.phi, DRIEST), self.tensors
+        slope, p_sat = (by[..., None, None] for by in pressure_slopes(t, phi))
+        latent, delta = tensors[..., :2, 2:] / p_sat, tensors[..., 2:, :2] / slope
+        chi, liquid = tensors[..., :2, :2] - latent * slope, tensors[..., 2:, 2:] - delta * p_sat
+        means = self._means(t, phi)[..., None, None]
+        means[3] += 1e-8 * means[2] * p_sat  # a smaller D_φ is lost in rounding
+        scale = np.divide(1, means, out=np.zeros_like(means), where=means > 0)
+        return np.swapaxes(np.array([chi, latent, delta, liquid]) * scale, 0, 1)
 
     def _rows(self) -> dict[str, str]:
         return {
@@ -146,6 +182,32 @@ class EffectiveMaterial(Summary):
         }
 
 
-def _stretch(phi: Array) -> Array:
-    """A coordinate that opens up the range near saturation."""
-    return -np.log(1.001 - phi)
+def pressure_slopes(t: ArrayLike, phi: ArrayLike) -> tuple[Array, Array]:
+    """The slopes of the vapour pressure by t and by φ, in Pa/K and Pa, at t in °C."""
+    kelvin = np.add(t, ZERO_CELSIUS)
+    p_sat = water.saturation_pressure(kelvin)
+    return np.multiply(phi, p_sat) * water.saturation_growth(kelvin), p_sat
+
+
+def kunzel_matrix(
+    t: ArrayLike, phi: ArrayLike, chi: Array, latent: Array, delta: Array, liquid: Array
+) -> Array:
+    """The 2×2 matrices of `Material.transport`, as the last two axes, from χ, L, δ_p and D_φ."""
+    by_t, by_phi = pressure_slopes(t, phi)
+    matrix = [[chi + latent * by_t, latent * by_phi], [delta * by_t, liquid + delta * by_phi]]
+    return np.moveaxis(np.array(matrix), (0, 1), (-2, -1))
+
+
+def _warmth(t: Array) -> Array:
+    """A coordinate in which cubics follow a ratio that is level, or grows as the vapour does."""
+    return np.cbrt(water.saturation_pressure(t + ZERO_CELSIUS))
+
+
+def stretch(phi: ArrayLike) -> Array:
+    """A coordinate that opens up the range near saturation, decade by decade."""
+    return -np.log(np.subtract(1, phi) + WETTEST)
+
+
+def unstretch(coordinate: Array) -> Array:
+    """The φ at a value of `stretch`."""
+    return 1 - (np.exp(-coordinate) - WETTEST)

@@ -1,0 +1,47 @@
+"""A cell of two isotropic phases in perfect contact, for which one curve answers every question.
+
+Let the phases couple some fields by the matrices A and B. The combinations of fields that make
+both diagonal do not interact, so each sees plain conduction at a contrast of its own.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.interpolate import make_interp_spline
+
+from ..checks import Array
+
+# Beyond these contrasts the conductivity is level, or in proportion to the weaker phase's.
+LOG_CONTRASTS = np.linspace(-8, 8, 33) * np.log(10)
+
+
+class TwoPhases:
+    """``conductivity(r)`` is the cell's tensor, in any dimension, when its phases have 1 and r."""
+
+    def __init__(self, conductivity: Callable[[float], Array]) -> None:
+        tensors = np.array([conductivity(contrast) for contrast in np.exp(LOG_CONTRASTS)])
+        self._log_tensor = make_interp_spline(LOG_CONTRASTS, _of_matrices(np.log, tensors), k=5)
+
+    def coupled(self, first: Array, second: Array) -> Array:
+        """From the phases' ``[..., field, field]``, the cell's ``[..., field, axis, field, axis]``.
+
+        The phases' matrices must be symmetric and positive.
+        """
+        root = np.linalg.cholesky(first + second)
+        inverse_root = np.linalg.inv(root)
+        modes = inverse_root.mT @ np.linalg.eigh(inverse_root @ first @ inverse_root.mT)[1]
+        in_first, in_second = (np.sum(modes * (one @ modes), axis=-2) for one in (first, second))
+        tensors = in_first[..., None, None] * self._tensor(np.log(in_second / in_first))
+        fluxes = (first + second) @ modes
+        return np.asarray(np.einsum("...am,...mij,...bm->...aibj", fluxes, tensors, fluxes))
+
+    def _tensor(self, log_contrast: Array) -> Array:
+        within = log_contrast.clip(*LOG_CONTRASTS[[0, -1]])
+        beyond = (log_contrast - within)[..., None, None]
+        return _of_matrices(np.exp, self._log_tensor(within) + beyond * self._log_tensor(within, 1))
+
+
+def _of_matrices(function: Callable[[Array], Array], symmetric: Array) -> Array:
+    """A function of matrices, taken on their eigenvalues."""
+    values, vectors = np.linalg.eigh(symmetric)
+    return np.asarray((vectors * function(values)[..., None, :]) @ vectors.mT)
