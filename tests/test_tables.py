@@ -73,6 +73,11 @@ def test_what_stands_in_for_an_empty_cell_is_said():
         ("0.7,", "-0.7,", "row 3, column 'conductivity': .*negative"),
         ("14.5", "#DIV/0!", "row 2, column 'mu': .* is not a number"),
         ("11.5", "200", "row 2, column 'w_80': 200 must be below w_f"),
+        ("170,11.5", "0,11.5", "row 2, column 'w_80': 11.5 must be below w_f = 0"),
+        ("170,11.5", "0,0", "row 2, column 'absorption': it must be 0 or empty"),
+        ("170,11.5", "0.17,0", "row 2, column 'w_f': .* at least 1"),
+        ("14.5", "-inf", "row 2, column 'mu': .* is not a number"),
+        ("2105", "inf", "row 2, column 'density': .* is not a number"),
         ("mortar", "Grès rosé", "row 3, column 'name': .* occurs twice"),
         ("1.75", "1,75", "row 2 has more cells than the header"),
         ("density", "densty", "no header with the column.* density. Is it 'densty'"),
@@ -122,3 +127,12 @@ def test_every_form_gives_the_same_humidities(content):
 def test_a_bad_humidity_is_named(row, words):
     with pytest.raises(ValueError, match=words):
         read(ml.read_humidity, f"x,y,phi\n{row}\n0,0,0.5\n")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("infinite", ["inf", "∞", "+Infinity"])
+def test_a_material_may_hold_no_water_and_pass_no_vapour(infinite):
+    rows = f"steel,7800,450,50,,{infinite},0,0,\nwool,60,850,0.04,0,1.3,40,0,0\n"
+    *_, steel, wool = read(ml.read_materials, CLEAN + rows).values()
+    assert (steel.w(1), steel.vapour_openness(0.5), steel.chi(1)) == (0, 0, 50)
+    assert wool.w([0.8, 1]) == pytest.approx([0, 40])

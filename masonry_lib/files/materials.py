@@ -1,7 +1,8 @@
 """A user's table of materials."""
 
+import math
 import warnings
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .. import checks
 from ..materials.catalogue import ASSUMED, measured_material
@@ -10,6 +11,7 @@ from .tables import Sheet, read_sheet
 from .text import InputWarning, Source
 
 MAX_MATERIALS = 10_000
+INFINITE = {"inf", "infinity", "infinite", "∞"}
 
 
 class _Column(NamedTuple):
@@ -46,7 +48,8 @@ def read_materials(source: Source, *, encoding: str | None = None) -> dict[str, 
     """Read {name: Material} from a CSV or xlsx table with one material a row.
 
     Its columns are name and the arguments of `measured_material`. Where the supplement or the
-    absorption is empty, a warning says what is assumed.
+    absorption is empty, a warning says what is assumed. A material that holds no water has
+    w_f = w_80 = 0, and one that passes no vapour has mu = inf or ∞.
     """
     spellings = {key: column.spellings for key, column in _COLUMNS.items()}
     spellings |= {"name": ("material",), "source": ()}
@@ -62,15 +65,28 @@ def read_materials(source: Source, *, encoding: str | None = None) -> dict[str, 
             raise sheet.error(
                 row, "name", f"{name!r} occurs twice" if name else "the name is missing"
             )
-        values: dict[str, Any] = {column: _value(sheet, row, column) for column in _COLUMNS}
-        if values["w_80"] >= values["w_f"]:
-            raise sheet.error(
-                row, "w_80", f"{values['w_80']:g} must be below w_f = {values['w_f']:g}"
-            )
-        for column in ASSUMED:
-            if values[column] is None:
+        values = {
+            column: _value(sheet, row, column) for column in _COLUMNS if column not in ASSUMED
+        }
+        optional = {
+            column: None if sheet.optional(row, column) is None else _value(sheet, row, column)
+            for column in ASSUMED
+        }
+        w_f, w_80 = values["w_f"], values["w_80"]
+        if w_80 and w_80 >= w_f:
+            raise sheet.error(row, "w_80", f"{w_80:g} must be below w_f = {w_f:g}")
+        if optional["absorption"] and not w_f:
+            raise sheet.error(row, "absorption", "it must be 0 or empty, as w_f = 0 holds no water")
+        for column, value in optional.items():
+            if value is None and w_f:  # without water, neither has any effect
                 assumed.setdefault(column, []).append(name)
-        materials[name] = measured_material(name, **values, source=str(cells.get("source", "")))
+        materials[name] = measured_material(
+            name,
+            **values,
+            conductivity_supplement=optional["conductivity_supplement"],
+            absorption=optional["absorption"],
+            source=str(cells.get("source", "")),
+        )
     for column, names in assumed.items():
         effect = ", which means no liquid transport," if column == "absorption" else ""
         warnings.warn(
@@ -82,12 +98,13 @@ def read_materials(source: Source, *, encoding: str | None = None) -> dict[str, 
     return materials
 
 
-def _value(sheet: Sheet, row: int, column: str) -> float | None:
+def _value(sheet: Sheet, row: int, column: str) -> float:
     units, low, high, _ = _COLUMNS[column]
-    value = sheet.optional(row, column) if column in ASSUMED else sheet.number(row, column)
-    if value is None:
-        return None
-    value *= sheet.scale(column, units)
+    if column == "mu" and str(sheet.rows[row][column]).casefold().lstrip("+") in INFINITE:
+        return math.inf
+    value = sheet.number(row, column) * sheet.scale(column, units)
+    if value == 0 and column in ("w_f", "w_80"):
+        return 0.0
     try:
         return checks.number(column, value, next(iter(units)).strip("–"), low, high)
     except ValueError as error:
