@@ -5,6 +5,7 @@ channels:
 dependencies:
   - python=3.11
   - pip
+  - filelock>=3.15
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - joblib>=1.4
@@ -13,13 +14,16 @@ dependencies:
   - matplotlib-base>=3.9
   - meshio>=5.3
   - nbformat>=5.10
+  - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.6
   - pillow>=10.4
+  - platformdirs>=4.2
   - psutil>=5.9
   - pvlib>=0.11
+  - pyamg>=5.2
   - scikit-fem>=11.0
   - scikit-image>=0.25
   - scipy>=1.15
