@@ -33,6 +33,7 @@ from .materials.paper import SANDSTONE as SANDSTONE
 from .studies.flux_test import flux_test as flux_test
 from .studies.sweep import sweep as sweep
 from .studies.wall import wall_in_weather as wall_in_weather
+from .transport.interfaces import Foil as Foil
 from .transport.meshes import layered_mesh as layered_mesh
 from .transport.simulation import simulate as simulate
 from .transport.steady import steady_temperature as steady_temperature
@@ -41,3 +42,4 @@ from .transport.surfaces import Flux as Flux
 from .transport.surfaces import Held as Held
 from .transport.surfaces import Sealed as Sealed
 from .transport.surfaces import Series as Series
+from .transport.surfaces import Source as Source

@@ -39,7 +39,8 @@ def test_hard_cases_converge_and_keep_their_water(case):
 
 
 def test_water_above_saturation_is_reported_and_kept():
-    run = ml.flux_test(ml.stack_bond(), PHASES, phi=1, t_in=60, q_x=300, hours=500)
+    with pytest.warns(UserWarning, match="exceeds the pores"):
+        run = ml.flux_test(ml.stack_bond(), PHASES, phi=1, t_in=60, q_x=300, hours=500)
     basis, condensate = run.simulation.basis, run.simulation.condensate[-1]
     held = basis.interpolate(ml.SANDSTONE.w(run.phi) + condensate) * basis.dx
     assert condensate.max() > 0.01

@@ -1,10 +1,14 @@
 """The coupled solver's orders of convergence, its Jacobian, and the meshes that it takes."""
 
+import math
+
 import numpy as np
 import pytest
 import skfem
 
 import masonry_lib as ml
+from masonry_lib.transport import multigrid, porous
+from masonry_lib.transport.boundary import boundary_for
 from masonry_lib.transport.kunzel import Kunzel
 from masonry_lib.transport.meshes import line_mesh
 from masonry_lib.transport.network import nodal_basis
@@ -45,8 +49,26 @@ def test_order_in_space(order, elements, rate):
     assert np.log2(coarse / fine) == pytest.approx(rate, abs=0.3)
 
 
+@pytest.mark.parametrize("dim", [1, 2])
+def test_each_higher_order_is_far_closer_on_one_mesh(dim):
+    x = np.linspace(0, 0.1, 3)
+    mesh = line_mesh(x)
+    if dim == 2:  # numbered at random, so that neighbours run along their side in opposite ways
+        grid, rng = skfem.MeshQuad.init_tensor(x, x), np.random.default_rng(1)
+        new = rng.permutation(grid.nvertices)
+        turned = np.array([np.roll(corners, k) for k, corners in enumerate(grid.t.T)]).T
+        mesh = skfem.MeshQuad(grid.p[:, np.argsort(new)], new[turned])
+    errors = [decay_errors(mesh, tolerance=1e-9, order=order).max() for order in (2, 3, 4)]
+    assert errors[0] > 5 * errors[1] > 25 * errors[2]
+    assert errors[2] < 1e-4
+
+
 def test_second_order_in_time_on_the_nonlinear_problem(monkeypatch):
-    monkeypatch.setattr(Kunzel, "step_error", lambda *_: 0.0)  # the outputs alone set the steps
+    def counting_no_error(*arguments):  # so that the outputs alone set the steps
+        boundary = boundary_for(*arguments)
+        return boundary._replace(counts=np.zeros_like(boundary.counts))
+
+    monkeypatch.setattr(porous, "boundary_for", counting_no_error)
 
     def history(steps):
         air = ml.Air(
@@ -85,6 +107,7 @@ def test_any_mesh_gives_the_exact_decay(mesh):
     assert decay_errors(mesh.scaled([0.1] * mesh.dim()), tolerance=1e-5).max() < 0.01
 
 
+@pytest.mark.filterwarnings("ignore:Phases meet at corners")
 @pytest.mark.parametrize("effective", [False, True])
 def test_the_jacobian_is_the_derivative_of_the_residual(effective):
     mesh = ml.stack_bond().mesh(ml.Meshing(3, 2))
@@ -104,3 +127,30 @@ def test_the_jacobian_is_the_derivative_of_the_residual(effective):
     )
     solved = problem.factorize(problem.evaluate(u, stage))((ahead - behind) / 2e-6)
     assert solved == pytest.approx(direction, rel=1e-5, abs=1e-6)
+
+
+@pytest.mark.parametrize("directions_suffice", [True, False])
+def test_multigrid_gives_what_the_factors_give(directions_suffice, monkeypatch):
+    steel = ml.Material(density=7800, heat_capacity=450, conductivity=50, isotherm=0, mu=math.inf)
+    mesh = ml.stack_bond(repeat=(2, 2)).mesh(ml.Meshing(12, 6))
+    surfaces = {"left": ml.Air(5, 0.9, 25, rain=5e-4), "right": ml.Held(20, 0.5)}
+    built = []
+
+    def run():
+        return ml.simulate(mesh, PHASES | {"block": steel}, surfaces, t=10, phi=0.6, hours=3)
+
+    def watched(*arguments, **options):
+        matrix, levels = multigrid.levels_for(*arguments, **options)
+        if not directions_suffice:  # useless coarse levels
+            levels.to_finer.weight[:] *= -0.01
+        built.append(matrix.direct)
+        return matrix, levels
+
+    direct = run()
+    monkeypatch.setattr(multigrid, "_is_wide", lambda _: True)
+    monkeypatch.setattr("masonry_lib.transport.problem.levels_for", watched)
+    iterated = run()
+    assert [rows > mesh.nvertices for rows in built] == [True, False][: 2 - directions_suffice]
+    assert iterated.water == pytest.approx(direct.water, rel=2e-3)
+    assert iterated.t == pytest.approx(direct.t, abs=0.02)
+    assert abs(iterated.water_error) < 1e-6

@@ -42,7 +42,8 @@ def test_a_wet_slab_in_dry_air_cools_to_the_wet_bulb():
 
 def test_cold_insulation_in_damp_air_takes_up_dew():
     surfaces = {"left": ml.Held(t=-10), "right": ml.Air(25, 0.95)}
-    run = ml.simulate(SLAB, WOOL, surfaces, t=-10, phi=0.5, hours=2000, times=[0.01, 1, 100])
+    with pytest.warns(UserWarning, match="exceeds the pores"):
+        run = ml.simulate(SLAB, WOOL, surfaces, t=-10, phi=0.5, hours=2000, times=[0.01, 1, 100])
     assert (np.diff(run.water) > 0).all()
     assert run.condensate[-1].max() > 0
     assert run.phi.max() == 1

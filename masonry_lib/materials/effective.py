@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy  # its interpolate is slow to import, and loads at first use
 from numpy.typing import ArrayLike
-from scipy.interpolate import PchipInterpolator, make_interp_spline
 
 from .. import checks
 from ..checks import ZERO_CELSIUS, Array
@@ -131,18 +131,22 @@ class EffectiveMaterial(Summary):
 
     def _interpolate(self, t: Array, phi: Array, component: tuple[int, int]) -> Array:
         levels, wanted = _warmth(self.t), _warmth(t.clip(*self.t[[0, -1]]))
-        weights = make_interp_spline(levels, np.eye(levels.size), k=min(3, levels.size - 1))(wanted)
+        weights = scipy.interpolate.make_interp_spline(
+            levels, np.eye(levels.size), k=min(3, levels.size - 1)
+        )(wanted)
         at_levels = self._in_phi(*component)(stretch(phi.clip(*self.phi[[0, -1]])))
         return np.tensordot(weights, at_levels, 1)
 
-    def _in_phi(self, i: int, j: int) -> PchipInterpolator:
+    def _in_phi(self, i: int, j: int) -> "scipy.interpolate.PchipInterpolator":
         if (i, j) not in self._curves:
             ratios = self._ratios[..., i, j]
-            self._curves[i, j] = PchipInterpolator(stretch(self.phi), ratios, axis=2)
+            self._curves[i, j] = scipy.interpolate.PchipInterpolator(
+                stretch(self.phi), ratios, axis=2
+            )
         return self._curves[i, j]
 
     @cached_property
-    def _curves(self) -> dict[tuple[int, int], PchipInterpolator]:
+    def _curves(self) -> dict[tuple[int, int], "scipy.interpolate.PchipInterpolator"]:
         return {}
 
     def _coefficients(self, t: float, phi: ArrayLike, component: tuple[int, int]) -> Array:

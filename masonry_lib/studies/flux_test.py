@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from skfem import Mesh
 
 from .. import checks
-from ..cells.cell import Cell, as_cell
+from ..cells.cell import Cell, Phase, as_cell
 from ..cells.meshing import Meshing
 from ..checks import Array
 from ..materials.material import Material, phase_materials
@@ -81,7 +80,7 @@ class FluxTest(Summary):
 
 def flux_test(
     cell: Cell,
-    phases: Mapping[Any, Material],
+    phases: Mapping[Phase, Material],
     phi: float = 0.6,
     t_in: float = 25.0,
     q_x: float = 100.0,

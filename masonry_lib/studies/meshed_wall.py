@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,10 +9,11 @@ from numpy.typing import ArrayLike
 from skfem import Mesh
 
 from .. import checks
-from ..cells.cell import Cell, as_cell
+from ..cells.cell import Cell, Phase, as_cell
 from ..cells.meshing import Meshing
 from ..materials.effective import EffectiveMaterial
 from ..materials.material import Material
+from ..transport.media import Materials
 from ..transport.meshes import graded_lines, layered_mesh
 from ..transport.simulation import simulate
 from ..transport.surfaces import Surface
@@ -24,7 +24,7 @@ MESHING = Meshing(block=6, joint=2, grading=1.7)
 
 def beside_meshed(
     section: Cell,
-    phases: Mapping[Any, Material],
+    phases: Mapping[Phase, Material],
     masonry: EffectiveMaterial,
     outside: Surface,
     *,
@@ -45,7 +45,10 @@ def beside_meshed(
     checks.positive("hours", times[0], "h")
     strip = section_mesh(section, meshing)
     line = layered_mesh({"wall": section.size[0]}, finest=FINEST, growth=GROWTH)
-    walls = {"meshed": (strip, phases, np.ptp(strip.p[1])), "homogenized": (line, masonry, 1.0)}
+    walls: dict[str, tuple[Mesh, Materials, float]] = {
+        "meshed": (strip, phases, np.ptp(strip.p[1])),
+        "homogenized": (line, masonry, 1.0),
+    }
 
     table, seconds = pd.DataFrame(index=pd.Index(times, name="hours")), []
     for name, (mesh, materials, height) in walls.items():

@@ -1,7 +1,7 @@
 """A seeded set of flux tests that are hard to solve."""
 
+import warnings
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -26,7 +26,7 @@ PHASES = {
 }
 
 
-def stress_cases(count: int = 200, seed: int = 0) -> list[dict[str, Any]]:
+def stress_cases(count: int = 200, seed: int = 0) -> list[dict[str, str | float]]:
     """φ from 0 to 1 and dense around 0.95, 0 to 70 °C, up to 300 W/m², an hour to ten years."""
     rng = np.random.default_rng(seed)
 
@@ -47,8 +47,9 @@ def stress_cases(count: int = 200, seed: int = 0) -> list[dict[str, Any]]:
     ]
 
 
-def run_stress_case(cell: str, phases: str, **load: Any) -> dict[str, float]:
+def run_stress_case(cell: str, phases: str, **load: float) -> dict[str, float]:
     """Run one case on default settings."""
-    block, mortar = PHASES[phases]
-    run = flux_test(CELLS[cell], {"block": block, "mortar": mortar}, progress=False, **load)
+    materials = dict(zip(("block", "mortar"), PHASES[phases], strict=True))
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # films are expected
+        run = flux_test(CELLS[cell], materials, progress=False, **load)  # type: ignore[arg-type]
     return {"chi_hom": run.chi_hom, "water_error": run.water_error, **vars(run.simulation.effort)}

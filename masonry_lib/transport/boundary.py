@@ -1,82 +1,167 @@
-"""Surface conditions on the nodes of a mesh."""
+"""Surfaces and sources on the slots of a network, and their values in time."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
-from scipy.constants import Stefan_Boltzmann
 from skfem import Basis
 
+from .. import checks
 from ..checks import Array
+from ..materials import water
+from .compiling import compiled
+from .elements import facet_shares, volume_shares
 from .meshes import boundary_facets
-from .network import Network, facet_areas
-from .surfaces import Air, Held, Surface
-from .tables import Local
+from .network import Network, indices
+from .surfaces import CALM, Air, Conditions, Held, Series, Source, Surface, completed, wets
+from .tuples import load, store
 
-RUNOFF = 1.0  # kg/(m² s) for a unit of the moisture unknown beyond 1
+for _function in (completed, wets, water.saturation_pressure, water.air_permeability):
+    compiled(_function)
 
 
-class Boundary:
-    """One entry for each node of each named surface: its ``node``, ``surface`` and area."""
+class Boundary(NamedTuple):
+    """One entry for each node of each surface, then of each source, whose ``area`` is a volume.
 
-    def __init__(self, basis: Basis, network: Network, surfaces: Mapping[str, Surface]) -> None:
-        self.surfaces = list(surfaces.values())
-        nodes, areas = [np.zeros(0, dtype=int)], [np.zeros(0)]
-        for name, surface in surfaces.items():
-            if not isinstance(surface, Surface):
-                raise ValueError(f"surfaces[{name!r}] must be Held, Flux, Air or Sealed.")
-            on_surface, area = facet_areas(basis, boundary_facets(basis.mesh, name))
-            nodes.append(on_surface)
-            areas.append(area)
-        self.node, self.area = np.concatenate(nodes), np.concatenate(areas)
-        self.surface = np.repeat(np.arange(len(surfaces)), [part.size for part in nodes[1:]])
-        self.slot = np.unique(network.node, return_index=True)[1][self.node]
+    The unknowns ``held`` take their values from the surfaces ``holder``. ``counts`` marks, as
+    ``[slot × field]``, the amounts whose errors matter: those of free unknowns in some volume.
+    """
 
-        airy = np.array([isinstance(surface, Air) for surface in self.surfaces], dtype=bool)
-        self._runoff = RUNOFF * self.area * airy[self.surface]
-        self.drains = np.isin(network.node, self.node[airy[self.surface]])
+    slot: Array
+    area: Array
+    surface: Array
+    held: Array
+    holder: Array
+    counts: Array
 
-        # holder[field, node] is the surface that holds an unknown; of two, the later one.
-        self.holder = np.full((2, network.nodes), -1)
-        self._held = [
-            (field, name, index)
-            for index, surface in enumerate(self.surfaces)
-            for field, name in enumerate(("t", "phi"))
-            if isinstance(surface, Held) and getattr(surface, name) is not None
-        ]
-        for field, _, index in self._held:
-            self.holder[field, nodes[index + 1]] = index
-        self.held = np.flatnonzero(self.holder >= 0)
-        self.set_time(0.0)
 
-    def set_time(self, hours: float) -> None:
-        """Evaluate the conditions at a time."""
-        exposures = np.array([surface.exposure(hours) for surface in self.surfaces]).reshape(-1, 6)
-        self._exposure = exposures.T.take(self.surface, axis=1) * self.area
-        self._exposure[2] *= Stefan_Boltzmann
-        if self._held:
-            targets = np.zeros((2, len(self.surfaces)))
-            for field, name, index in self._held:
-                targets[field, index] = self.surfaces[index].at(name, hours)
-            self.targets = np.take_along_axis(targets, self.holder, axis=1).take(self.held)
+class Schedule(NamedTuple):
+    """The `Conditions` of each surface as they are ``given``, and ``now`` with defaults filled in.
 
-    def inflow(self, u: Array, local: Local) -> Array:
-        """Heat, net water and run-off at each entry."""
-        heat, alpha, emission, vapour, beta, liquid = self._exposure
-        t, state = u.take(self.node, axis=1)
-        vapour = vapour - beta * local.values[1].take(self.slot)
-        runoff = self._runoff * np.maximum(state - 1, 0)
-        latent = local.warm[1].take(self.slot) * vapour
-        heat = heat + latent - alpha * t - emission * local.kelvin.take(self.slot) ** 4
-        return np.array([heat, vapour + liquid - runoff, runoff])
+    Each series has its ``hours`` and ``values`` from its ``start`` on, and sets its ``target``
+    in ``given``. ``has_wetted`` has an entry for each surface, but none for a source.
+    """
 
-    def outflow_slopes(self, u: Array, local: Local, slopes: Array) -> Array:
-        """The derivatives of minus the inflow, as ``[unknown, heat or water, entry]``."""
-        _, alpha, emission, vapour, beta, _ = self._exposure
-        result = np.empty((2, 2, self.node.size))
-        result[:, 1] = beta * slopes[:, 1].take(self.slot, axis=1)
-        result[:, 0] = result[:, 1] * local.warm[1].take(self.slot)
-        vapour = vapour - beta * local.values[1].take(self.slot)
-        radiant = 4 * emission * local.kelvin.take(self.slot) ** 3
-        result[0, 0] += alpha + radiant - vapour * local.warm_slopes[1].take(self.slot)
-        result[1, 1] += self._runoff * (u[1].take(self.node) > 1)
-        return result
+    given: Array
+    now: Array
+    has_wetted: Array
+    hours: Array
+    values: Array
+    start: Array
+    target: Array
+    stepped: Array
+    cursor: Array  # the interval that each series was last asked for
+
+
+def boundary_for(
+    basis: Basis,
+    net: Network,
+    surfaces: Mapping[str, Surface],
+    sources: Mapping[str, Source],
+    names: Sequence[str],
+) -> Boundary:
+    """``names`` are the values of `Held` that hold each field."""
+    shares = []
+    for name, surface in surfaces.items():
+        if not isinstance(surface, Surface) or isinstance(surface, Source):
+            raise ValueError(f"surfaces[{name!r}] must be Held, Flux, Air or Sealed.")
+        shares.append(facet_shares(basis, boundary_facets(basis.mesh, name)))
+    for name, source in sources.items():
+        if not isinstance(source, Source):
+            raise ValueError(f"sources[{name!r}] must be like Source(heat=100, water=0).")
+        subdomains = basis.mesh.subdomains or {}
+        elements = subdomains[checks.choice("source", name, subdomains)]
+        shares.append((basis.element_dofs[:, elements], volume_shares(basis)[:, elements]))
+
+    nodes: list[Array] = [np.zeros(0, dtype=int)]
+    areas: list[Array] = [np.zeros(0)]
+    holder = np.full((net.nodes, len(names)), -1)  # of two surfaces, the later one holds
+    for index, (surface, (dofs, share)) in enumerate(
+        zip([*surfaces.values(), *sources.values()], shares, strict=True)
+    ):
+        on_surface, place = np.unique(dofs.ravel(), return_inverse=True)
+        nodes.append(on_surface)
+        areas.append(np.bincount(place, share.ravel()))
+        for field, name in enumerate(names):
+            if isinstance(surface, Held) and getattr(surface, name) is not None:
+                holder[on_surface, field] = index
+    slot = np.unique(net.node, return_index=True)[1][np.concatenate(nodes)]
+    surface_index = np.repeat(np.arange(len(shares)), [part.size for part in nodes[1:]])
+    held = np.flatnonzero(holder >= 0)
+    counts = (holder[net.node] < 0) & (net.volume[:, None] > 0)
+    return Boundary(
+        indices(slot),
+        np.concatenate(areas),
+        indices(surface_index),
+        indices(held),
+        indices(holder.take(held)),
+        counts.ravel(),
+    )
+
+
+def draining_slots(net: Network, boundary: Boundary, surfaces: Mapping[str, Surface]) -> Array:
+    """Mark the slots from which surplus water runs off: those in air."""
+    airy = [index for index, surface in enumerate(surfaces.values()) if isinstance(surface, Air)]
+    return np.isin(net.node, net.node[boundary.slot[np.isin(boundary.surface, airy)]])
+
+
+def schedule_for(
+    surfaces: Sequence[Surface], sources: Sequence[Source]
+) -> tuple[Schedule, Callable[[float], None] | None]:
+    """The schedule and, if some values are Python functions, what sets those for an hour."""
+    every = [*surfaces, *sources]
+    given = np.array([surface.blank for surface in every], dtype=float).ravel()
+    series: dict[int, Series] = {}
+    functions: dict[int, tuple[Surface, str]] = {}
+    for index, surface in enumerate(every):
+        for name, value in surface.given():
+            target = len(CALM) * index + Conditions._fields.index(surface.meaning(name))
+            if isinstance(value, Series):
+                series[target] = value
+            elif callable(value):
+                functions[target] = surface, name
+            else:
+                given[target] = value
+
+    def ask(hours: float) -> None:
+        for target, (surface, name) in functions.items():
+            given[target] = surface.at(name, hours)
+
+    start = np.cumsum([0, *(one.hours.size for one in series.values())])
+    schedule = Schedule(
+        given=given,
+        now=given.copy(),
+        has_wetted=np.zeros(len(surfaces), dtype=bool),
+        hours=np.concatenate([[], *(one.hours for one in series.values())]),
+        values=np.concatenate([[], *(np.resize(s.values, s.hours.size) for s in series.values())]),
+        start=indices(start),
+        target=indices(list(series)),
+        stepped=np.array([one.stepped for one in series.values()], dtype=bool),
+        cursor=indices(start[:-1]),
+    )
+    return schedule, ask if functions else None
+
+
+@compiled
+def set_time(schedule: Schedule, begin: float, end: float) -> bool:
+    """Set the conditions for a step between two hours, and say whether a surface is wetted."""
+    hours, values = schedule.hours, schedule.values
+    middle = (begin + end) / 2
+    for series in range(schedule.target.size):
+        k = schedule.cursor[series]
+        while k > schedule.start[series] and middle < hours[k]:
+            k -= 1
+        while k < schedule.start[series + 1] - 2 and middle >= hours[k + 1]:
+            k += 1
+        schedule.cursor[series] = k
+        share = 0.0
+        if not schedule.stepped[series]:
+            share = min(max((end - hours[k]) / (hours[k + 1] - hours[k]), 0.0), 1.0)
+        schedule.given[schedule.target[series]] = values[k] + share * (values[k + 1] - values[k])
+    wetted = False
+    for surface in range(schedule.given.size // len(CALM)):
+        conditions = completed(load(CALM, schedule.given, surface))
+        store(schedule.now, surface, conditions)
+        if surface < schedule.has_wetted.size and wets(conditions):
+            schedule.has_wetted[surface] = wetted = True
+    return wetted

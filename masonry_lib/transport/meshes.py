@@ -1,16 +1,19 @@
 """Meshes of walls, and the names of their parts."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 import skfem
-from skfem import Mesh, MeshLine
+from skfem import Element, Mesh, MeshLine
 
 from .. import checks
+from ..cells.cell import Phase
 from ..checks import Array
 
 MAX_NODES = 400_000
+
+T = TypeVar("T")
 
 
 def graded_lines(thickness: float, finest: float, growth: float) -> Array:
@@ -51,7 +54,7 @@ def line_mesh(x: Array) -> MeshLine:
     return MeshLine(x).with_boundaries({"left": np.array([0]), "right": np.array([len(x) - 1])})
 
 
-def linear_element(mesh: Mesh) -> Any:
+def linear_element(mesh: Mesh) -> Element:
     """The lowest-order element that fits a mesh."""
     if not isinstance(mesh, Mesh):
         raise ValueError(
@@ -66,7 +69,7 @@ def linear_element(mesh: Mesh) -> Any:
     raise ValueError(f"A {type(mesh).__name__} has no linear element.")
 
 
-def regions(mesh: Mesh, name: str, values: Any) -> list[tuple[Any, Array]]:
+def regions(mesh: Mesh, name: str, values: T | Mapping[Phase, T]) -> list[tuple[T, Array]]:
     """Pair one value, or each of {subdomain: value}, with its elements, which cover the mesh."""
     count = mesh.t.shape[1]
     if not isinstance(values, Mapping):

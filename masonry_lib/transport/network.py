@@ -1,18 +1,19 @@
 """A finite element mesh seen as storage at the nodes and conductances between them.
 
-With quadrature points at the nodes, storage is lumped and rectangles of any aspect ratio couple
-their nodes positively, so a wetting front does not undershoot. A *slot* is a node as one region
+Storage is lumped, so that a wetting front does not undershoot. A *slot* is a node as one region
 sees it: φ is continuous across a joint, while w and the coefficients jump.
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from skfem import Basis, FacetBasis, Mesh
-from skfem.quadrature import get_quadrature
+from numpy.typing import ArrayLike
+from skfem import Basis
 
 from ..checks import Array
+from .elements import couplings, facet_shares, volume_shares
+from .elements import nodal_basis as nodal_basis
 
 
 class Region(NamedTuple):
@@ -26,11 +27,17 @@ class Region(NamedTuple):
     stores: bool = True
 
 
+class Seam(NamedTuple):
+    """A region of no volume between pairs of ``facets[side, pair]``, conducting as 1 m would."""
+
+    facets: Array
+
+
 class Network(NamedTuple):
     """Slots, with their ``node``, ``region`` and ``volume``, joined by edges.
 
     An edge's flux from its ``tail`` to its ``head`` slot is ``conductance`` × the mean
-    coefficient × the drop in potential.
+    coefficient × the drop in potential. Obtuse corners and higher orders make some negative.
     """
 
     nodes: int
@@ -42,46 +49,51 @@ class Network(NamedTuple):
     conductance: Array
 
 
-def nodal_basis(mesh: Mesh, element: Any) -> Basis:
-    """A basis whose quadrature points are the element's own nodes."""
-    points, weights = get_quadrature(element.refdom, 2)
-    shares = [element.lbasis(points, i)[0] @ weights for i in range(len(element.doflocs))]
-    return Basis(mesh, element, quadrature=(element.doflocs.T, np.array(shares)))
+def indices(values: ArrayLike) -> Array:
+    """A new array of the one integer type that compiled code takes."""
+    return np.array(values, dtype=np.int32)
 
 
-def build_network(basis: Basis, regions: Sequence[Region]) -> Network:
+def build_network(basis: Basis, regions: Sequence[Region | Seam]) -> Network:
     """Take volumes and conductances from a `nodal_basis`."""
-    slopes = np.array([function[0].grad for function in basis.basis])  # node, axis, element, point
-    first, second = np.triu_indices(len(slopes), 1)
+    volumes = volume_shares(basis)
     parts, slots = [], 0
-    for index, (elements, direction, stores) in enumerate(regions):
-        local, weights = slopes[:, :, elements], basis.dx[elements]
-        turned = np.einsum("ab,nbeq->naeq", direction, local) * weights
-        coupling = -np.einsum("iaeq,jaeq->ije", local, turned)[first, second]
-        real = np.abs(coupling) > 1e-13 * np.abs(coupling).max(axis=0)
+    for index, region in enumerate(regions):
+        if isinstance(region, Seam):
+            dofs, coupling = _across(basis, region.facets)
+            shares = np.zeros(dofs.shape)
+        else:
+            dofs = basis.element_dofs[:, region.elements]
+            coupling = couplings(basis, region.elements, region.direction)
+            coupling = coupling[:, *np.triu_indices(len(dofs), 1)].T
+            shares = volumes[:, region.elements] * region.stores
+        if not np.isfinite(coupling).all():
+            raise ValueError("The mesh has elements of no size.")
 
-        node, slot = np.unique(basis.element_dofs[:, elements], return_inverse=True)
-        slot = slot.reshape(len(slopes), -1)
-        a, b = slot[first][real], slot[second][real]
-        edges, edge = np.unique(
-            np.minimum(a, b) * node.size + np.maximum(a, b), return_inverse=True
-        )
+        node, slot = np.unique(dofs, return_inverse=True)
+        first, second = slot.reshape(dofs.shape)[np.array(np.triu_indices(len(dofs), 1))]
+        real = (np.abs(coupling) > 1e-12 * np.abs(coupling).max(axis=0)) & (first != second)
+        pairs = np.minimum(first, second)[real] * node.size + np.maximum(first, second)[real]
+        edges, edge = np.unique(pairs, return_inverse=True)
         tail, head = np.divmod(edges, node.size)
-        volume = np.bincount(slot.ravel(), weights.T.ravel()) * stores
-        conductance = np.bincount(edge, coupling[real])
-        region = np.full(node.size, index)
-        parts.append((node, region, volume, tail + slots, head + slots, conductance))
+        volume = np.bincount(slot.ravel(), shares.ravel())
+        conductance = np.bincount(edge, coupling[real]).astype(float)
+        parts.append(
+            (node, np.full(node.size, index), volume, tail + slots, head + slots, conductance)
+        )
         slots += node.size
-    network = Network(basis.N, *map(np.concatenate, zip(*parts, strict=True)))
-    if np.unique(network.node).size < basis.N or not np.isfinite(network.conductance).all():
-        raise ValueError("The mesh has nodes that no element uses, or elements of no size.")
-    return network
+    node, owner, volume, tail, head, conductance = map(np.concatenate, zip(*parts, strict=True))
+    if not np.bincount(node, minlength=basis.N).all():
+        raise ValueError("The mesh has nodes that no element uses.")
+    return Network(
+        int(basis.N), indices(node), indices(owner), volume, indices(tail), indices(head),
+        conductance,
+    )  # fmt: skip
 
 
-def facet_areas(basis: Basis, facets: Array) -> tuple[Array, Array]:
-    """The nodes on some facets, and the area that falls to each."""
-    on_facets = FacetBasis(basis.mesh, basis.elem, facets=facets, intorder=2)
-    shares = [(function[0] * on_facets.dx).sum(axis=1) for function in on_facets.basis]
-    areas = np.bincount(on_facets.element_dofs.ravel(), np.ravel(shares), basis.N)
-    nodes = np.unique(basis.get_dofs(facets).all())
-    return nodes, areas[nodes]
+def _across(basis: Basis, facets: Array) -> tuple[Array, Array]:
+    """The nodes that face each other as ``[side, pair]``, and the area of each pair."""
+    (here, area), (there, _) = (facet_shares(basis, side) for side in facets)
+    gaps = basis.doflocs[:, here[:, None]] - basis.doflocs[:, there[None]]
+    facing = np.take_along_axis(there, np.abs(gaps).sum(axis=0).argmin(axis=1), axis=0)
+    return np.array([here.ravel(), facing.ravel()]), area.reshape(1, -1)

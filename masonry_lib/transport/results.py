@@ -1,13 +1,27 @@
 """What a transient run returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
 from skfem import Basis
 
 from ..checks import Array
 from ..summary import Summary
-from .stepping import Effort
+
+
+class ConvergenceError(RuntimeError):
+    """No step, however short, could be solved."""
+
+
+@dataclass
+class Effort:
+    """The work that a run took."""
+
+    steps: int = 0
+    rejections: int = 0
+    iterations: int = 0
+    factorizations: int = 0
 
 
 class SurfaceFlows(NamedTuple):
@@ -37,9 +51,12 @@ class Probes(NamedTuple):
 class Simulation(Summary):
     """Fields as ``[output, node]`` at the times ``hours``, the first of which is 0.
 
-    ``t`` is in °C. ``w`` is all the water in kg/m³, averaged where materials meet, and
-    ``condensate`` is its part above saturation. ``water`` is the total held, in kg per m² (1D)
-    or per m (2D). ``water_error`` is (water gained − net inflow) / water held, at the end.
+    ``t`` is in °C. ``w`` is the water in the pores in kg/m³, averaged where materials meet.
+    ``water`` is the total held, in kg per m² (1D) or per m (2D). ``film`` is the part of that above
+    saturation, whether the pores have room for it or not, and ``condensate`` is the same over each
+    node's volume.
+    ``water_error`` is (water gained − net inflow) / water held, at the end.
+    ``notes`` repeats what the run has warned of.
     """
 
     basis: Basis
@@ -53,6 +70,9 @@ class Simulation(Summary):
     surfaces: dict[str, SurfaceFlows]
     probes: Probes
     effort: Effort
+    film: Array = field(default_factory=lambda: np.zeros(1))
+    sources: dict[str, SurfaceFlows] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
     @property
     def x(self) -> Array:
@@ -60,16 +80,19 @@ class Simulation(Summary):
         return self.basis.doflocs  # type: ignore[no-any-return]
 
     def _rows(self) -> dict[str, str]:
-        return {
+        rows = {
             "hours": f"{self.hours[-1]:g}",
             "unknowns": str(2 * self.t.shape[1]),
             "steps": f"{self.effort.steps}, and {self.effort.rejections} rejected",
             "t at the end": f"{self.t[-1].min():z.2f} to {self.t[-1].max():z.2f} °C",
             "φ at the end": f"{self.phi[-1].min():.4f} to {self.phi[-1].max():.4f}",
             "water held": f"{self.water[0]:.5g} at first, {self.water[-1]:.5g} at the end",
-            "condensate": f"up to {self.condensate.max():.3g} kg/m³",
+            "condensate": f"up to {np.minimum(self.condensate, self.w).max():.3g} kg/m³",
             "water balance": balance_text(self.water_error),
         }
+        if self.film.max() > 1e-6 * self.water.max():
+            rows["film"] = f"up to {self.film.max():.3g}, and {self.film[-1]:.3g} at the end"
+        return rows | ({"notes": "\n".join(self.notes)} if self.notes else {})
 
 
 def balance_text(water_error: float) -> str:

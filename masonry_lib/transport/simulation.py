@@ -1,36 +1,41 @@
 """Coupled heat and moisture transfer through any wall."""
 
+import warnings
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
-from skfem import Basis, ElementLineP2, ElementQuad2, Mesh
+from skfem import Basis, Mesh
 
 from .. import checks
-from ..checks import Array
+from ..materials.paper import SANDSTONE
 from ..progress import progress_bar
-from .kunzel import Kunzel, State
-from .meshes import linear_element
-from .network import nodal_basis
+from .elements import element_of_order, nodal_basis
+from .interfaces import Interfaces, cut
+from .kunzel import Kunzel
+from .media import Materials
+from .meshes import line_mesh
 from .results import Probes, Simulation, SurfaceFlows
-from .stepping import Stage, Stepper
-from .surfaces import Series, Surface
-from .tables import CONDENSATE
+from .start import Start, start_state
+from .stops import MAX_OUTPUT_VALUES as MAX_OUTPUT_VALUES
+from .stops import output_times, stops_for
+from .surfaces import Source, Surface
+from .surplus import absorption_notes, water_in_the_pores
 
 MAX_HOURS = 1000 * 8766.0
-MAX_OUTPUT_VALUES = 100_000_000  # output times × nodes
 
 
 def simulate(
     mesh: Mesh,
-    materials: Any,
+    materials: Materials,
     surfaces: Mapping[str, Surface] | None = None,
     *,
-    t: Any,
-    phi: Any,
+    t: Start,
+    phi: Start,
     hours: float,
+    sources: Mapping[str, Source] | None = None,
+    interfaces: Interfaces | None = None,
     times: ArrayLike = (),
     probes: ArrayLike = (),
     tolerance: float = 1e-3,
@@ -46,17 +51,24 @@ def simulate(
     surfaces
         {boundary: `Held`, `Flux`, `Air` or `Sealed`}. The rest is sealed.
     t, phi
-        The initial state: numbers, nodal arrays, or functions of ``x[axis, node]``.
+        The initial state: a number, a nodal array, a function of ``x[axis, node]``, or
+        {subdomain: any of these}.
+    sources
+        {subdomain: `Source`}.
+    interfaces
+        {(subdomain, subdomain): `Foil`}. Each side gets its own nodes, so take the result's ``x``
+        and ``basis``, not the mesh's.
     times, probes
         Hours at which to keep the fields, beside the start and the end; and points, one a row,
         at which to keep t and φ after every step.
     tolerance, t_scale
         A step may err by this share of the water content, and of ``t_scale`` in K.
     max_step
-        In hours. If a surface value is a function, it is 1 by default, so that no event is
-        stepped over.
+        In hours; 1 by default if a surface value is a function. A function is asked only at the
+        end of each step, so a shorter event can be missed or stretched. A stepped `Series` is
+        followed exactly.
     order
-        2 takes quadratic lines or quadrilaterals: faster for smooth fields, not for fronts.
+        2 to 4 take lines or quadrilaterals of that order: faster for smooth fields, not for fronts.
     progress
         Show a bar once a run has lasted three seconds.
     """
@@ -65,152 +77,52 @@ def simulate(
     t_scale = checks.positive("t_scale", t_scale, "K")
     if not isinstance(surfaces := {} if surfaces is None else surfaces, Mapping):
         raise ValueError('surfaces must be a dict such as {"left": Held(t=20, phi=0.5)}.')
-    basis = nodal_basis(mesh, _element(mesh, order))
-    outputs = _output_times(times, hours, basis.N)
+    if not isinstance(sources := {} if sources is None else sources, Mapping):
+        raise ValueError('sources must be a dict such as {"screed": Source(heat=100)}.')
+    element = element_of_order(mesh, order)
+    mesh, origin, seams = cut(mesh, interfaces) if interfaces else (mesh, np.zeros(0), [])
+    basis = nodal_basis(mesh, element)
+    outputs = output_times(times, hours, basis.N)
     probe = _probe_matrix(basis, probes)
-    initial = np.array(
-        [_initial("t", t, basis, checks.celsius), _initial("phi", phi, basis, checks.humidity)]
-    )
-    problem = Kunzel(basis, materials, surfaces, tolerance, t_scale)
-    stops, longest = _stops(surfaces, outputs, max_step)
+    problem = Kunzel(basis, materials, surfaces, tolerance, t_scale, sources=sources, seams=seams)
+    initial = start_state(basis, materials, t, phi, origin)
+    stops = stops_for(outputs, max_step, surfaces, sources)
 
-    start, water_at_first = _start(problem, initial)
-    stepper = Stepper(problem, start, _first_step(problem, start))
-    recorder = _Recorder(problem, probe, outputs.size + 1)
-    recorder.record(start, is_output=True)
+    traced = np.unique(probe.indices)
     with progress_bar(round(hours), "h", progress) as bar:
-        for state, is_output in stepper.march(stops, longest):
-            recorder.record(state, is_output)
-            bar.update(int(state.stage.time / 3600) - bar.n)
+        run = problem.run(initial, stops, traced, lambda s: bar.update(int(s / 3600) - bar.n))
 
-    fields, volume = recorder.fields, problem.at_nodes(np.ones(1))
-    held = fields[2].sum(axis=1)
-    held[0] = water_at_first
-    flows = recorder.flows.reshape(len(held), 6, len(surfaces)).T
-    flows[:, 3:, 0] = 0
-    imbalance = held[-1] - held[0] - flows[:, 4, -1].sum()
-    condenses = ~np.isin(np.arange(basis.N), problem.net.node[problem.boundary.drains])
-    fields[2] /= volume
-    condensate = CONDENSATE * np.maximum(fields[1] - 1, 0) * condenses
-    at_probes = np.array(recorder.at_probes)
+    held = run.amounts[1].sum(axis=1)
+    held[0] = run.initial[1]
+    imbalance = held[-1] - held[0] - run.totals[:, 1, -1].sum()
+    w, condensate, film, notes = water_in_the_pores(problem, basis, run)
+    notes += absorption_notes(problem)
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    flows = [SurfaceFlows(*now, *total) for now, total in zip(run.flows, run.totals, strict=True)]
+    trace_t, trace_phi = np.hsplit(run.trace[:, 1:], 2)
+    weights = probe[:, traced].T
     return Simulation(
         basis=basis,
         hours=np.append(0, outputs),
-        t=fields[0],
-        phi=np.clip(fields[1], 0, 1, out=fields[1]),
-        w=fields[2],
+        t=run.u[0],
+        phi=np.clip(run.u[1], 0, 1, out=run.u[1]),
+        w=w,
         condensate=condensate,
         water=held,
-        water_error=float(imbalance / problem.water_scale(state)),
-        surfaces={name: SurfaceFlows(*rows) for name, rows in zip(surfaces, flows, strict=True)},
-        probes=Probes(np.array(recorder.seconds) / 3600, at_probes[..., 0], at_probes[..., 1]),
-        effort=stepper.effort,
+        water_error=float(imbalance / max(held[-1], problem.least_content(1))),
+        surfaces=dict(zip(surfaces, flows, strict=False)),
+        probes=Probes(run.trace[:, 0] / 3600, trace_t @ weights, trace_phi.clip(0, 1) @ weights),
+        effort=run.effort,
+        film=film,
+        sources=dict(zip(sources, flows[len(surfaces) :], strict=True)),
+        notes=tuple(notes),
     )
 
 
-class _Recorder:
-    """Keeps the probes after every step, and the fields and flows at the outputs."""
-
-    def __init__(self, problem: Kunzel, probe: sparse.csr_array, outputs: int) -> None:
-        self.problem, self.probe, self.count = problem, probe, 0
-        self.fields = np.empty((3, outputs, problem.net.nodes))
-        self.flows = np.empty((outputs, 6 * len(problem.boundary.surfaces)))
-        self.seconds: list[float] = []
-        self.at_probes: list[Array] = []
-        self._nothing = np.empty((0, 2))
-
-    def record(self, state: State, is_output: bool) -> None:
-        self.seconds.append(state.stage.time)
-        if self.probe.nnz:
-            self.at_probes.append(self.probe @ np.stack([state.u[0], state.u[1].clip(0, 1)], 1))
-        else:
-            self.at_probes.append(self._nothing)
-        if is_output:
-            self.fields[:2, self.count], self.fields[2, self.count] = state.u, state.water
-            passed = self.problem.stored(state)[state.u.size :]
-            self.flows[self.count] = np.concatenate([self.problem.flows(state), passed])
-            self.count += 1
-
-
-def _start(problem: Kunzel, initial: Array) -> tuple[State, float]:
-    """The state at time zero, and the water before held surfaces took their values.
-
-    What they take up in that instant counts as having passed them.
-    """
-    boundary, count = problem.boundary, len(problem.boundary.surfaces)
-    before = problem.at_nodes(problem.tables.look_up(*initial[:, problem.net.node]).moist[0])
-    start = problem.evaluate(initial, Stage(0.0, 0.0, np.zeros(initial.size + 3 * count)))
-    if objection := problem.objection(start):
-        raise ValueError(f"At the start, {objection}")
-    gained = start.capacity * (start.u[0] - initial[0]), start.water - before
-    passed = start.stage.history[initial.size :].reshape(3, count)
-    for field, holder in enumerate(boundary.holder):
-        passed[field] = np.bincount(holder + 1, gained[field], count + 1)[1:]
-    return start, float(before.sum())
-
-
-def _first_step(problem: Kunzel, start: State) -> float:
-    """The time in which the initial rates would use up the tolerance, at most an hour."""
-    rates = np.append(start.residual[0] / start.capacity, start.residual[1])
-    return max(0.9 / max(problem.step_error(start, rates), 1 / 3600), 1e-4)
-
-
-def _element(mesh: Mesh, order: int) -> Any:
-    element = linear_element(mesh)
-    if checks.choice("order", order, (1, 2)) == 1:
-        return element
-    for quadratic in (ElementLineP2, ElementQuad2):
-        if quadratic.refdom is element.refdom:
-            return quadratic()
-    raise ValueError("order = 2 needs a mesh of lines or quadrilaterals.")
-
-
-def _initial(name: str, value: Any, basis: Basis, check: Any) -> Array:
-    value = value(basis.doflocs) if callable(value) else value
-    if np.ndim(value) == 0:
-        return np.full(basis.N, check(name, value))
-    nodal = checks.finite_array(name, value).ravel()
-    if nodal.size != basis.N:
-        raise ValueError(f"{name} has {nodal.size} values, but the mesh has {basis.N} nodes.")
-    check(name, nodal.min()), check(name, nodal.max())
-    return nodal
-
-
-def _output_times(times: ArrayLike, hours: float, nodes: int) -> Array:
-    asked = np.unique(checks.finite_array("times", times))
-    if asked.size and (asked[0] < 0 or asked[-1] > hours * (1 + 1e-12)):
-        raise ValueError(f"times must lie between 0 and hours = {hours:g}.")
-    if asked.size * nodes > MAX_OUTPUT_VALUES:
-        raise ValueError(
-            f"{asked.size:,} output times of {nodes:,} nodes exceed the limit of "
-            f"{MAX_OUTPUT_VALUES:,} values. Ask for fewer times, or use probes."
-        )
-    asked = np.append(asked[asked > 0], hours)
-    return asked[np.diff(asked, append=np.inf) > 1e-11 * hours]
-
-
-def _stops(
-    surfaces: Mapping[str, Surface], outputs: Array, max_step: float | None
-) -> tuple[list[tuple[float, bool]], float]:
-    """Where steps must land, as (second, is it an output?), and the longest step in seconds."""
-    hours, longest, knots = outputs[-1], np.inf, [np.zeros(0)]
-    for surface_name, surface in surfaces.items():
-        for name, value in surface.given():
-            if isinstance(value, Series):
-                if value.hours[0] > 0 or value.hours[-1] < hours * (1 - 1e-12):
-                    raise ValueError(
-                        f"{name} of {surface_name!r} is a {value!r}, "
-                        f"but the run needs 0 to {hours:g}."
-                    )
-                knots.append(value.hours[(value.hours > 0) & (value.hours < hours)])
-            elif callable(value):
-                longest = 1.0
-    if max_step is not None:
-        longest = checks.positive("max_step", max_step, "h")
-    every = np.union1d(np.concatenate(knots), outputs)
-    every = every[np.diff(every, append=np.inf) > 1e-11 * hours]
-    is_output = np.isin(np.arange(every.size), every.searchsorted(outputs))
-    return list(zip((3600 * every).tolist(), is_output.tolist(), strict=True)), 3600 * longest
+def compile_solver() -> None:
+    """Compile the solver now, or load it if that has been done."""
+    simulate(line_mesh(np.array([0.0, 1.0])), SANDSTONE, t=20, phi=0.5, hours=1)
 
 
 def _probe_matrix(basis: Basis, probes: ArrayLike) -> sparse.csr_array:

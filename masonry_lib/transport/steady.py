@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.sparse.csgraph import connected_components
-from skfem import Basis, BilinearForm, FacetBasis, Mesh, condense, solve
+from skfem import Basis, BilinearForm, DiscreteField, FacetBasis, Mesh, condense, solve
+from skfem.assembly.form.form import FormExtraParams
 from skfem.helpers import dot, grad
 
 from .. import checks
+from ..cells.cell import Phase
 from ..checks import Array
 from ..summary import Summary
 from .meshes import boundary_facets, linear_element, regions
@@ -29,17 +31,19 @@ class SteadyTemperature(Summary):
 
 
 @BilinearForm
-def _conduction(t: Any, v: Any, w: Any) -> Any:
+def _conduction(t: DiscreteField, v: DiscreteField, w: FormExtraParams) -> Array:
     return dot(w.chi * grad(t), grad(v))
 
 
 @BilinearForm
-def _exchange(t: Any, v: Any, _: Any) -> Any:
+def _exchange(t: DiscreteField, v: DiscreteField, _: FormExtraParams) -> Array:
     return t * v
 
 
 def steady_temperature(
-    mesh: Mesh, chi: Any, surfaces: Mapping[str, tuple[float, float]]
+    mesh: Mesh,
+    chi: ArrayLike | Mapping[Phase, ArrayLike],
+    surfaces: Mapping[str, tuple[float, float]],
 ) -> SteadyTemperature:
     """Solve ∇·(χ ∇t) = 0.
 
@@ -75,7 +79,7 @@ def steady_temperature(
     return SteadyTemperature(basis, t, heat)
 
 
-def _per_element(mesh: Mesh, chi: Any) -> Array:
+def _per_element(mesh: Mesh, chi: ArrayLike | Mapping[Phase, ArrayLike]) -> Array:
     values = np.empty((mesh.dim(), mesh.t.shape[1]))
     for value, elements in regions(mesh, "chi", chi):
         given = checks.finite_array("chi", value)

@@ -1,28 +1,33 @@
-"""Error-controlled BDF2 steps with Newton's method, for any number of fields.
+"""Error-controlled BDF2 steps, for any model.
 
-A problem has the form d stored(u)/dτ + flux(u, τ) = 0. Differencing the stored amounts
+A balance has the form d stored(u)/dτ + flux(u, τ) = 0. Differencing the stored amounts
 themselves, not capacity × rate, is what conserves them. Times here are in seconds.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from typing import Generic, NamedTuple, Protocol, TypeVar
-
-import numpy as np
+from typing import NamedTuple
 
 from ..checks import Array
-
-Solve = Callable[[Array], Array]
+from . import model
+from .assembly import error_scale
+from .boundary import set_time
+from .compiling import compiled
+from .newton import IMBALANCE, newton
+from .results import ConvergenceError as ConvergenceError
+from .results import Effort as Effort
+from .system import System
+from .tuples import load
 
 GROWTH = 4.0  # of one step over the last; the error test keeps such bursts short
 SHORTEST_STEP = 1e-7
-NEWTON_ITERATIONS = 14
-NEWTON_TOLERANCE = 0.2  # of the error allowed in a step
+PATIENCE = 3  # how often multigrid may fail, and once more every 20 steps, before factors take over
 
+# After a jump in a flux the surface answers as √τ. The distance from the extrapolated past is then
+# about ten times the error that is left a few steps later.
+AFTER_A_JUMP = 0.1
 
-class ConvergenceError(RuntimeError):
-    """No step, however short, could be solved."""
+# Why `march` returns
+DONE, ASKS, TRACE_FULL, STALLED, HALTED, OUT_OF_RANGE, STUCK = range(7)
 
 
 class Stage(NamedTuple):
@@ -33,169 +38,174 @@ class Stage(NamedTuple):
     history: Array
 
 
-class State(Protocol):
-    """A problem evaluated at the unknowns ``u``."""
+def march(system: System) -> int:
+    """Step on until the last stop is reached, or Python is needed."""
+    clock, past, record = system.clock[0], system.past, system.record
+    while clock.stop < record.stops.size:
+        if clock.halt:
+            return HALTED
+        if clock.traced == len(record.trace):
+            return TRACE_FULL
+        if clock.stalls > PATIENCE + clock.steps // 20:
+            return STALLED
+        now, stop = past.time[0], record.stops[clock.stop]
+        pieces = math.ceil((stop - now) / min(clock.wanted, clock.longest) - 0.05)
+        clock.time = stop if pieces <= 1 else now + (stop - now) / pieces
+        step, at_output = clock.time - now, pieces <= 1 and record.is_output[clock.stop]
+        clock.asked = clock.asks and not clock.asked
+        if clock.asked:
+            return ASKS
+        clock.wetted = set_time(system.schedule, now / 3600, clock.time / 3600)
 
-    u: Array
-    residual: Array
-
-
-S = TypeVar("S", bound=State)
-
-
-class Problem(Protocol[S]):
-    """What the stepper asks of a problem."""
-
-    cheap_factors: bool
-    """Whether factorizing costs so little that old factors are not worth keeping."""
-
-    def evaluate(self, u: Array, stage: Stage) -> S: ...
-
-    def factorize(self, state: S) -> Solve:
-        """A solver for the Jacobian at a state."""
-
-    def advance(self, u: Array, change: Array) -> Array:
-        """``u + change``, shortened where the problem's nonlinearity demands it."""
-
-    def newton_error(self, state: S, change: Array, at_output: bool) -> float:
-        """The size of a Newton correction, in units of the tolerance."""
-
-    def stored(self, state: S) -> Array:
-        """The amounts to difference in later steps."""
-
-    def step_error(self, state: S, error: Array) -> float:
-        """The size of an error in the stored amounts, in units of the tolerance."""
-
-    def objection(self, state: S) -> str:
-        """Why a state lies outside the model's range, or nothing."""
-
-
-@dataclass
-class Effort:
-    """The work that a run took."""
-
-    steps: int = 0
-    rejections: int = 0
-    iterations: int = 0
-    factorizations: int = 0
+        weights = _prepare(system)
+        shortest = max(SHORTEST_STEP, 1e-13 * now)
+        solved = newton(system, at_output)
+        again, clock.failed = clock.failed, not (solved and _in_range(system))
+        if not clock.failed:
+            _close_the_books(system)
+            error = _step_error(system, weights)
+            factor = 0.85 * max(error, 1e-10) ** (-1 / _points(system))
+            if error <= 1 or step <= 10 * shortest:
+                clock.wanted = step * min(max(factor, 0.5), GROWTH)
+                _accept(system, at_output)
+                if pieces <= 1:
+                    _pass_stop(system)
+                continue
+            clock.wanted = step * max(factor, 0.1)
+        else:
+            clock.wanted, clock.factored_shift = step / 4, 0.0
+            if solved and again and clock.wanted < 1e4 * shortest:
+                return OUT_OF_RANGE
+        clock.rejections += 1
+        if clock.wanted < shortest:
+            return STUCK
+    return DONE
 
 
-class _Past(NamedTuple):
-    time: float
-    u: Array
-    stored: Array
+@compiled
+def _points(system: System) -> int:
+    """How many past states to extrapolate from: after a jump, two."""
+    clock = system.clock[0]
+    return min(clock.depth, max(clock.since_jump + 1, 2))  # type: ignore[no-any-return]
 
 
-class Stepper(Generic[S]):
-    """Marches a problem on from a state at time zero."""
+@compiled
+def _prepare(system: System) -> tuple[float, float]:
+    """Set the difference formula and Newton's first guess.
 
-    def __init__(self, problem: Problem[S], start: S, first_step: float) -> None:
-        self.problem = problem
-        self.effort = Effort()
-        self._past = [_Past(0.0, start.u, problem.stored(start))]
-        self._wanted = first_step
-        self._solve: Solve | None = None
-        self._solve_shift = 0.0
-
-    def march(
-        self, stops: Iterable[tuple[float, bool]], longest: float = math.inf
-    ) -> Iterator[tuple[S, bool]]:
-        """Land on each (time, is it an output?) and yield every step as (state, is it one?)."""
-        for stop, is_output in stops:
-            while (now := self._past[0].time) < stop:
-                pieces = math.ceil((stop - now) / min(self._wanted, longest) - 0.05)
-                lands = pieces <= 1
-                time = stop if lands else now + (stop - now) / pieces
-                state = self._attempt(time, lands and is_output)
-                if state is not None:
-                    yield state, lands and is_output
-
-    def _attempt(self, time: float, at_output: bool) -> S | None:
-        problem, past = self.problem, self._past
-        step = time - past[0].time
-        stage = self._stage(time)
-        weights = _extrapolation([earlier.time for earlier in past], time)
-        trend = sum(w * (p.u - past[0].u) for w, p in zip(weights[1:], past[1:], strict=True))
-        state = self._newton(problem.advance(past[0].u, trend + 0 * past[0].u), stage, at_output)
-        objection = "" if state is None else problem.objection(state)
-        if state is None or objection:
-            self._solve = None
-            self._reject(step / 4, objection)
-            return None
-
-        # The distance from the extrapolated past estimates the local error.
-        stored = problem.stored(state)
-        predicted = sum(w * earlier.stored for w, earlier in zip(weights, past, strict=True))
-        error = problem.step_error(state, stored - predicted)
-        error /= stage.shift * (time - past[-1].time)
-        factor = 0.85 * max(error, 1e-10) ** (-1 / len(past))
-        if error > 1 and step > 10 * self._shortest:
-            self._reject(step * max(factor, 0.1))
-            return None
-        self.effort.steps += 1
-        self._wanted = step * min(max(factor, 0.5), GROWTH)
-        self._past = [_Past(time, state.u, stored), *past[:2]]
-        return state
-
-    def _stage(self, time: float) -> Stage:
-        last, *older = self._past
-        step = time - last.time
-        if not older:
-            return Stage(time, 1 / step, last.stored / -step)
-        ratio = step / (last.time - older[0].time)
+    Returns the weights with which the two older states extrapolate from the newest.
+    """
+    clock, past, work = system.clock[0], system.past, system.work
+    step, last_step = clock.time - past.time[0], past.time[0] - past.time[1]
+    back = 0.0  # backward Euler: at the start, after a jump, and where BDF2 may have overshot
+    clock.shift = 1 / step
+    if clock.depth > 1 and clock.since_jump and not clock.failed:
+        ratio = step / last_step
         back = ratio**2 / (1 + ratio) / step
-        shift = (1 + ratio) / step - back
-        return Stage(time, shift, back * (older[0].stored - last.stored) - shift * last.stored)
+        clock.shift = (1 + ratio) / step - back
+    shift = clock.shift
+    for k in range(work.history.size):
+        work.history[k] = back * (past.stored[1, k] - past.stored[0, k]) - shift * past.stored[0, k]
 
-    def _newton(self, u: Array, stage: Stage, at_output: bool) -> S | None:
-        problem = self.problem
-        if problem.cheap_factors or not 0.4 < stage.shift / (self._solve_shift or math.inf) < 2.5:
-            self._solve = None
-        previous = math.inf
-        for iteration in range(NEWTON_ITERATIONS):
-            self.effort.iterations += 1
-            state = problem.evaluate(u, stage)
-            size = math.inf
-            if self._solve is not None:
-                change = self._solve(-state.residual)
-                size = problem.newton_error(state, change, at_output)
-                if iteration and size < min(NEWTON_TOLERANCE, max(0.6 * previous, 1e-3)):
-                    return state
-            slow = 0.02 if problem.cheap_factors else 0.35
-            if self._solve is None or not size <= slow * previous:
-                self.effort.factorizations += 1
-                self._solve = None  # free the old factors first
-                try:
-                    self._solve, self._solve_shift = problem.factorize(state), stage.shift
-                except np.linalg.LinAlgError:
-                    return None
-                change = self._solve(-state.residual)
-                size = problem.newton_error(state, change, at_output)
-                if size < NEWTON_TOLERANCE * (1 if iteration else 0.1):
-                    return state
-                if not math.isfinite(size):
-                    return None
-            previous = size
-            u = problem.advance(u, change)
-        return None
-
-    @property
-    def _shortest(self) -> float:
-        return max(SHORTEST_STEP, 1e-13 * self._past[0].time)
-
-    def _reject(self, next_step: float, objection: str = "") -> None:
-        self.effort.rejections += 1
-        self._wanted = next_step
-        when = f"After {self._past[0].time / 3600:.6g} hours"
-        if objection and next_step < 1e4 * self._shortest:
-            raise ValueError(f"{when}, {objection}")
-        if next_step < self._shortest:
-            raise ConvergenceError(f"{when}, even a step of {next_step:.0e} s does not converge.")
+    older = oldest = 0.0
+    if _points(system) > 1:
+        older = -step / last_step
+    if _points(system) > 2:
+        gap = past.time[1] - past.time[2]
+        older *= (step + last_step + gap) / gap
+        oldest = step * (step + last_step) / ((last_step + gap) * gap)
+    for k in range(work.u.size):
+        u = work.u[k] = past.u[0, k]
+        work.change[k] = older * (past.u[1, k] - u) + oldest * (past.u[2, k] - u)
+    return older, oldest
 
 
-def _extrapolation(times: list[float], time: float) -> list[float]:
-    """Lagrange's weights of the values at ``times``."""
-    return [
-        math.prod((time - other) / (own - other) for other in times if other != own)
-        for own in times
-    ]
+@compiled
+def _in_range(system: System) -> bool:
+    u, fields, inside = system.work.u, system.fields, True
+    for k in range(u.size):
+        inside &= (fields.lowest[k] <= u[k]) & (u[k] <= fields.highest[k])
+    return inside
+
+
+@compiled
+def _close_the_books(system: System) -> None:
+    """Add up the flows by the formula that differences the amounts, and carry over what is owed."""
+    work, count, slots = system.work, len(system.fields.unit), system.net.node.size
+    for k in range(work.flows.size):
+        total = count * slots + k
+        work.stored[total] = (work.flows[k] - work.history[total]) / system.clock[0].shift
+    for field in range(count):
+        if system.fields.conserved[field] and work.content[field]:
+            owed = min(max(work.imbalance[field] / work.content[field], -IMBALANCE), IMBALANCE)
+            for k in range(field, count * slots, count):
+                work.stored[k] -= owed * abs(work.stored[k])
+
+
+@compiled
+def _step_error(system: System, weights: tuple[float, float]) -> float:
+    """The local error in units of the tolerance, from the distance to the extrapolated past."""
+    clock, past, net = system.clock[0], system.past, system.net
+    count, (older, oldest), squares = len(system.fields.unit), weights, 0.0
+    for slot in range(net.node.size):
+        for field in range(count):
+            k = count * slot + field
+            if system.boundary.counts[k]:
+                last = past.stored[0, k]
+                trend = older * (past.stored[1, k] - last) + oldest * (past.stored[2, k] - last)
+                distance = system.work.stored[k] - last - trend
+                squares += (distance / error_scale(system, slot, field)) ** 2
+    span = clock.time - past.time[_points(system) - 1]
+    error = math.sqrt(squares / net.nodes) / (clock.tolerance * clock.shift * span)
+    return error * AFTER_A_JUMP if clock.since_jump < 3 else error  # type: ignore[no-any-return]
+
+
+@compiled
+def _accept(system: System, at_output: bool) -> None:
+    clock, past, work, record = system.clock[0], system.past, system.work, system.record
+    clock.steps += 1
+    clock.since_jump += 1
+    clock.depth = min(clock.depth + 1, 3)
+    past.time[2], past.time[1], past.time[0] = past.time[1], past.time[0], clock.time
+    for k in range(work.u.size):
+        past.u[2, k], past.u[1, k], past.u[0, k] = past.u[1, k], past.u[0, k], work.u[k]
+        record.peak[k] = max(record.peak[k], work.u[k])
+    for k in range(work.stored.size):
+        past.stored[2, k], past.stored[1, k] = past.stored[1, k], past.stored[0, k]
+        past.stored[0, k] = work.stored[k]
+
+    record.trace[clock.traced, 0] = clock.time
+    for k in range(record.traced.size):
+        record.trace[clock.traced, 1 + k] = work.u[record.traced[k]]
+    clock.traced += 1
+    if at_output:
+        keep_output(system)
+
+
+@compiled
+def _pass_stop(system: System) -> None:
+    """Begin anew where a surface value jumps, so that nothing spills over into the next span."""
+    clock, stops = system.clock[0], system.record.stops
+    if system.record.is_jump[clock.stop]:
+        clock.since_jump = 0
+        clock.wanted = min(clock.wanted, stops[clock.stop + 1] - stops[clock.stop]) / 3
+    clock.stop += 1
+
+
+@compiled
+def keep_output(system: System) -> None:
+    """Record the state that was assembled last."""
+    work, record, net, row = system.work, system.record, system.net, system.clock[0].outputs
+    count, flows = len(system.fields.unit), work.flows.size
+    for node in range(net.nodes):
+        for field in range(count):
+            record.u[field, row, node] = work.u[count * node + field]
+            record.amounts[field, row, node] = 0.0
+    for slot in range(net.node.size):
+        amounts = model.stored(load(system.fields.point, work.points, (count + 1) * slot))
+        for field in range(count):
+            record.amounts[field, row, net.node[slot]] += net.volume[slot] * amounts[field]
+    for k in range(flows):
+        record.flows[row, k] = work.flows[k]
+        record.flows[row, flows + k] = work.stored[count * net.node.size + k]
+    system.clock[0].outputs += 1

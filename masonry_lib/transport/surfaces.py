@@ -1,34 +1,55 @@
 """What a wall's surfaces are exposed to. Every flux is positive into the wall.
 
-Each value is a number, a `Series`, or a function of the time in hours.
+Each value is a number, a `Series`, or a function of the time in hours. A function is asked only at
+the end of each step, so it must be smooth: give a shower as a stepped series.
 """
 
+import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
-from ..checks import ZERO_CELSIUS
+from ..checks import ZERO_CELSIUS, Array
 from ..materials import water
 
 LEWIS = 7e-9  # kg K/(J Pa): Künzel's ratio of the vapour to the heat transfer coefficient
+CONTACT = 0.999  # a surface held at this φ or above is in contact with water
 
 
 class Series:
-    """Values at given ``hours``, joined by straight lines. The solver steps onto each of them."""
+    """Values at given ``hours``, joined by straight lines. The solver steps onto each of them.
 
-    def __init__(self, hours: ArrayLike, values: ArrayLike) -> None:
+    With ``stepped=True`` each value holds from one hour to the next, so there is one value fewer
+    than hours. That suits rain and sun, which are recorded as totals over an interval.
+    """
+
+    stepped = False
+
+    def __init__(self, hours: ArrayLike, values: ArrayLike, *, stepped: bool = False) -> None:
         self.hours = checks.increasing("The series' hours", hours)
         self.values = checks.finite_array("The series", values)
-        if self.values.shape != self.hours.shape:
-            raise ValueError(f"The series has {self.hours.size} hours, {self.values.size} values.")
+        self.stepped = checks.choice("stepped", stepped, (False, True))
+        if self.values.shape != (self.hours.size - self.stepped,):
+            hint = " A stepped series has one value between each two hours." * self.stepped
+            raise ValueError(
+                f"The series has {self.hours.size} hours, {self.values.size} values.{hint}"
+            )
 
-    def __call__(self, hours: Any) -> Any:
-        return np.interp(hours, self.hours, self.values)
+    def __call__(self, hours: ArrayLike) -> Array:
+        """The values at some hours. At a jump, the value of the interval that ends there."""
+        if self.stepped:
+            return self.values[self.hours[1:-1].searchsorted(hours)]
+        return np.interp(np.asarray(hours), self.hours, self.values)
+
+    @property
+    def corners(self) -> Array:
+        """The hours at which the series bends or jumps."""
+        return self.hours[1:-1][np.diff(self.values) != 0] if self.stepped else self.hours
 
     def __repr__(self) -> str:
         return f"Series from {self.hours[0]:g} to {self.hours[-1]:g} hours"
@@ -36,7 +57,7 @@ class Series:
 
 Value = float | Series | Callable[[float], float]
 
-_CHECKS: dict[str, Callable[[str, Any], float]] = {
+_CHECKS: dict[str, Callable[[str, object], float]] = {
     "t": checks.celsius,
     "t_rain": checks.celsius,
     "phi": checks.humidity,
@@ -48,7 +69,48 @@ _CHECKS: dict[str, Callable[[str, Any], float]] = {
     "radiation": partial(checks.number, unit="W/m²"),
     "emissivity": partial(checks.number, low=0, high=1),
     "vapour_pressure": partial(checks.number, unit="Pa", low=0),
+    "sd": partial(checks.number, unit="m", low=0),
 }
+
+
+class Conditions(NamedTuple):
+    """Any surface or source at one time, as a model sees it. NaN stands for "not given"."""
+
+    t: float = 0.0
+    phi: float = 0.0
+    vapour_pressure: float = 0.0
+    alpha: float = 0.0
+    beta: float = 0.0
+    sd: float = 0.0
+    rain: float = 0.0
+    t_rain: float = 0.0
+    emissivity: float = 0.0
+    heat: float = 0.0  # prescribed, or absorbed as radiation
+    water: float = 0.0
+    drains: float = 0.0  # 1 in air, where surplus water runs off
+
+
+CALM = Conditions()
+
+
+def completed(given: Conditions) -> Conditions:
+    """Fill in what `Air` may leave out, and put a coating in series with the air."""
+    kelvin, pressure = given.t + ZERO_CELSIUS, given.vapour_pressure
+    if math.isnan(pressure):
+        pressure = given.phi * float(water.saturation_pressure(kelvin))
+    beta = LEWIS * given.alpha if math.isnan(given.beta) else given.beta
+    if given.sd:
+        beta /= 1 + beta * given.sd / float(water.air_permeability(kelvin))
+    t_rain = given.t if math.isnan(given.t_rain) else given.t_rain
+    return Conditions(
+        given.t, given.phi, pressure, given.alpha, beta, given.sd, given.rain, t_rain,
+        given.emissivity, given.heat, given.water, given.drains,
+    )  # fmt: skip
+
+
+def wets(outside: Conditions) -> bool:
+    """Whether liquid water touches the surface."""
+    return outside.rain > 0 or outside.water > 0 or (outside.phi >= CONTACT and not outside.drains)
 
 
 class Exposure(NamedTuple):
@@ -69,6 +131,8 @@ class Exposure(NamedTuple):
 @dataclass(frozen=True)
 class Surface:
     """Base of the surface conditions."""
+
+    blank: ClassVar[Conditions] = CALM  # what holds where nothing is given
 
     def __post_init__(self) -> None:
         for name, value in self.given():
@@ -91,9 +155,31 @@ class Surface:
             return _CHECKS[name](f"{name} at {hours:g} hours", value(hours))
         return float(value)
 
+    def history(self, name: str, hours: Array) -> Array:
+        """One value at many times."""
+        value = getattr(self, name)
+        if callable(value) and not isinstance(value, Series):
+            return np.array([self.at(name, hour) for hour in hours])
+        return value(hours) if callable(value) else np.full(hours.shape, float(value))
+
+    @staticmethod
+    def meaning(name: str) -> str:
+        """The name that a value has in `Conditions`."""
+        return "heat" if name == "radiation" else name
+
     def exposure(self, hours: float) -> Exposure:
         """The fluxes at a time."""
-        return Exposure()
+        given = {self.meaning(name): self.at(name, hours) for name, _ in self.given()}
+        now = completed(self.blank._replace(**given))
+        rain_alpha = water.HEAT_CAPACITY * now.rain
+        return Exposure(
+            heat=now.alpha * now.t + rain_alpha * now.t_rain + now.heat,
+            alpha=now.alpha + rain_alpha,
+            emissivity=now.emissivity,
+            vapour=now.beta * now.vapour_pressure,
+            beta=now.beta,
+            liquid=now.rain + now.water,
+        )
 
 
 @dataclass(frozen=True)
@@ -116,8 +202,13 @@ class Flux(Surface):
     heat: Value = 0.0
     water: Value = 0.0
 
-    def exposure(self, hours: float) -> Exposure:
-        return Exposure(heat=self.at("heat", hours), liquid=self.at("water", hours))
+
+@dataclass(frozen=True)
+class Source(Surface):
+    """``heat`` in W/m³ and ``water`` in kg/(m³ s), released evenly in a subdomain."""
+
+    heat: Value = 0.0
+    water: Value = 0.0
 
 
 @dataclass(frozen=True)
@@ -131,7 +222,14 @@ class Air(Surface):
         saturated surface cannot take, of rain or of dew, runs off.
     radiation, emissivity
         Absorbed radiation in W/m², and the share of σT⁴ that the surface emits.
+    sd
+        Paint or foil on the face, as the metres of still air that resist vapour as much. It slows
+        vapour only: for a coating that sheds rain, give less ``rain`` too.
     """
+
+    blank: ClassVar[Conditions] = Conditions(
+        vapour_pressure=math.nan, beta=math.nan, t_rain=math.nan, drains=1.0
+    )
 
     t: Value
     phi: Value | None = None
@@ -142,21 +240,18 @@ class Air(Surface):
     radiation: Value = 0.0
     emissivity: Value = 0.0
     vapour_pressure: Value | None = None
+    sd: Value = 0.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if (self.phi is None) == (self.vapour_pressure is None):
             raise ValueError("Air needs either phi or vapour_pressure, and not both.")
 
-    def exposure(self, hours: float) -> Exposure:
-        t, alpha, rain = self.at("t", hours), self.at("alpha", hours), self.at("rain", hours)
-        beta = LEWIS * alpha if self.beta is None else self.at("beta", hours)
-        t_rain = t if self.t_rain is None else self.at("t_rain", hours)
-        if self.phi is None:
-            pressure = self.at("vapour_pressure", hours)
-        else:
-            pressure = self.at("phi", hours) * float(water.saturation_pressure(t + ZERO_CELSIUS))
-        rain_alpha = water.HEAT_CAPACITY * rain
-        heat = alpha * t + rain_alpha * t_rain + self.at("radiation", hours)
-        emissivity = self.at("emissivity", hours)
-        return Exposure(heat, alpha + rain_alpha, emissivity, beta * pressure, beta, rain)
+    def coated(self, sd: float) -> "Air":
+        """The same air, behind a further ``sd`` in m."""
+        if sd == math.inf:
+            return replace(self, beta=0.0)
+        own = self.sd
+        if isinstance(own, Series):
+            return replace(self, sd=Series(own.hours, own.values + sd, stepped=own.stepped))
+        return replace(self, sd=(lambda hours: own(hours) + sd) if callable(own) else own + sd)

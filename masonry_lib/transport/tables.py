@@ -1,13 +1,13 @@
 """The laws of all materials, sampled once so finely that straight lines stand for them.
 
-Any function then costs the same and has an exact slope, and an isotherm keeps its kinks.
+Any function then costs the same and can be compiled, and an isotherm keeps its kinks.
 
 The moisture unknown is φ up to 1. Beyond 1 it measures surplus water: condensate in the wall,
 or run-off at a surface that drains. The vapour pressure stays saturated there.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,10 @@ from ..materials import water
 from ..materials.effective import EffectiveMaterial
 from ..materials.laws import evaluate
 from ..materials.material import Material
+from .compiling import compiled
+from .media import Medium
+from .network import indices
+from .tuples import combine, load
 
 COLDEST, HOTTEST = -160, 310  # °C: the span of the temperature table
 CONDENSATE = 1e4  # kg/m³ for a unit of the unknown beyond 1
@@ -31,146 +35,109 @@ GRID = np.concatenate(
     ]
 )
 
-
-class Medium(NamedTuple):
-    """What fills a region: a material, and for an anisotropic one the component of its tensor."""
-
-    material: Material | EffectiveMaterial
-    component: tuple[int, int] = (0, 0)
-
-
-class Local(NamedTuple):
-    """The laws at each slot.
-
-    ``values`` holds four potentials, then their coefficients: t with χ and p with h_v δ_p carry
-    heat; p with δ_p, and Kirchhoff's Φ = ∫ D_φ dφ with 1, carry water. ``moist`` is w, Φ, χ, 1/μ
-    and φ, and ``warm`` is δ and h_v; their slopes go with them.
-    """
-
-    values: Array
-    moist: Array
-    moist_slopes: Array
-    warm: Array
-    warm_slopes: Array
-    kelvin: Array
-    p_sat: Array
-    factors: Array | None
+# The leading bits of a float are nearly its logarithm. Those of the distance from saturation
+# therefore point into the grid, and spare a search.
+_PAST_SATURATION, _DROPPED_BITS = 1 + 2.0**-27, 43
+_FIRST, _LAST = np.array([2.0**-27, _PAST_SATURATION]).view(np.int64) >> _DROPPED_BITS
+_DRY_ENDS = _PAST_SATURATION - (np.arange(_FIRST + 1, _LAST + 2) << _DROPPED_BITS).view(float)
 
 
-class Tables:
-    """Looks up the slots of regions ``region``, of which those marked in ``drains`` shed water."""
+class Moist(NamedTuple):
+    """The laws that depend on φ. ``kirchhoff`` is Φ = ∫ D_φ dφ, and ``openness`` is 1/μ."""
 
-    def __init__(self, media: Sequence[Medium], region: Array, drains: Array) -> None:
-        parts = [material.parts for material, _ in media]
-        kinks = [getattr(phase.isotherm, "kinks", ()) for mix in parts for _, phase in mix]
-        self.grid = _with_kinks(np.concatenate(kinks))
-        sampled = [np.sum([c * _sample(phase, self.grid) for c, phase in mix], 0) for mix in parts]
-        self._moist = np.hstack([_moisture_lines(self.grid, rows) for rows in sampled])
-        self._moist_start = region * (self.grid.size + 2)
-        self._drains = drains.astype(int)
-
-        celsius = np.arange(COLDEST, HOTTEST + 2.0)
-        kelvin = celsius + ZERO_CELSIUS
-        warm = [
-            np.array([evaluate(material.air_permeability, kelvin), water.evaporation_heat(kelvin)])
-            for material, _ in media
-        ]
-        self._warm = np.hstack([_lines(celsius, rows) for rows in warm])
-        self._warm_start = region * (celsius.size - 1) - COLDEST
-
-        capacities = [sum(c * m.density * m.heat_capacity for c, m in mix) for mix in parts]
-        self.dry_capacity = np.array(capacities)[region]
-        self.typical_w = np.array([np.interp(0.5, self.grid, rows[0]) for rows in sampled])[region]
-        self._factors = _Factors(media, region, self.grid) if _any_effective(media) else None
-
-        # A measure of wetness in which no law is steep: see `advance`.
-        wetness = self.grid + sum(r[0] / r[0, -1] + r[1] / (r[1, -1] or 1) for r in sampled)
-        self._states = np.concatenate([[-1e3], self.grid, [1e4]])
-        self._wetness = np.concatenate([[-1e3], wetness, [1e9]])
-        self._wetness_lines = _lines(self._states, self._wetness[None])
-
-    def look_up(self, t: Array, state: Array) -> Local:
-        """The laws at the slots' temperature and moisture unknown."""
-        piece = self.grid.searchsorted(state)
-        moist = self._moist.take(piece + self._moist_start + self._drains * (state > 1), axis=1)
-        warm = self._warm.take((t + self._warm_start).astype(int), axis=1)
-        by_phi, by_t = moist[:5] + moist[5:] * state, warm[:2] + warm[2:] * t
-        kelvin = t + ZERO_CELSIUS
-        p_sat = water.saturation_pressure(kelvin)
-        values = np.empty((8, t.size))
-        values[0] = t
-        values[1:3] = by_phi[4] * p_sat
-        values[3:5] = by_phi[1:3]
-        values[6] = by_phi[3] * by_t[0]
-        values[5] = values[6] * by_t[1]
-        values[7] = 1
-        factors = None
-        if self._factors:
-            factors = self._factors.look_up(t, state, piece, values[4:])
-            values[4:] *= factors[0]
-        return Local(values, by_phi, moist[5:], by_t, warm[2:], kelvin, p_sat, factors)
-
-    def slopes(self, local: Local) -> Array:
-        """The derivatives of ``local.values``, by t and by the moisture unknown."""
-        slopes = np.zeros((2, *local.values.shape))
-        by_t, by_phi = slopes
-        by_t[0] = 1
-        by_t[1:3] = local.values[1] * water.saturation_growth(local.kelvin)
-        by_t[6] = local.moist[3] * local.warm_slopes[0]
-        by_phi[1:3] = local.moist_slopes[4] * local.p_sat
-        by_phi[3:5] = local.moist_slopes[1:3]
-        by_phi[6] = local.moist_slopes[3] * local.warm[0]
-        slopes[:, 5] = slopes[:, 6] * local.warm[1]
-        by_t[5] += local.moist[3] * local.warm[0] * local.warm_slopes[1]
-        if local.factors is not None:
-            slopes[:, 4:] = slopes[:, 4:] * local.factors[0] + local.factors[1:]
-        return slopes
-
-    def advance(self, state: Array, change: Array) -> Array:
-        """Take a Newton change in φ or in wetness, whichever moves less.
-
-        Both agree for small changes. Large ones stop just past a kink or short of saturation,
-        where a change in φ alone would overshoot by orders of magnitude.
-        """
-        plain = state + change
-        start, slope = self._wetness_lines.take(self.grid.searchsorted(state), axis=1)
-        careful = np.interp(start + slope * plain, self._wetness, self._states)
-        return np.where(np.abs(careful - state) < np.abs(change), careful, plain)
+    w: float = 0.0
+    kirchhoff: float = 0.0
+    chi: float = 0.0
+    openness: float = 0.0
 
 
-class _Factors:
+class Warm(NamedTuple):
+    """The laws that depend on t: δ of still air, and h_v."""
+
+    delta: float = 0.0
+    h_v: float = 0.0
+
+
+class Factors(NamedTuple):
     """What turns the mean of the phases' coefficients into an effective material's."""
 
-    def __init__(self, media: Sequence[Medium], region: Array, grid: Array) -> None:
-        effective = [m for m, _ in media if isinstance(m, EffectiveMaterial)]
-        self.levels = np.unique(np.concatenate([material.t for material in effective]))
-        states = np.concatenate([[-1.0], grid, [2.0]])
-        tables = []
-        for material, component in media:
-            factors = np.ones((self.levels.size, 4, states.size))
-            if isinstance(material, EffectiveMaterial):
-                factors = material.factors(self.levels, np.clip(states, 0, 1), component)
-            in_phi = np.array([_lines(states, rows) for rows in factors])
-            per_kelvin = np.diff(in_phi, axis=0) / np.diff(self.levels)[:, None, None]
-            at_zero = in_phi[:-1] - per_kelvin * self.levels[:-1, None, None]
-            tables += list(np.concatenate([at_zero, per_kelvin], axis=1))
-        self._table = np.hstack(tables)
-        self._pieces = grid.size + 1
-        self._start = region * (self.levels.size - 1) * self._pieces
-        self._inner = self.levels[1:-1].copy()
-
-    def look_up(self, t: Array, state: Array, piece: Array, means: Array) -> Array:
-        """The factors, and ``means`` × their slopes by t and by φ."""
-        rows = self._table.take(
-            self._start + self._inner.searchsorted(t) * self._pieces + piece, axis=1
-        )
-        at_t = rows[:8] + rows[8:] * t
-        by_t = rows[8:12] + rows[12:] * state
-        return np.array([at_t[:4] + at_t[4:] * state, by_t * means, at_t[4:] * means])
+    chi: float = 1.0
+    latent: float = 1.0
+    vapour: float = 1.0
+    liquid: float = 1.0
 
 
-def _any_effective(media: Sequence[Medium]) -> bool:
-    return any(isinstance(material, EffectiveMaterial) for material, _ in media)
+Row = TypeVar("Row", Moist, Warm, Factors)
+_MOIST, _WARM, _PLAIN = Moist(), Warm(), Factors()
+_DEGREES = HOTTEST - COLDEST + 2
+
+
+class Tables(NamedTuple):
+    """Each slot has a ``table[wetted, slot]`` of `Moist` at the ``grid`` and `Warm` at each degree.
+
+    That of an effective material has `Factors` at the ``levels`` of t and the grid, from
+    ``first_factor[table]`` on; for other tables this is -1.
+    """
+
+    grid: Array
+    per_width: Array
+    first_piece: Array
+    table: Array
+    moist: Array
+    warm: Array
+    levels: Array
+    first_factor: Array
+    factors: Array
+    wetness: Array
+    wettest: Array  # the unknown beyond which a slot stores no more: 1 if it drains
+    dry_capacity: Array  # ρc of each slot
+
+
+def tables_for(media: Sequence[Medium], region: Array, drains: Array) -> Tables:
+    """Sample the media of slots in the regions ``region``; those marked ``drains`` shed water."""
+    tabled, redistributing = list(media), []
+    for index, (material, component) in enumerate(media):
+        drying = material.redistributing
+        redistributing.append(index if drying is material else len(tabled))
+        tabled += [] if drying is material else [Medium(drying, component)]
+    materials = {id(material): material for material, _ in tabled}
+    phases = [phase for material in materials.values() for _, phase in material.parts]
+    phi = _with_kinks(np.concatenate([getattr(phase.isotherm, "kinks", ()) for phase in phases]))
+    grid = np.concatenate([[-1.0], phi, [2.0]])
+    sampled = {key: _moist_rows(material, phi) for key, material in materials.items()}
+    moist = np.array([sampled[id(material)] for material, _ in tabled])
+
+    kelvin = np.arange(COLDEST, COLDEST + _DEGREES) + ZERO_CELSIUS
+    h_v = water.evaporation_heat(kelvin)
+    warm = [np.column_stack([evaluate(m.air_permeability, kelvin), h_v]) for m, _ in tabled]
+
+    effective = {k: m for k, (m, _) in enumerate(tabled) if isinstance(m, EffectiveMaterial)}
+    levels = np.unique(np.concatenate([[], *(material.t for material in effective.values())]))
+    levels = np.union1d(levels, (levels[1:] + levels[:-1]) / 2)  # straight lines join them
+    first_factor, factors = np.full(len(tabled), -1), [np.zeros(0)]
+    for count, (index, mixed) in enumerate(effective.items()):
+        first_factor[index] = count * levels.size * grid.size
+        ratios = mixed.factors(levels, grid.clip(0, 1), tabled[index].component)
+        factors.append(ratios.transpose(0, 2, 1).ravel())
+
+    # A measure of wetness in which no law is steep: see `advance_moisture`.
+    saturated = np.maximum(moist[:, -2, :2], 1e-300)
+    wetness = phi + (moist[:, 1:-1, :2] / saturated[:, None]).sum(axis=(0, 2))
+    capacities = [sum(c * m.density * m.heat_capacity for c, m in one.parts) for one, _ in media]
+    return Tables(
+        grid=grid,
+        per_width=1 / np.diff(grid),
+        first_piece=indices(np.maximum(grid.searchsorted(_DRY_ENDS) - 1, 0)),
+        table=indices([np.array(redistributing)[region], region]),
+        moist=moist.ravel(),
+        warm=np.ravel(warm),
+        levels=levels,
+        first_factor=indices(first_factor),
+        factors=np.concatenate(factors),
+        wetness=np.concatenate([[-1.0], wetness, [1e5]]),
+        wettest=np.where(drains, 1.0, np.inf),
+        dry_capacity=np.array(capacities, dtype=float)[region],
+    )
 
 
 def _with_kinks(kinks: Array) -> Array:
@@ -178,25 +145,83 @@ def _with_kinks(kinks: Array) -> Array:
     return grid[np.diff(grid, append=2) > 1e-13]
 
 
-def _sample(material: Material, phi: Array) -> Array:
-    """The rows w, Φ, χ, 1/μ and φ."""
-    w = material.w(phi)
-    w += np.cumsum(np.maximum(LEAST_CAPACITY * np.diff(phi, prepend=0) - np.diff(w, prepend=0), 0))
-    potential = np.append(0, np.cumsum(material.liquid_steps(phi[:-1], phi[1:])))
-    return np.array([w, potential, material.chi(phi), material.vapour_openness(phi), phi])
+def _moist_rows(material: Material | EffectiveMaterial, phi: Array) -> Array:
+    """`Moist` at each φ, with a row before for φ = -1 and one after for a surplus of 1."""
+    rows = np.zeros((phi.size + 2, len(_MOIST)))
+    for share, phase in material.parts:
+        w = phase.w(phi)
+        lacking = LEAST_CAPACITY * np.diff(phi, prepend=0) - np.diff(w, prepend=0)
+        w += np.cumsum(np.maximum(lacking, 0))
+        kirchhoff = np.append(0, np.cumsum(phase.liquid_steps(phi[:-1], phi[1:])))
+        columns = w, kirchhoff, phase.chi(phi), phase.vapour_openness(phi)
+        rows[1:-1] += share * np.column_stack(columns)
+    rows[0] = rows[1] - (rows[2] - rows[1]) / (phi[1] - phi[0]) * [1, 1, 0, 0]
+    rows[-1] = rows[-2] + [CONDENSATE, (rows[-2, 1] - rows[-3, 1]) / (phi[-1] - phi[-2]), 0, 0]
+    return rows
 
 
-def _lines(points: Array, rows: Array) -> Array:
-    """Intercepts, then slopes, of the straight lines between neighbouring samples."""
-    slopes = np.diff(rows) / np.diff(points)
-    return np.vstack([rows[:, :-1] - slopes * points[:-1], slopes])
+@compiled
+def look_up(
+    tables: Tables, slot: int, t: float, moisture: float, wetted: bool
+) -> tuple[Moist, Warm, Factors]:
+    """The laws of a slot."""
+    table, size = tables.table[int(wetted), slot], tables.grid.size
+    piece, share = _locate(tables, min(moisture, tables.wettest[slot]))
+    moist = _between(_MOIST, tables.moist, table * size + piece, share)
+    degree = min(max(int(t - COLDEST), 0), _DEGREES - 2)
+    warm = _between(_WARM, tables.warm, table * _DEGREES + degree, t - COLDEST - degree)
+    if tables.first_factor[table] < 0:
+        return moist, warm, _PLAIN
+
+    levels, level = tables.levels, 0
+    while level < levels.size - 2 and t > levels[level + 1]:
+        level += 1
+    warmth = (t - levels[level]) / (levels[level + 1] - levels[level])
+    row = tables.first_factor[table] + level * size + piece
+    colder = _between(_PLAIN, tables.factors, row, share)
+    warmer = _between(_PLAIN, tables.factors, row + size, share)
+    return moist, warm, combine(1 - warmth, colder, warmth, warmer)
 
 
-def _moisture_lines(grid: Array, rows: Array) -> Array:
-    """The lines on the grid, with one before them for φ < 0 and two after for the surplus."""
-    lines = _lines(grid, rows)
-    below = np.append(rows[:, 0], lines[5:, 0] * [1, 1, 0, 0, 1])
-    slopes = np.array([CONDENSATE, lines[6, -1], 0, 0, 0])
-    condensing = np.append(rows[:, -1] - slopes, slopes)
-    draining = np.append(rows[:, -1], np.zeros(5))
-    return np.column_stack([below, lines, condensing, draining])
+@compiled
+def advance_moisture(tables: Tables, moisture: float, change: float) -> float:
+    """Take a Newton change in φ or in wetness, whichever moves less.
+
+    Both agree for small changes. Large ones stop just past a kink or short of saturation,
+    where a change in φ alone would overshoot by orders of magnitude.
+    """
+    plain, grid, wetness = moisture + change, tables.grid, tables.wetness
+    if abs(change) < 3e-3 * abs(1 - moisture):
+        return plain
+    if moisture > 1 > plain:
+        return max(plain, 1 - 1e-9)
+    piece, share = _locate(tables, moisture)
+    rise = wetness[piece + 1] - wetness[piece]
+    target = wetness[piece] + rise * (share + change * tables.per_width[piece])
+    other, share = _locate(tables, plain)
+    reached = wetness[other] + share * (wetness[other + 1] - wetness[other])
+    if (reached - target) * change <= 0.01 * rise * tables.per_width[piece] * change**2:
+        return plain
+    low, high = min(piece, other), max(piece, other) + 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if wetness[middle] < target else (low, middle)
+    share = (target - wetness[low]) / (wetness[high] - wetness[low])
+    return grid[low] + share * (grid[high] - grid[low])  # type: ignore[no-any-return]
+
+
+@compiled
+def _locate(tables: Tables, moisture: float) -> tuple[int, float]:
+    """The piece of the grid that holds a value, and how far along it that lies."""
+    grid = tables.grid
+    distance = np.float64(_PAST_SATURATION - moisture).view(np.int64) >> _DROPPED_BITS
+    piece = int(tables.first_piece[min(max(distance, _FIRST), _LAST) - _FIRST])
+    while moisture > grid[piece + 1] and piece < grid.size - 2:
+        piece += 1
+    return piece, (moisture - grid[piece]) * tables.per_width[piece]
+
+
+@compiled
+def _between(like: Row, rows: Array, row: int, share: float) -> Row:
+    low = load(like, rows, row)
+    return combine(1.0, low, share, combine(1.0, load(like, rows, row + 1), -1.0, low))  # type: ignore[no-any-return]

@@ -1,0 +1,139 @@
+"""The balances of any model on a network, and their derivatives.
+
+A node's residual is what it stores in a second, plus what leaves along its edges, minus what
+enters through surfaces and from sources. Each derivative is a difference of one such term, with
+one unknown nudged, so a model needs none of its own.
+"""
+
+from . import model
+from .compiling import compiled
+from .linear import hold_row
+from .surfaces import CALM
+from .system import System
+from .tuples import add, combine, load, raised, store
+
+
+@compiled
+def assemble(system: System, linearize: bool) -> None:
+    """Find the residual at ``work.u`` and, if asked, the Jacobian."""
+    work, boundary, unit = system.work, system.boundary, system.fields.unit
+    count = len(unit)
+    for k in range(boundary.held.size):
+        outside = load(CALM, system.schedule.now, boundary.holder[k])
+        work.u[boundary.held[k]] = model.held(system.laws, outside)[boundary.held[k] % count]
+    for k in range(work.residual.size):
+        work.residual[k] = 0.0
+    if linearize:
+        for k in range(system.matrix.blocks.size):
+            system.matrix.blocks[k] = 0.0
+        for node in range(system.net.nodes):
+            nudge = model.nudge(load(unit, work.u, node), unit)
+            for field in range(count):
+                work.nudges[count * node + field] = 1 / nudge[field]
+                work.weight[count * node + field] = 1 / unit[field]
+
+    _add_storage(system, linearize)
+    _add_edges(system, linearize)
+    _add_surfaces(system, linearize)
+
+    # What a held unknown's balance lacks is what passes its surface.
+    for k in range(boundary.held.size):
+        node, field = divmod(boundary.held[k], count)
+        work.flows[(count + 1) * boundary.holder[k] + field] += work.residual[boundary.held[k]]
+        work.residual[boundary.held[k]] = 0.0
+        if linearize:
+            hold_row(system.matrix, node, field, count)
+
+
+@compiled
+def _add_storage(system: System, linearize: bool) -> None:
+    """Evaluate the laws at each slot, too."""
+    net, work, fields, matrix = system.net, system.work, system.fields, system.matrix
+    count, shift, wetted = len(fields.unit), system.clock[0].shift, system.clock[0].wetted
+    for slot in range(net.node.size):
+        node, volume = net.node[slot], net.volume[slot]
+        u = load(fields.unit, work.u, node)
+        a = model.point(system.laws, slot, u, wetted)
+        amounts = model.stored(a)
+        history = load(amounts, work.history, slot)
+        uptake = model.storage(a, combine(shift, amounts, 1.0, history))
+        store(work.points, (count + 1) * slot, a)
+        store(work.stored, slot, amounts)
+        add(work.residual, node, volume, uptake)
+        if not linearize:
+            continue
+        nudge = model.nudge(u, fields.unit)
+        for field in range(count):
+            unknown = count * node + field
+            per_nudge = work.nudges[unknown]
+            b = model.point(system.laws, slot, raised(u, field, nudge[field]), wetted)
+            nudged = model.stored(b)
+            more = combine(
+                1.0, model.storage(b, combine(shift, nudged, 1.0, history)), -1.0, uptake
+            )
+            store(work.points, (count + 1) * slot + 1 + field, b)
+            add(matrix.blocks, count * matrix.own[node] + field, volume * per_nudge, more)
+            if volume:
+                scale = error_scale(system, slot, field)
+                capacity = abs((nudged[field] - amounts[field]) * per_nudge)
+                work.weight[unknown] = max(work.weight[unknown], capacity / scale)
+
+
+@compiled
+def _add_edges(system: System, linearize: bool) -> None:
+    net, work, matrix, like = system.net, system.work, system.matrix, system.fields.point
+    count = len(system.fields.unit)
+    for edge in range(net.tail.size):
+        tail, head, conductance = net.tail[edge], net.head[edge], net.conductance[edge]
+        source, target = net.node[tail], net.node[head]
+        a = load(like, work.points, (count + 1) * tail)
+        b = load(like, work.points, (count + 1) * head)
+        flux = model.edge_flux(a, b, conductance)
+        add(work.residual, source, 1.0, flux)
+        add(work.residual, target, -1.0, flux)
+        if not linearize:
+            continue
+        for field in range(count):
+            nudged = load(like, work.points, (count + 1) * tail + 1 + field)
+            more = combine(1.0, model.edge_flux(nudged, b, conductance), -1.0, flux)
+            per_nudge = work.nudges[count * source + field]
+            add(matrix.blocks, count * matrix.own[source] + field, per_nudge, more)
+            add(matrix.blocks, count * matrix.backward[edge] + field, -per_nudge, more)
+
+            nudged = load(like, work.points, (count + 1) * head + 1 + field)
+            more = combine(1.0, model.edge_flux(a, nudged, conductance), -1.0, flux)
+            per_nudge = work.nudges[count * target + field]
+            add(matrix.blocks, count * matrix.forward[edge] + field, per_nudge, more)
+            add(matrix.blocks, count * matrix.own[target] + field, -per_nudge, more)
+
+
+@compiled
+def _add_surfaces(system: System, linearize: bool) -> None:
+    """Sources are surfaces whose area is a volume."""
+    boundary, work, matrix, like = system.boundary, system.work, system.matrix, system.fields.point
+    count = len(system.fields.unit)
+    for k in range(work.flows.size):
+        work.flows[k] = 0.0
+    for entry in range(boundary.slot.size):
+        slot, area, surface = boundary.slot[entry], boundary.area[entry], boundary.surface[entry]
+        node, outside = system.net.node[slot], load(CALM, system.schedule.now, surface)
+        a = load(like, work.points, (count + 1) * slot)
+        flux = model.surface_flux(a, outside)
+        add(work.residual, node, -area, flux)
+        for field in range(count):
+            work.flows[(count + 1) * surface + field] += area * flux[field]
+        work.flows[(count + 1) * surface + count] += area * model.runoff(a, outside)
+        if not linearize:
+            continue
+        for field in range(count):
+            nudged = load(like, work.points, (count + 1) * slot + 1 + field)
+            more = combine(1.0, model.surface_flux(nudged, outside), -1.0, flux)
+            per_nudge = work.nudges[count * node + field]
+            add(matrix.blocks, count * matrix.own[node] + field, -area * per_nudge, more)
+
+
+@compiled
+def error_scale(system: System, slot: int, field: int) -> float:
+    """The stored amount of which a step may get the tolerance wrong."""
+    k, fields = len(system.fields.unit) * slot + field, system.fields
+    return fields.typical[k] + fields.conserved[field] * abs(system.work.stored[k])  # type: ignore[no-any-return]

@@ -1,0 +1,94 @@
+"""What lies between two subdomains and has no thickness."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from skfem import Mesh
+
+from .. import checks
+from ..checks import Array
+from ..materials.material import Material
+
+PERFECT = 1e-6  # m²K/W: a thermal resistance that no wall feels
+
+
+@dataclass(frozen=True)
+class Foil:
+    """A foil or a coat of paint. It passes heat freely and no liquid.
+
+    It resists vapour like ``sd`` metres of still air; ``math.inf`` passes none.
+    """
+
+    sd: float
+
+    def __post_init__(self) -> None:
+        if self.sd != math.inf:
+            checks.positive("sd", self.sd, "m")
+
+    @property
+    def material(self) -> Material:
+        """The material of which one metre resists as much."""
+        return Material(
+            name="foil", density=1, heat_capacity=1, isotherm=0, conductivity=1 / PERFECT,
+            mu=self.sd,
+        )  # fmt: skip
+
+
+Interfaces = Mapping[tuple[str, str], Foil]
+
+
+def cut(mesh: Mesh, interfaces: Interfaces) -> tuple[Mesh, Array, list[tuple[Material, Array]]]:
+    """Give each side of the interfaces its own nodes.
+
+    Returns the new mesh, the old node that each of its nodes comes from, and for each interface
+    its material and its facets as ``[side, pair]``.
+    """
+    if not isinstance(interfaces, Mapping):
+        raise ValueError('interfaces must be a dict such as {("brick", "wool"): Foil(sd=2)}.')
+    seams, is_cut = [], np.zeros(mesh.facets.shape[1], dtype=bool)
+    for pair, interface in interfaces.items():
+        if not isinstance(interface, Foil):
+            raise ValueError(f"interfaces[{pair!r}] must be like Foil(sd=2).")
+        facets = _between(mesh, pair)
+        if is_cut[facets].any():
+            raise ValueError(f"interfaces has more than one entry for where {pair} meet.")
+        is_cut[facets] = True
+        seams.append((interface.material, facets))
+
+    # Corners of two elements stay one node if a facet that is not cut joins them.
+    shared = np.flatnonzero((mesh.f2t[1] >= 0) & ~is_cut)
+    corner = np.arange(mesh.t.size).reshape(mesh.t.shape, order="F")
+    here, there = (
+        corner[(mesh.t[:, None, side] == mesh.facets[:, shared]).argmax(axis=0), side].ravel()
+        for side in mesh.f2t[:, shared]
+    )
+    joined = sparse.coo_array((np.ones(here.size), (here, there)), (corner.size, corner.size))
+    group = connected_components(joined, directed=False)[1][corner]
+    group[~np.isin(mesh.t, mesh.facets[:, is_cut])] = 0
+    keys, t = np.unique(mesh.t.astype(np.int64) * corner.size + group, return_inverse=True)
+    origin = keys // corner.size
+    bare = replace(mesh, doflocs=mesh.p[:, origin], t=t.reshape(mesh.t.shape), _boundaries=None)
+
+    def renumbered(facets: Array, side: int) -> Array:
+        elements = mesh.f2t[side, facets]
+        return np.asarray(bare.t2f[(mesh.t2f[:, elements] == facets).argmax(axis=0), elements])
+
+    named = {name: renumbered(facets, 0) for name, facets in (mesh.boundaries or {}).items()}
+    sides = [(material, np.array([renumbered(f, 0), renumbered(f, 1)])) for material, f in seams]
+    return replace(bare, _boundaries=named or None), origin, sides
+
+
+def _between(mesh: Mesh, pair: tuple[str, str]) -> Array:
+    subdomains = mesh.subdomains or {}
+    first, second = (
+        np.isin(mesh.f2t, subdomains[checks.choice("interface", name, subdomains)])
+        for name in checks.pair("An interface", pair, "the names of two subdomains")
+    )
+    facets = np.flatnonzero((first & ~second & second[::-1] & ~first[::-1]).any(axis=0))
+    if not facets.size:
+        raise ValueError(f"The subdomains {pair} do not touch, so nothing can lie between them.")
+    return facets

@@ -1,0 +1,49 @@
+"""Which material fills which region of a network."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from skfem import Basis
+
+from ..cells.cell import Phase
+from ..checks import Array
+from ..materials.effective import EffectiveMaterial
+from ..materials.material import Material
+from .meshes import regions
+from .network import Network, Region, Seam, build_network
+
+AnyMaterial = Material | EffectiveMaterial
+Materials = AnyMaterial | Mapping[Phase, AnyMaterial]
+Seams = Sequence[tuple[Material, Array]]
+
+
+class Medium(NamedTuple):
+    """What fills a region: a material, and for an anisotropic one the component of its tensor."""
+
+    material: AnyMaterial
+    component: tuple[int, int] = (0, 0)
+
+
+def fill(basis: Basis, materials: Materials, seams: Seams = ()) -> tuple[list[Medium], Network]:
+    """One region for a material or a seam, and one a tensor component for an effective material."""
+    dim = basis.mesh.dim()
+    media: list[Medium] = []
+    parts: list[Region | Seam] = []
+    for material, elements in regions(basis.mesh, "materials", materials):
+        if isinstance(material, Material):
+            media.append(Medium(material))
+            parts.append(Region(elements, np.eye(dim)))
+        elif not isinstance(material, EffectiveMaterial):
+            raise ValueError(f"{material!r} is not a Material, such as SANDSTONE or MORTAR.")
+        elif dim > 2:
+            raise ValueError("An effective material is plane, and needs a mesh in 1D or 2D.")
+        else:
+            for i, j in material.components(dim):
+                direction = np.zeros((dim, dim))
+                direction[i, j] = direction[j, i] = 1
+                media.append(Medium(material, (i, j)))
+                parts.append(Region(elements, direction, stores=i == j == 0))
+    media += [Medium(material) for material, _ in seams]
+    parts += [Seam(facets) for _, facets in seams]
+    return media, build_network(basis, parts)

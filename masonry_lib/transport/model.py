@@ -1,0 +1,114 @@
+"""What the solver asks of a model.
+
+A model is one module, such as `kunzel`. It defines named tuples of floats:
+
+``Unknowns``
+    Its fields at a node. ``Stored`` and ``Flux`` have one entry for the balance of each.
+``Point``
+    All that the laws give at one place.
+
+It also defines ``Laws``, a named tuple of its data, and the scalar functions below; those with a
+body here are optional. A call goes to the module that defines the class of its first argument.
+None needs a derivative: the assembly takes differences.
+"""
+
+import sys
+from collections.abc import Callable
+from typing import NamedTuple
+
+from numba import types
+from numba.extending import overload
+
+from ..checks import Array
+from .compiling import INLINED, Function
+from .surfaces import Conditions
+from .tuples import Floats, combine
+
+Laws = tuple[object, ...]
+
+
+class Fields(NamedTuple):
+    """How the solver is to weigh a model's fields.
+
+    unit
+        ``Unknowns`` that say what a large change is. The tolerance is a share of it.
+    point
+        Any ``Point``, to show its kind.
+    conserved
+        1.0 for each balance that must close to rounding, and 0.0 for the others.
+    typical
+        ``[slot, field]``. A step may err by the tolerance times this amount, to which a conserved
+        field adds what is stored.
+    lowest, highest
+        ``[node, field]``: the range in which the model holds.
+    """
+
+    unit: Floats
+    point: Floats
+    conserved: Floats
+    typical: Array
+    lowest: Array
+    highest: Array
+
+
+def _of_the_model(default: Function) -> Function:
+    def choose(first: types.NamedTuple, *_: types.Type) -> Callable[..., object]:
+        module = sys.modules[first.instance_class.__module__]
+        return getattr(module, default.__name__, default)  # type: ignore[no-any-return]
+
+    overload(default, jit_options=INLINED, strict=False)(choose)
+    return default
+
+
+@_of_the_model
+def point(laws: Laws, slot: int, u: Floats, wetted: bool) -> Floats:
+    """The ``Point`` of a slot with the unknowns ``u``, while a surface is ``wetted`` or none is."""
+    raise NotImplementedError
+
+
+@_of_the_model
+def stored(a: Floats) -> Floats:
+    """The amounts in a cubic metre, which the stepper differences in time."""
+    raise NotImplementedError
+
+
+@_of_the_model
+def storage(a: Floats, rate: Floats) -> Floats:
+    """What a cubic metre takes up in a second, if the stored amounts grow at this ``rate``."""
+    return rate
+
+
+@_of_the_model
+def edge_flux(a: Floats, b: Floats, conductance: float) -> Floats:
+    """What flows from ``a`` to ``b``, along an edge whose area over length is ``conductance``."""
+    raise NotImplementedError
+
+
+@_of_the_model
+def surface_flux(a: Floats, outside: Conditions) -> Floats:
+    """What enters through a square metre of a surface, or into a cubic metre from a source."""
+    raise NotImplementedError
+
+
+@_of_the_model
+def runoff(a: Floats, outside: Conditions) -> float:
+    """The water that a square metre sheds in a second. It is only counted here."""
+    return 0.0
+
+
+@_of_the_model
+def held(laws: Laws, outside: Conditions) -> Floats:
+    """The ``Unknowns`` on a surface that holds them."""
+    raise NotImplementedError
+
+
+@_of_the_model
+def nudge(u: Floats, unit: Floats) -> Floats:
+    """The changes of the unknowns over which to take differences."""
+    return combine(0.0, u, 1e-6, unit)
+
+
+@_of_the_model
+def advance(laws: Laws, u: Floats, change: Floats) -> Floats:
+    """``u + change``, shortened where the model's nonlinearity demands it."""
+    return combine(1.0, u, 1.0, change)

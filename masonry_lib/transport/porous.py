@@ -1,0 +1,82 @@
+"""A model of porous materials, set up on a mesh: its tables, its scales and its range."""
+
+from collections.abc import Mapping
+from typing import ClassVar
+
+import numpy as np
+from skfem import Basis
+
+from ..checks import Array
+from ..materials.effective import EffectiveMaterial
+from . import model
+from .boundary import boundary_for, draining_slots
+from .media import Materials, Seams, fill
+from .problem import Problem
+from .surfaces import Source, Surface
+from .tables import COLDEST, HOTTEST, tables_for
+
+LEAST_WATER = 0.5  # kg/m³: errors in a material that holds less are weighed against this
+
+
+class PorousProblem(Problem):
+    """A step may err by ``tolerance`` × ``t_scale`` in t, and by that share of the water."""
+
+    laws: ClassVar[type]
+    unknowns: ClassVar[type]
+    point: ClassVar[type]
+
+    def __init__(
+        self,
+        basis: Basis,
+        materials: Materials,
+        surfaces: Mapping[str, Surface],
+        tolerance: float = 1e-3,
+        t_scale: float = 10.0,
+        *,
+        sources: Mapping[str, Source] | None = None,
+        seams: Seams = (),
+    ) -> None:
+        sources = sources or {}
+        self.media, net = fill(basis, materials, seams)
+        boundary = boundary_for(basis, net, surfaces, sources, ("t", "phi"))
+        self.drains = draining_slots(net, boundary, surfaces)
+        tables = tables_for(self.media, net.region, self.drains)
+
+        typical_w = np.maximum([material.w(0.5) for material, _ in self.media], LEAST_WATER)
+        lowest = np.tile([COLDEST + 10, -1e-6], (net.nodes, 1))
+        highest = np.tile([HOTTEST - 10, np.inf], (net.nodes, 1))
+        self._tabulated = [
+            (material, net.node[net.region == index])
+            for index, (material, _) in enumerate(self.media)
+            if isinstance(material, EffectiveMaterial)
+        ]
+        for material, nodes in self._tabulated:
+            wettest = material.phi[-1] if material.phi[-1] < 1 else np.inf
+            lowest[nodes] = (
+                np.maximum(lowest[nodes] + 1e-6, [material.t[0], material.phi[0]]) - 1e-6
+            )
+            highest[nodes] = np.minimum(highest[nodes], [material.t[-1] + 1e-6, wettest + 1e-6])
+        kind = type(self)
+        fields = model.Fields(
+            unit=kind.unknowns(float(t_scale), 1.0),
+            point=kind.point(*[0.0] * len(kind.point.__annotations__)),
+            conserved=(0.0, 1.0),
+            typical=np.column_stack(np.broadcast_arrays(t_scale, typical_w[net.region])).ravel(),
+            lowest=lowest.ravel(),
+            highest=highest.ravel(),
+        )
+        super().__init__(kind.laws(tables), fields, net, boundary, surfaces, sources, tolerance)
+
+    def out_of_range(self, u: Array) -> str:
+        (coldest, driest), hottest = u[:2].min(axis=1), u[0].max()
+        if coldest < COLDEST + 10 or hottest > HOTTEST - 10:
+            return (
+                f"the wall spans {coldest:.0f} to {hottest:.0f} °C, beyond the range of the laws "
+                "of water. Is the heat flux, in W/m², too large for this wall?"
+            )
+        if driest < -1e-6:
+            return "a surface or source draws out more water than the wall can bring to it."
+        for material, nodes in self._tabulated:
+            if outside := material.outside(u[0, nodes], u[1, nodes].clip(0, 1)):
+                return outside
+        return super().out_of_range(u)

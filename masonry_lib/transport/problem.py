@@ -1,0 +1,266 @@
+"""Python's side of the compiled solver: it makes the arrays, starts a run and ends it."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ..checks import Array
+from . import stepping
+from .assembly import assemble
+from .boundary import Boundary, schedule_for, set_time
+from .compiling import interruptible, machine_code
+from .model import Fields, Laws
+from .multigrid import factorize, levels_for, solve
+from .network import Network, indices
+from .newton import TRACE
+from .results import ConvergenceError, Effort
+from .stepping import Stage, keep_output, march
+from .surfaces import Source, Surface
+from .system import CLOCK, Past, Record, System, Work
+
+TRACE_VALUES = 200_000  # how many the trace holds before Python empties it
+
+
+def _evaluate(system: System) -> int:
+    """Assemble the residual at the clock's time, and keep the state as the first output."""
+    clock = system.clock[0]
+    clock.wetted = set_time(system.schedule, clock.time / 3600, clock.time / 3600)
+    assemble(system, clock.linearizes)
+    clock.outputs = 0
+    keep_output(system)
+    return 0
+
+
+def _solve(system: System) -> int:
+    """Factorize the assembled Jacobian, and overwrite ``work.change`` by the solution for it."""
+    matrix, levels, block, work = system.matrix, system.levels, system.block, system.work
+    regular = factorize(matrix, levels, block, system.clock)
+    return regular and solve(matrix, levels, block, system.fields.unit, work.change, work.weight)
+
+
+class State(NamedTuple):
+    """The balances evaluated at ``u``; both that and the ``residual`` are ``[field, node]``."""
+
+    u: Array
+    residual: Array
+    stage: Stage
+
+
+class Stops(NamedTuple):
+    """The ``seconds`` on which steps must land, and the ``longest`` step."""
+
+    seconds: Array
+    is_output: Array
+    is_jump: Array
+    longest: float = np.inf
+
+
+class History(NamedTuple):
+    """What a run has recorded. The first output is the start.
+
+    ``u`` and ``amounts`` are ``[field, output, node]``, and ``flows`` and their ``totals`` are
+    ``[surface, field or run-off, output]``. ``initial`` is each field's whole amount before held
+    surfaces took their values. ``trace[step]`` has the time, then the traced nodes' unknowns.
+    """
+
+    u: Array
+    amounts: Array
+    initial: Array
+    flows: Array
+    totals: Array
+    trace: Array
+    peak: Array
+    effort: Effort
+
+
+class Problem:
+    """Any `model` on a network, with its surfaces and sources."""
+
+    def __init__(
+        self,
+        laws: Laws,
+        fields: Fields,
+        net: Network,
+        boundary: Boundary,
+        surfaces: Mapping[str, Surface],
+        sources: Mapping[str, Source],
+        tolerance: float,
+    ) -> None:
+        self.net, self.count = net, len(fields.unit)
+        count, slots = self.count, net.node.size
+        schedule, self._ask = schedule_for([*surfaces.values()], [*sources.values()])
+        flows = (count + 1) * (len(surfaces) + len(sources))
+        unknowns, amounts = count * net.nodes, count * slots + flows
+        sizes = {
+            **dict.fromkeys(["u", "residual", "change", "weight", "nudges"], unknowns),
+            **dict.fromkeys(["stored", "history"], amounts),
+            **dict.fromkeys(["imbalance", "content"], count),
+            "points": (count + 1) * slots * len(fields.point),
+            "flows": flows,
+        }
+        work = Work(**{name: np.zeros(size) for name, size in sizes.items()})
+        past = Past(np.zeros(3), np.zeros((3, unknowns)), np.zeros((3, amounts)))
+        record = self._record(Stops(*np.zeros((3, 0))), flows, np.zeros(0))
+        self.system = System(
+            laws, fields, (0.0,) * count**2, net, boundary, schedule, *levels_for(net, count),
+            work, past, record, np.zeros(1, CLOCK),
+        )  # fmt: skip
+        self._clock = self.system.clock[0]
+        self._clock["tolerance"], self._clock["asks"] = tolerance, self._ask is not None
+        self._evaluate, self._march = machine_code([_evaluate, march], type(laws), self.system)
+
+    def at_nodes(self, density: Array) -> Array:
+        """Integrate a density, given at the slots, over each node's volume."""
+        return np.bincount(self.net.node, self.net.volume * density)
+
+    def least_content(self, field: int) -> float:
+        """The amount by which the balance of an empty wall is judged."""
+        return float(TRACE * self.net.volume @ self.system.fields.typical[field :: self.count])
+
+    def out_of_range(self, u: Array) -> str:
+        """Why the unknowns ``u[field, node]`` lie outside the model's range."""
+        return "the solution leaves the range in which the model holds."
+
+    def evaluate(self, u: Array, stage: Stage) -> State:
+        """The balances at ``u[field, node]``.
+
+        The stage's history has, field after field, a value for each node: for a conserved field
+        that of the node's whole amount, and otherwise that of a cubic metre.
+        """
+        net, work = self.net, self.system.work
+        history = np.reshape(stage.history[: np.size(u)], (self.count, -1)).T
+        history = history / self.at_nodes(np.ones(1))[:, None] ** self.system.fields.conserved
+        work.history[: self.count * net.node.size] = history[net.node].ravel()
+        self._assemble(u, stage.time, stage.shift)
+        return State(self._by_field(work.u), self._by_field(work.residual), stage)
+
+    def factorize(self, state: State) -> Callable[[Array], Array]:
+        """A solver for the Jacobian at a state, to check it by. It factorizes at every call."""
+        (compiled_solve,) = machine_code([_solve], type(self.system.laws), self.system)
+
+        def solved(vector: Array) -> Array:
+            self._go_direct()
+            self._clock["halt"], self._clock["linearizes"] = False, True
+            self.evaluate(state.u, state.stage)
+            self.system.work.change[:] = np.ravel(vector, order="F")
+            if not compiled_solve(self.system):
+                raise np.linalg.LinAlgError("The matrix is singular.")
+            return self._by_field(self.system.work.change)
+
+        return solved
+
+    def run(
+        self, initial: Array, stops: Stops, traced: Array, report: Callable[[float], object]
+    ) -> History:
+        """March from ``initial[field, node]``, and ``report`` the seconds done now and then."""
+        clock, flows = self._clock, self.system.work.flows.size
+        self.system = self.system._replace(record=self._record(stops, flows, traced))
+        record, past = self.system.record, self.system.past
+        content = self._start(initial)
+        clock["longest"] = stops.longest
+        traces = [np.append(0, past.u[0, record.traced])[None]]
+
+        def keep_marching() -> int:
+            while True:
+                status = self._march(self.system)
+                if status == stepping.ASKS and self._ask:
+                    self._ask(float(clock["time"]) / 3600)
+                elif status == stepping.STALLED:
+                    self._go_direct()
+                else:
+                    traces.append(record.trace[: clock["traced"]].copy())
+                    clock["traced"] = 0
+                    if status != stepping.TRACE_FULL:
+                        return status
+
+        try:
+            status = interruptible(keep_marching, lambda: report(past.time[0]))
+        finally:
+            clock["halt"] = True
+        when = f"After {past.time[0] / 3600:.6g} hours"
+        if status == stepping.OUT_OF_RANGE:
+            raise ValueError(f"{when}, {self.out_of_range(self._by_field(self.system.work.u))}")
+        if status != stepping.DONE:
+            step = float(clock["wanted"])
+            raise ConvergenceError(f"{when}, even a step of {step:.0e} s does not converge.")
+
+        now, totals = record.flows.T.reshape(2, -1, self.count + 1, len(record.flows))
+        effort = Effort(*(int(clock[name]) for name in vars(Effort())))
+        peak = self._by_field(record.peak)
+        return History(
+            record.u, record.amounts, content, now, totals, np.vstack(traces), peak, effort
+        )
+
+    def _start(self, initial: Array) -> Array:
+        """Set the state at time zero. Returns the amounts before held surfaces took their values.
+
+        What those take up in that instant counts as having passed them.
+        """
+        system, size = self.system, self.count * self.net.node.size
+        work, fields, clock = system.work, system.fields, self._clock
+        work.history[:] = 0
+        unheld = system.boundary._replace(held=indices([]))
+        self._assemble(initial, system=system._replace(boundary=unheld))
+        before = work.stored[:size].copy()
+
+        work.history[:size] = 1  # shows what a unit rate takes up
+        self._assemble(initial)
+        with_unit_rate = work.residual.copy()
+        work.history[:size] = -before  # shows what the instant takes up, as if it were a second
+        self._assemble(initial, shift=1.0)
+        with_instant = work.flows.copy()
+        work.history[:] = 0
+        self._assemble(initial)
+        if ((work.u < fields.lowest) | (work.u > fields.highest)).any():
+            raise ValueError(f"At the start, {self.out_of_range(self._by_field(work.u))}")
+        work.stored[size:] = with_instant - work.flows
+        system.past.u[:], system.past.stored[:] = work.u, work.stored
+        system.record.peak[:] = work.u
+
+        # The first step is the time in which the initial rates would use up the tolerance.
+        capacity = np.maximum(with_unit_rate - work.residual, 1e-300)
+        rates = (work.residual / capacity).reshape(-1, self.count)[self.net.node].ravel()
+        scale = fields.typical + np.resize(fields.conserved, size) * np.abs(work.stored[:size])
+        speed = np.linalg.norm((rates / scale)[system.boundary.counts]) / self.net.nodes**0.5
+        clock["wanted"] = max(0.9 / max(speed / clock["tolerance"], 1 / 3600), 1e-4)
+        clock["depth"], clock["since_jump"] = 1, 3
+        return np.asarray(self.net.volume @ before.reshape(-1, self.count))
+
+    def _assemble(
+        self,
+        u: Array,
+        time: float = 0.0,
+        shift: float = 0.0,
+        system: System | None = None,
+    ) -> None:
+        self._clock["time"], self._clock["shift"] = time, shift
+        if self._ask:
+            self._ask(time / 3600)
+        self.system.work.u[:] = np.ravel(u, order="F")
+        self._evaluate(system or self.system)
+
+    def _go_direct(self) -> None:
+        """Factorize the whole Jacobian from now on."""
+        if self.system.matrix.direct:
+            matrix, levels = levels_for(self.net, self.count, direct=True)
+            self.system = self.system._replace(matrix=matrix, levels=levels)
+            self._clock["stalls"] = self._clock["factored_shift"] = 0
+
+    def _by_field(self, flat: Array) -> Array:
+        return flat.reshape(-1, self.count).T.copy()
+
+    def _record(self, stops: Stops, flows: int, traced: Array) -> Record:
+        shape = (self.count, 1 + int(stops.is_output.sum()), self.net.nodes)
+        unknowns = indices(self.count * traced + np.arange(self.count)[:, None]).ravel()
+        return Record(
+            stops=np.array(stops.seconds, dtype=float),
+            is_output=np.array(stops.is_output, dtype=bool),
+            is_jump=np.array(stops.is_jump, dtype=bool),
+            u=np.empty(shape),
+            amounts=np.empty(shape),
+            flows=np.empty((shape[1], 2 * flows)),
+            traced=unknowns,
+            trace=np.empty((1 + TRACE_VALUES // (1 + unknowns.size), 1 + unknowns.size)),
+            peak=np.empty(self.count * self.net.nodes),
+        )

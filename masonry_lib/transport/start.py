@@ -1,0 +1,77 @@
+"""The state from which a run starts."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+from skfem import Basis
+
+from .. import checks
+from ..checks import Array
+from .elements import volume_shares
+from .media import AnyMaterial, Materials
+from .meshes import regions
+
+Nodal = ArrayLike | Callable[[Array], ArrayLike]
+Start = Nodal | Mapping[str, Nodal]
+Content = Callable[[AnyMaterial, Array], Array]
+
+
+def start_state(basis: Basis, materials: Materials, t: Start, phi: Start, origin: Array) -> Array:
+    """t and φ as ``[field, node]``. ``origin`` has each node's index in the user's own arrays.
+
+    Where subdomains with different starts meet, a node gets the value at which it holds just the
+    heat, or the water, that they bring to it.
+    """
+
+    def field(name: str, start: Start, check: Callable[[str, object], float], by: Content) -> Array:
+        if not isinstance(start, Mapping):
+            return _nodal(name, start, basis, origin, check)
+        corners = np.empty(basis.element_dofs.shape)
+        parts: list[tuple[Nodal, Array]] = regions(basis.mesh, name, start)
+        for value, elements in parts:
+            nodal = _nodal(name, value, basis, origin, check)
+            corners[:, elements] = nodal[basis.element_dofs[:, elements]]
+        return _mixed(basis, materials, corners, by)
+
+    return np.array(
+        [
+            field("t", t, checks.celsius, lambda m, t: m.density * m.heat_capacity * t),
+            field("phi", phi, checks.humidity, lambda m, phi: m.w(phi) + 1e-7 * phi),
+        ]
+    )
+
+
+def _nodal(
+    name: str, value: Nodal, basis: Basis, origin: Array, check: Callable[[str, object], float]
+) -> Array:
+    given = value(basis.doflocs) if callable(value) else value
+    if np.ndim(given) == 0:
+        return np.full(basis.N, check(name, given))
+    nodal = checks.finite_array(name, given).ravel()
+    if origin.size == basis.N and nodal.size == origin.max() + 1:
+        nodal = nodal[origin]
+    if nodal.size != basis.N:
+        raise ValueError(f"{name} has {nodal.size} values, but the mesh has {basis.N} nodes.")
+    check(name, nodal.min()), check(name, nodal.max())
+    return nodal
+
+
+def _mixed(basis: Basis, materials: Materials, corners: Array, content: Content) -> Array:
+    """The nodal values that hold as much as the elements' own ``corners``, by bisection."""
+    dofs, volumes = basis.element_dofs, volume_shares(basis)
+    low, high = np.full(basis.N, np.inf), np.full(basis.N, -np.inf)
+    np.minimum.at(low, dofs, corners)
+    np.maximum.at(high, dofs, corners)
+    parts: list[tuple[AnyMaterial, Array, Array, Array]] = []
+    filled: list[tuple[AnyMaterial, Array]] = regions(basis.mesh, "materials", materials)
+    for material, elements in filled:
+        meets = (low < high)[dofs[:, elements]]
+        nodes, share, own = (each[:, elements][meets] for each in (dofs, volumes, corners))
+        parts.append((material, nodes, share, content(material, own)))
+    for _ in range(50):
+        middle, excess = (low + high) / 2, np.zeros(basis.N)
+        for material, nodes, share, brought in parts:
+            np.add.at(excess, nodes, share * (content(material, middle[nodes]) - brought))
+        low, high = np.where(excess < 0, (middle, high), (low, middle))
+    return low

@@ -1,0 +1,68 @@
+"""Water that a wall cannot take: beyond its pores, or at a face that has no liquid transport."""
+
+import numpy as np
+from skfem import Basis
+
+from ..checks import Array
+from .porous import PorousProblem
+from .problem import History
+from .tables import CONDENSATE
+
+NOTICEABLE = 1.0  # kg/m³ beyond the pores; less is the tolerance's
+
+
+def water_in_the_pores(
+    problem: PorousProblem, basis: Basis, run: History
+) -> tuple[Array, Array, Array, list[str]]:
+    """w, the condensate and the film as `Simulation` has them, and a note if the pores overflow."""
+    net, volume = problem.net, problem.at_nodes(np.ones(1))
+    w, condensate = run.amounts[1] / volume, np.zeros(run.u[1].shape)
+    wet = np.setdiff1d(np.flatnonzero(run.peak[1] > 1), net.node[problem.drains])
+    if not wet.size:
+        return w, condensate, np.zeros(len(w)), []
+
+    spare = [
+        sum(share * (phase.pore_water - phase.w(1.0)) for share, phase in material.parts)
+        for material, _ in problem.media
+    ]
+    room = (problem.at_nodes(np.array(spare)[net.region]) / volume)[wet]
+    surplus = CONDENSATE * np.maximum(run.u[1][:, wet] - 1, 0)
+    condensate[:, wet] = surplus
+    w[:, wet] -= np.maximum(surplus - room, 0)
+    film = surplus @ volume[wet]
+    most = CONDENSATE * (run.peak[1, wet] - 1)
+    if (most - room).max() < NOTICEABLE:
+        return w, condensate, film, []
+    where = ", ".join(f"{x:.4g}" for x in basis.doflocs[:, wet[np.argmax(most - room)]])
+    unit = ("kg/m²", "kg/m", "kg")[basis.mesh.dim() - 1]
+    note = (
+        f"The water at x = {where} m exceeds the pores. Up to "
+        f"{max(film.max(), (most * volume[wet]).max()):.3g} {unit} lie above saturation, and are "
+        "reported as a film. In a real wall it would run down, which is not modelled."
+    )
+    return w, condensate, film, [note]
+
+
+def absorption_notes(problem: PorousProblem) -> list[str]:
+    """A note for each porous material that a wetted wall cannot draw water into."""
+    net, boundary = problem.net, problem.system.boundary
+    wetted = np.flatnonzero(problem.system.schedule.has_wetted)
+    if not wetted.size:
+        return []
+    at_a_face = net.region[
+        np.isin(net.node, net.node[boundary.slot[np.isin(boundary.surface, wetted)]])
+    ]
+    notes = {}
+    for index, (material, _) in enumerate(problem.media):
+        for _, phase in material.parts:
+            lack = ""
+            if "absorption" in phase.unknown:
+                lack = f"The absorption coefficient A of {phase.name} is unknown"
+            elif index in at_a_face and phase.w(1.0) and not phase.liquid_conductivity(0.999):
+                lack = f"{phase.name} has neither a diffusivity nor a permeability"
+            if lack:
+                notes[lack] = (
+                    f"{lack}, so it takes up no rain or other liquid water in this run. "
+                    "The real wall may be far wetter."
+                )
+    return list(notes.values())

@@ -1,0 +1,51 @@
+"""The same assembly, Newton loop and stepper, with a model that the library does not know."""
+
+import conduction_model
+import numpy as np
+import pytest
+import skfem
+from scipy.special import erfc
+
+import masonry_lib as ml
+from masonry_lib.transport.boundary import boundary_for
+from masonry_lib.transport.elements import element_of_order, nodal_basis
+from masonry_lib.transport.model import Fields
+from masonry_lib.transport.network import Region, build_network
+from masonry_lib.transport.problem import Problem
+from masonry_lib.transport.stops import stops_for
+
+X = np.linspace(0, 0.5, 101)
+MESHES = [
+    skfem.MeshLine(X),
+    skfem.MeshTri.init_tensor(X, X[:3]),
+    skfem.MeshHex.init_tensor(X, X[:2], X[:2]),
+]
+
+
+def conduct(mesh, b, surfaces, hours):
+    basis = nodal_basis(mesh, element_of_order(mesh, 1))
+    net = build_network(basis, [Region(np.arange(mesh.nelements), np.eye(mesh.dim()))])
+    ones = np.ones(net.nodes)
+    fields = Fields(
+        unit=conduction_model.Unknowns(10.0),
+        point=conduction_model.Point(0.0, 0.0),
+        conserved=(1.0,),
+        typical=1e7 * ones,
+        lowest=-100 * ones,
+        highest=100 * ones,
+    )
+    boundary = boundary_for(basis, net, surfaces, {}, ["t"])
+    problem = Problem(conduction_model.Laws(b), fields, net, boundary, surfaces, {}, 1e-5)
+    stops = stops_for(np.array([hours]), None, surfaces)
+    return basis.doflocs[0], problem.run(np.zeros((1, net.nodes)), stops, np.zeros(0), print)
+
+
+def test_a_one_field_model_meets_its_exact_solutions_in_one_two_and_three_dimensions():
+    for mesh in MESHES:
+        x, run = conduct(mesh, 0.0, {"left": ml.Held(t=10)}, hours=2)
+        assert run.u[0, -1] == pytest.approx(10 * erfc(x / 2 / np.sqrt(7.2e-3)), abs=0.01)
+        assert run.amounts[0, -1].sum() == pytest.approx(run.totals[0, 0, -1], rel=1e-6)
+
+        x, run = conduct(mesh, 0.1, {"left": ml.Held(t=0), "right": ml.Held(t=20)}, hours=1000)
+        t = run.u[0, -1]
+        assert t + 0.05 * t**2 == pytest.approx(40 * x / 0.5, abs=1e-3)
