@@ -21,17 +21,22 @@ def outer_face(
     absorptance: float = 0.6,
     emissivity: float = 0.9,
     rain_exposure: float = 0.4,
+    sd: float = 0.0,
     repeat: int = 1,
 ) -> Air:
     """The face that looks to ``azimuth``, in degrees clockwise from north, in an hourly record.
 
     It absorbs ``absorptance`` of the sun, and catches ``rain_exposure`` of the driving rain in the
     open. It sees half sky and half ground at the air's temperature. Convection is 4 + 4 v in
-    W/(m² K). Time zero is an hour before the first row; the record is laid ``repeat`` times.
+    W/(m² K). ``sd`` in m is that of a paint, as in `Air`.
+
+    Time zero is an hour before the first row; the record is laid ``repeat`` times. Rain and
+    radiation stay level over their own hour, and the air changes along straight lines.
     """
     if not isinstance(weather, pd.DataFrame) or not {"t", "phi"} <= set(weather):
         raise ValueError("weather must be a table from read_weather, with the columns t and phi.")
-    if len(weather) < 2 or (np.diff(weather.index) != pd.Timedelta(hours=1)).any():
+    timed = isinstance(weather.index, pd.DatetimeIndex | pd.TimedeltaIndex) and len(weather) > 1
+    if not timed or (weather.index.diff()[1:] != pd.Timedelta(hours=1)).any():
         raise ValueError("weather must have a row for every hour, as read_weather gives it.")
     azimuth = checks.number("azimuth", azimuth, "degrees", low=0, high=360)
     absorptance = checks.number("absorptance", absorptance, low=0, high=1)
@@ -43,7 +48,11 @@ def outer_face(
         laid = np.tile(values, repeat)
         return Series(np.arange(laid.size + 1), np.append(laid[0], laid))
 
-    ground = Stefan_Boltzmann * (weather["t"] + ZERO_CELSIUS) ** 4
+    def steps(values: Array) -> Series:
+        return Series(np.arange(values.size * repeat + 1), np.tile(values, repeat), stepped=True)
+
+    ground = Stefan_Boltzmann * (weather["t"].to_numpy() + ZERO_CELSIUS) ** 4
+    ground = (ground + np.append(ground[0], ground[:-1])) / 2
     absorbed = emissivity * (sky_radiation(weather) + ground) / 2
     if absorptance:
         absorbed += absorptance * sunshine(weather, azimuth)
@@ -51,9 +60,10 @@ def outer_face(
         t=series(weather["t"]),
         phi=series(weather["phi"]),
         alpha=series(4 + 4 * _wind(weather)),
-        rain=series(rain_exposure * driving_rain(weather, azimuth) / 3600),
-        radiation=series(absorbed),
+        rain=steps(rain_exposure * driving_rain(weather, azimuth) / 3600),
+        radiation=steps(absorbed),
         emissivity=emissivity,
+        sd=sd,
     )
 
 
