@@ -1,0 +1,78 @@
+"""A seeded set of layered walls that are hard to solve."""
+
+import math
+import warnings
+from dataclasses import replace
+
+import numpy as np
+
+from ..materials.catalogue import CATALOGUE
+from ..materials.isotherms import KunzelIsotherm
+from ..materials.laws import KunzelDiffusivity
+from ..materials.material import Material
+from ..transport.interfaces import Foil
+from ..transport.meshes import layered_mesh
+from ..transport.simulation import simulate
+from ..transport.surfaces import Air, Held, Series, Source, Surface
+from .benchmark_cases import EN15026, HAMSTAD4, HAMSTAD5
+from .layers import Layer, stack
+
+_WOOL = Material(name="wool", density=60, heat_capacity=850, conductivity=0.04, isotherm=0, mu=1.3)
+MATERIALS = [
+    *CATALOGUE.values(),
+    *HAMSTAD4.values(),
+    *HAMSTAD5.values(),
+    EN15026,
+    replace(CATALOGUE["modern brick"], redistribution=KunzelDiffusivity(0.06, 270)),
+    _WOOL,
+    replace(_WOOL, name="damp wool", isotherm=KunzelIsotherm(45, 0.1)),
+    replace(_WOOL, name="foam", density=30, mu=100),
+    replace(_WOOL, name="foam glass", density=120, mu=math.inf),
+    replace(_WOOL, name="steel", density=7800, heat_capacity=450, conductivity=50, mu=math.inf),
+]
+HOURS = 30 * 24
+
+
+def run_stress_wall(seed: int) -> dict[str, float]:
+    """A month on default settings: up to five layers, with foils, floods, frost and a wet start."""
+    rng = np.random.default_rng(seed)
+    layers: list[Layer | Foil] = []
+    for _ in range(rng.integers(1, 6)):
+        if layers and rng.random() < 0.3:
+            layers.append(Foil(float(rng.choice([0.02, 2, 100, 1500, math.inf]))))
+        layers.append((MATERIALS[rng.integers(len(MATERIALS))], 10 ** rng.uniform(-2.7, -0.3)))
+    wall = stack(layers)
+    leaks = {}
+    if rng.random() < 0.2:
+        leaks[str(rng.choice(list(wall.materials)))] = Source(heat=50.0, water=_showers(rng, 1e-4))
+    room = Air(rng.uniform(15, 30), rng.uniform(0.2, 0.98), sd=float(rng.choice([0, 0, 0.5, 50])))
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # films are expected
+        run = simulate(
+            layered_mesh(wall.thicknesses),
+            wall.materials,
+            {"left": _outside(rng), "right": room},
+            t=rng.uniform(-15, 30),
+            phi={name: rng.choice([0, 0.5, 0.8, 0.95, 0.99, 1]) for name in wall.materials},
+            hours=HOURS,
+            sources=leaks,
+            interfaces=wall.interfaces,
+            progress=False,
+        )
+    return {"water_error": run.water_error, "water": run.water[-1], **vars(run.effort)}
+
+
+def _outside(rng: np.random.Generator) -> Surface:
+    hours = np.arange(0, HOURS + 1, 6)
+    t = Series(hours, rng.uniform(-20, 20) + rng.uniform(-15, 15, hours.size))
+    if rng.random() < 0.25:  # a flood that comes and goes
+        return Held(
+            t, Series(hours[::12], rng.choice([0.6, 1], hours[::12].size - 1), stepped=True)
+        )
+    sun = Series(hours, np.resize([0, 0, 700, 0], hours.size - 1), stepped=True)
+    rain = _showers(rng, rng.choice([0, 2, 20, 200]) / 3600)
+    return Air(t, rng.uniform(0.3, 1), alpha=25, rain=rain, radiation=sun)
+
+
+def _showers(rng: np.random.Generator, heaviest: float) -> Series:
+    hours = np.concatenate([[0], np.sort(rng.uniform(0, HOURS, 20)), [HOURS]])
+    return Series(hours, heaviest * rng.random(21) * (np.arange(21) % 2), stepped=True)
