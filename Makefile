@@ -17,6 +17,7 @@ test: .venv/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/masonry compile
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 	MASONRY_OUT=../build/nbval $(BIN)/pytest -n auto --maxprocesses 4 --dist loadscope --nbval notebooks/*.ipynb
 

@@ -1,4 +1,4 @@
-"""The command ``masonry reproduce``."""
+"""The commands ``masonry reproduce`` and ``masonry compile``."""
 
 import argparse
 import ast
@@ -22,7 +22,9 @@ NOTEBOOKS = (PACKAGE if INSTALLED else PACKAGE.parent) / "notebooks"
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     parser = argparse.ArgumentParser(prog="masonry", description="Heat and moisture in masonry.")
-    reproduce = parser.add_subparsers(dest="command", required=True).add_parser(
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser("compile", help="compile the solver now, and not at its first use")
+    reproduce = commands.add_parser(
         "reproduce",
         help="run the notebooks",
         description="Run the notebooks through papermill.",
@@ -42,10 +44,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser.parse_args(argv)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
+        if arguments.command == "compile":
+            _compile()
+            return 0
         chosen = _chosen(arguments.numbers)
         jobs = _jobs(chosen, arguments.parameter)
         out = _destination(arguments.out, arguments.parameter)
         print(f"Running {len(jobs)} notebook(s) into {out}", flush=True)
+        _compile()  # here its message is seen, and stays out of the notebooks
         run_notebooks(jobs, out, committed=_is_source(out))
     except (ValueError, OSError, NotebookError) as error:
         print(f"masonry: {error}", file=sys.stderr)
@@ -64,6 +70,12 @@ def parameters_of(notebook: Path) -> list[str]:
     )
     lines = [line for line in ast.parse(source).body if isinstance(line, ast.Assign)]
     return [ast.unparse(line.targets[0]) for line in lines]
+
+
+def _compile() -> None:
+    from .transport.simulation import compile_solver  # slow to import
+
+    compile_solver()
 
 
 def _chosen(numbers: Sequence[str]) -> list[Path]:

@@ -75,6 +75,7 @@ def test_binder_uses_our_environment_and_post_build(source):
     dockerfile = call(sys.executable, "-m", "repo2docker", "--no-build", source)
     assert re.search(r"env update .*binder/environment.yml", dockerfile)
     assert "RUN ./binder/postBuild" in dockerfile
+    assert "binder/start" in dockerfile
 
 
 def test_a_wheel_runs_the_whole_collection_and_jupyterlab_opens_it(source, tmp_path, program):

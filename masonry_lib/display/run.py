@@ -21,7 +21,7 @@ from .style import SCREEN_DPI
 
 PACKAGES = (
     "masonry_lib", "numpy", "scipy", "scikit-fem", "scikit-image", "pillow", "pandas", "pvlib",
-    "meshio", "matplotlib", "papermill",
+    "meshio", "matplotlib", "papermill", "numba",
 )  # fmt: skip
 
 Numbers = Iterable[object]  # a DataFrame or what makes one: a Series, {column: values}, or rows
