@@ -89,20 +89,6 @@ def test_hamstad4_sheds_rain_and_closes_its_balance(shared):
     seconds, t_rain, t_out, t_in, p_out, p_in, rain = np.loadtxt(
         shared / "benchmarks/hamstad4_climate.txt", skiprows=1, unpack=True
     )
-    log_p, log_k = np.loadtxt(
-        shared / "benchmarks/hamstad4_loadbearing_logK.txt", skiprows=1, unpack=True
-    )
-    isotherm = ml.VanGenuchten(157, (1.25e-5, 1.8e-5), (1.65, 6), (0.3, 0.7))
-    fine = np.linspace(8.5, 2, 1500)
-    w = isotherm(np.exp(-(10**fine) / water.KELVIN_PRESSURE))
-    measured = ml.Table(w, 10 ** np.interp(fine, log_p[::-1], log_k[::-1]), log=True)
-    materials = {
-        "outer": cases.porous("outer", 2005, 840, (0.5, 4.5e-3), isotherm, (30, 0.497), measured),
-        "inner": cases.porous(
-            "inner", 790, 870, (0.2, 4.5e-3), ml.VanGenuchten(209, 2e-6, 1.27), (3, 0.497),
-            cases.exp_polynomial((-33, *cases.EN15026_LN_K[1:]), shift=120),
-        ),
-    }  # fmt: skip
 
     def series(values):
         return ml.Series(seconds / 3600, values)
@@ -112,7 +98,7 @@ def test_hamstad4_sheds_rain_and_closes_its_balance(shared):
     )
     inside = ml.Air(series(t_in), None, 8, 3e-8, vapour_pressure=series(p_in))
     run = ml.simulate(
-        ml.layered_mesh({"outer": 0.1, "inner": 0.02}, finest=2e-4), materials,
+        ml.layered_mesh(cases.HAMSTAD4_LAYERS, finest=2e-4), cases.HAMSTAD4,
         {"left": outside, "right": inside},
         t=20, phi=np.exp(-120_738_829 / water.KELVIN_PRESSURE), hours=120, times=range(120),
     )  # fmt: skip
@@ -123,3 +109,36 @@ def test_hamstad4_sheds_rain_and_closes_its_balance(shared):
     assert abs(run.water_error) < 1e-6
     assert run.w[:, 0].max() == pytest.approx(157)
     assert 0.5 < left.total_runoff[-1] < np.trapezoid(rain, seconds)
+
+
+@pytest.fixture(scope="module")
+def hamstad4():
+    return ml.simulate(
+        ml.layered_mesh(cases.HAMSTAD4_LAYERS, finest=2e-4), cases.HAMSTAD4, cases.HAMSTAD4_AIR,
+        t=20, phi=0.4097, hours=120, times=range(120), tolerance=1e-4,
+    )  # fmt: skip
+
+
+def test_the_hamstad4_variant_holds_openhams_water(hamstad4):
+    hours, openham = published.HAMSTAD4_WATER.T
+    assert hamstad4.water[hours.astype(int)] == pytest.approx(openham, abs=0.1)
+
+
+def test_the_hamstad4_variant_is_openhams_case_at_every_hour(hamstad4, shared):
+    hours, t_out, p_in, rain, held, t_outer, t_inner, _ = np.loadtxt(
+        shared / "benchmarks/hamstad4_openham.csv", delimiter=",", skiprows=1, unpack=True
+    )
+    outside, inside = cases.HAMSTAD4_AIR.values()
+    assert outside.t(hours) == pytest.approx(t_out)
+    assert outside.rain(hours) == pytest.approx(rain)
+    assert inside.vapour_pressure(hours) == pytest.approx(p_in)
+    assert hamstad4.water == pytest.approx(held, abs=0.1)
+    assert hamstad4.t[:, 0] == pytest.approx(t_outer, abs=0.7)
+    assert hamstad4.t[:, -1] == pytest.approx(t_inner, abs=0.15)
+
+    log_p, log_k = np.loadtxt(
+        shared / "benchmarks/hamstad4_loadbearing_logK.txt", skiprows=17, unpack=True
+    )
+    outer = cases.HAMSTAD4["outer"]
+    ours = outer.permeability(outer.w(np.exp(-(10**log_p) / water.KELVIN_PRESSURE)))
+    assert np.log10(ours) == pytest.approx(log_k, abs=0.06)

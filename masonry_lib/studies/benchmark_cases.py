@@ -10,8 +10,9 @@ from ..cells.cell import Cell
 from ..checks import Array
 from ..materials import water
 from ..materials.isotherms import VanGenuchten
-from ..materials.laws import Law
+from ..materials.laws import Law, Table
 from ..materials.material import Material
+from ..transport.surfaces import Air, Series
 
 
 def porous(
@@ -89,6 +90,55 @@ HAMSTAD5 = {
         "insulation", 212, 1000, (0.06, 0.56e-3),
         VanGenuchten(871, (0.006 / _HEAD, 0.012 / _HEAD), (2.5, 2.4), (0.41, 0.59)), (5.6, 0.2),
         exp_polynomial((-46.245, 294.506, -1439, 3249, -3370, 1305), unit=1000),
+    ),
+}  # fmt: skip
+
+# HAMSTAD 4 gives the outer layer's permeability as log₁₀ K, at suctions 0.12 apart in log₁₀ Pa.
+_LOG_K = (
+    -16.023, -15.805, -15.538, -15.340, -15.158, -14.736, -14.412, -14.104, -13.834, -13.516,
+    -13.214, -13.002, -12.708, -12.558, -12.464, -12.394, -12.261, -12.096, -12.001, -11.959,
+    -11.884, -11.773, -11.137, -10.147, -9.374, -8.923, -8.786, -8.721,
+)  # fmt: skip
+_OUTER_PORES = VanGenuchten(157, (1.25e-5, 1.8e-5), (1.65, 6), (0.3, 0.7))
+
+
+def _outer_permeability() -> Table:
+    """K(w), finely sampled. Drier than the benchmark's first point, it falls to nothing."""
+    log_p, listed = np.linspace(8.5, 2, 1500), 7.6018 - 0.12 * np.arange(len(_LOG_K) + 1)
+    w = _OUTER_PORES(np.exp(-(10**log_p) / water.KELVIN_PRESSURE))
+    return Table(w, 10 ** np.interp(-log_p, -listed, (-31.48, *_LOG_K)), log=True)
+
+
+HAMSTAD4_LAYERS = {"outer": 0.1, "inner": 0.02}
+HAMSTAD4 = {
+    "outer": porous(
+        "outer", 2005, 840, (0.5, 4.5e-3), _OUTER_PORES, (30, 0.497), _outer_permeability()
+    ),
+    "inner": porous(
+        "inner", 790, 870, (0.2, 4.5e-3), VanGenuchten(209, 2e-6, 1.27), (3, 0.497),
+        exp_polynomial((-33, *EN15026_LN_K[1:]), shift=120),
+    ),
+}  # fmt: skip
+
+
+def _spells(usual: float, *spells: tuple[int, int, float]) -> Series:
+    """120 hours at a usual value, but for spells of (first hour, last hour, value)."""
+    values = np.full(121, float(usual))
+    for first, last, value in spells:
+        values[first : last + 1] = value
+    return Series(np.arange(121), values)
+
+
+# The variant with less rain that OpenHAM solves: frost, a damp room, rain, and sun between showers.
+HAMSTAD4_AIR = {
+    "left": Air(
+        t=_spells(10, (6, 21, -2), (72, 78, 50), (88, 94, 50), (98, 105, 50)),
+        vapour_pressure=1150, alpha=25, beta=2e-7, t_rain=10,
+        rain=_spells(0, (49, 52, 3e-4), (53, 54, 2e-4), (95, 97, 2e-4), (106, 109, 5e-4)),
+    ),
+    "right": Air(
+        t=20, vapour_pressure=Series([0, 8, 40, 49, 120], [1085, 2285, 2285, 935, 935]),
+        alpha=8, beta=3e-8,
     ),
 }  # fmt: skip
 
