@@ -5,7 +5,17 @@ import importlib
 import os
 import platform
 
-NAMES = ["flux", "uptake", "scaling", "stress", "pictures", "wall", "notebooks"]
+NAMES = [
+    "flux",
+    "uptake",
+    "scaling",
+    "stress",
+    "start_up",
+    "pictures",
+    "wall",
+    "release",
+    "notebooks",
+]
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(NAMES)}")

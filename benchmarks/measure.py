@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 import psutil
 from joblib.externals.loky import ProcessPoolExecutor
 
+Run = Callable[[], object]
+
 
 class Row(NamedTuple):
     work: str
@@ -25,6 +27,12 @@ def timed(function: Callable[[], Any], repeat: int = 3) -> tuple[float, Any]:
         result = function()
         seconds.append(time.perf_counter() - began)
     return min(seconds), result
+
+
+def in_turn(*runs: Run, repeat: int) -> list[float]:
+    """The least seconds of each, taken in turn so that all see the machine in the same state."""
+    rounds = [[timed(run, 1)[0] for run in runs] for _ in range(repeat)]
+    return [min(seconds) for seconds in zip(*rounds, strict=True)]
 
 
 def apart(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float, float]:

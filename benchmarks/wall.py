@@ -24,18 +24,18 @@ def rows() -> Iterator[Row]:
     tabulating, masonry = timed(
         lambda: ml.effective_material(ml.running_bond(BLOCK, JOINT), PHASES)
     )
-    yield Row("Tabulating an effective material", f"{tabulating:.1f} s")
+    yield Row("Tabulating an effective material", f"{tabulating:.2f} s")
 
     def run(**options: float):
         return ml.wall_in_weather([(masonry, 0.5)], weather, WINDWARD, progress=False, **options)
 
-    (one, year), (ten, decade) = timed(run, 2), timed(lambda: run(repeat=10), 1)
+    (one, year), (ten, decade) = timed(run, 5), timed(lambda: run(repeat=10), 2)
     worst = max(abs(wall.simulation.water_error) for wall in (year, decade))
     yield Row(
         "Aachen's year on 0.5 m",
-        f"{one:.1f} s; water to {worst:.0e}",
-        "30 s (aim 5 s), 1e-6",
-        one < 30 and worst < 1e-6,
+        f"{one:.2f} s; water to {worst:.0e}",
+        "1 s, 1e-6",
+        one < 1 and worst < 1e-6,
     )
     yield Row("Ten of those years", f"{ten / one:.1f}× the time", "12×", ten <= 12 * one)
 
