@@ -44,7 +44,7 @@ def walls(package: str) -> dict:
             progress=False,
         )  # fmt: skip
 
-    return {"a layered wall": (layered, 5, 3e-4), "one meshed course": (course, 1, 3e-4)}
+    return {"a layered wall": (layered, 5, 1e-4), "one meshed course": (course, 1, 6e-4)}
 
 
 def rows() -> Iterator[Row]:
