@@ -148,6 +148,7 @@ def test_multigrid_gives_what_the_factors_give(directions_suffice, monkeypatch):
 
     direct = run()
     monkeypatch.setattr(multigrid, "_is_wide", lambda _: True)
+    monkeypatch.setattr(multigrid, "COARSEST", 100)
     monkeypatch.setattr("masonry_lib.transport.problem.levels_for", watched)
     iterated = run()
     assert [rows > mesh.nvertices for rows in built] == [True, False][: 2 - directions_suffice]
