@@ -2,6 +2,7 @@
 
 import codecs
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from typing import BinaryIO
 
@@ -25,6 +26,14 @@ _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in
 
 class InputWarning(UserWarning):
     """Something in a file was missing or doubtful, and this is what was done about it."""
+
+
+def tell(name: str, notes: Iterable[str]) -> tuple[str, ...]:
+    """Warn a reader's caller of what was left out or assumed, and return it for the result."""
+    told = tuple(notes)
+    for note in told:
+        warnings.warn(f"{name}: {note}", InputWarning, stacklevel=3)
+    return told
 
 
 def read_bytes(source: Source) -> tuple[str, bytes]:
