@@ -1,7 +1,9 @@
 """Sweeps over a grid, on this machine and on a Dask cluster."""
 
+import itertools
 import os
 
+import joblib
 import pytest
 
 import masonry_lib as ml
@@ -46,7 +48,29 @@ def test_the_same_call_runs_on_a_dask_cluster():
     assert there["chi_hom"].dropna().tolist() == pytest.approx(here["chi_hom"].dropna().tolist())
 
 
-@pytest.mark.parametrize("grid", [{"a": []}, dict.fromkeys("abc", range(1000))])
+@pytest.mark.parametrize(
+    "grid",
+    [
+        {"a": []},
+        dict.fromkeys("abc", range(1000)),
+        {"a": range(10**9)},
+        {"a": itertools.count()},
+        itertools.repeat({"a": 1}),
+    ],
+)
 def test_an_empty_or_huge_grid_is_refused(grid):
     with pytest.raises(ValueError, match="it needs from 1 to"):
         ml.sweep(dict, grid)
+
+
+def test_a_dask_worker_that_dies_loses_only_its_own_case():
+    distributed = pytest.importorskip("distributed")
+    options = {"n_workers": 1, "dashboard_address": None, "host": "127.0.0.1"}
+    with (
+        distributed.LocalCluster(**options, scheduler_kwargs={"allowed_failures": 0}) as cluster,
+        distributed.Client(cluster),
+        joblib.parallel_config(backend="dask"),
+        pytest.warns(UserWarning, match="1 of 4 cases failed.*worker died"),
+    ):
+        table = ml.sweep(lambda n: os._exit(1) if n == 2 else n, {"n": range(4)})
+    assert table["result"].dropna().tolist() == [0, 1, 3]

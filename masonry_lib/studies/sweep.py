@@ -1,12 +1,12 @@
 """Run a function over a grid of parameters."""
 
+import functools
 import itertools
 import math
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
 from concurrent.futures import BrokenExecutor
-from contextlib import AbstractContextManager
-from typing import Protocol
+from typing import TYPE_CHECKING, TypeVar
 
 import joblib
 import numpy as np
@@ -16,16 +16,15 @@ from joblib.parallel import get_active_backend
 from .. import checks
 from ..progress import progress_bar
 
-MAX_CASES = 1_000_000
+if TYPE_CHECKING:
+    from distributed import Client
 
+MAX_CASES = 1_000_000
+DIED = "The worker died, perhaps for lack of memory."
+
+T = TypeVar("T")
 Case = dict[str, object]
 Grid = Mapping[str, object] | Iterable[Mapping[str, object]]
-
-
-class Client(Protocol):
-    """What a sweep needs of a Dask client."""
-
-    def as_current(self) -> AbstractContextManager[object]: ...
 
 
 def sweep(
@@ -33,7 +32,7 @@ def sweep(
     grid: Grid,
     *,
     jobs: int | None = None,
-    client: Client | None = None,
+    client: "Client | None" = None,
     progress: bool = True,
 ) -> pd.DataFrame:
     """Call ``function(**case)`` for every combination in {name: values}, or every listed case.
@@ -47,34 +46,14 @@ def sweep(
     runs the cases.
     """
     cases = _cases(grid)
-    if client is not None:
-        with client.as_current(), joblib.parallel_config(backend="dask"):
-            return sweep(function, cases, jobs=jobs, progress=progress)
-    if jobs is None:
-        on_cluster = type(get_active_backend()[0]).__name__.startswith("Dask")
-        workers = -1 if on_cluster else min(joblib.cpu_count(), len(cases))
-    else:
-        workers = checks.whole("jobs", jobs)
-
+    workers = min(joblib.cpu_count(), len(cases)) if jobs is None else checks.whole("jobs", jobs)
+    client = client or getattr(get_active_backend()[0], "client", None)
+    finished = _on_cluster(function, cases, client) if client else _here(function, cases, workers)
     outcomes: dict[int, Case] = {}
     with progress_bar(len(cases), "case", progress) as bar:
-
-        def run(indices: Iterable[int]) -> None:
-            calls = (joblib.delayed(_attempt)(function, index, cases[index]) for index in indices)
-            for index, outcome in joblib.Parallel(workers, return_as="generator_unordered")(calls):
-                outcomes[index] = outcome
-                bar.update()
-
-        while waiting := [index for index in range(len(cases)) if index not in outcomes]:
-            try:
-                run(waiting)
-            except BrokenExecutor:
-                # A worker died and took its neighbours along. Alone, only the culprit dies again.
-                for index in [i for i in waiting if i not in outcomes][: 4 * abs(workers)]:
-                    try:
-                        run([index])
-                    except BrokenExecutor:
-                        outcomes[index] = {"error": "The worker died, perhaps for lack of memory."}
+        for index, outcome in finished:
+            outcomes[index] = outcome
+            bar.update()
 
     table = pd.DataFrame([case | outcomes[index] for index, case in enumerate(cases)])
     table["error"] = table.pop("error")
@@ -88,6 +67,62 @@ def sweep(
     return table
 
 
+def _here(
+    function: Callable[..., object], cases: list[Case], workers: int
+) -> Iterator[tuple[int, Case]]:
+    waiting = dict(enumerate(cases))
+
+    def run(indices: list[int]) -> Iterator[tuple[int, Case]]:
+        calls = (joblib.delayed(_attempt)(function, index, cases[index]) for index in indices)
+        for index, outcome in joblib.Parallel(workers, return_as="generator_unordered")(calls):
+            del waiting[index]
+            yield index, outcome
+
+    while waiting:
+        try:
+            yield from run(list(waiting))
+        except BrokenExecutor:
+            # A worker died and took its neighbours along. Alone, only the culprit dies again.
+            for index in list(waiting)[: 4 * workers]:
+                try:
+                    yield from run([index])
+                except BrokenExecutor:
+                    del waiting[index]
+                    yield index, {"error": DIED}
+
+
+def _on_cluster(
+    function: Callable[..., object], cases: list[Case], client: "Client"
+) -> Iterator[tuple[int, Case]]:
+    """Not through joblib, which waits for ever for a case whose worker has died."""
+    from distributed import KilledWorker, as_completed
+
+    def submit(index: int) -> object:
+        # As one callable, so that Dask does not look for tasks of its own among the values.
+        return client.submit(functools.partial(_attempt, function, index, cases[index]), pure=False)
+
+    futures = {submit(index): index for index in range(len(cases))}
+    suspects = []
+    try:
+        for future in as_completed(futures, loop=client.loop):
+            try:
+                yield future.result()
+            except KilledWorker:
+                suspects.append(futures[future])
+            except Exception as error:  # such as a result that cannot be sent back
+                yield futures[future], {"error": f"{type(error).__name__}: {error}"}
+        for index in suspects:  # they may only have shared a worker with the culprit
+            try:
+                if len(suspects) > 1:
+                    yield next(as_completed([submit(index)], loop=client.loop)).result()
+                    continue
+            except KilledWorker:
+                pass
+            yield index, {"error": DIED}
+    finally:
+        client.cancel(list(futures))
+
+
 def _attempt(function: Callable[..., object], index: int, case: Case) -> tuple[int, Case]:
     try:
         result = function(**case)
@@ -99,25 +134,31 @@ def _attempt(function: Callable[..., object], index: int, case: Case) -> tuple[i
     return index, renamed | {"error": ""}
 
 
-def _axis(values: object) -> list[object]:
-    return list(values) if np.iterable(values) and not np.isscalar(values) else [values]
+def _listed(values: Iterable[T]) -> list[T]:
+    """No more of them than a grid may have, so that a huge or endless one is refused at once."""
+    if isinstance(values, Sized):
+        _check_count(len(values))
+    listed = list(itertools.islice(values, MAX_CASES + 1))
+    _check_count(len(listed))
+    return listed
+
+
+def _check_count(count: int) -> None:
+    if not 0 < count <= MAX_CASES:
+        amount = f"{count:,} or more" if count else "no"
+        raise ValueError(f"grid has {amount} cases; it needs from 1 to {MAX_CASES:,}.")
 
 
 def _cases(grid: Grid) -> list[Case]:
     if isinstance(grid, Mapping):
-        axes = [_axis(values) for values in grid.values()]
-        count = math.prod(map(len, axes))
-        rows: Iterable[Mapping[str, object]] = (
-            dict(zip(grid, row, strict=True)) for row in itertools.product(*axes)
-        )
+        axes = [_listed(v) if np.iterable(v) and not np.isscalar(v) else [v] for v in grid.values()]
+        _check_count(math.prod(map(len, axes)))
+        cases = [dict(zip(grid, row, strict=True)) for row in itertools.product(*axes)]
     else:
-        rows = list(grid)
-        count = len(rows)
+        rows = _listed(grid)
         if not all(isinstance(row, Mapping) for row in rows):
             raise ValueError("grid must be {name: values}, or a list with a dict for each case.")
-    if not 0 < count <= MAX_CASES:
-        raise ValueError(f"grid has {count:,} cases; it needs from 1 to {MAX_CASES:,}.")
-    cases = [dict(row) for row in rows]
+        cases = [dict(row) for row in rows]
     if any("error" in case for case in cases):
         raise ValueError("No parameter may be called 'error': that column reports failures.")
     return cases
