@@ -2,9 +2,9 @@
 
 import contextlib
 import os
+import re
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -12,6 +12,9 @@ from pathlib import Path
 import joblib
 import nbformat
 import psutil
+
+from .files.saving import replacing_files
+from .noise import drop_noise
 
 TIMEOUT = 4 * 3600  # seconds for one cell
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
@@ -28,19 +31,18 @@ def run_notebooks(
 ) -> None:
     """Run each notebook with its (name, value) pairs, into ``out``/notebooks and ``out``/figures.
 
-    In ``committed`` notebooks, cells tagged "machine-dependent" keep no output.
+    In ``committed`` notebooks, cells tagged "machine-dependent" keep no output, and a result that
+    differs from the old one by rounding alone does not replace it.
     """
-    out.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".masonry-", dir=out) as folder:
-        stage = Path(folder).absolute()
+    with replacing_files(out) as stage:
         (stage / "notebooks").mkdir()
         _execute(jobs, stage, out)
+        for log in stage.glob("*.log"):
+            log.unlink()
         for path in (stage / "notebooks").iterdir():
             _tidy(path, committed)
-        for made in sorted(path for path in stage.glob("*/**/*") if path.is_file()):
-            target = out / made.relative_to(stage)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            made.replace(target)
+        if committed:
+            drop_noise(stage, out)
     for source in jobs:
         (out / "failed" / source.name).unlink(missing_ok=True)
 
@@ -78,13 +80,11 @@ def _execute(jobs: Mapping[Path, Sequence[tuple[str, str]]], stage: Path, out: P
 def _start(
     source: Path, parameters: Sequence[tuple[str, str]], stage: Path, env: dict[str, str]
 ) -> subprocess.Popen[bytes]:
-    command = [
-        sys.executable,
-        "-m",
-        "papermill",
-        str(source),
-        str(stage / "notebooks" / source.name),
-    ]
+    # papermill fills in whatever a path has in braces
+    paths = (
+        re.sub("[{}]", r"\g<0>\g<0>", str(p)) for p in (source, stage / "notebooks" / source.name)
+    )
+    command = [sys.executable, "-m", "papermill", *paths]
     command += ["--kernel", "python3", "--execution-timeout", str(TIMEOUT), "--no-progress-bar"]
     command += ["--no-request-save-on-cell-execute", "--autosave-cell-every", "0"]
     command += [word for name, value in parameters for word in ("-p", name, value)]

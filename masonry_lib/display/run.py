@@ -10,11 +10,13 @@ from collections.abc import Iterable, Mapping
 from importlib import metadata
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from IPython.display import Image, display
 from matplotlib.figure import Figure
 
 from .. import checks
+from ..checks import Array
 from ..files.saving import replacing
 from .parameters import Kind, text
 from .style import SCREEN_DPI
@@ -66,6 +68,8 @@ class Run:
         safe = frame.rename(columns=_inert)
         for column in safe.select_dtypes(exclude="number"):
             safe[column] = safe[column].map(_inert)
+        for index in np.flatnonzero(safe.dtypes == "float64"):
+            safe.iloc[:, index] = _without_noise(safe.iloc[:, index].to_numpy())
         with replacing(self.folder / f"{name}.csv") as scratch:
             safe.to_csv(scratch, index=False, float_format="%.7g", lineterminator="\n")
         if digits is not None:
@@ -110,6 +114,12 @@ def _injected(namespace: dict[str, object]) -> list[str]:
     ]
     nodes = (node for cell in cells[-1:] for node in ast.walk(ast.parse(cell)))
     return [n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)]
+
+
+def _without_noise(column: Array) -> Array:
+    """Zero in place of -0, and of what rounding has left of a zero."""
+    largest = np.abs(column[np.isfinite(column)]).max(initial=0)
+    return np.where(np.abs(column) <= 1e-11 * largest, 0.0, column)
 
 
 def _inert(cell: object) -> object:
