@@ -2,6 +2,7 @@
 
 import argparse
 import ast
+import contextlib
 import hashlib
 import re
 import signal
@@ -42,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         help="gets notebooks/ and figures/; by default the checkout, or with -p a folder in runs/",
     )  # fmt: skip
     arguments = parser.parse_args(argv)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    _stop_on_signals()
     try:
         if arguments.command == "compile":
             _compile()
@@ -57,7 +58,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(f"masonry: {error}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
-        print("masonry: interrupted.", file=sys.stderr)
+        with contextlib.suppress(OSError):  # the terminal may be gone
+            print("masonry: interrupted.", file=sys.stderr, flush=True)
         return 130
     return 0
 
@@ -70,6 +72,23 @@ def parameters_of(notebook: Path) -> list[str]:
     )
     lines = [line for line in ast.parse(source).body if isinstance(line, ast.Assign)]
     return [ast.unparse(line.targets[0]) for line in lines]
+
+
+def _stop_on_signals() -> None:
+    """Treat a closed terminal and a kill like Ctrl-C. No second one cuts the tidying short."""
+    names = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
+    known = [getattr(signal, name) for name in names if hasattr(signal, name)]
+    heard = [
+        number for number in known if signal.getsignal(number) != signal.SIG_IGN
+    ]  # as by nohup
+
+    def stop(*_: object) -> None:
+        for number in heard:
+            signal.signal(number, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    for number in heard:
+        signal.signal(number, stop)
 
 
 def _compile() -> None:

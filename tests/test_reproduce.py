@@ -26,11 +26,11 @@ def files(folder):
 def test_equal_runs_give_equal_files_in_any_folder_and_a_failure_leaves_them(tmp_path):
     here = tmp_path / "Karlův most, été"
     here.mkdir()
-    for out in ("a b", "č"):
+    for out in ("a {b}", "č"):
         done = call([*MASONRY, "0", "6", "-p", "phi", "0,9", "--out", out], here)
         assert done.returncode == 0, done.stderr
     earlier = files(here / "č")
-    assert earlier == files(here / "a b")
+    assert earlier == files(here / "a {b}")
     assert pd.read_csv(here / "č/figures/nb06_result.csv")["chi_hom"][0] == pytest.approx(
         1.6719, rel=2e-3
     )
@@ -77,16 +77,21 @@ def test_plain_papermill_takes_lists_and_refuses_a_mistyped_name(tmp_path):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
-def test_ctrl_c_leaves_no_kernel_and_no_file(tmp_path):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGHUP"])
+def test_ctrl_c_or_a_closed_terminal_leaves_no_kernel_and_no_file(name, tmp_path):
+    number = getattr(signal, name)
     process = subprocess.Popen(
-        [*MASONRY, "13", "-p", "days", "9", "--out", "out"], cwd=tmp_path, start_new_session=True
+        [*MASONRY, "13", "-p", "days", "9", "--out", "out"],
+        cwd=tmp_path,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),  # a background job ignores it
     )
     while not list(tmp_path.rglob("nb13_maps.png")):
         assert process.poll() is None
         time.sleep(0.05)
     family = psutil.Process(process.pid).children(recursive=True)
     assert any("ipykernel_launcher" in member.cmdline() for member in family)
-    os.killpg(process.pid, signal.SIGINT)
+    os.killpg(process.pid, number)
     assert process.wait(30) == 130
     _, left = psutil.wait_procs(family, timeout=5)
     assert all(member.status() == psutil.STATUS_ZOMBIE for member in left)
