@@ -29,6 +29,7 @@ OTHER = {
     "humidity_file": ("points.csv", "absent.csv"), "insulation": (0.05, 50),
     "joint": (0.01, -0.01), "levels": ("[0.4]", "[40]"), "materials": ("mine.csv", "absent.csv"),
     "megapixels": (0.02, 0), "mesh_file": ("section.inp", "absent.msh"),
+    "mesh_unit": ("cm", "furlong"),
     "mortar_material": ("mortar", ""), "mortar_share": (0.3, 30), "mortar_tone": ("dark", "grey"),
     "phi": (0.3, 60), "phi_room": (0.7, 50), "phis": ("[0.1,0.9]", "[0.5,60]"),
     "picture": ("wall.png", "absent.png"), "plaster": (0.02, 20),
@@ -48,6 +49,7 @@ BASE = {
 }
 PHOTO = {"picture": "wall.png"}
 NEEDS = dict.fromkeys(["width", "corners", "mortar_tone", "mortar_share", "megapixels"], PHOTO)
+NEEDS["mesh_unit"] = {"mesh_file": "section.inp"}
 NEEDS["site"] = {"weather_file": "site.csv"}
 EVERY = [
     (number, name)
