@@ -28,6 +28,7 @@ OTHER = {
     "gradient": ("[0,2]", "[1]"), "head_joint": (0.005, 12), "hours": (20, 0),
     "humidity_file": ("points.csv", "absent.csv"), "insulation": (0.05, 50),
     "joint": (0.01, -0.01), "levels": ("[0.4]", "[40]"), "materials": ("mine.csv", "absent.csv"),
+    "marks": ("marks.csv", "absent.csv"),
     "megapixels": (0.02, 0), "mesh_file": ("section.inp", "absent.msh"),
     "mesh_unit": ("cm", "furlong"),
     "mortar_material": ("mortar", ""), "mortar_share": (0.3, 30), "mortar_tone": ("dark", "grey"),
@@ -50,6 +51,7 @@ BASE = {
 PHOTO = {"picture": "wall.png"}
 NEEDS = dict.fromkeys(["width", "corners", "mortar_tone", "mortar_share", "megapixels"], PHOTO)
 NEEDS["mesh_unit"] = {"mesh_file": "section.inp"}
+NEEDS["marks"] = PHOTO
 NEEDS["site"] = {"weather_file": "site.csv"}
 EVERY = [
     (number, name)
@@ -67,6 +69,8 @@ def inputs(tmp_path_factory):
     Image.fromarray((90 + 90 * joints + grain).clip(0, 255).astype(np.uint8)).save(
         folder / "wall.png"
     )
+    dots = [f"{('block', 'mortar')[joints[y, y]]},{y},{y}" for y in range(len(joints))]
+    (folder / "marks.csv").write_text("\n".join(["phase,x,y", *dots]))
     (folder / "points.csv").write_text("x;y;RH [%]\n0;9;70\n9;0;99\n")
     (folder / "mine.csv").write_text(
         "name,density,c,lambda,b,mu,w_f,w_80,A\nlime-cement mortar,1500,900,0.5,6,12,250,30,0.05\n"
