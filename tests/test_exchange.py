@@ -89,6 +89,25 @@ def test_a_phases_name_cannot_add_a_keyword_to_the_deck(tmp_path):
     assert deck.count("*ELEMENT, TYPE=DC2D4") == 2
 
 
+def test_abaqus_gets_an_anisotropic_conductivity_in_its_own_order(tmp_path):
+    """The scripting reference of Abaqus lists k11, k12, k22, k13, k23, k33 for Conductivity."""
+    chi = {"block": [[2, 0.4], [0.4, 1]], "mortar": (0.5, 0.8)}
+    deck = ml.write_deck(tmp_path / "cell.inp", ml.stack_bond(), chi, program="abaqus")
+    cards = deck.read_text().split("*CONDUCTIVITY, TYPE=ANISO\n")[1:]
+    values = [[float(word) for word in card.splitlines()[0].split(",")] for card in cards]
+    assert values == [[2, 0.4, 1, 0, 0, 2], [0.5, 0, 0.8, 0, 0, 0.5]]
+
+
+def test_rounding_noise_does_not_change_a_deck(tmp_path):
+    def deck(noise):
+        cell = ml.stack_bond(block=(0.29 * (1 + noise), 0.065), joint=0.01 * (1 - noise))
+        chi = {"block": [[1.9, noise], [noise, 1.9 + noise]], "mortar": 0.87 - noise}
+        return ml.write_deck(tmp_path / "a.inp", cell, chi, (-1, noise), meshing=EVEN).read_bytes()
+
+    assert deck(0.0) == deck(2e-15) == deck(-2e-15)
+    assert b"-0.0" not in deck(-0.0)
+
+
 @pytest.mark.parametrize("suffix", [".vtu", ".vtk"])
 def test_fields_reach_paraview_whole(tmp_path, suffix):
     result = ml.conductivity(ml.running_bond(), CHI, meshing=EVEN)

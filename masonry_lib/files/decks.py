@@ -19,10 +19,12 @@ from ..homogenization.conduction import phase_conductivities
 from ..homogenization.constraints import corners
 from ..homogenization.total import macroscopic_gradient, multi_point_constraints
 from .meshes import anticlockwise
+from .noise import without_noise
 from .saving import PathLike, replacing
 
 # CalculiX 2.20 refuses DC2D4, and conducts heat through its plane-stress element.
 ELEMENTS = {"calculix": "CPS4", "abaqus": "DC2D4"}
+DIGITS = 9
 
 
 def write_deck(
@@ -42,10 +44,12 @@ def write_deck(
     element = ELEMENTS[checks.choice("program", program, ELEMENTS)]
     matrices = phase_conductivities(as_cell(cell), chi)
     slope, mesh = macroscopic_gradient(gradient), cell.mesh(meshing)
-    nodes = anticlockwise(mesh) + 1
+    nodes, points = anticlockwise(mesh) + 1, without_noise(mesh.p, DIGITS)
+    held = corners(mesh)[:3]
+    temperatures = without_noise(slope @ mesh.p[:, held], DIGITS)
 
     lines = ["*HEADING", "Periodic masonry cell, written by masonry_lib; units m, W, K", "*NODE"]
-    lines += [f"{i}, {_real(x)}, {_real(y)}" for i, (x, y) in enumerate(mesh.p.T, start=1)]
+    lines += [f"{i}, {_real(x)}, {_real(y)}" for i, (x, y) in enumerate(points.T, start=1)]
     for index, (phase, elements) in enumerate(mesh.subdomains.items()):
         if not elements.size:
             continue
@@ -60,10 +64,10 @@ def write_deck(
         lines += ["4", f"{a}, 11, 1., {opposite}, 11, -1., {corner}, 11, -1., {first}, 11, 1."]
     lines += ["*ELSET, ELSET=CELL, GENERATE", f"1, {nodes.shape[1]}, 1"]
     lines += ["*STEP", "*HEAT TRANSFER, STEADY STATE", "1., 1.", "*BOUNDARY"]
-    lines += [f"{node + 1}, 11, 11, {_real(slope @ mesh.p[:, node])}" for node in corners(mesh)[:3]]
+    lines += [f"{node + 1}, 11, 11, {_real(t)}" for node, t in zip(held, temperatures, strict=True)]
     lines += ["*EL PRINT, ELSET=CELL", "HFL, EVOL", "*END STEP", ""]
     with replacing(path) as scratch:
-        scratch.write_text("\n".join(lines), encoding="ascii")
+        scratch.write_text("\n".join(lines), encoding="ascii", newline="\n")
     return Path(path)
 
 
@@ -87,9 +91,10 @@ def run_calculix(deck: PathLike) -> Array:
 
 
 def _conductivity(matrix: Array, program: str) -> list[str]:
-    (xx, xy), (_, yy) = matrix
+    (xx, xy), (_, yy) = without_noise(matrix, DIGITS)
     if xx == yy and not xy:
         return ["*CONDUCTIVITY", _real(xx)]
+    # CalculiX reads k11, k22, k33, k12, k13, k23, and Abaqus k11, k12, k22, k13, k23, k33.
     values = (xx, yy, xx, xy, 0, 0) if program == "calculix" else (xx, xy, yy, 0, 0, xx)
     return ["*CONDUCTIVITY, TYPE=ANISO", ", ".join(map(_real, values))]
 

@@ -1,0 +1,325 @@
+"""Meshes as Gmsh and Abaqus save them. Most hold a wall of 0.3 m, with χ = 1 W/(m K)."""
+
+import re
+import struct
+
+import meshio
+import numpy as np
+import pytest
+from skfem import Basis, MeshHex, MeshTet
+from skfem.io.meshio import to_meshio
+
+import masonry_lib as ml
+from masonry_lib.files import meshes
+from masonry_lib.files.text import InputWarning
+
+pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.files.text.InputWarning")
+
+INNER_FACE = 20 - 20 * 0.13 / (0.04 + 0.3 + 0.13)
+POINTS = np.array([[x, y, 0] for x in (0, 0.1, 0.3) for y in (0, 0.1)])
+NAMES = {(1, 1): "outside", (1, 2): "inside", (2, 1): "wall", (2, 2): "core"}
+# Each entity's dimension, element type, physical groups and elements.
+ENTITIES = [
+    (1, 1, [1], [[1, 2]]),
+    (1, 1, [2], [[5, 6]]),
+    (1, 1, [], [[1, 3]]),
+    (2, 3, [1], [[1, 3, 4, 2]]),
+    (2, 2, [1, 2], [[3, 5, 6], [3, 6, 4]]),
+]
+ASSEMBLY = """*Heading
+*Part, name=Stone
+*Node
+1, 0., 0.
+2, 0.2, 0.
+3, 0.2, 0.1
+4, 0., 0.1
+*Element, type=DC2D4
+1, 1, 2,
+3, 4
+*Elset, elset=Set-1, generate
+1, 1, 1
+*End Part
+*Part, name=Plaster
+*Node
+1, 0., 0.
+2, 1.d-1, 0.
+3, 0.1, 0.1
+4, 0., 0.1
+*Element, type=DC2D3, elset=Set-1
+1, 1, 2, 3
+2, 1, 3, 4
+*Elset, elset=_PickedSet2, internal
+Set-1
+*Solid Section, elset=_PickedSet2, material=Lime
+*End Part
+*Assembly, name=Assembly
+*Instance, name=Stone-1, part=Stone
+*End Instance
+*Instance, name="Plaster 1", part=Plaster
+0.3, 0., 0.
+0.3, 0., 0., 0.3, 0., 1., 90.
+*End Instance
+*Nset, nset=outside, instance=Stone-1
+1, 4
+*Elset, elset=_inside_S1, internal,
+ instance="Plaster 1"
+1,
+*Surface, type=ELEMENT, name=inside
+_inside_S1, S1
+*End Assembly
+"""
+
+
+def gmsh(version, names=NAMES, scale=1, seed=0):
+    """The wall, with nodes that are numbered and ordered at random."""
+    random = np.random.default_rng(seed)
+    tags, order = random.choice(99, 6, replace=False) + 1, random.permutation(6)
+    binary = version == "4.1 1"
+
+    def row(kinds, *values):
+        if binary:
+            return struct.pack("<" + kinds, *values)
+        return " ".join(map(str, values)).encode() + b"\n"
+
+    labels = "".join(f'{dim} {tag} "{name}"\n' for (dim, tag), name in names.items())
+    parts = {"MeshFormat": [f"{version} 8\n".encode(), b"\1\0\0\0" * binary]}
+    parts["PhysicalNames"] = [f"{len(names)}\n{labels}".encode()]
+    if version == "2.2 0":
+        parts["Nodes"] = [row("", 6)] + [row("", tags[i], *POINTS[i] * scale) for i in order]
+        rows = [
+            row("", 1, code, 2, group, 1, *tags[np.subtract(nodes, 1)])
+            for _, code, groups, elements in ENTITIES
+            for group in groups or [0]
+            for nodes in elements
+        ]
+        parts["Elements"] = [row("", len(rows)), *random.permutation(rows)]
+    else:
+        parts["Entities"] = [row("4Q", 0, 3, 2, 0)]
+        parts["Nodes"] = [row("4Q", 1, 6, 1, 99), row("3iQ", 2, 4, 0, 6), row("6Q", *tags[order])]
+        parts["Nodes"] += [row("3d", *POINTS[i] * scale) for i in order]
+        parts["Elements"] = [row("4Q", 5, 6, 1, 6)]
+        for entity, (dim, code, groups, elements) in enumerate(ENTITIES, start=1):
+            count = len(groups)
+            parts["Entities"].append(row(f"i6dQ{count}iQ", entity, *[0] * 6, count, *groups, 0))
+            parts["Elements"].append(row("3iQ", dim, entity, code, len(elements)))
+            for nodes in elements:
+                parts["Elements"].append(row(f"{len(nodes) + 1}Q", 1, *tags[np.subtract(nodes, 1)]))
+    return b"".join(
+        f"${name}\n".encode() + b"".join(rows) + b"\n" * binary + f"$End{name}\n".encode()
+        for name, rows in parts.items()
+    )
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(name, content, **options):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return ml.read_mesh(tmp_path / name, **options)
+
+    return read
+
+
+def inner_face(mesh, outside="outside", inside="inside"):
+    return ml.steady_temperature(mesh, 1, {outside: (0, 0.04), inside: (20, 0.13)}).t.max()
+
+
+def sizes(mesh):
+    each = Basis(mesh, mesh.elem()).dx.sum(axis=1)
+    return {name: each[elements].sum() for name, elements in mesh.subdomains.items()}
+
+
+VERSIONS = pytest.mark.parametrize("version", ["2.2 0", "4.1 0", "4.1 1"])
+
+
+@VERSIONS
+@pytest.mark.parametrize("seed", range(3))
+def test_overlapping_groups_count_once_in_any_numbering(read, version, seed):
+    with pytest.warns(InputWarning, match="overlap. Each element counts once"):
+        mesh = read("wall.msh", gmsh(version, seed=seed))
+    assert inner_face(mesh) == pytest.approx(INNER_FACE)
+    assert sizes(mesh) == pytest.approx({"wall": 0.03, "core": 0.02})
+    assert len(mesh.notes) == 1
+
+
+@VERSIONS
+def test_groups_are_known_by_their_numbers_and_may_share_a_name(read, version):
+    mesh = read("wall.msh", gmsh(version, {(1, 1): "vnější zeď", (2, 1): "vnější zeď"}))
+    assert inner_face(mesh, "vnější zeď", "2") == pytest.approx(INNER_FACE)
+    assert sizes(mesh) == pytest.approx({"vnější zeď": 0.03, "2": 0.02})
+
+
+@pytest.mark.parametrize(("unit", "scale"), [("mm", 1000), ("cm", 100)])
+def test_a_unit_is_applied_and_its_absence_noticed(read, unit, scale):
+    content = gmsh("4.1 0", scale=scale)
+    assert inner_face(read("wall.msh", content, unit=unit)) == pytest.approx(INNER_FACE)
+    with pytest.warns(InputWarning, match='very large.*unit="mm"'):
+        assert "very large" in read("wall.msh", content).notes[-1]
+    assert "large" not in str(read("wall.msh", content, unit="m").notes)
+    assert "very small" in read("wall.msh", gmsh("4.1 0"), unit=unit).notes[-1]
+    with pytest.raises(ValueError, match="unit = 'yard'"):
+        read("wall.msh", content, unit="yard")
+
+
+def test_an_assembly_is_placed_joined_and_named(read):
+    mesh = read("wall.inp", ASSEMBLY)
+    assert inner_face(mesh) == pytest.approx(INNER_FACE)
+    plaster = dict.fromkeys(["Plaster 1.Set-1", "_PickedSet2", "Lime"], 0.01)
+    assert sizes(mesh) == pytest.approx({"Stone-1.Set-1": 0.02} | plaster)
+    assert "joined at 2 nodes" in mesh.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("0.3, 0., 0.\n", "0.3, 0.05, 0.\n", "Assemblies are joined only"),
+        ("0.3, 0., 0.\n", "0.3, 0.1, 0.\n", "Assemblies are joined only"),
+        ("2, 1, 3, 4", "2, 1, 3, 7", "line 22: node 7 is not defined"),
+        ("2, 0.2, 0.", "2, 0.2, zero", "line 5: .* not all numbers"),
+        ("2, 0.2, 0.", "1, 0.2, 0.", "line 5: node 1 is defined twice"),
+        ("_inside_S1, S1", "_inside_S1, S4", "line 40: a triangle has no face S4"),
+        ("*End Assembly", "", "line 27: .ASSEMBLY never ends"),
+        ("*Heading", "*NGEN\n1, 9", "line 1: .NGEN generates"),
+        ("*Heading", "*Include, input=wall.inp", "include itself"),
+    ],
+)
+def test_a_faulty_deck_is_refused_with_its_place(read, old, new, message):
+    with pytest.raises(ValueError, match=message):
+        read("wall.inp", ASSEMBLY.replace(old, new))
+
+
+def test_a_concave_quadrilateral_keeps_its_area(read):
+    deck = "*NODE\n1,0,0\n2,1,.5\n3,2,0\n4,1,2\n*ELEMENT,TYPE=CPE4RT,ELSET=dart\n1,1,2,3,4"
+    assert sizes(read("a.inp", deck)) == pytest.approx({"dart": 1.5})
+
+
+def test_an_included_file_is_read_in_its_place(read, tmp_path):
+    parts, assembly = ASSEMBLY.split("*Assembly")
+    (tmp_path / "parts.txt").write_text(parts)
+    mesh = read("wall.inp", f"*INCLUDE, INPUT=parts.txt\n*Assembly{assembly}")
+    assert inner_face(mesh) == pytest.approx(INNER_FACE)
+
+
+@pytest.mark.parametrize("program", ["abaqus", "calculix"])
+def test_our_own_deck_reads_back(tmp_path, program):
+    cell, chi = ml.running_bond(), {"block": 2, "mortar": 1}
+    areas = sizes(ml.read_mesh(ml.write_deck(tmp_path / "a.inp", cell, chi, program=program)))
+    assert areas["P2_MORTAR"] / areas["CELL"] == pytest.approx(cell.fractions["mortar"])
+
+
+def solid(shape, seed):
+    """A wall of 0.3 × 0.1 × 0.1 m. In "mixed", hexahedra meet wedges and pyramids."""
+    kind = MeshTet if shape == "tetra" else MeshHex
+    mesh = kind.init_tensor(np.linspace(0, 0.3, 4), [0, 0.05, 0.1], [0, 0.1])
+    points, cells = mesh.p.T, to_meshio(mesh).cells[0].data
+    blocks = [(shape, cells)]
+    if shape == "mixed":
+        points = np.vstack([points, points[cells[0]].mean(axis=0)])
+        faces = mesh.facets[:, mesh.t2f[:, 0]].T
+        flat = [np.ptp(points[cells[1, face], 2]) == 0 for face in ([0, 1, 2, 3], [0, 1, 5, 4])]
+        turn = [[0, 1, 2, 3, 4, 5, 6, 7], [0, 1, 5, 4, 3, 2, 6, 7], [0, 3, 7, 4, 1, 2, 6, 5]]
+        upright = cells[1, turn[[*flat, True].index(True)]]
+        blocks = [
+            ("pyramid", np.column_stack([faces, np.full(6, len(points) - 1)])),
+            ("wedge", upright[[[0, 1, 2, 4, 5, 6], [0, 2, 3, 4, 6, 7]]]),
+            ("hexahedron", cells[2:]),
+        ]
+    new = np.random.default_rng(seed).permutation(len(points))
+    sides = {
+        name: new[mesh.facets[:, mesh.facets_satisfying(lambda p, x=x: np.isclose(p[0], x))].T]
+        for name, x in {"outside": 0, "inside": 0.3}.items()
+    }
+    return points[np.argsort(new)], [(name, new[nodes]) for name, nodes in blocks], sides
+
+
+@pytest.mark.parametrize("shape", ["tetra", "hexahedron", "mixed"])
+@pytest.mark.parametrize("binary", [False, True])
+def test_a_solid_from_gmsh_conducts_like_the_wall(tmp_path, shape, binary):
+    points, blocks, sides = solid(shape, seed=int(binary))
+    blocks = [("triangle" if shape == "tetra" else "quad", f) for f in sides.values()] + blocks
+    tags = [np.full(len(nodes), min(i + 1, 3)) for i, (_, nodes) in enumerate(blocks)]
+    data = {"gmsh:physical": tags, "gmsh:geometrical": tags}
+    source = meshio.Mesh(points, blocks, cell_data=data, field_data={"outside": np.array([1, 2])})
+    source.write(tmp_path / "a.msh", "gmsh22", binary=binary)
+    mesh = ml.read_mesh(tmp_path / "a.msh")
+    assert isinstance(mesh, MeshHex if shape == "hexahedron" else MeshTet)
+    assert mesh.notes == ()
+    assert sizes(mesh) == pytest.approx({"3": 0.003})
+    assert inner_face(mesh, inside="2") == pytest.approx(INNER_FACE)
+
+
+@pytest.mark.parametrize("shape", ["tetra", "hexahedron"])
+def test_a_solid_from_abaqus_runs_in_time(read, shape):
+    points, ((_, cells),), sides = solid(shape, seed=2)
+    # The faces, as the manual of CalculiX numbers them.
+    faces = "123 142 243 341" if shape == "tetra" else "1234 5876 1562 2673 3784 4851"
+    lines = ["*NODE, NSET=Nall"] + [f"{i}, {x}, {y}, {z}" for i, (x, y, z) in enumerate(points, 1)]
+    lines += [f"*ELEMENT, TYPE=DC3D{cells.shape[1]}, ELSET=wall"]
+    lines += [", ".join(map(str, [i, *nodes + 1])) for i, nodes in enumerate(cells, 1)]
+    for name, nodes in sides.items():
+        lines += [f"*SURFACE, NAME={name}"] + [
+            f"{i}, S{side}"
+            for i, cell in enumerate(cells, 1)
+            for side, face in enumerate(faces.split(), 1)
+            if np.isin(cell[[int(corner) - 1 for corner in face]], nodes).all()
+        ]
+    mesh = read("a.inp", "\n".join(lines))
+    assert set(mesh.boundaries) == {"outside", "inside"}
+    dry = ml.Material(density=100, heat_capacity=100, conductivity=1, isotherm=0, mu=np.inf)
+    air = {"outside": ml.Air(0, 0.5, alpha=25), "inside": ml.Air(20, 0.5, alpha=1 / 0.13)}
+    run = ml.simulate(mesh, {"wall": dry}, air, t=10, phi=0.5, hours=10, progress=False)
+    assert run.t[-1].max() == pytest.approx(INNER_FACE, abs=0.01)
+
+
+def test_what_is_left_out_or_unjoined_is_told(read):
+    deck = """*NODE\n1,0,0\n2,1,0\n3,0,1\n4,1,0\n5,1,1\n6,0,1\n7,.5,0\n8,.5,.5\n9,0,.5
+    *ELEMENT,TYPE=DC2D6\n1,1,2,3,7,8,9\n*ELEMENT,TYPE=DCAX3,ELSET=fill\n2,4,5,6
+    *ELEMENT,TYPE=SPRINGA\n3,1,5\n*NSET,NSET=tip\n5"""
+    mesh = read("a.inp", deck)
+    for words in ["SPRINGA", "axisymmetric", "higher order", "'tip'", "(0.5, 0.5)", "2 pieces"]:
+        assert words in " ".join(mesh.notes)
+    assert mesh.p[:, mesh.t[:, mesh.subdomains["fill"]]].mean() == pytest.approx(2 / 3)
+
+
+TEXTS = pytest.mark.parametrize(
+    ("name", "text"),
+    [("a.msh", gmsh("2.2 0").decode()), ("a.msh", gmsh("4.1 0").decode()), ("a.inp", ASSEMBLY)],
+    ids=["2.2", "4.1", "abaqus"],
+)
+
+
+@TEXTS
+@pytest.mark.parametrize("seed", range(8))
+def test_a_file_saved_in_another_way_gives_the_same_wall(read, name, text, seed):
+    random = np.random.default_rng(seed)
+    ends = random.choice(["\n", " \n", "\n\n", "\t\n"], text.count("\n") + 1)
+    text = "".join(line + end for line, end in zip(text.split("\n"), ends, strict=True))
+    text = text.replace(",\n\n i", ",\n i").replace("\n", random.choice(["\n", "\r\n", "\r"]))
+    if name == "a.inp":
+        text = random.choice([str.lower, str])(text).replace(", ", random.choice([",", " ,\t"]))
+    encoding = random.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-le"])
+    mesh = read(name.upper() if seed % 2 else name, text.encode(encoding))
+    assert inner_face(mesh) == pytest.approx(INNER_FACE)
+
+
+@TEXTS
+def test_a_damaged_number_is_refused_with_its_line(read, name, text):
+    start, end = re.search(r"(?s)[$*]Nodes?\n(.*?)(\$EndElements|\*Elset)", text).span(1)
+    numbers = list(re.compile(r"(?<![\w.])[\d.]+").finditer(text, start, end))
+    for number in np.random.default_rng(0).permutation(numbers)[:20]:
+        line = text.count("\n", 0, number.start()) + 1
+        with pytest.raises(ValueError, match=f"{name}.* line ({line}|{line + 1})"):
+            read(name, text[: number.start()] + "#" + text[number.end() :])
+
+
+@VERSIONS
+def test_a_file_that_is_cut_short_is_refused(read, version):
+    content = gmsh(version)
+    for end in np.random.default_rng(0).integers(30, len(content) - 2, 20):
+        with pytest.raises(ValueError, match=r"a.msh .*\$"):
+            read("a.msh", content[:end])
+
+
+def test_a_file_past_the_limit_is_refused_unread(read, monkeypatch):
+    monkeypatch.setattr(meshes, "MAX_BYTES", 10)
+    with pytest.raises(ValueError, match="larger than the limit"):
+        read("a.msh", "not even a mesh")
