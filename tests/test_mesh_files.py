@@ -319,6 +319,11 @@ def test_a_file_that_is_cut_short_is_refused(read, version):
             read("a.msh", content[:end])
 
 
+def test_an_empty_file_is_called_so(read):
+    with pytest.raises(ValueError, match="a.msh .* is empty"):
+        read("a.msh", "")
+
+
 def test_a_file_past_the_limit_is_refused_unread(read, monkeypatch):
     monkeypatch.setattr(meshes, "MAX_BYTES", 10)
     with pytest.raises(ValueError, match="larger than the limit"):

@@ -72,6 +72,8 @@ def _listing(path: Path) -> Listing:
     if path.suffix.lower() == ".inp":
         return read_abaqus(read_cards(path, MAX_BYTES))
     data = path.read_bytes()
+    if not data.strip():
+        raise ValueError("it is empty")
     head = data[:1000]
     edited = (
         head.startswith(tuple(MARKS))
@@ -91,7 +93,10 @@ def _listing(path: Path) -> Listing:
         except SystemExit:  # meshio exits when no reader fits
             raise ValueError("its content does not fit its suffix") from None
         except Exception as error:
-            raise ValueError(str(error)) from None
+            raise ValueError(
+                f"meshio stopped with {error!r:.200}. It is damaged, or is not the "
+                f"{path.suffix} file that its name says. Export it again"
+            ) from None
 
 
 def _from_meshio(source: meshio.Mesh) -> Listing:
