@@ -101,7 +101,7 @@ def _listing(path: Path) -> Listing:
 
 def _from_meshio(source: meshio.Mesh) -> Listing:
     listing = Listing(np.asarray(source.points, dtype=float), [], dict(source.point_sets))
-    numbers = next((source.cell_data[key] for key in _NUMBERED if key in source.cell_data), [])
+    numbers = [source.cell_data[key] for key in _NUMBERED if key in source.cell_data]
     names = {tuple(np.ravel(value).tolist()): key for key, value in source.field_data.items()}
     for index, cells in enumerate(source.cells):
         shape = cells.type.rstrip("0123456789")
@@ -114,9 +114,9 @@ def _from_meshio(source: meshio.Mesh) -> Listing:
         for key, picks in source.cell_sets.items():
             if not key.startswith("gmsh:") and index < len(picks) and picks[index] is not None:
                 block.groups[key] = np.asarray(picks[index], dtype=int)
-        for tag in np.unique(numbers[index]).tolist() if numbers else []:
+        for tag in np.unique(numbers[0][index]).tolist() if numbers else []:
             if tag:
                 key = names.get((tag, block.dim), str(tag))
-                block.groups[key] = np.flatnonzero(numbers[index] == tag)
+                block.groups[key] = np.flatnonzero(numbers[0][index] == tag)
         listing.blocks.append(block)
     return listing
