@@ -10,6 +10,19 @@ from .paper import MORTAR, SANDSTONE
 
 # What stands in for a value that was not measured.
 ASSUMED = {"conductivity_supplement": 8.0, "absorption": 0.0}
+LIGHT = 1000.0  # kg/m³: below this density, we take b = 8 to be too much
+WATER_CONDUCTS = 0.56e-3  # W/(m K) for each kg/m³ of water, as in HAMSTAD's benchmark 5
+
+
+def assumed_supplement(conductivity: float, density: float) -> tuple[float, str]:
+    """The b that stands in for one that was not measured, and the same in words."""
+    if density >= LIGHT:
+        b = ASSUMED["conductivity_supplement"]
+        return b, f"conductivity_supplement = {b:g} is assumed"
+    return WATER_CONDUCTS * density / checks.positive("conductivity", conductivity), (
+        f"A conductivity_supplement that adds {WATER_CONDUCTS:g} W/(m K) for each kg/m³ of water, "
+        "as suits light materials, is assumed"
+    )
 
 
 def measured_material(
@@ -26,14 +39,15 @@ def measured_material(
 ) -> Material:
     """A material with Künzel's isotherm, conductivity and diffusivity, all in SI units.
 
-    A supplement of None is taken as 8, usual for mineral materials. An absorption of None is
-    taken as 0, which means no liquid transport. The material's ``source`` says so.
+    A supplement of None is taken as 8, usual for dense mineral materials; below 1000 kg/m³ the
+    water adds its own conductivity instead. An absorption of None is taken as 0, which means no
+    liquid transport. The material's ``source`` says so.
     """
     notes = [source] if source else []
     unknown = ("absorption",) if absorption is None and w_f else ()
     if conductivity_supplement is None:
-        conductivity_supplement = ASSUMED["conductivity_supplement"]
-        notes.append(f"b = {conductivity_supplement:g} assumed")
+        conductivity_supplement = assumed_supplement(conductivity, density)[0]
+        notes.append(f"b = {conductivity_supplement:.3g} assumed")
     if absorption is None:
         absorption = ASSUMED["absorption"]
         notes.append(f"A = {absorption:g} assumed, so no liquid transport")

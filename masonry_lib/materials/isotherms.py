@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array
 from . import water
+from .laws import Table
 
 SATURATING = 0.99  # the φ from which a material that is not hygroscopic takes up water
 
@@ -94,6 +95,22 @@ class VanGenuchten:
         a, n, k = np.atleast_1d(self.a, self.n, self.k)
         p = water.suction(phi)[..., None]
         return self.w_sat * ((1 + (a * p) ** n) ** (1 / n - 1)) @ k
+
+
+@dataclass(frozen=True)
+class RetentionCurve:
+    """An isotherm from a `Table` of w in kg/m³ over pC, which is log₁₀ of the suction in Pa."""
+
+    table: Table
+
+    @property
+    def kinks(self) -> Array:
+        phi = np.exp(-(10 ** self.table.kinks[::-1]) / water.KELVIN_PRESSURE)
+        return phi[phi > 1e-3]  # the drier points crowd together at φ = 0
+
+    def __call__(self, phi: ArrayLike) -> Array:
+        with np.errstate(divide="ignore"):
+            return self.table(np.log10(water.suction(phi)))
 
 
 def _check_contents(low_name: str, low: float, high_name: str, high: float) -> None:

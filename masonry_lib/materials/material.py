@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
@@ -38,10 +38,14 @@ class Material(Summary):
         that of suction.
     air_permeability
         Kelvin → δ of still air in kg/(m s Pa), which ``mu`` divides.
+    porosity
+        The open pores' share of the volume. Without it, it is estimated from the density.
     source
         Where the values come from, and which of them are assumed.
     unknown
         What was not measured, such as "absorption". A run that depends on it warns.
+    notes
+        What `read_materials` used, left out or assumed. Comparisons ignore it.
     """
 
     name: str = "material"
@@ -54,8 +58,10 @@ class Material(Summary):
     permeability: Law = 0.0
     redistribution: Law | None = None
     air_permeability: Law = water.air_permeability
+    porosity: float | None = None
     source: str = ""
     unknown: tuple[str, ...] = ()
+    notes: tuple[str, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         checks.positive(f"density of {self.name}", self.density, "kg/m³")
@@ -82,6 +88,13 @@ class Material(Summary):
             if not callable(self.redistribution):
                 checks.number(f"redistribution of {self.name}", self.redistribution, "m²/s", low=0)
             self._law("redistribution", self.w(phi))
+        if self.porosity is not None:
+            porosity = checks.number(f"porosity of {self.name}", self.porosity, "m³/m³", 0, 1)
+            if self.w(1.0) > water.DENSITY * porosity * (1 + 1e-6):
+                raise ValueError(
+                    f"porosity of {self.name} = {porosity:g} leaves no room for the "
+                    f"{self.w(1.0):g} kg/m³ of water that it holds at phi = 1."
+                )
 
     @property
     def redistributing(self) -> "Material":
@@ -92,8 +105,9 @@ class Material(Summary):
 
     @property
     def pore_water(self) -> float:
-        """The most water that the pores could hold, in kg/m³, judged by the density."""
-        return max(float(self.w(1.0)), water.DENSITY * (1 - self.density / GRAIN_DENSITY))
+        """The most water that the pores could hold, in kg/m³: by porosity, or else by density."""
+        porosity = 1 - self.density / GRAIN_DENSITY if self.porosity is None else self.porosity
+        return max(float(self.w(1.0)), water.DENSITY * porosity)
 
     @property
     def parts(self) -> tuple[tuple[float, "Material"], ...]:
@@ -152,13 +166,18 @@ class Material(Summary):
         return values
 
     def _rows(self) -> dict[str, str]:
+        optional = {
+            "porosity": "" if self.porosity is None else f"{self.porosity:.3g}",
+            "source": self.source,
+            "notes": "\n".join(self.notes),
+        }
         return {
             "name": self.name,
             "ρ, c": f"{self.density:g} kg/m³, {self.heat_capacity:g} J/(kg K)",
             "χ dry, saturated": "{:.4g}, {:.4g} W/(m K)".format(*self.chi([0, 1])),
             "μ dry": f"{self._law('mu', 0):.4g}",
             "w at φ = 0.8, 1": "{:.4g}, {:.4g} kg/m³".format(*self.w([0.8, 1])),
-        } | ({"source": self.source} if self.source else {})
+        } | {key: text for key, text in optional.items() if text}
 
 
 def phase_materials(phases: Mapping[Name, Material], names: Iterable[Hashable]) -> list[Material]:
