@@ -1,9 +1,13 @@
 """Tables of materials and of humidity, as spreadsheets save them."""
 
+import csv
 import io
+from dataclasses import replace
 
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import masonry_lib as ml
 from masonry_lib.files import text as text_files
@@ -136,3 +140,74 @@ def test_a_material_may_hold_no_water_and_pass_no_vapour(infinite):
     *_, steel, wool = read(ml.read_materials, CLEAN + rows).values()
     assert (steel.w(1), steel.vapour_openness(0.5), steel.chi(1)) == (0, 0, 50)
     assert wool.w([0.8, 1]) == pytest.approx([0, 40])
+
+
+@pytest.mark.parametrize(
+    "total",
+    [
+        "Total,3755,1750,2.45,14,26.5,410,46.5,0.065",
+        "Summe:,,,,,,,,",
+        "vše,3755,1750,2.45,,,1410,,",
+    ],
+)
+def test_a_row_of_totals_is_no_material(total):
+    with pytest.warns(UserWarning, match="Row 4, .* is a total"):
+        assert list(read(ml.read_materials, CLEAN + total)) == ["Grès rosé", "mortar"]
+
+
+def test_an_unknown_column_is_left_out_with_a_note_until_it_is_named():
+    text = CLEAN.replace("absorption", "Saugen")
+    with pytest.warns(UserWarning, match="'Saugen' are left out|no liquid transport"):
+        mortar = read(ml.read_materials, text)["mortar"]
+    assert mortar.unknown == ("absorption",)
+    assert "'Saugen'" in mortar.notes[1]
+    columns = {"absorption": "Saugen [kg/(m² h^0.5)]"}
+    mortar = ml.read_materials(io.BytesIO(text.encode()), columns=columns)["mortar"]
+    assert (mortar.diffusivity.absorption, mortar.unknown) == (pytest.approx(0.04 / 60), ())
+    assert mortar == replace(mortar, notes=("other words",))
+
+
+POROUS = CLEAN.split("\n")[0] + ",porosity\nfoam,23,1500,0.036,,96,,1.07,1e-5,0.93\n"
+
+
+def test_a_light_layer_gets_its_w_f_and_its_supplement_with_notes():
+    with pytest.warns(UserWarning, match="is assumed for foam"):
+        foam = read(ml.read_materials, POROUS)["foam"]
+    assert (foam.w(1), foam.chi(1)) == pytest.approx((930, 0.036 + 0.56e-3 * 930))
+    assert ["w_f" in foam.notes[1], "light" in foam.notes[2]] == [True, True]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("0.93", "", "'w_f': the value is missing. Give it, or a porosity"),
+        ("0.93", "93", r"'porosity \[%\]'"),
+        ("96,,", "96,950,", "row 2, column 'porosity': .*no room for the 950"),
+    ],
+)
+def test_a_porosity_must_fit_the_water(old, new, words):
+    with pytest.raises(ValueError, match=words):
+        read(ml.read_materials, POROUS.replace(old, new))
+
+
+@pytest.mark.filterwarnings("ignore:.*is assumed")
+def test_measured_layers_have_the_pores_that_they_state(shared):
+    table = pd.read_csv(shared / "materials/layers.csv", index_col="name")
+    layers = ml.read_materials(shared / "materials/layers.csv")
+    assert {name: layer.pore_water for name, layer in layers.items()} == pytest.approx(
+        dict(1000 * table["porosity"])
+    )
+    assert layers["concrete"].conductivity.b == 8
+
+
+@given(
+    separator=st.sampled_from([",", ";", "\t"]),
+    encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16"]),
+    order=st.permutations(range(9)),
+    quoting=st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
+)
+def test_a_table_saved_in_another_way_gives_equal_materials(separator, encoding, order, quoting):
+    table = pd.read_csv(io.StringIO(CLEAN)).iloc[:, order]
+    decimal = "," if separator == ";" else "."
+    text = table.to_csv(sep=separator, decimal=decimal, quoting=quoting, index=False)
+    assert read(ml.read_materials, text.encode(encoding)) == read(ml.read_materials, CLEAN)

@@ -12,10 +12,10 @@ from ..materials import water
 from ..materials.effective import EffectiveMaterial
 from ..materials.laws import Law, Table
 from ..materials.material import Material
+from .curves import SLOWEST
 from .saving import PathLike, replacing
 
 FILES = {
-    "isotherm": ["phi", "w [kg/m3]"],
     "conductivity": ["w [kg/m3]", "chi [W/(m K)]"],
     "mu": ["phi", "mu"],
     "diffusivity": ["w [kg/m3]", "D_w [m2/s]"],
@@ -32,15 +32,15 @@ def write_hygrothermal_tables(
     μ is set so that a gradient of t moves the right amount of water, and D_w takes the rest of
     what a gradient of φ moves. The tables hold for one ``direction`` and one ``t`` in °C, and a
     program will take the latent heat flux for h_v × the vapour flux. To measure what that loses,
-    use the result: it is the material that a program would build from the tables.
+    use the result: it is the material that a program would build from the tables, and that
+    `read_materials` reads from the folder.
 
     If a phase has a redistribution law, there is also redistribution.csv, and the diffusivity is
     that of suction. Where no vapour passes, μ is written as 10⁷.
     """
     drying = material.redistributing
-    phi = np.concatenate(
-        [1 - np.geomspace(1, 0.01, 160), 1 - np.geomspace(0.01, 1e-4, 40), material.phi, drying.phi]
-    )
+    grid = 1 - np.concatenate([np.geomspace(1, 0.01, 160), np.geomspace(0.01, 1e-4, 40), [0]])
+    phi = np.concatenate([grid, material.phi, drying.phi])
     phi = np.sort(phi[(phi >= material.phi[0]) & (phi <= material.phi[-1])])
     phi = np.append(phi[_distinct(phi)][:-1], phi[-1])
     chi, _, delta, _ = drying.coefficients(t, phi, direction)
@@ -56,6 +56,10 @@ def write_hygrothermal_tables(
         name: (table if columns[0] == "phi" else table.iloc[rising])[columns]
         for name, columns in FILES.items()
     }
+    whole = np.concatenate([phi, grid])  # storage is known beyond the table of transport too
+    whole = whole[_distinct(whole)]
+    isotherm = Table(whole, material.w(whole))
+    tables["isotherm"] = pd.DataFrame({"phi": whole, "w [kg/m3]": isotherm.values})
     redistribution = None
     if drying is not material:
         redistribution = _diffusivity(drying, t, phi, direction, delta)
@@ -68,6 +72,13 @@ def write_hygrothermal_tables(
         "t [degC]": t,
         "direction": direction,
     }
+    unknown = tuple(dict.fromkeys(key for _, phase in material.parts for key in phase.unknown))
+    porosity = None
+    if any(phase.porosity is not None for _, phase in material.parts):
+        porosity = sum(share * phase.pore_water for share, phase in material.parts) / water.DENSITY
+        constants["porosity"] = porosity
+    if unknown:
+        constants["unknown"] = " ".join(unknown)
     with ExitStack() as together:
         for name, content in (tables | {"constants": pd.DataFrame([constants])}).items():
             scratch = together.enter_context(replacing(Path(folder, f"{name}.csv")))
@@ -78,17 +89,19 @@ def write_hygrothermal_tables(
     def of_w(values: Array, log: bool = False) -> Law:
         if rising.size == 1:  # the masonry holds no water
             return float(values[0])
-        return Table(w[rising], np.maximum(values[rising], 1e-30), log=log)
+        return Table(w[rising], np.maximum(values[rising], SLOWEST), log=log)
 
     return Material(
         name=f"{material.name}, as tables",
         density=material.density,
         heat_capacity=material.heat_capacity,
-        isotherm=Table(phi, w) if (phi[0], phi[-1]) == (0, 1) else material.w,
+        isotherm=isotherm,
         conductivity=of_w(chi),
         mu=of_w(mu),
         diffusivity=of_w(diffusivity, log=True),
         redistribution=None if redistribution is None else of_w(redistribution, log=True),
+        porosity=porosity,
+        unknown=unknown,
     )
 
 

@@ -1,111 +1,98 @@
-"""A user's table of materials."""
+"""A user's materials, in whichever form they come."""
 
-import math
-import warnings
-from typing import NamedTuple
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
 
-from .. import checks
-from ..materials.catalogue import ASSUMED, measured_material
 from ..materials.material import Material
-from .tables import Sheet, read_sheet
-from .text import InputWarning, Source
+from . import m6
+from .curves import read_curves, table_name, worksheets
+from .delphin import read_m6
+from .material_parts import Reading, named_stream
+from .material_rows import MAX_MATERIALS, read_rows
+from .tables import is_workbook
+from .text import Source, decode, read_bytes, tell
 
-MAX_MATERIALS = 10_000
-INFINITE = {"inf", "infinity", "infinite", "∞"}
-
-
-class _Column(NamedTuple):
-    units: dict[str, float]  # the first is the default
-    low: float
-    high: float
-    spellings: tuple[str, ...]
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx")
 
 
-_NONE = {"–": 1.0, "1": 1.0}
-_CONTENT = {"kg/m³": 1.0, "m³/m³": 1000.0}
-_ABSORPTION = {
-    f"kg/(m² {root.format(unit)})": factor
-    for unit, factor in (("s", 1.0), ("h", 1 / 60))
-    for root in ("{}^0.5", "{}^½", "√{}")
-}
-_COLUMNS = {
-    "density": _Column({"kg/m³": 1, "g/cm³": 1000}, 5, 25_000, ("rho", "ρ", "bulk density")),
-    "heat_capacity": _Column(
-        {"J/(kg K)": 1, "kJ/(kg K)": 1000}, 100, 10_000, ("c", "specific heat")
-    ),
-    "conductivity": _Column(
-        {"W/(m K)": 1}, 0.001, 500, ("chi", "χ", "lambda", "λ", "thermal conductivity")
-    ),
-    "conductivity_supplement": _Column(_NONE | {"%/M.-%": 1}, 0, 100, ("b",)),
-    "mu": _Column(_NONE, 1, 1e7, ("μ",)),
-    "w_f": _Column(_CONTENT, 1, 1000, ()),
-    "w_80": _Column(_CONTENT, 1e-4, 1000, ()),
-    "absorption": _Column(_ABSORPTION, 0, 5, ("A",)),
-}
+def read_materials(
+    source: Source, *, columns: Mapping[str, str] | None = None, encoding: str | None = None
+) -> dict[str, Material]:
+    """Read {name: Material} from a file or a folder. docs/materials.md describes each form.
 
+    source
+        A CSV or xlsx table with one material a row, whose columns are name and the arguments of
+        `measured_material`; a DELPHIN .m6 file, or a folder of them; or one material's curves, as
+        a folder of tables or a workbook of sheets named isotherm, conductivity, mu, diffusivity,
+        redistribution and constants. `write_hygrothermal_tables` writes such a folder.
+    columns
+        {our name: the header in the file}, as in ``{"density": "Rohdichte [g/cm³]"}``.
 
-def read_materials(source: Source, *, encoding: str | None = None) -> dict[str, Material]:
-    """Read {name: Material} from a CSV or xlsx table with one material a row.
-
-    Its columns are name and the arguments of `measured_material`. Where the supplement or the
-    absorption is empty, a warning says what is assumed. A material that holds no water has
-    w_f = w_80 = 0, and one that passes no vapour has mu = inf or ∞.
+    What is left out or assumed is warned of. Each material's ``notes`` keep that, and say what
+    was used.
     """
-    spellings = {key: column.spellings for key, column in _COLUMNS.items()}
-    spellings |= {"name": ("material",), "source": ()}
-    required = ["name", *(column for column in _COLUMNS if column not in ASSUMED)]
-    sheet = read_sheet(source, spellings, required, encoding)
-    if len(sheet.rows) > MAX_MATERIALS:
-        raise ValueError(f"{sheet.name} has more than the limit of {MAX_MATERIALS:,} materials.")
-    materials: dict[str, Material] = {}
-    assumed: dict[str, list[str]] = {}
-    for row, cells in sheet.rows.items():
-        name = str(cells["name"])
-        if not name or name in materials:
-            raise sheet.error(
-                row, "name", f"{name!r} occurs twice" if name else "the name is missing"
-            )
-        values = {
-            column: _value(sheet, row, column) for column in _COLUMNS if column not in ASSUMED
-        }
-        optional = {
-            column: None if sheet.optional(row, column) is None else _value(sheet, row, column)
-            for column in ASSUMED
-        }
-        w_f, w_80 = values["w_f"], values["w_80"]
-        if w_80 and w_80 >= w_f:
-            raise sheet.error(row, "w_80", f"{w_80:g} must be below w_f = {w_f:g}")
-        if optional["absorption"] and not w_f:
-            raise sheet.error(row, "absorption", "it must be 0 or empty, as w_f = 0 holds no water")
-        for column, value in optional.items():
-            if value is None and w_f:  # without water, neither has any effect
-                assumed.setdefault(column, []).append(name)
-        materials[name] = measured_material(
-            name,
-            **values,
-            conductivity_supplement=optional["conductivity_supplement"],
-            absorption=optional["absorption"],
-            source=str(cells.get("source", "")),
-        )
-    for column, names in assumed.items():
-        effect = ", which means no liquid transport," if column == "absorption" else ""
-        warnings.warn(
-            f"{sheet.name}: {column} = {ASSUMED[column]:g}{effect} "
-            f"is assumed for {', '.join(names)}.",
-            InputWarning,
-            stacklevel=2,
-        )
-    return materials
+    if isinstance(source, str | os.PathLike) and Path(source).is_dir():
+        name = Path(source).resolve().name
+        reading = _folder(name, Path(source), columns, encoding)
+    else:
+        name, data = read_bytes(source)
+        reading = _file(name, data, columns, encoding)
+    tell(name, reading.warnings)
+    return reading.materials
 
 
-def _value(sheet: Sheet, row: int, column: str) -> float:
-    units, low, high, _ = _COLUMNS[column]
-    if column == "mu" and str(sheet.rows[row][column]).casefold().lstrip("+") in INFINITE:
-        return math.inf
-    value = sheet.number(row, column) * sheet.scale(column, units)
-    if value == 0 and column in ("w_f", "w_80"):
-        return 0.0
+def _file(
+    name: str, data: bytes, columns: Mapping[str, str] | None, encoding: str | None
+) -> Reading:
+    if name.lower().endswith(".m6") or m6.MAGIC.encode() in data[:100].replace(b"\0", b""):
+        if columns:
+            raise ValueError(f"columns= is for tables, and {name} is a DELPHIN file. Leave it out.")
+        if len(data) > m6.MAX_BYTES:
+            raise ValueError(f"{name} is larger than the limit of {m6.MAX_BYTES // 10**6} MB.")
+        return _alone(read_m6(name, decode(name, data, encoding, quiet=True)))
+    if is_workbook(data) and (sheets := worksheets(name, data)):
+        return _alone(read_curves(Path(name).stem, sheets, columns, None))
     try:
-        return checks.number(column, value, next(iter(units)).strip("–"), low, high)
+        return read_rows(named_stream(name, data), columns, encoding)
     except ValueError as error:
-        raise sheet.error(row, column, str(error)) from None
+        if "has no header" not in str(error):
+            raise
+        raise ValueError(
+            f"{error} For measured curves, give their folder, or a workbook with a sheet named "
+            "isotherm."
+        ) from None
+
+
+def _folder(
+    name: str, folder: Path, columns: Mapping[str, str] | None, encoding: str | None
+) -> Reading:
+    paths = sorted(p for p in folder.iterdir() if p.is_file() and p.name[0] not in ".~")
+    titles = {p: p.stem if p.suffix.lower() in _TABLES else p.name for p in paths}
+    if "isotherm" in map(table_name, titles.values()):
+        files: list[tuple[str, Source]] = [(title, path) for path, title in titles.items()]
+        return _alone(read_curves(name, files, columns, encoding))
+    delphin = [path for path in paths if path.suffix.lower() == ".m6"]
+    if not delphin:
+        raise ValueError(f"The folder {name} holds neither an isotherm.csv nor .m6 files.")
+    if len(delphin) > MAX_MATERIALS:
+        raise ValueError(f"{name} has more than the limit of {MAX_MATERIALS:,} materials.")
+    materials: dict[str, Material] = {}
+    others = [path.name for path in paths if path.suffix.lower() != ".m6"]
+    warnings = [f"Only .m6 files are read. Left out: {', '.join(others)}."] if others else []
+    for path in delphin:
+        reading = _file(*read_bytes(path), columns, encoding)
+        warnings += [f"{path.name}: {note}" for note in reading.warnings]
+        (material,) = reading.materials.values()
+        if material.name in materials:
+            material = replace(material, name=f"{material.name} ({path.name})")
+            warnings.append(f"{path.name} repeats a name, and is called {material.name!r}.")
+        materials[material.name] = material
+    return Reading(materials, warnings)
+
+
+def _alone(material: Material) -> Reading:
+    """A file's only material. What was used is worth a warning only beside other notes."""
+    used, *others = material.notes
+    return Reading({material.name: material}, [" ".join([used, *others])] if others else [])
