@@ -2,16 +2,20 @@
 
 import io
 import struct
+import warnings
 import zlib
 
 import numpy as np
 import pytest
-from PIL import Image
+import tifffile
+from PIL import Image, ImageDraw
 from scipy.ndimage import gaussian_filter
 from skimage import data, measure, transform
 
 import masonry_lib as ml
+from masonry_lib.files import images
 from masonry_lib.files.pictures import MasonryWarning
+from masonry_lib.files.text import InputWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 CHI = {"block": 1.9, "mortar": 0.87}
@@ -82,6 +86,78 @@ def test_exif_rotation_is_undone(tmp_path):
     assert agreement(ml.read_wall(tmp_path / "phone.jpg", 1.6)) > 0.97
 
 
+# How a picture is stored under each orientation tag.
+STORED = {
+    1: lambda a: a, 2: np.fliplr, 3: lambda a: np.rot90(a, 2), 4: np.flipud, 5: np.transpose,
+    6: np.rot90, 7: lambda a: np.rot90(a, 2).T, 8: lambda a: np.rot90(a, -1),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("orientation", STORED)
+@pytest.mark.parametrize("depth", ["uint8", "uint16", "float64"])
+def test_a_tiff_is_turned_upright(tmp_path, orientation, depth):
+    tag = (274, "H", 1, orientation)
+    stored = STORED[orientation](JOINTS * 200).astype(depth)
+    tifffile.imwrite(tmp_path / "wall.tif", stored, extratags=[tag])
+    wall = ml.read_wall(tmp_path / "wall.tif", 1.6)
+    assert agreement(wall) == 1
+    assert any("upright" in note for note in wall.notes) == (orientation != 1)
+
+
+@pytest.mark.parametrize("depth", ["float16", "float32", "float64", "int16", "uint16", "uint32"])
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"byteorder": ">"}, {"bigtiff": True}, {"compression": "zlib", "tile": (64, 64)}],
+    ids=str,
+)
+def test_a_tiff_of_any_depth_keeps_its_values(tmp_path, depth, options):
+    rgb, path = (4 * np.asarray(colour(photograph()), int)).astype(depth), tmp_path / "wall.tif"
+    for stored, expected, layout in [
+        (rgb[..., 0], rgb[..., :1], {}),
+        (rgb, rgb, {"photometric": "rgb"}),
+        (np.moveaxis(rgb, 2, 0), rgb, {"photometric": "rgb", "planarconfig": "separate"}),
+    ]:
+        tifffile.imwrite(path, stored, **layout, **options)
+        assert np.array_equal(images.read_picture(path).pixels, expected)
+
+
+def test_a_deep_tiff_may_be_compressed_by_lzw(tmp_path):
+    Image.fromarray(photograph().astype(np.float32)).save(
+        tmp_path / "a.tif", compression="tiff_lzw"
+    )
+    assert agreement(ml.read_wall(tmp_path / "a.tif", 1.6)) > 0.97
+
+
+@pytest.mark.parametrize("depth", ["uint8", "float64"])
+def test_further_pages_are_told_of(tmp_path, depth):
+    tifffile.imwrite(tmp_path / "two.tif", 200 * np.array([JOINTS, JOINTS[::-1]], depth))
+    with pytest.warns(InputWarning, match="two.tif: Only the first of its 2 pages"):
+        wall = ml.read_wall(tmp_path / "two.tif", 1.6)
+    assert agreement(wall) == 1
+    for words in ("2 pages", "two-tone drawing", "lighter", "square pixels"):
+        assert words in " ".join(wall.notes)
+
+
+@pytest.mark.parametrize(
+    ("mortar", "block", "stray"),
+    [(0.8, (0.6, 0.65), 0), (0.5, (0.7, 0.75), 0), (0.3, (0.18, 0.2), 1), (0.12, (0.25, 0.28), 1)],
+)
+@pytest.mark.parametrize("line", [[(0, 280), (400, 10)], [(200, 0), (180, 150), (230, 300)]])
+def test_a_crack_or_a_cable_does_not_hide_the_joints(mortar, block, stray, line):
+    rng, stones = np.random.default_rng(0), measure.label(~JOINTS)
+    shades = np.append(mortar, rng.uniform(*block, stones.max()))[stones]
+    image = colour(shades + rng.normal(0, 0.015, shades.shape))
+    ImageDraw.Draw(image).line(line, fill=(255 * stray,) * 3, width=7)
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        assert agreement(ml.read_wall(np.asarray(image), 1.6)) > 0.95
+
+
+def test_the_cracked_bond_has_its_mortar(shared):
+    with pytest.warns(InputWarning, match="like a crack"):
+        wall = ml.read_wall(shared / "faults/crack.png", 1)
+    assert wall.fractions["mortar"] == pytest.approx(0.28, abs=0.005)
+
+
 def test_four_corners_undo_the_perspective():
     corners = np.array([(40, 30), (560, 80), (540, 400), (20, 450)])
     square = np.array([(0, 0), (400, 0), (400, 300), (0, 300)])
@@ -139,6 +215,37 @@ def claiming(width, height):
 def test_an_unusable_picture_is_refused(content, words):
     with pytest.raises(ValueError, match=words):
         ml.read_wall(io.BytesIO(content), 1)
+
+
+def test_large_files_are_refused_before_they_are_decoded(tmp_path, monkeypatch):
+    tifffile.imwrite(tmp_path / "wide.tif", JOINTS.astype(float))
+    with tifffile.TiffFile(tmp_path / "wide.tif", mode="r+b") as file:
+        file.pages.first.tags["ImageWidth"].overwrite(200_000)
+    with pytest.raises(ValueError, match="60,000,000 pixels; the limit"):
+        ml.read_wall(tmp_path / "wide.tif", 1)
+    monkeypatch.setattr(images, "MAX_BYTES", 1000)
+    with pytest.raises(ValueError, match="wide.tif is larger than the limit"):
+        ml.read_wall(tmp_path / "wide.tif", 1)
+
+
+@pytest.mark.parametrize("form", ["png", "jpeg", "tiff", "float tiff"])
+def test_a_damaged_file_is_refused_by_name(form):
+    """Only a PNG has checksums, so in the others a changed byte may be just another picture."""
+    rng, grey = np.random.default_rng(0), photograph()[:40, :50]
+    image = Image.fromarray(grey.astype(np.float32)) if "float" in form else colour(grey)
+    whole = np.frombuffer(encoded(image, form.split()[-1]), np.uint8)
+    for trial in range(150):
+        damaged, is_cut = whole.copy(), trial % 3 == 0
+        damaged[rng.integers(0, 200, 3)] ^= rng.integers(1, 256, 3, np.uint8)
+        stream = io.BytesIO(whole[: rng.integers(len(whole) - 30)] if is_cut else damaged)
+        stream.name = "broken"
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                images.read_picture(stream)
+        except ValueError as error:
+            assert str(error).startswith("broken ")
+        else:
+            assert not is_cut and form != "png"
 
 
 @pytest.mark.parametrize(

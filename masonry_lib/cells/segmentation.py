@@ -67,18 +67,36 @@ def joints_of_photo(picture: Array, light: bool | None, share: float | None) -> 
         relief = tone - ndimage.uniform_filter(ndimage.grey_opening(tone, reach), reach)
         cut = filters.threshold_otsu(relief) if share is None else np.quantile(relief, 1 - share)
         joints = relief > cut
+    return resized(mended(joints, relief > HINT * cut, relief, tone, share), shape)
+
+
+def mended(
+    joints: Array, suspected: Array, relief: Array, tone: Array | None, share: float | None
+) -> Array:
+    """Whole blocks, parted where joints are ``suspected`` and along the ridges of ``relief``."""
     joints = _without_specks(joints)
-    owner = _territories(_without_specks(relief > HINT * cut), relief)
+    owner = _territories(_without_specks(suspected), relief)
     if owner.max() > 1:
         joints = _whole_blocks(owner, joints, tone if share is None else None)
     if share is not None:  # mending has moved the share, so widen or narrow all joints alike
         inwards = filters.gaussian((_depth(joints) - _depth(~joints)).astype(np.float32))
         inwards += 0.1 * relief / np.ptp(relief)
         joints = inwards > np.quantile(inwards, 1 - share)
-    if joints.shape != shape:
-        outline = ndimage.gaussian_filter(joints.astype(np.float32), 0.5)
-        joints = transform.resize(outline, shape, order=1, mode="edge") > 0.5
-    return np.asarray(joints)
+    return joints
+
+
+def resized(joints: Array, shape: tuple[int, ...]) -> Array:
+    """A mask at another size, with smooth outlines."""
+    if joints.shape == shape:
+        return joints
+    outline = ndimage.gaussian_filter(joints.astype(np.float32), 0.5)
+    return np.asarray(transform.resize(outline, shape, order=1, mode="edge") > 0.5)
+
+
+def count_blocks(joints: Array) -> int:
+    """How many blocks a mask has, specks apart."""
+    areas = np.bincount(measure.label(~joints, connectivity=1).ravel())[1:]
+    return int((areas > 0.02 * areas.max(initial=0)).sum())
 
 
 def doubts(joints: Array) -> list[str]:
@@ -120,20 +138,29 @@ def _joint_value(values: Array) -> tuple[float, float]:
     return found[best], 2 * counts[best] / counts.sum()
 
 
-def _tone(picture: Array) -> Array:
-    """The colours' main contrast, in logarithms and with slow changes of the light removed."""
-    scale = min(1.0, np.sqrt(WORKING_PIXELS / picture[..., 0].size))
-    shape = np.maximum(np.rint(np.multiply(picture.shape[:2], scale)).astype(int), 1)
+def log_levels(picture: Array, pixels: int) -> Array:
+    """The logarithm of each channel, scaled down to at most so many pixels."""
+    scale = min(1.0, np.sqrt(pixels / picture[..., 0].size))
+    shape = np.maximum(np.rint(np.multiply(picture.shape[:2], scale)).astype(int), 2)
     low, span = float(picture.min()), float(picture.max()) - float(picture.min())
-    channels = []
-    for channel in np.moveaxis(picture, 2, 0):
-        level = (channel.astype(np.float32) - min(low, 0)) / span
-        level = np.log(transform.resize(level, shape, order=1) + 0.02)
-        light = level
-        for _ in range(3):  # three boxes make a Gaussian, at any width for the same cost
-            light = ndimage.uniform_filter(light, max(3, shape.max() // 6))
-        channels.append(level - light)
-    colours = np.stack(channels, axis=-1)
+    levels = (
+        (channel.astype(np.float32) - min(low, 0)) / span for channel in np.moveaxis(picture, 2, 0)
+    )
+    return np.dstack([np.log(transform.resize(level, shape, order=1) + 0.02) for level in levels])
+
+
+def evenly_lit(level: Array) -> Array:
+    """One channel of ``log_levels`` without slow changes of the light."""
+    light = level
+    for _ in range(3):  # three boxes make a Gaussian, at any width for the same cost
+        light = ndimage.uniform_filter(light, max(3, max(level.shape) // 6))
+    return np.asarray(level - light)
+
+
+def _tone(picture: Array) -> Array:
+    """The colours' main contrast, in logarithms and evenly lit."""
+    channels = np.moveaxis(log_levels(picture, WORKING_PIXELS), 2, 0)
+    colours = np.dstack([evenly_lit(level) for level in channels])
     sample = colours[::3, ::3].reshape(-1, len(channels))
     main = np.linalg.eigh(sample.T @ sample)[1][:, -1]
     return np.asarray(colours @ (main if main.sum() >= 0 else -main))
@@ -198,7 +225,8 @@ def _territories(joints: Array, relief: Array) -> Array:
         heights.append(np.maximum(height[1:], height[:-1])[border])
     pair, index, length = np.unique(np.concatenate(pairs), return_inverse=True, return_counts=True)
     along = np.concatenate(heights)
-    faint = np.bincount(index, along) / length < FAINT * np.median(along)
+    ridge = np.bincount(index, along) / length
+    faint = ridge < FAINT * np.median(along)
     areas, both = np.bincount(owner.ravel()), np.array(np.divmod(pair, count))
     fragment = areas[both].min(axis=0) < 0.3 * np.median(areas[areas > 0])
     joined = tuple(both[:, faint & fragment & (length > 0.3 * block)])

@@ -3,20 +3,26 @@
 import io
 import warnings
 from dataclasses import dataclass, field
-from typing import BinaryIO
 
 import numpy as np
 from numpy.typing import ArrayLike
-from PIL import Image, ImageOps, UnidentifiedImageError
+from PIL import Image
 from skimage import transform
 
 from .. import checks
-from ..cells import segmentation
-from ..cells.cell import MAX_PIXELS, Cell
+from ..cells import learning, segmentation
+from ..cells.cell import Cell
+from ..cells.learning import Marks
+from ..cells.strays import without_strays
 from ..checks import Array
-from .saving import PathLike
+from .images import eight_bit, read_picture
+from .marks import Strokes, read_marks
+from .text import Source, tell
 
 PREVIEW = 900  # pixels along the longer side
+FEW_BLOCKS = 12  # fewer may be the pieces between cracks
+MISSED = 0.25  # of a phase's marks: if more end up on the other phase, the user is warned
+KINDS = {"photo": "a photograph", "drawing": "a two-tone drawing", "labels": "a map of labels"}
 
 
 class MasonryWarning(UserWarning):
@@ -27,11 +33,13 @@ class MasonryWarning(UserWarning):
 class Wall(Cell):
     """A cell read from a picture, of which it keeps an RGB ``preview``.
 
-    In a notebook it shows its joints over the picture.
+    ``notes`` says what was guessed, assumed or left out. In a notebook it shows its joints over the
+    picture.
     """
 
     kind: str = "photo"
     preview: Array = field(default_factory=lambda: np.zeros((1, 1, 3), np.uint8))
+    notes: tuple[str, ...] = ()
 
     def overlay(self) -> Array:
         """The preview with the joints tinted orange."""
@@ -52,7 +60,7 @@ class Wall(Cell):
 
 
 def read_wall(
-    source: PathLike | BinaryIO | Array,
+    source: Source | Array,
     width: float,
     *,
     height: float | None = None,
@@ -60,6 +68,7 @@ def read_wall(
     kind: str = "auto",
     mortar: str = "auto",
     mortar_share: float | None = None,
+    marks: Strokes | Source | Array | None = None,
 ) -> Wall:
     """Read a PNG, JPEG or TIFF file, or an array, as the phases "block" and "mortar".
 
@@ -73,6 +82,11 @@ def read_wall(
     mortar, mortar_share
         "light" or "dark" overrides the guess at which is the mortar. In a photograph, a share
         of the area overrides the threshold.
+    marks
+        A few strokes on blocks and on joints, from which the rest is learned. Either
+        ``{"block": [stroke, ...], "mortar": [stroke, ...]}``, a stroke being a line through points
+        (x, y) in the same pixels as the corners; or a table with the columns phase, stroke, x
+        and y; or a copy of the picture with strokes in red on joints and in blue on blocks.
     """
     width = checks.length("width", width, high=200)
     height = None if height is None else checks.length("height", height, high=200)
@@ -83,87 +97,97 @@ def read_wall(
     if mortar_share is not None:
         mortar_share = checks.number("mortar_share", mortar_share, low=0.01, high=0.9)
 
-    picture = _checked(source) if isinstance(source, np.ndarray) else _load(source)
+    if marks is not None and kind not in ("auto", "photo"):
+        raise ValueError(f"marks are for photographs. Leave out either them or kind={kind!r}.")
+
+    name, picture, notes, doubts = read_picture(source)
     _refuse_blank(picture)
+    points = None
+    if marks is not None:
+        points, on_marks = read_marks(marks, picture)
+        notes += on_marks
+    is_guessed = kind == "auto" and not mortar_share and points is None
     if kind == "auto":
-        kind = "photo" if mortar_share else segmentation.picture_kind(picture)
+        kind = segmentation.picture_kind(picture) if is_guessed else "photo"
     if corners is not None:
-        picture = _rectified(picture, corners, height and height / width, smooth=kind == "photo")
+        mapping, shape = _perspective(picture, corners, height and height / width)
+        picture = _rectified(picture, mapping, shape, smooth=kind == "photo")
         _refuse_blank(picture)
-    if kind == "labels":
-        joints = segmentation.joints_of_labels(picture)
-    elif kind == "drawing":
-        joints = segmentation.joints_of_drawing(picture, light)
+        points = points and _within(points, mapping, shape, doubts)
+
+    if points is None:
+        joints, kind = _found(picture, kind, is_guessed, light, mortar_share, doubts)
     else:
-        joints = segmentation.joints_of_photo(picture, light, mortar_share)
+        joints = _learned(picture, points, light, mortar_share, doubts)
+    if is_guessed:
+        notes.append(f"It was taken for {KINDS[kind]}.")
+    if points is None and light is None and kind != "labels" and 0 < joints.mean() < 1:
+        is_light = picture[joints].mean() > picture[~joints].mean()
+        notes.append(f"The mortar was taken to be the {'lighter' if is_light else 'darker'} part.")
+    limit = (segmentation if points is None else learning).WORKING_PIXELS
+    if kind == "photo" and joints.size > limit:
+        notes.append(f"Its joints were found at {limit / 1e6:g} megapixels, and scaled back up.")
+    if height is None:
+        notes.append("No height was given, so it follows from the width, with square pixels.")
+    notes += tell(name, doubts)
     if findings := segmentation.doubts(joints):
-        warnings.warn(
+        notes.append(
             f"The result does not look like masonry: {'; '.join(findings)}. Look at it, and "
-            "correct it with corners, kind, mortar or mortar_share.",
-            MasonryWarning,
-            stacklevel=2,
+            "correct it with marks, corners, kind, mortar or mortar_share."
         )
+        warnings.warn(notes[-1], MasonryWarning, stacklevel=2)
     rows, columns = joints.shape
     x = np.linspace(0, width, columns + 1)
     y = np.linspace(0, height or width * rows / columns, rows + 1)
-    return Wall(x, y, joints.astype(np.uint8), ("block", "mortar"), None, kind, _preview(picture))
+    preview = eight_bit(picture)
+    preview.thumbnail((PREVIEW, PREVIEW))
+    labels, phases = joints.astype(np.uint8), ("block", "mortar")
+    return Wall(x, y, labels, phases, None, kind, np.asarray(preview), tuple(notes))
 
 
-def _load(source: PathLike | BinaryIO) -> Array:
-    name = getattr(source, "name", "The picture") if hasattr(source, "read") else source
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", Image.DecompressionBombWarning)
-            with Image.open(source, formats=("PNG", "JPEG", "TIFF")) as image:
-                _refuse_large(*image.size)
-                return _checked(_flattened(ImageOps.exif_transpose(image)))
-    except Image.DecompressionBombError:
-        raise ValueError(f"{name} is far over the limit of {MAX_PIXELS:,} pixels.") from None
-    except UnidentifiedImageError:
-        raise ValueError(f"{name} is not a PNG, JPEG or TIFF picture, or is truncated.") from None
-    except (_Refusal, FileNotFoundError, IsADirectoryError, PermissionError):
-        raise
-    except (OSError, SyntaxError, EOFError, ValueError) as error:
-        raise ValueError(f"{name} is truncated or damaged ({error}).") from None
+def _found(
+    picture: Array, kind: str, is_guessed: bool, light: bool | None, share: float | None,
+    doubts: list[str],
+) -> tuple[Array, str]:  # fmt: skip
+    """The joints and the kind of picture. If a crack or the like hides them, it is painted over."""
+
+    def joints_of(picture: Array, kind: str) -> Array:
+        if kind == "labels":
+            return segmentation.joints_of_labels(picture)
+        if kind == "drawing":
+            return segmentation.joints_of_drawing(picture, light)
+        return segmentation.joints_of_photo(picture, light, share)
+
+    joints = joints_of(picture, kind)
+    if kind != "photo" and not is_guessed:
+        return joints, kind
+    blocks = 0 if segmentation.doubts(joints) else segmentation.count_blocks(joints)
+    for clean, stray in without_strays(picture) if blocks < FEW_BLOCKS else ():
+        if (clean == clean[0, 0]).all():
+            continue
+        clean_kind = segmentation.picture_kind(clean) if is_guessed else kind
+        second = joints_of(clean, clean_kind)
+        if not segmentation.doubts(second) and segmentation.count_blocks(second) > 2 * blocks:
+            doubts.append(
+                f"{stray:.1%} of it is far darker or lighter than the wall, like a crack or a "
+                "cable, and was read as what lies beside it. If those are the joints, give marks."
+            )
+            return second, clean_kind
+    return joints, kind
 
 
-class _Refusal(ValueError):
-    """A picture that was decoded but cannot be used."""
-
-
-def _flattened(image: Image.Image) -> Array:
-    """Grey levels of any depth, or RGB, laid on a background that the opaque parts stand out on."""
-    if image.mode.startswith(("I", "F")):
-        return np.asarray(image)
-    if image.has_transparency_data:
-        image = image.convert("RGBA")
-        opaque = np.asarray(image.getchannel("A")) > 127
-        is_light = opaque.any() and np.asarray(image.convert("L"))[opaque].mean() > 160
-        background = Image.new("RGBA", image.size, "black" if is_light else "white")
-        image = Image.alpha_composite(background, image)
-    return np.asarray(image.convert("L" if image.mode in ("1", "L") else "RGB"))
-
-
-def _checked(picture: Array) -> Array:
-    """``[row, column, channel]``, with one channel or three."""
-    if picture.ndim not in (2, 3) or picture.dtype.kind not in "biuf":
-        raise _Refusal("A picture is an array of numbers: [row, column] or [row, column, RGB].")
-    _refuse_large(*picture.shape[:2])
-    if min(picture.shape[:2]) < 4:
-        raise _Refusal(f"The picture has only {picture.shape[1]} × {picture.shape[0]} pixels.")
-    if picture.dtype.kind == "f" and not np.isfinite(picture).all():
-        raise _Refusal("The picture holds NaN or infinity.")
-    picture = np.atleast_3d(picture.astype(np.uint8) if picture.dtype == bool else picture)[..., :3]
-    is_grey = picture.shape[2] < 3 or (picture[..., 1:] == picture[..., :1]).all()
-    return picture[..., :1] if is_grey else picture
-
-
-def _refuse_large(first: int, second: int) -> None:
-    if first * second > MAX_PIXELS:
-        raise _Refusal(
-            f"The picture has {first * second:,} pixels; the limit is {MAX_PIXELS:,}. "
-            "Scale it down."
-        )
+def _learned(
+    picture: Array, marks: Marks, light: bool | None, share: float | None, doubts: list[str]
+) -> Array:
+    joints = learning.joints_of_marks(picture, marks, share)
+    if light is not None:
+        doubts.append("The marks say which is the mortar, so its given tone was not used.")
+    doubts += [
+        f"{part:.0%} of the marks on {phase} were read as the other phase. Do they stray?"
+        for phase, part in learning.missed(joints, marks).items()
+        if part > MISSED
+    ]
+    return joints
 
 
 def _refuse_blank(picture: Array) -> None:
@@ -171,8 +195,10 @@ def _refuse_blank(picture: Array) -> None:
         raise ValueError("The picture has a single colour, so it shows no joints.")
 
 
-def _rectified(picture: Array, corners: ArrayLike, aspect: float | None, smooth: bool) -> Array:
-    """The quadrilateral within the corners, mapped onto a rectangle of about as many pixels."""
+def _perspective(
+    picture: Array, corners: ArrayLike, aspect: float | None
+) -> tuple[transform.ProjectiveTransform, tuple[int, int]]:
+    """The map onto the corners from a rectangle of about as many pixels, and its shape."""
     points = checks.finite_array("corners", corners)
     if points.shape != (4, 2):
         raise ValueError("corners must be four points (x, y), in pixels.")
@@ -192,9 +218,15 @@ def _rectified(picture: Array, corners: ArrayLike, aspect: float | None, smooth:
     rows = max(4, round(across * down / columns))
     rectangle = np.array([(0, 0), (columns, 0), (columns, rows), (0, rows)])
     mapping = transform.estimate_transform("projective", rectangle - 0.5, points - 0.5)
+    return mapping, (rows, columns)
+
+
+def _rectified(
+    picture: Array, mapping: transform.ProjectiveTransform, shape: tuple[int, int], smooth: bool
+) -> Array:
     channels = [
         transform.warp(
-            channel.astype(np.float32), mapping, output_shape=(rows, columns),
+            channel.astype(np.float32), mapping, output_shape=shape,
             order=int(smooth), mode="edge", preserve_range=True,
         )
         for channel in np.moveaxis(picture, 2, 0)
@@ -202,10 +234,17 @@ def _rectified(picture: Array, corners: ArrayLike, aspect: float | None, smooth:
     return np.stack(channels, axis=-1)
 
 
-def _preview(picture: Array) -> Array:
-    if picture.dtype != np.uint8 or picture.max() < 128:
-        low, high = float(picture.min()), float(picture.max())
-        picture = ((picture.astype(np.float32) - low) * (255 / (high - low))).astype(np.uint8)
-    image = Image.fromarray(picture.squeeze(axis=2) if picture.shape[2] == 1 else picture)
-    image.thumbnail((PREVIEW, PREVIEW))
-    return np.asarray(image.convert("RGB"))
+def _within(
+    marks: Marks, mapping: transform.ProjectiveTransform, shape: tuple[int, int], doubts: list[str]
+) -> Marks:
+    """The marks that lie within the corners, in the pixels of the rectified picture."""
+    kept = []
+    for phase, points in marks._asdict().items():
+        moved = mapping.inverse(points - 0.5) + 0.5
+        inside = ((moved >= -1) & (moved <= np.add(shape[::-1], 1))).all(axis=1)
+        if not inside.any():
+            raise ValueError(f"No mark on {phase} lies within the corners. Mark the wall itself.")
+        if not inside.all():
+            doubts.append(f"Marks on {phase} that lie outside the corners were left out.")
+        kept.append(moved[inside])
+    return Marks(*kept)
