@@ -70,6 +70,22 @@ def test_uploads_reach_the_result_and_the_saved_files(tmp_path):
     assert "*EQUATION" in (tmp_path / "figures/nb11_chosen_cell.inp").read_text()
 
 
+def test_uploaded_marks_correct_a_picture_until_the_next_one(tmp_path):
+    notebook = run_notebook("11", out=str(tmp_path))
+    controls, latest = notebook["controls"], notebook["latest"]
+    joints = ml.random_coursed((1, 0.6), joint=0.02, pixel=0.005).labels
+    picture = io.BytesIO()
+    Image.fromarray(joints * 255).save(picture, "png")
+    dots = [f"{('block', 'mortar')[joints[y, y]]},{y},{y}" for y in range(len(joints))]
+
+    upload(controls["image"], "wall.png", picture.getvalue())
+    upload(controls["strokes"], "marks.csv", "\n".join(["phase,x,y", *dots]).encode())
+    assert latest["wall"].kind == "photo"
+    assert (latest["wall"].labels == joints).mean() > 0.9
+    upload(controls["image"], "next.png", picture.getvalue())
+    assert latest["wall"].kind == "drawing" and not controls["strokes"].value
+
+
 def test_a_failure_is_said_in_words_and_the_next_move_works():
     panel = Panel(plots.figure()[0], lambda x: f"{1 / x:g}", x=slider("x", 1, 0, 2, 1))
     panel.controls["x"].value = 0
