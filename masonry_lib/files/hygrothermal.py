@@ -1,7 +1,6 @@
 """An effective material as the tables that hygrothermal programs ask for."""
 
 import warnings
-from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,7 @@ from ..materials.effective import EffectiveMaterial
 from ..materials.laws import Law, Table
 from ..materials.material import Material
 from .curves import SLOWEST
-from .saving import PathLike, replacing
+from .saving import PathLike, replacing_files
 
 FILES = {
     "conductivity": ["w [kg/m3]", "chi [W/(m K)]"],
@@ -79,9 +78,9 @@ def write_hygrothermal_tables(
         constants["porosity"] = porosity
     if unknown:
         constants["unknown"] = " ".join(unknown)
-    with ExitStack() as together:
+    with replacing_files(folder) as stage:
         for name, content in (tables | {"constants": pd.DataFrame([constants])}).items():
-            scratch = together.enter_context(replacing(Path(folder, f"{name}.csv")))
+            scratch = stage / f"{name}.csv"
             content.to_csv(scratch, index=False, float_format=DIGITS, lineterminator="\n")
     if redistribution is None:  # an earlier material's would pass for this one's
         Path(folder, "redistribution.csv").unlink(missing_ok=True)
