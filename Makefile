@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
 AS_ROOT = $(if $(filter 0,$(shell id -u)),--allow-root)
 
-.PHONY: reproduce lab test bench
+.PHONY: reproduce lab test test-lowest bench
 
 reproduce: .venv/.base
 	$(BIN)/masonry reproduce
@@ -20,6 +20,19 @@ test: .venv/.test
 	$(BIN)/masonry compile
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
 	MASONRY_OUT=../build/nbval $(BIN)/pytest -n auto --maxprocesses 4 --dist loadscope --nbval notebooks/*.ipynb
+
+# The library's dependencies at the lowest versions that pyproject.toml allows.
+test-lowest: export OMP_NUM_THREADS := 1
+test-lowest: export OPENBLAS_NUM_THREADS := 1
+test-lowest: .venv-lowest/.test
+	.venv-lowest/bin/masonry compile
+	.venv-lowest/bin/pytest -n auto --maxprocesses 4 --dist worksteal $(ONLY)
+
+.venv-lowest/.test: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-lowest
+	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\(.*\)",/\1==\2/p' pyproject.toml > .venv-lowest/lowest.txt
+	.venv-lowest/bin/python -m pip install --quiet --disable-pip-version-check -c .venv-lowest/lowest.txt -e ".[test]"
+	touch $@
 
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks $(ONLY)

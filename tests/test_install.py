@@ -55,7 +55,9 @@ def installed(requirement, folder):
 def test_both_environment_files_agree_with_pyproject(root, project):
     text = (root / "environment.yml").read_text()
     assert text == (root / "binder/environment.yml").read_text()
-    python, pip, *packages = yaml.safe_load(text)["dependencies"]
+    python, pip, *packages, nbval = yaml.safe_load(text)["dependencies"]
+    assert nbval in project["optional-dependencies"]["test"]
+    assert nbval.startswith("nbval")
     assert (python, pip) == ("python" + project["requires-python"].lstrip(">"), "pip")
     assert [name.replace("matplotlib-base", "matplotlib") for name in packages] == project[
         "dependencies"
