@@ -9,6 +9,7 @@ import pvlib
 import pytest
 
 import masonry_lib as ml
+from masonry_lib.studies.climate import sunshine
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.files.text.InputWarning")
 GREENSBORO = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
@@ -47,7 +48,7 @@ def epw(starts, years=None, t=None):
 @pytest.mark.parametrize(
     ("name", "rain", "said"),
     [
-        ("DEU_NW_Aachen.105010_TMYx.epw", 822, ""),
+        ("DEU_NW_Aachen.105010_TMYx.epw", 822, "90 of them at 01:00. These look like totals"),
         ("Aachen-Orsbach_2022_DWD.epw", 0, "no rain"),
         ("mannheim.epw", 0, "no rain"),
     ],
@@ -157,3 +158,67 @@ def test_an_ambiguous_date_is_not_guessed():
 def test_kelvin_is_refused():
     with pytest.raises(ValueError, match="looks like kelvin"):
         read(TABLE.assign(t=280).to_csv(index=False))
+
+
+def with_field(text, index, value):
+    """An EPW file with one field set in every record."""
+    lines = text.splitlines()
+    rows = [line.split(",") for line in lines[8:]]
+    return "\n".join(lines[:8] + [",".join([*r[:index], value, *r[index + 1 :]]) for r in rows])
+
+
+def test_an_epw_without_directions_says_what_is_assumed():
+    with pytest.warns(UserWarning, match="wind_direction is missing in all .* straight at every"):
+        assert "wind_direction" not in read(with_field(epw(HOURS), 20, "999"))
+
+
+def test_global_radiation_follows_from_its_parts(shared):
+    text = (shared / "weather" / "DEU_NW_Aachen.105010_TMYx.epw").read_text("latin-1")
+    weather = read(with_field(text, 13, "9999"))
+    assert sunshine(weather, 180).sum() / 1000 == pytest.approx(848, abs=1)
+    assert "from solar noon" not in notes(weather)
+    assert "Check latitude" in notes(read(text, utc_offset=0))
+
+
+def test_four_records_an_hour_keep_all_their_rain():
+    weather = read(with_field(epw(HOURS.repeat(4)), 33, "0.5"))
+    assert weather["rain"].tolist() == [2] * 60
+    assert weather.index[0].hour == 2
+
+
+@pytest.mark.parametrize(("period", "hours"), [(24, 24), (6, 6), (0, 1), (99, 1)])
+def test_a_depth_is_spread_over_its_period(period, hours):
+    lines = with_field(epw(HOURS), 33, "0").splitlines()
+    lines[8 + 29] = lines[8 + 29].removesuffix("0,1") + f"48,{period}"
+    expected = [0] * (30 - hours) + [48 / hours] * hours + [0] * 30
+    assert read("\n".join(lines))["rain"].tolist() == expected
+
+
+def test_years_without_leap_days_and_rows_without_their_last_fields():
+    starts = pd.date_range("2021-01-01", "2024-12-31 23:00", freq="h")
+    starts = starts[(starts.month != 2) | (starts.day != 29)]
+    t = np.arange(4 * 8760) % 37
+    weather = read(epw(starts, t=t))
+    assert is_hourly(weather)
+    assert weather["t"].tolist() == t.tolist()
+    short = read(epw(HOURS).replace(",0,0.1,1", ""))
+    assert short["wind_speed"].tolist() == [3.5] * 60
+    assert short.attrs["rain"] == "missing"
+
+
+def test_where_the_rain_comes_from_is_a_fact():
+    assert read(epw(HOURS)).attrs["rain"] == "recorded"
+    assert read(epw(HOURS), annual_rain=500).attrs["rain"] == "rescaled"
+    assert read(with_field(epw(HOURS), 33, "150")).attrs["rain"] == "missing"
+    assert read(with_field(epw(HOURS), 33, "999")).attrs["rain"] == "missing"
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda row: row[:30], lambda row: row.replace(",80,", ",8O,"), lambda row: "x" + row],
+)
+def test_a_damaged_epw_row_is_named(damage):
+    lines = epw(HOURS).splitlines()
+    lines[20] = damage(lines[20])
+    with pytest.raises(ValueError, match="row 21 "):
+        read("\n".join(lines))

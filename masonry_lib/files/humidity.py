@@ -1,22 +1,31 @@
 """Relative humidity measured at points of a section."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from .. import checks
 from .tables import Sheet, read_sheet
-from .text import Source
+from .text import Source, tell
 
 HUMIDITY_SPELLINGS = ("φ", "rh", "humidity", "relative humidity", "rel humidity")
 _LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 
 
-def read_humidity(source: Source, *, encoding: str | None = None) -> pd.DataFrame:
+def read_humidity(
+    source: Source, *, columns: Mapping[str, str] | None = None, encoding: str | None = None
+) -> pd.DataFrame:
     """Read the columns x and y, in m, and phi from a CSV or xlsx table.
 
-    φ is a fraction, unless its header or its cells carry a per cent sign.
+    φ is a fraction, unless its header or its cells carry a per cent sign. ``columns`` names
+    other headers, as in {"phi": "Vlhkost [%]"}. ``attrs["notes"]`` says what was left out.
     """
     sheet = read_sheet(
-        source, {"x": (), "y": (), "phi": HUMIDITY_SPELLINGS}, ["x", "y", "phi"], encoding
+        source,
+        {"x": (), "y": (), "phi": HUMIDITY_SPELLINGS},
+        ["x", "y", "phi"],
+        encoding,
+        named=columns,
     )
     scales = {axis: sheet.scale(axis, _LENGTHS) for axis in "xy"}
     points = []
@@ -29,7 +38,14 @@ def read_humidity(source: Source, *, encoding: str | None = None) -> pd.DataFram
                 row, "phi", f"{error} For per cent, head the column 'phi [%]'"
             ) from None
         points.append([*(sheet.number(row, axis) * scales[axis] for axis in "xy"), phi])
-    return pd.DataFrame(points, columns=["x", "y", "phi"])
+    table, notes = pd.DataFrame(points, columns=["x", "y", "phi"]), list(sheet.notes)
+    if "%" in sheet.units["phi"] and 0 < table["phi"].max() <= 0.01:
+        notes.append(
+            "phi is headed as per cent, but is nowhere above 1 %. If these are fractions, "
+            "give their unit as [0..1] in columns=."
+        )
+    table.attrs["notes"] = list(tell(sheet.name, notes))
+    return table
 
 
 def humidity_scale(sheet: Sheet, row: int) -> float:

@@ -26,8 +26,15 @@ EMPTY = {"", "-", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "null", "non
 
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/[AV]$|NV$|#+$)")  # but not a spreadsheet's #DIV/0!
 _UNIT = re.compile(r"\s*(?:[\[(](.*)[\])]|(%)|\s(?:in|/)\s+(\S.*))\s*$")
+# Loggers write "Temp, °C (LGR S/N: 1)".
+_SERIAL_NUMBER = re.compile(r"\s*\(LGR S/N.*")
+_BARE_UNIT = re.compile(r",\s*((?:[°%]|GMT|UTC)\S*|\w+/\w+|mm|in|mph|ø)$|(?<!\bin)(?<!/)\s(°[CF])$")
 
 Rows = Iterator[tuple[int, list[object]]]
+
+
+class NoHeaderError(ValueError):
+    """No row near the top has all the columns that are needed."""
 
 
 class _Percent(float):
@@ -131,7 +138,7 @@ def read_sheet(
     lacking = [named.get(column, column) for column in fewest]
     found = checks.suggestion(lacking[0], [split_title(text)[0] for text in nearest])
     others = f" Headers that were not recognized: {_listed(nearest)}." if nearest else ""
-    raise ValueError(
+    raise NoHeaderError(
         f"{name} has no header with the column(s) {', '.join(lacking)}."
         f"{found.replace('Did you mean', 'Is it')}{others} "
         f'Name it with columns={{"{fewest[0]}": "its header [unit]"}}.'
@@ -166,9 +173,14 @@ def grids(name: str, data: bytes, encoding: str | None) -> Iterator[tuple[str, R
     if is_workbook(data):
         return _worksheets(name, data)
     text = decode(name, data, encoding)
+    refuse_long(name, text)
+    return _splits(name, text)
+
+
+def refuse_long(name: str, text: str) -> None:
+    """Refuse a text with too many rows, without parsing them."""
     if text.count("\n") > MAX_ROWS:
         _limit(name, sum(map(bool, text.split("\n"))))
-    return _splits(name, text)
 
 
 def _limit(name: str, lines: int) -> None:
@@ -321,7 +333,8 @@ def _cell(value: object) -> object:
 
 def split_title(text: str) -> tuple[str, str]:
     """A header's name and its unit, as in ``density [kg/m³]``."""
-    unit = _UNIT.search(text)
+    text = _SERIAL_NUMBER.sub("", text)
+    unit = _BARE_UNIT.search(text) or _UNIT.search(text)
     return (text[: unit.start()], unit[unit.lastindex or 0]) if unit else (text, "")
 
 

@@ -1,107 +1,162 @@
 """An hourly weather record without holes, and the account of what was mended."""
 
-import warnings
+from collections.abc import Mapping, Sequence
 from datetime import timedelta, timezone
+from functools import reduce
 
 import numpy as np
 import pandas as pd
+from pvlib import solarposition
 
 from .. import checks
-from .text import InputWarning, Source
+from .tables import checked_names
+from .text import Source, tell
+from .times import HOUR
+from .weather_conventions import PLAUSIBLE, SPELLINGS
 from .weather_formats import read_records
+from .weather_hours import by_hour, without_leap_days
 
-HOUR = pd.Timedelta(hours=1)
 SHORT_GAP = 6  # hours
-MAX_YEARS = 110
 MOST_RAIN = 4000.0  # mm a year; a few places have more, and many faulty files
-
-# Anything outside these ranges is a code for a missing value, or a fault.
-PLAUSIBLE = {
-    "t": (-90, 70),
-    "phi": (0, 1.1),
-    "rain": (0, 998),
-    "wind_speed": (0, 75),
-    "wind_direction": (0, 360),
-    "ghi": (-20, 1600),
-    "dni": (-20, 1600),
-    "dhi": (-20, 1600),
-    "longwave": (40, 800),
-}
 CLOUDBURST = 200.0  # mm in an hour
+
+_WITHOUT = {
+    "wind_direction": "The wind is assumed to blow straight at every face, which overstates rain.",
+    "wind_speed": "A steady, usual wind is assumed.",
+    "longwave": "A clear sky is assumed.",
+}
+_WITHOUT_SUN = "A wall's sun is computed from the rest of ghi, dni and dhi, if that suffices."
 
 
 def read_weather(
-    source: Source,
+    source: Source | Sequence[Source],
     *,
+    columns: Mapping[str, str] | None = None,
     latitude: float | None = None,
     longitude: float | None = None,
     utc_offset: float | None = None,
     annual_rain: float | None = None,
+    start: str | None = None,
+    end: str | None = None,
     dayfirst: bool | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
-    """Read an EPW, TMY3, CSV or xlsx file into hourly rows, each stamped with its hour's end.
+    """Read a weather file, or merge a list of them, into rows stamped with their hour's end.
+
+    It may be EPW, TMY3, WAC, from PVGIS, Open-Meteo or the DWD, or any CSV or xlsx table, whose
+    headers and units ``columns`` can name, as in {"t": "Teplota", "phi": "Vlhkost [%]"}.
 
     The columns are t in °C, phi, rain in mm/h, and those of wind_speed, wind_direction, ghi, dni,
     dhi and longwave that the file has. ``attrs`` holds the site and the "notes", which say what
-    was filled or dropped and are also given as warnings.
+    was used, filled or left out and are also given as warnings. ``attrs["rain"]`` is "recorded",
+    "rescaled" or "missing", and ``attrs["filled"]`` counts each column's missing hours.
 
     A plain table needs ``latitude``, ``longitude`` and ``utc_offset`` in hours for the sun to be
-    placed. ``annual_rain``, in mm, rescales the file's rain, and vouches for it.
+    placed. ``annual_rain``, in mm, rescales the file's rain, and vouches for it. Only the hours
+    between ``start`` and ``end``, such as "2020-01-01", are kept.
     """
-    records = read_records(source, dayfirst, encoding)
-    site, notes = dict(records.attrs), []
-    for key, value, most in (
-        ("latitude", latitude, 90),
-        ("longitude", longitude, 180),
-        ("utc_offset", utc_offset, 14),
-    ):
-        if (value := site.get(key) if value is None else value) is not None:
-            site[key] = checks.number(key, value, low=-most, high=most)
+    sources = [source] if isinstance(source, str) or not isinstance(source, Sequence) else source
+    if not sources:
+        raise ValueError("The list of weather files is empty.")
+    named = checked_names(columns, SPELLINGS)
+    files = [
+        read_records(one, dayfirst, encoding, named, alone=len(sources) == 1) for one in sources
+    ]
+    for key, header in named.items():
+        if not any(key in file.attrs.get("named", ()) for file in files):
+            raise ValueError(f"None of the files has the column {header!r} that columns names.")
+    given = {"latitude": latitude, "longitude": longitude, "utc_offset": utc_offset}
+    site, notes = _site(files, given)
+    name = ", ".join(file.attrs["name"] for file in files)
+    hourly = []
+    for file in files:
+        said = list(file.attrs["notes"])
+        zone = (site | file.attrs if utc_offset is None else site).get("utc_offset")
+        if file.index.tz is None and zone is not None:
+            file.index = file.index.tz_localize(timezone(timedelta(hours=zone)))
+        elif utc_offset is not None and file.index[0].utcoffset() / HOUR != utc_offset:
+            said.append(f"the times are in {file.index.tz}, so utc_offset is not applied to them.")
+        hourly.append(by_hour(file, said))
+        notes += [f"{file.attrs['name']}: {note}" for note in said] if len(files) > 1 else said
 
-    for column, (low, high) in PLAUSIBLE.items():
-        records[column] = (
-            records[column]
-            .where(records[column].between(low, high))
-            .clip(lower=0 if column != "t" else None)
-        )
-    records["phi"] = records["phi"].clip(upper=1)
-    weather = _hourly(records, site["name"])
-    if weather.index.tz is None and "utc_offset" in site:
-        weather.index = weather.index.tz_localize(timezone(timedelta(hours=site["utc_offset"])))
-    for column in PLAUSIBLE:
-        if column != "rain":
-            notes += _fill(weather, column, site["name"])
-    notes += _mend_rain(weather, annual_rain)
-    weather.attrs = site | {"notes": notes}
-    for note in notes:
-        warnings.warn(f"{site['name']}: {note}", InputWarning, stacklevel=2)
+    weather = _between(_merged(hourly, name, notes), start, end, name)
+    weather, skipped = without_leap_days(weather, notes)
+    if weather.index.tz is not None:
+        site["utc_offset"] = weather.index[0].utcoffset() / HOUR
+    sunny = [table for table in hourly if {"ghi", "dni"} & set(table)]
+    site["sun_offset"] = sunny[0].attrs["sun_offset"] if sunny else -0.5
+    had_direction = "wind_direction" in weather
+    weather = weather[[key for key in PLAUSIBLE if key in weather]].copy()
+    filled = {key: int(count) for key, count in weather.isna().sum().items() if count}
+    for column in [column for column in weather if column != "rain"]:
+        notes += _fill(weather, column, name)
+    if "rain" not in weather:
+        weather.insert(2, "rain", 0.0)
+    rain, lumped = _mend_rain(weather, annual_rain, notes), _is_lumped(weather["rain"], notes)
+    if not had_direction and rain != "missing":
+        notes.append(f"there is no wind_direction. {_WITHOUT['wind_direction']}")
+    notes += _doubts(weather, site)
+    weather.attrs = {
+        "name": name,
+        "format": ", ".join(dict.fromkeys(file.attrs["format"] for file in files)),
+        **site,
+        "rain": rain,
+        "rain_lumped": lumped,
+        "filled": {key: count for key, count in filled.items() if key in weather},
+        "leap_days_skipped": skipped,
+        "notes": list(tell(name if len(files) == 1 else "the weather", notes)),
+    }
     return weather
 
 
-def _hourly(records: pd.DataFrame, name: str) -> pd.DataFrame:
-    """Average shorter records over each hour, and spread the rain of longer ones."""
-    records = records.sort_index(kind="stable")
-    start, end = records.index[[0, -1]]
-    if end - start < HOUR or end - start > MAX_YEARS * 8766 * HOUR:
+def _site(
+    files: list[pd.DataFrame], given: Mapping[str, float | None]
+) -> tuple[dict[str, float], list[str]]:
+    """What the user says of the site, or else the first file that says anything."""
+    site, notes = {}, []
+    for key, most in (("latitude", 90), ("longitude", 180), ("utc_offset", 14)):
+        stated = [file.attrs[key] for file in files if key in file.attrs]
+        if values := stated if given[key] is None else [given[key]]:
+            site[key] = checks.number(key, values[0], low=-most, high=most)
+            if key != "utc_offset" and np.ptp(np.array(values)) > 0.1:
+                notes.append(f"the files differ in {key}, and the first one's is used.")
+    return site, notes
+
+
+def _merged(tables: list[pd.DataFrame], name: str, notes: list[str]) -> pd.DataFrame:
+    """Several quantities or periods as one record, over the hours that have t and phi."""
+    if len(tables) == 1:
+        return tables[0]
+    if len({table.index.tz is None for table in tables}) > 1:
+        raise ValueError(f"{name}: only some have a time zone. Give utc_offset for the others.")
+    if zone := tables[0].index.tz:
+        tables = [table.tz_convert(zone) for table in tables]
+    if len({table.index[0].minute for table in tables}) > 1:
+        raise ValueError(f"{name}: their time zones do not differ by whole hours.")
+    weather = reduce(pd.DataFrame.combine_first, tables).asfreq("h")
+    if twice := sum(table.count().sum() for table in tables) - weather.count().sum():
+        notes.append(f"{twice} values are in more than one file, and the first one's are used.")
+    air = weather.reindex(columns=["t", "phi"]).dropna().index
+    if len(air) < 2:
+        raise ValueError(f"{name}: no hours have both t and phi. Add the file that has them.")
+    if outside := len(weather) - len(weather[air[0] : air[-1]]):
+        notes.append(f"{outside} hours before or after the record of t and phi are left out.")
+    return weather[air[0] : air[-1]]
+
+
+def _between(weather: pd.DataFrame, start: str | None, end: str | None, name: str) -> pd.DataFrame:
+    clock = weather.index.tz_localize(None)
+    try:
+        first = pd.Timestamp(str(start or clock[0] - HOUR)).tz_localize(None)
+        last = pd.Timestamp(str(end or clock[-1])).tz_localize(None)
+    except ValueError:
+        raise ValueError("start and end must be dates, such as '2020-01-01'.") from None
+    kept = weather.iloc[clock.searchsorted(first, "right") : clock.searchsorted(last, "right")]
+    if len(kept) < 2:
         raise ValueError(
-            f"{name} runs from {start} to {end}; it needs an hour to {MAX_YEARS} years."
+            f"{name} runs from {clock[0]} to {clock[-1]}; start and end leave under two hours."
         )
-    records = records[~records.reset_index().duplicated().to_numpy()]
-    angle = np.radians(records["wind_direction"])
-    by_hour = records.assign(east=np.sin(angle), north=np.cos(angle)).groupby(
-        records.index.ceil("h")
-    )
-    weather = by_hour.mean()
-    weather["rain"] = by_hour["rain"].sum(min_count=1)
-    weather["wind_direction"] = (
-        np.degrees(np.arctan2(weather.pop("east"), weather.pop("north"))).round(9) % 360
-    )
-    step = round(weather.index.diff().median() / HOUR) if len(weather) > 1 else 1
-    weather = weather.asfreq("h").rename_axis("time")
-    if step > 1:
-        weather["rain"] = weather["rain"].bfill(limit=step - 1) / step
-    return weather
+    return kept
 
 
 def _fill(weather: pd.DataFrame, column: str, name: str) -> list[str]:
@@ -115,11 +170,14 @@ def _fill(weather: pd.DataFrame, column: str, name: str) -> list[str]:
     if column in ("t", "phi") and (long.any() or missing.all()):
         raise ValueError(
             f"{name}: {column} is missing for {gap.max()} hours "
-            f"from {gap.idxmax():%Y-%m-%d %H:%M}. Only gaps of up to {SHORT_GAP} hours are filled."
+            f"from {gap.idxmax():%Y-%m-%d %H:%M}. Only gaps of up to {SHORT_GAP} hours are filled; "
+            "start= and end= choose a part without longer ones."
         )
-    if column not in ("t", "phi") and missing.mean() > 0.5:
+    if column not in ("t", "phi") and (long.mean() > 0.5 or missing.all()):
         del weather[column]
-        return [] if missing.all() else [f"{column} is missing in most hours and is left out."]
+        hours = "all" if missing.all() else "most"
+        instead = _WITHOUT.get(column, _WITHOUT_SUN)
+        return [f"{column} is missing in {hours} hours and is left out. {instead}"]
     if column == "wind_direction":
         weather[column] = values.ffill().bfill()
         return [f"{column}: {missing.sum()} missing hours were filled from the hour before."]
@@ -131,8 +189,9 @@ def _fill(weather: pd.DataFrame, column: str, name: str) -> list[str]:
     ]
 
 
-def _mend_rain(weather: pd.DataFrame, annual_rain: float | None) -> list[str]:
-    rain, years, notes = weather["rain"], len(weather) / 8760, []
+def _mend_rain(weather: pd.DataFrame, annual_rain: float | None, notes: list[str]) -> str:
+    """Leave no hour without a credible depth, and say where the rain comes from."""
+    rain, years = weather["rain"], len(weather) / 8760
     if rain.isna().any() and rain.sum():
         notes.append(f"rain is missing in {rain.isna().sum()} hours, which are taken as dry.")
     filed = rain.sum()
@@ -157,4 +216,39 @@ def _mend_rain(weather: pd.DataFrame, annual_rain: float | None) -> list[str]:
     elif not rain.sum():
         notes.append("the file has no rain, so a wall will stay drier than it really does.")
     weather["rain"] = rain
+    return "missing" if not rain.sum() else "recorded" if annual_rain is None else "rescaled"
+
+
+def _is_lumped(rain: pd.Series, notes: list[str]) -> bool:
+    """Whether the rain keeps to a few hours of the day, as totals read off a gauge do."""
+    counts = rain.index[rain > 0].hour.value_counts()
+    wet = counts.sum()
+    if wet < 30 or (counts.iloc[0] < wet / 5 and counts.iloc[:4].sum() < 0.7 * wet):
+        return False
+    notes.append(
+        f"{rain.sum():.0f} mm of rain fall in only {wet} hours, {counts.iloc[0]} of them at "
+        f"{counts.index[0]:02}:00. These look like totals of several hours. They are kept as they "
+        "are, so more runs off a wall, and less soaks in, than really does."
+    )
+    return True
+
+
+def _doubts(weather: pd.DataFrame, site: Mapping[str, float]) -> list[str]:
+    """What is possible in any one hour, but not in the whole record."""
+    notes = []
+    if "wind_direction" in weather and not (weather["wind_direction"] % 360).any():
+        notes.append("the wind is always from the north, which may stand for no record of it.")
+    if "wind_speed" in weather and not weather["wind_speed"].any():
+        notes.append("wind_speed is always 0, so no rain reaches a wall.")
+    if "ghi" in weather and weather.index.tz and {"latitude", "longitude"} <= set(site):
+        ghi = weather["ghi"].iloc[:8760]
+        moments = ghi.index + site["sun_offset"] * HOUR
+        sun = solarposition.ephemeris(moments, site["latitude"], site["longitude"])
+        dark = ghi[sun["elevation"].to_numpy() < -5].sum() / (ghi.sum() or 1)
+        late = ghi.to_numpy() @ (sun["solar_time"].to_numpy() - 12) / (ghi.sum() or 1)
+        remedy = "Check latitude, longitude (east is positive) and utc_offset."
+        if dark > 0.005:
+            notes.append(f"{100 * dark:.1f} % of the sunshine falls at night. {remedy}")
+        elif abs(late) > 0.5 and len(ghi) > 30 * 24:
+            notes.append(f"the sunshine is centred {late:+.1f} h from solar noon. {remedy}")
     return notes

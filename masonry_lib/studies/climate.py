@@ -1,5 +1,7 @@
 """What the weather does to the outer face of a vertical wall."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 from pvlib import irradiance, solarposition
@@ -12,6 +14,7 @@ from ..transport.surfaces import Air, Series
 
 USUAL_WIND = 4.0  # m/s, where the record has none
 GROUND_ALBEDO = 0.2
+LOW_SUN = 85.0  # degrees from the zenith; beyond it, dividing by the cosine magnifies errors
 
 
 def outer_face(
@@ -32,6 +35,7 @@ def outer_face(
 
     Time zero is an hour before the first row; the record is laid ``repeat`` times. Rain and
     radiation stay level over their own hour, and the air changes along straight lines.
+    What stands in for anything that the record lacks is given as a warning; see `assumptions`.
     """
     if not isinstance(weather, pd.DataFrame) or not {"t", "phi"} <= set(weather):
         raise ValueError("weather must be a table from read_weather, with the columns t and phi.")
@@ -43,6 +47,8 @@ def outer_face(
     emissivity = checks.number("emissivity", emissivity, low=0, high=1)
     rain_exposure = checks.number("rain_exposure", rain_exposure, low=0, high=2)
     repeat = checks.whole("repeat", repeat, high=200)
+    for assumed in assumptions(weather):
+        warnings.warn(assumed, stacklevel=2)
 
     def series(values: pd.Series | Array) -> Series:
         laid = np.tile(values, repeat)
@@ -67,23 +73,62 @@ def outer_face(
     )
 
 
+def assumptions(weather: pd.DataFrame) -> list[str]:
+    """What `outer_face` assumes in place of each thing that this record lacks."""
+    rains, sunny = "rain" in weather and weather["rain"].any(), _has_sun(weather)
+    lacks = {
+        "no rain, so the wall stays drier than it really does": not rains,
+        "no wind direction, so the wind is assumed to blow straight at the face": (
+            rains and "wind_direction" not in weather
+        ),
+        f"no wind speed, so {USUAL_WIND:g} m/s is assumed": "wind_speed" not in weather,
+        "no sun, so the face is assumed to be in the dark": not sunny,
+        "no direct or diffuse sun, so the global radiation is split by Erbs's model": (
+            sunny and not {"dni", "dhi"} & set(weather)
+        ),
+        "no long-wave radiation, so a clear sky is assumed, which cools the face most": (
+            "longwave" not in weather
+        ),
+    }
+    return [f"The weather has {what}." for what, lacking in lacks.items() if lacking]
+
+
+def _has_sun(weather: pd.DataFrame) -> bool:
+    enough = "ghi" in weather or {"dni", "dhi"} <= set(weather)
+    return enough and bool(weather.filter(["ghi", "dni", "dhi"]).any(axis=None))
+
+
 def sunshine(weather: pd.DataFrame, azimuth: float) -> Array:
-    """Direct, diffuse and reflected sun on the face, in W/m², under an evenly bright sky."""
-    if "ghi" not in weather:
+    """Direct, diffuse and reflected sun on the face, in W/m², under an evenly bright sky.
+
+    Any two of ghi, dni and dhi give the third, and ghi alone is split by Erbs's model.
+    """
+    if not _has_sun(weather):
         return np.zeros(len(weather))
-    if weather.index.tz is None or not {"latitude", "longitude"} <= set(weather.attrs):
+    site = weather.attrs
+    if weather.index.tz is None or not {"latitude", "longitude"} <= set(site):
         raise ValueError(
             "To place the sun, give read_weather the latitude, longitude and utc_offset."
         )
-    middle = weather.index - pd.Timedelta(minutes=30)
-    sun = solarposition.ephemeris(middle, weather.attrs["latitude"], weather.attrs["longitude"])
-    zenith, ghi = sun["apparent_zenith"].to_numpy(), weather["ghi"].to_numpy()
-    parts = weather
-    if not {"dni", "dhi"} <= set(weather):
-        parts = irradiance.erbs(ghi, zenith, middle.day_of_year.to_numpy())
+    moments = weather.index + pd.Timedelta(hours=site.get("sun_offset", -0.5))
+    for join in site.get("leap_days_skipped", ()):
+        moments += pd.to_timedelta((weather.index >= pd.Timestamp(join)).astype(int), unit="D")
+    sun = solarposition.ephemeris(moments, site["latitude"], site["longitude"])
+    zenith = sun["apparent_zenith"].to_numpy()
+    height = np.maximum(np.cos(np.radians(zenith)), 0)
+    parts = {key: weather[key].to_numpy() for key in ("ghi", "dni", "dhi") if key in weather}
+    if len(parts) == 1:
+        parts |= irradiance.erbs(parts["ghi"], zenith, moments.day_of_year.to_numpy())
+    elif "ghi" not in parts:
+        parts["ghi"] = parts["dhi"] + parts["dni"] * height
+    elif "dhi" not in parts:
+        parts["dhi"] = np.maximum(parts["ghi"] - parts["dni"] * height, 0)
+    elif "dni" not in parts:
+        direct = np.maximum(parts["ghi"] - parts["dhi"], 0) * (height > 0)
+        parts["dni"] = direct / np.maximum(height, np.cos(np.radians(LOW_SUN)))
     on_face = irradiance.get_total_irradiance(
         90, azimuth, zenith, sun["azimuth"].to_numpy(),
-        np.asarray(parts["dni"]), ghi, np.asarray(parts["dhi"]), albedo=GROUND_ALBEDO,
+        parts["dni"], parts["ghi"], parts["dhi"], albedo=GROUND_ALBEDO,
     )  # fmt: skip
     return np.asarray(on_face["poa_global"])
 
