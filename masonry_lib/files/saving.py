@@ -31,7 +31,8 @@ def replacing_files(folder: PathLike) -> Iterator[Path]:
     out.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".masonry-", dir=out) as scratch:
         new, old = Path(scratch, "new"), Path(scratch, "old")
-        new.mkdir(), old.mkdir()
+        new.mkdir()
+        old.mkdir()
         yield new
         placed: list[tuple[Path, Path, Path]] = []
         try:

@@ -14,7 +14,7 @@ from ..transport.meshes import layered_mesh
 from ..transport.results import Simulation, balance_text
 from ..transport.simulation import simulate
 from ..transport.surfaces import Air, Source
-from .climate import outer_face
+from .climate import assumptions, outer_face
 from .layers import Layer as Layer
 from .layers import stack
 
@@ -105,6 +105,7 @@ def wall_in_weather(
         progress=progress,
     )
 
+    run = replace(run, notes=(*assumptions(weather), *run.notes))
     resistance, saturation = OUTER_RESISTANCE + INNER_RESISTANCE, np.zeros_like(run.w)
     mesh = run.basis.mesh
     for name, material in wall.materials.items():
