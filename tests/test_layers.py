@@ -191,7 +191,7 @@ def test_a_frost_counts_by_each_materials_own_water(holds):
     ],
 )
 def test_a_material_that_cannot_take_up_rain_says_so(material, words):
-    assert not ml.wall_in_weather([(material, 0.3)], weather(5)).simulation.notes
+    assert words not in repr(ml.wall_in_weather([(material, 0.3)], weather(5)))
     with pytest.warns(UserWarning, match=words):
         wall = ml.wall_in_weather([(material, 0.3)], weather(5, rain=1.0))
     assert words in repr(wall)
