@@ -5,7 +5,7 @@ channels:
 dependencies:
   - python=3.11
   - pip
-  - filelock>=3.15
+  - filelock>=3.15.1
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - joblib>=1.4
