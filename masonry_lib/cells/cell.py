@@ -1,13 +1,14 @@
-"""A rectangle of masonry."""
+"""A rectangle or a box of masonry."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from skfem import MeshQuad
+from skfem import Mesh
 
 from .. import checks
 from ..checks import Array
@@ -15,18 +16,23 @@ from ..summary import Summary
 from .meshing import Meshing, grid_mesh
 
 MAX_PIXELS = 50_000_000
+MAX_VOXELS = 30_000_000
 MAX_PHASES = 256
+MESHING_IN_SPACE = Meshing(block=12, joint=6)
 
 Phase = TypeVar("Phase", bound=Hashable)  # what names a phase, as the key of a dict
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Cell(Summary):
-    """A grid of rectangles, each of one phase.
+    """A grid of rectangles, or with ``z`` of boxes, each of one phase.
 
-    ``x`` and ``y`` are the grid lines in m, rising from 0. ``labels[row, column]`` is an index
-    into ``phases``, with row 0 on top as in a picture. ``joints`` holds the widths of the head
-    and the bed joints, which tell a mesh where to be fine; it is None for a cell of pixels.
+    ``x``, ``y`` and ``z`` are the grid lines in m, rising from 0. ``labels[row, column, depth]`` is
+    an index into ``phases``, with row 0 on top as in a picture. ``joints`` holds the widths of the
+    head and the bed joints, which tell a mesh where to be fine; it is None for a cell of pixels.
+
+    A cell that ``is_wall`` spans the whole thickness, from the outer face at z = 0, and repeats
+    only along x and y. Its ``void`` is the depth and the width, in m, of its phase "air".
     """
 
     x: Array
@@ -34,22 +40,31 @@ class Cell(Summary):
     labels: Array
     phases: tuple[Hashable, ...]
     joints: tuple[float, float] | None = None
+    _: KW_ONLY
+    z: Array | None = None
+    is_wall: bool = False
+    void: tuple[float, float] | None = None
 
     @classmethod
-    def from_array(cls, labels: ArrayLike, size: tuple[float, float] = (1.0, 1.0)) -> "Cell":
-        """A cell of equal pixels, row 0 on top. Its phases are the array's values."""
-        width, height = (
-            checks.positive("size", side, "m")
-            for side in checks.pair("size", size, "(width, height) in m")
-        )
+    def from_array(cls, labels: ArrayLike, size: Sequence[float] | None = None) -> "Cell":
+        """A cell of equal pixels ``[row, column]`` or voxels ``[row, column, depth]``.
+
+        Row 0 is on top, and the phases are the array's values. ``size`` is along x, y and z in m,
+        and 1 by default.
+        """
         try:
             array = np.asarray(labels)
         except ValueError:
             raise ValueError("labels has rows of different lengths.") from None
-        if array.ndim != 2 or array.size == 0:
-            raise ValueError(f"labels must have rows and columns, not the shape {array.shape}.")
-        if array.size > MAX_PIXELS:
-            raise ValueError(f"labels has {array.size:,} pixels; the limit is {MAX_PIXELS:,}.")
+        if array.ndim not in (2, 3) or array.size == 0:
+            raise ValueError(
+                f"labels must have rows and columns, and perhaps a depth, not the shape "
+                f"{array.shape}."
+            )
+        unit, limit = ("pixels", MAX_PIXELS) if array.ndim == 2 else ("voxels", MAX_VOXELS)
+        if array.size > limit:
+            raise ValueError(f"labels has {array.size:,} {unit}; the limit is {limit:,}.")
+        sides = _sides(size, array.shape)
         if array.dtype.kind == "f":
             checks.finite_array("labels", array)
         try:
@@ -61,72 +76,125 @@ class Cell(Summary):
                 f"labels has {phases.size} different values; the limit is {MAX_PHASES} phases. "
                 "For a photograph or a map with one label a stone, use read_wall."
             )
-        return cls(
-            x=np.linspace(0, width, array.shape[1] + 1),
-            y=np.linspace(0, height, array.shape[0] + 1),
-            labels=np.searchsorted(phases, array).astype(np.uint8),
-            phases=tuple(phases.tolist()),
-        )
+        counts = np.array(array.shape)[[1, 0, 2][: array.ndim]]
+        x, y, *z = (np.linspace(0, side, n + 1) for side, n in zip(sides, counts, strict=True))
+        indices = np.searchsorted(phases, array).astype(np.uint8)
+        return cls(x, y, indices, tuple(phases.tolist()), z=z[0] if z else None)
 
     @property
-    def size(self) -> tuple[float, float]:
-        """Width and height, in m."""
-        return float(self.x[-1]), float(self.y[-1])
+    def lines(self) -> tuple[Array, ...]:
+        """The grid lines along each axis."""
+        return (self.x, self.y) if self.z is None else (self.x, self.y, self.z)
+
+    @property
+    def dim(self) -> int:
+        """2 or 3."""
+        return len(self.lines)
+
+    @property
+    def size(self) -> tuple[float, ...]:
+        """Width, height and, in 3D, depth, in m."""
+        return tuple(float(along[-1]) for along in self.lines)
+
+    @property
+    def grid(self) -> Array:
+        """The labels as ``[x, y]`` or ``[x, y, z]``, each axis rising."""
+        return self.labels[::-1].swapaxes(0, 1)
 
     @property
     def is_picture(self) -> bool:
-        """Whether the cell consists of equal pixels."""
-        even = all(np.ptp(np.diff(lines)) < 1e-9 * lines[-1] for lines in (self.x, self.y))
+        """Whether the cell consists of equal pixels or voxels."""
+        even = all(np.ptp(np.diff(along)) < 1e-9 * along[-1] for along in self.lines)
         return self.joints is None and even
 
     @cached_property
     def fractions(self) -> dict[Hashable, float]:
-        """The share of the area that each phase takes."""
-        widths, heights = np.diff(self.x) / self.x[-1], np.diff(self.y)[::-1] / self.y[-1]
+        """The share of the area, or of the volume, that each phase takes."""
+        widths, heights, *depths = (np.diff(along) / along[-1] for along in self.lines)
+        indices, shares = "ijk"[: self.dim], (heights[::-1], widths, *depths)
         return {
-            phase: float(np.einsum("i,ij,j", heights, self.labels == index, widths))
+            phase: float(np.einsum(",".join([indices, *indices]), self.labels == index, *shares))
             for index, phase in enumerate(self.phases)
         }
 
-    def labels_at(self, x: Array, y: Array) -> Array:
-        """The index into ``phases`` at the points (x, y)."""
-        column = np.searchsorted(self.x[1:-1], x, side="right")
-        row = np.searchsorted(self.y[1:-1], y, side="right")
-        return self.labels[::-1][row, column]
+    def labels_at(self, x: Array, y: Array, z: Array | None = None) -> Array:
+        """The index into ``phases`` at some points."""
+        if (z is None) != (self.z is None):
+            raise ValueError(f"A point of this cell has {self.dim} coordinates.")
+        points = (x, y) if z is None else (x, y, z)
+        pairs = zip(self.lines, points, strict=True)
+        return self.grid[tuple(along[1:-1].searchsorted(at, "right") for along, at in pairs)]
 
-    def pixelated(self, columns: int, rows: int) -> "Cell":
-        """The cell sampled at the centres of equal pixels."""
-        columns, rows = checks.whole("columns", columns), checks.whole("rows", rows)
-        if columns * rows > MAX_PIXELS:
-            raise ValueError(f"{columns} × {rows} pixels exceed the limit of {MAX_PIXELS:,}.")
-        x, y = np.linspace(0, self.x[-1], columns + 1), np.linspace(0, self.y[-1], rows + 1)
-        labels = self.labels_at((x[1:] + x[:-1]) / 2, (y[1:] + y[:-1])[::-1, None] / 2)
-        return Cell(x, y, labels, self.phases)
+    def on_lines(self, *lines: Array) -> "Cell":
+        """The cell sampled at the centres of another grid, which may cover only a part of it."""
+        labels = self.labels_at(*np.ix_(*((along[1:] + along[:-1]) / 2 for along in lines)))
+        return self.with_grid([along - along[0] for along in lines], labels)
 
-    def mesh(self, meshing: Meshing | None = None) -> MeshQuad:
-        """A mesh with one subdomain a phase and the boundaries left, right, bottom and top.
+    def with_grid(self, lines: Sequence[Array], grid: Array) -> "Cell":
+        """A cell of the same phases and joints, with other `lines` and another `grid`."""
+        x, y, *z = lines
+        return Cell(
+            x, y, grid.swapaxes(0, 1)[::-1], self.phases, self.joints,
+            z=z[0] if z else None, is_wall=self.is_wall, void=self.void,
+        )  # fmt: skip
 
-        By default a bond is graded towards its joints, and an array has one element a pixel.
+    def pixelated(self, columns: int, rows: int, depths: int | None = None) -> "Cell":
+        """The cell sampled at the centres of equal pixels, or with ``depths`` of voxels."""
+        counts = [checks.whole("columns", columns), checks.whole("rows", rows)]
+        counts += [] if self.z is None else [checks.whole("depths", depths)]
+        if math.prod(counts) > (limit := MAX_PIXELS if self.z is None else MAX_VOXELS):
+            raise ValueError(
+                f"{' × '.join(map(str, counts))} pixels exceed the limit of {limit:,}."
+            )
+        lines = (np.linspace(0, side, n + 1) for side, n in zip(self.size, counts, strict=True))
+        return replace(self.on_lines(*lines), joints=None)
+
+    def section(self, axis: str, at: float) -> "Cell":
+        """The plane cut through a 3D cell where "x", "y" or "z" is ``at`` m.
+
+        A cut across x or y has the wall's thickness as its own x, from the outside in.
         """
+        if self.z is None:
+            raise ValueError("The cell is plane already.")
+        normal = "xyz".index(checks.choice("axis", axis, "xyz"))
+        at = checks.number("at", at, "m", low=0, high=self.size[normal])
+        plane = self.grid.take(self.lines[normal][1:-1].searchsorted(at, "right"), normal)
+        x, y = (self.x, self.y) if normal == 2 else (self.z, self.lines[1 - normal])
+        joints = self.joints and (self.joints[0], self.joints[normal != 1])
+        labels = (plane.T if normal == 2 else plane)[::-1]
+        return Cell(x, y, labels, self.phases, joints, void=self.void)
+
+    def mesh_lines(self, meshing: Meshing | None = None) -> tuple[Array, ...]:
+        """The lines of `mesh` along each axis."""
         if meshing is None:
-            meshing = Meshing() if self.joints else Meshing(1, 1, 1)
+            if not self.joints:
+                return self.lines
+            meshing = Meshing() if self.z is None else MESHING_IN_SPACE
         if not isinstance(meshing, Meshing):
             raise ValueError(f"meshing = {meshing!r} must be like Meshing(block=5, joint=2).")
         head, bed = self.joints or (0.0, 0.0)
-        return self.mesh_on(meshing.divide(self.x, head), meshing.divide(self.y, bed))
+        return tuple(map(meshing.divide, self.lines, (head, bed, head)))
 
-    def mesh_on(self, x: Array, y: Array) -> MeshQuad:
+    def mesh(self, meshing: Meshing | None = None) -> Mesh:
+        """A mesh with one subdomain a phase, and the boundaries left, right, bottom and top.
+
+        In 3D it has front, at z = 0, and back too. By default a bond is graded towards its joints,
+        and an array has one element a pixel.
+        """
+        return self.mesh_on(*self.mesh_lines(meshing))
+
+    def mesh_on(self, x: Array, y: Array, z: Array | None = None) -> Mesh:
         """The same on grid lines of your own, which should include the cell's."""
-        mesh = grid_mesh(x, y)
+        mesh = grid_mesh(x, y, z)
         labels = self.labels_at(*mesh.p[:, mesh.t].mean(axis=1))
         return mesh.with_subdomains(
             {phase: np.flatnonzero(labels == index) for index, phase in enumerate(self.phases)}
         )
 
     def _rows(self) -> dict[str, str]:
-        rows = {"size": "{:.4g} m × {:.4g} m".format(*self.size)}
+        rows = {"size": " × ".join(f"{side:.4g} m" for side in self.size)}
         if self.is_picture:
-            rows["pixels"] = "{1} × {0}".format(*self.labels.shape)
+            rows["pixels" if self.z is None else "voxels"] = " × ".join(map(str, self.grid.shape))
         return rows | {f"fraction of {k}": f"{v:.4f}" for k, v in self.fractions.items()}
 
 
@@ -138,3 +206,24 @@ def as_cell(value: object) -> Cell:
             "Make one with a bond such as stack_bond, with Cell.from_array or with read_wall."
         )
     return value
+
+
+def as_plane(value: object, purpose: str) -> Cell:
+    """Check that an argument is a cell in 2D."""
+    cell = as_cell(value)
+    if cell.dim == 3:
+        raise ValueError(f'{purpose} needs a plane cell. Cut one with cell.section("z", 0).')
+    return cell
+
+
+def _sides(size: Sequence[float] | None, shape: tuple[int, ...]) -> list[float]:
+    if size is None:
+        return [1.0] * len(shape)
+    if len(shape) == 2:
+        size = checks.pair("size", size, "(width, height) in m")
+    elif np.shape(size) != (3,):
+        raise ValueError(
+            f"labels has the shape {shape}, so it is voxels, and size must be (x, y, z) in m. "
+            "For a colour picture, use read_wall."
+        )
+    return [checks.positive("size", side, "m") for side in size]

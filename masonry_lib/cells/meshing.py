@@ -1,15 +1,16 @@
-"""How a cell's grid is divided into bilinear elements."""
+"""How a cell's grid is divided into bilinear or trilinear elements."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
-from skfem import Mesh, MeshQuad
+from skfem import ElementHex1, Mesh, MeshHex, MeshQuad
 
 from .. import checks
 from ..checks import Array
 
 MAX_ELEMENTS = 1_200_000
+SIDES = (("left", "right"), ("bottom", "top"), ("front", "back"))
 
 
 @dataclass(frozen=True)
@@ -54,20 +55,33 @@ def _graded(even: Array, power: float) -> Array:
     return np.where(even < 0.5, from_end, 1 - from_end)
 
 
-def grid_mesh(x: Array, y: Array) -> MeshQuad:
-    """Rectangles on the given lines, with the boundaries left, right, bottom and top."""
-    elements = (len(x) - 1) * (len(y) - 1)
+def grid_mesh(x: Array, y: Array, z: Array | None = None) -> Mesh:
+    """Boxes on the given lines, with their `SIDES` as boundaries.
+
+    Nodes and elements are in the order of an array ``[x, y]`` or ``[x, y, z]``.
+    """
+    lines = [x, y] if z is None else [x, y, z]
+    elements = math.prod(len(along) - 1 for along in lines)
     if elements > MAX_ELEMENTS:
         raise ValueError(
             f"The mesh would have {elements:,} elements; the limit is {MAX_ELEMENTS:,}. "
             "Use fewer blocks, a coarser Meshing or a smaller picture."
         )
-    mesh = MeshQuad.init_tensor(x, y)
+    if z is None:
+        mesh = MeshQuad.init_tensor(x, y)
+    else:
+        points = np.array(np.meshgrid(*lines, indexing="ij"), dtype=float)
+        node = np.arange(points[0].size, dtype=np.int32).reshape(points.shape[1:])
+        offsets = node[*ElementHex1.doflocs.T.astype(int)]
+        mesh = MeshHex(points.reshape(3, -1), node[:-1, :-1, :-1].ravel() + offsets[:, None])
     outer = mesh.boundary_facets()
-    middle = mesh.p[:, mesh.facets[:, outer]].mean(axis=1)
-    sides = {"left": (0, x[0]), "right": (0, x[-1]), "bottom": (1, y[0]), "top": (1, y[-1])}
+    corners = mesh.p[:, mesh.facets[:, outer]]
     return mesh.with_boundaries(
-        {name: outer[middle[axis] == at] for name, (axis, at) in sides.items()}
+        {
+            name: outer[(corners[axis] == end).all(axis=0)]
+            for axis, along in enumerate(lines)
+            for name, end in zip(SIDES[axis], (along[0], along[-1]), strict=True)
+        }
     )
 
 

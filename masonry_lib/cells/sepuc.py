@@ -17,7 +17,7 @@ from .. import checks
 from ..checks import Array
 from ..summary import Summary
 from .bonds import Course, lay_courses
-from .cell import Cell, as_cell
+from .cell import Cell, as_plane
 from .statistics import lineal_path, mean_chord, two_point
 
 LAGS = 30
@@ -57,7 +57,7 @@ def fit_sepuc(wall: Cell, seed: int = 0) -> Sepuc:
     Of two phases with other names, the larger is taken for the blocks.
     """
     seed = checks.whole("seed", seed, low=0)
-    fractions = as_cell(wall).fractions
+    fractions = as_plane(wall, "fit_sepuc").fractions
     if len(fractions) != 2 or not all(fractions.values()):
         raise ValueError(f"A SEPUC needs blocks and joints, but the wall has {fractions}.")
     if not wall.is_picture:

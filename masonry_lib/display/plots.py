@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 from skfem import Mesh
 
-from ..cells.cell import Cell
+from ..cells.cell import Cell, as_plane
 from ..cells.meshing import subdomain_indices
 from ..checks import Array
 from .style import PHASES, use_style
@@ -56,6 +56,7 @@ def figure(
 
 def cell(ax: Axes, cell: Cell, title: str = "") -> None:
     """Draw the phases: the first light, the second dark."""
+    as_plane(cell, "A drawing")
     colours = ListedColormap([PHASES[i % len(PHASES)] for i in range(len(cell.phases))])
     scale = Normalize(-0.5, len(cell.phases) - 0.5)
     if cell.is_picture:

@@ -20,9 +20,14 @@ MAX_UNKNOWNS = 1_300_000
 VOID = 1e-10  # a void is solved as this share of the stiffest phase, to keep the matrix regular
 NOTHING = 1e-6  # and an eigenvalue of the result below this share is the void's own
 
+
+def gradients(fields: int, dim: int) -> Array:
+    """The operator whose strain is the gradient of one field after another."""
+    return np.eye(fields * dim).reshape(fields * dim, fields, dim)
+
+
 # strain[k] = Σ operator[k, field, axis] ∂field/∂axis
-GRADIENT = np.eye(2).reshape(2, 1, 2)
-TWO_GRADIENTS = np.eye(4).reshape(4, 2, 2)
+GRADIENT, TWO_GRADIENTS = gradients(1, 2), gradients(2, 2)
 SYMMETRIC_GRADIENT = np.array([[[1.0, 0], [0, 0]], [[0, 0], [0, 1]], [[0, 1], [1, 0]]])
 
 

@@ -47,6 +47,8 @@ def warn_of_corners(excess: float, quantity: str, stacklevel: int) -> None:
 
 def has_corners(cell: Cell, boundary: str) -> bool:
     """Whether phases meet at a corner anywhere, whatever they are made of."""
+    if cell.dim == 3:
+        return False
     labels = np.pad(cell.labels, (0, int(boundary == "periodic")), mode="wrap")
     across, down = labels[:, 1:] != labels[:, :-1], labels[1:] != labels[:-1]
     return bool(np.any(across[1:] & across[:-1] & down[:, 1:] & down[:, :-1]))
@@ -62,9 +64,11 @@ def corner_excess(
 ) -> float:
     """The share by which contacts raise the result, under the load that they affect most.
 
-    Without a ``mesh``, the solution has one element a pixel.
+    Without a ``mesh``, the solution has one element a pixel. There is no estimate in 3D.
     """
-    labels = cell.labels[::-1].T
+    if cell.dim == 3:
+        return 0.0
+    labels = cell.grid
     contacts = _contacts(labels, np.trace(matrices, axis1=1, axis2=2), boundary == "periodic")
     if not contacts.rising.size:
         return 0.0

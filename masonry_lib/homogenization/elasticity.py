@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from .. import checks
-from ..cells.cell import Cell, Phase, as_cell
+from ..cells.cell import Cell, Phase, as_plane
 from ..cells.meshing import Meshing
 from ..checks import Array
 from ..summary import matrix_text
@@ -57,7 +57,7 @@ def stiffness(
     uniform traction. ``load`` prescribes the macroscopic "strain", or the "stress" through the
     paper's augmented system.
     """
-    constants = checks.per_phase("elastic", elastic, as_cell(cell).phases)
+    constants = checks.per_phase("elastic", elastic, as_plane(cell, "stiffness").phases)
     matrices = [
         plane_stress(*checks.pair(f"elastic[{phase!r}]", pair, "(E in Pa, ν)"), of=phase)
         for phase, pair in zip(cell.phases, constants, strict=True)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from skfem import Mesh
 
 from .. import checks
-from ..cells.cell import Cell, Phase, as_cell
+from ..cells.cell import Cell, Phase, as_plane
 from ..cells.meshing import Meshing
 from ..checks import Array
 from ..materials.material import Material, phase_materials
@@ -97,7 +97,7 @@ def flux_test(
     No water passes any side, and no node is pinned. Then χ_hom = −q_x / ⟨t,x⟩, which is a
     conductivity only once the heat flow is steady. See `simulate` for the other arguments.
     """
-    materials = phase_materials(phases, as_cell(cell).phases)
+    materials = phase_materials(phases, as_plane(cell, "flux_test").phases)
     phi, t_in = checks.humidity("phi", phi), checks.celsius("t_in", t_in)
     q_x = checks.number("q_x", q_x, "W/m²")
     if abs(q_x) < 1e-4:
