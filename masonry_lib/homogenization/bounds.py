@@ -10,14 +10,14 @@ from .. import checks
 from ..cells.cell import Cell, Phase, as_cell
 from ..checks import Array
 from ..summary import Summary
-from .conduction import phase_conductivities
+from .phases import phase_conductivities
 
 
 @dataclass(frozen=True, repr=False)
 class Bounds(Summary):
     """In W/(m K). Voigt and Reuss bound any cell.
 
-    The (lower, upper) pair of Hashin and Shtrikman bounds a cell that is isotropic in the plane.
+    The (lower, upper) pair of Hashin and Shtrikman bounds a cell that is isotropic as a whole.
     It is None if a phase is anisotropic.
     """
 
@@ -33,9 +33,9 @@ class Bounds(Summary):
 
 
 def bounds(cell: Cell, chi: Mapping[Phase, ArrayLike], direction: str = "x") -> Bounds:
-    """The bounds along "x" or "y", for conductivities as `conductivity` takes them."""
-    axis = "xy".index(checks.choice("direction", direction, "xy"))
-    fractions = np.array(list(as_cell(cell).fractions.values()))
+    """The bounds along "x", "y" or "z", for conductivities as `conductivity` takes them."""
+    axis = "xyz".index(checks.choice("direction", direction, "xyz"[: as_cell(cell).dim]))
+    fractions = np.array(list(cell.fractions.values()))
     matrices = phase_conductivities(cell, chi)[fractions > 0]
     fractions = fractions[fractions > 0]
     along = matrices[:, axis, axis]
@@ -43,11 +43,12 @@ def bounds(cell: Cell, chi: Mapping[Phase, ArrayLike], direction: str = "x") -> 
     if along.all():
         reuss = np.linalg.inv(np.tensordot(fractions, np.linalg.inv(matrices), 1))[axis, axis]
     pair = None
-    if np.array_equal(matrices, along[:, None, None] * np.eye(2)):
-        pair = (_coated(fractions, along, along.min()), _coated(fractions, along, along.max()))
+    if np.array_equal(matrices, along[:, None, None] * np.eye(cell.dim)):
+        low, high = (cell.dim - 1) * along.min(), (cell.dim - 1) * along.max()
+        pair = (_coated(fractions, along, low), _coated(fractions, along, high))
     return Bounds(float(fractions @ along), float(reuss), pair)
 
 
 def _coated(fractions: Array, chi: Array, coating: float) -> float:
-    """Discs of every phase, embedded in one of them."""
+    """Discs or spheres of every phase, in one whose χ is ``coating`` over 1 or 2."""
     return float(1 / (fractions @ (1 / (chi + coating))) - coating) if coating else 0.0

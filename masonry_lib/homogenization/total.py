@@ -11,13 +11,13 @@ from skfem import Basis, BilinearForm, DiscreteField, ElementQuad1, Mesh
 from skfem.helpers import dot, grad, mul
 
 from .. import checks
-from ..cells.cell import Cell, Phase, as_cell
+from ..cells.cell import Cell, Phase, as_plane
 from ..cells.meshing import Meshing
 from ..checks import Array
 from ..summary import Summary, matrix_text
 from .cell_problem import VOID
-from .conduction import phase_conductivities
 from .constraints import corners, opposite_nodes
+from .phases import phase_conductivities
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,9 +47,14 @@ def multi_point_constraints(mesh: Mesh) -> Array:
     return np.array(rows)
 
 
-def macroscopic_gradient(gradient: tuple[float, float]) -> Array:
+def macroscopic_gradient(gradient: ArrayLike, dim: int = 2) -> Array:
     """The checked ∇T."""
-    return checks.finite_array("gradient", checks.pair("gradient", gradient, "(x, y) in K/m"))
+    if dim == 2:
+        gradient = checks.pair("gradient", gradient, "(x, y) in K/m")  # type: ignore[arg-type, assignment]
+    slope = checks.finite_array("gradient", gradient)
+    if slope.shape != (dim,):
+        raise ValueError("gradient must have one value for each axis of the cell, in K/m.")
+    return slope
 
 
 def total_temperature(
@@ -61,7 +66,7 @@ def total_temperature(
     meshing: Meshing | None = None,
 ) -> TotalTemperature:
     """Hold three corners to the macroscopic ``gradient`` in K/m, corner 1 at ``t_0`` in °C."""
-    matrices = phase_conductivities(as_cell(cell), chi)
+    matrices = phase_conductivities(as_plane(cell, "total_temperature"), chi)
     slope = macroscopic_gradient(gradient)
     t_0 = checks.celsius("t_0", t_0)
     mesh = cell.mesh(meshing)
