@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
@@ -10,14 +9,15 @@ from ..cells.cell import Cell, Phase, as_cell
 from ..cells.meshing import Meshing
 from ..checks import Array
 from ..summary import matrix_text
-from .cell_problem import GRADIENT
+from .cell_problem import gradients
 from .homogenized import Homogenized
+from .phases import phase_conductivities as phase_conductivities
 
 
 class Conductivity(Homogenized):
-    """The 2×2 ``tensor`` χ_hom in W/(m K), and the fields behind it.
+    """The 2×2 or 3×3 ``tensor`` χ_hom in W/(m K), and the fields behind it.
 
-    The first index of each field is the load: a unit macroscopic gradient along x or y, or a
+    The first index of each field is the load: a unit macroscopic gradient along each axis, or a
     unit flux.
     """
 
@@ -55,34 +55,20 @@ def conductivity(
     boundary: str = "periodic",
     *,
     load: str = "gradient",
+    contact: float = 0.0,
     meshing: Meshing | None = None,
 ) -> Conductivity:
     """Homogenize the phases' conductivities ``chi``, in W/(m K).
 
-    Each is a number, a pair (χ_x, χ_y) or a 2×2 matrix; 0 is a void. ``boundary`` is
-    "periodic", "temperature" (t* = 0) or "flux" (uniform normal flux). ``load`` prescribes the
-    macroscopic "gradient", or the "flux" through the paper's augmented system.
+    Each is a number, one for each axis, or a matrix; 0 is a void. ``boundary`` is "periodic",
+    "temperature" (t* = 0) or "flux" (uniform normal flux). A periodic `brickwork` repeats along x
+    and y, and its faces are isothermal for the load through it. ``load`` prescribes the macroscopic
+    "gradient", or the "flux" through the paper's augmented system.
+
+    ``contact`` is a thermal resistance in m²K/W, wherever two phases meet. In a picture of 24
+    pixels a side or more, steps in a border are taken to stand for a smooth one.
     """
     matrices = phase_conductivities(as_cell(cell), chi)
     checks.choice("load", load, ("gradient", "flux"))
-    return Conductivity.of(cell, matrices, GRADIENT, boundary, load, meshing)
-
-
-def phase_conductivities(cell: Cell, chi: Mapping[Phase, ArrayLike]) -> Array:
-    """The checked 2×2 conductivity of each of the cell's phases."""
-    values = checks.per_phase("chi", chi, cell.phases)
-    return np.array([_matrix(f"chi[{k!r}]", v) for k, v in zip(cell.phases, values, strict=True)])
-
-
-def _matrix(name: str, value: ArrayLike) -> Array:
-    if hasattr(value, "chi"):
-        raise ValueError(f"{name} is a material. Give its conductivity: material.chi(phi).")
-    if not isinstance(value, list | tuple) and np.ndim(value) == 0:
-        return checks.number(name, value, "W/(m K)", low=0) * np.eye(2)
-    array = checks.finite_array(name, value)
-    matrix = np.diag(array) if array.shape == (2,) else array
-    if matrix.shape != (2, 2):
-        raise ValueError(f"{name} must be a number, a pair (χ_x, χ_y) or a 2×2 matrix.")
-    if matrix.any() and not (np.allclose(matrix, matrix.T) and np.linalg.eigvalsh(matrix)[0] > 0):
-        raise ValueError(f"{name} must be symmetric and positive in every direction, or all zero.")
-    return matrix
+    contact = checks.number("contact", contact, "m²K/W", low=0)
+    return Conductivity.of(cell, matrices, gradients(1, cell.dim), boundary, load, meshing, contact)

@@ -1,19 +1,21 @@
 """What the results of conduction and elasticity share, and the choice of their solver."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
 import numpy as np
-from skfem import Basis, ElementQuad1, Mesh
+from skfem import Basis, Mesh
 
 from .. import checks
-from ..cells.cell import Cell
-from ..cells.meshing import Meshing
+from ..cells.cell import MAX_VOXELS, Cell
+from ..cells.meshing import Meshing, subdomain_indices
 from ..checks import Array
 from ..summary import Summary
 from .cell_problem import CellProblem, Solution, strain_matrix
 from .constraints import BOUNDARIES
+from .contact import ContactProblem, parted
 from .corner_contacts import corner_excess, warn_of_corners
 from .pixels import PixelProblem
 
@@ -31,6 +33,7 @@ class Homogenized(Summary):
     load: str
     meshing: Meshing | None
     solution: Solution
+    contact: float = 0.0
 
     @classmethod
     def of(
@@ -41,8 +44,9 @@ class Homogenized(Summary):
         boundary: str,
         load: str,
         meshing: Meshing | None,
+        contact: float = 0.0,
     ) -> Self:
-        """Solve the cell problem: a picture by iteration, anything else by factorization."""
+        """Solve the cell problem: a picture or a 3D cell by iteration, others by factorization."""
         checks.choice("boundary", boundary, BOUNDARIES)
         stress_given = load in ("flux", "stress")
         is_picture = meshing is None and cell.is_picture and cell.labels.size > FEW_PIXELS
@@ -50,16 +54,23 @@ class Homogenized(Summary):
         hinged = (
             operator.shape[1] > 1 and boundary == "flux" and not matrices.any(axis=(1, 2)).all()
         )
-        if is_picture and min(cell.labels.shape) > 2 and not hinged:
-            mesh, problem = None, PixelProblem(cell, matrices, operator, boundary)
+        mesh = None
+        if contact:
+            parts = ContactProblem(
+                refined(cell, meshing), matrices, operator, boundary, contact, cell
+            )
+            solution = parts.solve(stress_given=stress_given)
+        elif cell.dim == 3 or (is_picture and min(cell.labels.shape) > 2 and not hinged):
+            problem = PixelProblem(refined(cell, meshing), matrices, operator, boundary)
             solution = problem.solve(stress_given=stress_given)
         else:
             mesh = cell.mesh(meshing)
             meshed = CellProblem(mesh, operator, boundary)
             solution = meshed.solve(matrices, stress_given=stress_given)
-        excess = corner_excess(cell, matrices, operator, boundary, solution, mesh)
-        warn_of_corners(excess, cls.__name__.lower(), stacklevel=3)
-        return cls(cell, matrices, operator, boundary, load, meshing, solution)
+        if not contact:
+            excess = corner_excess(cell, matrices, operator, boundary, solution, mesh)
+            warn_of_corners(excess, cls.__name__.lower(), stacklevel=3)
+        return cls(cell, matrices, operator, boundary, load, meshing, solution, contact)
 
     @property
     def tensor(self) -> Array:
@@ -68,12 +79,14 @@ class Homogenized(Summary):
 
     @cached_property
     def mesh(self) -> Mesh:
-        """The mesh that the fields live on."""
-        return self.cell.mesh(self.meshing)
+        """The mesh that the fields live on. With a contact resistance, phases share no nodes."""
+        mesh = self.cell.mesh(self.meshing)
+        return parted(mesh) if self.contact else mesh
 
     @cached_property
     def _strain(self) -> Array:
-        centres = Basis(self.mesh, ElementQuad1(), quadrature=(np.full((2, 1), 0.5), np.ones(1)))
+        middle = np.full((self.cell.dim, 1), 0.5)
+        centres = Basis(self.mesh, self.mesh.elem(), quadrature=(middle, np.ones(1)))
         _, macro, fluctuation = self.solution
         n = len(macro)
         local = strain_matrix(centres, self.operator) @ fluctuation.reshape(n, -1).T
@@ -81,7 +94,7 @@ class Homogenized(Summary):
 
     @cached_property
     def _stress(self) -> Array:
-        phase = self.cell.labels_at(*self.mesh.p[:, self.mesh.t].mean(axis=1))
+        phase = subdomain_indices(self.mesh)
         return np.asarray(np.einsum("eck,lke->lce", self.matrices[phase], self._strain))
 
     def _inverse(self, singular: str) -> Array:
@@ -90,4 +103,18 @@ class Homogenized(Summary):
         return np.linalg.inv(self.tensor)
 
     def _rows(self) -> dict[str, str]:
-        return {"boundary": self.boundary, "load": self.load}
+        contact = {"contact": f"{self.contact:g} m²K/W"} if self.contact else {}
+        return {"boundary": self.boundary, "load": self.load} | contact
+
+
+def refined(cell: Cell, meshing: Meshing | None) -> Cell:
+    """The cell with one box for each element of its mesh."""
+    lines = cell.mesh_lines(meshing)
+    if (elements := math.prod(along.size - 1 for along in lines)) == cell.labels.size:
+        return cell
+    if elements > MAX_VOXELS:
+        raise ValueError(
+            f"The mesh would have {elements:,} elements; the limit is {MAX_VOXELS:,}. "
+            "Use a coarser Meshing."
+        )
+    return cell.on_lines(*lines)

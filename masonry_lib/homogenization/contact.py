@@ -1,0 +1,166 @@
+"""Conduction through a cell whose phases touch with a thermal resistance.
+
+Each phase has its own temperature field on the grid, of which only its own nodes count. Where two
+phases meet, the heat flux between them is their difference over the resistance.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import ndimage, sparse
+from scipy.sparse.linalg import splu
+from skfem import Mesh
+
+from ..cells.cell import Cell
+from ..cells.meshing import subdomain_indices
+from ..checks import Array
+from .grid import Stiffness, along_axis, box_sizes, ends, to_corners
+from .pixels import PixelProblem
+from .uniform import Inverse
+
+MAX_VALUES = 10_000_000  # phases × nodes
+FLAT = 6  # pixels: a straight piece of border this long is taken as drawn, not as a step
+SMALL_PICTURE = 24  # pixels a side, below which every border is taken as drawn
+
+
+class ContactProblem(PixelProblem):
+    """``resistance`` in m²K/W acts wherever two phases meet."""
+
+    def __init__(
+        self, cell: Cell, matrices: Array, operator: Array, boundary: str, resistance: float,
+        drawn: Cell,
+    ) -> None:  # fmt: skip
+        """``cell`` is the cell as ``drawn``, on the lines of the mesh."""
+        super().__init__(cell, matrices, operator, boundary)
+        self.shape = (len(matrices), *self.shape[1:])
+        if math.prod(self.shape) > MAX_VALUES:
+            raise ValueError(
+                f"With contact, phases × nodes is {math.prod(self.shape):,}; the limit is "
+                f"{MAX_VALUES:,}. Use a coarser Meshing or fewer pixels."
+            )
+        alone = np.eye(len(matrices))[:, :, None, None] * matrices
+        self._phases = [Stiffness(cell.lines, self.labels, own, operator) for own in alone]
+        self._own = np.equal.outer(np.arange(len(matrices)), self.labels)
+        self._index = np.arange(math.prod(self.shape)).reshape(self.shape)
+        first, *others = (self._across(axis, drawn) for axis in range(cell.dim))
+        self._contacts = sum(others, first) / resistance
+        self._apply = self._with_contacts
+        self.tolerance = min(self.tolerance, 1e-8)  # a resistance is a further contrast
+
+    def _with_contacts(self, u: Array) -> Array:
+        inside = [phase(field[None]) for phase, field in zip(self._phases, u, strict=True)]
+        return np.concatenate(inside) + (self._contacts @ u.ravel()).reshape(self.shape)
+
+    def _at_nodes(self, fields: Array) -> Array:
+        """On the nodes of `parted`."""
+        has = to_corners(self._own * 1.0, range(1, self.cell.dim + 1)) > 0
+        return np.moveaxis(fields, 1, -1)[:, np.moveaxis(has, 0, -1)][:, None]
+
+    def _on_side(self, traction: Array, axis: int, end: int) -> Array:
+        return np.asarray(traction * self._own.take(end, axis + 1))
+
+    def _across(self, axis: int, drawn: Cell) -> sparse.csr_array:
+        """The conductances of the facets normal to an axis, for a unit resistance."""
+        lines, dim = self.cell.lines, self.cell.dim
+        meets = self.labels != np.roll(self.labels, -1, axis)
+        wraps = self.boundary == "periodic" and not (self.cell.is_wall and axis == 2)
+        np.moveaxis(meets, axis, 0)[-1] &= wraps
+        at = np.argwhere(meets)
+        area = np.prod([np.diff(lines[k])[at[:, k]] for k in range(dim) if k != axis], axis=0)
+        if drawn.is_picture and min(drawn.labels.shape) >= SMALL_PICTURE:
+            pixel = [
+                (lines[k][1:] + lines[k][:-1])[at[:, k]] / 2 // drawn.lines[k][1]
+                for k in range(dim)
+            ]
+            area = area * _slant(drawn, axis, wraps)[*np.array(pixel, dtype=int)]
+        first, second = self.labels[meets], np.roll(self.labels, -1, axis)[meets]
+        corners = [at + corner for corner in np.ndindex(*[2] * dim) if corner[axis]]
+        here, there = (
+            np.concatenate([self._index[phase, *nodes.T] for nodes in corners])
+            for phase in (first, second)
+        )
+        return self._laplacian(here, there, np.tile(area, len(corners)) / len(corners))
+
+    def _laplacian(self, here: Array, there: Array, conductance: Array) -> sparse.csr_array:
+        values = np.concatenate([conductance, conductance, -conductance, -conductance])
+        places = (
+            np.concatenate([here, there, here, there]),
+            np.concatenate([here, there, there, here]),
+        )
+        size = self._index.size
+        return sparse.csr_array((values / math.prod(self.cell.size), places), (size, size))
+
+    def _preconditioner(self, sides: Sequence[str]) -> Inverse:
+        """The inverse for conductances along the grid's edges alone, or in 3D a multigrid cycle."""
+        dim, widths = self.cell.dim, [np.diff(along) for along in self.cell.lines]
+        matrix, owner = self._contacts, self._index.copy()
+        for axis, side in enumerate(sides):
+            chi = along_axis(self.matrices[:, axis, axis], 0, dim + 1) * self._own
+            each = chi * box_sizes(self.cell.lines) / along_axis(widths[axis], axis, dim) ** 2
+            conductance = to_corners(each, [k + 1 for k in range(dim) if k != axis])
+            here, there = (self._index[end][conductance > 0] for end in ends(axis + 1))
+            matrix = matrix + self._laplacian(here, there, conductance[conductance > 0])
+            along = np.moveaxis(owner, axis + 1, 0)
+            if side == "periodic":
+                along[-1] = along[0]
+            elif side == "temperature":
+                along[[0, -1]] = -1
+        nodes = np.flatnonzero((owner.ravel() >= 0) & (matrix.diagonal() > 0))
+        unknown = np.unique(owner.ravel()[nodes], return_inverse=True)[1]
+        if not nodes.size:
+            return np.zeros_like
+        free = sparse.csr_array(
+            (np.ones(nodes.size), (nodes, unknown)), (owner.size, unknown.max() + 1)
+        )
+        bound = free.T @ matrix @ free
+        bound = sparse.csr_matrix(bound + 1e-13 * sparse.diags_array(bound.diagonal()))
+        if dim == 2:
+            solve = splu(bound.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve
+        else:
+            from pyamg import ruge_stuben_solver  # slow to import
+
+            bound.indices, bound.indptr = (
+                bound.indices.astype(np.int32),
+                bound.indptr.astype(np.int32),
+            )
+            solve = ruge_stuben_solver(bound, max_coarse=200).aspreconditioner().matvec
+        return lambda residual: (free @ solve(free.T @ residual.ravel())).reshape(self.shape)
+
+
+def parted(mesh: Mesh) -> Mesh:
+    """The mesh of a cell, with a node of its own for each phase that meets there."""
+    phases = len(mesh.subdomains)
+    keys, t = np.unique(mesh.t * np.int64(phases) + subdomain_indices(mesh), return_inverse=True)
+    apart = type(mesh)(np.ascontiguousarray(mesh.p[:, keys // phases]), t.reshape(mesh.t.shape))
+    return apart.with_subdomains(mesh.subdomains)
+
+
+def _slant(picture: Cell, axis: int, wraps: bool) -> Array:
+    """How much of a border's true area belongs to the facet after each pixel along an axis.
+
+    Pixels draw a slanting border as steps, which are longer than it. Weighing each by the cosine
+    between it and the smoothed border gives the true length, or area.
+    """
+    labels, mode = picture.grid, "wrap" if wraps else "nearest"
+    following, cosine = np.roll(labels, -1, axis), np.ones(labels.shape)
+    window = [1 if k == axis else FLAT for k in range(picture.dim)]
+    for phase in range(len(picture.phases)):
+        meets = (labels == phase) & (following != phase)
+        steps = meets & ~ndimage.grey_opening(meets, window, mode=mode)
+        slopes = [
+            ndimage.gaussian_filter(
+                (labels == phase) * 1.0, 1.5, np.eye(picture.dim, dtype=int)[k], mode=mode
+            )
+            for k in range(picture.dim)
+        ]
+        normal = np.array(
+            [
+                (s + np.roll(s, -1, axis))[steps] / along[1]
+                for s, along in zip(slopes, picture.lines, strict=True)
+            ]
+        )
+        length = np.linalg.norm(normal, axis=0)
+        clear = length > 0.02 / max(along[1] for along in picture.lines)
+        cosine[steps] = np.where(clear, np.abs(normal[axis]) / np.maximum(length, 1e-300), 1)
+    return cosine
