@@ -24,7 +24,7 @@ TIGHTEST = 1e7  # the μ written where no vapour passes
 
 
 def write_hygrothermal_tables(
-    folder: PathLike, material: EffectiveMaterial, t: float = 20.0, direction: str = "x"
+    folder: PathLike, material: EffectiveMaterial, t: float = 20.0, direction: str | None = None
 ) -> Material:
     """Write isotherm, conductivity, mu, diffusivity and constants, each as a CSV, in ``folder``.
 
@@ -37,7 +37,7 @@ def write_hygrothermal_tables(
     If a phase has a redistribution law, there is also redistribution.csv, and the diffusivity is
     that of suction. Where no vapour passes, μ is written as 10⁷.
     """
-    drying = material.redistributing
+    drying, direction = material.redistributing, direction or "xyz"[material.axes(1)[0]]
     grid = 1 - np.concatenate([np.geomspace(1, 0.01, 160), np.geomspace(0.01, 1e-4, 40), [0]])
     phi = np.concatenate([grid, material.phi, drying.phi])
     phi = np.sort(phi[(phi >= material.phi[0]) & (phi <= material.phi[-1])])

@@ -1,10 +1,10 @@
 """The effective matrix of heat and moisture transport together."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 from skfem import Mesh
 
 from .. import checks
@@ -12,12 +12,17 @@ from ..cells.cell import Cell, Phase, as_cell
 from ..cells.meshing import Meshing
 from ..checks import ZERO_CELSIUS, Array
 from ..materials import water
-from ..materials.effective import kunzel_matrix, pressure_slopes
+from ..materials.effective import DRIEST, kunzel_matrix, pressure_slopes
 from ..materials.laws import evaluate
-from ..materials.material import Material, phase_materials
+from ..materials.material import Material
 from ..summary import Summary, matrix_text
-from .cell_problem import GRADIENT, TWO_GRADIENTS, CellProblem, Solution
+from .cell_problem import GRADIENT, TWO_GRADIENTS, CellProblem, Solution, gradients
+from .constraints import BOUNDARIES
 from .corner_contacts import corner_excess, has_corners, warn_of_corners
+from .homogenized import refined
+from .many_phases import ManyPhases
+from .phases import cell_materials
+from .pixels import PixelProblem
 from .two_phases import TwoPhases
 
 TIGHT = 1e-12  # the share of the most open phase that a watertight one is solved with
@@ -28,7 +33,8 @@ QUANTITIES = ("conduction of heat", "transport of water")
 class TransportMatrix(Summary):
     """(heat flux x, y, water flux x, y) = −``tensor`` (t,x  t,y  φ,x  φ,y), in SI units.
 
-    ``fluctuation[load, field, node]`` holds t* and φ* under each of the four unit gradients.
+    ``fluctuation[load, field, node]`` holds t* and φ* under each unit gradient. In 3D each field
+    has a z too, and the matrix is 6×6.
     """
 
     tensor: Array
@@ -41,15 +47,16 @@ class TransportMatrix(Summary):
 
     @property
     def sealed_conductivity(self) -> Array:
-        """The 2×2 χ_hom in W/(m K) once the mean water flux has died away."""
-        k = self.tensor
-        if not k[2:].any():
-            return k[:2, :2]
-        return k[:2, :2] - k[:2, 2:] @ np.linalg.solve(k[2:, 2:], k[2:, :2])
+        """The χ_hom in W/(m K) once the mean water flux has died away."""
+        k, n = self.tensor, self.cell.dim
+        if not k[n:].any():
+            return k[:n, :n]
+        return k[:n, :n] - k[:n, n:] @ np.linalg.solve(k[n:, n:], k[n:, :n])
 
     def _rows(self) -> dict[str, str]:
+        n = self.cell.dim
         visible = np.abs(self.tensor) > 1e-6 * np.kron(
-            np.abs(self.tensor[::2, ::2]), np.ones((2, 2))
+            np.abs(self.tensor[::n, ::n]), np.ones((n, n))
         )
         return {
             "state": f"t = {self.t:g} °C, φ = {self.phi:g}",
@@ -68,9 +75,13 @@ def transport_matrix(
     meshing: Meshing | None = None,
 ) -> TransportMatrix:
     """Homogenize Künzel's fluxes for small gradients about the state ``t`` in °C and ``phi``."""
-    materials = phase_materials(phases, as_cell(cell).phases)
+    materials = cell_materials(as_cell(cell), phases)
     t, phi = checks.celsius("t", t), checks.humidity("phi", phi)
     mesh = cell.mesh(meshing)
+    if cell.dim == 3:
+        boundary = checks.choice("boundary", boundary, BOUNDARIES)
+        solution = _iterate(refined(cell, meshing), boundary, materials, t, max(phi, DRIEST))
+        return TransportMatrix(solution.matrix, t, phi, boundary, cell, mesh, solution.fluctuation)
     local = np.array([material.transport(t, phi) for material in materials])
     solution = _solve(CellProblem(mesh, TWO_GRADIENTS, boundary), local)
     for field, quantity in enumerate(QUANTITIES):
@@ -83,36 +94,51 @@ def transport_matrix(
 
 
 class CoupledCell:
-    """Gives `transport_matrix` at many states. Phases of the same material count as one."""
+    """Gives `transport_matrix` at many states, from a few plain cell problems.
+
+    Phases of the same material count as one. ``solved`` is called after each cell problem.
+    """
 
     def __init__(
-        self, cell: Cell, mesh: Mesh, boundary: str, materials: Sequence[Material]
+        self,
+        cell: Cell,
+        meshing: Meshing | None,
+        boundary: str,
+        materials: Sequence[Material],
+        solved: Callable[[], object],
     ) -> None:
-        self.cell, self.mesh, self.boundary = cell, mesh, boundary
-        self._plain = CellProblem(mesh, GRADIENT, boundary)
+        self.cell, self._solved = cell, solved
+        self.boundary = checks.choice("boundary", boundary, BOUNDARIES)
+        self._grid = refined(cell, meshing)
+        self.mesh = cell.mesh(meshing) if cell.dim == 2 else None
+        self._meshed = self.mesh and CellProblem(self.mesh, GRADIENT, boundary)
         is_other = [material is not materials[0] for material in materials]
         self._other = int(np.argmax(is_other))
-        self.two_phases = None
+        self._two_phases, self._many_phases = None, ManyPhases(self._grid, self._plain)
         if len(set(map(id, materials))) <= 2:
-            self.two_phases = TwoPhases(
-                lambda ratio: self._plain.solve(_isotropic(np.where(is_other, ratio, 1))).matrix
-            )
+            self._two_phases = TwoPhases(lambda r: self._plain(np.where(is_other, r, 1)).matrix)
 
     def tensors(self, materials: Sequence[Material], t: Array, phi: Array) -> Array:
         """The matrices ``[t, phi, row, column]``, for ``phi`` above zero."""
-        local = _local_matrices(materials, t, phi)
-        if self.two_phases is None:
-            return np.array([[_solve(self._both, one).matrix for one in row] for row in local])
-        # With heat counted as the water that it evaporates, and both fields as the vapour pressure
-        # that they raise, a phase's matrix is symmetric.
-        h_v = water.evaporation_heat(t[:, None] + ZERO_CELSIUS)
-        slopes = np.stack(np.broadcast_arrays(*pressure_slopes(t[:, None], phi)), axis=-1)
-        units = np.stack([h_v, np.ones_like(h_v)], axis=-1)[..., :, None] * slopes[..., None, :]
-        regular, passes = _regular(local)
-        first, other = (regular[:, :, phase] / units for phase in (0, self._other))
+        regular, passes = _regular(_local_matrices(materials, t, phi))
+        units = np.einsum("...a,...b->...ab", *_symmetric_units(t[:, None], phi))
+        symmetric = regular / units[:, :, None]
+        if self._two_phases:
+            tensors = self._two_phases.coupled(symmetric[:, :, 0], symmetric[:, :, self._other])
+        else:
+            tensors = self._many_phases.coupled(symmetric)
         units[..., 1, 1] *= passes
-        tensors = self.two_phases.coupled(first, other) * units[..., :, None, :, None]
+        tensors = tensors * units[..., :, None, :, None]
         return tensors.reshape(t.size, phi.size, 2 * tensors.shape[-1], -1)
+
+    def _plain(self, values: Array) -> Solution:
+        matrices, operator = _isotropic(values, self.cell.dim), gradients(1, self.cell.dim)
+        if self._meshed:
+            solution = self._meshed.solve(matrices)
+        else:
+            solution = PixelProblem(self._grid, matrices, operator, self.boundary).solve()
+        self._solved()
+        return solution
 
     def check_corners(self, materials: Sequence[Material], t: Array, phi: Array) -> None:
         """Warn as `transport_matrix` does, at the states where the phases differ most."""
@@ -121,16 +147,38 @@ class CoupledCell:
         local = _regular(_local_matrices(materials, t, phi))[0].reshape(-1, len(materials), 2, 2)
         for field, quantity in enumerate(QUANTITIES):
             values = local[:, :, field, field]
-            matrices = _isotropic(values[np.ptp(np.log(values), axis=1).argmax()])
-            solution = self._plain.solve(matrices)
+            furthest = values[np.ptp(np.log(values), axis=1).argmax()]
+            matrices, solution = _isotropic(furthest), self._plain(furthest)
             excess = corner_excess(
                 self.cell, matrices, GRADIENT, self.boundary, solution, self.mesh
             )
             warn_of_corners(excess, f"{quantity} at some humidities", stacklevel=3)
 
-    @cached_property
-    def _both(self) -> CellProblem:
-        return CellProblem(self.mesh, TWO_GRADIENTS, self.boundary)
+
+def _symmetric_units(t: ArrayLike, phi: ArrayLike) -> tuple[Array, Array]:
+    """The units of the two fluxes and of the two fields in which a phase's matrix is symmetric.
+
+    Heat is counted as the water that it evaporates, and each field as the vapour pressure that it
+    raises.
+    """
+    h_v = water.evaporation_heat(np.add(t, ZERO_CELSIUS))
+    slopes = np.stack(np.broadcast_arrays(*pressure_slopes(t, phi)), axis=-1)
+    return np.stack([h_v, np.ones_like(h_v)], axis=-1), slopes
+
+
+def _iterate(
+    cell: Cell, boundary: str, materials: Sequence[Material], t: float, phi: float
+) -> Solution:
+    """Solve for both fields by iteration, which needs matrices that are symmetric and balanced."""
+    regular, passes = _regular(np.array([material.transport(t, phi) for material in materials]))
+    fluxes, fields = _symmetric_units(t, phi)
+    size = np.sqrt(np.diag(regular.max(axis=0)) / fluxes / fields)
+    fluxes, fields, n = fluxes * size, fields * size, cell.dim
+    matrices = np.kron(regular / np.outer(fluxes, fields), np.eye(n))
+    matrix, macro, fluctuation = PixelProblem(cell, matrices, gradients(2, n), boundary).solve()
+    matrix = matrix * np.outer(fluxes.repeat(n), fields.repeat(n))
+    matrix[n:, n:] *= passes
+    return Solution(matrix, macro, fluctuation * (fields.repeat(n)[:, None] / fields)[..., None])
 
 
 def _local_matrices(materials: Sequence[Material], t: Array, phi: Array) -> Array:
@@ -165,5 +213,5 @@ def _regular(local: Array) -> tuple[Array, Array]:
     return regular, most_open[..., 0] > 0
 
 
-def _isotropic(values: Array) -> Array:
-    return np.asarray(values[:, None, None] * np.eye(2))
+def _isotropic(values: Array, dim: int = 2) -> Array:
+    return np.asarray(values[:, None, None] * np.eye(dim))

@@ -14,14 +14,17 @@ from ..checks import ZERO_CELSIUS, Array
 from ..materials import water
 from ..materials.effective import DRIEST, EffectiveMaterial, stretch, unstretch
 from ..materials.laws import evaluate
-from ..materials.material import Material, phase_materials
+from ..materials.material import Material
+from ..progress import progress_bar
 from .coupled import CoupledCell
+from .phases import cell_materials
 
-MESHING = Meshing(block=12, joint=6, grading=2.0)
+MESHING, MESHING_IN_SPACE = Meshing(block=12, joint=6), Meshing(block=6, joint=3)
 TEMPERATURES = (-40, -30, -20, -10, 0, 10, 20, 30, 40, 55, 70, 90)
 HUMIDITIES = (0, 0.2, 0.4, 0.55, 0.7, 0.8, 0.87, 0.92, 0.95, 0.97, 0.982, 0.99, 0.995, 0.998, 1)
-MAX_STATES = 5000  # that a user may list, and that are solved one by one
-MAX_CHEAP_STATES = 200_000  # of two phases
+MAX_STATES = 5000  # that a user may list
+MAX_REFINED_STATES = 200_000
+CELL_PROBLEMS = 21  # for two materials, and about as many for more
 STEP = 1e-8  # of φ, over which a material takes the slope of its isotherm
 
 
@@ -35,25 +38,27 @@ def effective_material(
     name: str = "masonry",
     meshing: Meshing | None = None,
     tolerance: float = 0.01,
+    progress: bool = True,
 ) -> EffectiveMaterial:
     """Tabulate `transport_matrix` at every pair of ``t`` in °C and ``phi``.
 
     Humidities are added between those of ``phi`` until interpolation errs by less than the share
-    ``tolerance``. That costs little for two materials; for more, each state takes a solve.
+    ``tolerance``. A few dozen plain cell problems serve all states.
 
-    `simulate` takes the result like any material, with the cell's x along the mesh's, and raises
-    an error if the wall leaves the tabulated range.
+    `simulate` takes the result like any material, and raises an error if the wall leaves the
+    tabulated range. A plane cell's x lies along the mesh's; so does a 3D cell's z, unless the mesh
+    is 3D too.
     """
-    materials = phase_materials(phases, as_cell(cell).phases)
+    materials = cell_materials(as_cell(cell), phases)
     t, phi = checks.increasing("t", t), checks.increasing("phi", phi)
     for end in (0, -1):
         checks.celsius("t", t[end]), checks.humidity("phi", phi[end])
     if t.size * phi.size > MAX_STATES:
         raise ValueError(f"t and phi give {t.size * phi.size} states; the limit is {MAX_STATES}.")
     tolerance = checks.number("tolerance", tolerance, low=1e-3, high=1)
-    mesh = cell.mesh(MESHING if meshing is None and cell.joints else meshing)
-    coupled = CoupledCell(cell, mesh, boundary, materials)
-    most = (MAX_CHEAP_STATES if coupled.two_phases else MAX_STATES) // t.size
+    if meshing is None and cell.joints:
+        meshing = MESHING if cell.dim == 2 else MESHING_IN_SPACE
+    most = MAX_REFINED_STATES // t.size
 
     def tabulate(laws: Sequence[Material]) -> EffectiveMaterial:
         parts = tuple(zip(cell.fractions.values(), laws, strict=True))
@@ -66,23 +71,25 @@ def effective_material(
             tensors = np.stack([solved[humid] for humid in humidities], axis=1)
             return EffectiveMaterial(name, t, humidities, tensors, parts)
 
-        first = _first_humidities(phi, laws, 0.1 if coupled.two_phases else 2.0, most // 2)
+        first = _first_humidities(phi, laws, most // 2)
         return _refined(table, first, tolerance, most)
 
-    masonry = tabulate(materials)
-    coupled.check_corners(materials, t, np.maximum(masonry.phi, DRIEST))
-    if all(material.redistribution is None for material in materials):
-        return masonry
-    return replace(masonry, redistribution=tabulate([m.redistributing for m in materials]))
+    with progress_bar(CELL_PROBLEMS, "cell", progress) as bar:
+        coupled = CoupledCell(cell, meshing, boundary, materials, bar.update)
+        masonry = tabulate(materials)
+        coupled.check_corners(materials, t, np.maximum(masonry.phi, DRIEST))
+        if all(material.redistribution is None for material in materials):
+            return masonry
+        return replace(masonry, redistribution=tabulate([m.redistributing for m in materials]))
 
 
-def _first_humidities(phi: Array, materials: Sequence[Material], step: float, most: int) -> Array:
-    """``phi``, points a ``step`` apart in `stretch`, and both sides of the kinks, where D_φ jumps.
+def _first_humidities(phi: Array, materials: Sequence[Material], most: int) -> Array:
+    """``phi``, points 0.1 apart in `stretch`, and both sides of the kinks, where D_φ jumps.
 
     Should there be more than ``most`` kinks, refinement is left to find those that matter.
     """
     kinks = np.concatenate([getattr(material.isotherm, "kinks", ()) for material in materials])
-    added = unstretch(np.arange(step, float(stretch(1 - 4 * STEP)), step))
+    added = unstretch(np.arange(0.1, float(stretch(1 - 4 * STEP)), 0.1))
     if 2 * np.unique(kinks).size <= most:
         added = np.concatenate([added, kinks, kinks + 2 * STEP])
     added = np.unique(added[(added > phi[0]) & (added < phi[-1])])

@@ -12,7 +12,8 @@ from scipy.interpolate import make_interp_spline
 from ..checks import Array
 
 # Beyond these contrasts the conductivity is level, or in proportion to the weaker phase's.
-LOG_CONTRASTS = np.linspace(-8, 8, 33) * np.log(10)
+_DECADES = np.array([0.5, 1, 1.5, 2, 2.5, 3, 3.75, 5, 6.5, 8])
+LOG_CONTRASTS = np.concatenate([-_DECADES[::-1], [0], _DECADES]) * np.log(10)
 
 
 class TwoPhases:

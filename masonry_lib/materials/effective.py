@@ -1,5 +1,6 @@
-"""Masonry as one material: its 4×4 transport matrix, tabulated over t and φ."""
+"""Masonry as one material: its transport matrix, tabulated over t and φ."""
 
+import itertools
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -51,6 +52,17 @@ class EffectiveMaterial(Summary):
         return self
 
     @property
+    def dim(self) -> int:
+        """That of the cell."""
+        return int(self.tensors.shape[-1] // 2)
+
+    def axes(self, dim: int) -> tuple[int, ...]:
+        """The cell's axis along each of a mesh's. The first runs through the wall."""
+        if dim > self.dim:
+            raise ValueError(f"{self.name} comes from a plane cell, and needs a mesh in 1D or 2D.")
+        return tuple(range(dim)) if dim == self.dim or self.dim == 2 else (2, 1)[:dim]
+
+    @property
     def density(self) -> float:
         """Dry density, in kg/m³."""
         return sum(share * phase.density for share, phase in self.parts)
@@ -66,12 +78,17 @@ class EffectiveMaterial(Summary):
         """Mean water content at φ, in kg/m³."""
         return self._mean("w", phi)
 
-    def coefficients(self, t: float, phi: ArrayLike, direction: str = "x") -> Array:
-        """χ, L, δ_p and D_φ along "x" or "y", each with the shape of ``phi``."""
-        axis = "xy".index(checks.choice("direction", direction, "xy"))
+    def coefficients(self, t: float, phi: ArrayLike, direction: str | None = None) -> Array:
+        """χ, L, δ_p and D_φ along "x", "y" or "z", each with the shape of ``phi``.
+
+        By default they are those through the wall: along x of a plane cell, and z of a 3D one.
+        """
+        (axis,) = self.axes(1)
+        if direction is not None:
+            axis = "xyz".index(checks.choice("direction", direction, "xyz"[: self.dim]))
         return self._coefficients(t, phi, (axis, axis))
 
-    def chi(self, phi: ArrayLike, t: float = 20.0, direction: str = "x") -> Array:
+    def chi(self, phi: ArrayLike, t: float = 20.0, direction: str | None = None) -> Array:
         """The conductivity felt once no water moves any more, in W/(m K)."""
         chi, latent, delta, liquid = self.coefficients(t, phi, direction)
         slope, p_sat = pressure_slopes(t, phi)
@@ -79,11 +96,12 @@ class EffectiveMaterial(Summary):
         return np.asarray(chi + latent * slope * returned)
 
     def tensor(self, t: float, phi: float) -> Array:
-        """The 4×4 matrix at a state, interpolated."""
+        """The 4×4 or 6×6 matrix at a state, interpolated."""
         t, phi = checks.celsius("t", t), checks.humidity("phi", phi)
-        tensor = np.empty((4, 4))
-        for i, j in np.ndindex(2, 2):
-            tensor[i::2, j::2] = kunzel_matrix(t, phi, *self._coefficients(t, phi, (i, j)))
+        n = self.dim
+        tensor = np.empty((2 * n, 2 * n))
+        for i, j in np.ndindex(n, n):
+            tensor[i::n, j::n] = kunzel_matrix(t, phi, *self._coefficients(t, phi, (i, j)))
         return tensor
 
     def outside(self, t: ArrayLike, phi: ArrayLike) -> str:
@@ -102,8 +120,9 @@ class EffectiveMaterial(Summary):
 
     def components(self, dim: int) -> list[tuple[int, int]]:
         """The components of the symmetric part that matter on a mesh of this dimension."""
-        skewed = np.abs(self._ratios[..., 0, 1]).max() > 1e-4
-        return [(0, 0), (1, 1), (0, 1)][: 1 if dim == 1 else 2 + skewed]
+        pairs = itertools.combinations(self.axes(dim), 2)
+        skewed = [pair for pair in pairs if np.abs(self._ratios[..., *pair]).max() > 1e-4]
+        return [(axis, axis) for axis in self.axes(dim)] + skewed
 
     def factors(self, t: Array, phi: Array, component: tuple[int, int]) -> Array:
         """The ratios ``[t, coefficient, phi]`` of the symmetric part, level outside the table."""
@@ -124,7 +143,7 @@ class EffectiveMaterial(Summary):
         sizes += 1e-9
         scale = np.sqrt(sizes[..., :, None] * sizes[..., None, :])
         worst = np.zeros(finer.phi.size)
-        for i, j in self.components(2):
+        for i, j in self.components(self.dim):
             error = np.abs(self._in_phi(i, j)(stretch(finer.phi)) - exact[..., i, j])
             worst = np.maximum(worst, np.max(error / scale[..., i, j], axis=(0, 1)))
         return worst
@@ -168,10 +187,11 @@ class EffectiveMaterial(Summary):
     @cached_property
     def _ratios(self) -> Array:
         """``[t, coefficient, phi, i, j]``"""
+        n = self.dim
         t, phi, tensors = self.t[:, None], np.maximum(self.phi, DRIEST), self.tensors
         slope, p_sat = (by[..., None, None] for by in pressure_slopes(t, phi))
-        latent, delta = tensors[..., :2, 2:] / p_sat, tensors[..., 2:, :2] / slope
-        chi, liquid = tensors[..., :2, :2] - latent * slope, tensors[..., 2:, 2:] - delta * p_sat
+        latent, delta = tensors[..., :n, n:] / p_sat, tensors[..., n:, :n] / slope
+        chi, liquid = tensors[..., :n, :n] - latent * slope, tensors[..., n:, n:] - delta * p_sat
         means = self._means(t, phi)[..., None, None]
         means[3] += 1e-8 * means[2] * p_sat  # a smaller D_φ is lost in rounding
         scale = np.divide(1, means, out=np.zeros_like(means), where=means > 0)

@@ -36,13 +36,13 @@ def fill(basis: Basis, materials: Materials, seams: Seams = ()) -> tuple[list[Me
             parts.append(Region(elements, np.eye(dim)))
         elif not isinstance(material, EffectiveMaterial):
             raise ValueError(f"{material!r} is not a Material, such as SANDSTONE or MORTAR.")
-        elif dim > 2:
-            raise ValueError("An effective material is plane, and needs a mesh in 1D or 2D.")
         else:
-            for i, j in material.components(dim):
+            axes = material.axes(dim)
+            for component in material.components(dim):
+                i, j = map(axes.index, component)
                 direction = np.zeros((dim, dim))
                 direction[i, j] = direction[j, i] = 1
-                media.append(Medium(material, (i, j)))
+                media.append(Medium(material, component))
                 parts.append(Region(elements, direction, stores=i == j == 0))
     media += [Medium(material) for material, _ in seams]
     parts += [Seam(facets) for _, facets in seams]

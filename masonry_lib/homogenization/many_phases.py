@@ -1,0 +1,91 @@
+"""A cell of three or more isotropic phases, answered from a few solved fields.
+
+The fluctuation changes smoothly with the phases' contrasts. So plain conduction is solved at some
+of the contrasts that occur, and every other problem among the combinations of those fields.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..cells.cell import Cell
+from ..checks import Array
+from .cell_problem import Solution, gradients
+from .grid import Stiffness
+
+REACH = 0.3  # how far a contrast may lie from a solved one, in asinh of its decades
+STRONGEST = 1e8  # the contrast beyond which the fields no longer change
+STATES_AT_ONCE = 200
+
+
+class ManyPhases:
+    """``plain(chi)`` solves the cell for a conductivity of each phase, one element a box."""
+
+    def __init__(self, cell: Cell, plain: Callable[[Array], Solution]) -> None:
+        self._cell, self._plain = cell, plain
+        self._places: list[Array] = []
+        self._fields: list[Array] = []
+
+    def coupled(self, matrices: Array) -> Array:
+        """From the phases' symmetric ``[..., phase, field, field]``, the cell's matrices.
+
+        Those are ``[..., field, axis, field, axis]``.
+        """
+        states = matrices.reshape(-1, *matrices.shape[-3:])
+        if self._cover(np.concatenate(np.diagonal(states, axis1=2, axis2=3).transpose(2, 0, 1))):
+            self._energies = self._reduced()
+        parts = np.array_split(states, -(-len(states) // STATES_AT_ONCE))
+        tensors = np.concatenate([self._solve(part) for part in parts])
+        return tensors.reshape(*matrices.shape[:-3], *tensors.shape[1:])
+
+    def _cover(self, values: Array) -> bool:
+        """Solve at the furthest of ``values[case, phase]`` until none is out of reach."""
+        values = np.maximum(values / values.max(axis=1, keepdims=True), 1 / STRONGEST)
+        decades, (first, second) = np.log10(values), np.triu_indices(values.shape[1], 1)
+        places, before = np.arcsinh(decades[:, first] - decades[:, second]), len(self._places)
+        distance = np.full(len(places), np.inf)
+        for place in self._places:
+            distance = np.minimum(distance, np.abs(places - place).max(axis=1))
+        while distance[case := distance.argmax()] > REACH:
+            self._places.append(places[case])
+            self._fields.append(self._plain(values[case]).fluctuation[:, 0])
+            distance = np.minimum(distance, np.abs(places - places[case]).max(axis=1))
+        return len(self._places) > before
+
+    def _reduced(self) -> Array:
+        """Each phase's energy between all fields, as ``[phase, load, field, load, field]``.
+
+        A load's first field is the linear one, and the others are orthogonal fluctuations.
+        """
+        cell, count = self._cell, len(self._fields) + 1
+        linear = np.reshape(np.meshgrid(*cell.lines, indexing="ij"), (cell.dim, -1))
+        fields: Array = np.zeros((cell.dim, count, linear.shape[1]))
+        for load, solved in enumerate(np.swapaxes(self._fields, 0, 1)):
+            _, sizes, shapes = np.linalg.svd(solved, full_matrices=False)
+            kept = shapes[sizes > 1e-10 * np.linalg.norm(linear[load])]
+            fields[load, : len(kept) + 1] = [linear[load], *kept]
+        fields = fields.reshape(cell.dim * count, -1)
+        energies = []
+        for alone in np.eye(len(cell.phases))[:, :, None, None] * np.eye(cell.dim):
+            stiffness = Stiffness(cell.lines, cell.grid, alone, gradients(1, cell.dim))
+            energies.append(
+                [fields @ stiffness(f.reshape(stiffness.shape)).ravel() for f in fields]
+            )
+        return np.reshape(energies, (-1, cell.dim, count, cell.dim, count))
+
+    def _solve(self, states: Array) -> Array:
+        """The energy between the solutions for each two loads is the effective matrix."""
+        fields, (dim, count) = states.shape[-1], self._energies.shape[1:3]
+        amplitudes = np.zeros((len(states), dim, fields, count, fields))
+        amplitudes[:, :, :, 0] = np.eye(fields)
+        size = fields * (count - 1)
+        for load in range(dim):
+            energies = self._energies[:, load, 1:, load]
+            own = np.einsum("spab,pkl->sakbl", states, energies, optimize=True)
+            inner = own[..., 1:].reshape(-1, size, size)
+            inner = inner + np.eye(size) * (np.diagonal(inner, axis1=1, axis2=2) <= 0)[:, None]
+            solved = np.linalg.solve(inner, -own[..., 0].reshape(-1, size, fields))
+            amplitudes[:, load, :, 1:] = solved.reshape(len(states), fields, count - 1, fields)
+        pressed = np.einsum("pikjl,sjbld->spikjbd", self._energies, amplitudes, optimize=True)
+        between = np.einsum("siakc,spikjbd->spiacjbd", amplitudes, pressed, optimize=True)
+        return np.asarray(np.einsum("spab,spiacjbd->scidj", states, between))
