@@ -1,0 +1,57 @@
+"""ISO 6946's estimate of a wall's U-value, which needs no cell problem.
+
+The equations are from an open transcription; we did not read the standard.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..cells.cell import Cell, Phase, as_cell
+from ..cells.through import through
+from ..summary import Summary
+from .grid import box_sizes
+from .phases import phase_conductivities
+
+OUTER_RESISTANCE, INNER_RESISTANCE = 0.04, 0.13  # m²K/W, as usual for a U-value
+
+
+@dataclass(frozen=True, repr=False)
+class ULimits(Summary):
+    """The true U-value lies between ``lower`` and ``upper``, in W/(m² K)."""
+
+    lower: float
+    upper: float
+
+    @property
+    def estimate(self) -> float:
+        """The standard's value, from the mean of the two resistances."""
+        return 2 * self.lower * self.upper / (self.lower + self.upper)
+
+    def _rows(self) -> dict[str, str]:
+        return {
+            "U, W/(m² K)": f"{self.lower:.3f} to {self.upper:.3f}",
+            "ISO 6946 takes": f"{self.estimate:.3f}",
+        }
+
+
+def u_value(resistance: float) -> float:
+    """The U-value in W/(m² K) of a wall with this resistance from face to face, in m²K/W."""
+    return 1 / (OUTER_RESISTANCE + resistance + INNER_RESISTANCE)
+
+
+def u_limits(cell: Cell, chi: Mapping[Phase, ArrayLike]) -> ULimits:
+    """The limits for a `brickwork`, or for a plane section with x through the wall.
+
+    If no heat flowed sideways the wall would lose least, and if it did so freely, most.
+    """
+    axis = through(as_cell(cell))
+    local = np.moveaxis(phase_conductivities(cell, chi)[:, axis, axis][cell.grid], axis, -1)
+    areas, depths = box_sizes(cell.lines, without=axis).ravel(), np.diff(cell.lines[axis])
+    areas = areas / areas.sum()
+    columns = local.reshape(areas.size, -1)
+    with np.errstate(divide="ignore"):
+        apart = areas @ u_value((depths / columns).sum(axis=1))
+        return ULimits(float(apart), float(u_value((depths / (areas @ columns)).sum())))
