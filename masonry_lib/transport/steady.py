@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import cg
 from skfem import Basis, BilinearForm, DiscreteField, FacetBasis, Mesh, condense, solve
 from skfem.assembly.form.form import FormExtraParams
 from skfem.helpers import dot, grad
@@ -14,12 +17,15 @@ from .. import checks
 from ..cells.cell import Phase
 from ..checks import Array
 from ..summary import Summary
+from .elements import nodal_basis
 from .meshes import boundary_facets, linear_element, regions
+
+LARGE = 5000  # nodes in 3D, above which iterating is faster than factorizing
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SteadyTemperature(Summary):
-    """The nodal ``t`` in °C, and each surface's ``heat`` flow into the section, in W/m (2D)."""
+    """The nodal ``t`` in °C, and each surface's ``heat`` inflow, in W/m (2D) or W (3D)."""
 
     basis: Basis
     t: Array
@@ -51,8 +57,11 @@ def steady_temperature(
     {subdomain: number}. ``surfaces`` maps a boundary to (air temperature in °C, surface
     resistance in m²K/W); a resistance of 0 holds the temperature. The rest is adiabatic.
     """
-    basis = Basis(mesh, linear_element(mesh))
-    matrix = conduction = _conduction.assemble(basis, chi=_per_element(mesh, chi)[:, :, None])
+    element = linear_element(mesh)
+    is_large = mesh.dim() == 3 and mesh.nvertices > LARGE
+    basis = Basis(mesh, element, intorder=3 if is_large else None)
+    local = _per_element(mesh, chi)[:, :, None]
+    matrix = conduction = _conduction.assemble(basis, chi=local)
     t, load, holder = basis.zeros(), basis.zeros(), np.full(basis.N, -1)
     films = {}
     for index, (name, condition) in enumerate(surfaces.items()):
@@ -60,7 +69,12 @@ def steady_temperature(
         t_air = checks.celsius(f"The temperature of {name!r}", t_air)
         facets = boundary_facets(mesh, name)
         if checks.number(f"The resistance of {name!r}", resistance, "m²K/W", low=0):
-            film = _exchange.assemble(FacetBasis(mesh, basis.elem, facets=facets)) / resistance
+            film = (
+                _exchange.assemble(
+                    FacetBasis(mesh, element, facets=facets, intorder=3 if is_large else None)
+                )
+                / resistance
+            )
             matrix, load = matrix + film, load + film @ np.full(basis.N, t_air)
             films[name] = film, t_air
         else:
@@ -72,11 +86,36 @@ def steady_temperature(
             "A part of the mesh touches none of the surfaces, so t is undefined there."
         )
 
-    t = solve(*condense(matrix, load, x=t, D=np.flatnonzero(holder >= 0)))
+    solver = None
+    if is_large:
+        along_edges = _conduction.assemble(nodal_basis(mesh, element), chi=local)
+        lumped = along_edges + sparse.diags((matrix - conduction) @ np.ones(basis.N))
+        solver = partial(
+            _iterate, guide=condense(lumped, D=np.flatnonzero(holder >= 0), expand=False)
+        )
+    t = solve(*condense(matrix, load, x=t, D=np.flatnonzero(holder >= 0)), solver=solver)
     reaction = matrix @ t - load
     heat = {name: float(reaction[holder == index].sum()) for index, name in enumerate(surfaces)}
     heat |= {name: float((film @ (t_air - t)).sum()) for name, (film, t_air) in films.items()}
     return SteadyTemperature(basis, t, heat)
+
+
+def _iterate(matrix: sparse.csr_matrix, load: Array, guide: sparse.csr_matrix) -> Array:
+    """Conjugate gradients, preconditioned by algebraic multigrid for the ``guide``.
+
+    That is the matrix with quadrature at the nodes, which on flat boxes suits multigrid far better.
+    """
+    from pyamg import ruge_stuben_solver  # slow to import
+
+    guide = sparse.csr_matrix(guide)
+    guide.data[np.abs(guide.data) < 1e-12 * guide.diagonal()[guide.indices]] = 0
+    guide.eliminate_zeros()
+    t, unfinished = cg(
+        matrix, load, rtol=1e-10, maxiter=2000, M=ruge_stuben_solver(guide).aspreconditioner()
+    )
+    if unfinished:
+        raise RuntimeError("The temperature did not converge. Has the mesh very flat elements?")
+    return np.asarray(t)
 
 
 def _per_element(mesh: Mesh, chi: ArrayLike | Mapping[Phase, ArrayLike]) -> Array:

@@ -1,0 +1,85 @@
+"""ISO 10211's two building details in three dimensions, as Feel++ gives them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from skfem import Mesh
+
+from ..cells.meshing import grid_mesh
+from ..transport.meshes import graded_lines
+
+Box = tuple[float, float, float, float, float, float]  # from and to along x, y and z, in m
+
+
+class Detail(NamedTuple):
+    """Named boxes, of which a later one overrides an earlier, and what they are made of.
+
+    A name has a conductivity in ``chi``, or is air with its (°C, m²K/W) in ``surfaces``.
+    """
+
+    boxes: list[tuple[str, Box]]
+    chi: dict[str, float]
+    surfaces: dict[str, tuple[float, float]]
+
+    def mesh(self, finest: float, growth: float) -> Mesh:
+        """The solids, graded towards every face of a box, with a boundary for each air."""
+        names = np.array([name for name, _ in self.boxes] + [""])
+        corners = np.array([box for _, box in self.boxes]).reshape(-1, 3, 2)
+
+        def names_at(points: np.ndarray) -> np.ndarray:
+            inside = ((corners[..., :1] < points) & (points < corners[..., 1:])).all(axis=1)
+            return names[np.where(inside, np.arange(len(corners))[:, None], -1).max(axis=0)]
+
+        lines = []
+        for faces in (np.unique(corners[np.isin(names[:-1], [*self.chi]), k]) for k in range(3)):
+            spans = zip(faces, np.diff(faces), strict=False)
+            pieces = [start + graded_lines(width, finest, growth)[:-1] for start, width in spans]
+            lines.append(np.concatenate([*pieces, faces[-1:]]))
+        whole = grid_mesh(*lines)
+        kept = np.isin(names_at(whole.p[:, whole.t].mean(axis=1)), [*self.chi])
+        used, t = np.unique(whole.t[:, kept], return_inverse=True)
+        mesh = type(whole)(np.ascontiguousarray(whole.p[:, used]), t.reshape(8, -1))
+
+        centres, outer = mesh.p[:, mesh.t].mean(axis=1), mesh.boundary_facets()
+        on_face = mesh.p[:, mesh.facets[:, outer]].mean(axis=1)
+        solid, air = (
+            names_at(centres),
+            names_at(on_face + 1e-3 * (on_face - centres[:, mesh.f2t[0, outer]])),
+        )
+        mesh = mesh.with_subdomains({name: np.flatnonzero(solid == name) for name in self.chi})
+        return mesh.with_boundaries({name: outer[air == name] for name in self.surfaces})
+
+
+# Case 3: the corner of two storeys, with a balcony.
+CORNER = Detail(
+    boxes=[
+        ("outside", (-0.11, 1.2, -0.71, 1.2, 0, 2.15)),
+        ("lower room", (0.2, 1.2, 0.2, 1.2, 0, 1)),
+        ("upper room", (0.2, 1.2, 0.2, 1.2, 1.2, 2.15)),
+        ("outer leaf", (-0.1, 1.2, -0.1, 0, 0, 2.15)),
+        ("outer leaf", (-0.1, 0, 0, 1.2, 0, 2.15)),
+        ("insulation", (0, 1.2, 0, 0.05, 0, 2.15)),
+        ("insulation", (0, 0.05, 0.05, 1.2, 0, 2.15)),
+        ("inner leaf", (0.05, 1.2, 0.05, 0.2, 0, 2.15)),
+        ("inner leaf", (0.05, 0.2, 0.2, 1.2, 0, 2.15)),
+        ("slab", (0.05, 1.2, -0.7, 1.2, 1, 1.15)),
+        ("floor", (0.2, 1.2, 0.2, 1.2, 1.15, 1.2)),
+    ],
+    chi={"outer leaf": 1, "insulation": 0.04, "inner leaf": 0.7, "slab": 2.5, "floor": 1},
+    surfaces={"outside": (0, 0.05), "lower room": (20, 0.2), "upper room": (15, 0.2)},
+)
+CORNER_HEAT = {"outside": -59.98, "lower room": 46.09, "upper room": 13.89}  # W
+CORNER_COLDEST = {"lower room": 11.32, "upper room": 11.11}  # °C, on each room's surface
+
+# Case 4: an iron bar through insulation.
+BAR = Detail(
+    boxes=[
+        ("outside", (0, 1, -0.01, 0, 0, 1)),
+        ("inside", (0, 1, 0.2, 0.61, 0, 1)),
+        ("insulation", (0, 1, 0, 0.2, 0, 1)),
+        ("iron", (0.45, 0.55, 0, 0.6, 0.475, 0.525)),
+    ],
+    chi={"insulation": 0.1, "iron": 50},
+    surfaces={"outside": (0, 0.1), "inside": (1, 0.1)},
+)
+BAR_HEAT, BAR_WARMEST = 0.540, 0.805  # W, and °C on the outer face
