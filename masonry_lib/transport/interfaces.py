@@ -14,6 +14,7 @@ from ..checks import Array
 from ..materials.material import Material
 
 PERFECT = 1e-6  # m²K/W: a thermal resistance that no wall feels
+PERFECT_FOR_LIQUID = 1e5  # m/s: the same for liquid
 
 
 @dataclass(frozen=True)
@@ -32,13 +33,39 @@ class Foil:
     @property
     def material(self) -> Material:
         """The material of which one metre resists as much."""
-        return Material(
-            name="foil", density=1, heat_capacity=1, isotherm=0, conductivity=1 / PERFECT,
-            mu=self.sd,
-        )  # fmt: skip
+        return _seam("foil", 0, self.sd, 0)
 
 
-Interfaces = Mapping[tuple[str, str], Foil]
+@dataclass(frozen=True)
+class Contact:
+    """Imperfect contact: the flux is the drop over a resistance, and 0 is perfect contact.
+
+    ``thermal`` is in m²K/W. ``liquid`` is in Pa m² s/kg, or m/s, and resists the liquid's pressure
+    ρ_w R_v T ln φ. All water crosses that way, even where it arrives as vapour.
+    """
+
+    thermal: float = 0.0
+    liquid: float = 0.0
+
+    def __post_init__(self) -> None:
+        checks.number("thermal", self.thermal, "m²K/W", low=0)
+        checks.number("liquid", self.liquid, "m/s", low=0)
+
+    @property
+    def material(self) -> Material:
+        """The material of which one metre resists as much."""
+        return _seam("contact", self.thermal, math.inf, 1 / max(self.liquid, PERFECT_FOR_LIQUID))
+
+
+def _seam(name: str, thermal: float, sd: float, permeability: float) -> Material:
+    return Material(
+        name=name, density=1, heat_capacity=1, isotherm=0, conductivity=1 / max(thermal, PERFECT),
+        mu=sd, permeability=permeability,
+    )  # fmt: skip
+
+
+Interface = Foil | Contact
+Interfaces = Mapping[tuple[str, str], Interface]
 
 
 def cut(mesh: Mesh, interfaces: Interfaces) -> tuple[Mesh, Array, list[tuple[Material, Array]]]:
@@ -51,8 +78,8 @@ def cut(mesh: Mesh, interfaces: Interfaces) -> tuple[Mesh, Array, list[tuple[Mat
         raise ValueError('interfaces must be a dict such as {("brick", "wool"): Foil(sd=2)}.')
     seams, is_cut = [], np.zeros(mesh.facets.shape[1], dtype=bool)
     for pair, interface in interfaces.items():
-        if not isinstance(interface, Foil):
-            raise ValueError(f"interfaces[{pair!r}] must be like Foil(sd=2).")
+        if not isinstance(interface, Interface):
+            raise ValueError(f"interfaces[{pair!r}] must be like Foil(sd=2) or Contact(0.01).")
         facets = _between(mesh, pair)
         if is_cut[facets].any():
             raise ValueError(f"interfaces has more than one entry for where {pair} meet.")

@@ -56,8 +56,8 @@ def simulate(
     sources
         {subdomain: `Source`}.
     interfaces
-        {(subdomain, subdomain): `Foil`}. Each side gets its own nodes, so take the result's ``x``
-        and ``basis``, not the mesh's.
+        {(subdomain, subdomain): `Foil` or `Contact`}. Each side gets its own nodes, so take the
+        result's ``x`` and ``basis``, not the mesh's.
     times, probes
         Hours at which to keep the fields, beside the start and the end; and points, one a row,
         at which to keep t and φ after every step.
