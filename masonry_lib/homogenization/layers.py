@@ -1,0 +1,128 @@
+"""Masonry as the layers of a one-dimensional wall.
+
+Rain's front is thinner than a block, so what lies at the face decides the uptake. The face is
+therefore kept as a skin, in which blocks and joints lie side by side, and only the masonry behind
+it is homogenized.
+"""
+
+import itertools
+import warnings
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ..cells.cell import Cell, Phase, as_cell
+from ..cells.through import between_faces, part, through
+from ..checks import Array
+from ..materials.effective import EffectiveMaterial
+from ..materials.material import Material
+from .effective import effective_material
+from .grid import box_sizes
+from .phases import cell_materials
+
+MAX_PIXELS = 100_000
+
+# These were chosen by comparison with meshed walls in driving rain.
+SKIN = 0.8  # of the depth at which the first joints cross the way in
+TIGHTEST, MOST_OPEN = 0.008, 5.0  # the liquid that joints may pass, as a multiple of the blocks'
+MOST_WICKING = 26.0  # the same below φ = 0.99, where a brick's coarse pores are still empty
+
+Layer = tuple[Material | EffectiveMaterial, float]
+
+
+class LayersWarning(UserWarning):
+    """Layers may miss this masonry's water by more than a tenth."""
+
+
+def masonry_layers(
+    cell: Cell, phases: Mapping[Phase, Material], *, progress: bool = True
+) -> list[Layer]:
+    """[(material, thickness in m)], outermost first, for `wall_in_weather`.
+
+    ``cell`` is a `brickwork`, voxels with z through the wall, or a plane section with x through it.
+    A joint or a void that runs unbroken along the wall stays a layer of its own. A `LayersWarning`
+    says where the phases differ too much for layers; `meshed_wall` then serves.
+    """
+    materials = cell_materials(as_cell(cell), phases)
+    if cell.labels.size > MAX_PIXELS:
+        raise ValueError(
+            f"The cell has {cell.labels.size:,} pixels, and masonry_layers takes {MAX_PIXELS:,}. "
+            "Sample it down with cell.pixelated(...)."
+        )
+    for doubt in layer_doubts(cell, phases):
+        warnings.warn(doubt, LayersWarning, stacklevel=2)
+    layers: list[Layer] = []
+    for start, end, name in _spans(cell):
+        piece = cell.on_lines(*part(cell, through(cell), start, end))
+        present, labels = np.unique(piece.labels, return_inverse=True)
+        if present.size == 1:
+            layers.append((materials[present[0]], end - start))
+            continue
+        own = {cell.phases[index]: materials[index] for index in present}
+        piece = replace(piece, labels=labels.reshape(piece.labels.shape), phases=tuple(own))
+        mixed = effective_material(between_faces(piece), own, name=name, progress=progress)
+        layers.append((mixed, end - start))
+    return layers
+
+
+def layer_doubts(cell: Cell, phases: Mapping[Phase, Material]) -> list[str]:
+    """Why layers cannot be trusted with this masonry's water, if they cannot."""
+    shares = list(cell.fractions.values())
+    materials = [m for m, share in zip(cell_materials(cell, phases), shares, strict=True) if share]
+    block = materials[int(np.argmax([share for share in shares if share]))]
+    if not np.ptp(_slices(cell), axis=1).any():
+        return []  # it is layers already
+    doubts = []
+    for joint in materials:
+        if joint is block or not joint.w(1.0):
+            continue
+        (damp, wet), (block_damp, block_wet) = _liquid_passed(joint), _liquid_passed(block)
+        if wet < TIGHTEST * block_wet:
+            how = "is far tighter than"
+        elif wet > MOST_OPEN * block_wet or damp > MOST_WICKING * block_damp:
+            how = "draws water far more readily than"
+        else:
+            continue
+        doubts.append(
+            f"{joint.name} {how} {block.name}, so in rain these layers may miss the wall's water "
+            "by more than 10 %. Use meshed_wall."
+        )
+    return doubts
+
+
+def _liquid_passed(material: Material) -> tuple[float, float]:
+    """∫ D_φ dφ from φ = 0.5 up to 0.99, and up to saturation."""
+    phi = 1 - np.append(np.geomspace(0.5, 1e-7, 2000), 0)
+    steps = material.liquid_steps(phi[:-1], phi[1:])
+    return float(steps[phi[1:] <= 0.99].sum()), float(steps.sum())
+
+
+def _slices(cell: Cell) -> Array:
+    """The labels as ``[depth, place on the face]``."""
+    slices = np.moveaxis(cell.grid, through(cell), 0)
+    return slices.reshape(len(slices), -1)
+
+
+def _spans(cell: Cell) -> Iterator[tuple[float, float, str]]:
+    """From where to where each layer reaches, and its name."""
+    axis = through(cell)
+    depths, slices = cell.lines[axis], _slices(cell)
+    areas = box_sizes(cell.lines, without=axis).ravel()
+    plain = np.where(np.ptp(slices, axis=1) == 0, slices[:, 0].astype(int), -1)
+    borders = [0, *np.flatnonzero(np.diff(plain)) + 1, len(plain)]
+    is_outermost = True
+    for first, last in itertools.pairwise(borders):
+        start, end = float(depths[first]), float(depths[last])
+        if plain[first] < 0 and is_outermost:
+            is_outermost = False
+            if skin := SKIN * _first_joints(slices[first:last], depths[first:] - start, areas):
+                yield start, start + skin, "face of the masonry"
+                start += skin
+        yield start, end, "masonry"
+
+
+def _first_joints(slices: Array, depths: Array, areas: Array) -> float:
+    """The depth by which a quarter of the face has met another phase, or 0 if it never does."""
+    has_met = np.logical_or.accumulate(slices != slices[0]) @ areas >= areas.sum() / 4
+    return float(depths[has_met.argmax()])
