@@ -1,4 +1,4 @@
-"""The check of homogenization: a wall with every joint meshed, beside its one-material twin."""
+"""A wall with every joint meshed: for its own sake, and as the check of homogenization."""
 
 import time
 from collections.abc import Mapping
@@ -17,9 +17,30 @@ from ..transport.media import Materials
 from ..transport.meshes import graded_lines, layered_mesh
 from ..transport.simulation import simulate
 from ..transport.surfaces import Surface
-from .wall import FINEST, GROWTH, KWH, ROOM
+from .layers import Layers, Meshed
+from .wall import FINEST, GROWTH, KWH, ROOM, WallRun, wall_in_weather
 
 MESHING = Meshing(block=6, joint=2, grading=1.7)
+
+
+def meshed_wall(
+    cell: Cell,
+    phases: Mapping[Phase, Material],
+    weather: pd.DataFrame,
+    azimuth: float = 270.0,
+    *,
+    outside: Layers = (),
+    inside: Layers = (),
+    meshing: Meshing | None = None,
+    **options: object,
+) -> WallRun:
+    """`wall_in_weather`, with every block and joint of a `brickwork` or a section meshed.
+
+    A plane cell has x through the wall. ``outside`` and ``inside`` are further layers, each listed
+    outermost first. Of a regular bond only the piece between its planes of symmetry is run.
+    """
+    masonry = Meshed(as_cell(cell), phases, meshing)  # type: ignore[arg-type]
+    return wall_in_weather([*outside, masonry, *inside], weather, azimuth, **options)  # type: ignore[arg-type]
 
 
 def beside_meshed(
