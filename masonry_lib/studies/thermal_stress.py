@@ -1,0 +1,128 @@
+"""The linear elastic stress that a temperature field raises in a plane section."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import bsr_array, coo_array
+from scipy.sparse.csgraph import connected_components
+from skfem import Basis, ElementTriP2, Mesh, MeshTri, condense, solve
+
+from .. import checks
+from ..checks import Array
+from ..homogenization.cell_problem import SYMMETRIC_GRADIENT, strain_matrix
+from ..summary import Summary
+from ..transport.meshes import boundary_facets, linear_element, regions
+
+Solid = tuple[ArrayLike, ArrayLike]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ThermalStress(Summary):
+    """``stress[component, element]`` in Pa at the centres, in the order xx, yy, xy.
+
+    ``displacement[axis, node]`` is in m, on the nodes of the quadratic ``basis``, whose first are
+    the mesh's. The rest is the problem as it was solved: each element's ``stiffness`` and
+    ``expansion``, each node's ``warming``, and where ``held[axis, node]``.
+    """
+
+    basis: Basis
+    displacement: Array
+    stress: Array
+    stiffness: Array
+    expansion: Array
+    warming: Array
+    held: Array
+
+    @property
+    def principal(self) -> Array:
+        """The larger and the smaller principal stress; tension is positive."""
+        xx, yy, xy = self.stress
+        return np.asarray((xx + yy) / 2 + np.outer([1, -1], np.hypot((xx - yy) / 2, xy)))
+
+    def _rows(self) -> dict[str, str]:
+        megapascal = self.principal / 1e6
+        return {
+            "principal stress": f"{megapascal.min():z.2f} to {megapascal.max():z.2f} MPa",
+            "largest displacement": f"{1000 * np.hypot(*self.displacement).max():.2f} mm",
+        }
+
+
+def thermal_stress(
+    mesh: Mesh,
+    solids: Solid | Mapping[str, Solid],
+    warming: ArrayLike,
+    supports: Mapping[str, str] | None = None,
+) -> ThermalStress:
+    """Solve ∇·σ = 0 with σ = L (ε − α Δt), in plane stress, on quadratic triangles.
+
+    solids
+        The tensors (L, α) of `stiffness` and `expansion`, or {subdomain: those}.
+    warming
+        Δt in K above the stress-free state: one number, or one for each node.
+    supports
+        {boundary: "x", "y" or "xy"}, the directions in which it cannot move. Where they leave the
+        section free to shift or turn, that motion is pinned without restraining it.
+    """
+    corner = linear_element(mesh)
+    if not isinstance(mesh, MeshTri):
+        raise ValueError(
+            "thermal_stress needs triangles. For quadrilaterals, use mesh.to_meshtri()."
+        )
+    stiffness, expansion = _per_element(mesh, solids)
+    rise = checks.finite_array("warming", warming)
+    if rise.shape not in [(), (mesh.nvertices,)]:
+        raise ValueError(
+            f"warming has {rise.size} values, but the mesh has {mesh.nvertices} nodes."
+        )
+    rise = rise + np.zeros(mesh.nvertices)
+    basis = Basis(mesh, ElementTriP2(), intorder=2)
+    at_points = np.asarray(basis.with_element(corner).interpolate(rise))
+    free_strain = expansion[:, None] * at_points[..., None]  # element, point, component
+
+    b, points = strain_matrix(basis, SYMMETRIC_GRADIENT), basis.dx.size
+    blocks = (basis.dx[..., None, None] * stiffness[:, None]).reshape(points, 3, 3)
+    weighted = b.T @ bsr_array((blocks, np.arange(points), np.arange(points + 1))).tocsr()
+    matrix, held = weighted @ b, _held(basis, supports or {})
+    u = solve(*condense(matrix.tocsr(), weighted @ free_strain.ravel(), D=np.flatnonzero(held)))
+    elastic = ((b @ u).reshape(free_strain.shape) - free_strain).mean(axis=1)
+    stress = np.einsum("eij,ej->ie", stiffness, elastic)
+    nodal = np.append(rise, rise[mesh.facets].mean(axis=0))
+    return ThermalStress(basis, u.reshape(2, -1), stress, stiffness, expansion, nodal, held)
+
+
+def _per_element(mesh: Mesh, solids: Solid | Mapping[str, Solid]) -> tuple[Array, Array]:
+    stiffness, expansion = np.empty((mesh.nelements, 3, 3)), np.empty((mesh.nelements, 3))
+    parts: list[tuple[Solid, Array]] = regions(mesh, "solids", solids)
+    for solid, elements in parts:
+        pair = checks.pair("A solid", solid, "(3×3 stiffness in Pa, 3 expansions in 1/K)")
+        matrix, alpha = (checks.finite_array("A solid", part) for part in pair)
+        if (matrix.shape, alpha.shape) != ((3, 3), (3,)) or np.linalg.eigvalsh(matrix)[0] <= 0:
+            raise ValueError("A solid is a positive 3×3 stiffness in Pa and 3 expansions in 1/K.")
+        stiffness[elements], expansion[elements] = matrix, alpha
+    return stiffness, expansion
+
+
+def _held(basis: Basis, supports: Mapping[str, str]) -> Array:
+    """The supports, and in each piece of the mesh just enough more to stop its rigid motions."""
+    held = np.zeros((2, basis.N), dtype=bool)
+    for name, directions in supports.items():
+        nodes = basis.get_dofs(boundary_facets(basis.mesh, name)).all()
+        for axis in checks.choice(f"supports[{name!r}]", directions, ("x", "y", "xy")):
+            held["xy".index(axis), nodes] = True
+    dofs = basis.element_dofs
+    joined = coo_array(
+        (np.ones(dofs.size), (dofs.ravel(), np.tile(dofs[0], len(dofs)))), (basis.N,) * 2
+    )
+    count, piece = connected_components(joined, directed=False)
+    x, y = (basis.doflocs - basis.doflocs.mean(axis=1, keepdims=True)) / np.ptp(basis.doflocs)
+    rigid = np.array([[x * 0 + 1, x * 0], [x * 0, x * 0 + 1], [-y, x]]).reshape(3, -1)
+    for index in range(count):
+        motions = rigid * np.tile(piece == index, 2)
+        for _ in range(3):
+            stopped = motions[:, held.ravel()]
+            sizes, mixes = np.linalg.eigh(stopped @ stopped.T)
+            if sizes[0] < 1e-12 * max(sizes[-1], 1):
+                held.ravel()[np.abs(mixes[:, 0] @ motions).argmax()] = True
+    return held
