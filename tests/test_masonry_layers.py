@@ -1,0 +1,143 @@
+"""Masonry as layers, beside the wall with every joint meshed; and contact between layers."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import masonry_lib as ml
+from masonry_lib.homogenization.layers import LayersWarning
+from masonry_lib.materials import water
+from masonry_lib.studies.climate import driving_rain
+
+BRICK, MORTAR = ml.CATALOGUE["solid brick ZC"], ml.CATALOGUE["lime-cement mortar"]
+PHASES = {"block": BRICK, "mortar": MORTAR}
+SECTION = ml.running_bond((0.115, 0.071), 0.012, (3, 1), periodic=False)
+
+
+@pytest.fixture(scope="module")
+def wet_days(shared):
+    year = ml.read_weather(shared / "weather/DEU_NW_Aachen.105010_TMYx.epw")
+    start = np.convolve(driving_rain(year, 240), np.ones(2880), "valid").argmax()
+    return year.iloc[start : start + 2880]
+
+
+def still(hours=600, **columns):
+    index = pd.date_range("2021-01-01 01:00", periods=hours, freq="h")
+    return pd.DataFrame(
+        {"t": 0.0, "phi": 0.0, "wind_speed": 5.25, "wind_direction": 270.0} | columns, index
+    )
+
+
+def miss(wall, reference):
+    """In the water gained, as a share of its peak, and in the heat loss."""
+    gained, exact = (one.water - one.water[0] for one in (wall, reference))
+    return np.abs(gained - exact).max() / exact.max(), abs(
+        wall.heat_loss[-1] / reference.heat_loss[-1] - 1
+    )
+
+
+@pytest.mark.filterwarnings("ignore:.*totals of several hours")
+@pytest.mark.parametrize(
+    ("section", "block", "mortar"),
+    [
+        (SECTION, "solid brick ZC", "lime-cement mortar"),
+        (
+            ml.running_bond((0.14, 0.065), 0.015, (3, 1), False),
+            "old Dresden brick ZP",
+            "lime-cement mortar",
+        ),
+        (ml.running_bond((0.3, 0.2), 0.02, (2, 1), False), "sandstone", "mortar"),
+    ],
+)
+def test_layers_follow_the_meshed_wall_through_120_wet_days(
+    section, block, mortar, wet_days, recwarn
+):
+    phases = {"block": ml.CATALOGUE[block], "mortar": ml.CATALOGUE[mortar]}
+    layers = ml.masonry_layers(section, phases)
+    assert not [w for w in recwarn if w.category is LayersWarning]
+    assert sum(thickness for _, thickness in layers) == pytest.approx(section.size[0])
+    in_water, in_heat = miss(
+        ml.wall_in_weather(layers, wet_days, 240), ml.meshed_wall(section, phases, wet_days, 240)
+    )
+    assert in_water < 0.1
+    assert in_heat < 0.02
+
+
+@pytest.mark.parametrize(
+    ("block", "mortar", "words"),
+    [
+        ("modern brick", "lime plaster", "lime plaster is far tighter than modern brick"),
+        ("calcium silicate brick", "modern brick", "draws water far more readily"),
+    ],
+)
+def test_where_layers_do_not_suffice_it_points_to_the_meshed_wall(block, mortar, words):
+    with pytest.warns(LayersWarning, match=f"{words}.*Use meshed_wall"):
+        ml.masonry_layers(SECTION, {"block": ml.CATALOGUE[block], "mortar": ml.CATALOGUE[mortar]})
+
+
+def test_an_unbroken_joint_or_void_stays_a_layer():
+    cavity = ml.brickwork("stretcher", (0.25, 0.06), 0.01, 2, collar="empty")
+    names, thicknesses = zip(
+        *((m.name, d) for m, d in ml.masonry_layers(cavity, PHASES)), strict=True
+    )
+    assert names == ("masonry", "air", "masonry")
+    assert thicknesses == pytest.approx((0.12, 0.01, 0.12))
+
+
+@pytest.mark.parametrize(
+    "cell", [SECTION, ml.brickwork("flemish"), ml.brickwork("english", leaves=3)]
+)
+def test_a_meshed_wall_takes_further_layers_and_loses_what_its_cell_says(cell):
+    phases = {
+        "block": replace(BRICK, conductivity=0.6),
+        "mortar": replace(MORTAR, conductivity=1.2),
+    }
+    board = replace(BRICK, conductivity=0.05, density=100)
+    around = {"outside": [(MORTAR, 0.02)], "inside": [ml.Contact(0.05), (board, 0.04)]}
+    dry = {"phi": 0, "emissivity": 0, "room": ml.Air(20, 0, 1 / 0.13), "finest": 0.01}
+    meshed = ml.meshed_wall(cell, phases, still(), **around, meshing=ml.Meshing(3, 2), **dry)
+    layers = [*around["outside"], *ml.masonry_layers(cell, phases), *around["inside"]]
+    layered = ml.wall_in_weather(layers, still(), **dry)
+    assert layered.u_value == pytest.approx(meshed.u_value, rel=2e-3)
+    for wall in (meshed, layered):
+        assert wall.heat_loss[-1] - wall.heat_loss[-101] == pytest.approx(
+            2 * wall.u_value, rel=5e-3
+        )
+
+    volume = sum(share * phases[name].w(0.8) for name, share in cell.fractions.items())
+    if cell.dim == 3:
+        damp = ml.meshed_wall(cell, phases, still(2), phi=0.8, meshing=ml.Meshing(2, 1))
+        assert damp.water[0] == pytest.approx(volume * cell.size[2], rel=1e-5)
+
+
+def test_contacts_add_their_resistance_to_heat_and_to_liquid():
+    mesh = ml.layered_mesh({"a": 0.05, "b": 0.05})
+    open_to_liquid = replace(BRICK, diffusivity=0, permeability=1e-12, mu=math.inf, conductivity=1)
+    held = {"left": ml.Held(20, 0.999), "right": ml.Held(10, 0.99)}
+    for thermal, liquid in [(0.02, 0), (0, 2.5e10), (0.3, 1e12)]:
+        contact = {("a", "b"): ml.Contact(thermal, liquid)}
+        run = ml.simulate(
+            mesh, open_to_liquid, held, t=15, phi=0.995, hours=1e4, interfaces=contact
+        )
+        drop, inflow = water.KELVIN_PRESSURE * np.log(0.999 / 0.99), run.surfaces["left"]
+        assert inflow.heat[-1] == pytest.approx(10 / (0.1 + thermal), rel=1e-4)
+        assert inflow.water[-1] == pytest.approx(drop / (0.1 / 1e-12 + liquid), rel=1e-4)
+
+
+def test_a_thermal_contact_leaves_the_water_as_it_was():
+    mesh, flood = ml.layered_mesh({"block": 0.05, "mortar": 0.05}), {"left": ml.Held(20, 1)}
+    touching, apart = (
+        ml.simulate(
+            mesh, PHASES, flood, t=20, phi=0.5, hours=20, interfaces=between, tolerance=1e-4
+        )
+        for between in (None, {("block", "mortar"): ml.Contact(thermal=0.01)})
+    )
+    assert apart.water == pytest.approx(touching.water, rel=2e-3)
+
+
+def test_a_contact_stands_between_two_layers():
+    with pytest.raises(ValueError, match="must stand alone between two layers"):
+        ml.wall_in_weather([ml.Contact(0.1), (BRICK, 0.1)], still())
