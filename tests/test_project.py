@@ -17,7 +17,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 LEVELS = {
     "checks": 0, "summary": 0, "progress": 0, "cells": 1, "materials": 1, "homogenization": 2,
-    "transport": 2, "studies": 3, "files": 3, "display": 4, "noise": 4, "reproduce": 5, "cli": 6,
+    "transport": 2, "studies": 3, "files": 4, "display": 5, "noise": 5, "reproduce": 6, "cli": 7,
     "IMPORTED_AT": 0,
 }  # fmt: skip
 

@@ -1,0 +1,86 @@
+"""Drawings of walls through their thickness."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import QuadMesh
+from matplotlib.colors import to_rgb
+from matplotlib.patches import Polygon
+from scipy import ndimage
+
+from ..cells.cell import Cell
+from ..checks import Array
+from . import plots
+
+STRETCHER, HEADER = "#E4B98B", "#B5623C"
+OBLIQUE = np.array([[1, 0], [0, 1], [0.45, 0.5]])  # where a step along x, y and z goes on the page
+
+
+def bond(ax: Axes, wall: Cell, title: str = "") -> None:
+    """The bricks of a `brickwork`, seen from outside and above, with the upper course cut back.
+
+    Bricks that show their length on the face are light, and headers dark.
+    """
+    copies = int(np.ceil(0.9 / wall.size[0])) + 2
+    x = np.append(wall.x[:-1] + wall.size[0] * np.arange(copies)[:, None], copies * wall.size[0])
+    found = ndimage.find_objects(ndimage.label(np.tile(wall.grid == 0, (copies, 1, 1)))[0])
+    bricks = np.array(
+        [
+            [
+                along[[span.start, span.stop]]
+                for along, span in zip((x, *wall.lines[1:]), box, strict=True)
+            ]
+            for box in found
+            if box[0].start > 0 and box[0].stop < x.size - 1
+        ]
+    )
+    longest = np.diff(bricks)[:, [0, 2]].max()
+    is_upper = bricks[:, 1, 0] > wall.size[1] / 2
+    bricks = bricks[
+        bricks[:, 0, 0] < bricks[:, 0, 0].min() + longest * np.where(is_upper, 1.4, 2.9)
+    ]
+    for brick in _back_to_front(bricks):
+        colour = to_rgb(STRETCHER if np.ptp(brick[0]) > 0.75 * longest else HEADER)
+        for axis, end, light in ((2, 0, 0.9), (0, 1, 0.7), (1, 1, 1.0)):
+            ends = np.insert([[0, 0], [1, 0], [1, 1], [0, 1]], axis, end, axis=1)
+            shade = tuple(np.multiply(colour, light))
+            ax.add_patch(Polygon(brick[range(3), ends] @ OBLIQUE, fc=shade, ec="0.15", lw=0.5))
+    ax.autoscale_view()
+    ax.set(aspect="equal", title=title)
+    ax.set_axis_off()
+
+
+def heat_path(ax: Axes, wall: Cell, flux: Array, axis: str, at: float, title: str = "") -> QuadMesh:
+    """``flux[axis, x, y, z]`` on the default mesh, in the cut where "x" or "y" is ``at``.
+
+    The flux is a multiple of its mean along z, which gives the colour.
+    """
+    normal, lines = "xy".index(axis), wall.mesh_lines()
+    index = lines[normal][1:-1].searchsorted(at, "right")
+    across, through = flux[[1 - normal, 2]].take(index, normal + 1)
+    z, side = lines[2], lines[1 - normal]
+    reach = max(np.quantile(np.abs(flux[2] - 1), 0.97), 0.01)
+    colours = ax.pcolormesh(z, side, through, cmap="RdBu_r", vmin=1 - reach, vmax=1 + reach)
+    cut = wall.section(axis, at)
+    plots.outline(ax, cut.mesh_on(cut.x, cut.y))
+
+    even = np.linspace(0, z[-1], 200), np.linspace(0, side[-1], 200)
+    sample = np.ix_(side[1:-1].searchsorted(even[1]), z[1:-1].searchsorted(even[0]))
+    starts = np.column_stack([np.zeros(12), (np.arange(12) + 0.5) / 12 * side[-1]])
+    ax.streamplot(
+        *even, through[sample], across[sample], start_points=starts, color="0.25", linewidth=0.5,
+        arrowstyle="-", broken_streamlines=False,
+    )  # fmt: skip
+    ax.set(aspect="equal", xlabel="z, from outside [m]", ylabel=f"{'yx'[normal]} [m]", title=title)
+    return colours
+
+
+def _back_to_front(bricks: Array) -> list[Array]:
+    """In the order in which they must be drawn: course by course, then far and left ones first."""
+    (left, right), (low, _), (near, far) = bricks.transpose(1, 2, 0)
+    overlap = [(a[:, None] < b) & (a < b[:, None]) for a, b in ((left, right), (near, far))]
+    behind = overlap[0] & (near[:, None] >= far) | overlap[1] & (right[:, None] <= left)
+    behind = np.where(np.isclose(low[:, None], low), behind, low[:, None] < low)
+    waiting, order = list(range(len(bricks))), []
+    while waiting:
+        order.append(waiting.pop(int(behind[np.ix_(waiting, waiting)].sum(axis=0).argmin())))
+    return [bricks[index] for index in order]
