@@ -40,8 +40,16 @@ OTHER = {
     "t_air": ("[-5,5]", "[303,288]"), "t_in": (40, 298.15), "t_ins": ("[20,50]", "[293]"),
     "t_room": (25, 293), "thickness": (0.3, 500), "tolerance": ("1e-3", 1),
     "weather_file": ("site.csv", "absent.epw"), "wet": (0, 30), "width": (1.5, 2400),
+    "leaves": (2, 5), "contact": (0.05, -1), "expansions": ("[5,5,5]", "[8e-6,1e-5,1e-5]"),
+    "t_built": (0, 283), "fixed": ("soffit", " "),
     "young": ("[5,1]", "[11e9,2e9]"),
 }  # fmt: skip
+# Where one notebook's parameter is not like its namesakes
+OWN = {
+    ("12", "young"): ("[5,1,1]", "[11e9,2e9,1e8]"),
+    ("12", "poisson"): ("[0.1,0.3,0.2]", "[20,25,30]"),
+    ("14", "bond"): ("flemish", "running"),
+}
 # What keeps a notebook short, or lets its other parameters act.
 BASE = {
     "07": {"phis": [0.5], "t_ins": [30], "levels": [0.5]},
@@ -113,15 +121,17 @@ def baseline(number, parameters):
 def test_each_parameter_changes_a_result(number, name, tmp_path):
     base = base_of(number, name)
     before = baseline(number, repr(base))
-    for _ in run_cells(number, {}, out=str(tmp_path), **base | {name: OTHER[name][0]}):
-        if any(content != before[table] for table, content in tables(tmp_path).items()):
+    for _ in run_cells(
+        number, {}, out=str(tmp_path), **base | {name: OWN.get((number, name), OTHER[name])[0]}
+    ):
+        if any(content != before.get(table) for table, content in tables(tmp_path).items()):
             return
     pytest.fail(f"{name} changed none of {sorted(before)}")
 
 
 @pytest.mark.parametrize(("number", "name"), EVERY)
 def test_a_wrong_type_or_range_is_refused_by_name(number, name, tmp_path):
-    for value in (OTHER[name][1], True, {"a": 1}):
+    for value in (OWN.get((number, name), OTHER[name])[1], True, {"a": 1}):
         with pytest.raises(ValueError, match=rf"^{name}\b"):
             run_notebook(number, out=str(tmp_path), **{name: value})
     assert not list(tmp_path.iterdir())
