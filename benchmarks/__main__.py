@@ -12,7 +12,9 @@ NAMES = [
     "stress",
     "start_up",
     "pictures",
+    "voxels",
     "wall",
+    "layers",
     "release",
     "notebooks",
 ]

@@ -2,7 +2,7 @@
 
 import ngsolve as ng
 import numpy as np
-from ngsolve.meshes import MakeStructured2DMesh
+from ngsolve.meshes import MakeStructured2DMesh, MakeStructured3DMesh
 
 import masonry_lib as ml
 
@@ -107,3 +107,23 @@ def periodic_tensor(mesh: ng.Mesh, pixels: np.ndarray) -> np.ndarray:
     solutions = [(inverse * load).Evaluate() for load in loads]
     gain = [[ng.InnerProduct(load, solution) for solution in solutions] for load in loads]
     return pixels.mean() * np.eye(2) - gain
+
+
+def voxel_mesh(count: int) -> ng.Mesh:
+    """A periodic unit cube, one hexahedron a voxel."""
+    return MakeStructured3DMesh(True, count, periodic_x=True, periodic_y=True, periodic_z=True)
+
+
+def voxel_tensor(mesh: ng.Mesh, voxels: np.ndarray, solver: str, tolerance: float) -> np.ndarray:
+    """The 3×3 χ_hom of ``voxels[x, y, z]``, by conjugate gradients with this preconditioner."""
+    chi, space = _per_element(mesh, voxels), ng.Periodic(ng.H1(mesh, order=1))
+    u, v = space.TnT()
+    # A trace of mass makes the periodic matrix regular.
+    form = ng.BilinearForm((chi * ng.grad(u) * ng.grad(v) + 1e-8 * u * v) * ng.dx)
+    preconditioner = ng.Preconditioner(form, solver)
+    form.Assemble()
+    inverse = ng.solvers.CGSolver(form.mat, preconditioner.mat, tol=tolerance, maxiter=5000)
+    loads = [ng.LinearForm(chi * ng.grad(v)[axis] * ng.dx).Assemble().vec for axis in range(3)]
+    solutions = [(inverse * load).Evaluate() for load in loads]
+    gain = [[ng.InnerProduct(load, solution) for solution in solutions] for load in loads]
+    return voxels.mean() * np.eye(3) - gain
