@@ -74,3 +74,12 @@ def test_a_plain_function_or_a_table_runs_like_the_built_in_law():
 def test_an_impossible_material_is_named(change, words):
     with pytest.raises(ValueError, match=words):
         replace(ml.MORTAR, **change)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_catalogue_holds_the_layers_of_a_wall(shared):
+    layers = ml.read_materials(shared / "materials/layers.csv")
+    assert len(layers) == 16
+    for name, material in layers.items():
+        assert ml.CATALOGUE[name].source
+        assert replace(ml.CATALOGUE[name], source="") == replace(material, source="")

@@ -1,6 +1,7 @@
 """Measured materials, described by the few numbers that data sheets give."""
 
 import math
+from dataclasses import replace
 
 from .. import checks
 from .isotherms import KunzelIsotherm
@@ -86,4 +87,80 @@ _MATERIALS = [
     measured_material("Cotta sandstone", 2050, 850, 1.8, None, 15, 180, 12, None, _LBNL),
 ]
 
-CATALOGUE = {material.name: material for material in _MATERIALS}
+_THROUGH_MODELICA = "MASEA, through the Modelica library BuildingSystems (UdK Berlin)"
+
+
+def _ribuild(number: int) -> str:
+    return f"material {number} of the RIBuild project's delphin_6_automation"
+
+
+def _layer(name: str, source: str, *values: float | None) -> Material:
+    """The values are those of `measured_material`, and then the porosity."""
+    return replace(measured_material(name, *values[:-1], source), porosity=values[-1])  # type: ignore[arg-type, call-arg]
+
+
+# Further bricks and mortars, plasters, boards and insulation
+_LAYERS = [
+    _layer("soft-moulded brick", _ribuild(901), 1643, 942, 0.6, None, 16.9, 275, 3.6, 0.278, 0.385),
+    _layer("open mortar", _ribuild(902), 1655, 866, 0.5, None, 6.6, 300, 10, 0.6, 0.375),
+    _layer(
+        "inside base plaster", _ribuild(1), 1365, 908, 0.4, None, 13.8, 233, 44.7, 0.0679, 0.485
+    ),
+    _layer("outside render", _ribuild(2), 1270, 960, 0.55, None, 12, 300, 59.6, 0.0093, 0.5),
+    _layer(
+        "restoration render", _ribuild(210), 1390, 850, 0.75, None, 18, 250, 23.8, 0.0289, 0.433
+    ),
+    _layer("glue mortar", _ribuild(705), 1410, 1059, 0.6, None, 22.9, 281, 106, 0.0038, 0.468),
+    _layer(
+        "calcium silicate board",
+        _ribuild(571),
+        270,
+        1158,
+        0.0689,
+        None,
+        3.85,
+        830,
+        4.74,
+        1.11,
+        0.91,
+    ),
+    _layer(
+        "mineral foam board", _ribuild(6), 99, 1331, 0.042, None, 6.73, 100, 5.31, 0.00599, 0.963
+    ),
+    _layer("perlite board", _ribuild(10), 100, 1640, 0.0462, None, 8, 546, 3.55, 1.98, 0.962),
+    _layer(
+        "expanded polystyrene",
+        _ribuild(187) + "; w_f assumed to fill the pores",
+        23,
+        1500,
+        0.036,
+        None,
+        96,
+        930,
+        1.07,
+        1e-05,
+        0.93,
+    ),
+    _layer(
+        "wood fibre board", _THROUGH_MODELICA, 168, 1700, 0.0381, 0.5, 3.3, 526, 17.3, 0.0033, 0.88
+    ),
+    _layer("plasterboard", _THROUGH_MODELICA, 732, 1384, 0.1925, 8, 6.8, 353, 7.4, 0.13, 0.72),
+    _layer("gypsum plaster", _MODELICA, 1721, 850, 0.2, 3.22, 13, 264, 1.8, 0.303, 0.31),
+    _layer("concrete", _MODELICA, 2300, 850, 1.6, None, 180, 150, 85, 0.003, 0.18),
+    _layer(
+        "mineral wool",
+        _MODELICA + "; A = 0, as it stores no water there",
+        60,
+        850,
+        0.04,
+        None,
+        1.3,
+        0,
+        0,
+        0,
+        0.95,
+    ),
+    _layer("old oak", _THROUGH_MODELICA, 740, 1600, 0.1522, 1.3, 223, 349, 104, 0.0017, 0.35),
+]
+
+CATALOGUE = {material.name: material for material in _MATERIALS + _LAYERS}

@@ -19,7 +19,7 @@ from .layers import Layer, stack
 
 _WOOL = Material(name="wool", density=60, heat_capacity=850, conductivity=0.04, isotherm=0, mu=1.3)
 MATERIALS = [
-    *CATALOGUE.values(),
+    *list(CATALOGUE.values())[:10],
     *HAMSTAD4.values(),
     *HAMSTAD5.values(),
     EN15026,
