@@ -86,3 +86,10 @@ def evaluate(law: Law, at: ArrayLike) -> Array:
             return np.asarray(law(points), dtype=float) + np.zeros(points.shape)  # type: ignore[arg-type]
         except (TypeError, ValueError):
             return np.vectorize(law, otypes=[float])(points)
+
+
+def times(law: Law, factor: float) -> Law:
+    """A law whose values are so many times as large."""
+    if not callable(law):
+        return factor * law
+    return law if factor == 1 else lambda at: factor * evaluate(law, at)

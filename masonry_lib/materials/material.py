@@ -12,7 +12,7 @@ from .. import checks
 from ..checks import ZERO_CELSIUS, Array
 from ..summary import Summary
 from . import water
-from .laws import Law, Table, evaluate
+from .laws import Law, Table, evaluate, times
 
 DRIEST = 1e-12  # stands for φ = 0 in laws that take its logarithm
 GRAIN_DENSITY = 2650.0  # kg/m³, of quartz: what we assume for the solid between the pores
@@ -102,6 +102,18 @@ class Material(Summary):
         if self.redistribution is None:
             return self
         return replace(self, diffusivity=self.redistribution, permeability=0, redistribution=None)
+
+    def scaled(
+        self, *, absorption: float = 1.0, conductivity: float = 1.0, mu: float = 1.0
+    ) -> "Material":
+        """The material with its A, χ and μ times these factors. Liquid transport goes as A²."""
+        liquid = checks.positive("absorption", absorption) ** 2
+        factors = dict.fromkeys(("diffusivity", "permeability", "redistribution"), liquid)
+        factors["conductivity"] = checks.positive("conductivity", conductivity)
+        factors["mu"] = checks.positive("mu", mu)
+        laws = {name: getattr(self, name) for name in factors}
+        changed = {k: times(law, factors[k]) for k, law in laws.items() if law is not None}
+        return replace(self, **changed)  # type: ignore[arg-type]
 
     @property
     def pore_water(self) -> float:
