@@ -1,5 +1,6 @@
 """The effective matrix of heat and moisture transport together."""
 
+import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -27,6 +28,9 @@ from .two_phases import TwoPhases
 
 TIGHT = 1e-12  # the share of the most open phase that a watertight one is solved with
 QUANTITIES = ("conduction of heat", "transport of water")
+
+# A curve is a few numbers, and depends on a cell's shape alone: other materials can use it again.
+_CURVES: dict[tuple[str, bytes], TwoPhases] = {}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -116,7 +120,12 @@ class CoupledCell:
         self._other = int(np.argmax(is_other))
         self._two_phases, self._many_phases = None, ManyPhases(self._grid, self._plain)
         if len(set(map(id, materials))) <= 2:
-            self._two_phases = TwoPhases(lambda r: self._plain(np.where(is_other, r, 1)).matrix)
+            grid = self._grid
+            shape = [*grid.lines, np.take(is_other, grid.labels), np.array([grid.is_wall])]
+            key = boundary, hashlib.sha256(b"|".join(part.tobytes() for part in shape)).digest()
+            if key not in _CURVES:
+                _CURVES[key] = TwoPhases(lambda r: self._plain(np.where(is_other, r, 1)).matrix)
+            self._two_phases = _CURVES[key]
 
     def tensors(self, materials: Sequence[Material], t: Array, phi: Array) -> Array:
         """The matrices ``[t, phi, row, column]``, for ``phi`` above zero."""
