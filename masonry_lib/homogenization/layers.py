@@ -50,7 +50,7 @@ def masonry_layers(
             f"The cell has {cell.labels.size:,} pixels, and masonry_layers takes {MAX_PIXELS:,}. "
             "Sample it down with cell.pixelated(...)."
         )
-    for doubt in layer_doubts(cell, phases):
+    for doubt in (doubts := tuple(layer_doubts(cell, phases))):
         warnings.warn(doubt, LayersWarning, stacklevel=2)
     layers: list[Layer] = []
     for start, end, name in _spans(cell):
@@ -62,7 +62,7 @@ def masonry_layers(
         own = {cell.phases[index]: materials[index] for index in present}
         piece = replace(piece, labels=labels.reshape(piece.labels.shape), phases=tuple(own))
         mixed = effective_material(between_faces(piece), own, name=name, progress=progress)
-        layers.append((mixed, end - start))
+        layers.append((replace(mixed, doubts=doubts), end - start))
     return layers
 
 

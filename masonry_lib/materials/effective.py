@@ -24,6 +24,7 @@ class EffectiveMaterial(Summary):
 
     ``parts`` pairs each phase with its volume fraction. Storage is their exact average.
     ``redistribution`` is the table of the phases' second liquid laws, if they have some.
+    ``doubts`` says why, as a layer of a wall, it may be wrong in rain.
 
     Every such matrix can be written as Künzel's with four coefficients a direction:
     heat flux = −χ ∇t − L ∇p and water flux = −δ_p ∇p − D_φ ∇φ. They span many decades, so it is
@@ -36,6 +37,7 @@ class EffectiveMaterial(Summary):
     tensors: Array
     parts: tuple[tuple[float, Material], ...]
     redistribution: "EffectiveMaterial | None" = None
+    doubts: tuple[str, ...] = ()
 
     air_permeability = staticmethod(water.air_permeability)
 
