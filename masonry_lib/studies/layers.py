@@ -53,7 +53,9 @@ class Stack(NamedTuple):
         number = checks.whole("The number of a layer", number, high=len(self.thicknesses))
         return self.subdomains[f"layer {number}"]
 
-    def by_layer(self, name: str, values: float | Sequence[float]) -> float | dict[str, float]:
+    def by_layer(
+        self, name: str, values: float | Sequence[float] | Array
+    ) -> float | dict[str, float]:
         """One value as it is, and one for each layer as {subdomain: value}."""
         count = len(self.thicknesses)
         if not isinstance(values, list | tuple | np.ndarray) or np.ndim(values) != 1:

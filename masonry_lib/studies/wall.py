@@ -94,27 +94,47 @@ def wall_in_weather(
     See `outer_face` for ``azimuth``, ``repeat`` and further arguments, `simulate` for
     ``tolerance`` and `layered_mesh` for ``finest``.
     """
-    wall = stack(layers)
-    mesh = wall.mesh(finest, GROWTH)
     outside = outer_face(weather, azimuth, repeat=repeat, **face)
+    wall = run_wall(
+        stack(layers), outside, room, len(weather) * int(repeat), t=t, phi=phi, sources=sources,
+        tolerance=tolerance, finest=finest, progress=progress,
+    )  # fmt: skip
+    notes = (*assumptions(weather), *wall.simulation.notes)
+    return replace(wall, simulation=replace(wall.simulation, notes=notes))
+
+
+def run_wall(
+    wall: Stack,
+    outside: Air,
+    room: Air,
+    duration: int,
+    *,
+    t: float | Sequence[float] | Array,
+    phi: float | Sequence[float] | Array,
+    condensate: float | Array = 0.0,
+    sources: Mapping[int, Source] | None,
+    tolerance: float,
+    finest: float = FINEST,
+    progress: bool,
+) -> WallRun:
+    """The same between any two airs, for a ``duration`` in hours."""
+    mesh, hours = wall.mesh(finest, GROWTH), np.arange(duration + 1.0)
     if wall.outer_sd:
         outside = replace(outside.coated(wall.outer_sd), rain=0.0)
-    hours = np.arange(len(weather) * int(repeat) + 1.0)
     run = simulate(
         mesh,
         wall.materials,
         {"left": outside, "right": room.coated(wall.inner_sd) if wall.inner_sd else room},
         t=wall.by_layer("t", t),
         phi=wall.by_layer("phi", phi),
+        condensate=condensate,
         sources={name: s for k, s in (sources or {}).items() for name in wall.subdomains_of(k)},
         interfaces=wall.touching(mesh),
-        hours=hours[-1],
+        hours=duration,
         times=hours,
         tolerance=tolerance,
         progress=progress,
     )
-
-    run = replace(run, notes=(*assumptions(weather), *run.notes))
     resistance = OUTER_RESISTANCE + dry_resistance(wall) + INNER_RESISTANCE
     extent = np.ptp(mesh.p, axis=1)
     area = float(extent.prod() / sum(wall.thicknesses.values())) if wall.meshed else 1.0

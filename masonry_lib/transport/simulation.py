@@ -9,6 +9,7 @@ from scipy import sparse
 from skfem import Basis, Mesh
 
 from .. import checks
+from ..checks import Array
 from ..materials.paper import SANDSTONE
 from ..progress import progress_bar
 from .elements import element_of_order, nodal_basis
@@ -22,6 +23,7 @@ from .stops import MAX_OUTPUT_VALUES as MAX_OUTPUT_VALUES
 from .stops import output_times, stops_for
 from .surfaces import Source, Surface
 from .surplus import absorption_notes, water_in_the_pores
+from .tables import CONDENSATE
 
 MAX_HOURS = 1000 * 8766.0
 
@@ -34,6 +36,7 @@ def simulate(
     t: Start,
     phi: Start,
     hours: float,
+    condensate: ArrayLike = 0.0,
     sources: Mapping[str, Source] | None = None,
     interfaces: Interfaces | None = None,
     times: ArrayLike = (),
@@ -53,6 +56,8 @@ def simulate(
     t, phi
         The initial state: a number, a nodal array, a function of ``x[axis, node]``, or
         {subdomain: any of these}.
+    condensate
+        Water above saturation at the start, in kg/m³, as an earlier run has left it where φ = 1.
     sources
         {subdomain: `Source`}.
     interfaces
@@ -86,6 +91,7 @@ def simulate(
     probe = _probe_matrix(basis, probes)
     problem = Kunzel(basis, materials, surfaces, tolerance, t_scale, sources=sources, seams=seams)
     initial = start_state(basis, materials, t, phi, origin)
+    initial[1] += _surplus(condensate, initial[1])
     stops = stops_for(outputs, max_step, surfaces, sources)
 
     traced = np.unique(probe.indices)
@@ -118,6 +124,13 @@ def simulate(
         sources=dict(zip(sources, flows[len(surfaces) :], strict=True)),
         notes=tuple(notes),
     )
+
+
+def _surplus(condensate: ArrayLike, phi: Array) -> Array:
+    given = checks.finite_array("condensate", condensate)
+    if given.shape not in [(), phi.shape] or (given < 0).any() or (given * (phi < 1)).any():
+        raise ValueError("condensate must be 0 or more for each node, and 0 where phi is below 1.")
+    return given / CONDENSATE
 
 
 def compile_solver() -> None:
