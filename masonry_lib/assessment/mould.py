@@ -1,0 +1,78 @@
+"""The mould index of Ojanen et al. (2010), as Laukkarinen's comsol_tools gives it.
+
+Growth begins at an index of 1, and can be seen at 3.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..checks import Array
+
+
+class Sensitivity(NamedTuple):
+    """The speed of growth below and above M = 1, the terms of its ceiling, and the least RH."""
+
+    young: float
+    grown: float
+    a: float
+    b: float
+    c: float
+    least_humidity: float
+
+
+SENSITIVITIES = {
+    "very sensitive": Sensitivity(1, 2, 1, 7, 2, 80),
+    "sensitive": Sensitivity(0.578, 0.386, 0.3, 6, 1, 80),
+    "medium resistant": Sensitivity(0.072, 0.097, 0, 5, 1.5, 85),
+    "resistant": Sensitivity(0.033, 0.014, 0, 3, 1, 85),
+}
+
+
+def mould_index(
+    t: ArrayLike, phi: ArrayLike, sensitivity: str = "very sensitive", decline: float = 0.25
+) -> Array:
+    """The index after each hour of ``t`` in °C and ``phi``, starting from 0.
+
+    ``sensitivity`` is "very sensitive", "sensitive", "medium resistant" or "resistant". While it is
+    too dry or too cold, the mould recedes at the share ``decline`` of its speed on pine.
+    """
+    kind = SENSITIVITIES[checks.choice("sensitivity", sensitivity, SENSITIVITIES)]
+    decline = checks.number("decline", decline, low=0, high=1)
+    t, phi = checks.finite_array("t", t), checks.finite_array("phi", phi)
+    if (
+        max(t.ndim, phi.ndim) != 1
+        or (t.ndim == phi.ndim and t.size != phi.size)
+        or not t.size * phi.size
+    ):
+        raise ValueError("t and phi must each have one value for every hour.")
+    for end in (np.min, np.max):
+        checks.celsius("t", end(t)), checks.humidity("phi", end(phi))
+    t, humidity = np.broadcast_arrays(t, 100 * phi)
+
+    critical = np.maximum(100 - 3.13 * t + 0.16 * t**2 - 0.00267 * t**3, kind.least_humidity)
+    grows = (t > 0) & (t < 50) & (humidity >= critical)
+    if not grows.any():
+        return np.zeros(t.size)
+    with np.errstate(all="ignore"):  # in the hours without growth
+        excess = (humidity - critical) / (100 - critical)
+        ceiling = kind.a + kind.b * excess - kind.c * excess**2
+        speed = 1 / (168 * np.exp(66.02 - 0.68 * np.log(t) - 13.9 * np.log(humidity)))
+    hour = np.arange(t.size)
+    spell = hour - np.maximum.accumulate(np.where(grows, hour, -1))
+    loss = decline / 24 * np.select([spell <= 6, spell <= 24], [0.032, 0], 0.016)
+
+    index, history = 0.0, []
+    for growing, rate, top, lost in zip(
+        *(a.tolist() for a in (grows, speed, ceiling, loss)), strict=True
+    ):
+        if growing:
+            room = max(1 - math.exp(2.3 * (index - top)), 0)
+            index += (kind.young if index < 1 else kind.grown) * room * rate
+        else:
+            index = max(index - lost, 0.0)
+        history.append(index)
+    return np.array(history)
