@@ -1,0 +1,70 @@
+"""Where in a wall to look: which layers insulate, and where rain may leak in."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import checks
+from ..studies.layers import Layers, Stack
+from ..transport.interfaces import Interface
+
+INSULATES = 0.15  # W/(m K), dry
+DEEPEST_LEAK, LEAK_THICKNESS = 0.1, 0.01  # m
+
+
+class Places(NamedTuple):
+    """Depths from the outer face, in m.
+
+    ``behind`` lists each insulation's face towards the masonry. Frost is judged between the two
+    ``frost`` depths: outside insulation and its render are made to stand it.
+    """
+
+    behind: list[float]
+    frost: tuple[float, float]
+
+
+def places_in(wall: Stack, insulation: Sequence[int] | None) -> Places:
+    """``insulation`` numbers the layers that insulate; by default their conductivity tells."""
+    materials, thicknesses = list(wall.materials.values()), np.array([*wall.thicknesses.values()])
+    chi = np.array([float(material.chi(0.0)) for material in materials])
+    masonry = int(np.argmax(thicknesses * [material.density for material in materials]))
+    insulates = (chi < min(INSULATES, chi[masonry] / 2)) & [m.name != "air" for m in materials]
+    if insulation is not None:
+        numbers = [
+            checks.whole("insulation", k, high=len(materials)) for k in np.atleast_1d(insulation)
+        ]
+        insulates = np.isin(np.arange(len(materials)) + 1, numbers)
+    faces = np.append(0, np.cumsum(thicknesses))
+    behind = [float(faces[k + (k < masonry)]) for k in np.flatnonzero(insulates)]
+    outer = max([0.0, *(faces[k + 1] for k in np.flatnonzero(insulates[:masonry]))])
+    return Places(behind, (float(outer), float(faces[-1])))
+
+
+def leak_depth(wall: Stack, places: Places) -> float:
+    """Behind outside insulation or a render; in bare masonry, a brick's width in."""
+    first, *others = wall.thicknesses.values()
+    return places.frost[0] or (
+        first if others and first <= DEEPEST_LEAK else min(first / 3, DEEPEST_LEAK)
+    )
+
+
+def with_leaky_layer(layers: Layers, depth: float) -> tuple[Layers, int, float]:
+    """The layers with a thin one cut out from a depth on, and that one's number and thickness."""
+    reached, number = 0.0, 0
+    for index, layer in enumerate(layers):
+        if isinstance(layer, Interface):
+            continue
+        material, thickness = layer  # type: ignore[misc]
+        number += 1
+        if reached + thickness > depth + 1e-9:
+            before = depth - reached if depth - reached > 1e-6 else 0.0
+            leaky = (
+                thickness - before if thickness - before < 2 * LEAK_THICKNESS else LEAK_THICKNESS
+            )
+            pieces = [
+                (material, d) for d in (before, leaky, thickness - before - leaky) if d > 1e-9
+            ]
+            return [*layers[:index], *pieces, *layers[index + 1 :]], number + (before > 0), leaky
+        reached += thickness
+    raise ValueError(f"leak_depth = {depth:g} m lies beyond the wall, of {reached:g} m.")
