@@ -1,3 +1,7 @@
+from .assessment.assess import assess as assess
+from .assessment.heat import daily_response as daily_response
+from .assessment.mould import mould_index as mould_index
+from .assessment.uncertainty import sample_walls as sample_walls
 from .cells.bonds import english_bond as english_bond
 from .cells.bonds import flemish_bond as flemish_bond
 from .cells.bonds import running_bond as running_bond
@@ -8,6 +12,7 @@ from .cells.meshing import Meshing as Meshing
 from .cells.random_coursed import random_coursed as random_coursed
 from .cells.sepuc import fit_sepuc as fit_sepuc
 from .files.decks import write_deck as write_deck
+from .files.example_weather import example_weather as example_weather
 from .files.humidity import read_humidity as read_humidity
 from .files.hygrothermal import write_hygrothermal_tables as write_hygrothermal_tables
 from .files.materials import read_materials as read_materials
@@ -15,6 +20,9 @@ from .files.meshes import read_mesh as read_mesh
 from .files.meshes import write_fields as write_fields
 from .files.pictures import read_wall as read_wall
 from .files.voxels import read_voxels as read_voxels
+from .files.wall_file import describe_wall as describe_wall
+from .files.wall_file import read_wall_file as read_wall_file
+from .files.wall_file import write_wall_file as write_wall_file
 from .files.weather import read_weather as read_weather
 from .homogenization.bounds import bounds as bounds
 from .homogenization.conduction import conductivity as conductivity
@@ -39,6 +47,7 @@ from .materials.paper import SANDSTONE as SANDSTONE
 from .materials.voids import void_conductivity as void_conductivity
 from .studies.flux_test import flux_test as flux_test
 from .studies.meshed_wall import meshed_wall as meshed_wall
+from .studies.room import room_climate as room_climate
 from .studies.sweep import sweep as sweep
 from .studies.thermal_stress import thermal_stress as thermal_stress
 from .studies.wall import wall_in_weather as wall_in_weather

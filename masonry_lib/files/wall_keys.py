@@ -1,0 +1,183 @@
+"""The keys of a wall file, and what each may hold."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
+
+from .. import checks
+from ..cells.brickwork import BONDS
+from ..studies.room import CLIMATES
+
+FORMAT = 1
+
+Check = Callable[[str, object], object]
+Keys = Mapping[str, tuple[Check, str]]  # each key's check and its meaning
+
+
+def text(name: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise ValueError(f"{name} = {value!r} must be text in quotes.")
+    return value
+
+
+def texts(name: str, value: object) -> list[str]:
+    return [text(name, one) for one in (value if isinstance(value, list | tuple) else [value])]
+
+
+def _number(unit: str = "", low: float = -math.inf, high: float = math.inf) -> Check:
+    return partial(checks.number, unit=unit, low=low, high=high)
+
+
+def _word(*options: str) -> Check:
+    spelled = {option.casefold(): option for option in options}
+    return lambda name, value: (
+        spelled.get(text(name, value).casefold()) or checks.choice(name, value, options)
+    )
+
+
+def _numbers(count: int, check: Check) -> Check:
+    def listed(name: str, value: object) -> list[object]:
+        if not isinstance(value, list | tuple) or len(value) != count:
+            raise ValueError(f"{name} = {value!r} must be a list of {count} numbers.")
+        return [check(name, one) for one in value]
+
+    return listed
+
+
+def _sd(name: str, value: object) -> float:
+    return math.inf if value == math.inf else checks.positive(name, value, "m")
+
+
+def _columns(name: str, value: object) -> dict[str, str]:
+    if not isinstance(value, Mapping):
+        raise ValueError(f'{name} must be like {{ t = "Teplota", phi = "Vlhkost [%]" }}.')
+    return {key: text(name, header) for key, header in value.items()}
+
+
+_THICKNESS = partial(checks.length, high=5)
+TOP: Keys = {
+    "format": (checks.whole, "the version of this file's format"),
+    "name": (text, ""),
+    "notes": (text, ""),
+    "azimuth": (_number("degrees", 0, 360), "where the wall faces, clockwise from north"),
+    "materials": (texts, "files of your own materials"),
+}
+LAYER: Keys = {
+    "material": (text, ""),
+    "thickness": (_THICKNESS, "m"),
+    "sd": (_sd, "a foil, in m of still air"),
+}
+SECTIONS: Mapping[str, Keys] = {
+    "masonry": {
+        "block_material": (text, ""),
+        "mortar_material": (text, ""),
+        "bond": (_word(*BONDS), ", ".join(BONDS)),
+        "block": (_numbers(2, _THICKNESS), "length and height in m"),
+        "joint": (partial(checks.length, high=0.2), "m"),
+        "head_joint": (partial(checks.length, high=0.2), "m"),
+        "leaves": (partial(checks.whole, high=4), "the thickness in widths of a brick"),
+        "collar": (_word("filled", "empty"), "the joints between the leaves"),
+        "picture": (text, ""),
+        "view": (_word("face", "section"), "face, or section with the outside on the left"),
+        "width": (partial(checks.length, high=200), "of the wall in the picture, in m"),
+        "corners": (_numbers(8, _number("pixels")), "pixels"),
+        "marks": (text, ""),
+        "mortar_tone": (_word("auto", "light", "dark"), ""),
+        "mortar_share": (_number("", 0, 0.9), "of the face"),
+        "thickness": (_THICKNESS, "m"),
+    },
+    "outside": LAYER,
+    "inside": LAYER,
+    "weather": {
+        "file": (texts, ""),
+        "columns": (_columns, ""),
+        "latitude": (_number("degrees", -90, 90), "degrees"),
+        "longitude": (_number("degrees", -180, 180), "degrees"),
+        "utc_offset": (_number("h", -14, 14), "h"),
+        "annual_rain": (_number("mm", 0, 30_000), "mm, to which the file's rain is rescaled"),
+        "rain_exposure": (_number("", 0, 2), "the share of the driving rain that hits the face"),
+        "absorptance": (_number("", 0, 1), "the share of the sun that the face absorbs"),
+        "leak": (_number("", 0, 1), "the share of the rain on the face that gets behind it"),
+    },
+    "room": {
+        "climate": (_word(*CLIMATES), ""),
+        "t": (checks.celsius, "°C"),
+        "phi": (checks.humidity, "0 to 1"),
+        "file": (text, ""),
+        "columns": (_columns, ""),
+    },
+}
+
+# The forms that a section may take, as (keys that it needs, further keys that it may have)
+_PHASES = {"block_material", "mortar_material"}
+_READING = {"corners", "marks", "mortar_tone", "mortar_share"}
+_LAYER_FORMS = [({"material", "thickness"}, set[str]()), ({"sd"}, set[str]())]
+FORMS: Mapping[str, list[tuple[set[str], set[str]]]] = {
+    "masonry": [
+        (_PHASES | {"bond", "block", "joint", "leaves"}, {"head_joint", "collar"}),
+        (_PHASES | {"picture", "width", "view"}, _READING | {"thickness"}),
+        (_PHASES | {"mortar_share", "thickness"}, set()),
+    ],
+    "outside": _LAYER_FORMS,
+    "inside": _LAYER_FORMS,
+    "weather": [
+        (set(), {"annual_rain", "rain_exposure", "absorptance", "leak"}),
+        ({"file"}, set(SECTIONS["weather"])),
+    ],
+    "room": [(set(), {"climate"}), ({"t", "phi"}, set()), ({"file"}, {"columns"})],
+}
+
+
+def checked(content: Mapping[str, object]) -> dict[str, object]:
+    """The clean content of a wall file. Errors name the section and the key."""
+    if "format" not in content:
+        raise ValueError(f"the first line must be format = {FORMAT}.")
+    if checks.whole("format", content["format"]) > FORMAT:
+        raise ValueError(f"it has format {content['format']}, which needs a newer masonry_lib.")
+    clean: dict[str, object] = {}
+    for key, value in content.items():
+        if key in ("outside", "inside"):
+            if not isinstance(value, list):
+                raise ValueError(f"write [[{key}]], with double brackets, above each layer.")
+            clean[key] = [_section(key, one, f"[[{key}]] {k}") for k, one in enumerate(value, 1)]
+        elif key in SECTIONS:
+            clean[key] = _section(key, value, f"[{key}]")
+        else:
+            clean |= _values({key: value}, TOP, "")
+    for key, shown in {"azimuth": "azimuth", "masonry": "the section [masonry]"}.items():
+        if key not in clean:
+            raise ValueError(f"{shown} is missing.")
+    return clean
+
+
+def _section(kind: str, given: object, place: str) -> dict[str, object]:
+    if not isinstance(given, Mapping):
+        raise ValueError(f"{place} must be a section with keys of its own.")
+    values = _values(given, SECTIONS[kind], f"{place}: ")
+    keys = set(values)
+    needs, may = min(
+        FORMS[kind], key=lambda form: (len(keys - form[0] - form[1]), len(form[0] - keys))
+    )
+    if extra := sorted(keys - needs - may):
+        raise ValueError(
+            f"{place}: {extra[0]} does not go with {', '.join(sorted(keys & (needs | may)))}."
+        )
+    if kind == "masonry" and "view" in keys and ("thickness" in keys) != (values["view"] == "face"):
+        raise ValueError(
+            f"{place}: a face needs a thickness, and a section's thickness is its width."
+        )
+    if lacking := sorted(needs - keys):
+        raise ValueError(f"{place}: {' and '.join(lacking)} must be given too.")
+    return values
+
+
+def _values(given: Mapping[str, object], keys: Keys, place: str) -> dict[str, object]:
+    for key in given:
+        if key not in keys:
+            homes = [f"under [{name}]" for name, own in SECTIONS.items() if key in own]
+            homes += ["at the top, above all sections"] * (key in TOP)
+            hint = checks.suggestion(key, [*keys, *([] if place else SECTIONS)])
+            raise ValueError(
+                f"{place}there is no key {key!r}.{f' It belongs {homes[0]}.' if homes else hint}"
+            )
+    return {key: keys[key][0](place + key, value) for key, value in given.items()}
