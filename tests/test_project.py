@@ -17,7 +17,8 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 LEVELS = {
     "checks": 0, "summary": 0, "progress": 0, "cells": 1, "materials": 1, "homogenization": 2,
-    "transport": 2, "studies": 3, "files": 4, "display": 5, "noise": 5, "reproduce": 6, "cli": 7,
+    "transport": 2, "studies": 3, "files": 4, "assessment": 4,
+    "pages": 5, "display": 5, "noise": 5, "reproduce": 6, "cli": 7,
     "IMPORTED_AT": 0,
 }  # fmt: skip
 
@@ -79,7 +80,7 @@ def test_links_lead_somewhere(page):
 def test_the_examples_run_and_print_what_they_say(page, tmp_path, monkeypatch, capsys):
     text, namespace = page.read_text(encoding="utf-8"), {"__name__": "__main__"}
     monkeypatch.chdir(tmp_path)
-    for name, content in re.findall(r"`([\w.]+)`:\n\n```csv\n(.*?)```", text, re.DOTALL):
+    for name, content in re.findall(r"`([\w.]+)`:\n\n```(?:csv|toml)\n(.*?)```", text, re.DOTALL):
         Path(name).write_text(content, encoding="utf-8")
     for code in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
         exec(code, namespace)
