@@ -1,0 +1,70 @@
+"""Two measured walls, predicted from stated properties with nothing fitted."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+import masonry_lib as ml
+
+
+def rms(difference):
+    return np.sqrt(np.nanmean(np.square(difference), axis=0))
+
+
+def test_the_heat_flux_of_holzkirchens_insulated_brick_wall(shared):
+    record = pd.read_csv(shared / "measurements/holzkirchen_brick_wall.csv")
+    layers = {  # from the room: m, W/(m K), kg/m³, J/(kg K)
+        "plaster": (0.01, 1.0, 1200, 1000),
+        "brick": (0.30, 0.22, 800, 1000),
+        "old render": (0.03, 1.0, 1200, 1000),
+        "polystyrene": (0.08, 0.04, 80, 840),
+        "render": (0.01, 0.8, 1200, 1000),
+    }
+    materials = {
+        name: ml.Material(conductivity=chi, density=rho, heat_capacity=c, isotherm=0, mu=math.inf)
+        for name, (_, chi, rho, c) in layers.items()
+    }
+    hours, first = record["time_s"] / 3600, record.iloc[0]
+    faces = {"left": "t_inner_surface_C", "right": "t_outer_surface_C"}
+    start = first[["t_inner_surface_C", "t_under_insulation_C", "t_outer_surface_C"]].to_numpy()
+    run = ml.simulate(
+        ml.layered_mesh({name: values[0] for name, values in layers.items()}), materials,
+        {side: ml.Held(t=ml.Series(hours, record[column])) for side, column in faces.items()},
+        t=lambda x: np.interp(x[0], [0, 0.34, 0.43], start), phi=0,
+        hours=hours.iloc[-1], times=hours,
+    )  # fmt: skip
+    miss = rms((run.surfaces["left"].heat - record["q_inner_W_m2"])[hours >= 48])
+    assert miss < 0.5
+
+
+def test_temperature_and_humidity_in_a_wood_fibre_wall(shared):
+    record = pd.read_csv(shared / "measurements/wood_fibre_wall.csv")
+    hours, depths, phi = record["time_s"] / 3600, [0, 4, 8, 12, 16], np.linspace(0, 1, 101)
+    t, damp = (
+        record[[name.format(x) for x in depths]].to_numpy() for name in ("t_{}cm_C", "phi_{}cm")
+    )
+    # The laboratory's properties. Our c and χ do not depend on t, so we take the faces' mean.
+    w, mean = 42.706 * phi - 77.376 * phi**2 + 72.992 * phi**3, t[:, [0, -1]].mean()
+    board = ml.Material(
+        density=146,
+        heat_capacity=1103.1 + 11.271 * mean,
+        isotherm=ml.Table(phi, w),
+        conductivity=lambda w: 0.038 + 1.92e-4 * w + 1.08e-4 * mean,
+        air_permeability=2e-10,
+        mu=ml.Table(w, 2e-10 / (3.75e-11 * (6.59 / 3.75) ** ((phi - 0.25) / 0.5))),
+    )
+    faces = {
+        side: ml.Held(ml.Series(hours, t[:, k]), ml.Series(hours, damp[:, k]))
+        for side, k in (("left", 0), ("right", -1))
+    }
+    run = ml.simulate(
+        ml.layered_mesh(dict.fromkeys("abcd", 0.04), finest=4e-3), board, faces,
+        t=lambda x: np.interp(100 * x[0], depths, t[0]),
+        phi=lambda x: np.interp(100 * x[0], depths, damp[0]),
+        hours=hours.iloc[-1], times=hours,
+    )  # fmt: skip
+    sensors = [np.abs(100 * run.x[0] - depth).argmin() for depth in depths[1:-1]]
+    in_t, in_phi = rms(run.t[:, sensors] - t[:, 1:-1]), rms(run.phi[:, sensors] - damp[:, 1:-1])
+    assert in_t.max() < 0.8
+    assert in_phi.max() < 0.07
