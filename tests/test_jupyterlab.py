@@ -1,6 +1,4 @@
-"""Notebooks 06, 07 and 11 in JupyterLab, in a real browser."""
-
-import shutil
+"""Notebooks 06, 07, 11 and 15 in JupyterLab, in a real browser."""
 
 import pytest
 from jupyterlab_tools import jupyterlab, pictures, redrawn, run_all
@@ -17,10 +15,11 @@ def figures_changed(page, action):
     return sum(old != new for old, new in zip(before, pictures(page), strict=True))
 
 
-@pytest.mark.parametrize(("number", "sliders"), [("06", 2), ("07", 2), ("11", 1)])
+@pytest.mark.parametrize(("number", "sliders"), [("06", 2), ("07", 2), ("11", 1), ("15", 3)])
 def test_each_control_changes_exactly_one_figure(number, sliders, program, tmp_path):
     name = "mon mur é.ipynb"
-    shutil.copy(NOTEBOOKS[number], tmp_path / name)
+    text = NOTEBOOKS[number].read_text(encoding="utf-8")
+    (tmp_path / name).write_text(text.replace("samples = 32 ", "samples = 0 "), encoding="utf-8")
     with jupyterlab(tmp_path, program("chromium", "google-chrome")) as open_notebook:
         page = open_notebook(name)
         widget = run_all(page)
@@ -29,6 +28,9 @@ def test_each_control_changes_exactly_one_figure(number, sliders, program, tmp_p
         for handle in handles:
             assert figures_changed(page, lambda handle=handle: handle.press("ArrowRight")) == 1
 
+        if number == "15":
+            widget.get_by_text("70 mm, facing 60°, room φ +0.05").wait_for()
+            return
         if number != "11":
             widget.get_by_text("φ = 0.61, t_in = 26 °C").wait_for()
             return

@@ -40,6 +40,8 @@ OTHER = {
     "t_air": ("[-5,5]", "[303,288]"), "t_in": (40, 298.15), "t_ins": ("[20,50]", "[293]"),
     "t_room": (25, 293), "thickness": (0.3, 500), "tolerance": ("1e-3", 1),
     "weather_file": ("site.csv", "absent.epw"), "wet": (0, 30), "width": (1.5, 2400),
+    "wall_file": ("wall.toml", "absent.toml"), "view": ("section", "side"), "foil": (1, 0),
+    "board": ("perlite board", "perlit"), "samples": (8, -1),
     "leaves": (2, 5), "contact": (0.05, -1), "expansions": ("[5,5,5]", "[8e-6,1e-5,1e-5]"),
     "t_built": (0, 283), "fixed": ("soffit", " "),
     "young": ("[5,1]", "[11e9,2e9]"),
@@ -55,11 +57,12 @@ BASE = {
     "07": {"phis": [0.5], "t_ins": [30], "levels": [0.5]},
     "08": {"phis": [0.5], "fluxes": [10, 100]},
     "13": {"days": 20, "check_days": 1, "wet": 1},
+    "15": {"samples": 0},
 }
 PHOTO = {"picture": "wall.png"}
 NEEDS = dict.fromkeys(["width", "corners", "mortar_tone", "mortar_share", "megapixels"], PHOTO)
 NEEDS["mesh_unit"] = {"mesh_file": "section.inp"}
-NEEDS["marks"] = PHOTO
+NEEDS["marks"] = NEEDS["view"] = PHOTO
 NEEDS["site"] = {"weather_file": "site.csv"}
 EVERY = [
     (number, name)
@@ -79,6 +82,9 @@ def inputs(tmp_path_factory):
     )
     dots = [f"{('block', 'mortar')[joints[y, y]]},{y},{y}" for y in range(len(joints))]
     (folder / "marks.csv").write_text("\n".join(["phase,x,y", *dots]))
+    masonry = {"block_material": "modern brick", "mortar_material": "lime-cement mortar"}
+    wall = {"azimuth": 90, "masonry": masonry | {"mortar_share": 0.2, "thickness": 0.3}}
+    ml.write_wall_file(folder / "wall.toml", wall)
     (folder / "points.csv").write_text("x;y;RH [%]\n0;9;70\n9;0;99\n")
     (folder / "mine.csv").write_text(
         "name,density,c,lambda,b,mu,w_f,w_80,A\nlime-cement mortar,1500,900,0.5,6,12,250,30,0.05\n"
@@ -101,7 +107,11 @@ def quickly(monkeypatch, inputs):
 
 
 def tables(folder):
-    return {path.name: path.read_bytes() for path in folder.glob("figures/*.csv")}
+    return {
+        path.name: path.read_bytes()
+        for path in folder.glob("figures/*")
+        if path.suffix in (".csv", ".toml")
+    }
 
 
 def base_of(number, name):

@@ -1,17 +1,33 @@
 """Drawings of walls through their thickness."""
 
+import textwrap
+from collections.abc import Mapping
+
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
 from matplotlib.colors import to_rgb
-from matplotlib.patches import Polygon
+from matplotlib.patches import Polygon, Rectangle
 from scipy import ndimage
 
+from ..assessment.places import INSULATES
+from ..assessment.verdict import CRITERIA, Verdict
 from ..cells.cell import Cell
 from ..checks import Array
-from . import plots
+from ..studies.layers import Layers
+from ..transport.interfaces import Interface
+from . import plots, style
 
 STRETCHER, HEADER = "#E4B98B", "#B5623C"
+INSULATION = "#F7EFA8"
+STATUS = {
+    "pass": "#BFE3F5",
+    "marginal": "#FBE3A1",
+    "fail": "#F0A27A",
+    "incomplete": "0.75",
+    "": "0.96",
+}
 OBLIQUE = np.array([[1, 0], [0, 1], [0.45, 0.5]])  # where a step along x, y and z goes on the page
 
 
@@ -84,3 +100,53 @@ def _back_to_front(bricks: Array) -> list[Array]:
     while waiting:
         order.append(waiting.pop(int(behind[np.ix_(waiting, waiting)].sum(axis=0).argmin())))
     return [bricks[index] for index in order]
+
+
+def layers(ax: Axes, wall: Layers, title: str = "", shift: float = 0.0) -> None:
+    """A section through layers, outside on the left, with the first face at ``shift`` in m."""
+    depth = shift
+    for layer in wall:
+        if isinstance(layer, Interface):
+            ax.axvline(1000 * depth, color=style.BLUE, lw=1.5, ls="--", zorder=3)
+            continue
+        material, thickness = layer  # type: ignore[misc]
+        insulates = material.chi(0.0) < INSULATES
+        colour = STRETCHER if len(material.parts) > 1 else INSULATION if insulates else "0.8"
+        ax.axvspan(1000 * depth, 1000 * (depth + thickness), fc=colour, ec="0.2", lw=0.5)
+        if thickness > 0.025 and "face" not in material.name:
+            words = "\n".join(textwrap.wrap(material.name, 16)).replace("$", r"\$")
+            middle = 1000 * (depth + thickness / 2)
+            ax.text(
+                middle,
+                0.5,
+                words,
+                rotation=90 * (thickness < 0.2),
+                ha="center",
+                va="center",
+                size=7,
+            )
+        depth += thickness
+    ax.set(yticks=[], xlabel="mm from the old face", title=title)
+    ax.spines["left"].set_visible(False)
+
+
+def verdicts(ax: Axes, judged: Mapping[str, Verdict]) -> pd.DataFrame:
+    """A column of coloured rows for each verdict. Returns their values and statuses."""
+    names = [name for name in CRITERIA if any(name in one.table.index for one in judged.values())]
+    for column, verdict in enumerate(judged.values()):
+        values = verdict.shown()["value"]
+        cells = {
+            name: (status, f"{values[name]}: {status}")
+            for name, status in verdict.table["status"].items()
+        }
+        cells["the whole"] = verdict.status, verdict.status.upper()
+        for row, name in enumerate([*names, "the whole"]):
+            status, words = cells.get(name, ("", "does not apply"))
+            ax.add_patch(Rectangle((column - 0.5, row - 0.5), 1, 1, fc=STATUS[status], ec="white"))
+            ax.text(column, row, words, ha="center", va="center", size=8)
+    ax.set(xlim=(-0.5, len(judged) - 0.5), ylim=(len(names) + 0.5, -0.5), frame_on=False)
+    ax.set_xticks(range(len(judged)), list(judged))
+    ax.set_yticks(range(len(names) + 1), [*names, "the whole"])
+    ax.tick_params(length=0, labeltop=True, labelbottom=False)
+    tables = {name: verdict.table[["value", "status"]].round(3) for name, verdict in judged.items()}
+    return pd.concat(tables, names=["wall", "criterion"])
