@@ -42,6 +42,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         "--out", type=Path, metavar="DIR",
         help="gets notebooks/ and figures/; by default the checkout, or with -p a folder in runs/",
     )  # fmt: skip
+    reproduce.add_argument(
+        "--html", action="store_true",
+        help="also write each notebook to pages/, as one offline page without code",
+    )  # fmt: skip
     arguments = parser.parse_args(argv)
     _stop_on_signals()
     try:
@@ -53,7 +57,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         out = _destination(arguments.out, arguments.parameter)
         print(f"Running {len(jobs)} notebook(s) into {out}", flush=True)
         _compile()  # here its message is seen, and stays out of the notebooks
-        run_notebooks(jobs, out, committed=_is_source(out))
+        run_notebooks(jobs, out, committed=_is_source(out), html=arguments.html)
     except (ValueError, OSError, NotebookError) as error:
         print(f"masonry: {error}", file=sys.stderr)
         return 1

@@ -27,12 +27,17 @@ class NotebookError(RuntimeError):
 
 
 def run_notebooks(
-    jobs: Mapping[Path, Sequence[tuple[str, str]]], out: Path, *, committed: bool
+    jobs: Mapping[Path, Sequence[tuple[str, str]]],
+    out: Path,
+    *,
+    committed: bool,
+    html: bool = False,
 ) -> None:
     """Run each notebook with its (name, value) pairs, into ``out``/notebooks and ``out``/figures.
 
     In ``committed`` notebooks, cells tagged "machine-dependent" keep no output, and a result that
-    differs from the old one by rounding alone does not replace it.
+    differs from the old one by rounding alone does not replace it. With ``html``, each also
+    becomes a page in ``out``/pages.
     """
     with replacing_files(out) as stage:
         (stage / "notebooks").mkdir()
@@ -41,6 +46,11 @@ def run_notebooks(
             log.unlink()
         for path in (stage / "notebooks").iterdir():
             _tidy(path, committed)
+            if html:
+                from .pages import write_page  # slow to import
+
+                record = stage / f"figures/nb{path.name[:2]}_run.json"
+                write_page(path, record, stage / "pages" / f"{path.stem}.html")
         if committed:
             drop_noise(stage, out)
     for source in jobs:

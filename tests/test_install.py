@@ -85,6 +85,7 @@ def test_a_wheel_runs_the_whole_collection_and_jupyterlab_opens_it(source, tmp_p
     programs = installed(next(tmp_path.glob("*.whl")), tmp_path / "env")
     shutil.rmtree(source)
     shorter = ["-p", "days", "5", "-p", "phis", "[0.5]", "-p", "levels", "[0.5]"]
+    shorter += ["-p", "samples", "0", "--html"]
     call(programs / "masonry", "reproduce", *shorter, "--out", "mes résultats", cwd=tmp_path)
 
     out = tmp_path / "mes résultats"
@@ -94,6 +95,7 @@ def test_a_wheel_runs_the_whole_collection_and_jupyterlab_opens_it(source, tmp_p
     assert [path.name[:5] for path in sorted(out.glob("figures/fig*.png"))] == [
         f"fig{n:02}" for n in range(1, 12)
     ]
+    assert len(list(out.glob("pages/*.html"))) == len(NOTEBOOKS)
     assert all(path.with_suffix(".csv").is_file() for path in out.glob("figures/*.png"))
     with jupyterlab(
         out, program("chromium", "google-chrome"), programs / "python"
