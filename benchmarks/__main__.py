@@ -15,6 +15,7 @@ NAMES = [
     "voxels",
     "wall",
     "layers",
+    "verdicts",
     "release",
     "notebooks",
 ]
