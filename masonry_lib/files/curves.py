@@ -154,7 +154,7 @@ def _material(name: str, sheets: dict[str, Sheet], notes: list[str]) -> Material
         liquid["diffusivity"] = assumed_diffusivity(absorption, w_f, notes)
         unknown += ["absorption"] * (absorption is None and "absorption" not in unknown)
 
-    porosity = given.pop("porosity", None)
+    porosity, to_air = given.pop("porosity", None), given.pop("intrinsic_permeability", None)
     if given:
         notes.append(f"The curves replace the constants {', '.join(given)}, which are left out.")
     holds = [f"{key} = {labels[key]}" for key in ("t", "direction") if labels[key]]
@@ -169,6 +169,7 @@ def _material(name: str, sheets: dict[str, Sheet], notes: list[str]) -> Material
         mu=mu,
         diffusivity=liquid.get("diffusivity", 0.0),
         redistribution=liquid.get("redistribution"),
+        intrinsic_permeability=to_air,
         source=labels["source"],
         unknown=tuple(unknown),
         notes=(f"Used: {used}.", *notes),

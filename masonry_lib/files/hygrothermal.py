@@ -76,6 +76,10 @@ def write_hygrothermal_tables(
     if any(phase.porosity is not None for _, phase in material.parts):
         porosity = sum(share * phase.pore_water for share, phase in material.parts) / water.DENSITY
         constants["porosity"] = porosity
+    to_air = None
+    if all(phase.intrinsic_permeability is not None for _, phase in material.parts):
+        to_air = sum(c * (phase.intrinsic_permeability or 0.0) for c, phase in material.parts)
+        constants["intrinsic_permeability [m2]"] = to_air  # the mean, which is the upper bound
     if unknown:
         constants["unknown"] = " ".join(unknown)
     with replacing_files(folder) as stage:
@@ -100,6 +104,7 @@ def write_hygrothermal_tables(
         diffusivity=of_w(diffusivity, log=True),
         redistribution=None if redistribution is None else of_w(redistribution, log=True),
         porosity=porosity,
+        intrinsic_permeability=to_air,
         unknown=unknown,
     )
 

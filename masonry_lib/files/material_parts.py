@@ -38,6 +38,7 @@ class Quantity(NamedTuple):
         return checks.number(name, value, next(iter(self.units)).strip("–"), self.low, self.high)
 
 
+DARCY = 9.869233e-13  # m²
 PLAIN = {"–": 1.0, "1": 1.0}
 CONTENT = {"kg/m³": 1.0, "m³/m³": 1000.0, "vol.-%": 10.0}
 _ABSORPTION = {
@@ -59,6 +60,7 @@ CONSTANTS = {
     "w_80": Quantity(CONTENT, 1e-4, 1000),
     "absorption": Quantity(_ABSORPTION, 0, 5, ("A",)),
     "porosity": Quantity({"m³/m³": 1, "%": 0.01, "vol.-%": 0.01} | PLAIN, 0, 1, ("open porosity",)),
+    "intrinsic_permeability": Quantity({"m²": 1, "darcy": DARCY, "mD": DARCY / 1000}, 0, 1e-6),
 }
 
 

@@ -91,6 +91,7 @@ def _material(sheet: Sheet, row: int, name: str) -> tuple[Material, list[str]]:
         given.get("absorption"),
         source=str(sheet.rows[row].get("source", "")),
     )
+    material = replace(material, intrinsic_permeability=given.get("intrinsic_permeability"))
     try:
         return replace(material, porosity=porosity), assumed
     except ValueError as error:

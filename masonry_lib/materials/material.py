@@ -1,4 +1,4 @@
-"""A porous material in Künzel's model."""
+"""A porous material."""
 
 import math
 from collections.abc import Hashable, Iterable, Mapping
@@ -40,6 +40,9 @@ class Material(Summary):
         Kelvin → δ of still air in kg/(m s Pa), which ``mu`` divides.
     porosity
         The open pores' share of the volume. Without it, it is estimated from the density.
+    intrinsic_permeability, relative_gas_permeability
+        k in m², and the share k_rg of it that is open to gas as a law of the saturation
+        S = w / (ρ_w porosity); by default 1 − S. Only Lewis and Schrefler's model uses them.
     source
         Where the values come from, and which of them are assumed.
     unknown
@@ -59,6 +62,8 @@ class Material(Summary):
     redistribution: Law | None = None
     air_permeability: Law = water.air_permeability
     porosity: float | None = None
+    intrinsic_permeability: float | None = None
+    relative_gas_permeability: Law | None = None
     source: str = ""
     unknown: tuple[str, ...] = ()
     notes: tuple[str, ...] = field(default=(), compare=False)
@@ -88,6 +93,10 @@ class Material(Summary):
             if not callable(self.redistribution):
                 checks.number(f"redistribution of {self.name}", self.redistribution, "m²/s", low=0)
             self._law("redistribution", self.w(phi))
+        if (k := self.intrinsic_permeability) is not None:
+            checks.number(f"intrinsic_permeability of {self.name}", k, "m²", 0, 1e-6)
+        if self.relative_gas_permeability is not None:
+            self._law("relative_gas_permeability", np.linspace(0, 1, 21))
         if self.porosity is not None:
             porosity = checks.number(f"porosity of {self.name}", self.porosity, "m³/m³", 0, 1)
             if self.w(1.0) > water.DENSITY * porosity * (1 + 1e-6):
@@ -178,8 +187,10 @@ class Material(Summary):
         return values
 
     def _rows(self) -> dict[str, str]:
+        k = self.intrinsic_permeability
         optional = {
             "porosity": "" if self.porosity is None else f"{self.porosity:.3g}",
+            "intrinsic permeability": "" if k is None else f"{k:.3g} m²",
             "source": self.source,
             "notes": "\n".join(self.notes),
         }
