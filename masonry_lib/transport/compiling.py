@@ -36,6 +36,7 @@ INLINED = OPTIONS | {"forceinline": True, "no_cfunc_wrapper": True}
 _PACKAGE = Path(__file__).parents[1]
 SOURCES = [
     *sorted(_PACKAGE.glob("transport/*.py")),
+    _PACKAGE / "materials/air.py",
     _PACKAGE / "materials/water.py",
     _PACKAGE / "checks.py",
 ]

@@ -15,11 +15,12 @@ from ..materials.material import Material
 
 PERFECT = 1e-6  # m²K/W: a thermal resistance that no wall feels
 PERFECT_FOR_LIQUID = 1e5  # m/s: the same for liquid
+OPEN_TO_AIR = 1e-6  # m: a permeability over thickness that hinders no air
 
 
 @dataclass(frozen=True)
 class Foil:
-    """A foil or a coat of paint. It passes heat freely and no liquid.
+    """A foil or a coat of paint. It passes heat freely, and no liquid or flow of air.
 
     It resists vapour like ``sd`` metres of still air; ``math.inf`` passes none.
     """
@@ -33,7 +34,7 @@ class Foil:
     @property
     def material(self) -> Material:
         """The material of which one metre resists as much."""
-        return _seam("foil", 0, self.sd, 0)
+        return _seam("foil", 0, self.sd, 0, 0)
 
 
 @dataclass(frozen=True)
@@ -54,13 +55,14 @@ class Contact:
     @property
     def material(self) -> Material:
         """The material of which one metre resists as much."""
-        return _seam("contact", self.thermal, math.inf, 1 / max(self.liquid, PERFECT_FOR_LIQUID))
+        liquid = 1 / max(self.liquid, PERFECT_FOR_LIQUID)
+        return _seam("contact", self.thermal, math.inf, liquid, OPEN_TO_AIR)
 
 
-def _seam(name: str, thermal: float, sd: float, permeability: float) -> Material:
+def _seam(name: str, thermal: float, sd: float, permeability: float, to_air: float) -> Material:
     return Material(
         name=name, density=1, heat_capacity=1, isotherm=0, conductivity=1 / max(thermal, PERFECT),
-        mu=sd, permeability=permeability,
+        mu=sd, permeability=permeability, intrinsic_permeability=to_air,
     )  # fmt: skip
 
 

@@ -11,15 +11,24 @@ from ..checks import Array
 from .elements import volume_shares
 from .media import AnyMaterial, Materials
 from .meshes import regions
+from .surfaces import absolute_pressure
 
 Nodal = ArrayLike | Callable[[Array], ArrayLike]
 Start = Nodal | Mapping[str, Nodal]
 Content = Callable[[AnyMaterial, Array], Array]
 
 
-def start_state(basis: Basis, materials: Materials, t: Start, phi: Start, origin: Array) -> Array:
-    """t and φ as ``[field, node]``. ``origin`` has each node's index in the user's own arrays.
+def start_state(
+    basis: Basis,
+    materials: Materials,
+    t: Start,
+    phi: Start,
+    origin: Array,
+    gas_pressure: Start | None = None,
+) -> Array:
+    """t, φ and any gas pressure as ``[field, node]``.
 
+    ``origin`` has each node's index in the user's own arrays.
     Where subdomains with different starts meet, a node gets the value at which it holds just the
     heat, or the water, that they bring to it.
     """
@@ -34,12 +43,13 @@ def start_state(basis: Basis, materials: Materials, t: Start, phi: Start, origin
             corners[:, elements] = nodal[basis.element_dofs[:, elements]]
         return _mixed(basis, materials, corners, by)
 
-    return np.array(
-        [
-            field("t", t, checks.celsius, lambda m, t: m.density * m.heat_capacity * t),
-            field("phi", phi, checks.humidity, lambda m, phi: m.w(phi) + 1e-7 * phi),
-        ]
-    )
+    rows = [
+        field("t", t, checks.celsius, lambda m, t: m.density * m.heat_capacity * t),
+        field("phi", phi, checks.humidity, lambda m, phi: m.w(phi) + 1e-7 * phi),
+    ]
+    if gas_pressure is not None:
+        rows.append(field("gas_pressure", gas_pressure, absolute_pressure, lambda _, p: p))
+    return np.array(rows)
 
 
 def _nodal(

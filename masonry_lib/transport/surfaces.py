@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import ZERO_CELSIUS, Array
 from ..materials import water
+from ..materials.air import ATMOSPHERE
 
 LEWIS = 7e-9  # kg K/(J Pa): Künzel's ratio of the vapour to the heat transfer coefficient
 CONTACT = 0.999  # a surface held at this φ or above is in contact with water
@@ -57,6 +58,18 @@ class Series:
 
 Value = float | Series | Callable[[float], float]
 
+
+def absolute_pressure(name: str, value: object) -> float:
+    """A pressure in Pa, if it is credible as an absolute one."""
+    pressure = checks.number(name, value, "Pa", high=1e7)
+    if pressure < 1e4:
+        raise ValueError(
+            f"{name} = {pressure:g} Pa is nearly a vacuum. Pressures are absolute: for a "
+            f"difference, give ATMOSPHERE + {pressure:g}."
+        )
+    return pressure
+
+
 _CHECKS: dict[str, Callable[[str, object], float]] = {
     "t": checks.celsius,
     "t_rain": checks.celsius,
@@ -70,6 +83,9 @@ _CHECKS: dict[str, Callable[[str, object], float]] = {
     "emissivity": partial(checks.number, low=0, high=1),
     "vapour_pressure": partial(checks.number, unit="Pa", low=0),
     "sd": partial(checks.number, unit="m", low=0),
+    "pressure": absolute_pressure,
+    "water_pressure": absolute_pressure,
+    "air": partial(checks.number, unit="kg/(m² s)"),
 }
 
 
@@ -88,6 +104,9 @@ class Conditions(NamedTuple):
     heat: float = 0.0  # prescribed, or absorbed as radiation
     water: float = 0.0
     drains: float = 0.0  # 1 in air, where surplus water runs off
+    pressure: float = math.nan
+    water_pressure: float = math.nan
+    air: float = 0.0
 
 
 CALM = Conditions()
@@ -104,13 +123,15 @@ def completed(given: Conditions) -> Conditions:
     t_rain = given.t if math.isnan(given.t_rain) else given.t_rain
     return Conditions(
         given.t, given.phi, pressure, given.alpha, beta, given.sd, given.rain, t_rain,
-        given.emissivity, given.heat, given.water, given.drains,
+        given.emissivity, given.heat, given.water, given.drains, given.pressure,
+        given.water_pressure, given.air,
     )  # fmt: skip
 
 
 def wets(outside: Conditions) -> bool:
     """Whether liquid water touches the surface."""
-    return outside.rain > 0 or outside.water > 0 or (outside.phi >= CONTACT and not outside.drains)
+    held = (outside.phi >= CONTACT and not outside.drains) or outside.water_pressure > 0
+    return outside.rain > 0 or outside.water > 0 or held
 
 
 class Exposure(NamedTuple):
@@ -145,6 +166,11 @@ class Surface:
         """The names and values that are set."""
         values = ((field.name, getattr(self, field.name)) for field in fields(self))
         return ((name, value) for name, value in values if value is not None)
+
+    @property
+    def holds(self) -> set[str]:
+        """The values that the wall takes on at this surface."""
+        return {name for name, _ in self.given()} & {"pressure"}
 
     def at(self, name: str, hours: float) -> float:
         """One value at a time."""
@@ -184,23 +210,50 @@ class Surface:
 
 @dataclass(frozen=True)
 class Sealed(Surface):
-    """Neither heat nor water passes. A surface that is not named is sealed."""
+    """Nothing passes, but for air if there is a ``pressure``. A surface not named is sealed."""
+
+    pressure: Value | None = None
 
 
 @dataclass(frozen=True)
 class Held(Surface):
-    """The surface is held at ``t`` in °C and at ``phi``. Where one is None, its flux is zero."""
+    """The surface is held at ``t`` in °C and at ``phi``. Where one is None, its flux is zero.
+
+    Lewis and Schrefler's model also takes the ``pressure`` of the gas, without which no air passes,
+    and in place of ``phi`` a ``water_pressure``. Both are absolute, in Pa at the surface's top.
+    """
 
     t: Value | None = None
     phi: Value | None = None
+    pressure: Value | None = None
+    water_pressure: Value | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.phi is not None and self.water_pressure is not None:
+            raise ValueError("Held takes either phi or water_pressure, and not both.")
+
+    @property
+    def holds(self) -> set[str]:
+        return {name for name, _ in self.given()}
 
 
 @dataclass(frozen=True)
 class Flux(Surface):
-    """Prescribed ``heat`` in W/m², latent heat included, and ``water`` in kg/(m² s)."""
+    """Prescribed ``heat`` in W/m², latent heat included, and ``water`` in kg/(m² s).
+
+    Lewis and Schrefler's model also takes a ``pressure`` in Pa, or dry ``air`` in kg/(m² s).
+    """
 
     heat: Value = 0.0
     water: Value = 0.0
+    pressure: Value | None = None
+    air: Value | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.pressure is not None and self.air is not None:
+            raise ValueError("Flux takes either pressure or air, and not both.")
 
 
 @dataclass(frozen=True)
@@ -225,11 +278,15 @@ class Air(Surface):
     sd
         Paint or foil on the face, as the metres of still air that resist vapour as much. It slows
         vapour only: for a coating that sheds rain, give less ``rain`` too.
+    pressure
+        Absolute, in Pa at the mesh's lowest point; one atmosphere by default. Only Lewis and
+        Schrefler's model has it, and there air passes this surface freely.
     """
 
     blank: ClassVar[Conditions] = Conditions(
-        vapour_pressure=math.nan, beta=math.nan, t_rain=math.nan, drains=1.0
-    )
+        vapour_pressure=math.nan, beta=math.nan, t_rain=math.nan, drains=1.0,
+        pressure=ATMOSPHERE,
+    )  # fmt: skip
 
     t: Value
     phi: Value | None = None
@@ -241,11 +298,16 @@ class Air(Surface):
     emissivity: Value = 0.0
     vapour_pressure: Value | None = None
     sd: Value = 0.0
+    pressure: Value | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if (self.phi is None) == (self.vapour_pressure is None):
             raise ValueError("Air needs either phi or vapour_pressure, and not both.")
+
+    @property
+    def holds(self) -> set[str]:
+        return {"pressure"}
 
     def coated(self, sd: float) -> "Air":
         """The same air, behind a further ``sd`` in m."""
