@@ -36,5 +36,5 @@ def surface_flux(a, outside):
     return Heat(outside.heat + outside.alpha * (outside.t - a.t))
 
 
-def held(laws, outside):
+def held(laws, outside, u, entry):
     return Unknowns(outside.t)

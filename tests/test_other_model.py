@@ -30,11 +30,12 @@ def conduct(mesh, b, surfaces, hours):
         unit=conduction_model.Unknowns(10.0),
         point=conduction_model.Point(0.0, 0.0),
         conserved=(1.0,),
+        relative=(1.0,),
         typical=1e7 * ones,
         lowest=-100 * ones,
         highest=100 * ones,
     )
-    boundary = boundary_for(basis, net, surfaces, {}, ["t"])
+    boundary = boundary_for(basis, net, surfaces, {}, [["t"]])
     problem = Problem(conduction_model.Laws(b), fields, net, boundary, surfaces, {}, 1e-5)
     stops = stops_for(np.array([hours]), None, surfaces)
     return basis.doflocs[0], problem.run(np.zeros((1, net.nodes)), stops, np.zeros(0), print)

@@ -18,9 +18,10 @@ def assemble(system: System, linearize: bool) -> None:
     """Find the residual at ``work.u`` and, if asked, the Jacobian."""
     work, boundary, unit = system.work, system.boundary, system.fields.unit
     count = len(unit)
-    for k in range(boundary.held.size):
-        outside = load(CALM, system.schedule.now, boundary.holder[k])
-        work.u[boundary.held[k]] = model.held(system.laws, outside)[boundary.held[k] % count]
+    for k in range(boundary.held.size - 1, -1, -1):
+        node, field = divmod(boundary.held[k], count)
+        outside, u = load(CALM, system.schedule.now, boundary.holder[k]), load(unit, work.u, node)
+        work.u[boundary.held[k]] = model.held(system.laws, outside, u, k)[field]
     for k in range(work.residual.size):
         work.residual[k] = 0.0
     if linearize:
@@ -35,14 +36,7 @@ def assemble(system: System, linearize: bool) -> None:
     _add_storage(system, linearize)
     _add_edges(system, linearize)
     _add_surfaces(system, linearize)
-
-    # What a held unknown's balance lacks is what passes its surface.
-    for k in range(boundary.held.size):
-        node, field = divmod(boundary.held[k], count)
-        work.flows[(count + 1) * boundary.holder[k] + field] += work.residual[boundary.held[k]]
-        work.residual[boundary.held[k]] = 0.0
-        if linearize:
-            hold_row(system.matrix, node, field, count)
+    _hold(system, linearize)
 
 
 @compiled
@@ -133,7 +127,43 @@ def _add_surfaces(system: System, linearize: bool) -> None:
 
 
 @compiled
+def _hold(system: System, linearize: bool) -> None:
+    """What a held unknown's balance lacks is what passes its surface, with all that it carries."""
+    boundary, work, matrix, like = system.boundary, system.work, system.matrix, system.fields.point
+    unit, count = system.fields.unit, len(system.fields.unit)
+    for k in range(boundary.held.size - 1, -1, -1):
+        (node, field), slot = divmod(boundary.held[k], count), boundary.held_slot[k]
+        outside = load(CALM, system.schedule.now, boundary.holder[k])
+        inflow, flows = work.residual[boundary.held[k]], (count + 1) * boundary.holder[k]
+        a = load(like, work.points, (count + 1) * slot)
+        carried = model.carried(a, outside, field, inflow > 0)
+        add(work.residual, node, -inflow, carried)
+        for earlier in range(field):
+            work.flows[flows + earlier] += inflow * carried[earlier]
+        work.flows[flows + field] += inflow
+        work.residual[boundary.held[k]] = 0.0
+        if not linearize:
+            continue
+
+        u, row, own = load(unit, work.u, node), matrix.row[node], count * matrix.own[node]
+        for column in range(count * matrix.start[row], count * matrix.start[row + 1]):
+            add(matrix.blocks, column, -matrix.blocks[count * column + field], carried)
+        hold_row(matrix, node, field, count)
+        value, diagonal = u[field], matrix.blocks[count * (own + field) + field]
+        for other in range(count):
+            per_nudge = work.nudges[count * node + other]
+            nudged = load(like, work.points, (count + 1) * slot + 1 + other)
+            more = combine(1.0, model.carried(nudged, outside, field, inflow > 0), -1.0, carried)
+            add(matrix.blocks, own + other, -inflow * per_nudge, more)
+            if other > field:
+                moved = model.held(system.laws, outside, raised(u, other, 1 / per_nudge), k)[field]
+                matrix.blocks[count * (own + other) + field] = (
+                    diagonal * (value - moved) * per_nudge
+                )
+
+
+@compiled
 def error_scale(system: System, slot: int, field: int) -> float:
     """The stored amount of which a step may get the tolerance wrong."""
     k, fields = len(system.fields.unit) * slot + field, system.fields
-    return fields.typical[k] + fields.conserved[field] * abs(system.work.stored[k])  # type: ignore[no-any-return]
+    return fields.typical[k] + fields.relative[field] * abs(system.work.stored[k])  # type: ignore[no-any-return]

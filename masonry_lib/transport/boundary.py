@@ -13,7 +13,7 @@ from .compiling import compiled
 from .elements import facet_shares, volume_shares
 from .meshes import boundary_facets
 from .network import Network, indices
-from .surfaces import CALM, Air, Conditions, Held, Series, Source, Surface, completed, wets
+from .surfaces import CALM, Air, Conditions, Series, Source, Surface, completed, wets
 from .tuples import load, store
 
 for _function in (completed, wets, water.saturation_pressure, water.air_permeability):
@@ -32,6 +32,7 @@ class Boundary(NamedTuple):
     surface: Array
     held: Array
     holder: Array
+    held_slot: Array
     counts: Array
 
 
@@ -58,9 +59,9 @@ def boundary_for(
     net: Network,
     surfaces: Mapping[str, Surface],
     sources: Mapping[str, Source],
-    names: Sequence[str],
+    names: Sequence[Sequence[str]],
 ) -> Boundary:
-    """``names`` are the values of `Held` that hold each field."""
+    """``names`` has, for each field, the values by which a surface can hold it."""
     shares = []
     for name, surface in surfaces.items():
         if not isinstance(surface, Surface) or isinstance(surface, Source):
@@ -82,19 +83,20 @@ def boundary_for(
         on_surface, place = np.unique(dofs.ravel(), return_inverse=True)
         nodes.append(on_surface)
         areas.append(np.bincount(place, share.ravel()))
-        for field, name in enumerate(names):
-            if isinstance(surface, Held) and getattr(surface, name) is not None:
+        for field, holding in enumerate(names):
+            if surface.holds.intersection(holding):
                 holder[on_surface, field] = index
-    slot = np.unique(net.node, return_index=True)[1][np.concatenate(nodes)]
+    slot = np.unique(net.node, return_index=True)[1]
     surface_index = np.repeat(np.arange(len(shares)), [part.size for part in nodes[1:]])
     held = np.flatnonzero(holder >= 0)
     counts = (holder[net.node] < 0) & (net.volume[:, None] > 0)
     return Boundary(
-        indices(slot),
+        indices(slot[np.concatenate(nodes)]),
         np.concatenate(areas),
         indices(surface_index),
         indices(held),
         indices(holder.take(held)),
+        indices(slot[held // len(names)]),
         counts.ravel(),
     )
 

@@ -102,7 +102,7 @@ def runoff(a: Point, outside: Conditions) -> float:
     return outside.drains * RUNOFF * a.surplus
 
 
-def held(laws: Laws, outside: Conditions) -> Unknowns:
+def held(laws: Laws, outside: Conditions, u: Unknowns, entry: int) -> Unknowns:
     return Unknowns(t=outside.t, phi=outside.phi)
 
 

@@ -36,8 +36,10 @@ class Fields(NamedTuple):
         Any ``Point``, to show its kind.
     conserved
         1.0 for each balance that must close to rounding, and 0.0 for the others.
+    relative
+        1.0 for each field whose errors are judged by what is stored, and 0.0 for the others.
     typical
-        ``[slot, field]``. A step may err by the tolerance times this amount, to which a conserved
+        ``[slot, field]``. A step may err by the tolerance times this amount, to which a relative
         field adds what is stored.
     lowest, highest
         ``[node, field]``: the range in which the model holds.
@@ -46,6 +48,7 @@ class Fields(NamedTuple):
     unit: Floats
     point: Floats
     conserved: Floats
+    relative: Floats
     typical: Array
     lowest: Array
     highest: Array
@@ -97,9 +100,19 @@ def runoff(a: Floats, outside: Conditions) -> float:
 
 
 @_of_the_model
-def held(laws: Laws, outside: Conditions) -> Floats:
-    """The ``Unknowns`` on a surface that holds them."""
+def held(laws: Laws, outside: Conditions, u: Floats, entry: int) -> Floats:
+    """The ``Unknowns`` on a surface that holds them, for one ``entry`` of `Boundary`'s ``held``.
+
+    Each may depend on the later fields of ``u``.
+    """
     raise NotImplementedError
+
+
+@_of_the_model
+def carried(a: Floats, outside: Conditions, field: int, enters: bool) -> Floats:
+    """What a unit of a held field brings of the earlier fields, as it ``enters`` or leaves."""
+    nothing = surface_flux(a, outside)
+    return combine(0.0, nothing, 0.0, nothing)
 
 
 @_of_the_model

@@ -81,10 +81,17 @@ def _size(system: System, at_output: bool) -> float:
         for node in range(net.nodes):
             unexplained += work.residual[count * node + field]
         for slot in range(net.node.size):
-            content += net.volume[slot] * abs(work.stored[count * slot + field])
+            content += net.volume[slot] * measure(system, count * slot + field, field)
             typical += net.volume[slot] * fields.typical[count * slot + field]
         work.imbalance[field], work.content[field] = unexplained / clock.shift, content
         allowed = (IMBALANCE_AT_OUTPUT if at_output else IMBALANCE) * content
         allowed = max(allowed, ROUNDING * TRACE * typical)
         size = max(size, NEWTON_TOLERANCE * abs(work.imbalance[field]) / allowed)
     return size
+
+
+@compiled
+def measure(system: System, k: int, field: int) -> float:
+    """The amount in a cubic metre by which an imbalance is judged, and shared out."""
+    fields = system.fields
+    return abs(system.work.stored[k]) if fields.relative[field] else fields.typical[k]  # type: ignore[no-any-return]

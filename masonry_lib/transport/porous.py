@@ -9,11 +9,12 @@ from skfem import Basis
 from ..checks import Array
 from ..materials.effective import EffectiveMaterial
 from . import model
-from .boundary import boundary_for, draining_slots
+from .boundary import Boundary, boundary_for, draining_slots
 from .media import Materials, Seams, fill
+from .network import Network
 from .problem import Problem
 from .surfaces import Source, Surface
-from .tables import COLDEST, HOTTEST, tables_for
+from .tables import COLDEST, HOTTEST, Tables, tables_for
 
 LEAST_WATER = 0.5  # kg/m³: errors in a material that holds less are weighed against this
 
@@ -24,6 +25,7 @@ class PorousProblem(Problem):
     laws: ClassVar[type]
     unknowns: ClassVar[type]
     point: ClassVar[type]
+    held_by: ClassVar[tuple[tuple[str, ...], ...]] = (("t",), ("phi",))
 
     def __init__(
         self,
@@ -38,7 +40,7 @@ class PorousProblem(Problem):
     ) -> None:
         sources = sources or {}
         self.media, net = fill(basis, materials, seams)
-        boundary = boundary_for(basis, net, surfaces, sources, ("t", "phi"))
+        boundary = boundary_for(basis, net, surfaces, sources, self.held_by)
         self.drains = draining_slots(net, boundary, surfaces)
         tables = tables_for(self.media, net.region, self.drains)
 
@@ -58,14 +60,28 @@ class PorousProblem(Problem):
             highest[nodes] = np.minimum(highest[nodes], [material.t[-1] + 1e-6, wettest + 1e-6])
         kind = type(self)
         fields = model.Fields(
-            unit=kind.unknowns(float(t_scale), 1.0),
+            unit=(float(t_scale), 1.0),
             point=kind.point(*[0.0] * len(kind.point.__annotations__)),
             conserved=(0.0, 1.0),
+            relative=(0.0, 1.0),
             typical=np.column_stack(np.broadcast_arrays(t_scale, typical_w[net.region])).ravel(),
             lowest=lowest.ravel(),
             highest=highest.ravel(),
         )
-        super().__init__(kind.laws(tables), fields, net, boundary, surfaces, sources, tolerance)
+        laws, fields = self._laws(tables, net, boundary), self._fields(fields, tables, net)
+        super().__init__(laws, fields, net, boundary, surfaces, sources, tolerance)
+
+    def _laws(self, tables: Tables, net: Network, boundary: Boundary) -> model.Laws:
+        laws: model.Laws = self.laws(tables)
+        return laws
+
+    def _fields(self, two: model.Fields, tables: Tables, net: Network) -> model.Fields:
+        """The model's fields, given those of t and φ."""
+        return two._replace(unit=self.unknowns(*two.unit))
+
+    def assumptions(self) -> list[str]:
+        """What the model had to assume of the materials."""
+        return []
 
     def out_of_range(self, u: Array) -> str:
         (coldest, driest), hottest = u[:2].min(axis=1), u[0].max()

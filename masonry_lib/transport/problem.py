@@ -116,7 +116,15 @@ class Problem:
 
     def least_content(self, field: int) -> float:
         """The amount by which the balance of an empty wall is judged."""
-        return float(TRACE * self.net.volume @ self.system.fields.typical[field :: self.count])
+        fields = self.system.fields
+        typical = self.net.volume @ fields.typical[field :: self.count]
+        return float(typical * (TRACE if fields.relative[field] else 1))
+
+    def balance_error(self, run: History, field: int) -> float:
+        """(What a conserved field has gained − its net inflow) / what is there, at the end."""
+        content = run.amounts[field, -1].sum()
+        imbalance = content - run.initial[field] - run.totals[:, field, -1].sum()
+        return float(imbalance / max(abs(content), self.least_content(field)))
 
     def out_of_range(self, u: Array) -> str:
         """Why the unknowns ``u[field, node]`` lie outside the model's range."""
@@ -209,19 +217,24 @@ class Problem:
         with_unit_rate = work.residual.copy()
         work.history[:size] = -before  # shows what the instant takes up, as if it were a second
         self._assemble(initial, shift=1.0)
-        with_instant = work.flows.copy()
+        with_instant, unexplained = work.flows.copy(), work.residual.copy()
         work.history[:] = 0
         self._assemble(initial)
         if ((work.u < fields.lowest) | (work.u > fields.highest)).any():
             raise ValueError(f"At the start, {self.out_of_range(self._by_field(work.u))}")
         work.stored[size:] = with_instant - work.flows
+        # What no surface has supplied is still there, such as the air that water has displaced.
+        unexplained = (unexplained - work.residual).reshape(-1, self.count) * fields.conserved
+        work.stored[:size] -= (unexplained / self.at_nodes(np.ones(1))[:, None])[
+            self.net.node
+        ].ravel()
         system.past.u[:], system.past.stored[:] = work.u, work.stored
         system.record.peak[:] = work.u
 
         # The first step is the time in which the initial rates would use up the tolerance.
-        capacity = np.maximum(with_unit_rate - work.residual, 1e-300)
+        capacity = np.maximum(np.abs(with_unit_rate - work.residual), 1e-300)
         rates = (work.residual / capacity).reshape(-1, self.count)[self.net.node].ravel()
-        scale = fields.typical + np.resize(fields.conserved, size) * np.abs(work.stored[:size])
+        scale = fields.typical + np.resize(fields.relative, size) * np.abs(work.stored[:size])
         speed = np.linalg.norm((rates / scale)[system.boundary.counts]) / self.net.nodes**0.5
         clock["wanted"] = max(0.9 / max(speed / clock["tolerance"], 1 / 3600), 1e-4)
         clock["depth"], clock["since_jump"] = 1, 3

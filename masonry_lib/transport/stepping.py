@@ -12,7 +12,7 @@ from . import model
 from .assembly import error_scale
 from .boundary import set_time
 from .compiling import compiled
-from .newton import IMBALANCE, newton
+from .newton import IMBALANCE, measure, newton
 from .results import ConvergenceError as ConvergenceError
 from .results import Effort as Effort
 from .system import System
@@ -139,7 +139,7 @@ def _close_the_books(system: System) -> None:
         if system.fields.conserved[field] and work.content[field]:
             owed = min(max(work.imbalance[field] / work.content[field], -IMBALANCE), IMBALANCE)
             for k in range(field, count * slots, count):
-                work.stored[k] -= owed * abs(work.stored[k])
+                work.stored[k] -= owed * measure(system, k, field)
 
 
 @compiled

@@ -67,7 +67,7 @@ class Factors(NamedTuple):
     liquid: float = 1.0
 
 
-Row = TypeVar("Row", Moist, Warm, Factors)
+Row = TypeVar("Row", bound=tuple[float, ...])
 _MOIST, _WARM, _PLAIN = Moist(), Warm(), Factors()
 _DEGREES = HOTTEST - COLDEST + 2
 
@@ -93,13 +93,19 @@ class Tables(NamedTuple):
     dry_capacity: Array  # ρc of each slot
 
 
-def tables_for(media: Sequence[Medium], region: Array, drains: Array) -> Tables:
-    """Sample the media of slots in the regions ``region``; those marked ``drains`` shed water."""
+def tabled_media(media: Sequence[Medium]) -> tuple[list[Medium], list[int]]:
+    """The medium of each table, and for each of the ``media`` its table while nothing is wetted."""
     tabled, redistributing = list(media), []
     for index, (material, component) in enumerate(media):
         drying = material.redistributing
         redistributing.append(index if drying is material else len(tabled))
         tabled += [] if drying is material else [Medium(drying, component)]
+    return tabled, redistributing
+
+
+def tables_for(media: Sequence[Medium], region: Array, drains: Array) -> Tables:
+    """Sample the media of slots in the regions ``region``; those marked ``drains`` shed water."""
+    tabled, redistributing = tabled_media(media)
     materials = {id(material): material for material, _ in tabled}
     phases = [phase for material in materials.values() for _, phase in material.parts]
     phi = _with_kinks(np.concatenate([getattr(phase.isotherm, "kinks", ()) for phase in phases]))
@@ -181,6 +187,15 @@ def look_up(
     colder = _between(_PLAIN, tables.factors, row, share)
     warmer = _between(_PLAIN, tables.factors, row + size, share)
     return moist, warm, combine(1 - warmth, colder, warmth, warmer)
+
+
+@compiled
+def look_up_in(
+    tables: Tables, like: Row, rows: Array, slot: int, moisture: float, wetted: bool
+) -> Row:
+    """A model's further laws, from ``rows`` that are laid out as those of `Moist`."""
+    piece, share = _locate(tables, min(moisture, tables.wettest[slot]))
+    return _between(like, rows, tables.table[int(wetted), slot] * tables.grid.size + piece, share)
 
 
 @compiled
