@@ -8,6 +8,7 @@ from .porous import PorousProblem
 from .problem import History
 from .tables import CONDENSATE
 
+WET = (0.999, 1.0)  # a coarse sand conducts only at the second
 NOTICEABLE = 1.0  # kg/m³ beyond the pores; less is the tolerance's
 
 
@@ -58,7 +59,7 @@ def absorption_notes(problem: PorousProblem) -> list[str]:
             lack = ""
             if "absorption" in phase.unknown:
                 lack = f"The absorption coefficient A of {phase.name} is unknown"
-            elif index in at_a_face and phase.w(1.0) and not phase.liquid_conductivity(0.999):
+            elif index in at_a_face and phase.w(1.0) and not phase.liquid_conductivity(WET).any():
                 lack = f"{phase.name} has neither a diffusivity nor a permeability"
             if lack:
                 notes[lack] = (
