@@ -34,6 +34,7 @@ from .homogenization.layers import masonry_layers as masonry_layers
 from .homogenization.total import total_temperature as total_temperature
 from .homogenization.u_value import u_limits as u_limits
 from .homogenization.u_value import u_value as u_value
+from .materials.air import ATMOSPHERE as ATMOSPHERE
 from .materials.catalogue import CATALOGUE as CATALOGUE
 from .materials.isotherms import KunzelIsotherm as KunzelIsotherm
 from .materials.isotherms import PaperIsotherm as PaperIsotherm

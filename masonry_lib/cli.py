@@ -96,9 +96,10 @@ def _stop_on_signals() -> None:
 
 
 def _compile() -> None:
-    from .transport.simulation import compile_solver  # slow to import
+    from .transport.simulation import MODELS, compile_solver  # slow to import
 
-    compile_solver()
+    for model in MODELS:
+        compile_solver(model)
 
 
 def _chosen(numbers: Sequence[str]) -> list[Path]:

@@ -63,7 +63,7 @@ class FluxTest(Summary):
             remarks.append(
                 f"The cold face is at {self.t.min():.1f} °C, below 0 °C: ice is not modelled."
             )
-        if self.t.max() > 100:
+        if self.t.max() > 100 and not self.simulation.gas:
             remarks.append(f"The hot face is at {self.t.max():.0f} °C: boiling is not modelled.")
         if condensate > 1e-3:
             remarks.append(f"Up to {condensate:.3g} kg/m³ of condensate lies above saturation.")
@@ -91,10 +91,11 @@ def flux_test(
     order: int = 1,
     tolerance: float = 3e-4,
     progress: bool = True,
+    model: str = "kunzel",
 ) -> FluxTest:
     """Start at ``phi`` and ``t_in`` in °C, pass ``q_x`` in W/m² from left to right for ``hours``.
 
-    No water passes any side, and no node is pinned. Then χ_hom = −q_x / ⟨t,x⟩, which is a
+    No water or air passes any side, and no node is pinned. Then χ_hom = −q_x / ⟨t,x⟩, which is a
     conductivity only once the heat flow is steady. See `simulate` for the other arguments.
     """
     materials = phase_materials(phases, as_plane(cell, "flux_test").phases)
@@ -118,6 +119,7 @@ def flux_test(
         t_scale=min(rise, 20.0),
         order=order,
         progress=progress,
+        model=model,
     )
     basis = run.basis
     weights = [(function[0].grad[0] * basis.dx).sum(axis=1) for function in basis.basis]

@@ -9,6 +9,8 @@ from skfem import Basis
 from ..checks import Array
 from ..summary import Summary
 
+USE_THREE_FIELDS = 'Run it with model="lewis-schrefler".'
+
 
 class ConvergenceError(RuntimeError):
     """No step, however short, could be solved."""
@@ -39,6 +41,34 @@ class SurfaceFlows(NamedTuple):
     total_runoff: Array
 
 
+class SurfaceFlowsWithAir(SurfaceFlows):
+    """The same with the dry ``air`` in kg/s and its ``total_air`` in kg, from three fields.
+
+    There ``heat`` is enthalpy: it includes what the water and the air have above 0 °C.
+    """
+
+    air: Array
+    total_air: Array
+
+
+def surface_flows(now: Array, total: Array) -> SurfaceFlows:
+    """The flows, from arrays ``[field or run-off, output]``."""
+    shared = (*now[[0, 1, -1]], *total[[0, 1, -1]])
+    if len(now) == 3:
+        return SurfaceFlows(*shared)
+    flows = SurfaceFlowsWithAir(*shared)
+    flows.air, flows.total_air = now[2], total[2]
+    return flows
+
+
+class Gas(NamedTuple):
+    """What only three fields give: see `Simulation`."""
+
+    pressure: Array
+    air_error: float
+    energy_error: float
+
+
 class Probes(NamedTuple):
     """``t[step, probe]`` and ``phi[step, probe]`` after every step, at the times ``hours``."""
 
@@ -56,6 +86,7 @@ class Simulation(Summary):
     saturation, whether the pores have room for it or not, and ``condensate`` is the same over each
     node's volume.
     ``water_error`` is (water gained − net inflow) / water held, at the end.
+    With three fields, ``w`` and ``water`` include the pores' vapour, some grams in a cubic metre.
     ``notes`` repeats what the run has warned of.
     """
 
@@ -73,6 +104,28 @@ class Simulation(Summary):
     film: Array = field(default_factory=lambda: np.zeros(1))
     sources: dict[str, SurfaceFlows] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    gas: Gas | None = None
+
+    @property
+    def gas_pressure(self) -> Array:
+        """The absolute pressure of air and vapour in the pores, in Pa."""
+        return self._gas.pressure
+
+    @property
+    def air_error(self) -> float:
+        """(air gained − net inflow) / the air that the pores hold, at the end."""
+        return self._gas.air_error
+
+    @property
+    def energy_error(self) -> float:
+        """The same for enthalpy, over that above 0 °C or that of ``t_scale``, whichever is more."""
+        return self._gas.energy_error
+
+    @property
+    def _gas(self) -> Gas:
+        if self.gas is None:
+            raise AttributeError(f"Künzel's model has no air and no enthalpy. {USE_THREE_FIELDS}")
+        return self.gas
 
     @property
     def x(self) -> Array:
@@ -82,7 +135,7 @@ class Simulation(Summary):
     def _rows(self) -> dict[str, str]:
         rows = {
             "hours": f"{self.hours[-1]:g}",
-            "unknowns": str(2 * self.t.shape[1]),
+            "unknowns": str((3 if self.gas else 2) * self.t.shape[1]),
             "steps": f"{self.effort.steps}, and {self.effort.rejections} rejected",
             "t at the end": f"{self.t[-1].min():z.2f} to {self.t[-1].max():z.2f} °C",
             "φ at the end": f"{self.phi[-1].min():.4f} to {self.phi[-1].max():.4f}",
@@ -90,6 +143,11 @@ class Simulation(Summary):
             "condensate": f"up to {np.minimum(self.condensate, self.w).max():.3g} kg/m³",
             "water balance": balance_text(self.water_error),
         }
+        if self.gas:
+            low, high = self.gas_pressure[-1].min(), self.gas_pressure[-1].max()
+            rows["p_g at the end"] = f"{low:.0f} to {high:.0f} Pa"
+            rows["air balance"] = balance_text(self.air_error)
+            rows["energy balance"] = balance_text(self.energy_error)
         if self.film.max() > 1e-6 * self.water.max():
             rows["film"] = f"up to {self.film.max():.3g}, and {self.film[-1]:.3g} at the end"
         return rows | ({"notes": "\n".join(self.notes)} if self.notes else {})

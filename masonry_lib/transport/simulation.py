@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,7 @@ from skfem import Basis, Mesh
 
 from .. import checks
 from ..checks import Array
+from ..materials.air import ATMOSPHERE
 from ..materials.paper import SANDSTONE
 from ..progress import progress_bar
 from .elements import element_of_order, nodal_basis
@@ -17,15 +19,19 @@ from .interfaces import Interfaces, cut
 from .kunzel import Kunzel
 from .media import Materials
 from .meshes import line_mesh
-from .results import Probes, Simulation, SurfaceFlows
+from .porous import PorousProblem
+from .results import USE_THREE_FIELDS, Gas, Probes, Simulation, surface_flows
 from .start import Start, start_state
 from .stops import MAX_OUTPUT_VALUES as MAX_OUTPUT_VALUES
 from .stops import output_times, stops_for
 from .surfaces import Source, Surface
 from .surplus import absorption_notes, water_in_the_pores
 from .tables import CONDENSATE
+from .three_fields import LewisSchrefler
 
 MAX_HOURS = 1000 * 8766.0
+MODELS = ("kunzel", "lewis-schrefler")
+AIR_VALUES = ("pressure", "water_pressure", "air")
 
 
 def simulate(
@@ -46,8 +52,11 @@ def simulate(
     max_step: float | None = None,
     order: int = 1,
     progress: bool = True,
+    model: str = "kunzel",
+    gravity: ArrayLike | None = None,
+    gas_pressure: Start | None = None,
 ) -> Simulation:
-    """Solve Künzel's equations on a scikit-fem mesh for some ``hours``.
+    """Solve the balances of heat and water on a scikit-fem mesh for some ``hours``.
 
     materials
         One material, or {subdomain: material}.
@@ -76,6 +85,11 @@ def simulate(
         2 to 4 take lines or quadrilaterals of that order: faster for smooth fields, not for fronts.
     progress
         Show a bar once a run has lasted three seconds.
+    model
+        "kunzel", or "lewis-schrefler" with the air in the pores as a third field.
+    gravity, gas_pressure
+        For three fields only: a vector in m/s² such as (0, −9.81), and the absolute pressure in Pa
+        at the start. By default there is no gravity, and the air is at rest at one atmosphere.
     """
     hours = checks.positive("hours", hours, "h", high=MAX_HOURS)
     tolerance = checks.number("tolerance", tolerance, low=1e-9, high=0.1)
@@ -89,8 +103,15 @@ def simulate(
     basis = nodal_basis(mesh, element)
     outputs = output_times(times, hours, basis.N)
     probe = _probe_matrix(basis, probes)
-    problem = Kunzel(basis, materials, surfaces, tolerance, t_scale, sources=sources, seams=seams)
-    initial = start_state(basis, materials, t, phi, origin)
+    initial = start_state(basis, materials, t, phi, origin, gas_pressure)
+    setup = basis, materials, surfaces, tolerance, t_scale
+    problem: PorousProblem
+    if checks.choice("model", model, MODELS) == "kunzel":
+        _refuse_air(surfaces, gravity=gravity, gas_pressure=gas_pressure)
+        problem = Kunzel(*setup, sources=sources, seams=seams)
+    else:
+        problem = three = LewisSchrefler(*setup, sources=sources, seams=seams, gravity=gravity)
+        initial = three.with_gas(initial)
     initial[1] += _surplus(condensate, initial[1])
     stops = stops_for(outputs, max_step, surfaces, sources)
 
@@ -100,13 +121,16 @@ def simulate(
 
     held = run.amounts[1].sum(axis=1)
     held[0] = run.initial[1]
-    imbalance = held[-1] - held[0] - run.totals[:, 1, -1].sum()
+    gas = None
+    if len(run.u) > 2:
+        errors = problem.balance_error(run, 2), problem.balance_error(run, 0)
+        gas = Gas(np.add(run.u[2], ATMOSPHERE, out=run.u[2]), *errors)
     w, condensate, film, notes = water_in_the_pores(problem, basis, run)
-    notes += absorption_notes(problem)
+    notes += absorption_notes(problem) + problem.assumptions()
     for note in notes:
         warnings.warn(note, stacklevel=2)
-    flows = [SurfaceFlows(*now, *total) for now, total in zip(run.flows, run.totals, strict=True)]
-    trace_t, trace_phi = np.hsplit(run.trace[:, 1:], 2)
+    flows = [surface_flows(now, total) for now, total in zip(run.flows, run.totals, strict=True)]
+    trace_t, trace_phi, *_ = np.hsplit(run.trace[:, 1:], problem.count)
     weights = probe[:, traced].T
     return Simulation(
         basis=basis,
@@ -116,14 +140,27 @@ def simulate(
         w=w,
         condensate=condensate,
         water=held,
-        water_error=float(imbalance / max(held[-1], problem.least_content(1))),
+        water_error=problem.balance_error(run, 1),
         surfaces=dict(zip(surfaces, flows, strict=False)),
         probes=Probes(run.trace[:, 0] / 3600, trace_t @ weights, trace_phi.clip(0, 1) @ weights),
         effort=run.effort,
         film=film,
         sources=dict(zip(sources, flows[len(surfaces) :], strict=True)),
         notes=tuple(notes),
+        gas=gas,
     )
+
+
+def _refuse_air(surfaces: Mapping[str, Surface], **arguments: object) -> None:
+    asked = [name for name, value in arguments.items() if value is not None]
+    for boundary, surface in surfaces.items():
+        given = dict(surface.given()) if isinstance(surface, Surface) else {}
+        asked += [f"{name} at {boundary!r}" for name in AIR_VALUES if name in given]
+    if asked:
+        raise ValueError(
+            f"Künzel's model has no pressures, air flow or gravity, so it cannot take {asked[0]}. "
+            f"{USE_THREE_FIELDS}"
+        )
 
 
 def _surplus(condensate: ArrayLike, phi: Array) -> Array:
@@ -133,9 +170,10 @@ def _surplus(condensate: ArrayLike, phi: Array) -> Array:
     return given / CONDENSATE
 
 
-def compile_solver() -> None:
+def compile_solver(model: str = "kunzel") -> None:
     """Compile the solver now, or load it if that has been done."""
-    simulate(line_mesh(np.array([0.0, 1.0])), SANDSTONE, t=20, phi=0.5, hours=1)
+    stone = replace(SANDSTONE, porosity=0.35, intrinsic_permeability=0)
+    simulate(line_mesh(np.array([0.0, 1.0])), stone, t=20, phi=0.5, hours=1, model=model)
 
 
 def _probe_matrix(basis: Basis, probes: ArrayLike) -> sparse.csr_array:
