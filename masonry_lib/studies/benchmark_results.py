@@ -62,6 +62,13 @@ HAMSTAD5_PHI = np.array([
     (418.5, 0.68367, 0.689025, 0.684745), (419.5, 0.67594, 0.68, 0.676393),
 ])  # fmt: skip
 
+# HAMSTAD 3 in the middle of the wall, as hamopy 0.4.0 computes it: day, t in °C, and w in kg/m³
+HAMSTAD3_HAMOPY = np.array([
+    (2, 17.43, 70), (5, 16.83, 88.6), (10, 16.45, 108.4), (15, 16.89, 114.4), (20, 16.32, 118.5),
+    (25, 3.91, 99.8), (30, 3.7, 88.4), (40, 3.42, 74.2), (50, 3.3, 64.2), (60, 3.21, 55.9),
+    (70, 3.15, 48.3), (80, 3.12, 41.1), (90, 3.13, 34.1), (100, 3.15, 27.8),
+])  # fmt: skip
+
 # hour, and the water in kg/m² as OpenHAM computes it, on a grid from 0.2 mm with steps up to 2 min
 HAMSTAD4_WATER = np.array([
     (0, 0.99), (5, 1.081), (10, 1.985), (15, 3.11), (20, 4.249), (25, 4.629), (30, 4.521),

@@ -1,0 +1,155 @@
+"""Benchmarks for Lewis and Schrefler's model, and a seeded set of runs that are hard to solve.
+
+The heat pipe is Udell and Fitch's, and the drained column is Liakopoulos's, both with the data of
+OpenGeoSys's benchmarks. HAMSTAD 3 is as in hamopy's examples.
+"""
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..checks import Array
+from ..materials import water
+from ..materials.air import ATMOSPHERE
+from ..materials.catalogue import CATALOGUE
+from ..materials.material import Material
+from ..materials.paper import MORTAR, SANDSTONE
+from ..transport.meshes import layered_mesh, line_mesh
+from ..transport.results import Simulation
+from ..transport.simulation import simulate
+from ..transport.surfaces import Air, Flux, Held, Sealed, Series, Surface
+from .benchmark_cases import EN15026, HAMSTAD5
+from .flux_test import flux_test
+from .stress_cases import CELLS
+
+MODEL = "lewis-schrefler"
+
+
+def humidity(suction: float) -> float:
+    """The φ at a suction in Pa."""
+    return float(np.exp(-suction / water.KELVIN_PRESSURE))
+
+
+def brooks_corey(filled: Array, least: float) -> Array:
+    """k_rg at an effective saturation, for a pore size index of 3."""
+    filled = filled.clip(0, 1)
+    return np.maximum((1 - filled) ** 2 * (1 - filled ** (5 / 3)), least)
+
+
+class _HeatPipeRetention:
+    kinks = (humidity(5000),)
+
+    def __call__(self, phi: Array) -> Array:
+        return 400 * (5000 / np.maximum(water.suction(phi), 5000)) ** 3
+
+
+HEAT_PIPE = Material(
+    name="heat pipe",
+    density=1100,
+    heat_capacity=1000,
+    isotherm=_HeatPipeRetention(),
+    conductivity=lambda w: 0.68 + 0.12 * w / 400,
+    mu=20,
+    permeability=lambda w: 1e-12 / 2.938e-7 * np.maximum((w / 400) ** (11 / 3), 1e-5),
+    porosity=0.4,
+    intrinsic_permeability=1e-12,
+    relative_gas_permeability=lambda filled: brooks_corey(filled, 1e-5),
+)
+
+DEL_MONTE_SAND = Material(
+    name="Del Monte sand",
+    density=1405,
+    heat_capacity=900,
+    isotherm=lambda phi: 297.5 * np.maximum(1 - 1.9722e-11 * water.suction(phi) ** 2.4279, 0),
+    conductivity=2,
+    mu=np.inf,
+    permeability=lambda w: 4.5e-7 * np.maximum(1 - 2.207 * np.abs(1 - w / 297.5) ** 1.0121, 0),
+    porosity=0.2975,
+    intrinsic_permeability=4.5e-13,
+    relative_gas_permeability=lambda filled: brooks_corey((filled - 0.2) / 0.8, 1e-4),
+)
+
+LIGHT_WALL = replace(
+    HAMSTAD5["insulation"],
+    name="HAMSTAD 3",
+    porosity=0.871,
+    intrinsic_permeability=1.08e-10,
+    relative_gas_permeability=1.0,
+)
+
+
+def heat_pipe(cells: int = 100) -> Simulation:
+    """100 W/m² boil water at the closed end of a wet sand, and it condenses at the open one."""
+    ends = {"left": Held(91.85, humidity(5001), ATMOSPHERE), "right": Flux(heat=100)}
+    mesh = line_mesh(0.8 * np.linspace(0, 1, cells + 1) ** 2)
+    return simulate(
+        mesh, HEAT_PIPE, ends, t=91.85, phi=humidity(5555), hours=3e8 / 3600, model=MODEL
+    )
+
+
+def drainage(minutes: ArrayLike, cells: int = 200) -> Simulation:
+    """A soaked column of 1 m drains through its base, and air has to enter from above."""
+    wet, hours = humidity(100), np.divide(minutes, 60)
+    ends = {"left": Held(20, wet, ATMOSPHERE), "right": Held(20, pressure=ATMOSPHERE)}
+    return simulate(
+        line_mesh(np.linspace(0, 1, cells + 1)), DEL_MONTE_SAND, ends, t=20, phi=wet,
+        gas_pressure=ATMOSPHERE, hours=hours.max(), times=hours, gravity=-9.81, tolerance=1e-5,
+        model=MODEL,
+    )  # fmt: skip
+
+
+def hamstad3(days: ArrayLike) -> Simulation:
+    """Room air leaks out through a light wall for 20 days, and then outdoor air leaks in."""
+    room = Series(24 * np.array([0, 20, 21, 100]), ATMOSPHERE + np.array([30, 30, -30, -30]))
+    sides = {"left": Air(20, 0.7, 10, 2e-7, pressure=room), "right": Air(2, 0.8, 10, 7.38e-12)}
+    hours = 24 * np.asarray(days)
+    return simulate(
+        line_mesh(np.linspace(0, 0.2, 81)), LIGHT_WALL, sides, t=20, phi=0.95, hours=hours.max(),
+        gas_pressure=lambda x: ATMOSPHERE + 30 * (1 - x[0] / 0.2), times=hours, tolerance=1e-4,
+        model=MODEL,
+    )  # fmt: skip
+
+
+KINDS = ("nearly dry", "saturated", "near boiling", "tight beside open")
+_MATERIALS = (
+    SANDSTONE, MORTAR, EN15026, HAMSTAD5["brick"],
+    *(CATALOGUE[name] for name in ("solid brick ZC", "lime-cement mortar", "lime plaster")),
+)  # fmt: skip
+
+
+def run_hard_case(seed: int) -> dict[str, float]:
+    """One of the ``KINDS`` in turn, on default settings: a wall, or every fifth a flux test."""
+    rng, kind = np.random.default_rng(seed), KINDS[seed % 4]
+    exponents = rng.permutation([-18, -9]) if kind == KINDS[3] else rng.uniform(-16, -11, 2)
+    first, second = (
+        replace(_MATERIALS[rng.integers(len(_MATERIALS))], intrinsic_permeability=10.0**exponent)
+        for exponent in exponents
+    )
+    phi = {KINDS[0]: 10 ** rng.uniform(-9, -2), KINDS[1]: 1.0}.get(kind, rng.uniform(0.5, 1))
+    t = rng.uniform(90, 99.5) if kind == KINDS[2] else rng.uniform(2, 40)
+    hours = 10 ** rng.uniform(0, 4)
+    warm = t + rng.uniform(0, 30)
+    faces: list[Surface] = [
+        Air(warm, rng.uniform(0, 0.3), pressure=ATMOSPHERE + rng.uniform(-200, 200)),
+        Air(t, phi, 25, rain=1e-4),
+        Held(t, 1.0),
+        Held(t, water_pressure=ATMOSPHERE + rng.uniform(0, 2e4)),
+        Held(warm),
+        Sealed(),
+    ]
+    sides = {side: faces[rng.integers(len(faces))] for side in ("left", "right")}
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # of assumed porosities
+        if seed % 5 == 4:
+            phases, q_x = {"block": first, "mortar": second}, rng.uniform(1, 300)
+            test = flux_test(CELLS["PUC"], phases, phi, t, q_x, hours, progress=False, model=MODEL)
+            run = test.simulation
+        else:
+            run = simulate(
+                layered_mesh({"first": rng.uniform(0.02, 0.4), "second": rng.uniform(0.02, 0.4)}),
+                {"first": first, "second": second}, sides, t=t, phi=phi, hours=hours,
+                gravity=rng.choice([-9.81, 0, 9.81]), progress=False, model=MODEL,
+            )  # fmt: skip
+    errors = {name: getattr(run, name) for name in ("water_error", "air_error", "energy_error")}
+    return errors | vars(run.effort)
