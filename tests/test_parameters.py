@@ -41,7 +41,7 @@ OTHER = {
     "t_room": (25, 293), "thickness": (0.3, 500), "tolerance": ("1e-3", 1),
     "weather_file": ("site.csv", "absent.epw"), "wet": (0, 30), "width": (1.5, 2400),
     "wall_file": ("wall.toml", "absent.toml"), "view": ("section", "side"), "foil": (1, 0),
-    "board": ("perlite board", "perlit"), "samples": (8, -1),
+    "permeability": ("1e-15", 1), "board": ("perlite board", "perlit"), "samples": (8, -1),
     "leaves": (2, 5), "contact": (0.05, -1), "expansions": ("[5,5,5]", "[8e-6,1e-5,1e-5]"),
     "t_built": (0, 283), "fixed": ("soffit", " "),
     "young": ("[5,1]", "[11e9,2e9]"),
@@ -58,6 +58,7 @@ BASE = {
     "08": {"phis": [0.5], "fluxes": [10, 100]},
     "13": {"days": 20, "check_days": 1, "wet": 1},
     "15": {"samples": 0},
+    "16": {"phis": [0.5], "t_ins": [30]},
 }
 PHOTO = {"picture": "wall.png"}
 NEEDS = dict.fromkeys(["width", "corners", "mortar_tone", "mortar_share", "megapixels"], PHOTO)

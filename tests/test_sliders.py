@@ -1,4 +1,4 @@
-"""The controls of notebooks 06, 07, 11 and 15, without a browser."""
+"""The controls of notebooks 06, 07, 11, 15 and 16, without a browser."""
 
 import asyncio
 import io
@@ -14,7 +14,7 @@ from masonry_lib.display import plots
 from masonry_lib.display.sliders import Panel, slider
 
 SHORT = {"06": {}, "07": {"phis": [0.2, 0.6], "t_ins": [30], "levels": [0.5]}, "11": {}}
-SHORT["15"] = {"samples": 0}
+SHORT |= {"15": {"samples": 0}, "16": {"phis": [0.5], "t_ins": [30]}}
 
 
 def upload(control, name, content):
