@@ -10,6 +10,7 @@ NAMES = [
     "uptake",
     "scaling",
     "stress",
+    "three_fields",
     "start_up",
     "pictures",
     "voxels",
