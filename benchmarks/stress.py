@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 import masonry_lib as ml
-from masonry_lib.studies.stress_cases import run_stress_case, stress_cases
-from masonry_lib.studies.stress_walls import run_stress_wall
+from masonry_lib.verification.stress_cases import run_stress_case, stress_cases
+from masonry_lib.verification.stress_walls import run_stress_wall
 
 from .measure import Row
 

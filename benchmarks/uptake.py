@@ -9,9 +9,9 @@ import numpy as np
 from hamopy import algorithm, classes, postpro
 
 import masonry_lib as ml
-from masonry_lib.studies import benchmark_cases as cases
-from masonry_lib.studies import benchmark_results as published
 from masonry_lib.transport.meshes import line_mesh
+from masonry_lib.verification import benchmark_cases as cases
+from masonry_lib.verification import benchmark_results as published
 
 from .measure import Row, timed, versus
 

@@ -46,12 +46,9 @@ from .materials.material import Material as Material
 from .materials.paper import MORTAR as MORTAR
 from .materials.paper import SANDSTONE as SANDSTONE
 from .materials.voids import void_conductivity as void_conductivity
+from .parallel import sweep as sweep
 from .studies.flux_test import flux_test as flux_test
-from .studies.meshed_wall import meshed_wall as meshed_wall
-from .studies.room import room_climate as room_climate
-from .studies.sweep import sweep as sweep
 from .studies.thermal_stress import thermal_stress as thermal_stress
-from .studies.wall import wall_in_weather as wall_in_weather
 from .transport.interfaces import Contact as Contact
 from .transport.interfaces import Foil as Foil
 from .transport.meshes import layered_mesh as layered_mesh
@@ -63,3 +60,6 @@ from .transport.surfaces import Held as Held
 from .transport.surfaces import Sealed as Sealed
 from .transport.surfaces import Series as Series
 from .transport.surfaces import Source as Source
+from .walls.meshed_wall import meshed_wall as meshed_wall
+from .walls.room import room_climate as room_climate
+from .walls.wall import wall_in_weather as wall_in_weather

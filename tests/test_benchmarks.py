@@ -5,9 +5,9 @@ import pytest
 
 import masonry_lib as ml
 from masonry_lib.materials import water
-from masonry_lib.studies import benchmark_cases as cases
-from masonry_lib.studies import benchmark_results as published
 from masonry_lib.transport.meshes import line_mesh
+from masonry_lib.verification import benchmark_cases as cases
+from masonry_lib.verification import benchmark_results as published
 
 DAYS = [7, 30, 365]
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import masonry_lib as ml
-from masonry_lib.studies.climate import (
+from masonry_lib.walls.climate import (
     assumptions,
     driving_rain,
     outer_face,

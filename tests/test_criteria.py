@@ -6,7 +6,7 @@ import pytest
 
 import masonry_lib as ml
 from masonry_lib.assessment import frost, heat
-from masonry_lib.studies.room import standard_saturation_pressure
+from masonry_lib.walls.room import standard_saturation_pressure
 
 
 def slab(thickness, chi, density, capacity):

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import masonry_lib as ml
-from masonry_lib.studies.meshed_wall import beside_meshed
+from masonry_lib.walls.meshed_wall import beside_meshed
 
 PHASES = {"block": ml.CATALOGUE["solid brick ZC"], "mortar": ml.CATALOGUE["lime-cement mortar"]}
 BRICK, MORTAR = PHASES.values()

@@ -12,10 +12,10 @@ from scipy.optimize import brentq
 import masonry_lib as ml
 from masonry_lib.materials import water
 from masonry_lib.materials.paper import paper_phases
-from masonry_lib.studies import benchmark_results as published
-from masonry_lib.studies import three_field_cases as cases
-from masonry_lib.studies.benchmark_cases import EN15026
 from masonry_lib.transport.meshes import line_mesh
+from masonry_lib.verification import benchmark_results as published
+from masonry_lib.verification import three_field_cases as cases
+from masonry_lib.verification.benchmark_cases import EN15026
 
 pytestmark = pytest.mark.filterwarnings("ignore:For .* we assume")
 P0 = ml.ATMOSPHERE

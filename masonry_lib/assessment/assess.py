@@ -10,12 +10,12 @@ import pandas as pd
 from .. import checks
 from ..checks import Array
 from ..progress import progress_bar
-from ..studies.climate import assumptions, outer_face
-from ..studies.layers import Layers, Stack, stack
-from ..studies.room import room_climate, standard_saturation_pressure
-from ..studies.wall import FINEST, GROWTH, WallRun, run_wall
 from ..transport.interfaces import cut
 from ..transport.surfaces import Air, Series, Source
+from ..walls.climate import assumptions, outer_face
+from ..walls.layers import Layers, Stack, stack
+from ..walls.room import room_climate, standard_saturation_pressure
+from ..walls.wall import FINEST, GROWTH, WallRun, run_wall
 from . import heat, places
 from .frost import ice_cycles
 from .mould import SENSITIVITIES, mould_index

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 from ..checks import Array
 from ..homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE, u_value
 from ..materials.effective import EffectiveMaterial
-from ..studies.layers import Layers, stack
-from ..studies.room import standard_saturation_pressure
-from ..studies.wall import WallRun, dry_resistance
 from ..transport.interfaces import Contact, Foil
 from ..transport.media import AnyMaterial
+from ..walls.layers import Layers, stack
+from ..walls.room import standard_saturation_pressure
+from ..walls.wall import WallRun, dry_resistance
 
 DAY = 86_400.0  # s
 BEHIND_FURNITURE = 0.25  # m²K/W: the inner surface resistance by which mould is judged

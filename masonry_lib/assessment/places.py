@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import checks
-from ..studies.layers import Layers, Stack
 from ..transport.interfaces import Interface
+from ..walls.layers import Layers, Stack
 
 INSULATES = 0.15  # W/(m K), dry
 DEEPEST_LEAK, LEAK_THICKNESS = 0.1, 0.01  # m

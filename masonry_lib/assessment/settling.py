@@ -13,8 +13,8 @@ import numpy as np
 from skfem import Mesh
 
 from ..checks import Array
-from ..studies.layers import Stack
-from ..studies.wall import WallRun
+from ..walls.layers import Stack
+from ..walls.wall import WallRun
 
 MEMORY = 5  # years
 CLOSE = 0.005  # of the water in the wall

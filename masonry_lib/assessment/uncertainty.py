@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.stats import qmc
 
 from .. import checks
-from ..studies.sweep import sweep
+from ..parallel import sweep
 from ..summary import Summary
 from .verdict import STATUSES, Verdict
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from .. import checks
 from ..checks import Array
-from ..studies.wall import WallRun
 from ..summary import Summary
+from ..walls.wall import WallRun
 
 SCREENING = "This is a screening by calculation, not a certificate."
 STATUSES = ("pass", "marginal", "incomplete", "fail")  # from best to worst

@@ -15,8 +15,8 @@ from ..assessment.places import INSULATES
 from ..assessment.verdict import CRITERIA, Verdict
 from ..cells.cell import Cell
 from ..checks import Array
-from ..studies.layers import Layers
 from ..transport.interfaces import Interface
+from ..walls.layers import Layers
 from . import plots, style
 
 STRETCHER, HEADER = "#E4B98B", "#B5623C"

@@ -18,12 +18,12 @@ from ..cells.through import through
 from ..homogenization.layers import masonry_layers
 from ..materials.catalogue import CATALOGUE
 from ..materials.material import Material
-from ..studies.layers import Layer, Layers
-from ..studies.room import room_climate
-from ..studies.wall import ROOM
 from ..summary import Summary
 from ..transport.interfaces import Foil
 from ..transport.surfaces import Air
+from ..walls.layers import Layer, Layers
+from ..walls.room import room_climate
+from ..walls.wall import ROOM
 from .example_weather import example_weather
 from .materials import read_materials
 from .pictures import read_wall

@@ -6,7 +6,7 @@ from functools import partial
 
 from .. import checks
 from ..cells.brickwork import BONDS
-from ..studies.room import CLIMATES
+from ..walls.room import CLIMATES
 
 FORMAT = 1
 

@@ -16,12 +16,12 @@ from ..materials.air import ATMOSPHERE
 from ..materials.catalogue import CATALOGUE
 from ..materials.material import Material
 from ..materials.paper import MORTAR, SANDSTONE
+from ..studies.flux_test import flux_test
 from ..transport.meshes import layered_mesh, line_mesh
 from ..transport.results import Simulation
 from ..transport.simulation import simulate
 from ..transport.surfaces import Air, Flux, Held, Sealed, Series, Surface
 from .benchmark_cases import EN15026, HAMSTAD5
-from .flux_test import flux_test
 from .stress_cases import CELLS
 
 MODEL = "lewis-schrefler"

@@ -1,0 +1,164 @@
+"""Run a function over a grid of parameters."""
+
+import functools
+import itertools
+import math
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
+from concurrent.futures import BrokenExecutor
+from typing import TYPE_CHECKING, TypeVar
+
+import joblib
+import numpy as np
+import pandas as pd
+from joblib.parallel import get_active_backend
+
+from . import checks
+from .progress import progress_bar
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+MAX_CASES = 1_000_000
+DIED = "The worker died, perhaps for lack of memory."
+
+T = TypeVar("T")
+Case = dict[str, object]
+Grid = Mapping[str, object] | Iterable[Mapping[str, object]]
+
+
+def sweep(
+    function: Callable[..., object],
+    grid: Grid,
+    *,
+    jobs: int | None = None,
+    client: "Client | None" = None,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """Call ``function(**case)`` for every combination in {name: values}, or every listed case.
+
+    The table has a row a case, in order: its parameters, then its result (a dict gives a column
+    a key, anything else the column "result"), then "error". A case that fails has its message
+    there and in a warning, and the others are kept.
+
+    ``jobs`` defaults to the CPUs that this process may use, which respects a container's limit.
+    With a Dask ``client``, or inside ``joblib.parallel_config(backend="dask")``, the cluster
+    runs the cases.
+    """
+    cases = _cases(grid)
+    workers = min(joblib.cpu_count(), len(cases)) if jobs is None else checks.whole("jobs", jobs)
+    client = client or getattr(get_active_backend()[0], "client", None)
+    finished = _on_cluster(function, cases, client) if client else _here(function, cases, workers)
+    outcomes: dict[int, Case] = {}
+    with progress_bar(len(cases), "case", progress) as bar:
+        for index, outcome in finished:
+            outcomes[index] = outcome
+            bar.update()
+
+    table = pd.DataFrame([case | outcomes[index] for index, case in enumerate(cases)])
+    table["error"] = table.pop("error")
+    failed = table.index[table["error"] != ""]
+    if len(failed):
+        warnings.warn(
+            f"{len(failed)} of {len(cases)} cases failed; see the column 'error'. "
+            f"The first is {cases[failed[0]]}: {table['error'][failed[0]]}",
+            stacklevel=2,
+        )
+    return table
+
+
+def _here(
+    function: Callable[..., object], cases: list[Case], workers: int
+) -> Iterator[tuple[int, Case]]:
+    waiting = dict(enumerate(cases))
+
+    def run(indices: list[int]) -> Iterator[tuple[int, Case]]:
+        calls = (joblib.delayed(_attempt)(function, index, cases[index]) for index in indices)
+        for index, outcome in joblib.Parallel(workers, return_as="generator_unordered")(calls):
+            del waiting[index]
+            yield index, outcome
+
+    while waiting:
+        try:
+            yield from run(list(waiting))
+        except BrokenExecutor:
+            # A worker died and took its neighbours along. Alone, only the culprit dies again.
+            for index in list(waiting)[: 4 * workers]:
+                try:
+                    yield from run([index])
+                except BrokenExecutor:
+                    del waiting[index]
+                    yield index, {"error": DIED}
+
+
+def _on_cluster(
+    function: Callable[..., object], cases: list[Case], client: "Client"
+) -> Iterator[tuple[int, Case]]:
+    """Not through joblib, which waits for ever for a case whose worker has died."""
+    from distributed import KilledWorker, as_completed
+
+    def submit(index: int) -> object:
+        # As one callable, so that Dask does not look for tasks of its own among the values.
+        return client.submit(functools.partial(_attempt, function, index, cases[index]), pure=False)
+
+    futures = {submit(index): index for index in range(len(cases))}
+    suspects = []
+    try:
+        for future in as_completed(futures, loop=client.loop):
+            try:
+                yield future.result()
+            except KilledWorker:
+                suspects.append(futures[future])
+            except Exception as error:  # such as a result that cannot be sent back
+                yield futures[future], {"error": f"{type(error).__name__}: {error}"}
+        for index in suspects:  # they may only have shared a worker with the culprit
+            try:
+                if len(suspects) > 1:
+                    yield next(as_completed([submit(index)], loop=client.loop)).result()
+                    continue
+            except KilledWorker:
+                pass
+            yield index, {"error": DIED}
+    finally:
+        client.cancel(list(futures))
+
+
+def _attempt(function: Callable[..., object], index: int, case: Case) -> tuple[int, Case]:
+    try:
+        result = function(**case)
+    except Exception as error:
+        return index, {"error": f"{type(error).__name__}: {error}"}
+    columns = result if isinstance(result, Mapping) else {"result": result}
+    taken = {*case, "error"}
+    renamed = {f"{key}_result" if key in taken else key: value for key, value in columns.items()}
+    return index, renamed | {"error": ""}
+
+
+def _listed(values: Iterable[T]) -> list[T]:
+    """No more of them than a grid may have, so that a huge or endless one is refused at once."""
+    if isinstance(values, Sized):
+        _check_count(len(values))
+    listed = list(itertools.islice(values, MAX_CASES + 1))
+    _check_count(len(listed))
+    return listed
+
+
+def _check_count(count: int) -> None:
+    if not 0 < count <= MAX_CASES:
+        amount = f"{count:,} or more" if count else "no"
+        raise ValueError(f"grid has {amount} cases; it needs from 1 to {MAX_CASES:,}.")
+
+
+def _cases(grid: Grid) -> list[Case]:
+    if isinstance(grid, Mapping):
+        axes = [_listed(v) if np.iterable(v) and not np.isscalar(v) else [v] for v in grid.values()]
+        _check_count(math.prod(map(len, axes)))
+        cases = [dict(zip(grid, row, strict=True)) for row in itertools.product(*axes)]
+    else:
+        rows = _listed(grid)
+        if not all(isinstance(row, Mapping) for row in rows):
+            raise ValueError("grid must be {name: values}, or a list with a dict for each case.")
+        cases = [dict(row) for row in rows]
+    if any("error" in case for case in cases):
+        raise ValueError("No parameter may be called 'error': that column reports failures.")
+    return cases

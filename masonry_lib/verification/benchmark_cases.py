@@ -1,0 +1,163 @@
+"""The materials and shapes that the benchmarks define. Sources: see `benchmark_results`."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from ..cells.cell import Cell
+from ..checks import Array
+from ..materials import water
+from ..materials.isotherms import VanGenuchten
+from ..materials.laws import Law, Table
+from ..materials.material import Material
+from ..transport.surfaces import Air, Series
+
+
+def porous(
+    name: str,
+    density: float,
+    heat_capacity: float,
+    conductivity: tuple[float, float],
+    isotherm: VanGenuchten,
+    vapour: tuple[float, float],
+    permeability: Law,
+) -> Material:
+    """The benchmarks' common form, with χ = χ₀ + χ₁ w and, for ``vapour`` = (μ, c),
+
+    δ_p = 26.1e-6 / (μ R_v T) · s / ((1 − c) s² + c), where s = 1 − w/w_sat is the open pore space.
+    """
+    dry_mu, c = vapour
+
+    def mu(w: Array) -> Array:
+        s = np.maximum(1 - w / isotherm.w_sat, 0)
+        return dry_mu * ((1 - c) * s**2 + c) / s
+
+    return Material(
+        name=name,
+        density=density,
+        heat_capacity=heat_capacity,
+        isotherm=isotherm,
+        conductivity=Polynomial(conductivity),
+        mu=mu,
+        permeability=permeability,
+        air_permeability=lambda kelvin: 26.1e-6 / (461.9 * kelvin),
+    )
+
+
+def exp_polynomial(
+    coefficients: Sequence[float], shift: float = 0.0, unit: float = 1.0
+) -> Callable[[Array], Array]:
+    """ln K as a polynomial in (w − shift) / unit."""
+    polynomial = Polynomial(coefficients)
+    return lambda w: np.exp(polynomial((w - shift) / unit))
+
+
+EN15026_LN_K = (-39.2619, 0.0704, -1.7420e-4, -2.7953e-6, -1.1566e-7, 2.5969e-9)
+EN15026 = porous(
+    "EN 15026 Annex A", 1824, 1000, (1.5, 0.0158), VanGenuchten(146, 8e-8, 1.6), (200, 0.497),
+    exp_polynomial(EN15026_LN_K, shift=73),
+)  # fmt: skip
+# The benchmark's similarity solution takes δ_p at 20 °C; the local T would move w by 0.2 kg/m³.
+EN15026 = replace(EN15026, air_permeability=26.1e-6 / (461.9 * 293.15))
+
+HAMSTAD2 = Material(
+    name="HAMSTAD 2",
+    density=525,
+    heat_capacity=800,
+    isotherm=lambda phi: 116 / (1 - np.log(phi) / 0.118) ** 0.869,
+    conductivity=0.15,
+    mu=1,
+    air_permeability=1e-15,
+    diffusivity=6e-10,
+)
+
+_HEAD = 9.81 * water.DENSITY  # HAMSTAD 5 gives van Genuchten's a per metre of water
+HAMSTAD5_LAYERS = {"brick": 0.365, "mortar": 0.015, "insulation": 0.04}
+HAMSTAD5 = {
+    "brick": porous(
+        "brick", 1600, 1000, (0.682, 0),
+        VanGenuchten(373.5, (0.47 / _HEAD, 0.2 / _HEAD), (1.5, 3.8), (0.46, 0.54)), (7.5, 0.2),
+        exp_polynomial((-36.484, 461.325, -5240, 2.907e4, -7.41e4, 6.997e4), unit=1000),
+    ),
+    "mortar": porous(
+        "mortar", 230, 920, (0.6, 0.56e-3),
+        VanGenuchten(700, (0.5 / _HEAD, 0.004 / _HEAD), (1.5, 3.8), (0.2, 0.8)), (50, 0.2),
+        exp_polynomial((-40.425, 83.319, -175.961, 123.863), unit=1000),
+    ),
+    "insulation": porous(
+        "insulation", 212, 1000, (0.06, 0.56e-3),
+        VanGenuchten(871, (0.006 / _HEAD, 0.012 / _HEAD), (2.5, 2.4), (0.41, 0.59)), (5.6, 0.2),
+        exp_polynomial((-46.245, 294.506, -1439, 3249, -3370, 1305), unit=1000),
+    ),
+}  # fmt: skip
+
+# HAMSTAD 4 gives the outer layer's permeability as log₁₀ K, at suctions 0.12 apart in log₁₀ Pa.
+_LOG_K = (
+    -16.023, -15.805, -15.538, -15.340, -15.158, -14.736, -14.412, -14.104, -13.834, -13.516,
+    -13.214, -13.002, -12.708, -12.558, -12.464, -12.394, -12.261, -12.096, -12.001, -11.959,
+    -11.884, -11.773, -11.137, -10.147, -9.374, -8.923, -8.786, -8.721,
+)  # fmt: skip
+_OUTER_PORES = VanGenuchten(157, (1.25e-5, 1.8e-5), (1.65, 6), (0.3, 0.7))
+
+
+def _outer_permeability() -> Table:
+    """K(w), finely sampled. Drier than the benchmark's first point, it falls to nothing."""
+    log_p, listed = np.linspace(8.5, 2, 1500), 7.6018 - 0.12 * np.arange(len(_LOG_K) + 1)
+    w = _OUTER_PORES(np.exp(-(10**log_p) / water.KELVIN_PRESSURE))
+    return Table(w, 10 ** np.interp(-log_p, -listed, (-31.48, *_LOG_K)), log=True)
+
+
+HAMSTAD4_LAYERS = {"outer": 0.1, "inner": 0.02}
+HAMSTAD4 = {
+    "outer": porous(
+        "outer", 2005, 840, (0.5, 4.5e-3), _OUTER_PORES, (30, 0.497), _outer_permeability()
+    ),
+    "inner": porous(
+        "inner", 790, 870, (0.2, 4.5e-3), VanGenuchten(209, 2e-6, 1.27), (3, 0.497),
+        exp_polynomial((-33, *EN15026_LN_K[1:]), shift=120),
+    ),
+}  # fmt: skip
+
+
+def _spells(usual: float, *spells: tuple[int, int, float]) -> Series:
+    """120 hours at a usual value, but for spells of (first hour, last hour, value)."""
+    values = np.full(121, float(usual))
+    for first, last, value in spells:
+        values[first : last + 1] = value
+    return Series(np.arange(121), values)
+
+
+# The variant with less rain that OpenHAM solves: frost, a damp room, rain, and sun between showers.
+HAMSTAD4_AIR = {
+    "left": Air(
+        t=_spells(10, (6, 21, -2), (72, 78, 50), (88, 94, 50), (98, 105, 50)),
+        vapour_pressure=1150, alpha=25, beta=2e-7, t_rain=10,
+        rain=_spells(0, (49, 52, 3e-4), (53, 54, 2e-4), (95, 97, 2e-4), (106, 109, 5e-4)),
+    ),
+    "right": Air(
+        t=20, vapour_pressure=Series([0, 8, 40, 49, 120], [1085, 2285, 2285, 935, 935]),
+        alpha=8, beta=3e-8,
+    ),
+}  # fmt: skip
+
+# A roof section: an aluminium channel and sheet under a wooden batten and a concrete slab.
+ISO10211_CHI = {"insulation": 0.029, "concrete": 1.15, "wood": 0.12, "aluminium": 230.0}
+ISO10211_SECTION = Cell(
+    x=np.array([0, 1.5, 15, 500]) / 1000,
+    y=np.array([0, 1.5, 35, 36.5, 41.5, 47.5]) / 1000,
+    labels=np.array([[1, 1, 1], [2, 2, 0], [3, 3, 0], [3, 0, 0], [3, 3, 3]]),
+    phases=tuple(ISO10211_CHI),
+    joints=(0.0015, 0.0015),
+)
+
+
+def hamstad2_series(x: Array, hours: float, terms: int = 400) -> Array:
+    """The exact w of HAMSTAD 2, in kg/m³: linear diffusion between two held faces."""
+    start, left, right = HAMSTAD2.w([0.95, 0.45, 0.65])
+    n = np.arange(1, terms + 1)[:, None]
+    wave = n * np.pi / 0.2
+    amplitude = 2 / (n * np.pi) * (start - left - (-1) ** n * (start - right))
+    decaying = amplitude * np.sin(wave * x) * np.exp(-6e-10 * wave**2 * 3600 * hours)
+    return np.asarray(left + (right - left) * x / 0.2 + decaying.sum(axis=0))

@@ -1,0 +1,1 @@
+"""A wall between the weather and a room: its layers, its two climates, and its run."""

@@ -1,0 +1,110 @@
+"""A wall with every joint meshed: for its own sake, and as the check of homogenization."""
+
+import time
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from skfem import Mesh
+
+from .. import checks
+from ..cells.cell import Cell, Phase, as_cell
+from ..cells.meshing import Meshing
+from ..materials.effective import EffectiveMaterial
+from ..materials.material import Material
+from ..transport.media import Materials
+from ..transport.meshes import graded_lines, layered_mesh
+from ..transport.simulation import simulate
+from ..transport.surfaces import Surface
+from .layers import Layers, Meshed
+from .wall import FINEST, GROWTH, KWH, ROOM, WallRun, wall_in_weather
+
+MESHING = Meshing(block=6, joint=2, grading=1.7)
+
+
+def meshed_wall(
+    cell: Cell,
+    phases: Mapping[Phase, Material],
+    weather: pd.DataFrame,
+    azimuth: float = 270.0,
+    *,
+    outside: Layers = (),
+    inside: Layers = (),
+    meshing: Meshing | None = None,
+    **options: object,
+) -> WallRun:
+    """`wall_in_weather`, with every block and joint of a `brickwork` or a section meshed.
+
+    A plane cell has x through the wall. ``outside`` and ``inside`` are further layers, each listed
+    outermost first. Of a regular bond only the piece between its planes of symmetry is run.
+    """
+    masonry = Meshed(as_cell(cell), phases, meshing)  # type: ignore[arg-type]
+    return wall_in_weather([*outside, masonry, *inside], weather, azimuth, **options)  # type: ignore[arg-type]
+
+
+def beside_meshed(
+    section: Cell,
+    phases: Mapping[Phase, Material],
+    masonry: EffectiveMaterial,
+    outside: Surface,
+    *,
+    hours: ArrayLike,
+    room: Surface = ROOM,
+    t: float = 12.0,
+    phi: float = 0.7,
+    meshing: Meshing = MESHING,
+    tolerance: float = 3e-3,
+) -> pd.DataFrame:
+    """Run a ``section`` whose x goes through the wall, in 2D and as ``masonry`` in 1D.
+
+    At each of the ``hours``, the table has both walls' heat loss in kWh/m² and water gained in
+    kg/m², and the errors of the homogenized one. Its ``attrs`` hold the "unknowns" and the
+    "seconds" of the two runs.
+    """
+    times = checks.increasing("hours", hours, at_least=1)
+    checks.positive("hours", times[0], "h")
+    strip = section_mesh(section, meshing)
+    line = layered_mesh({"wall": section.size[0]}, finest=FINEST, growth=GROWTH)
+    walls: dict[str, tuple[Mesh, Materials, float]] = {
+        "meshed": (strip, phases, np.ptp(strip.p[1])),
+        "homogenized": (line, masonry, 1.0),
+    }
+
+    table, seconds = pd.DataFrame(index=pd.Index(times, name="hours")), []
+    for name, (mesh, materials, height) in walls.items():
+        began = time.perf_counter()
+        run = simulate(
+            mesh, materials, {"left": outside, "right": room},
+            t=t, phi=phi, hours=times[-1], times=times, tolerance=tolerance,
+        )  # fmt: skip
+        seconds.append(time.perf_counter() - began)
+        table[f"heat {name}"] = run.surfaces["right"].total_heat[1:] / KWH / height
+        table[f"water {name}"] = (run.water[1:] - run.water[0]) / height
+    for name in ("heat", "water"):
+        ratio = table[f"{name} homogenized"] / table[f"{name} meshed"]
+        table[f"{name} error [%]"] = 100 * (ratio - 1)
+    table.attrs = {"unknowns": [2 * mesh.nvertices for mesh in (strip, line)], "seconds": seconds}
+    return table
+
+
+def section_mesh(cell: Cell, meshing: Meshing) -> Mesh:
+    """Every block and joint of a bond whose x runs through the wall, refined at both faces.
+
+    The strip runs from the middle of the first course to that of the second. A regular bond is
+    symmetric about both, so sealing them is exact.
+    """
+    joints = as_cell(cell).joints
+    if joints is None:
+        raise ValueError("section_mesh needs a regular bond, not a picture.")
+    head, bed = joints
+    middles = ((cell.y[1:] + cell.y[:-1]) / 2)[np.diff(cell.y) > bed * 1.001]
+    if middles.size < 2:
+        raise ValueError("section_mesh needs a cell of two courses or more.")
+    x, y = meshing.divide(cell.x, head), meshing.divide(cell.y, bed)
+    y = np.concatenate(
+        [middles[:1], y[(y > middles[0] + 1e-9) & (y < middles[1] - 1e-9)], middles[1:2]]
+    )
+    extra = graded_lines(cell.size[0], FINEST, GROWTH)
+    gaps = np.abs(extra[:, None] - x).min(axis=1)
+    return cell.mesh_on(np.union1d(x, extra[gaps > 0.5 * np.gradient(extra)]), y)
