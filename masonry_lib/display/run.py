@@ -51,7 +51,20 @@ class Run:
         versions = {name: metadata.version(name) for name in PACKAGES}
         record = {"parameters": values, "python": platform.python_version(), "packages": versions}
         self._record = self.folder / f"nb{number}_run.json", json.dumps(record, indent=1) + "\n"
-        warnings.formatwarning = lambda message, *_, **__: f"Note: {message}\n"
+        self._noted: set[str] = set()
+        warnings.formatwarning = lambda message, *_, **__: self._note(str(message))
+
+    def _note(self, message: str) -> str:
+        """A warning as a plain line, the first time that it comes."""
+        is_new = message not in self._noted
+        self._noted.add(message)
+        return f"Note: {message}\n" * is_new
+
+    def checks(self, what: str, applies: bool) -> bool:
+        """Whether a check ``applies`` to these parameters. If it does not, the reader is told."""
+        if not applies:
+            print(f"Skipped: the check of {what}, which does not apply to these parameters.")
+        return applies
 
     def finish(self) -> None:
         """Record the parameters and the packages' versions beside the results."""
