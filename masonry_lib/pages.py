@@ -42,6 +42,7 @@ def write_page(notebook_path: Path, record_path: Path, page_path: Path) -> None:
         formulas.append(convert(found[found.lastindex], display="block" if found[1] else "inline"))
         return f"⟦{len(formulas) - 1}⟧"
 
+    notebook.cells = [c for c in notebook.cells if "exercises" not in c.metadata.get("tags", ())]
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             cell.source = re.sub(

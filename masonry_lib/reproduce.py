@@ -151,7 +151,9 @@ def _tidy(path: Path, committed: bool) -> None:
         tags = cell.metadata.get("tags", ())
         if "injected-parameters" in tags:
             cell.id = "injected"
-        cell.metadata = {"tags": tags} if tags else {}
+        cell.metadata = {
+            key: cell.metadata[key] for key in ("tags", "jupyter") if cell.metadata.get(key)
+        }
         if cell.cell_type == "code":
             dropped = committed and "machine-dependent" in tags
             cell.outputs = [] if dropped else _steady(cell.outputs)
