@@ -1,0 +1,75 @@
+"""Every notebook is a lesson: it has its parts, hides no skipped check, and its solutions run."""
+
+import ast
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+from notebook_tools import NOTEBOOKS, run_notebook
+
+from masonry_lib.display.run import Run
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+every_notebook = pytest.mark.parametrize("number", NOTEBOOKS)
+
+# What shortens a notebook without touching its exercises.
+SHORT = {
+    "07": {"phis": [0.5], "t_ins": [30], "levels": [0.5]},
+    "08": {"phis": [0.5], "fluxes": [10]},
+    "13": {"check_days": 1},
+    "15": {"samples": 0},
+    "16": {"phis": [0.5], "t_ins": [30]},
+}
+
+
+def cells(number, kind):
+    return [c.source for c in nbformat.read(NOTEBOOKS[number], 4).cells if c.cell_type == kind]
+
+
+def nodes(number, kinds):
+    tree = ast.parse("\n".join(cells(number, "code")))
+    return [node for node in ast.walk(tree) if isinstance(node, kinds)]
+
+
+@every_notebook
+def test_it_opens_with_its_question_and_ends_with_findings_and_exercises(number):
+    opening, *rest = cells(number, "markdown")
+    assert "?**" in opening and "**In the paper:**" in opening and "**You will learn**" in opening
+    assert rest[-2].startswith("## What we found") and rest[-1].startswith("## Exercises")
+
+
+@every_notebook
+def test_the_solutions_run_and_check_their_answers(number, tmp_path):
+    solutions = re.findall(r"```python\n(.*?)```", cells(number, "markdown")[-1], re.DOTALL)
+    assert len(solutions) in (2, 3)
+    namespace = run_notebook(number, out=str(tmp_path), **SHORT.get(number, {}))
+    for solution in solutions:
+        assert "assert " in solution
+        exec(solution, namespace)
+
+
+@every_notebook
+def test_no_check_is_skipped_unseen(number):
+    for check in nodes(number, ast.Assert):
+        assert " or " not in ast.unparse(check.test)
+    for branch in nodes(number, ast.If):
+        if any(isinstance(inner, ast.Assert) for inner in ast.walk(branch)):
+            otherwise = "".join(map(ast.unparse, branch.orelse))
+            assert "run.checks(" in ast.unparse(branch.test) or "Skipped" in otherwise
+
+
+def test_a_skipped_check_says_so(tmp_path, capsys):
+    run = Run("03", {"out": tmp_path})
+    assert run.checks("Table 2", True) and not capsys.readouterr().out
+    assert not run.checks("Table 2", False)
+    assert capsys.readouterr().out.startswith("Skipped: the check of Table 2")
+
+
+@every_notebook
+def test_the_manual_lists_every_name_that_it_imports(number):
+    manual = (Path(__file__).parents[1] / "docs/api.md").read_text(encoding="utf-8")
+    for line in nodes(number, ast.ImportFrom):
+        if line.module.startswith("masonry_lib"):
+            for name in line.names:
+                assert re.search(rf"`([\w.]+\.)?{name.name}`", manual), name.name
