@@ -103,6 +103,12 @@ def test_a_wall_that_gains_little_in_a_year_is_not_yet_settled(aachen):
     assert verdict.status == "incomplete"
 
 
+def with_gaps(year):
+    year = year.copy()
+    year.attrs["filled"] = {"rain": 4380}
+    return year
+
+
 def tight_mortar():
     phases = {"block": KNOWN["modern brick"], "mortar": KNOWN["lime plaster"]}
     with pytest.warns(UserWarning, match="meshed_wall"):
@@ -116,6 +122,10 @@ def tight_mortar():
         (lambda: BRICK, lambda year: year.drop(columns="rain"), "no rain in the record"),
         (lambda: BRICK, lambda year: year[:4000], "under a year of weather"),
         (lambda: [(KNOWN["Cotta sandstone"], 0.3)], None, "unknown absorption of Cotta sandstone"),
+        (lambda: [(replace(BRICK[0][0], diffusivity=0), 0.3)], None, "unknown absorption of solid"),
+        (lambda: BRICK, lambda year: year.assign(wind_speed=0.0), "no wind in the record"),
+        (lambda: BRICK, lambda year: year.assign(wind_direction=360.0), "no wind in the record"),
+        (lambda: BRICK, with_gaps, "rain missing in 50% of the hours"),
         (tight_mortar, None, "layers do not suffice"),
     ],
 )

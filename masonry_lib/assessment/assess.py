@@ -12,6 +12,7 @@ from ..checks import Array
 from ..progress import progress_bar
 from ..transport.interfaces import cut
 from ..transport.surfaces import Air, Series, Source
+from ..transport.surplus import draws_no_liquid
 from ..walls.climate import assumptions, outer_face
 from ..walls.layers import Layers, Stack, stack
 from ..walls.room import room_climate, standard_saturation_pressure
@@ -25,6 +26,7 @@ from .verdict import Limits, Verdict, criteria_with
 YEAR, LEAP_DAY = 8760, 24  # hours
 MOULD_YEARS, MOULD_DECLINE = 10, 0.1
 HEATED_BELOW = 12.0  # °C outside
+MOST_GAPS = 0.1  # of the hours, in which missing rain may be taken for none
 DRY_ROWS = ("U-value, dry", "decrement", "delay")  # which need no weather
 
 Findings = dict[str, tuple[float, str]]  # each criterion's value and place
@@ -114,7 +116,7 @@ def assess(
     run = settling.run
     found, curves = _moisture_findings(wall, run, where, sensitivity)
     found |= _heat_findings(layers, run, weather["t"].to_numpy())
-    missing = _missing(wall, weather, run, settling.settled)
+    missing = _missing(wall, weather, settling.settled)
     rows = {}
     for name, criterion in criteria.items():
         if name in found:
@@ -244,16 +246,20 @@ def _heat_findings(layers: Layers, run: WallRun, t_outside: Array) -> Findings:
     }
 
 
-def _missing(wall: Stack, weather: pd.DataFrame, run: WallRun, settled: bool) -> list[str]:
+def _missing(wall: Stack, weather: pd.DataFrame, settled: bool) -> list[str]:
     """What the wall's water cannot be known without. A short record comes first."""
     phases = [phase for material in wall.materials.values() for _, phase in material.parts]
-    outermost = [phase for _, phase in next(iter(wall.materials.values())).parts]
+    materials = list(wall.materials.values())
+    absorbing = [materials[places.masonry_of(wall)], *materials[: int(not wall.outer_sd)]]
     unknown = {phase.name for phase in phases if "absorption" in phase.unknown}
-    if not wall.outer_sd:
-        unknown |= {p.name for p in outermost if p.w(1.0) and not p.liquid_conductivity(0.999)}
+    unknown |= {p.name for m in absorbing for _, p in m.parts if draws_no_liquid(p)}
+    winds = (weather[key] % 360 for key in ("wind_speed", "wind_direction") if key in weather)
+    gaps = weather.attrs.get("filled", {}).get("rain", 0) / len(weather)
     lacks = {
         "under a year of weather": len(weather) < YEAR - LEAP_DAY,
         "no rain in the record": "rain" not in weather or not weather["rain"].any(),
+        f"rain missing in {gaps:.0%} of the hours": gaps > MOST_GAPS,
+        "no wind in the record": not all(wind.any() for wind in winds),
         f"unknown absorption of {', '.join(sorted(unknown))}": unknown,
         "layers do not suffice for this masonry": any(
             getattr(m, "doubts", ()) for m in wall.materials.values()

@@ -24,11 +24,17 @@ class Places(NamedTuple):
     frost: tuple[float, float]
 
 
+def masonry_of(wall: Stack) -> int:
+    """The index of the heaviest layer."""
+    densities = [material.density for material in wall.materials.values()]
+    return int(np.argmax(np.multiply([*wall.thicknesses.values()], densities)))
+
+
 def places_in(wall: Stack, insulation: Sequence[int] | None) -> Places:
     """``insulation`` numbers the layers that insulate; by default their conductivity tells."""
     materials, thicknesses = list(wall.materials.values()), np.array([*wall.thicknesses.values()])
     chi = np.array([float(material.chi(0.0)) for material in materials])
-    masonry = int(np.argmax(thicknesses * [material.density for material in materials]))
+    masonry = masonry_of(wall)
     insulates = (chi < min(INSULATES, chi[masonry] / 2)) & [m.name != "air" for m in materials]
     if insulation is not None:
         numbers = [

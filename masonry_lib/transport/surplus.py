@@ -4,6 +4,7 @@ import numpy as np
 from skfem import Basis
 
 from ..checks import Array
+from ..materials.material import Material
 from .porous import PorousProblem
 from .problem import History
 from .tables import CONDENSATE
@@ -44,6 +45,11 @@ def water_in_the_pores(
     return w, condensate, film, [note]
 
 
+def draws_no_liquid(material: Material) -> bool:
+    """Whether it holds water, but has no law by which liquid could enter."""
+    return bool(material.w(1.0)) and not material.liquid_conductivity(WET).any()
+
+
 def absorption_notes(problem: PorousProblem) -> list[str]:
     """A note for each porous material that a wetted wall cannot draw water into."""
     net, boundary = problem.net, problem.system.boundary
@@ -59,7 +65,7 @@ def absorption_notes(problem: PorousProblem) -> list[str]:
             lack = ""
             if "absorption" in phase.unknown:
                 lack = f"The absorption coefficient A of {phase.name} is unknown"
-            elif index in at_a_face and phase.w(1.0) and not phase.liquid_conductivity(WET).any():
+            elif index in at_a_face and draws_no_liquid(phase):
                 lack = f"{phase.name} has neither a diffusivity nor a permeability"
             if lack:
                 notes[lack] = (
