@@ -103,3 +103,12 @@ def test_only_frosts_that_make_ice_in_wet_pores_count():
     assert frost.ice_cycles(mortar, hard, phi, harmful=False).tolist() == [0, 5, 5, 5]
     assert frost.ice_cycles(brick, hard, phi).tolist() == [0, 0, 0, 5]  # its pores are nearly empty
     assert frost.ice_cycles(mortar, hard - 15, phi).tolist() == [0, 0, 1, 1]  # it never thaws
+
+
+def test_a_thick_walls_delay_does_not_start_again_after_a_day():
+    """Each further metre delays the swing by the time in which its wave travels a metre."""
+    brick = ml.CATALOGUE["solid brick ZC"]
+    delays = [ml.daily_response([(brick, thickness)]).delay for thickness in (0.6, 0.8, 1.6)]
+    speed = np.sqrt(4 * np.pi / 86_400 * brick.chi(0) / (brick.density * brick.heat_capacity))
+    assert np.diff(delays) == pytest.approx(np.array([0.2, 0.8]) / speed / 3600, rel=1e-3)
+    assert delays[1] > 24

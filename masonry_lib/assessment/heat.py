@@ -37,18 +37,21 @@ def daily_response(layers: Layers) -> DailyResponse:
     wall = stack(layers)
     if wall.meshed:
         raise ValueError("The daily response needs plain layers. Use masonry_layers.")
+    # A phase is known only to a whole day, so we follow it from slow swings up to the daily one.
+    frequency = 2 * np.pi / DAY * np.linspace(1e-3, 1, 200) ** 2
     matrix = _resistance(OUTER_RESISTANCE)
     for layer in layers:
         if isinstance(layer, Contact):
             matrix = matrix @ _resistance(layer.thermal)
         elif not isinstance(layer, Foil):
-            matrix = matrix @ _slab(*layer)  # type: ignore[arg-type]
-    (z11, z12), (_, z22) = matrix @ _resistance(INNER_RESISTANCE)
+            matrix = matrix @ _slab(frequency, *layer)  # type: ignore[arg-type]
+    matrix = matrix @ _resistance(INNER_RESISTANCE)
+    (z11, z12), (_, z22) = matrix[-1]
     y12 = -1 / z12
     return DailyResponse(
         transmittance=float(abs(y12)),
         decrement=float(abs(y12) / u_value(dry_resistance(wall))),
-        delay=float(-np.angle(y12) % (2 * np.pi) / (2 * np.pi) * 24),
+        delay=float(np.unwrap(np.angle(-matrix[:, 0, 1]))[-1] / (2 * np.pi) * 24),
         inner_admittance=float(abs(z11 / z12)),
         outer_admittance=float(abs(z22 / z12)),
     )
@@ -58,11 +61,11 @@ def _resistance(resistance: float) -> Array:
     return np.array([[1, -resistance], [0, 1]])
 
 
-def _slab(material: AnyMaterial, thickness: float) -> Array:
+def _slab(frequency: Array, material: AnyMaterial, thickness: float) -> Array:
     chi = float(material.chi(0.0))
-    gamma = np.sqrt(2j * np.pi / DAY * material.density * material.heat_capacity / chi)
+    gamma = np.sqrt(1j * frequency * material.density * material.heat_capacity / chi)
     cosh, sinh = np.cosh(gamma * thickness), np.sinh(gamma * thickness)
-    return np.array([[cosh, -sinh / (chi * gamma)], [-chi * gamma * sinh, cosh]])
+    return np.array([[cosh, -sinh / (chi * gamma)], [-chi * gamma * sinh, cosh]]).transpose(2, 0, 1)
 
 
 def surface_factor(u: float) -> float:
