@@ -138,6 +138,12 @@ def test_a_missing_input_is_never_a_pass(layers, change, words, example):
     assert (verdict.table["status"]["f_Rsi"] == "incomplete") == ("year" in words)
 
 
+def test_frost_is_judged_in_a_facing_leaf(aachen):
+    cavity = [(BRICK[0][0], 0.115), (KNOWN["expanded polystyrene"], 0.1), *BRICK]
+    row = ml.assess(cavity, aachen, 240).table.loc["frost cycles with ice"]
+    assert row["value"] > 0 and int(row["place"].split()[0]) <= 115
+
+
 def test_limits_can_be_changed_and_names_stay_text(example):
     named = [(replace(KNOWN["Cotta sandstone"], name="<b>mine"), 0.3)]
     limits = {"U-value, dry": (2, 3.5), "delay": 20}

@@ -100,7 +100,6 @@ def test_only_frosts_that_make_ice_in_wet_pores_count():
     mild, hard = (coldest * swing + 0 * phi for coldest in (1, 10))
     assert frost.ice_cycles(mortar, mild, phi).tolist() == [0, 0, 0, 5]  # fine pores stay liquid
     assert frost.ice_cycles(mortar, hard, phi).tolist() == [0, 0, 5, 5]
-    assert frost.ice_cycles(mortar, hard, phi, harmful=False).tolist() == [0, 5, 5, 5]
     assert frost.ice_cycles(brick, hard, phi).tolist() == [0, 0, 0, 5]  # its pores are nearly empty
     assert frost.ice_cycles(mortar, hard - 15, phi).tolist() == [0, 0, 1, 1]  # it never thaws
 

@@ -58,7 +58,8 @@ def assess(
         A climate or a record that `room_climate` takes, or any `Air`.
     leak, leak_depth
         The share of the rain on the face that gets behind it, and to which depth in m. By default
-        that is behind outside insulation, or else behind the first layer, at 0.1 m at most.
+        that is behind outside insulation or a first layer of up to 0.1 m, or else a third of the
+        way into the first layer, at 0.1 m at most.
     insulation
         The numbers of the insulating layers, from 1. By default, those under 0.15 W/(m K).
     sensitivity
@@ -221,7 +222,7 @@ def _moisture_findings(
     frosts, mesh = np.zeros(x.size), year.basis.mesh
     for name, material in wall.materials.items():
         own = np.unique(mesh.t[:, mesh.subdomains[name]])
-        if x[own].mean() > where.frost[0]:
+        if not any(start < x[own].mean() < end for start, end in where.frostproof):
             frosts[own] = np.maximum(
                 frosts[own], ice_cycles(material, t[:, own], phi[:, own]) / years
             )
@@ -277,7 +278,7 @@ def _assumed(room: object, where: places.Places, sensitivity: tuple[str, str]) -
     )
     if not where.behind:
         notes.append("No layer counts as insulation, so nothing is judged behind one.")
-    if where.frost[0]:
+    if where.frostproof:
         notes.append("Frost is not judged in the outside insulation or in its render.")
     return [
         *notes,

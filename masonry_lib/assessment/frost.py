@@ -23,19 +23,16 @@ def humidity_over_ice(t: ArrayLike) -> Array:
     return np.asarray(np.exp(energy / (water.GAS_CONSTANT * kelvin)))
 
 
-def ice_cycles(material: AnyMaterial, t: Array, phi: Array, *, harmful: bool = True) -> Array:
+def ice_cycles(material: AnyMaterial, t: Array, phi: Array) -> Array:
     """How often each place freezes, from ``[hour, place]`` through a year that repeats.
 
-    A cycle needs ice in some phase of the material, and ends with a thaw above 0 °C. A ``harmful``
-    one also needs that phase to be wet.
+    A cycle needs ice in some wet phase of the material, and ends with a thaw above 0 °C.
     """
-    has_ice, cold = np.zeros(t.shape, dtype=bool), (t < 0) & (phi >= DAMP * harmful)
+    has_ice, cold = np.zeros(t.shape, dtype=bool), (t < 0) & (phi >= DAMP)
     for share, phase in material.parts:
         w = phase.w(phi[cold])
         ice = w - phase.w(humidity_over_ice(t[cold]))
-        has_ice[cold] |= (
-            (share > 0) & (ice >= LEAST_ICE) & (w >= harmful * FILLED * phase.pore_water)
-        )
+        has_ice[cold] |= (share > 0) & (ice >= LEAST_ICE) & (w >= FILLED * phase.pore_water)
     counts = []
     for icy, thawed in zip(has_ice.T, (t > 0).T, strict=True):
         events = icy[icy | thawed]

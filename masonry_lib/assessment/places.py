@@ -10,18 +10,21 @@ from ..transport.interfaces import Interface
 from ..walls.layers import Layers, Stack
 
 INSULATES = 0.15  # W/(m K), dry
+THICKEST_RENDER = 0.03  # m; a thicker layer is a facing leaf
 DEEPEST_LEAK, LEAK_THICKNESS = 0.1, 0.01  # m
 
 
 class Places(NamedTuple):
     """Depths from the outer face, in m.
 
-    ``behind`` lists each insulation's face towards the masonry. Frost is judged between the two
-    ``frost`` depths: outside insulation and its render are made to stand it.
+    ``behind`` lists each insulation's face towards the masonry, and ``outer`` is the deepest of
+    those that lie outside it, or 0. Frost is not judged in the ``frostproof`` spans: insulation
+    outside the masonry, and its render, are made to stand it.
     """
 
     behind: list[float]
-    frost: tuple[float, float]
+    outer: float
+    frostproof: list[tuple[float, float]]
 
 
 def masonry_of(wall: Stack) -> int:
@@ -44,13 +47,14 @@ def places_in(wall: Stack, insulation: Sequence[int] | None) -> Places:
     faces = np.append(0, np.cumsum(thicknesses))
     behind = [float(faces[k + (k < masonry)]) for k in np.flatnonzero(insulates)]
     outer = max([0.0, *(faces[k + 1] for k in np.flatnonzero(insulates[:masonry]))])
-    return Places(behind, (float(outer), float(faces[-1])))
+    proof = (faces[:-1] < outer) & (insulates | (thicknesses <= THICKEST_RENDER))
+    return Places(behind, float(outer), list(zip(faces[:-1][proof], faces[1:][proof], strict=True)))
 
 
 def leak_depth(wall: Stack, places: Places) -> float:
-    """Behind outside insulation or a render; in bare masonry, a brick's width in."""
+    """Behind outside insulation or a render; in bare masonry, a third of its first layer in."""
     first, *others = wall.thicknesses.values()
-    return places.frost[0] or (
+    return places.outer or (
         first if others and first <= DEEPEST_LEAK else min(first / 3, DEEPEST_LEAK)
     )
 
