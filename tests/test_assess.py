@@ -163,6 +163,7 @@ def test_limits_can_be_changed_and_names_stay_text(example):
         ({"limits": {"humidity behind the insulation": 95}}, "did you mean 0.95"),
         ({"limits": {"U-value, dry": (2, 1)}}, "fail before it is marginal"),
         ({"room": "EN 15026 norml"}, "Did you mean 'EN 15026 normal'"),
+        ({"limits": {"mould behind the insulation": 2}}, "no layer counts as one"),
         ({"leak": 5}, "leak = 5 must be at most 1"),
         ({"leak": 0.01, "leak_depth": 1}, "beyond the wall"),
         ({"insulation": [2]}, "at most 1"),

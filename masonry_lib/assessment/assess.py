@@ -75,6 +75,8 @@ def assess(
     if wall.meshed:
         raise ValueError("assess needs plain layers. Use masonry_layers.")
     outside = outer_face(weather, azimuth, **face)  # type: ignore[arg-type]
+    if not isinstance(weather.index, pd.DatetimeIndex):
+        raise ValueError("weather must have dates, as read_weather gives it.")
     weather, notes = _whole_years(weather)
     indoors = room if isinstance(room, Air) else room_climate(weather, room)
     hours = np.arange(1.0, len(weather) + 1)
@@ -82,6 +84,11 @@ def assess(
     for kind in checks.pair("sensitivity", sensitivity, "(inner face, behind the insulation)"):
         checks.choice("sensitivity", kind, SENSITIVITIES)
     where, sources = places.places_in(wall, insulation), {}
+    if not where.behind and any("behind the insulation" in row for row in limits or ()):
+        raise ValueError(
+            "A limit is set behind the insulation, but no layer counts as one. "
+            "Number it with insulation=."
+        )
     notes += [*weather.attrs.get("notes", ()), *assumptions(weather)]
 
     if checks.number("leak", leak, low=0, high=1):

@@ -163,9 +163,9 @@ def describe_wall(content: Mapping[str, object], folder: PathLike = ".") -> Wall
 
     climate: str | pd.DataFrame | Air = str(room.get("climate", DEFAULT_CLIMATE))
     if "file" in room:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*no rain")
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
             climate = read_weather(found(room["file"]), columns=room.get("columns"))  # type: ignore[arg-type]
+        notes += [f"The room: {note}" for note in climate.attrs["notes"] if "no rain" not in note]
     elif "t" in room:
         climate = replace(ROOM, t=_number(room, "t"), phi=_number(room, "phi"))
     elif not room:
@@ -256,11 +256,12 @@ def write_wall_file(path: PathLike, content: Mapping[str, object]) -> Path:
 
 
 def _without_none(section: Mapping[str, object]) -> dict[str, object]:
-    return {
-        key: _without_none(value) if isinstance(value, Mapping) else value
-        for key, value in section.items()
-        if value is not None
-    }
+    def cleaned(value: object) -> object:
+        if isinstance(value, list | tuple):
+            return [cleaned(one) for one in value]
+        return _without_none(value) if isinstance(value, Mapping) else value
+
+    return {key: cleaned(value) for key, value in section.items() if value is not None}
 
 
 def _lines(section: Section, keys: Keys) -> list[str]:
