@@ -15,7 +15,7 @@ from ..transport.surfaces import Air, Series, Source
 from ..transport.surplus import draws_no_liquid
 from ..walls.climate import assumptions, outer_face
 from ..walls.layers import Layers, Stack, stack
-from ..walls.room import room_climate, standard_saturation_pressure
+from ..walls.room import DEFAULT_CLIMATE, room_climate, standard_saturation_pressure
 from ..walls.wall import FINEST, GROWTH, WallRun, run_wall
 from . import heat, places
 from .frost import ice_cycles
@@ -37,7 +37,7 @@ def assess(
     weather: pd.DataFrame,
     azimuth: float = 270.0,
     *,
-    room: str | pd.DataFrame | Air = "EN 15026 normal",
+    room: str | pd.DataFrame | Air = DEFAULT_CLIMATE,
     leak: float = 0.0,
     leak_depth: float | None = None,
     insulation: Sequence[int] | None = None,

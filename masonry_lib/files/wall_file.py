@@ -22,7 +22,7 @@ from ..summary import Summary
 from ..transport.interfaces import Foil
 from ..transport.surfaces import Air
 from ..walls.layers import Layer, Layers
-from ..walls.room import room_climate
+from ..walls.room import DEFAULT_CLIMATE, room_climate
 from ..walls.wall import ROOM
 from .example_weather import example_weather
 from .materials import read_materials
@@ -34,7 +34,6 @@ from .weather import read_weather
 
 MAX_BYTES = 100_000
 SECTION_PIXELS = 20_000  # a picture of a section is sampled down to this
-DEFAULT_CLIMATE = "EN 15026 normal"
 
 Section = Mapping[str, object]
 

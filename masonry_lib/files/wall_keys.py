@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from .. import checks
-from ..cells.brickwork import BONDS
+from ..cells.brickwork import BONDS, MAX_LEAVES
 from ..walls.room import CLIMATES
 
 FORMAT = 1
@@ -75,7 +75,7 @@ SECTIONS: Mapping[str, Keys] = {
         "block": (_numbers(2, _THICKNESS), "length and height in m"),
         "joint": (partial(checks.length, high=0.2), "m"),
         "head_joint": (partial(checks.length, high=0.2), "m"),
-        "leaves": (partial(checks.whole, high=4), "the thickness in widths of a brick"),
+        "leaves": (partial(checks.whole, high=MAX_LEAVES), "the thickness in widths of a brick"),
         "collar": (_word("filled", "empty"), "the joints between the leaves"),
         "picture": (text, ""),
         "view": (_word("face", "section"), "face, or section with the outside on the left"),

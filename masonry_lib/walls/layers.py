@@ -153,7 +153,12 @@ def _lines(cell: Cell, meshing: Meshing, finest: float, growth: float) -> list[A
         fine, margin = meshing.divide(along, joint), 1e-9 * cell.size[k]
         inner = fine[(fine > margin) & (fine < cell.size[k] - margin)]
         lines[k] = np.concatenate([[0], inner, cell.size[k : k + 1]])
-    extra = graded_lines(cell.size[axis], finest, growth)
-    gaps = np.abs(extra[:, None] - lines[axis]).min(axis=1)
-    lines[axis] = np.union1d(lines[axis], extra[gaps > 0.5 * np.gradient(extra)])
+    lines[axis] = finer_at_the_faces(lines[axis], finest, growth)
     return lines
+
+
+def finer_at_the_faces(lines: Array, finest: float, growth: float) -> Array:
+    """Mesh lines through a wall, with graded ones added where they are too far apart."""
+    extra = graded_lines(lines[-1], finest, growth)
+    gaps = np.abs(extra[:, None] - lines).min(axis=1)
+    return np.union1d(lines, extra[gaps > 0.5 * np.gradient(extra)])

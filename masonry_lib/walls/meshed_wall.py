@@ -14,10 +14,10 @@ from ..cells.meshing import Meshing
 from ..materials.effective import EffectiveMaterial
 from ..materials.material import Material
 from ..transport.media import Materials
-from ..transport.meshes import graded_lines, layered_mesh
+from ..transport.meshes import layered_mesh
 from ..transport.simulation import simulate
 from ..transport.surfaces import Surface
-from .layers import Layers, Meshed
+from .layers import Layers, Meshed, finer_at_the_faces
 from .wall import FINEST, GROWTH, KWH, ROOM, WallRun, wall_in_weather
 
 MESHING = Meshing(block=6, joint=2, grading=1.7)
@@ -105,6 +105,4 @@ def section_mesh(cell: Cell, meshing: Meshing) -> Mesh:
     y = np.concatenate(
         [middles[:1], y[(y > middles[0] + 1e-9) & (y < middles[1] - 1e-9)], middles[1:2]]
     )
-    extra = graded_lines(cell.size[0], FINEST, GROWTH)
-    gaps = np.abs(extra[:, None] - x).min(axis=1)
-    return cell.mesh_on(np.union1d(x, extra[gaps > 0.5 * np.gradient(extra)]), y)
+    return cell.mesh_on(finer_at_the_faces(x, FINEST, GROWTH), y)

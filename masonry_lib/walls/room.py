@@ -16,6 +16,7 @@ from ..transport.surfaces import Air, Series
 from .wall import ROOM
 
 # The humidity in per cent at a daily mean of 0 °C outside
+DEFAULT_CLIMATE = "EN 15026 normal"
 OCCUPANCIES = {"EN 15026 normal": 40, "EN 15026 high": 50, "ISO 13788 normal": 45}
 # The vapour pressure that the room adds, in Pa, at or below 0 °C outside and from 20 °C on
 CLASSES = {
@@ -33,7 +34,7 @@ def standard_saturation_pressure(t: ArrayLike) -> Array:
 
 
 def room_climate(
-    weather: pd.DataFrame, climate: str | pd.DataFrame = "EN 15026 normal", damper: float = 0.0
+    weather: pd.DataFrame, climate: str | pd.DataFrame = DEFAULT_CLIMATE, damper: float = 0.0
 ) -> Air:
     """The room for each hour of the weather, which is taken to repeat.
 
