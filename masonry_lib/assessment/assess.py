@@ -159,6 +159,7 @@ def assess(
         wall=run,
         curves=curves,
         notes=tuple(dict.fromkeys(notes)),
+        is_example=weather.attrs.get("example", False),
     )
 
 

@@ -100,6 +100,7 @@ class Verdict(Summary):
     wall: WallRun
     curves: dict[str, dict[str, Array]]
     notes: tuple[str, ...]
+    is_example: bool = False  # whether the weather was `example_weather`, and no site's
 
     @property
     def status(self) -> str:
@@ -130,10 +131,17 @@ class Verdict(Summary):
             name: f"{row['status']}; {row['value']}, limit {row['limit']}, {row['place']}"
             for name, row in self.shown().iterrows()
         }
-        return {"verdict": f"{self.status}. {SCREENING}"} | rows | {"notes": "\n".join(self.notes)}
+        return (
+            {"verdict": f"{self._headline()}. {SCREENING}"}
+            | rows
+            | {"notes": "\n".join(self.notes)}
+        )
+
+    def _headline(self) -> str:
+        return self.status + " in the example year, which is not your site's" * self.is_example
 
     def _repr_html_(self) -> str:
         notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
         with pd.option_context("display.max_colwidth", None):
             table = self.shown().to_html()
-        return f"<p><b>Verdict: {self.status}.</b> {SCREENING}</p>{table}<ul>{notes}</ul>"
+        return f"<p><b>Verdict: {self._headline()}.</b> {SCREENING}</p>{table}<ul>{notes}</ul>"

@@ -146,7 +146,8 @@ def verdicts(ax: Axes, judged: Mapping[str, Verdict]) -> pd.DataFrame:
             ax.text(column, row, words, ha="center", va="center", size=8)
     ax.set(xlim=(-0.5, len(judged) - 0.5), ylim=(len(names) + 0.5, -0.5), frame_on=False)
     ax.set_xticks(range(len(judged)), list(judged))
-    ax.set_yticks(range(len(names) + 1), [*names, "the whole"])
+    year = ", in the example year" * any(verdict.is_example for verdict in judged.values())
+    ax.set_yticks(range(len(names) + 1), [*names, f"the whole{year}"])
     ax.tick_params(length=0, labeltop=True, labelbottom=False)
     tables = {name: verdict.table[["value", "status"]].round(3) for name, verdict in judged.items()}
     return pd.concat(tables, names=["wall", "criterion"])

@@ -26,4 +26,5 @@ def example_weather(annual_rain: float | None = None) -> pd.DataFrame:
         f"credible as filed, and is rescaled to an assumed {annual_rain:,.0f} mm."
     )
     weather.attrs["notes"] = [*tell("The weather", [note]), *weather.attrs["notes"]]
+    weather.attrs["example"] = True
     return weather
