@@ -174,7 +174,7 @@ def test_three_materials_are_refined_within_the_users_range():
 
 
 def test_a_table_that_cannot_reach_its_tolerance_says_so(monkeypatch):
-    monkeypatch.setattr("masonry_lib.homogenization.effective.MAX_CHEAP_STATES", 1000)
+    monkeypatch.setattr("masonry_lib.homogenization.effective.MAX_REFINED_STATES", 1000)
     rough = replace(MORTAR, mu=lambda w: 30 + 20 * np.sin(5 * w))
     with pytest.warns(UserWarning, match="stopped at .* may err by"):
         ml.effective_material(LAYERS, {"block": BRICK, "mortar": rough})

@@ -37,9 +37,12 @@ class TwoPhases:
         return np.asarray(np.einsum("...am,...mij,...bm->...aibj", fluxes, tensors, fluxes))
 
     def _tensor(self, log_contrast: Array) -> Array:
+        # Beyond the last two contrasts the line through them goes on; a spline's end would waver.
         within = log_contrast.clip(*LOG_CONTRASTS[[0, -1]])
-        beyond = (log_contrast - within)[..., None, None]
-        return _of_matrices(np.exp, self._log_tensor(within) + beyond * self._log_tensor(within, 1))
+        inner = log_contrast.clip(*LOG_CONTRASTS[[1, -2]])
+        at_end, before = self._log_tensor(within), self._log_tensor(inner)
+        beyond = np.abs(log_contrast - within) / (LOG_CONTRASTS[-1] - LOG_CONTRASTS[-2])
+        return _of_matrices(np.exp, at_end + beyond[..., None, None] * (at_end - before))
 
 
 def _of_matrices(function: Callable[[Array], Array], symmetric: Array) -> Array:
