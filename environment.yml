@@ -14,7 +14,7 @@ dependencies:
   - lazy-loader>=0.4
   - matplotlib-base>=3.9
   - meshio>=5.3.5
-  - nbconvert>=7.16
+  - nbconvert>=7.18
   - nbformat>=5.10
   - numba>=0.61
   - numpy>=2.0
