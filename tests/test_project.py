@@ -21,7 +21,7 @@ LEVELS = {
     "transport": 2, "studies": 3, "walls": 3, "parallel": 1, "verification": 4,
     "files": 4, "assessment": 4,
     "pages": 5, "display": 5, "noise": 5, "reproduce": 6, "cli": 7,
-    "IMPORTED_AT": 0,
+    "IMPORTED_AT": 0, "_released": 0,
 }  # fmt: skip
 
 

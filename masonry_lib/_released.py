@@ -1,0 +1,46 @@
+"""Every module that a release has had under another name, and the import hook that finds it.
+
+A module that has moved is the same object under both names. One that was split gives the names of
+all its parts. Nothing in the library itself imports a released name.
+"""
+
+import importlib
+import sys
+from importlib.abc import Loader
+from importlib.machinery import ModuleSpec
+from types import CodeType, ModuleType
+
+MOVED = {
+    "studies.benchmark_cases": ["verification.benchmark_cases"],
+    "studies.benchmark_results": ["verification.benchmark_results"],
+    "studies.climate": ["walls.climate"],
+    "studies.meshed_wall": ["walls.meshed_wall"],
+    "studies.stress_cases": ["verification.stress_cases"],
+    "studies.sweep": ["parallel"],
+    "studies.wall": ["walls.wall"],
+}
+
+
+def _homes(name: str) -> list[str]:
+    package, _, released = name.partition(".")
+    return [f"{package}.{home}" for home in MOVED.get(released, ()) if package == __package__]
+
+
+class ReleasedNames(Loader):
+    """A finder and a loader, as `sys.meta_path` takes them."""
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if _homes(name) else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        parts = [importlib.import_module(home) for home in _homes(module.__name__)]
+        if len(parts) == 1:
+            sys.modules[module.__name__] = parts[0]
+            return
+        for part in parts:
+            vars(module).update({k: v for k, v in vars(part).items() if not k.startswith("_")})
+
+    def get_code(self, name: str) -> CodeType:
+        """What ``python -m`` runs."""
+        source = f"import runpy; runpy.run_module({_homes(name)[0]!r}, run_name='__main__')"
+        return compile(source, name, "exec")
