@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import psutil
 
-from masonry_lib.cli import NOTEBOOKS
+from masonry_lib.command.cli import NOTEBOOKS
 from tests.jupyterlab_tools import jupyterlab, redrawn, run_all
 
 from .measure import Row, timed
@@ -19,7 +19,7 @@ from .measure import Row, timed
 
 def peak_memory(number: str, out: str) -> float:
     """The MB of a run and all of its processes, sampled every 20 ms."""
-    command = [sys.executable, "-m", "masonry_lib.cli", "reproduce", number, "--out", out]
+    command = [sys.executable, "-m", "masonry_lib.command.cli", "reproduce", number, "--out", out]
     run, peak = psutil.Popen(command, stdout=subprocess.DEVNULL), 0
     run.cpu_affinity(run.cpu_affinity()[:1])
     while run.poll() is None:
@@ -57,7 +57,7 @@ def slider_delays(folder: str, chromium: str) -> tuple[list[float], int]:
 
 def rows() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "masonry_lib.cli", "reproduce", "--out", folder]
+        command = [sys.executable, "-m", "masonry_lib.command.cli", "reproduce", "--out", folder]
         seconds, _ = timed(lambda: subprocess.run(command, check=True, capture_output=True), 1)
         yield Row("All notebooks, on all CPUs", f"{seconds:.0f} s", "3 minutes", seconds < 180)
 

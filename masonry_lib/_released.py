@@ -11,6 +11,10 @@ from importlib.machinery import ModuleSpec
 from types import CodeType, ModuleType
 
 MOVED = {
+    "cli": ["command.cli"],
+    "noise": ["command.unchanged"],
+    "pages": ["command.pages"],
+    "reproduce": ["command.reproduce"],
     "studies.benchmark_cases": ["verification.benchmark_cases"],
     "studies.benchmark_results": ["verification.benchmark_results"],
     "studies.climate": ["walls.climate"],

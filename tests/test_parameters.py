@@ -13,7 +13,7 @@ from notebook_tools import NOTEBOOKS, run_cells, run_notebook
 from PIL import Image
 
 import masonry_lib as ml
-from masonry_lib.cli import parameters_of
+from masonry_lib.command.cli import parameters_of
 from masonry_lib.display import parameters as kind
 from masonry_lib.display import run as runs
 

@@ -20,7 +20,7 @@ LEVELS = {
     "checks": 0, "summary": 0, "progress": 0, "cells": 1, "materials": 1, "homogenization": 2,
     "transport": 2, "studies": 3, "walls": 3, "parallel": 1, "verification": 4,
     "files": 4, "assessment": 4,
-    "pages": 5, "display": 5, "noise": 5, "reproduce": 6, "cli": 7,
+    "display": 5, "command": 6,
     "IMPORTED_AT": 0, "_released": 0,
 }  # fmt: skip
 

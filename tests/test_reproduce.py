@@ -12,7 +12,7 @@ import psutil
 import pytest
 from notebook_tools import NOTEBOOKS
 
-MASONRY = [sys.executable, "-m", "masonry_lib.cli", "reproduce"]
+MASONRY = [sys.executable, "-m", "masonry_lib.command.cli", "reproduce"]
 
 
 def call(command, cwd):

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from masonry_lib.command.unchanged import drop_noise
 from masonry_lib.display.run import Run
 from masonry_lib.files.saving import replacing, replacing_files
-from masonry_lib.noise import drop_noise
 
 
 def contents(folder):

@@ -159,7 +159,7 @@ def test_the_page_is_offline_has_no_code_and_keeps_names_as_text(saved, program,
     command = [
         sys.executable,
         "-m",
-        "masonry_lib.cli",
+        "masonry_lib.command.cli",
         "reproduce",
         "1",
         "15",

@@ -13,8 +13,8 @@ import joblib
 import nbformat
 import psutil
 
-from .files.saving import replacing_files
-from .noise import drop_noise
+from ..files.saving import replacing_files
+from .unchanged import drop_noise
 
 TIMEOUT = 4 * 3600  # seconds for one cell
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"

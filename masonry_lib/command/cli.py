@@ -12,10 +12,10 @@ from pathlib import Path
 
 import nbformat
 
-from . import checks
+from .. import checks
 from .reproduce import NotebookError, run_notebooks
 
-PACKAGE = Path(__file__).resolve().parent
+PACKAGE = Path(__file__).resolve().parents[1]
 INSTALLED = (PACKAGE / "notebooks").is_dir()  # a wheel carries them; a checkout has them beside
 NOTEBOOKS = (PACKAGE if INSTALLED else PACKAGE.parent) / "notebooks"
 
@@ -96,7 +96,7 @@ def _stop_on_signals() -> None:
 
 
 def _compile() -> None:
-    from .transport.simulation import MODELS, compile_solver  # slow to import
+    from ..transport.simulation import MODELS, compile_solver  # slow to import
 
     for model in MODELS:
         compile_solver(model)

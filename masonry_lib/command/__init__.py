@@ -1,0 +1,1 @@
+"""The command ``masonry``: it runs notebooks, and turns them into pages."""
