@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import masonry_lib as ml
-from masonry_lib.files import m6
+from masonry_lib.files.materials import m6
 from masonry_lib.materials import water
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.files.text.InputWarning")

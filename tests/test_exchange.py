@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import masonry_lib as ml
-from masonry_lib.files.decks import run_calculix
+from masonry_lib.files.meshes.decks import run_calculix
 from masonry_lib.files.saving import replacing
 
 CHI = {"block": 1.9, "mortar": 0.87}

@@ -6,7 +6,7 @@ import pytest
 from skfem import MeshHex, MeshQuad, MeshTet
 
 import masonry_lib as ml
-from masonry_lib.files.noise import without_noise
+from masonry_lib.files.rounding import without_noise
 
 MESH = MeshQuad().refined(4)
 SUFFIXES = pytest.mark.parametrize("suffix", [".vtu", ".vtk"])

@@ -10,7 +10,7 @@ from skfem import Basis, MeshHex, MeshTet
 from skfem.io.meshio import to_meshio
 
 import masonry_lib as ml
-from masonry_lib.files import meshes
+from masonry_lib.files.meshes import reading as meshes
 from masonry_lib.files.text import InputWarning
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.files.text.InputWarning")

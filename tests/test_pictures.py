@@ -13,8 +13,8 @@ from scipy.ndimage import gaussian_filter
 from skimage import data, measure, transform
 
 import masonry_lib as ml
-from masonry_lib.files import images
-from masonry_lib.files.pictures import MasonryWarning
+from masonry_lib.files.pictures import images
+from masonry_lib.files.pictures.reading import MasonryWarning
 from masonry_lib.files.text import InputWarning
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -5,7 +5,7 @@ import pytest
 import skfem
 
 import masonry_lib as ml
-from masonry_lib.files.stress_deck import stress_by_calculix, write_stress_deck
+from masonry_lib.files.meshes.stress_deck import stress_by_calculix, write_stress_deck
 from masonry_lib.homogenization.elasticity import plane_stress
 from masonry_lib.studies.bridge import arch_section
 

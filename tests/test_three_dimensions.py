@@ -11,7 +11,7 @@ from scipy import ndimage
 import masonry_lib as ml
 from masonry_lib.cells.brickwork import BONDS
 from masonry_lib.cells.cell import MAX_VOXELS
-from masonry_lib.files.decks import run_calculix
+from masonry_lib.files.meshes.decks import run_calculix
 from masonry_lib.verification import benchmark_details as details
 
 CHI = {"block": 0.6, "mortar": 1.2}

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from .. import checks
-from ..files.numbers import parse_number
+from ..files.tables.numbers import parse_number
 
 Kind = Callable[[str, object], object]
 

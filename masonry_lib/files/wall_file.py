@@ -24,13 +24,13 @@ from ..transport.surfaces import Air
 from ..walls.layers import Layer, Layers
 from ..walls.room import DEFAULT_CLIMATE, room_climate
 from ..walls.wall import ROOM
-from .example_weather import example_weather
-from .materials import read_materials
-from .pictures import read_wall
+from .materials.reading import read_materials
+from .pictures.reading import read_wall
 from .saving import PathLike, replacing
 from .text import InputWarning, decode, read_bytes, tell
 from .wall_keys import FORMAT, SECTIONS, TOP, Keys, checked
-from .weather import read_weather
+from .weather.example import example_weather
+from .weather.reading import read_weather
 
 MAX_BYTES = 100_000
 SECTION_PIXELS = 20_000  # a picture of a section is sampled down to this

@@ -1,0 +1,235 @@
+"""One material from its measured curves: a table for each, and one of constants."""
+
+import csv
+import io
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import openpyxl
+
+from ...checks import Array
+from ...materials.laws import KunzelConductivity, Law, Table
+from ...materials.material import Material
+from ..tables.sheets import Sheet, checked_names, grids, read_sheet, squeezed
+from ..text import Source
+from .parts import (
+    CONSTANTS,
+    CONTENT,
+    PLAIN,
+    Quantity,
+    assumed_conductivity,
+    assumed_diffusivity,
+    cell_value,
+    curve,
+    mu_over_water,
+    named_stream,
+    row_constants,
+)
+
+MAX_POINTS = 20_000
+SLOWEST = 1e-30  # m²/s: stands for a diffusivity of 0, which has no logarithm
+
+# Each curve's x and y.
+CURVES = {
+    "isotherm": ("phi", "w"),
+    "conductivity": ("w", "conductivity"),
+    "mu": ("phi", "mu"),
+    "diffusivity": ("w", "diffusivity"),
+    "redistribution": ("w", "diffusivity"),
+}
+_QUANTITIES = {
+    "phi": Quantity(PLAIN | {"%": 0.01, "%RH": 0.01}, 0, 1, ("φ", "RH", "relative humidity")),
+    "w": Quantity(CONTENT, 0, 1000, ("water content", "moisture content")),
+    "conductivity": CONSTANTS["conductivity"],
+    "mu": CONSTANTS["mu"]._replace(low=0.1),  # an effective μ may fall below that of still air
+    "diffusivity": Quantity({"m²/s": 1, "m²/h": 1 / 3600, "cm²/s": 1e-4}, 0, 1e3, ("D_w", "D")),
+}
+_LABELS = ("name", "source", "unknown", "t", "direction")
+_CONSTANTS = {key: kind.spellings for key, kind in CONSTANTS.items()} | dict.fromkeys(_LABELS, ())
+
+
+def table_name(title: str) -> str | None:
+    """Which table a file's stem or a worksheet's title names, if any."""
+    return squeezed(title) if squeezed(title) in (*CURVES, "constants") else None
+
+
+def worksheets(name: str, data: bytes) -> list[tuple[str, Source]]:
+    """A workbook's sheets as titles and CSV files if one is an isotherm, or else nothing."""
+    sheets = grids(name, data, None)
+    first = next(sheets, None)  # refuses what is damaged or too large
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
+    titles = [s.title for s in sorted(book.worksheets, key=lambda s: s.sheet_state != "visible")]
+    if first is None or "isotherm" not in map(table_name, titles):
+        return []
+    files: list[tuple[str, Source]] = []
+    for title, (_, rows) in zip(titles, [first, *sheets], strict=True):
+        table = [[str(cell) for cell in cells] for _, cells in rows if table_name(title)]
+        text, width = io.StringIO(), max(map(len, table), default=0)
+        csv.writer(text).writerows(cells + [""] * (width - len(cells)) for cells in table)
+        files.append((title, named_stream(f"{name}, sheet {title}", text.getvalue().encode())))
+    return files
+
+
+def read_curves(
+    name: str,
+    files: list[tuple[str, Source]],
+    named: Mapping[str, str] | None,
+    encoding: str | None,
+) -> Material:
+    """The material ``name`` from files with their titles. Its first note says what was used."""
+    named = checked_names(named, _QUANTITIES | _CONSTANTS)
+    tables, notes = _sorted_out(name, files)
+    in_curves = {column for key in tables if key in CURVES for column in CURVES[key]}
+    sheets = {}
+    for key, source in tables.items():
+        if key in CURVES:
+            columns = {column: _QUANTITIES[column].spellings for column in CURVES[key]}
+            required, own = list(columns), set(columns)
+        else:
+            columns, required = _CONSTANTS, ["density", "heat_capacity"]
+            own = set(_CONSTANTS) - in_curves
+        headers = {column: header for column, header in named.items() if column in own}
+        sheet = sheets[key] = read_sheet(source, columns, required, encoding, named=headers)
+        notes += [f"In {sheet.name}, {note}" for note in sheet.notes]
+    return _material(name, sheets, notes)
+
+
+def _sorted_out(name: str, files: list[tuple[str, Source]]) -> tuple[dict[str, Source], list[str]]:
+    tables: dict[str, Source] = {}
+    for title, source in files:
+        if key := table_name(title):
+            if key in tables:
+                raise ValueError(f"{name} has two tables named {key}. Remove one.")
+            tables[key] = source
+    if "constants" not in tables:
+        raise ValueError(f"{name} needs a table named constants, with density and heat_capacity.")
+    others = [title for title, _ in files if not table_name(title)]
+    note = f"Left out: {', '.join(others)}. The curves are named {', '.join(CURVES)}."
+    return tables, [note] if others else []
+
+
+def _material(name: str, sheets: dict[str, Sheet], notes: list[str]) -> Material:
+    sheet = sheets["constants"]
+    row, *further = sheet.rows
+    if further:
+        raise ValueError(f"{sheet.name}, row {further[0]}: the constants must fill one row only.")
+    given = row_constants(sheet, row, ["density", "heat_capacity"])
+    labels = {key: str(sheet.rows[row].get(key, "")) for key in _LABELS}
+    density, heat_capacity = given.pop("density"), given.pop("heat_capacity")
+    points = {key: _points(sheets[key], *CURVES[key], density) for key in CURVES if key in sheets}
+    for key in ("conductivity", "mu"):
+        if key not in points and key not in given:
+            raise ValueError(f"{name} needs a table named {key}, or {key} among its constants.")
+
+    isotherm = _isotherm(sheets["isotherm"].name, *points["isotherm"], given, notes)
+    w_f = float(isotherm(1.0))
+    for key, (x, _) in points.items():
+        end = w_f if CURVES[key][0] == "w" else 1.0
+        if key != "isotherm" and (x.min() > 0.01 * end or x.max() < 0.99 * end):
+            span = f"{CURVES[key][0]} = {x.min():g} to {x.max():g}"
+            notes.append(f"The {key} is given from {span}, and assumed level beyond.")
+
+    conductivity: Law
+    if "conductivity" in points:
+        conductivity = curve(*points["conductivity"])
+    elif "conductivity_supplement" in given:
+        b = given.pop("conductivity_supplement")
+        conductivity = KunzelConductivity(given.pop("conductivity"), b, density)
+    else:
+        conductivity = assumed_conductivity(given.pop("conductivity"), density, notes)
+    mu = mu_over_water(isotherm, *points["mu"], notes) if "mu" in points else given.pop("mu")
+
+    unknown = labels["unknown"].split()
+    if unknown:
+        notes.append(f"The tables were made without knowing the {' and '.join(unknown)}.")
+    liquid = {
+        key: _diffusivity(key, *points[key], notes)
+        for key in ("diffusivity", "redistribution")
+        if key in points
+    }
+    if "diffusivity" not in liquid and w_f:
+        absorption = given.pop("absorption", None)
+        liquid["diffusivity"] = assumed_diffusivity(absorption, w_f, notes)
+        unknown += ["absorption"] * (absorption is None and "absorption" not in unknown)
+
+    porosity, to_air = given.pop("porosity", None), given.pop("intrinsic_permeability", None)
+    if given:
+        notes.append(f"The curves replace the constants {', '.join(given)}, which are left out.")
+    holds = [f"{key} = {labels[key]}" for key in ("t", "direction") if labels[key]]
+    used = ", ".join(sheet.name for sheet in sheets.values())
+    used += f". They hold for {' and '.join(holds)}" if holds else ""
+    material = Material(
+        name=labels["name"] or name,
+        density=density,
+        heat_capacity=heat_capacity,
+        isotherm=isotherm,
+        conductivity=conductivity,
+        mu=mu,
+        diffusivity=liquid.get("diffusivity", 0.0),
+        redistribution=liquid.get("redistribution"),
+        intrinsic_permeability=to_air,
+        source=labels["source"],
+        unknown=tuple(unknown),
+        notes=(f"Used: {used}.", *notes),
+    )
+    try:
+        return replace(material, porosity=porosity)
+    except ValueError as error:
+        raise sheet.error(row, "porosity", str(error)) from None
+
+
+def _points(sheet: Sheet, x: str, y: str, density: float) -> tuple[Array, Array]:
+    """A curve's points in the order of x. Water by mass becomes water by volume."""
+    if len(sheet.rows) > MAX_POINTS:
+        raise ValueError(f"{sheet.name} has more than the limit of {MAX_POINTS:,} points.")
+    by_mass = {"kg/kg": density, "M.-%": density / 100, "mass-%": density / 100}
+    kinds = _QUANTITIES | {"w": _QUANTITIES["w"]._replace(units=CONTENT | by_mass)}
+
+    def value(row: int, column: str) -> float:
+        found = cell_value(sheet, row, column, kinds[column])
+        if found is None or not np.isfinite(found):
+            raise sheet.error(row, column, "a curve needs a finite value in every row")
+        return found
+
+    rows = sorted((value(row, x), value(row, y), row) for row in sheet.rows)
+    for (x_0, y_0, before), (x_1, y_1, row) in pairwise(rows):
+        if x_0 == x_1 and y_0 != y_1:
+            raise sheet.error(row, x, f"row {before} has {x_1:g} too. Keep one branch, or a mean")
+        if y == "w" and y_1 < y_0:
+            raise sheet.error(row, y, f"it is below that of row {before}; an isotherm must rise")
+    table = np.array(rows)
+    return table[:, 0], table[:, 1]
+
+
+def _isotherm(name: str, phi: Array, w: Array, given: dict[str, float], notes: list[str]) -> Table:
+    phi, first = np.unique(phi, return_index=True)
+    w = w[first]
+    if phi[-1] < 1:
+        if given.get("w_f", -1) < w[-1]:
+            raise ValueError(
+                f"{name} ends at phi = {phi[-1]:g}. Add a row for phi = 1, "
+                f"or a w_f of at least {w[-1]:g} kg/m³ among the constants."
+            )
+        notes.append(f"The isotherm is assumed straight from phi = {phi[-1]:g} to w_f.")
+        phi, w = np.append(phi, 1), np.append(w, given.pop("w_f"))
+    if phi[0] > 0:
+        notes.append(f"The isotherm is assumed straight from 0 to phi = {phi[0]:g}.")
+        phi, w = np.append(0, phi), np.append(0, w)
+    elif w[0]:
+        raise ValueError(f"{name}: w = {w[0]:g} at phi = 0. It must be 0, as the density is dry.")
+    if 0 < w[-1] < 1:
+        notes.append(
+            f"The isotherm reaches only {w[-1]:g} kg/m³. If it is in m³/m³ or kg/kg, "
+            "say so in its header."
+        )
+    return Table(phi, w)
+
+
+def _diffusivity(name: str, w: Array, values: Array, notes: list[str]) -> Law:
+    if not values.any():
+        return 0.0
+    if not values.all():
+        notes.append(f"Next to a {name} of 0, almost no liquid moves up to the next point.")
+    return curve(w, np.maximum(values, SLOWEST), log=True)

@@ -1,0 +1,254 @@
+"""A material from a DELPHIN .m6 file: its functions where it has them, else its constants."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from ...checks import ZERO_CELSIUS, Array
+from ...materials import water
+from ...materials.isotherms import KunzelIsotherm, RetentionCurve
+from ...materials.laws import Law, Table, evaluate
+from ...materials.material import Material
+from ..tables.sheets import squeezed
+from . import m6
+from .parts import (
+    CONSTANTS,
+    PLAIN,
+    Quantity,
+    assumed_conductivity,
+    assumed_diffusivity,
+    curve,
+    mu_over_water,
+)
+
+_THETA = Quantity({"m³/m³": 1, "vol%": 0.01}, 0, 1)
+_CONSTANTS = {
+    "RHO": CONSTANTS["density"]._replace(low=0.1),  # air gaps are materials too
+    "CE": CONSTANTS["heat_capacity"],
+    "LAMBDA": CONSTANTS["conductivity"],
+    "MEW": Quantity(PLAIN, 1e-3, math.inf),
+    "AW": Quantity({"kg/m2s05": 1, "kg/m2h05": 1 / 60}, 0, 50),
+    **dict.fromkeys(["THETA_POR", "THETA_EFF", "THETA_CAP", "THETA_80"], _THETA),
+}
+_SHARE, _PC, _LOGARITHM = (0, 1), (-10, 20), (-100, 0)
+# The credible ranges of x and y. Of the isotherms, the first that a file has is used.
+_ISOTHERMS = {
+    "Theta_l(pC)_de": (_PC, _SHARE),
+    "pC(Theta_l)_de": (_SHARE, _PC),
+    "Theta_l(RH)": (_SHARE, _SHARE),
+    "Theta_l(pC)_ad": (_PC, _SHARE),
+    "pC(Theta_l)_ad": (_SHARE, _PC),
+}
+_RANGES = _ISOTHERMS | {
+    "lgKl(Theta_l)": (_SHARE, _LOGARITHM),
+    "lgDl(Theta_l)": (_SHARE, _LOGARITHM),
+    "lgKv(Theta_l)": (_SHARE, _LOGARITHM),
+    "mew(RH)": (_SHARE, (1e-3, 1e12)),
+    "lambda(Theta_l)": (_SHARE, (1e-3, 500)),
+}
+_STILL_AIR = float(water.air_permeability(20 + ZERO_CELSIUS))
+_ROUNDING = 0.01  # the share by which a file's rounded water contents may contradict each other
+
+
+class _File:
+    """The checked entries of a file, and a record of which were ``used``."""
+
+    def __init__(self, name: str, text: str) -> None:
+        self.name, self.contents = name, m6.parse(name, text)
+        self.flags = self.contents.identification.get("FLAGS", "").replace(",", " ").split()
+        self.used: list[str] = []
+        self.notes: list[str] = []
+
+    def optional(self, key: str) -> float | None:
+        if key not in self.contents.constants:
+            return None
+        place, text = self.contents.constants[key]
+        number, *unit = text.split() or ["nothing"]
+        quantity, value = _CONSTANTS[key], m6.numbers(place, number)[0]
+        factors = {squeezed(name): factor for name, factor in quantity.units.items()}
+        factor = factors.get(squeezed("".join(unit)))
+        if factor is None:
+            raise ValueError(f"{place}: {key} needs one of the units {', '.join(quantity.units)}.")
+        self.used.append(key)
+        return quantity.check(f"{place}: {key}", value * factor)
+
+    def constant(self, key: str, instead: str = "") -> float:
+        value = self.optional(key)
+        if value is None:
+            nor = f", nor {instead}" if instead else ""
+            raise ValueError(f"{self.name} cannot be modelled: it has no {key}{nor}. Add it.")
+        return value
+
+    def function(self, key: str) -> m6.Function | None:
+        function = self.contents.functions.get(key)
+        if function is None:
+            return None
+        for values, (low, high) in zip((function.x, function.y), _RANGES[key], strict=True):
+            if (outside := values[(values < low) | (values > high)]).size:
+                raise ValueError(f"{function.place}: {outside[0]:g} is outside {low:g}..{high:g}.")
+        steps = np.diff(function.x)
+        if steps.min() < 0 < steps.max() or not steps.any():
+            raise ValueError(f"{function.place}: the row of x must rise throughout.")
+        if not steps.all() and not key.startswith("pC"):
+            self.notes.append(f"Where {key} repeats an x, the mean of its y is taken.")
+        self.used.append(key)
+        return function
+
+    def unused(self) -> list[str]:
+        entries = [*self.contents.constants, *self.contents.functions]
+        sections = [f"[{section}]" for section in dict.fromkeys(self.contents.other_sections)]
+        return [key for key in entries if key not in self.used] + sections
+
+
+def read_m6(name: str, text: str) -> Material:
+    """The material in a file's text. Its first note says what was used."""
+    file = _File(name, text)
+    about = {key: m6.in_english(value) for key, value in file.contents.identification.items()}
+    _refuse_foils(file)
+    density, heat_capacity = file.constant("RHO"), file.constant("CE")
+    isotherm = _isotherm(file)
+    w_f = float(evaluate(isotherm, 1.0))
+    conductivity = _conductivity(file, density, w_f)
+    mu, air_permeability = _vapour(file, isotherm)
+    diffusivity, permeability, unknown = _liquid(file, w_f)
+    porosity = _porosity(file, w_f)
+    if "AIR" in file.flags:
+        file.notes.append(
+            "An air gap is taken as a still layer: convection and radiation act only through its "
+            "LAMBDA and MEW, which hold for one thickness and direction."
+        )
+    if any(key.endswith(("_V", "_V]", "_W", "_W]")) for key in file.unused()):
+        file.notes.append("The material is anisotropic. Its first direction is taken for all.")
+    if unused := file.unused():
+        file.notes.append(f"Left out: {', '.join(unused)}.")
+    return Material(
+        name=about.get("NAME") or Path(name).stem,
+        density=density,
+        heat_capacity=heat_capacity,
+        isotherm=isotherm,
+        conductivity=conductivity,
+        mu=mu,
+        diffusivity=diffusivity,
+        permeability=permeability,
+        air_permeability=air_permeability,
+        porosity=porosity,
+        source="; ".join(filter(None, [name, about.get("LABORATORY")])),
+        unknown=unknown,
+        notes=(f"Used: {', '.join(file.used)}.", *file.notes),
+    )
+
+
+def _refuse_foils(file: _File) -> None:
+    given = {*file.unused(), *file.flags}
+    of_a_foil = {"SD", "[VAPOR_CONTACT_RESISTANCE]"}
+    if given & of_a_foil and not given & {"MEW", "mew(RH)", "lgKv(Theta_l)", "VAPOR_TIGHT"}:
+        raise ValueError(
+            f"{file.name} cannot be modelled as a material: it gives a foil's resistance, "
+            "and no MEW. Put Foil(sd=...) among the layers instead."
+        )
+
+
+def _isotherm(file: _File) -> Law:
+    for key in _ISOTHERMS:
+        if function := file.function(key):
+            isotherm = _measured_isotherm(key, function)
+            theta_80, stated = evaluate(isotherm, 0.8) / water.DENSITY, file.optional("THETA_80")
+            if stated is not None:
+                file.used.pop()  # it only checks the curve
+                if abs(theta_80 - stated) > 0.1 * stated:
+                    file.notes.append(
+                        f"THETA_80 = {stated:g} contradicts the isotherm's {theta_80:.3g}."
+                    )
+            return isotherm
+    if {"WATER_TIGHT", "VAPOR_TIGHT"} <= {*file.flags}:
+        file.notes.append("It is tight to water and vapour, and is assumed to hold no water.")
+        return 0.0
+    w_80 = water.DENSITY * file.constant("THETA_80", "an isotherm")
+    if "AIR" in file.flags:
+        file.notes.append("A straight isotherm through THETA_80 is assumed.")
+        return Table([0, 1], [0, w_80 / 0.8])
+    w_f = water.DENSITY * (file.optional("THETA_CAP") or file.constant("THETA_EFF", "an isotherm"))
+    if w_80 and w_80 >= w_f:
+        place = file.contents.constants["THETA_80"].place
+        raise ValueError(f"{place}: THETA_80 must be below {file.used[-1]}.")
+    file.notes.append(f"Künzel's isotherm through THETA_80 and {file.used[-1]} is assumed.")
+    return KunzelIsotherm(w_f, w_80)
+
+
+def _measured_isotherm(key: str, function: m6.Function) -> Law:
+    place, x, theta = function
+    if key.startswith("pC"):
+        x, theta = theta, x
+    over_phi = key == "Theta_l(RH)"
+    order = np.lexsort((theta, x if over_phi else -x))  # from dry to wet
+    x, theta = x[order], theta[order]
+    rising: Array = np.maximum.accumulate(theta)
+    if (rising - theta).max() > _ROUNDING * theta.max():
+        at = x[np.argmax(rising - theta)]
+        raise ValueError(f"{place}: the water content falls with the humidity, at {at:g}.")
+    if over_phi and x[-1] < 1:
+        raise ValueError(f"{place}: the isotherm ends at {x[-1]:g}. Add the point at RH = 1.")
+    w = water.DENSITY * rising
+    if over_phi:
+        return curve(np.append(0, x[x > 0]), np.append(0, w[x > 0]))
+    table = curve(x, w)
+    if not isinstance(table, Table):
+        raise ValueError(f"{place}: the isotherm needs two or more suctions.")
+    return RetentionCurve(table)
+
+
+def _over_water(function: m6.Function, values: Array, log: bool = True) -> Law:
+    return curve(water.DENSITY * function.x, values, log=log)
+
+
+def _conductivity(file: _File, density: float, w_f: float) -> Law:
+    if function := file.function("lambda(Theta_l)"):
+        return _over_water(function, function.y, log=False)
+    chi_0 = file.constant("LAMBDA", "lambda(Theta_l)")
+    if not w_f or "AIR" in file.flags:
+        return chi_0
+    return assumed_conductivity(chi_0, density, file.notes)
+
+
+def _vapour(file: _File, isotherm: Law) -> tuple[Law, Law]:
+    """μ, and the δ of air that it divides."""
+    if "VAPOR_TIGHT" in file.flags:
+        file.used.append("VAPOR_TIGHT")
+        return math.inf, water.air_permeability
+    if function := file.function("lgKv(Theta_l)"):
+        file.notes.append("lgKv(Theta_l) is assumed to hold at every temperature.")
+        return _over_water(function, _STILL_AIR / 10**function.y), _STILL_AIR
+    if function := file.function("mew(RH)"):
+        return mu_over_water(isotherm, function.x, function.y, file.notes), water.air_permeability
+    file.notes.append("MEW is assumed to hold at every water content.")
+    return file.constant("MEW", "lgKv(Theta_l)"), water.air_permeability
+
+
+def _liquid(file: _File, w_f: float) -> tuple[Law, Law, tuple[str, ...]]:
+    """D_w, K, and what is unknown."""
+    if "WATER_TIGHT" in file.flags:
+        file.used.append("WATER_TIGHT")
+        return 0.0, 0.0, ()
+    if function := file.function("lgKl(Theta_l)"):
+        return 0.0, _over_water(function, 10**function.y), ()
+    if function := file.function("lgDl(Theta_l)"):
+        return _over_water(function, 10**function.y), 0.0, ()
+    if not w_f:
+        return 0.0, 0.0, ()
+    absorption = file.optional("AW")
+    unknown = ("absorption",) if absorption is None else ()
+    return assumed_diffusivity(absorption, w_f, file.notes), 0.0, unknown
+
+
+def _porosity(file: _File, w_f: float) -> float | None:
+    porosity, filled = file.optional("THETA_POR"), w_f / water.DENSITY
+    if porosity is None or porosity >= filled:
+        return porosity
+    if porosity < (1 - _ROUNDING) * filled:
+        raise ValueError(
+            f"{file.contents.constants['THETA_POR'].place}: THETA_POR = {porosity:g} leaves no "
+            f"room for the isotherm's {filled:g} m³/m³ of water. Correct one of them."
+        )
+    file.notes.append(f"THETA_POR = {porosity:g} is raised to the isotherm's {filled:g}.")
+    return filled

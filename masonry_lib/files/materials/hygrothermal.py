@@ -1,0 +1,132 @@
+"""An effective material as the tables that hygrothermal programs ask for."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ...checks import ZERO_CELSIUS, Array
+from ...materials import water
+from ...materials.effective import EffectiveMaterial
+from ...materials.laws import Law, Table
+from ...materials.material import Material
+from ..saving import PathLike, replacing_files
+from .curves import SLOWEST
+
+FILES = {
+    "conductivity": ["w [kg/m3]", "chi [W/(m K)]"],
+    "mu": ["phi", "mu"],
+    "diffusivity": ["w [kg/m3]", "D_w [m2/s]"],
+}
+DIGITS = "%.8g"
+TIGHTEST = 1e7  # the μ written where no vapour passes
+
+
+def write_hygrothermal_tables(
+    folder: PathLike, material: EffectiveMaterial, t: float = 20.0, direction: str | None = None
+) -> Material:
+    """Write isotherm, conductivity, mu, diffusivity and constants, each as a CSV, in ``folder``.
+
+    μ is set so that a gradient of t moves the right amount of water, and D_w takes the rest of
+    what a gradient of φ moves. The tables hold for one ``direction`` and one ``t`` in °C, and a
+    program will take the latent heat flux for h_v × the vapour flux. To measure what that loses,
+    use the result: it is the material that a program would build from the tables, and that
+    `read_materials` reads from the folder.
+
+    If a phase has a redistribution law, there is also redistribution.csv, and the diffusivity is
+    that of suction. Where no vapour passes, μ is written as 10⁷.
+    """
+    drying, direction = material.redistributing, direction or "xyz"[material.axes(1)[0]]
+    grid = 1 - np.concatenate([np.geomspace(1, 0.01, 160), np.geomspace(0.01, 1e-4, 40), [0]])
+    phi = np.concatenate([grid, material.phi, drying.phi])
+    phi = np.sort(phi[(phi >= material.phi[0]) & (phi <= material.phi[-1])])
+    phi = np.append(phi[_distinct(phi)][:-1], phi[-1])
+    chi, _, delta, _ = drying.coefficients(t, phi, direction)
+    w = material.w(phi)
+    openness = delta / water.air_permeability(t + ZERO_CELSIUS)
+    mu = 1 / np.maximum(openness, 1 / TIGHTEST)
+    diffusivity = _diffusivity(material, t, phi, direction, delta)
+    table = pd.DataFrame(
+        {"phi": phi, "w [kg/m3]": w, "chi [W/(m K)]": chi, "mu": mu, "D_w [m2/s]": diffusivity}
+    )
+    rising = _distinct(w)
+    tables = {
+        name: (table if columns[0] == "phi" else table.iloc[rising])[columns]
+        for name, columns in FILES.items()
+    }
+    whole = np.concatenate([phi, grid])  # storage is known beyond the table of transport too
+    whole = whole[_distinct(whole)]
+    isotherm = Table(whole, material.w(whole))
+    tables["isotherm"] = pd.DataFrame({"phi": whole, "w [kg/m3]": isotherm.values})
+    redistribution = None
+    if drying is not material:
+        redistribution = _diffusivity(drying, t, phi, direction, delta)
+        tables["redistribution"] = tables["diffusivity"].assign(
+            **{"D_w [m2/s]": redistribution[rising]}
+        )
+    constants = {
+        "density [kg/m3]": material.density,
+        "heat_capacity [J/(kg K)]": material.heat_capacity,
+        "t [degC]": t,
+        "direction": direction,
+    }
+    unknown = tuple(dict.fromkeys(key for _, phase in material.parts for key in phase.unknown))
+    porosity = None
+    if any(phase.porosity is not None for _, phase in material.parts):
+        porosity = sum(share * phase.pore_water for share, phase in material.parts) / water.DENSITY
+        constants["porosity"] = porosity
+    to_air = None
+    if all(phase.intrinsic_permeability is not None for _, phase in material.parts):
+        to_air = sum(c * (phase.intrinsic_permeability or 0.0) for c, phase in material.parts)
+        constants["intrinsic_permeability [m2]"] = to_air  # the mean, which is the upper bound
+    if unknown:
+        constants["unknown"] = " ".join(unknown)
+    with replacing_files(folder) as stage:
+        for name, content in (tables | {"constants": pd.DataFrame([constants])}).items():
+            scratch = stage / f"{name}.csv"
+            content.to_csv(scratch, index=False, float_format=DIGITS, lineterminator="\n")
+    if redistribution is None:  # an earlier material's would pass for this one's
+        Path(folder, "redistribution.csv").unlink(missing_ok=True)
+
+    def of_w(values: Array, log: bool = False) -> Law:
+        if rising.size == 1:  # the masonry holds no water
+            return float(values[0])
+        return Table(w[rising], np.maximum(values[rising], SLOWEST), log=log)
+
+    return Material(
+        name=f"{material.name}, as tables",
+        density=material.density,
+        heat_capacity=material.heat_capacity,
+        isotherm=isotherm,
+        conductivity=of_w(chi),
+        mu=of_w(mu),
+        diffusivity=of_w(diffusivity, log=True),
+        redistribution=None if redistribution is None else of_w(redistribution, log=True),
+        porosity=porosity,
+        intrinsic_permeability=to_air,
+        unknown=unknown,
+    )
+
+
+def _diffusivity(
+    material: EffectiveMaterial, t: float, phi: Array, direction: str, written_delta: Array
+) -> Array:
+    """The D_w that moves what a gradient of φ does, beyond the vapour of the written μ."""
+    _, _, delta, liquid = material.coefficients(t, phi, direction)
+    p_sat = water.saturation_pressure(t + ZERO_CELSIUS)
+    rest, high = np.maximum(liquid + (delta - written_delta) * p_sat, 0), np.maximum(phi, 1e-6)
+    capacity = (material.w(high) - material.w(high - 1e-8)) / 1e-8
+    lost = np.trapezoid(rest * (capacity <= 0), phi)
+    if lost > 0.01 * np.trapezoid(rest + written_delta * p_sat, phi):
+        warnings.warn(
+            f"{material.name} moves liquid where its isotherm is level. No diffusivity can "
+            "express that, so the tables leave it out.",
+            stacklevel=3,
+        )
+    return np.asarray(np.divide(rest, capacity, out=np.zeros_like(rest), where=capacity > 0))
+
+
+def _distinct(values: Array) -> Array:
+    """The first index of each value that differs from the others once it is written."""
+    return np.unique([float(DIGITS % value) for value in values], return_index=True)[1]

@@ -1,0 +1,98 @@
+"""A user's materials, in whichever form they come."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from ...materials.material import Material
+from ..tables.sheets import is_workbook
+from ..text import Source, decode, read_bytes, tell
+from . import m6
+from .curves import read_curves, table_name, worksheets
+from .delphin import read_m6
+from .parts import Reading, named_stream
+from .rows import MAX_MATERIALS, read_rows
+
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx")
+
+
+def read_materials(
+    source: Source, *, columns: Mapping[str, str] | None = None, encoding: str | None = None
+) -> dict[str, Material]:
+    """Read {name: Material} from a file or a folder. docs/materials.md describes each form.
+
+    source
+        A CSV or xlsx table with one material a row, whose columns are name and the arguments of
+        `measured_material`; a DELPHIN .m6 file, or a folder of them; or one material's curves, as
+        a folder of tables or a workbook of sheets named isotherm, conductivity, mu, diffusivity,
+        redistribution and constants. `write_hygrothermal_tables` writes such a folder.
+    columns
+        {our name: the header in the file}, as in ``{"density": "Rohdichte [g/cm³]"}``.
+
+    What is left out or assumed is warned of. Each material's ``notes`` keep that, and say what
+    was used.
+    """
+    if isinstance(source, str | os.PathLike) and Path(source).is_dir():
+        name = Path(source).resolve().name
+        reading = _folder(name, Path(source), columns, encoding)
+    else:
+        name, data = read_bytes(source)
+        reading = _file(name, data, columns, encoding)
+    tell(name, reading.warnings)
+    return reading.materials
+
+
+def _file(
+    name: str, data: bytes, columns: Mapping[str, str] | None, encoding: str | None
+) -> Reading:
+    if name.lower().endswith(".m6") or m6.MAGIC.encode() in data[:100].replace(b"\0", b""):
+        if columns:
+            raise ValueError(f"columns= is for tables, and {name} is a DELPHIN file. Leave it out.")
+        if len(data) > m6.MAX_BYTES:
+            raise ValueError(f"{name} is larger than the limit of {m6.MAX_BYTES // 10**6} MB.")
+        return _alone(read_m6(name, decode(name, data, encoding, quiet=True)))
+    if is_workbook(data) and (sheets := worksheets(name, data)):
+        return _alone(read_curves(Path(name).stem, sheets, columns, None))
+    try:
+        return read_rows(named_stream(name, data), columns, encoding)
+    except ValueError as error:
+        if "has no header" not in str(error):
+            raise
+        raise ValueError(
+            f"{error} For measured curves, give their folder, or a workbook with a sheet named "
+            "isotherm."
+        ) from None
+
+
+def _folder(
+    name: str, folder: Path, columns: Mapping[str, str] | None, encoding: str | None
+) -> Reading:
+    paths = sorted(p for p in folder.iterdir() if p.is_file() and p.name[0] not in ".~")
+    titles = {p: p.stem if p.suffix.lower() in _TABLES else p.name for p in paths}
+    if "isotherm" in map(table_name, titles.values()):
+        files: list[tuple[str, Source]] = [(title, path) for path, title in titles.items()]
+        return _alone(read_curves(name, files, columns, encoding))
+    delphin = [path for path in paths if path.suffix.lower() == ".m6"]
+    if not delphin:
+        raise ValueError(f"The folder {name} holds neither an isotherm.csv nor .m6 files.")
+    if len(delphin) > MAX_MATERIALS:
+        raise ValueError(f"{name} has more than the limit of {MAX_MATERIALS:,} materials.")
+    materials: dict[str, Material] = {}
+    others = [path.name for path in paths if path.suffix.lower() != ".m6"]
+    warnings = [f"Only .m6 files are read. Left out: {', '.join(others)}."] if others else []
+    for path in delphin:
+        reading = _file(*read_bytes(path), columns, encoding)
+        warnings += [f"{path.name}: {note}" for note in reading.warnings]
+        (material,) = reading.materials.values()
+        if material.name in materials:
+            material = replace(material, name=f"{material.name} ({path.name})")
+            warnings.append(f"{path.name} repeats a name, and is called {material.name!r}.")
+        materials[material.name] = material
+    return Reading(materials, warnings)
+
+
+def _alone(material: Material) -> Reading:
+    """A file's only material. What was used is worth a warning only beside other notes."""
+    used, *others = material.notes
+    return Reading({material.name: material}, [" ".join([used, *others])] if others else [])

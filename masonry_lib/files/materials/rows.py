@@ -1,0 +1,98 @@
+"""A table with one material a row, described by the few numbers that data sheets give."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ...materials import water
+from ...materials.catalogue import assumed_supplement, measured_material
+from ...materials.material import Material
+from ..tables.sheets import Sheet, read_sheet
+from ..text import Source
+from .parts import CONSTANTS, NO_ABSORPTION, Reading, row_constants
+
+MAX_MATERIALS = 10_000
+_MEASURED = ("density", "heat_capacity", "conductivity", "mu", "w_80")
+_SPELLINGS = {key: kind.spellings for key, kind in CONSTANTS.items()}
+_SPELLINGS |= {"name": ("material",), "source": ()}
+_TOTAL = re.compile(r"((grand |sub-?)?totals?|sum|summe|gesamt|ergebnis|celkem|součet|σ|∑):?")
+_MEAN = re.compile(r"(mean|average|median|mittelwert|průměr|min|max|minimum|maximum):?")
+
+
+def read_rows(source: Source, named: Mapping[str, str] | None, encoding: str | None) -> Reading:
+    """The materials of a table. One warning names all those that share an assumption."""
+    sheet = read_sheet(source, _SPELLINGS, ["name", *_MEASURED, "w_f"], encoding, named=named)
+    if len(sheet.rows) > MAX_MATERIALS:
+        raise ValueError(f"{sheet.name} has more than the limit of {MAX_MATERIALS:,} materials.")
+    materials: dict[str, Material] = {}
+    sharing: dict[str, list[str]] = {}
+    left_out = [note[0].upper() + note[1:] for note in sheet.notes]
+    warnings = list(left_out)
+    sums = dict.fromkeys(("density", "heat_capacity", "conductivity"), 0.0)
+    for row, cells in sheet.rows.items():
+        name = str(cells["name"])
+        if _TOTAL.fullmatch(name.casefold()) or (len(materials) > 1 and _adds_up(sheet, row, sums)):
+            warnings.append(f"Row {row}, {name!r}, is a total and no material. It is left out.")
+            continue
+        if not name or name in materials:
+            problem = f"{name!r} occurs twice" if name else "the name is missing"
+            raise sheet.error(row, "name", problem)
+        if _MEAN.fullmatch(name.casefold()):
+            warnings.append(
+                f"Row {row}, {name!r}, looks like a summary, but is read as a material."
+            )
+        material, assumed = _material(sheet, row, name)
+        for words in assumed:
+            sharing.setdefault(words, []).append(name)
+        notes = f"Used: {sheet.name}, row {row}.", *left_out, *(f"{words}." for words in assumed)
+        materials[name] = replace(material, notes=notes)
+        sums = {column: total + sheet.number(row, column) for column, total in sums.items()}
+    if not materials:
+        raise ValueError(f"{sheet.name} has only totals, and no material.")
+    warnings += [f"{words} for {', '.join(names)}." for words, names in sharing.items()]
+    return Reading(materials, warnings)
+
+
+def _adds_up(sheet: Sheet, row: int, sums: Mapping[str, float]) -> bool:
+    return all(
+        math.isclose(sheet.optional(row, column) or 0, total, rel_tol=2e-3)
+        for column, total in sums.items()
+    )
+
+
+def _material(sheet: Sheet, row: int, name: str) -> tuple[Material, list[str]]:
+    """A row's material, and what is assumed for it."""
+    given, assumed = row_constants(sheet, row, _MEASURED), []
+    porosity, w_80 = given.get("porosity"), given["w_80"]
+    w_f = given.get("w_f")
+    if w_f is None:
+        if porosity is None:
+            raise sheet.error(row, "w_f", "the value is missing. Give it, or a porosity")
+        w_f = water.DENSITY * porosity
+        assumed.append("A w_f that fills the porosity is assumed")
+    if w_80 and w_80 >= w_f:
+        raise sheet.error(row, "w_80", f"{w_80:g} must be below w_f = {w_f:g}")
+    if given.get("absorption") and not w_f:
+        raise sheet.error(row, "absorption", "it must be 0 or empty, as w_f = 0 holds no water")
+    if w_f and "conductivity_supplement" not in given:  # without water, neither has any effect
+        assumed.append(assumed_supplement(given["conductivity"], given["density"])[1])
+    if w_f and "absorption" not in given:
+        assumed.append(NO_ABSORPTION)
+    material = measured_material(
+        name,
+        given["density"],
+        given["heat_capacity"],
+        given["conductivity"],
+        given.get("conductivity_supplement"),
+        given["mu"],
+        w_f,
+        w_80,
+        given.get("absorption"),
+        source=str(sheet.rows[row].get("source", "")),
+    )
+    material = replace(material, intrinsic_permeability=given.get("intrinsic_permeability"))
+    try:
+        return replace(material, porosity=porosity), assumed
+    except ValueError as error:
+        raise sheet.error(row, "porosity", str(error)) from None

@@ -1,0 +1,170 @@
+"""From what a file lists to a mesh that the solvers take, with notes on what is doubtful."""
+
+from collections import defaultdict
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+from skfem import Mesh, MeshHex, MeshTet, MeshTri
+from skfem.io.meshio import INV_HEX_MAPPING
+
+from ...checks import Array
+from ...transport.meshes import MAX_NODES
+from .shapes import Block, Listing, distinct, face_pieces, signed_sizes, simplices
+
+
+def build(name: str, listing: Listing, metres: float) -> tuple[Mesh, list[str]]:
+    """The mesh of the elements of the highest dimension, with one unit being ``metres`` long."""
+    notes, blocks = list(listing.notes), [block for block in listing.blocks if len(block.nodes)]
+    dim = max((block.dim for block in blocks), default=0)
+    if dim < 2:
+        raise ValueError(
+            f"{name} has no triangles or quadrilaterals, and no solids. {' '.join(notes)}"
+            " Gmsh saves only what is in a physical group, so put the surfaces or volumes in one."
+        )
+    body = [block for block in blocks if block.dim == dim]
+    used = np.unique(np.concatenate([block.corners.ravel() for block in body]))
+    if len(used) > MAX_NODES:
+        raise ValueError(f"{name} has {len(used):,} nodes; the limit is {MAX_NODES:,}.")
+    if not np.isfinite(listing.points[used]).all():
+        raise ValueError(f"{name} has a node whose coordinates are not numbers.")
+    extent = np.ptp(listing.points[used], axis=0)
+    if (extent[dim:] > 1e-9 * max(extent.max(), 1)).any():
+        raise ValueError(
+            f"{name} is not a section in the x–y plane, and has no solid elements. "
+            "Turn the section into that plane, or mesh the volume and put it in a group."
+        )
+    points = listing.points[:, :dim] * metres
+    if any(block.nodes.shape != block.corners.shape for block in body):
+        notes.append("Elements of higher order were read as linear ones, with straight edges.")
+
+    elements, groups, pieces, parents = _each_once(body, points)
+    _refuse_flat(name, points[pieces] / metres)
+    bricks = all(block.shape == "hexahedron" for block in body) and distinct(elements).all()
+    if bricks:
+        kind, corners, origins = MeshHex, elements[:, INV_HEX_MAPPING[:8]], np.arange(len(elements))
+    else:
+        kind, corners, origins = MeshTri if dim == 2 else MeshTet, pieces, parents
+    mesh = kind(*map(np.ascontiguousarray, (points[used].T, np.searchsorted(used, corners).T)))
+
+    subdomains = {key: np.flatnonzero(np.isin(origins, own)) for key, own in groups.items()}
+    notes += _on_subdomains(subdomains, len(origins))
+    boundaries, remarks = _boundaries(mesh, used, blocks, listing.node_sets)
+    notes += remarks
+
+    if (at := _unjoined(mesh, points[pieces], parents, origins)) is not None:
+        fault = f"Elements touch or overlap near {_place(at / metres)} without sharing their nodes"
+        if listing.assembled:
+            raise ValueError(
+                f"{name}: {fault}. Assemblies are joined only where the instances' meshes match. "
+                "Merge the instances, or mesh them alike where they meet."
+            )
+        notes.append(f"{fault}, so nothing passes there. If it should, fuse the parts and remesh.")
+    links = (np.tile(mesh.t[0], len(mesh.t)), mesh.t.ravel())
+    graph = coo_array((np.ones(mesh.t.size), links), shape=(len(used), len(used)))
+    if (count := connected_components(graph, directed=False)[0]) > 1:
+        notes.append(f"The mesh falls into {count} pieces, between which nothing passes.")
+    return mesh.with_subdomains(subdomains).with_boundaries(boundaries), notes
+
+
+def _each_once(body: list[Block], points: Array) -> tuple[Array, dict[str, Array], Array, Array]:
+    """The elements, each group's elements, their simplices, and each simplex's element.
+
+    Gmsh 2.2 lists an element again for every group that it is in.
+    """
+    width = max(block.corners.shape[1] for block in body)
+    padding = [((0, 0), (0, width - block.corners.shape[1])) for block in body]
+    listed = np.vstack(
+        [np.pad(b.corners, pad, constant_values=-1) for b, pad in zip(body, padding, strict=True)]
+    )
+    _, first, same = np.unique(np.sort(listed), axis=0, return_index=True, return_inverse=True)
+    kept = np.sort(first)
+    element = np.searchsorted(kept, first[same.ravel()])
+    is_first = np.isin(np.arange(len(listed)), kept)
+    groups, pieces, parents, start = defaultdict(list), [], [], 0
+    for block in body:
+        rows = start + np.arange(len(block.nodes))
+        for key, picked in block.groups.items():
+            if len(picked):
+                groups[key].append(element[rows[picked]])
+        nodes, parent = simplices(block.shape, block.corners[is_first[rows]], points)
+        pieces.append(nodes)
+        parents.append(element[rows[is_first[rows]]][parent])
+        start += len(rows)
+    members = {key: np.concatenate(parts) for key, parts in groups.items()}
+    return listed[kept], members, np.vstack(pieces), np.concatenate(parents)
+
+
+def _refuse_flat(name: str, corners: Array) -> None:
+    if not len(corners):
+        raise ValueError(f"{name} has only elements that are collapsed to lines or points.")
+    reach = np.ptp(corners, axis=1).max(axis=1)
+    flat = np.abs(signed_sizes(corners)) <= 1e-13 * reach ** corners.shape[2]
+    if flat.any():
+        raise ValueError(
+            f"{name} has an element without area or volume near "
+            f"{_place(corners[flat][0].mean(axis=0))}. Mend the mesh there."
+        )
+
+
+def _on_subdomains(subdomains: dict[str, Array], count: int) -> list[str]:
+    claims, notes = np.zeros(count, dtype=int), []
+    for elements in subdomains.values():
+        claims[elements] += 1
+    if shared := [key for key, elements in subdomains.items() if claims[elements].max() > 1]:
+        notes.append(
+            f"The groups {shared} overlap. Each element counts once, "
+            "so give materials to groups that do not."
+        )
+    if subdomains and not claims.all():
+        notes.append(f"{np.count_nonzero(claims == 0)} of {count} elements are in no group.")
+    return notes
+
+
+def _boundaries(
+    mesh: Mesh, used: Array, blocks: list[Block], node_sets: dict[str, Array]
+) -> tuple[dict[str, Array], list[str]]:
+    """The outer facets of each group of faces or of nodes. ``used`` are the file's nodes."""
+    outer = mesh.boundary_facets()
+    corners = np.sort(used[mesh.facets[:, outer]].T)
+    facet_of = dict(zip(map(tuple, corners.tolist()), outer.tolist(), strict=True))
+    found = {key: outer[np.isin(corners, nodes).all(axis=1)] for key, nodes in node_sets.items()}
+    faces: dict[str, set[int]] = defaultdict(set)
+    solid = set()
+    for block in blocks:
+        for key, picked in block.groups.items():
+            if len(picked) and block.dim == mesh.dim():
+                solid.add(key)
+            elif len(picked):
+                whole = block.corners[picked]
+                cut = np.vstack(face_pieces(whole)) if corners.shape[1] == 3 else whole
+                faces[key] |= {facet_of.get(tuple(face), -1) for face in np.sort(cut).tolist()}
+    found |= {key: np.array(sorted(own - {-1}), dtype=int) for key, own in faces.items()}
+    boundaries = {key: facets for key, facets in found.items() if facets.size}
+    notes = []
+    if lost := [key for key in found if key not in boundaries and key not in solid]:
+        notes.append(f"The groups {lost} hold no face of the outer surface, and were left out.")
+    if partly := [key for key, own in faces.items() if -1 in own and key in boundaries]:
+        notes.append(f"Of the groups {partly}, only what lies on the outer surface was kept.")
+    return boundaries, notes
+
+
+def _unjoined(mesh: Mesh, corners: Array, parents: Array, origins: Array) -> Array | None:
+    """A point just outside an outer facet that lies in another element, if we find one."""
+    outer = mesh.boundary_facets()
+    owner = mesh.f2t[0, outer]
+    middle = mesh.p[:, mesh.facets[:, outer]].mean(axis=1).T
+    probes = middle + 1e-3 * (middle - mesh.p[:, mesh.t[:, owner]].mean(axis=1).T)
+    _, nearest = KDTree(corners.mean(axis=1)).query(probes, range(1, min(len(corners), 16) + 1))
+    for near in nearest.T:
+        edges = (corners[near, 1:] - corners[near, :1]).transpose(0, 2, 1)
+        weights = np.linalg.solve(edges, (probes - corners[near, 0])[..., None])[..., 0]
+        inside = (weights.min(axis=1) > -1e-9) & (weights.sum(axis=1) < 1 + 1e-9)
+        if (hit := inside & (parents[near] != origins[owner])).any():
+            return np.asarray(middle[hit][0])
+    return None
+
+
+def _place(point: Array) -> str:
+    return f"({', '.join(f'{x:zg}' for x in point)})"

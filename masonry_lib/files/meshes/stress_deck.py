@@ -1,0 +1,74 @@
+"""A thermal stress problem as a deck for CalculiX."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ...checks import Array
+from ...studies.thermal_stress import ThermalStress
+from ..rounding import without_noise
+from ..saving import PathLike, replacing
+from .decks import DIGITS, node_lines, printed_by_calculix, real
+
+
+def write_stress_deck(path: PathLike, problem: ThermalStress) -> Path:
+    """Write the mesh, materials, supports and warming of a `thermal_stress`, but not its result.
+
+    The deck prints the stress in every element.
+    """
+    points, nodes = problem.basis.doflocs, problem.basis.element_dofs
+    (ax, ay), (bx, by) = (points[:, nodes[k]] - points[:, nodes[0]] for k in (1, 2))
+    nodes = np.where(ax * by > ay * bx, nodes, nodes[[0, 2, 1, 5, 4, 3]]) + 1
+    constants = np.column_stack([problem.stiffness.reshape(-1, 9), problem.expansion])
+    solids, solid = np.unique(constants, axis=0, return_inverse=True)
+
+    lines = [
+        "*HEADING",
+        "Thermal stress, written by masonry_lib; units m, Pa, K",
+        *node_lines(points),
+    ]
+    lines += ["*NSET, NSET=SECTION, GENERATE", f"1, {points.shape[1]}, 1"]
+    for index, values in enumerate(solids):
+        name = f"SOLID{index + 1}"
+        lines += [f"*ELEMENT, TYPE=CPS6, ELSET={name}"]
+        lines += [
+            ", ".join(map(str, [e + 1, *nodes[:, e]])) for e in np.flatnonzero(solid == index)
+        ]
+        lines += [f"*MATERIAL, NAME={name}", *_material(values[:9].reshape(3, 3), values[9:])]
+        lines += [f"*SOLID SECTION, ELSET={name}, MATERIAL={name}", real(1e-3 * np.ptp(points))]
+    lines += ["*ELSET, ELSET=SECTION, GENERATE", f"1, {nodes.shape[1]}, 1", "*BOUNDARY"]
+    lines += [f"{node + 1}, {axis + 1}, {axis + 1}" for axis, node in np.argwhere(problem.held)]
+    lines += [
+        "*INITIAL CONDITIONS, TYPE=TEMPERATURE",
+        "SECTION, 0.",
+        "*STEP",
+        "*STATIC",
+        "*TEMPERATURE",
+    ]
+    lines += [
+        f"{k}, {real(t)}" for k, t in enumerate(without_noise(problem.warming, DIGITS), start=1)
+    ]
+    lines += ["*EL PRINT, ELSET=SECTION", "S", "*END STEP", ""]
+    with replacing(path) as scratch:
+        scratch.write_text("\n".join(lines), encoding="ascii", newline="\n")
+    return Path(path)
+
+
+def stress_by_calculix(deck: PathLike) -> Array:
+    """Run ``ccx`` on such a deck, and return ``stress[component, element]`` as we do, in Pa."""
+    rows = np.array([row[:6] for row in printed_by_calculix(deck)], dtype=float)
+    element = rows[:, 0].astype(int) - 1
+    return np.array([np.bincount(element, rows[:, k]) for k in (2, 3, 5)]) / np.bincount(element)
+
+
+def _material(stiffness: Array, expansion: Array) -> list[str]:
+    """CalculiX gives a plane a thickness. With nothing coupled to that, the stress stays plane."""
+    (xx, xy, xs), (_, yy, ys), (_, _, shear) = without_noise(stiffness, DIGITS)
+    elastic = [xx, xy, yy, 0, 0, xx, xs, ys, 0, shear, 0, 0, 0, 0, shear, 0, 0, 0, 0, 0, shear]
+    along_x, along_y, angle = without_noise(expansion, DIGITS)
+    return [
+        "*ELASTIC, TYPE=ANISO",
+        *(", ".join(f"{value:.8e}" for value in elastic[k : k + 8]) for k in (0, 8, 16)),
+        "*EXPANSION, TYPE=ANISO",
+        ", ".join(f"{value:.8e}" for value in (along_x, along_y, 0, angle / 2, 0, 0)),
+    ]

@@ -1,0 +1,147 @@
+"""A user's marks on blocks and joints: as strokes, as a table, or painted on the picture."""
+
+import io
+import os
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PIL import Image
+
+from ... import checks
+from ...cells.learning import Marks
+from ...checks import Array
+from ..tables.sheets import read_sheet
+from ..text import Source, read_bytes
+from . import images
+
+Strokes = Mapping[str, Iterable[ArrayLike]]
+
+MAX_LENGTH = 5_000_000  # of one phase's strokes, in pixels
+COLUMNS = {"phase": ["label", "class", "material"], "stroke": ["line", "id"], "x": [], "y": []}
+PHASES = {
+    "block": "block",
+    "stone": "block",
+    "brick": "block",
+    "mortar": "mortar",
+    "joint": "mortar",
+}
+VIVID = 110  # the least difference between a paint's strongest and weakest channel, of 255
+CHANGED = 60  # the least change of tint that paint makes, likewise
+HUE = 25  # degrees within which paint is of one colour
+
+
+def read_marks(marks: Strokes | Source | Array, pixels: Array) -> tuple[Marks, list[str]]:
+    """The points that are marked on the picture of these ``pixels``, and notes on them."""
+    if isinstance(marks, Mapping):
+        return _stroked("marks", marks, pixels), []
+    if isinstance(marks, np.ndarray):
+        return _painted("marks", images.read_picture(marks).pixels, pixels)
+    if not (isinstance(marks, str | os.PathLike) or hasattr(marks, "read")):
+        raise ValueError(
+            'marks must be {"block": [strokes], "mortar": [strokes]}, a table file, '
+            "or a painted copy of the picture."
+        )
+    name, data = read_bytes(marks)
+    stream = io.BytesIO(data)
+    stream.name = name
+    if data.startswith(images.STARTS):
+        copy = images.read_picture(stream)
+        points, notes = _painted(name, copy.pixels, pixels)
+        return points, notes + [f"{name}: {doubt}" for doubt in copy.doubts]
+    return _stroked(name, _table(stream), pixels), []
+
+
+def _table(source: Source) -> Strokes:
+    """Rows of one phase and stroke are joined in their order. A row without a stroke is a dot."""
+    sheet = read_sheet(source, COLUMNS, ["phase", "x", "y"])
+    for axis in "xy":
+        sheet.scale(axis, {"px": 1, "pixel": 1, "pixels": 1})
+    strokes: dict[str, dict[object, list[ArrayLike]]] = {"block": {}, "mortar": {}}
+    for row, cells in sheet.rows.items():
+        phase = PHASES.get(str(cells["phase"]).casefold())
+        if phase is None:
+            raise sheet.error(row, "phase", f"{cells['phase']!r} is neither block nor mortar")
+        stroke = strokes[phase].setdefault(str(cells.get("stroke", "")) or row, [])
+        stroke.append((sheet.number(row, "x"), sheet.number(row, "y")))
+    return {phase: [np.array(line) for line in lines.values()] for phase, lines in strokes.items()}
+
+
+def _stroked(name: str, strokes: Strokes, pixels: Array) -> Marks:
+    if set(strokes) != set(Marks._fields):
+        raise ValueError(f'{name} must have the keys "block" and "mortar", not {list(strokes)}.')
+    size = pixels.shape[1::-1]
+    return Marks(*(_points(name, phase, strokes[phase], size) for phase in Marks._fields))
+
+
+def _points(name: str, phase: str, strokes: Iterable[ArrayLike], size: tuple[int, ...]) -> Array:
+    """A point for every pixel along the strokes."""
+    points, length = [], 0.0
+    for number, stroke in enumerate(strokes if isinstance(strokes, Iterable) else (), start=1):
+        place = f"{name}: stroke {number} on {phase}"
+        line = checks.finite_array(place, stroke)
+        if line.ndim != 2 or line.shape[1] != 2 or not line.size:
+            raise ValueError(f"{place} must be a list of points, like [(10, 20), (90, 25)].")
+        if (outside := ((line < 0) | (line > size)).any(axis=1)).any():
+            x, y = line[outside][0]
+            raise ValueError(
+                f"{place} has the point ({x:g}, {y:g}), outside the picture of "
+                f"{size[0]} × {size[1]} pixels. A point is (x, y) from the top left."
+            )
+        along = np.append(0, np.linalg.norm(np.diff(line, axis=0), axis=1).cumsum())
+        if (length := length + along[-1]) > MAX_LENGTH:
+            raise ValueError(f"{name}: the strokes are over the limit of {MAX_LENGTH:,} pixels.")
+        steps = np.linspace(0, along[-1], int(along[-1]) + 2)
+        points.append(np.column_stack([np.interp(steps, along, axis) for axis in line.T]))
+    if not points:
+        raise ValueError(f"{name} has no stroke on {phase}. Mark both block and mortar.")
+    return np.concatenate(points)
+
+
+def _painted(name: str, copy: Array, pixels: Array) -> tuple[Marks, list[str]]:
+    """The two vivid colours by which a copy differs from the picture. The redder is the mortar."""
+    scale = np.divide(pixels.shape[1::-1], copy.shape[1::-1])
+    if abs(scale[0] / scale[1] - 1) > 0.01:
+        raise ValueError(
+            f"{name} has {copy.shape[1]} × {copy.shape[0]} pixels, but the picture has "
+            f"{pixels.shape[1]} × {pixels.shape[0]}. Paint on a copy, and do not crop or turn it."
+        )
+    painted = images.eight_bit(copy)
+    after, before = np.asarray(painted), np.asarray(images.eight_bit(pixels).resize(painted.size))
+    rows, columns = np.nonzero(np.ptp(after, axis=2) > VIVID)
+    changed = (
+        np.ptp(after[rows, columns].astype(np.int16) - before[rows, columns], axis=1) > CHANGED
+    )
+    rows, columns = rows[changed], columns[changed]
+    colours = after[rows, columns]
+    paints = _paints(colours)
+    if len(paints) != 2 or len(colours) > after[..., 0].size / 2:
+        raise ValueError(
+            f"{name} must differ from the picture by strokes in two vivid colours, but "
+            f"{len(paints)} were found, on {len(colours) / after[..., 0].size:.1%} of it. "
+            "Paint the joints red and the blocks blue."
+        )
+    rgb = [np.median(colours[paint], axis=0).astype(int) for paint in paints]
+    redness = [red - blue for red, _, blue in rgb]
+    block, mortar = np.argsort(redness)
+    points = (np.column_stack([columns, rows]) + 0.5) * scale
+    note = (
+        f"In {name}, the colour {tuple(rgb[mortar].tolist())} was taken for mortar, "
+        f"and {tuple(rgb[block].tolist())} for block."
+    )
+    return Marks(points[paints[block]], points[paints[mortar]]), [note]
+
+
+def _paints(colours: Array) -> list[Array]:
+    """For each hue that is common among the colours, which of them have it."""
+    if not len(colours):
+        return []
+    hues = (
+        np.asarray(Image.fromarray(colours[None]).convert("HSV"))[0, :, 0].astype(int) * 360 // 256
+    )
+    paints, left = [], np.ones(len(hues), bool)
+    while left.sum() > 0.02 * len(hues):
+        apart = np.abs((hues - np.bincount(hues[left]).argmax() + 180) % 360 - 180)
+        paints.append(left & (apart <= HUE))
+        left &= apart > 2 * HUE
+    return paints

@@ -1,0 +1,250 @@
+"""From a picture of a wall to a cell."""
+
+import io
+import warnings
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PIL import Image
+from skimage import transform
+
+from ... import checks
+from ...cells import learning, segmentation
+from ...cells.cell import Cell
+from ...cells.learning import Marks
+from ...cells.strays import without_strays
+from ...checks import Array
+from ..text import Source, tell
+from .images import eight_bit, read_picture
+from .marks import Strokes, read_marks
+
+PREVIEW = 900  # pixels along the longer side
+FEW_BLOCKS = 12  # fewer may be the pieces between cracks
+MISSED = 0.25  # of a phase's marks: if more end up on the other phase, the user is warned
+KINDS = {"photo": "a photograph", "drawing": "a two-tone drawing", "labels": "a map of labels"}
+
+
+class MasonryWarning(UserWarning):
+    """The result does not look like masonry."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Wall(Cell):
+    """A cell read from a picture, of which it keeps an RGB ``preview``.
+
+    ``notes`` says what was guessed, assumed or left out. In a notebook it shows its joints over the
+    picture.
+    """
+
+    kind: str = "photo"
+    preview: Array = field(default_factory=lambda: np.zeros((1, 1, 3), np.uint8))
+    notes: tuple[str, ...] = ()
+
+    def overlay(self) -> Array:
+        """The preview with the joints tinted orange."""
+        rows, columns, _ = self.preview.shape
+        mask = Image.fromarray(self.labels * np.uint8(255)).resize(
+            (columns, rows), Image.Resampling.BOX
+        )
+        tint = np.asarray(mask)[..., None] * (0.6 / 255)
+        return (self.preview * (1 - tint) + tint * [230, 110, 0]).astype(np.uint8)
+
+    def _repr_html_(self) -> None:  # type: ignore[override]
+        """Left out, since Jupyter would prefer it to the picture."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        Image.fromarray(self.overlay()).save(buffer, "png")
+        return buffer.getvalue()
+
+
+def read_wall(
+    source: Source | Array,
+    width: float,
+    *,
+    height: float | None = None,
+    corners: ArrayLike | None = None,
+    kind: str = "auto",
+    mortar: str = "auto",
+    mortar_share: float | None = None,
+    marks: Strokes | Source | Array | None = None,
+) -> Wall:
+    """Read a PNG, JPEG or TIFF file, or an array, as the phases "block" and "mortar".
+
+    width, height
+        Of the wall in the picture, or within the corners, in m. Pixels are square by default.
+    corners
+        Four (x, y) in pixels from the picture's top left, of what is a rectangle on the wall: its
+        top left, top right, bottom right and bottom left. They undo the perspective.
+    kind
+        "photo", "drawing" (two tones) or "labels" (0 in the joints), to override the guess.
+    mortar, mortar_share
+        "light" or "dark" overrides the guess at which is the mortar. In a photograph, a share
+        of the area overrides the threshold.
+    marks
+        A few strokes on blocks and on joints, from which the rest is learned. Either
+        ``{"block": [stroke, ...], "mortar": [stroke, ...]}``, a stroke being a line through points
+        (x, y) in the same pixels as the corners; or a table with the columns phase, stroke, x
+        and y; or a copy of the picture with strokes in red on joints and in blue on blocks.
+    """
+    width = checks.length("width", width, high=200)
+    height = None if height is None else checks.length("height", height, high=200)
+    checks.choice("kind", kind, ("auto", "photo", "drawing", "labels"))
+    light = {"auto": None, "light": True, "dark": False}[
+        checks.choice("mortar", mortar, ("auto", "light", "dark"))
+    ]
+    if mortar_share is not None:
+        mortar_share = checks.number("mortar_share", mortar_share, low=0.01, high=0.9)
+
+    if marks is not None and kind not in ("auto", "photo"):
+        raise ValueError(f"marks are for photographs. Leave out either them or kind={kind!r}.")
+
+    name, picture, notes, doubts = read_picture(source)
+    _refuse_blank(picture)
+    points = None
+    if marks is not None:
+        points, on_marks = read_marks(marks, picture)
+        notes += on_marks
+    is_guessed = kind == "auto" and not mortar_share and points is None
+    if kind == "auto":
+        kind = segmentation.picture_kind(picture) if is_guessed else "photo"
+    if corners is not None:
+        mapping, shape = _perspective(picture, corners, height and height / width)
+        picture = _rectified(picture, mapping, shape, smooth=kind == "photo")
+        _refuse_blank(picture)
+        points = points and _within(points, mapping, shape, doubts)
+
+    if points is None:
+        joints, kind = _found(picture, kind, is_guessed, light, mortar_share, doubts)
+    else:
+        joints = _learned(picture, points, light, mortar_share, doubts)
+    if is_guessed:
+        notes.append(f"It was taken for {KINDS[kind]}.")
+    if points is None and light is None and kind != "labels" and 0 < joints.mean() < 1:
+        is_light = picture[joints].mean() > picture[~joints].mean()
+        notes.append(f"The mortar was taken to be the {'lighter' if is_light else 'darker'} part.")
+    limit = (segmentation if points is None else learning).WORKING_PIXELS
+    if kind == "photo" and joints.size > limit:
+        notes.append(f"Its joints were found at {limit / 1e6:g} megapixels, and scaled back up.")
+    if height is None:
+        notes.append("No height was given, so it follows from the width, with square pixels.")
+    notes += tell(name, doubts)
+    if findings := segmentation.doubts(joints):
+        notes.append(
+            f"The result does not look like masonry: {'; '.join(findings)}. Look at it, and "
+            "correct it with marks, corners, kind, mortar or mortar_share."
+        )
+        warnings.warn(notes[-1], MasonryWarning, stacklevel=2)
+    rows, columns = joints.shape
+    x = np.linspace(0, width, columns + 1)
+    y = np.linspace(0, height or width * rows / columns, rows + 1)
+    preview = eight_bit(picture)
+    preview.thumbnail((PREVIEW, PREVIEW))
+    labels, phases = joints.astype(np.uint8), ("block", "mortar")
+    return Wall(x, y, labels, phases, None, kind, np.asarray(preview), tuple(notes))
+
+
+def _found(
+    picture: Array, kind: str, is_guessed: bool, light: bool | None, share: float | None,
+    doubts: list[str],
+) -> tuple[Array, str]:  # fmt: skip
+    """The joints and the kind of picture. If a crack or the like hides them, it is painted over."""
+
+    def joints_of(picture: Array, kind: str) -> Array:
+        if kind == "labels":
+            return segmentation.joints_of_labels(picture)
+        if kind == "drawing":
+            return segmentation.joints_of_drawing(picture, light)
+        return segmentation.joints_of_photo(picture, light, share)
+
+    joints = joints_of(picture, kind)
+    if kind != "photo" and not is_guessed:
+        return joints, kind
+    blocks = 0 if segmentation.doubts(joints) else segmentation.count_blocks(joints)
+    for clean, stray in without_strays(picture) if blocks < FEW_BLOCKS else ():
+        if (clean == clean[0, 0]).all():
+            continue
+        clean_kind = segmentation.picture_kind(clean) if is_guessed else kind
+        second = joints_of(clean, clean_kind)
+        if not segmentation.doubts(second) and segmentation.count_blocks(second) > 2 * blocks:
+            doubts.append(
+                f"{stray:.1%} of it is far darker or lighter than the wall, like a crack or a "
+                "cable, and was read as what lies beside it. If those are the joints, give marks."
+            )
+            return second, clean_kind
+    return joints, kind
+
+
+def _learned(
+    picture: Array, marks: Marks, light: bool | None, share: float | None, doubts: list[str]
+) -> Array:
+    joints = learning.joints_of_marks(picture, marks, share)
+    if light is not None:
+        doubts.append("The marks say which is the mortar, so its given tone was not used.")
+    doubts += [
+        f"{part:.0%} of the marks on {phase} were read as the other phase. Do they stray?"
+        for phase, part in learning.missed(joints, marks).items()
+        if part > MISSED
+    ]
+    return joints
+
+
+def _refuse_blank(picture: Array) -> None:
+    if (picture == picture[0, 0]).all():
+        raise ValueError("The picture has a single colour, so it shows no joints.")
+
+
+def _perspective(
+    picture: Array, corners: ArrayLike, aspect: float | None
+) -> tuple[transform.ProjectiveTransform, tuple[int, int]]:
+    """The map onto the corners from a rectangle of about as many pixels, and its shape."""
+    points = checks.finite_array("corners", corners)
+    if points.shape != (4, 2):
+        raise ValueError("corners must be four points (x, y), in pixels.")
+    if (points < -1).any() or (points > np.add(picture.shape[1::-1], 1)).any():
+        raise ValueError(
+            "corners must lie in the picture, of {1} × {0} pixels.".format(*picture.shape)
+        )
+    sides = np.roll(points, -1, axis=0) - points
+    following = np.roll(sides, -1, axis=0)
+    if (sides[:, 0] * following[:, 1] - sides[:, 1] * following[:, 0] < 16).any():
+        raise ValueError(
+            "corners must go clockwise round a rectangle of the wall: "
+            "top left, top right, bottom right, bottom left."
+        )
+    across, down = np.linalg.norm(sides, axis=1).reshape(2, 2).mean(axis=0)
+    columns = max(4, round(np.sqrt(across * down / (aspect or down / across))))
+    rows = max(4, round(across * down / columns))
+    rectangle = np.array([(0, 0), (columns, 0), (columns, rows), (0, rows)])
+    mapping = transform.estimate_transform("projective", rectangle - 0.5, points - 0.5)
+    return mapping, (rows, columns)
+
+
+def _rectified(
+    picture: Array, mapping: transform.ProjectiveTransform, shape: tuple[int, int], smooth: bool
+) -> Array:
+    channels = [
+        transform.warp(
+            channel.astype(np.float32), mapping, output_shape=shape,
+            order=int(smooth), mode="edge", preserve_range=True,
+        )
+        for channel in np.moveaxis(picture, 2, 0)
+    ]  # fmt: skip
+    return np.stack(channels, axis=-1)
+
+
+def _within(
+    marks: Marks, mapping: transform.ProjectiveTransform, shape: tuple[int, int], doubts: list[str]
+) -> Marks:
+    """The marks that lie within the corners, in the pixels of the rectified picture."""
+    kept = []
+    for phase, points in marks._asdict().items():
+        moved = mapping.inverse(points - 0.5) + 0.5
+        inside = ((moved >= -1) & (moved <= np.add(shape[::-1], 1))).all(axis=1)
+        if not inside.any():
+            raise ValueError(f"No mark on {phase} lies within the corners. Mark the wall itself.")
+        if not inside.all():
+            doubts.append(f"Marks on {phase} that lie outside the corners were left out.")
+        kept.append(moved[inside])
+    return Marks(*kept)

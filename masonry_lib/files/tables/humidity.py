@@ -1,0 +1,55 @@
+"""Relative humidity measured at points of a section."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from ... import checks
+from ..text import Source, tell
+from .sheets import Sheet, read_sheet
+
+HUMIDITY_SPELLINGS = ("φ", "rh", "humidity", "relative humidity", "rel humidity")
+_LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001}
+
+
+def read_humidity(
+    source: Source, *, columns: Mapping[str, str] | None = None, encoding: str | None = None
+) -> pd.DataFrame:
+    """Read the columns x and y, in m, and phi from a CSV or xlsx table.
+
+    φ is a fraction, unless its header or its cells carry a per cent sign. ``columns`` names
+    other headers, as in {"phi": "Vlhkost [%]"}. ``attrs["notes"]`` says what was left out.
+    """
+    sheet = read_sheet(
+        source,
+        {"x": (), "y": (), "phi": HUMIDITY_SPELLINGS},
+        ["x", "y", "phi"],
+        encoding,
+        named=columns,
+    )
+    scales = {axis: sheet.scale(axis, _LENGTHS) for axis in "xy"}
+    points = []
+    for row in sheet.rows:
+        phi = sheet.number(row, "phi") * humidity_scale(sheet, row)
+        try:
+            checks.humidity("phi", phi)
+        except ValueError as error:
+            raise sheet.error(
+                row, "phi", f"{error} For per cent, head the column 'phi [%]'"
+            ) from None
+        points.append([*(sheet.number(row, axis) * scales[axis] for axis in "xy"), phi])
+    table, notes = pd.DataFrame(points, columns=["x", "y", "phi"]), list(sheet.notes)
+    if "%" in sheet.units["phi"] and 0 < table["phi"].max() <= 0.01:
+        notes.append(
+            "phi is headed as per cent, but is nowhere above 1 %. If these are fractions, "
+            "give their unit as [0..1] in columns=."
+        )
+    table.attrs["notes"] = list(tell(sheet.name, notes))
+    return table
+
+
+def humidity_scale(sheet: Sheet, row: int) -> float:
+    """The factor that the header's unit puts on a cell of phi without a sign of its own."""
+    if str(sheet.rows[row]["phi"]).endswith("%"):
+        return 1.0
+    return sheet.scale("phi", {"–": 1.0, "1": 1.0, "0..1": 1.0, "%": 0.01, "%RH": 0.01})

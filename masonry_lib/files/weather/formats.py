@@ -1,0 +1,349 @@
+"""The records of one weather file of any format, in common names and units."""
+
+import io
+import json
+import re
+import zipfile
+import zlib
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from ...checks import ZERO_CELSIUS, Array
+from ...materials.water import saturation_pressure
+from ..tables.sheets import (
+    HEADER_WITHIN,
+    NoHeaderError,
+    Sheet,
+    grids,
+    is_workbook,
+    read_sheet,
+    refuse_long,
+    split_title,
+    squeezed,
+)
+from ..tables.times import HOUR, durations, into_one_year, stamped_axis
+from ..text import MARKS, MAX_BYTES, Source, decode, read_bytes
+from .conventions import (
+    FACTS,
+    FORMATS,
+    PLAIN,
+    PLAUSIBLE,
+    RADIATION,
+    SPELLINGS,
+    SUN,
+    UNITS,
+    Format,
+    Unit,
+)
+from .years import read_year
+
+COLUMNS = list(PLAUSIBLE)
+_NUMBER = r"[-+]?\d+(?:[.,]\d+)?"
+_MISSING_CODES = (-9999, -999.9, -999, -99.9, 999.9, 9999)
+
+
+def read_records(
+    source: Source,
+    dayfirst: bool | None,
+    encoding: str | None,
+    named: Mapping[str, str] | None = None,
+    *,
+    alone: bool = True,
+) -> pd.DataFrame:
+    """The records as they stand, rain in mm a record, with the site and notes in ``attrs``.
+
+    A file that is not ``alone`` may lack t and phi, and any of the headers that are ``named``.
+    """
+    name, data = read_bytes(source)
+    data, facts = _unzipped(name, data)
+    notes, named = [], dict(named or {})
+    if is_workbook(data) or data.startswith(b"\xd0\xcf"):
+        tops = (islice(rows, HEADER_WITHIN) for _, rows in grids(name, data, encoding))
+        text = "\n".join("\t".join(map(str, cells)) for rows in tops for _, cells in rows)
+    else:
+        text = decode(name, data, encoding, quiet=True)
+        refuse_long(name, text)
+        if (records := read_year(name, text)) is not None:
+            if named and alone:
+                raise ValueError(f"{name} is an EPW or TMY3 file, which takes no columns=.")
+            return records
+        text = _from_json(name, text) if text.lstrip().startswith("{") else text
+    top = "\n".join(text.split("\n", HEADER_WITHIN)[:HEADER_WITHIN])
+    form = next((form for form in FORMATS if re.search(form.landmark, top, re.I | re.M)), PLAIN)
+    if not is_workbook(data):
+        if form is PLAIN and not encoding and not _is_unicode(data):
+            notes.append("it is not UTF-8 and was read as Windows-1252; encoding= overrules that.")
+        data = _table_in(text, form, notes).encode()
+    if not alone:
+        named = {k: v for k, v in named.items() if squeezed(split_title(v)[0]) in squeezed(top)}
+
+    sheet = _sheet(name, data, form, named, alone)
+    facts |= _facts(
+        top.split("\n")[: min(sheet.rows) - 1] if not is_workbook(data) else top.split("\n")
+    )
+    times = _times(sheet, form, facts, dayfirst, notes)
+    records, summed = _quantities(sheet, form, times, notes)
+    if facts.get("rows", len(records)) != len(records):
+        notes.append(f"the header promises {facts['rows']:.0f} rows, but there are {len(records)}.")
+    if form.instant or "instant" in sheet.titles.get("ghi", sheet.titles.get("dhi", "")):
+        facts["sun_offset"] = 0.0
+    records.attrs = {
+        key: facts[key]
+        for key in ("latitude", "longitude", "utc_offset", "sun_offset")
+        if key in facts
+    } | {"name": name, "format": form.name, "notes": [*notes, *sheet.notes], "summed": summed}
+    records.attrs["named"] = list(named)
+    return records
+
+
+def _is_unicode(data: bytes) -> bool:
+    return data.startswith(tuple(MARKS)) or "\ufffd" not in data.decode(errors="replace")
+
+
+def _stream(name: str, data: bytes) -> io.BytesIO:
+    stream = io.BytesIO(data)
+    stream.name = name
+    return stream
+
+
+def _unzipped(name: str, data: bytes) -> tuple[bytes, dict[str, float]]:
+    """The weather file in an archive, and the last site in the DWD's history of its station."""
+    if not is_workbook(data):
+        return data, {}
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            members = [member for member in archive.namelist() if "__MACOSX" not in member]
+            if "[Content_Types].xml" in members:
+                return data, {}
+            if sum(member.file_size for member in archive.infolist()) > 3 * MAX_BYTES:
+                raise ValueError(f"{name} unpacks to over {3 * MAX_BYTES // 10**6} MB.")
+            kinds = (r"produkt_.*\.txt$", r"\.(epw|wac)$", r"\.(csv|txt|json)$")
+            found = ([m for m in members if re.search(kind, m, re.I)] for kind in kinds)
+            if len(chosen := next(filter(None, found), [])) != 1:
+                raise ValueError(f"{name} holds {len(chosen)} weather files. Unpack it and choose.")
+            site = {}
+            for member in (member for member in members if "Metadaten_Geographie" in member):
+                words = {"latitude": ["Geogr.Breite"], "longitude": ["Geogr.Laenge"]}
+                history = read_sheet(
+                    _stream(member, archive.read(member)), words, list(words), "cp1252"
+                )
+                site = {key: history.number(max(history.rows), key) for key in words}
+            return read_bytes(_stream(name, archive.read(chosen[0])))[1], site
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError):
+        raise ValueError(f"{name} is a damaged or locked zip or xlsx file.") from None
+
+
+def _from_json(name: str, text: str) -> str:
+    """The CSV file that PVGIS or Open-Meteo would have given in place of this JSON."""
+    try:
+        content = json.loads(text)
+        if "outputs" in content:
+            site, table = content["inputs"]["location"], content["outputs"]["tmy_hourly"]
+        else:
+            step = "hourly" if "hourly" in content else "minutely_15"
+            site, units = content, content[f"{step}_units"]
+            table = {f"{key} ({units[key]})": values for key, values in content[step].items()}
+        above = [f"{key}: {value}\n" for key, value in site.items() if squeezed(key) in FACTS]
+        return "".join(above) + str(pd.DataFrame(table).to_csv(index=False))
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+        raise ValueError(
+            f"{name} is not the JSON of a PVGIS typical year or of Open-Meteo's hours: {error!r}."
+        ) from None
+
+
+def _table_in(text: str, form: Format, notes: list[str]) -> str:
+    """The longest of the file's tables, on the lines where it stood."""
+    tables = list(re.finditer(form.table, text, re.I | re.M)) if form.table else []
+    if not tables:
+        return text
+    if len(tables) > 1:
+        notes.append(f"only the longest of its {len(tables)} tables is used.")
+    longest = max(tables, key=lambda table: table[0].count("\n"))
+    return "\n" * min(text.count("\n", 0, longest.start()), HEADER_WITHIN - 1) + longest[0]
+
+
+def _sheet(name: str, data: bytes, form: Format, named: Mapping[str, str], alone: bool) -> Sheet:
+    spellings = {
+        key: [split_title(word)[0] for word in form.columns.get(key, ())] + list(usual)
+        for key, usual in SPELLINGS.items()
+    }
+
+    def having(*required: str) -> Sheet:
+        stream = _stream(name, data)
+        return read_sheet(stream, spellings, required, named=named, ranked=form is not PLAIN)
+
+    choices = [("t", "phi"), ("t", "dew_point")]
+    if not alone:
+        choices += [(clock, key) for clock in ("time", "date", "day") for key in UNITS]
+    for required in choices:
+        with suppress(NoHeaderError):
+            return having(*required)
+    try:
+        return having("t", "phi")
+    except NoHeaderError as error:
+        if alone and form.name == "DWD":
+            raise ValueError(
+                f"{name} has no air temperature and humidity. "
+                "Give it in a list with the DWD's product that has them."
+            ) from None
+        raise error
+
+
+def _facts(lines: list[str]) -> dict[str, float]:
+    """The site and clock, as ``name: number``, as ``number name``, or as names above numbers."""
+    pairs = []
+    for line, below in zip(lines, [*lines[1:], ""], strict=True):
+        line, below = line.replace('"', ""), below.replace('"', "")
+        if found := re.match(
+            rf"[#\s]*([A-Za-z_ ]+)(?:[(\[].*[)\]])?\s*[:=,;\t]\s*({_NUMBER})\W*$", line
+        ):
+            pairs.append((found[1], found[2]))
+        elif found := re.match(rf"\s*({_NUMBER})[\s,;]+([A-Za-z ]+)", line):
+            pairs.append((found[2], found[1]))
+        elif separator := re.search(r"[,;\t]", line):
+            pairs += zip(line.split(separator[0]), below.split(separator[0]), strict=False)
+    facts = {
+        FACTS[squeezed(key)]: float(value.replace(",", "."))
+        for key, value in pairs
+        if squeezed(key) in FACTS and re.fullmatch(_NUMBER, value.strip())
+    }
+    if "utc_offset_seconds" in facts:
+        facts["utc_offset"] = facts["utc_offset_seconds"] / 3600
+    return facts
+
+
+def _times(
+    sheet: Sheet, form: Format, facts: dict[str, float], dayfirst: bool | None, notes: list[str]
+) -> pd.DatetimeIndex:
+    """The end of each row's interval."""
+    if not {"time", "date", "day"} & set(sheet.units):
+        if not form.counted:
+            raise ValueError(
+                f"{sheet.name} has no column 'time'. "
+                'Name it with columns={"time": "its header"}.'
+            )
+        notes.append("the rows have no times, and are taken to begin at New Year.")
+        hours = np.arange(1, len(sheet.rows) + 1) * facts.get("step", 1)
+        return (pd.Timestamp("2001") + pd.to_timedelta(hours, unit="h")).round("s")
+    times = stamped_axis(sheet, dayfirst, notes)
+    if form.utc and times.tz is None:
+        times = times.tz_localize("UTC")
+        first = str(sheet.rows[min(sheet.rows)].get("time"))
+        if form.cet_before and re.fullmatch(r"\d{12}", first) and times[0].year < form.cet_before:
+            times = times.where(times.year >= form.cet_before, times - HOUR)
+            notes.append(f"times before {form.cet_before} are taken as CET, and moved to UTC.")
+    if form.starts:
+        times += HOUR
+        facts["sun_offset"] = facts.get("sun_offset", 0) - 1
+        notes.append(
+            "each row is stamped an hour later, with its hour's end, and the sun is placed "
+            f"{facts['sun_offset']:+g} h from that."
+        )
+    return into_one_year(times, notes)
+
+
+def _quantities(
+    sheet: Sheet, form: Format, times: pd.DatetimeIndex, notes: list[str]
+) -> tuple[pd.DataFrame, list[str]]:
+    """Our columns in our units, and those of them that the file sums over each row's interval."""
+    keys = [key for key in UNITS if key in sheet.units]
+    for spare, better in (("dew_point", ["phi"]), ("direct_horizontal", ["ghi", "dhi"])):
+        if {spare, *better} <= set(keys):
+            keys.remove(spare)
+            notes.append(
+                f"{sheet.titles[spare]!r} is left out in favour of {' and '.join(better)}."
+            )
+    hours, columns, summed, used = durations(times), {}, [], []
+    for key in keys:
+        values = sheet.numbers(key)
+        values[np.isin(values, _MISSING_CODES if key in RADIATION else (*_MISSING_CODES, 999))] = (
+            np.nan
+        )
+        signed = np.array([str(row[key]).endswith("%") for row in sheet.rows.values()])
+        label, unit = _unit(sheet, form, key, values[~signed])
+        values = np.where(signed, values, (values - unit.zero) * unit.factor)
+        if key == "rain" and not unit.summed:
+            values = values * hours
+        elif key in RADIATION and unit.summed:
+            values = values / hours
+            summed.append(key)
+        columns[key] = values
+        _credible(sheet, key, label, values)
+        if squeezed(split_title(sheet.titles[key])[0]) != squeezed(key) or (
+            not sheet.units[key] and label != next(iter(UNITS[key]))
+        ):
+            used.append(f"{key} from {sheet.titles[key]!r} in {label}")
+    if used:
+        notes.append(f"read {', '.join(used)}.")
+
+    records = pd.DataFrame(columns, times)
+    if "dew_point" in records:
+        dew, t = records.reindex(columns=["dew_point", "t"]).clip(-100, 100).to_numpy().T
+        records["phi"] = saturation_pressure(dew + ZERO_CELSIUS) / saturation_pressure(
+            t + ZERO_CELSIUS
+        )
+        notes.append("phi is computed from the dew point.")
+    if "direct_horizontal" in records:
+        direct = records["direct_horizontal"].where(lambda w: w.between(*PLAUSIBLE["ghi"]))
+        if "ghi" not in records and "dhi" in records:
+            records["ghi"] = records["dhi"] + direct
+        elif "dhi" not in records and "ghi" in records:
+            records["dhi"] = (records["ghi"] - direct).clip(lower=0)
+        else:
+            notes.append(f"{sheet.titles['direct_horizontal']!r} is of no use without ghi or dhi.")
+        summed += SUN if "direct_horizontal" in summed else ()
+    return records[[key for key in COLUMNS if key in records]], summed
+
+
+def _unit(sheet: Sheet, form: Format, key: str, values: Array) -> tuple[str, Unit]:
+    """A column's unit, which may begin with a multiple, as in 0.1 °C."""
+    label = sheet.units[key]
+    if label.casefold() in [split_title(word)[1] for word in form.columns.get(key, ())]:
+        label = ""  # the brackets of G(h) are part of its name
+    label = label or form.units.get(key, "")
+    if not label and key == "phi" and ((values >= 2) & (values <= 110)).sum() > np.sum(values < 2):
+        label = "%"
+    if not squeezed(label):
+        label = next(iter(UNITS[key]))
+    multiple = re.match(r"(0[.,]0*1)\s*|1/(10+)\s*", label)
+    known = {squeezed(name): unit for name, unit in UNITS[key].items()}
+    if (unit := known.get(squeezed(label[multiple.end() if multiple else 0 :]))) is None:
+        raise ValueError(
+            f"{sheet.name}, column {key!r}: the unit {label!r} is not one of "
+            f"{', '.join(UNITS[key])}. {_remedy(sheet, key)}"
+        )
+    if multiple:
+        part = float(multiple[1].replace(",", ".")) if multiple[1] else 1 / int(multiple[2])
+        unit = replace(unit, factor=unit.factor * part, zero=unit.zero / part)
+    return label, unit
+
+
+def _credible(sheet: Sheet, key: str, label: str, values: Array) -> None:
+    """Refuse a column whose values, as a whole, are those of another quantity or unit."""
+    values = values[~np.isnan(values)]
+    if not values.size:
+        return
+    middle, fault = np.median(values), ""
+    if key == "t" and 200 < middle < 340:
+        fault = "looks like kelvin, or tenths of a degree"
+    elif key == "t" and (middle > 45 or np.mean((values > 60) & (values < 400)) > 0.1):
+        fault = "looks like Fahrenheit, or tenths of a degree"
+    elif key == "phi" and (np.mean((values >= 0) & (values < 0.02)) > 0.25 or middle > 1.1):
+        fault = "is not credible as the air's relative humidity"
+    elif key == "wind_speed" and middle > 30:
+        fault = "is not credible as the wind's speed"
+    if fault:
+        raise ValueError(
+            f"{sheet.name}, column {key!r} {fault}: read in {label}, its median is {middle:.3g}. "
+            f"{_remedy(sheet, key)}"
+        )
+
+
+def _remedy(sheet: Sheet, key: str) -> str:
+    title = split_title(sheet.titles[key])[0]
+    return f'Name the right header and unit, as in columns={{"{key}": "{title} [unit]"}}.'

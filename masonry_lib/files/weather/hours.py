@@ -1,0 +1,106 @@
+"""Records at any step as one row an hour."""
+
+import numpy as np
+import pandas as pd
+
+from ..tables.times import HOUR
+from .conventions import PLAUSIBLE, RADIATION
+
+MAX_YEARS = 110
+
+
+def by_hour(records: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Average shorter records over each hour, and spread the sums of longer ones.
+
+    Hours without a plausible value are NaN. ``attrs["sun_offset"]`` is the time in hours from a
+    stamp to the moment that its sun stands for.
+    """
+    facts = records.attrs
+    records = _distinct(_plausible(records), facts["name"], notes)
+    step = records.index.diff().median() / HOUR
+    ends = records.index.tz_localize(None).ceil("h").tz_localize(records.index.tz)
+    weather = records.groupby(ends).mean()
+    if "rain" in records:
+        weather["rain"] = records["rain"].groupby(ends).sum(min_count=1)
+    if "wind_direction" in records:
+        angle = np.radians(records["wind_direction"])
+        east, north = (part(angle).groupby(ends).mean() for part in (np.sin, np.cos))
+        weather["wind_direction"] = np.degrees(np.arctan2(east, north)).round(9) % 360
+    stamped, weather = weather, weather.asfreq("h").rename_axis("time")
+
+    sun_offset = facts.get("sun_offset", -0.5)
+    if step > 1.5:
+        notes.append(f"the rows are {step:g} hours apart, and their rain is spread over these.")
+        for key in {"rain", *facts.get("summed", ())} & set(weather):
+            level = stamped[key].reindex(weather.index, method="bfill", limit=round(step) - 1)
+            weather[key] = level / round(step) if key == "rain" else level
+    elif step < 0.9:
+        sun_offset = -0.5
+        notes.append(f"rows {60 * step:.3g} minutes apart are gathered into hours.")
+        counts = records.groupby(ends).count().iloc[1:-1]
+        if partial := ((counts > 0) & (counts < int(1 / step + 1e-6))).any(axis=1).sum():
+            notes.append(f"{partial} hours lack some of their values, and rest on the others.")
+    elif (ends != records.index).any():
+        notes.append("the rows are not on the hour, and each goes to the next full one.")
+        # The sun must stay where it was, so each hour takes its share of the two rows in it.
+        stood, stands = ((t - ends[0]) / HOUR for t in (records.index, weather.index))
+        stood, sun_offset = stood + sun_offset + 0.5, -0.5
+        recorded = np.abs(np.interp(stands, stood, np.append(np.diff(stood), 1))) < 1.5
+        for key in set(RADIATION) & set(weather):
+            weather[key] = np.where(recorded, np.interp(stands, stood, records[key]), np.nan)
+    weather.attrs = {"sun_offset": sun_offset}
+    return weather
+
+
+def _plausible(records: pd.DataFrame) -> pd.DataFrame:
+    columns = {
+        key: values.where(values.between(*PLAUSIBLE[key])).clip(
+            None if key == "t" else 0, 1 if key == "phi" else None
+        )
+        for key, values in records.items()
+    }
+    return pd.DataFrame({key: values.to_numpy() for key, values in columns.items()}, records.index)
+
+
+def _distinct(records: pd.DataFrame, name: str, notes: list[str]) -> pd.DataFrame:
+    """The records in order, one for each time."""
+    records = records.sort_index(kind="stable")
+    start, end = records.index[[0, -1]]
+    if end - start < HOUR or end - start > MAX_YEARS * 8766 * HOUR:
+        raise ValueError(
+            f"{name} runs from {start} to {end}; it needs an hour to {MAX_YEARS} years."
+        )
+    if (copies := records.reset_index().duplicated().to_numpy()).any():
+        notes.append(f"{copies.sum()} rows repeat another, and are left out.")
+        records = records[~copies]
+    if (shared := records.index.duplicated()).any():
+        first = f"{records.index[shared][0]:%Y-%m-%d %H:%M}"
+        if shared.mean() > 0.25 and records.index.unique().diff().median() > HOUR / 60:
+            raise ValueError(
+                f"{name}: {shared.sum()} rows, from {first}, have the time of another but other "
+                "values. Keep one station's rows, or name the column of hours or minutes."
+            )
+        notes.append(
+            f"{shared.sum()} rows, from {first}, have the time of another, and both are used. "
+            "If the clock follows summer time, name its zone, as in 'time [Europe/Prague]'."
+        )
+    return records
+
+
+def without_leap_days(weather: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, list[str]]:
+    """Close the gap of each 29 February without a record, and give the new stamps of the joins."""
+    clock, absent = weather.index, weather["t"].isna().to_numpy()
+    kept = np.ones(len(clock), dtype=bool)
+    joins: list[str] = []
+    for midnight in np.flatnonzero((clock.month == 2) & (clock.day == 29) & (clock.hour == 0)):
+        for first in (midnight + 1, midnight):  # the day's rows are its hours' ends, or starts
+            if absent[first : first + 24].sum() == 24:
+                joins.append(str(clock[first - 24 * len(joins)]))
+                kept[first : first + 24] = False
+                break
+    if joins:
+        notes.append(
+            f"29 February is absent in {len(joins)} year(s). The record runs on without it, so "
+            "later rows are stamped a day earlier each time."
+        )
+    return weather[kept].set_axis(clock[: kept.sum()]), joins

@@ -1,0 +1,254 @@
+"""An hourly weather record without holes, and the account of what was mended."""
+
+from collections.abc import Mapping, Sequence
+from datetime import timedelta, timezone
+from functools import reduce
+
+import numpy as np
+import pandas as pd
+from pvlib import solarposition
+
+from ... import checks
+from ..tables.sheets import checked_names
+from ..tables.times import HOUR
+from ..text import Source, tell
+from .conventions import PLAUSIBLE, SPELLINGS
+from .formats import read_records
+from .hours import by_hour, without_leap_days
+
+SHORT_GAP = 6  # hours
+MOST_RAIN = 4000.0  # mm a year; a few places have more, and many faulty files
+CLOUDBURST = 200.0  # mm in an hour
+
+_WITHOUT = {
+    "wind_direction": "The wind is assumed to blow straight at every face, which overstates rain.",
+    "wind_speed": "A steady, usual wind is assumed.",
+    "longwave": "A clear sky is assumed.",
+}
+_WITHOUT_SUN = "A wall's sun is computed from the rest of ghi, dni and dhi, if that suffices."
+
+
+def read_weather(
+    source: Source | Sequence[Source],
+    *,
+    columns: Mapping[str, str] | None = None,
+    latitude: float | None = None,
+    longitude: float | None = None,
+    utc_offset: float | None = None,
+    annual_rain: float | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    dayfirst: bool | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """Read a weather file, or merge a list of them, into rows stamped with their hour's end.
+
+    It may be EPW, TMY3, WAC, from PVGIS, Open-Meteo or the DWD, or any CSV or xlsx table, whose
+    headers and units ``columns`` can name, as in {"t": "Teplota", "phi": "Vlhkost [%]"}.
+
+    The columns are t in °C, phi, rain in mm/h, and those of wind_speed, wind_direction, ghi, dni,
+    dhi and longwave that the file has. ``attrs`` holds the site and the "notes", which say what
+    was used, filled or left out and are also given as warnings. ``attrs["rain"]`` is "recorded",
+    "rescaled" or "missing", and ``attrs["filled"]`` counts each column's missing hours.
+
+    A plain table needs ``latitude``, ``longitude`` and ``utc_offset`` in hours for the sun to be
+    placed. ``annual_rain``, in mm, rescales the file's rain, and vouches for it. Only the hours
+    between ``start`` and ``end``, such as "2020-01-01", are kept.
+    """
+    sources = [source] if isinstance(source, str) or not isinstance(source, Sequence) else source
+    if not sources:
+        raise ValueError("The list of weather files is empty.")
+    named = checked_names(columns, SPELLINGS)
+    files = [
+        read_records(one, dayfirst, encoding, named, alone=len(sources) == 1) for one in sources
+    ]
+    for key, header in named.items():
+        if not any(key in file.attrs.get("named", ()) for file in files):
+            raise ValueError(f"None of the files has the column {header!r} that columns names.")
+    given = {"latitude": latitude, "longitude": longitude, "utc_offset": utc_offset}
+    site, notes = _site(files, given)
+    name = ", ".join(file.attrs["name"] for file in files)
+    hourly = []
+    for file in files:
+        said = list(file.attrs["notes"])
+        zone = (site | file.attrs if utc_offset is None else site).get("utc_offset")
+        if file.index.tz is None and zone is not None:
+            file.index = file.index.tz_localize(timezone(timedelta(hours=zone)))
+        elif utc_offset is not None and file.index[0].utcoffset() / HOUR != utc_offset:
+            said.append(f"the times are in {file.index.tz}, so utc_offset is not applied to them.")
+        hourly.append(by_hour(file, said))
+        notes += [f"{file.attrs['name']}: {note}" for note in said] if len(files) > 1 else said
+
+    weather = _between(_merged(hourly, name, notes), start, end, name)
+    weather, skipped = without_leap_days(weather, notes)
+    if weather.index.tz is not None:
+        site["utc_offset"] = weather.index[0].utcoffset() / HOUR
+    sunny = [table for table in hourly if {"ghi", "dni"} & set(table)]
+    site["sun_offset"] = sunny[0].attrs["sun_offset"] if sunny else -0.5
+    had_direction = "wind_direction" in weather
+    weather = weather[[key for key in PLAUSIBLE if key in weather]].copy()
+    filled = {key: int(count) for key, count in weather.isna().sum().items() if count}
+    for column in [column for column in weather if column != "rain"]:
+        notes += _fill(weather, column, name)
+    if "rain" not in weather:
+        weather.insert(2, "rain", 0.0)
+    rain, lumped = _mend_rain(weather, annual_rain, notes), _is_lumped(weather["rain"], notes)
+    if not had_direction and rain != "missing":
+        notes.append(f"there is no wind_direction. {_WITHOUT['wind_direction']}")
+    notes += _doubts(weather, site)
+    weather.attrs = {
+        "name": name,
+        "format": ", ".join(dict.fromkeys(file.attrs["format"] for file in files)),
+        **site,
+        "rain": rain,
+        "rain_lumped": lumped,
+        "filled": {key: count for key, count in filled.items() if key in weather},
+        "leap_days_skipped": skipped,
+        "notes": list(tell(name if len(files) == 1 else "the weather", notes)),
+    }
+    return weather
+
+
+def _site(
+    files: list[pd.DataFrame], given: Mapping[str, float | None]
+) -> tuple[dict[str, float], list[str]]:
+    """What the user says of the site, or else the first file that says anything."""
+    site, notes = {}, []
+    for key, most in (("latitude", 90), ("longitude", 180), ("utc_offset", 14)):
+        stated = [file.attrs[key] for file in files if key in file.attrs]
+        if values := stated if given[key] is None else [given[key]]:
+            site[key] = checks.number(key, values[0], low=-most, high=most)
+            if key != "utc_offset" and np.ptp(np.array(values)) > 0.1:
+                notes.append(f"the files differ in {key}, and the first one's is used.")
+    return site, notes
+
+
+def _merged(tables: list[pd.DataFrame], name: str, notes: list[str]) -> pd.DataFrame:
+    """Several quantities or periods as one record, over the hours that have t and phi."""
+    if len(tables) == 1:
+        return tables[0]
+    if len({table.index.tz is None for table in tables}) > 1:
+        raise ValueError(f"{name}: only some have a time zone. Give utc_offset for the others.")
+    if zone := tables[0].index.tz:
+        tables = [table.tz_convert(zone) for table in tables]
+    if len({table.index[0].minute for table in tables}) > 1:
+        raise ValueError(f"{name}: their time zones do not differ by whole hours.")
+    weather = reduce(pd.DataFrame.combine_first, tables).asfreq("h")
+    if twice := sum(table.count().sum() for table in tables) - weather.count().sum():
+        notes.append(f"{twice} values are in more than one file, and the first one's are used.")
+    air = weather.reindex(columns=["t", "phi"]).dropna().index
+    if len(air) < 2:
+        raise ValueError(f"{name}: no hours have both t and phi. Add the file that has them.")
+    if outside := len(weather) - len(weather[air[0] : air[-1]]):
+        notes.append(f"{outside} hours before or after the record of t and phi are left out.")
+    return weather[air[0] : air[-1]]
+
+
+def _between(weather: pd.DataFrame, start: str | None, end: str | None, name: str) -> pd.DataFrame:
+    clock = weather.index.tz_localize(None)
+    try:
+        first = pd.Timestamp(str(start or clock[0] - HOUR)).tz_localize(None)
+        last = pd.Timestamp(str(end or clock[-1])).tz_localize(None)
+    except ValueError:
+        raise ValueError("start and end must be dates, such as '2020-01-01'.") from None
+    kept = weather.iloc[clock.searchsorted(first, "right") : clock.searchsorted(last, "right")]
+    if len(kept) < 2:
+        raise ValueError(
+            f"{name} runs from {clock[0]} to {clock[-1]}; start and end leave under two hours."
+        )
+    return kept
+
+
+def _fill(weather: pd.DataFrame, column: str, name: str) -> list[str]:
+    """Interpolate short gaps. Long ones get the mean day, but are refused in t and phi."""
+    values = weather[column]
+    missing = values.isna()
+    if not missing.any():
+        return []
+    gap = missing.groupby((~missing).cumsum()).transform("sum").where(missing, 0)
+    long = gap > SHORT_GAP
+    if column in ("t", "phi") and (long.any() or missing.all()):
+        raise ValueError(
+            f"{name}: {column} is missing for {gap.max()} hours "
+            f"from {gap.idxmax():%Y-%m-%d %H:%M}. Only gaps of up to {SHORT_GAP} hours are filled; "
+            "start= and end= choose a part without longer ones."
+        )
+    if column not in ("t", "phi") and (long.mean() > 0.5 or missing.all()):
+        del weather[column]
+        hours = "all" if missing.all() else "most"
+        instead = _WITHOUT.get(column, _WITHOUT_SUN)
+        return [f"{column} is missing in {hours} hours and is left out. {instead}"]
+    if column == "wind_direction":
+        weather[column] = values.ffill().bfill()
+        return [f"{column}: {missing.sum()} missing hours were filled from the hour before."]
+    mean_day = values.groupby(values.index.hour).transform("mean").fillna(values.mean())
+    weather[column] = values.interpolate(limit_direction="both").where(~long, mean_day)
+    how = {"by interpolation": (missing & ~long).sum(), "from the mean day": long.sum()}
+    return [
+        f"{column}: {count} missing hours were filled {way}." for way, count in how.items() if count
+    ]
+
+
+def _mend_rain(weather: pd.DataFrame, annual_rain: float | None, notes: list[str]) -> str:
+    """Leave no hour without a credible depth, and say where the rain comes from."""
+    rain, years = weather["rain"], len(weather) / 8760
+    if rain.isna().any() and rain.sum():
+        notes.append(f"rain is missing in {rain.isna().sum()} hours, which are taken as dry.")
+    filed = rain.sum()
+    if bursts := (rain > CLOUDBURST).sum():
+        notes.append(
+            f"rain of over {CLOUDBURST:g} mm in {bursts} single hours is not credible; "
+            "they are taken as dry."
+        )
+    rain = rain.where(rain <= CLOUDBURST, 0.0)
+    if annual_rain is not None:
+        wanted = checks.number("annual_rain", annual_rain, "mm", low=0, high=30_000) * years
+        if wanted and not rain.sum():
+            raise ValueError("annual_rain rescales the file's rain, but the file has none.")
+        notes.append(f"rain is rescaled from the file's {filed:.0f} mm to {wanted:.0f} mm.")
+        rain *= wanted / (rain.sum() or 1)
+    elif rain.sum() > MOST_RAIN * max(years, 0.3):
+        notes.append(
+            f"rain adds up to {filed:.0f} mm, which is not credible, so it is left out. "
+            "Give annual_rain to rescale or to keep it."
+        )
+        rain *= 0
+    elif not rain.sum():
+        notes.append("the file has no rain, so a wall will stay drier than it really does.")
+    weather["rain"] = rain
+    return "missing" if not rain.sum() else "recorded" if annual_rain is None else "rescaled"
+
+
+def _is_lumped(rain: pd.Series, notes: list[str]) -> bool:
+    """Whether the rain keeps to a few hours of the day, as totals read off a gauge do."""
+    counts = rain.index[rain > 0].hour.value_counts()
+    wet = counts.sum()
+    if wet < 30 or (counts.iloc[0] < wet / 5 and counts.iloc[:4].sum() < 0.7 * wet):
+        return False
+    notes.append(
+        f"{rain.sum():.0f} mm of rain fall in only {wet} hours, {counts.iloc[0]} of them at "
+        f"{counts.index[0]:02}:00. These look like totals of several hours. They are kept as they "
+        "are, so more runs off a wall, and less soaks in, than really does."
+    )
+    return True
+
+
+def _doubts(weather: pd.DataFrame, site: Mapping[str, float]) -> list[str]:
+    """What is possible in any one hour, but not in the whole record."""
+    notes = []
+    if "wind_direction" in weather and not (weather["wind_direction"] % 360).any():
+        notes.append("the wind is always from the north, which may stand for no record of it.")
+    if "wind_speed" in weather and not weather["wind_speed"].any():
+        notes.append("wind_speed is always 0, so no rain reaches a wall.")
+    if "ghi" in weather and weather.index.tz and {"latitude", "longitude"} <= set(site):
+        ghi = weather["ghi"].iloc[:8760]
+        moments = ghi.index + site["sun_offset"] * HOUR
+        sun = solarposition.ephemeris(moments, site["latitude"], site["longitude"])
+        dark = ghi[sun["elevation"].to_numpy() < -5].sum() / (ghi.sum() or 1)
+        late = ghi.to_numpy() @ (sun["solar_time"].to_numpy() - 12) / (ghi.sum() or 1)
+        remedy = "Check latitude, longitude (east is positive) and utc_offset."
+        if dark > 0.005:
+            notes.append(f"{100 * dark:.1f} % of the sunshine falls at night. {remedy}")
+        elif abs(late) > 0.5 and len(ghi) > 30 * 24:
+            notes.append(f"the sunshine is centred {late:+.1f} h from solar noon. {remedy}")
+    return notes
