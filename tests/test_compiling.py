@@ -20,7 +20,7 @@ if "edit" in sys.argv:
     path = pathlib.Path(water.__file__)
     path.write_text(path.read_text().replace("DENSITY = 1000.0", "DENSITY = 7.0"))
 
-from masonry_lib.transport.compiling import machine_code
+from masonry_lib.transport.solver.compiling import machine_code
 from masonry_lib.transport.surfaces import Conditions
 
 def entry(x):

@@ -7,12 +7,13 @@ import pytest
 import skfem
 
 import masonry_lib as ml
-from masonry_lib.transport import multigrid, porous
-from masonry_lib.transport.boundary import boundary_for
-from masonry_lib.transport.kunzel import Kunzel
 from masonry_lib.transport.meshes import line_mesh
-from masonry_lib.transport.network import nodal_basis
-from masonry_lib.transport.stepping import Stage
+from masonry_lib.transport.models.kunzel import Kunzel
+from masonry_lib.transport.pores import problem as porous
+from masonry_lib.transport.solver import multigrid
+from masonry_lib.transport.solver.boundary import boundary_for
+from masonry_lib.transport.solver.network import nodal_basis
+from masonry_lib.transport.solver.stepping import Stage
 
 PHASES = {"block": ml.SANDSTONE, "mortar": ml.CATALOGUE["lime-cement mortar"]}
 LINEAR = ml.Material(
@@ -149,7 +150,7 @@ def test_multigrid_gives_what_the_factors_give(directions_suffice, monkeypatch):
     direct = run()
     monkeypatch.setattr(multigrid, "_is_wide", lambda _: True)
     monkeypatch.setattr(multigrid, "COARSEST", 100)
-    monkeypatch.setattr("masonry_lib.transport.problem.levels_for", watched)
+    monkeypatch.setattr("masonry_lib.transport.solver.problem.levels_for", watched)
     iterated = run()
     assert [rows > mesh.nvertices for rows in built] == [True, False][: 2 - directions_suffice]
     assert iterated.water == pytest.approx(direct.water, rel=2e-3)

@@ -7,12 +7,12 @@ import skfem
 from scipy.special import erfc
 
 import masonry_lib as ml
-from masonry_lib.transport.boundary import boundary_for
-from masonry_lib.transport.elements import element_of_order, nodal_basis
-from masonry_lib.transport.model import Fields
-from masonry_lib.transport.network import Region, build_network
-from masonry_lib.transport.problem import Problem
-from masonry_lib.transport.stops import stops_for
+from masonry_lib.transport.solver.boundary import boundary_for
+from masonry_lib.transport.solver.elements import element_of_order, nodal_basis
+from masonry_lib.transport.solver.model import Fields
+from masonry_lib.transport.solver.network import Region, build_network
+from masonry_lib.transport.solver.problem import Problem
+from masonry_lib.transport.solver.stops import stops_for
 
 X = np.linspace(0, 0.5, 101)
 MESHES = [

@@ -11,8 +11,8 @@ from .. import checks
 from ..checks import Array
 from ..progress import progress_bar
 from ..transport.interfaces import cut
+from ..transport.pores.surplus import draws_no_liquid
 from ..transport.surfaces import Air, Series, Source
-from ..transport.surplus import draws_no_liquid
 from ..walls.climate import assumptions, outer_face
 from ..walls.layers import Layers, Stack, stack
 from ..walls.room import DEFAULT_CLIMATE, room_climate, standard_saturation_pressure

@@ -12,7 +12,7 @@ from ..checks import Array
 from ..homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE, u_value
 from ..materials.effective import EffectiveMaterial
 from ..transport.interfaces import Contact, Foil
-from ..transport.media import AnyMaterial
+from ..transport.pores.media import AnyMaterial
 from ..walls.layers import Layers, stack
 from ..walls.room import standard_saturation_pressure
 from ..walls.wall import WallRun, dry_resistance

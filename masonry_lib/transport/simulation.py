@@ -14,20 +14,20 @@ from ..checks import Array
 from ..materials.air import ATMOSPHERE
 from ..materials.paper import SANDSTONE
 from ..progress import progress_bar
-from .elements import element_of_order, nodal_basis
 from .interfaces import Interfaces, cut
-from .kunzel import Kunzel
-from .media import Materials
 from .meshes import line_mesh
-from .porous import PorousProblem
+from .models.kunzel import Kunzel
+from .models.three_fields import LewisSchrefler
+from .pores.media import Materials
+from .pores.problem import PorousProblem
+from .pores.start import Start, start_state
+from .pores.surplus import absorption_notes, water_in_the_pores
+from .pores.tables import CONDENSATE
 from .results import USE_THREE_FIELDS, Gas, Probes, Simulation, surface_flows
-from .start import Start, start_state
-from .stops import MAX_OUTPUT_VALUES as MAX_OUTPUT_VALUES
-from .stops import output_times, stops_for
+from .solver.elements import element_of_order, nodal_basis
+from .solver.stops import MAX_OUTPUT_VALUES as MAX_OUTPUT_VALUES
+from .solver.stops import output_times, stops_for
 from .surfaces import Source, Surface
-from .surplus import absorption_notes, water_in_the_pores
-from .tables import CONDENSATE
-from .three_fields import LewisSchrefler
 
 MAX_HOURS = 1000 * 8766.0
 MODELS = ("kunzel", "lewis-schrefler")

@@ -17,8 +17,8 @@ from .. import checks
 from ..cells.cell import Phase
 from ..checks import Array
 from ..summary import Summary
-from .elements import nodal_basis
 from .meshes import boundary_facets, linear_element, regions
+from .solver.elements import nodal_basis
 
 LARGE = 5000  # nodes in 3D, above which iterating is faster than factorizing
 

@@ -16,8 +16,8 @@ from ..checks import Array
 from ..homogenization.phases import cell_materials
 from ..materials.material import Material
 from ..transport.interfaces import Contact, Foil, Interface
-from ..transport.media import AnyMaterial
 from ..transport.meshes import graded_lines, layered_mesh
+from ..transport.pores.media import AnyMaterial
 
 MESHING = {2: Meshing(block=8, joint=3, grading=2), 3: Meshing(block=5, joint=2, grading=2)}
 

@@ -13,8 +13,8 @@ from ..cells.cell import Cell, Phase, as_cell
 from ..cells.meshing import Meshing
 from ..materials.effective import EffectiveMaterial
 from ..materials.material import Material
-from ..transport.media import Materials
 from ..transport.meshes import layered_mesh
+from ..transport.pores.media import Materials
 from ..transport.simulation import simulate
 from ..transport.surfaces import Surface
 from .layers import Layers, Meshed, finer_at_the_faces

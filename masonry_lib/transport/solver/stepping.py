@@ -7,14 +7,14 @@ themselves, not capacity × rate, is what conserves them. Times here are in seco
 import math
 from typing import NamedTuple
 
-from ..checks import Array
+from ...checks import Array
+from ..results import ConvergenceError as ConvergenceError
+from ..results import Effort as Effort
 from . import model
 from .assembly import error_scale
 from .boundary import set_time
 from .compiling import compiled
 from .newton import IMBALANCE, measure, newton
-from .results import ConvergenceError as ConvergenceError
-from .results import Effort as Effort
 from .system import System
 from .tuples import load
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
-from ..checks import Array
+from ... import checks
+from ...checks import Array
+from ..surfaces import Series, Surface
 from .problem import Stops
-from .surfaces import Series, Surface
 
 MAX_OUTPUT_VALUES = 100_000_000  # output times × nodes
 

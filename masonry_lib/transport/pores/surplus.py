@@ -3,10 +3,10 @@
 import numpy as np
 from skfem import Basis
 
-from ..checks import Array
-from ..materials.material import Material
-from .porous import PorousProblem
-from .problem import History
+from ...checks import Array
+from ...materials.material import Material
+from ..solver.problem import History
+from .problem import PorousProblem
 from .tables import CONDENSATE
 
 WET = (0.999, 1.0)  # a coarse sand conducts only at the second

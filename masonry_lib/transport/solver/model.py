@@ -19,9 +19,9 @@ from typing import NamedTuple
 from numba import types
 from numba.extending import overload
 
-from ..checks import Array
+from ...checks import Array
+from ..surfaces import Conditions
 from .compiling import INLINED, Function
-from .surfaces import Conditions
 from .tuples import Floats, combine
 
 Laws = tuple[object, ...]

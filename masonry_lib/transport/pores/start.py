@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from skfem import Basis
 
-from .. import checks
-from ..checks import Array
-from .elements import volume_shares
+from ... import checks
+from ...checks import Array
+from ..meshes import regions
+from ..solver.elements import volume_shares
+from ..surfaces import absolute_pressure
 from .media import AnyMaterial, Materials
-from .meshes import regions
-from .surfaces import absolute_pressure
 
 Nodal = ArrayLike | Callable[[Array], ArrayLike]
 Start = Nodal | Mapping[str, Nodal]

@@ -11,15 +11,15 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ..checks import ZERO_CELSIUS, Array
-from ..materials import water
-from ..materials.effective import EffectiveMaterial
-from ..materials.laws import evaluate
-from ..materials.material import Material
-from .compiling import compiled
+from ...checks import ZERO_CELSIUS, Array
+from ...materials import water
+from ...materials.effective import EffectiveMaterial
+from ...materials.laws import evaluate
+from ...materials.material import Material
+from ..solver.compiling import compiled
+from ..solver.network import indices
+from ..solver.tuples import combine, load
 from .media import Medium
-from .network import indices
-from .tuples import combine, load
 
 COLDEST, HOTTEST = -160, 310  # °C: the span of the temperature table
 CONDENSATE = 1e4  # kg/m³ for a unit of the unknown beyond 1

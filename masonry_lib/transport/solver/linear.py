@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ..checks import Array
+from ...checks import Array
 from .compiling import compiled, interruptible
 from .network import Network, indices
 from .tuples import Floats, add, combine, inverse, load, product, store

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Array
+from ...checks import Array
 from .boundary import Boundary, Schedule
 from .linear import Matrix
 from .model import Fields, Laws

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from skfem import Basis
 
-from ..cells.cell import Phase
-from ..checks import Array
-from ..materials.effective import EffectiveMaterial
-from ..materials.material import Material
-from .meshes import regions
-from .network import Network, Region, Seam, build_network
+from ...cells.cell import Phase
+from ...checks import Array
+from ...materials.effective import EffectiveMaterial
+from ...materials.material import Material
+from ..meshes import regions
+from ..solver.network import Network, Region, Seam, build_network
 
 AnyMaterial = Material | EffectiveMaterial
 Materials = AnyMaterial | Mapping[Phase, AnyMaterial]

@@ -6,14 +6,14 @@ from typing import ClassVar
 import numpy as np
 from skfem import Basis
 
-from ..checks import Array
-from ..materials.effective import EffectiveMaterial
-from . import model
-from .boundary import Boundary, boundary_for, draining_slots
+from ...checks import Array
+from ...materials.effective import EffectiveMaterial
+from ..solver import model
+from ..solver.boundary import Boundary, boundary_for, draining_slots
+from ..solver.network import Network
+from ..solver.problem import Problem
+from ..surfaces import Source, Surface
 from .media import Materials, Seams, fill
-from .network import Network
-from .problem import Problem
-from .surfaces import Source, Surface
 from .tables import COLDEST, HOTTEST, Tables, tables_for
 
 LEAST_WATER = 0.5  # kg/m³: errors in a material that holds less are weighed against this

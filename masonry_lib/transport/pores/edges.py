@@ -2,7 +2,7 @@
 
 import math
 
-from .compiling import compiled
+from ..solver.compiling import compiled
 
 
 @compiled

@@ -18,13 +18,13 @@ from typing import NamedTuple
 
 from scipy.constants import Stefan_Boltzmann
 
-from ..checks import ZERO_CELSIUS, Array
-from ..materials import air, water
-from .compiling import compiled
-from .edges import drift, drop, mean
+from ...checks import ZERO_CELSIUS, Array
+from ...materials import air, water
+from ..pores.edges import drift, drop, mean
+from ..pores.tables import COLDEST, HOTTEST, Tables, advance_moisture, look_up, look_up_in
+from ..solver.compiling import compiled
+from ..surfaces import CONTACT, Conditions
 from .kunzel import RUNOFF
-from .surfaces import CONTACT, Conditions
-from .tables import COLDEST, HOTTEST, Tables, advance_moisture, look_up, look_up_in
 
 LEAST_ROOM = 1e-7  # θ: what keeps p_g defined where water fills the pores, or there are none
 LEAST_AIR = 0.01  # of the gas that leaves a face, so that its vapour per kg of air stays finite

@@ -5,10 +5,10 @@ enters through surfaces and from sources. Each derivative is a difference of one
 one unknown nudged, so a model needs none of its own.
 """
 
+from ..surfaces import CALM
 from . import model
 from .compiling import compiled
 from .linear import hold_row
-from .surfaces import CALM
 from .system import System
 from .tuples import add, combine, load, raised, store
 

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Array
+from ...checks import Array
+from ..results import ConvergenceError, Effort
+from ..surfaces import Source, Surface
 from . import stepping
 from .assembly import assemble
 from .boundary import Boundary, schedule_for, set_time
@@ -14,9 +16,7 @@ from .model import Fields, Laws
 from .multigrid import factorize, levels_for, solve
 from .network import Network, indices
 from .newton import TRACE
-from .results import ConvergenceError, Effort
 from .stepping import Stage, keep_output, march
-from .surfaces import Source, Surface
 from .system import CLOCK, Past, Record, System, Work
 
 TRACE_VALUES = 200_000  # how many the trace holds before Python empties it

@@ -9,9 +9,9 @@ from skfem.assembly.dofs import Dofs
 from skfem.quadrature import get_quadrature
 from skfem.refdom import RefLine, RefQuad
 
-from .. import checks
-from ..checks import Array
-from .meshes import linear_element
+from ... import checks
+from ...checks import Array
+from ..meshes import linear_element
 
 ORDERS = (1, 2, 3, 4)
 

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from ..checks import Array
+from ...checks import Array
 from .compiling import compiled, interruptible
 from .linear import Matrix, eliminate, graph_of, less, mark_columns, matrix_for, span, substitute
 from .network import Network, indices

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from skfem import Basis
 
-from ..checks import Array
+from ...checks import Array
 from .elements import couplings, facet_shares, volume_shares
 from .elements import nodal_basis as nodal_basis
 

@@ -6,20 +6,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 from skfem import Basis
 
-from .. import checks
-from ..checks import ZERO_CELSIUS, Array
-from ..materials import air, water
-from ..materials.laws import evaluate
-from ..materials.material import Material
+from ... import checks
+from ...checks import ZERO_CELSIUS, Array
+from ...materials import air, water
+from ...materials.laws import evaluate
+from ...materials.material import Material
+from ..pores.media import Materials, Medium, Seams
+from ..pores.problem import PorousProblem
+from ..pores.tables import Tables, tabled_media
+from ..solver.boundary import Boundary
+from ..solver.compiling import compiled
+from ..solver.model import Fields
+from ..solver.network import Network
+from ..surfaces import Air, Source, Surface
 from . import lewis_schrefler
-from .boundary import Boundary
-from .compiling import compiled
-from .media import Materials, Medium, Seams
-from .model import Fields
-from .network import Network
-from .porous import PorousProblem
-from .surfaces import Air, Source, Surface
-from .tables import Tables, tabled_media
 
 for _function in (air.density, air.viscosity, water.evaporation_heat):
     compiled(_function)

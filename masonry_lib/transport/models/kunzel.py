@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from scipy.constants import Stefan_Boltzmann
 
-from ..checks import ZERO_CELSIUS
-from ..materials import water
-from .edges import drop, mean
-from .porous import PorousProblem
-from .surfaces import Conditions
-from .tables import COLDEST, HOTTEST, Tables, advance_moisture, look_up
+from ...checks import ZERO_CELSIUS
+from ...materials import water
+from ..pores.edges import drop, mean
+from ..pores.problem import PorousProblem
+from ..pores.tables import COLDEST, HOTTEST, Tables, advance_moisture, look_up
+from ..surfaces import Conditions
 
 RUNOFF = 1.0  # kg/(m² s) for a unit of surplus
 

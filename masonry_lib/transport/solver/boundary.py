@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from skfem import Basis
 
-from .. import checks
-from ..checks import Array
-from ..materials import water
+from ... import checks
+from ...checks import Array
+from ...materials import water
+from ..meshes import boundary_facets
+from ..surfaces import CALM, Air, Conditions, Series, Source, Surface, completed, wets
 from .compiling import compiled
 from .elements import facet_shares, volume_shares
-from .meshes import boundary_facets
 from .network import Network, indices
-from .surfaces import CALM, Air, Conditions, Series, Source, Surface, completed, wets
 from .tuples import load, store
 
 for _function in (completed, wets, water.saturation_pressure, water.air_permeability):

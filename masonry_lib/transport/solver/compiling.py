@@ -21,7 +21,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.extending import register_jitable
 
-from .. import IMPORTED_AT  # type: ignore[attr-defined]
+from ... import IMPORTED_AT  # type: ignore[attr-defined]
 
 Function = TypeVar("Function", bound=Callable[..., object])
 Result = TypeVar("Result")
@@ -33,9 +33,9 @@ INLINED = OPTIONS | {"forceinline": True, "no_cfunc_wrapper": True}
 
 # Numba notices an edit only in the file of the function that it caches. These files hold all
 # functions and constants that compiled code uses.
-_PACKAGE = Path(__file__).parents[1]
+_PACKAGE = Path(__file__).parents[2]
 SOURCES = [
-    *sorted(_PACKAGE.glob("transport/*.py")),
+    *sorted(_PACKAGE.glob("transport/**/*.py")),
     _PACKAGE / "materials/air.py",
     _PACKAGE / "materials/water.py",
     _PACKAGE / "checks.py",

@@ -1,0 +1,1 @@
+"""The models that `simulate` can run, one file for each."""

@@ -1,0 +1,1 @@
+"""What all models of porous materials share: tables of the laws, the start, surplus water."""

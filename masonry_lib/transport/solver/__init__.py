@@ -1,0 +1,1 @@
+"""The machinery that runs any model: network, assembly, Newton, stepping and compiling."""
