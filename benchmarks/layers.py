@@ -7,7 +7,7 @@ import numpy as np
 
 import masonry_lib as ml
 from masonry_lib.homogenization.layers import layer_doubts
-from masonry_lib.walls.climate import driving_rain
+from masonry_lib.walls.site import driving_rain
 
 from .measure import Row
 from .wall import AACHEN, WINDWARD

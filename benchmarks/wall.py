@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import masonry_lib as ml
-from masonry_lib.walls.climate import outer_face
 from masonry_lib.walls.meshed_wall import beside_meshed
+from masonry_lib.walls.site import outer_face
 
 from .measure import Row, timed
 

@@ -1,6 +1,6 @@
 from .assessment.assess import assess as assess
+from .assessment.criteria.mould import mould_index as mould_index
 from .assessment.heat import daily_response as daily_response
-from .assessment.mould import mould_index as mould_index
 from .assessment.uncertainty import sample_walls as sample_walls
 from .cells.bonds import english_bond as english_bond
 from .cells.bonds import flemish_bond as flemish_bond
@@ -62,4 +62,4 @@ from .transport.surfaces import Series as Series
 from .transport.surfaces import Source as Source
 from .walls.meshed_wall import meshed_wall as meshed_wall
 from .walls.room import room_climate as room_climate
-from .walls.wall import wall_in_weather as wall_in_weather
+from .walls.run import wall_in_weather as wall_in_weather

@@ -11,6 +11,8 @@ from importlib.machinery import ModuleSpec
 from types import CodeType, ModuleType
 
 MOVED = {
+    "assessment.frost": ["assessment.criteria.frost"],
+    "assessment.mould": ["assessment.criteria.mould"],
     "cli": ["command.cli"],
     "files.abaqus": ["files.meshes.abaqus"],
     "files.abaqus_cards": ["files.meshes.abaqus_cards"],
@@ -43,11 +45,11 @@ MOVED = {
     "reproduce": ["command.reproduce"],
     "studies.benchmark_cases": ["verification.benchmark_cases"],
     "studies.benchmark_results": ["verification.benchmark_results"],
-    "studies.climate": ["walls.climate"],
+    "studies.climate": ["walls.site"],
     "studies.meshed_wall": ["walls.meshed_wall"],
     "studies.stress_cases": ["verification.stress_cases"],
     "studies.sweep": ["parallel"],
-    "studies.wall": ["walls.wall"],
+    "studies.wall": ["walls.run"],
     "transport.assembly": ["transport.solver.assembly"],
     "transport.boundary": ["transport.solver.boundary"],
     "transport.compiling": ["transport.solver.compiling"],
@@ -71,6 +73,9 @@ MOVED = {
     "transport.tables": ["transport.pores.tables"],
     "transport.three_fields": ["transport.models.three_fields"],
     "transport.tuples": ["transport.solver.tuples"],
+    "walls.climate": ["walls.site"],
+    "walls.layers": ["walls.stack"],
+    "walls.wall": ["walls.run"],
 }
 
 

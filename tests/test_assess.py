@@ -7,7 +7,7 @@ import pytest
 
 import masonry_lib as ml
 from masonry_lib.assessment.verdict import CRITERIA
-from masonry_lib.walls.climate import driving_rain
+from masonry_lib.walls.site import driving_rain
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.files.text.InputWarning")
 KNOWN = ml.CATALOGUE

@@ -7,13 +7,7 @@ import pandas as pd
 import pytest
 
 import masonry_lib as ml
-from masonry_lib.walls.climate import (
-    assumptions,
-    driving_rain,
-    outer_face,
-    sky_radiation,
-    sunshine,
-)
+from masonry_lib.walls.site import assumptions, driving_rain, outer_face, sky_radiation, sunshine
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.files.text.InputWarning")
 

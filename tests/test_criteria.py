@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 import masonry_lib as ml
-from masonry_lib.assessment import frost, heat
+from masonry_lib.assessment import heat
+from masonry_lib.assessment.criteria import frost
 from masonry_lib.walls.room import standard_saturation_pressure
 
 

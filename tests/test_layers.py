@@ -11,7 +11,7 @@ import skfem
 import masonry_lib as ml
 from masonry_lib.materials import water
 from masonry_lib.verification.stress_walls import run_stress_wall
-from masonry_lib.walls.climate import outer_face
+from masonry_lib.walls.site import outer_face
 
 BRICK = ml.CATALOGUE["solid brick ZC"]
 WOOL = ml.Material(

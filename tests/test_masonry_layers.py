@@ -10,7 +10,7 @@ import pytest
 import masonry_lib as ml
 from masonry_lib.homogenization.layers import LayersWarning
 from masonry_lib.materials import water
-from masonry_lib.walls.climate import driving_rain
+from masonry_lib.walls.site import driving_rain
 
 BRICK, MORTAR = ml.CATALOGUE["solid brick ZC"], ml.CATALOGUE["lime-cement mortar"]
 PHASES = {"block": BRICK, "mortar": MORTAR}

@@ -8,7 +8,7 @@ from scipy.constants import Stefan_Boltzmann
 
 import masonry_lib as ml
 from masonry_lib.studies.bridge import arch_section, humidity_field
-from masonry_lib.walls.climate import driving_rain, outer_face, sunshine
+from masonry_lib.walls.site import driving_rain, outer_face, sunshine
 
 BRICK = ml.CATALOGUE["solid brick ZC"]
 

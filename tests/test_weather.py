@@ -9,7 +9,7 @@ import pvlib
 import pytest
 
 import masonry_lib as ml
-from masonry_lib.walls.climate import sunshine
+from masonry_lib.walls.site import sunshine
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.files.text.InputWarning")
 GREENSBORO = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"

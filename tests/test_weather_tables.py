@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import masonry_lib as ml
-from masonry_lib.walls.climate import sunshine
+from masonry_lib.walls.site import sunshine
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.files.text.InputWarning")
 UTC = pd.date_range("2023-06-01 01:00", periods=48, freq="h", tz="UTC")

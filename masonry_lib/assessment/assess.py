@@ -13,13 +13,13 @@ from ..progress import progress_bar
 from ..transport.interfaces import cut
 from ..transport.pores.surplus import draws_no_liquid
 from ..transport.surfaces import Air, Series, Source
-from ..walls.climate import assumptions, outer_face
-from ..walls.layers import Layers, Stack, stack
 from ..walls.room import DEFAULT_CLIMATE, room_climate, standard_saturation_pressure
-from ..walls.wall import FINEST, GROWTH, WallRun, run_wall
+from ..walls.run import FINEST, GROWTH, WallRun, run_wall
+from ..walls.site import assumptions, outer_face
+from ..walls.stack import Layers, Stack, stack
 from . import heat, places
-from .frost import ice_cycles
-from .mould import SENSITIVITIES, mould_index
+from .criteria.frost import ice_cycles
+from .criteria.mould import SENSITIVITIES, mould_index
 from .settling import State, settle, state_after
 from .verdict import Limits, Verdict, criteria_with
 

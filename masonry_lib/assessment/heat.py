@@ -13,9 +13,9 @@ from ..homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE, u_value
 from ..materials.effective import EffectiveMaterial
 from ..transport.interfaces import Contact, Foil
 from ..transport.pores.media import AnyMaterial
-from ..walls.layers import Layers, stack
 from ..walls.room import standard_saturation_pressure
-from ..walls.wall import WallRun, dry_resistance
+from ..walls.run import WallRun, dry_resistance
+from ..walls.stack import Layers, stack
 
 DAY = 86_400.0  # s
 BEHIND_FURNITURE = 0.25  # m²K/W: the inner surface resistance by which mould is judged

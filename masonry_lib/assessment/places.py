@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import checks
 from ..transport.interfaces import Interface
-from ..walls.layers import Layers, Stack
+from ..walls.stack import Layers, Stack
 
 INSULATES = 0.15  # W/(m K), dry
 THICKEST_RENDER = 0.03  # m; a thicker layer is a facing leaf

@@ -13,8 +13,8 @@ import numpy as np
 from skfem import Mesh
 
 from ..checks import Array
-from ..walls.layers import Stack
-from ..walls.wall import WallRun
+from ..walls.run import WallRun
+from ..walls.stack import Stack
 
 MEMORY = 5  # years
 CLOSE = 0.005  # of the water in the wall

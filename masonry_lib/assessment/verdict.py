@@ -10,7 +10,7 @@ import pandas as pd
 from .. import checks
 from ..checks import Array
 from ..summary import Summary
-from ..walls.wall import WallRun
+from ..walls.run import WallRun
 
 SCREENING = "This is a screening by calculation, not a certificate."
 STATUSES = ("pass", "marginal", "incomplete", "fail")  # from best to worst

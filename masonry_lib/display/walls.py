@@ -16,7 +16,7 @@ from ..assessment.verdict import CRITERIA, Verdict
 from ..cells.cell import Cell
 from ..checks import Array
 from ..transport.interfaces import Interface
-from ..walls.layers import Layers
+from ..walls.stack import Layers
 from . import plots, style
 
 STRETCHER, HEADER = "#E4B98B", "#B5623C"

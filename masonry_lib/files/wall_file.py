@@ -21,9 +21,9 @@ from ..materials.material import Material
 from ..summary import Summary
 from ..transport.interfaces import Foil
 from ..transport.surfaces import Air
-from ..walls.layers import Layer, Layers
 from ..walls.room import DEFAULT_CLIMATE, room_climate
-from ..walls.wall import ROOM
+from ..walls.run import ROOM
+from ..walls.stack import Layer, Layers
 from .materials.reading import read_materials
 from .pictures.reading import read_wall
 from .saving import PathLike, replacing

@@ -14,7 +14,7 @@ from ..transport.interfaces import Foil
 from ..transport.meshes import layered_mesh
 from ..transport.simulation import simulate
 from ..transport.surfaces import Air, Held, Series, Source, Surface
-from ..walls.layers import Layer, stack
+from ..walls.stack import Layer, stack
 from .benchmark_cases import EN15026, HAMSTAD4, HAMSTAD5
 
 _WOOL = Material(name="wool", density=60, heat_capacity=850, conductivity=0.04, isotherm=0, mu=1.3)

@@ -17,8 +17,8 @@ from ..transport.meshes import layered_mesh
 from ..transport.pores.media import Materials
 from ..transport.simulation import simulate
 from ..transport.surfaces import Surface
-from .layers import Layers, Meshed, finer_at_the_faces
-from .wall import FINEST, GROWTH, KWH, ROOM, WallRun, wall_in_weather
+from .run import FINEST, GROWTH, KWH, ROOM, WallRun, wall_in_weather
+from .stack import Layers, Meshed, finer_at_the_faces
 
 MESHING = Meshing(block=6, joint=2, grading=1.7)
 

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array
 from ..transport.surfaces import Air, Series
-from .wall import ROOM
+from .run import ROOM
 
 # The humidity in per cent at a daily mean of 0 °C outside
 DEFAULT_CLIMATE = "EN 15026 normal"

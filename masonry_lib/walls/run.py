@@ -17,9 +17,9 @@ from ..transport.interfaces import Contact
 from ..transport.results import Simulation, balance_text
 from ..transport.simulation import simulate
 from ..transport.surfaces import Air, Source
-from .climate import assumptions, outer_face
-from .layers import Layer as Layer
-from .layers import Layers, Stack, stack
+from .site import assumptions, outer_face
+from .stack import Layer as Layer
+from .stack import Layers, Stack, stack
 
 ROOM = Air(t=20.0, phi=0.5, alpha=1 / INNER_RESISTANCE, beta=2.5e-8)
 KWH = 3.6e6
