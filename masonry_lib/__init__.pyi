@@ -46,6 +46,8 @@ from .materials.material import Material as Material
 from .materials.paper import MORTAR as MORTAR
 from .materials.paper import SANDSTONE as SANDSTONE
 from .materials.voids import void_conductivity as void_conductivity
+from .notes import Note as Note
+from .notes import NoteWarning as NoteWarning
 from .parallel import sweep as sweep
 from .studies.flux_test import flux_test as flux_test
 from .studies.thermal_stress import thermal_stress as thermal_stress

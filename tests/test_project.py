@@ -17,11 +17,13 @@ import masonry_lib as ml
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 LEVELS = {
-    "checks": 0, "summary": 0, "progress": 0, "cells": 1, "materials": 1, "homogenization": 2,
-    "transport": 2, "studies": 3, "walls": 3, "parallel": 1, "verification": 4,
-    "files": 4, "assessment": 4,
-    "display": 5, "command": 6,
-    "IMPORTED_AT": 0, "_released": 0,
+    "checks": 0, "notes": 0, "summary": 0, "progress": 0, "IMPORTED_AT": 0, "_released": 0,
+    "cells": 1, "materials": 1, "parallel": 1,
+    "homogenization": 2, "transport": 2,
+    "studies": 3, "walls": 3,
+    "verification": 4, "files": 4, "assessment": 4,
+    "display": 5,
+    "command": 6,
 }  # fmt: skip
 
 

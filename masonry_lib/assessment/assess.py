@@ -9,6 +9,7 @@ import pandas as pd
 
 from .. import checks
 from ..checks import Array
+from ..notes import each_once
 from ..progress import progress_bar
 from ..transport.interfaces import cut
 from ..transport.pores.surplus import draws_no_liquid
@@ -158,7 +159,7 @@ def assess(
         distance=settling.distance,
         wall=run,
         curves=curves,
-        notes=tuple(dict.fromkeys(notes)),
+        notes=each_once(notes),
         is_example=weather.attrs.get("example", False),
     )
 

@@ -2,7 +2,6 @@
 
 import asyncio
 import base64
-import io
 import warnings
 from collections.abc import Callable, Sequence
 from html import escape
@@ -12,6 +11,7 @@ import ipywidgets
 from IPython.display import display
 from matplotlib.figure import Figure
 
+from ..files.text import named_stream
 from .run import png
 from .style import SCREEN_DPI
 
@@ -42,11 +42,7 @@ def slider(
 
 def uploaded(value: Sequence[Upload]) -> BinaryIO | None:
     """The value of a ``FileUpload`` as an open file that every reader takes, or None."""
-    if not value:
-        return None
-    stream = io.BytesIO(value[0]["content"])
-    stream.name = value[0]["name"]
-    return stream
+    return named_stream(value[0]["name"], value[0]["content"]) if value else None
 
 
 class Panel:

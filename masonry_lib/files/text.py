@@ -1,11 +1,11 @@
 """From the bytes of a user's file to text."""
 
 import codecs
-import warnings
-from collections.abc import Iterable
+import io
 from pathlib import Path
 from typing import BinaryIO
 
+from ..notes import NoteWarning, assumed
 from .saving import PathLike
 
 MAX_BYTES = 100_000_000
@@ -24,16 +24,15 @@ MARKS = {
 _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
-class InputWarning(UserWarning):
-    """Something in a file was missing or doubtful, and this is what was done about it."""
+class InputWarning(NoteWarning):
+    """The `NoteWarning` of a reader."""
 
 
-def tell(name: str, notes: Iterable[str]) -> tuple[str, ...]:
-    """Warn a reader's caller of what was left out or assumed, and return it for the result."""
-    told = tuple(notes)
-    for note in told:
-        warnings.warn(f"{name}: {note}", InputWarning, stacklevel=3)
-    return told
+def named_stream(name: str, data: bytes | memoryview) -> io.BytesIO:
+    """Content as an open file, which a reader calls by this name."""
+    stream = io.BytesIO(data)
+    stream.name = name
+    return stream
 
 
 def read_bytes(source: Source) -> tuple[str, bytes]:
@@ -66,10 +65,9 @@ def decode(name: str, data: bytes, encoding: str | None = None, *, quiet: bool =
             raise ValueError(f"{name} cannot be read as {encoding}: {error}") from None
         text = data.decode("utf-8", errors="surrogateescape").translate(_WINDOWS)
         if not quiet:
-            warnings.warn(
+            note = assumed(
                 f"{name} is not UTF-8 and was read as Windows-1252. If names look wrong, "
-                'give its encoding, such as encoding="cp1250".',
-                InputWarning,
-                stacklevel=4,
+                'give its encoding, such as encoding="cp1250".'
             )
+            InputWarning.tell([note])
     return text.replace("\r\n", "\n").replace("\r", "\n").strip("\ufeff\x1a\x00")

@@ -18,6 +18,7 @@ from ..cells.through import through
 from ..homogenization.layers import masonry_layers
 from ..materials.catalogue import CATALOGUE
 from ..materials.material import Material
+from ..notes import each_once
 from ..summary import Summary
 from ..transport.interfaces import Foil
 from ..transport.surfaces import Air
@@ -27,7 +28,7 @@ from ..walls.stack import Layer, Layers
 from .materials.reading import read_materials
 from .pictures.reading import read_wall
 from .saving import PathLike, replacing
-from .text import InputWarning, decode, read_bytes, tell
+from .text import InputWarning, decode, read_bytes
 from .wall_keys import FORMAT, SECTIONS, TOP, Keys, checked
 from .weather.example import example_weather
 from .weather.reading import read_weather
@@ -113,7 +114,7 @@ def read_wall_file(path: PathLike) -> WallDescription:
         ) from None
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
-    tell(name, wall.notes)
+    InputWarning.tell(each_once(wall.notes), name)
     return wall
 
 

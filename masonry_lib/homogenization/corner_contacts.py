@@ -5,7 +5,6 @@ than a point can. Each such contact lacks a resistance, and the energy in its tw
 what that resistance would have cost. The estimate is good to a factor of a few.
 """
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from skfem import Mesh
 
 from ..cells.cell import Cell
 from ..checks import Array
+from ..notes import NoteWarning, doubt
 from .cell_problem import Solution
 
 NOTABLE = 0.02  # the estimated excess from which a result gets a warning
@@ -33,16 +33,16 @@ class Contacts(NamedTuple):
     resistance: Array
 
 
-def warn_of_corners(excess: float, quantity: str, stacklevel: int) -> None:
-    """Warn if the `corner_excess` is notable. ``stacklevel`` counts from the caller."""
+def warn_of_corners(excess: float, quantity: str) -> None:
+    """Warn if the `corner_excess` is notable."""
     if excess > NOTABLE:
         amount = f"roughly {100 * excess:.0f} %" if excess < 0.25 else "far"
-        warnings.warn(
+        note = doubt(
             f"Phases meet at corners, and the pixels are too coarse for their contrast: the "
             f"{quantity} may be {amount} too high. Redraw thin joints and cracks so that their "
-            "pixels share sides, or see how the result changes with a finer Meshing.",
-            stacklevel=stacklevel + 1,
+            "pixels share sides, or see how the result changes with a finer Meshing."
         )
+        NoteWarning.tell([note])
 
 
 def has_corners(cell: Cell, boundary: str) -> bool:

@@ -93,7 +93,7 @@ def transport_matrix(
         alone = Solution(solution.matrix[own, own], np.eye(2), solution.fluctuation[own, [field]])
         matrices = _isotropic(local[:, field, field])
         excess = corner_excess(cell, matrices, GRADIENT, boundary, alone, mesh)
-        warn_of_corners(excess, quantity, stacklevel=2)
+        warn_of_corners(excess, quantity)
     return TransportMatrix(solution.matrix, t, phi, boundary, cell, mesh, solution.fluctuation)
 
 
@@ -161,7 +161,7 @@ class CoupledCell:
             excess = corner_excess(
                 self.cell, matrices, GRADIENT, self.boundary, solution, self.mesh
             )
-            warn_of_corners(excess, f"{quantity} at some humidities", stacklevel=3)
+            warn_of_corners(excess, f"{quantity} at some humidities")
 
 
 def _symmetric_units(t: ArrayLike, phi: ArrayLike) -> tuple[Array, Array]:

@@ -1,6 +1,5 @@
 """Tabulate a cell as one material."""
 
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
@@ -15,6 +14,7 @@ from ..materials import water
 from ..materials.effective import DRIEST, EffectiveMaterial, stretch, unstretch
 from ..materials.laws import evaluate
 from ..materials.material import Material
+from ..notes import NoteWarning, doubt
 from ..progress import progress_bar
 from .coupled import CoupledCell
 from .phases import cell_materials
@@ -112,12 +112,12 @@ def _refined(
         if not missed.size:
             return fine
         if fine.phi.size + 2 * missed.size > most:
-            warnings.warn(
+            note = doubt(
                 f"The table of {fine.name} stopped at {fine.phi.size} humidities, and may err by "
                 f"{errors.max():.0%} near phi = {fine.phi[errors.argmax()]:.6g}. "
-                "Give fewer temperatures, a narrower range of phi or smoother laws.",
-                stacklevel=4,
+                "Give fewer temperatures, a narrower range of phi or smoother laws."
             )
+            NoteWarning.tell([note])
             return fine
         phi = np.union1d(phi, missed)
 

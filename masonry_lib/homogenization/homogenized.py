@@ -69,7 +69,7 @@ class Homogenized(Summary):
             solution = meshed.solve(matrices, stress_given=stress_given)
         if not contact:
             excess = corner_excess(cell, matrices, operator, boundary, solution, mesh)
-            warn_of_corners(excess, cls.__name__.lower(), stacklevel=3)
+            warn_of_corners(excess, cls.__name__.lower())
         return cls(cell, matrices, operator, boundary, load, meshing, solution, contact)
 
     @property

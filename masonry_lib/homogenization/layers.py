@@ -6,7 +6,6 @@ it is homogenized.
 """
 
 import itertools
-import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
@@ -17,6 +16,7 @@ from ..cells.through import between_faces, part, through
 from ..checks import Array
 from ..materials.effective import EffectiveMaterial
 from ..materials.material import Material
+from ..notes import Note, NoteWarning, doubt
 from .effective import effective_material
 from .grid import box_sizes
 from .phases import cell_materials
@@ -31,8 +31,8 @@ MOST_WICKING = 26.0  # the same below φ = 0.99, where a brick's coarse pores ar
 Layer = tuple[Material | EffectiveMaterial, float]
 
 
-class LayersWarning(UserWarning):
-    """Layers may miss this masonry's water by more than a tenth."""
+class LayersWarning(NoteWarning):
+    """The `NoteWarning` that layers may miss this masonry's water by more than a tenth."""
 
 
 def masonry_layers(
@@ -50,8 +50,7 @@ def masonry_layers(
             f"The cell has {cell.labels.size:,} pixels, and masonry_layers takes {MAX_PIXELS:,}. "
             "Sample it down with cell.pixelated(...)."
         )
-    for doubt in (doubts := tuple(layer_doubts(cell, phases))):
-        warnings.warn(doubt, LayersWarning, stacklevel=2)
+    doubts = LayersWarning.tell(layer_doubts(cell, phases))
     layers: list[Layer] = []
     for start, end, name in _spans(cell):
         piece = cell.on_lines(*part(cell, through(cell), start, end))
@@ -66,7 +65,7 @@ def masonry_layers(
     return layers
 
 
-def layer_doubts(cell: Cell, phases: Mapping[Phase, Material]) -> list[str]:
+def layer_doubts(cell: Cell, phases: Mapping[Phase, Material]) -> list[Note]:
     """Why layers cannot be trusted with this masonry's water, if they cannot."""
     shares = list(cell.fractions.values())
     materials = [m for m, share in zip(cell_materials(cell, phases), shares, strict=True) if share]
@@ -85,8 +84,10 @@ def layer_doubts(cell: Cell, phases: Mapping[Phase, Material]) -> list[str]:
         else:
             continue
         doubts.append(
-            f"{joint.name} {how} {block.name}, so in rain these layers may miss the wall's water "
-            "by more than 10 %. Use meshed_wall."
+            doubt(
+                f"{joint.name} {how} {block.name}, so in rain these layers may miss the wall's "
+                "water by more than 10 %. Use meshed_wall."
+            )
         )
     return doubts
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from .. import checks
+from ..notes import Note, assumed
 from .isotherms import KunzelIsotherm
 from .laws import KunzelConductivity, KunzelDiffusivity
 from .material import Material
@@ -13,17 +14,19 @@ from .paper import MORTAR, SANDSTONE
 ASSUMED = {"conductivity_supplement": 8.0, "absorption": 0.0}
 LIGHT = 1000.0  # kg/m³: below this density, we take b = 8 to be too much
 WATER_CONDUCTS = 0.56e-3  # W/(m K) for each kg/m³ of water, as in HAMSTAD's benchmark 5
+NO_ABSORPTION = assumed("absorption = 0, which means no liquid transport, is assumed.")
 
 
-def assumed_supplement(conductivity: float, density: float) -> tuple[float, str]:
-    """The b that stands in for one that was not measured, and the same in words."""
+def assumed_supplement(conductivity: float, density: float) -> tuple[float, Note]:
+    """The b that stands in for one that was not measured, and the note that says so."""
     if density >= LIGHT:
         b = ASSUMED["conductivity_supplement"]
-        return b, f"conductivity_supplement = {b:g} is assumed"
-    return WATER_CONDUCTS * density / checks.positive("conductivity", conductivity), (
+        return b, assumed(f"conductivity_supplement = {b:g} is assumed.")
+    note = assumed(
         f"A conductivity_supplement that adds {WATER_CONDUCTS:g} W/(m K) for each kg/m³ of water, "
-        "as suits light materials, is assumed"
+        "as suits light materials, is assumed."
     )
+    return WATER_CONDUCTS * density / checks.positive("conductivity", conductivity), note
 
 
 def measured_material(
@@ -42,16 +45,18 @@ def measured_material(
 
     A supplement of None is taken as 8, usual for dense mineral materials; below 1000 kg/m³ the
     water adds its own conductivity instead. An absorption of None is taken as 0, which means no
-    liquid transport. The material's ``source`` says so.
+    liquid transport. The material's ``source`` and ``notes`` say so.
     """
-    notes = [source] if source else []
+    sources, notes = [source] if source else [], []
     unknown = ("absorption",) if absorption is None and w_f else ()
     if conductivity_supplement is None:
-        conductivity_supplement = assumed_supplement(conductivity, density)[0]
-        notes.append(f"b = {conductivity_supplement:.3g} assumed")
+        conductivity_supplement, note = assumed_supplement(conductivity, density)
+        sources.append(f"b = {conductivity_supplement:.3g} assumed")
+        notes.append(note)
     if absorption is None:
         absorption = ASSUMED["absorption"]
-        notes.append(f"A = {absorption:g} assumed, so no liquid transport")
+        sources.append(f"A = {absorption:g} assumed, so no liquid transport")
+        notes.append(NO_ABSORPTION)
     return Material(
         name=name,
         density=density,
@@ -60,8 +65,9 @@ def measured_material(
         conductivity=KunzelConductivity(conductivity, conductivity_supplement, density),
         mu=mu if mu == math.inf else checks.positive("mu", mu),
         diffusivity=KunzelDiffusivity(absorption, w_f),
-        source="; ".join(notes),
+        source="; ".join(sources),
         unknown=unknown,
+        notes=tuple(notes) if w_f else (),  # without water, neither has any effect
     )
 
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from ..checks import ZERO_CELSIUS, Array
+from ..notes import Note
 from ..summary import Summary
 from . import water
 from .material import Material
@@ -37,7 +38,7 @@ class EffectiveMaterial(Summary):
     tensors: Array
     parts: tuple[tuple[float, Material], ...]
     redistribution: "EffectiveMaterial | None" = None
-    doubts: tuple[str, ...] = ()
+    doubts: tuple[Note, ...] = ()
 
     air_permeability = staticmethod(water.air_permeability)
 

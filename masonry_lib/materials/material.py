@@ -1,7 +1,7 @@
 """A porous material."""
 
 import math
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from ..checks import ZERO_CELSIUS, Array
+from ..notes import Note, each_once
 from ..summary import Summary
 from . import water
 from .laws import Law, Table, evaluate, times
@@ -48,7 +49,7 @@ class Material(Summary):
     unknown
         What was not measured, such as "absorption". A run that depends on it warns.
     notes
-        What `read_materials` used, left out or assumed. Comparisons ignore it.
+        What was used, left out or assumed in making it, as `Note`s. Comparisons ignore them.
     """
 
     name: str = "material"
@@ -66,7 +67,7 @@ class Material(Summary):
     relative_gas_permeability: Law | None = None
     source: str = ""
     unknown: tuple[str, ...] = ()
-    notes: tuple[str, ...] = field(default=(), compare=False)
+    notes: tuple[Note, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         checks.positive(f"density of {self.name}", self.density, "kg/m³")
@@ -201,6 +202,19 @@ class Material(Summary):
             "μ dry": f"{self._law('mu', 0):.4g}",
             "w at φ = 0.8, 1": "{:.4g}, {:.4g} kg/m³".format(*self.w([0.8, 1])),
         } | {key: text for key, text in optional.items() if text}
+
+
+def notes_on(materials: Iterable[Material], kinds: Collection[str]) -> list[Note]:
+    """Their notes of some kinds. One that several share is given once, with all their names."""
+    sharing: dict[Note, dict[str, None]] = {}
+    for material in materials:
+        for note in each_once(material.notes):
+            if note.kind in kinds:
+                sharing.setdefault(note, {})[material.name] = None
+    return [
+        Note(f"{note.removesuffix('.')} for {', '.join(names)}.", note.kind)
+        for note, names in sharing.items()
+    ]
 
 
 def phase_materials(phases: Mapping[Name, Material], names: Iterable[Hashable]) -> list[Material]:

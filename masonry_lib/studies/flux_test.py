@@ -12,6 +12,7 @@ from ..cells.cell import Cell, Phase, as_plane
 from ..cells.meshing import Meshing
 from ..checks import Array
 from ..materials.material import Material, phase_materials
+from ..notes import Note, doubt, left_out
 from ..summary import Summary
 from ..transport.results import Simulation, balance_text
 from ..transport.simulation import simulate
@@ -56,17 +57,23 @@ class FluxTest(Summary):
         return self.simulation.water_error
 
     @property
-    def remarks(self) -> list[str]:
+    def remarks(self) -> list[Note]:
         """Where the run left the model's ground, in words."""
         remarks, condensate = [], self.simulation.condensate[-1].max()
         if self.t.min() < 0:
             remarks.append(
-                f"The cold face is at {self.t.min():.1f} °C, below 0 °C: ice is not modelled."
+                left_out(
+                    f"The cold face is at {self.t.min():.1f} °C, below 0 °C: ice is not modelled."
+                )
             )
         if self.t.max() > 100 and not self.simulation.gas:
-            remarks.append(f"The hot face is at {self.t.max():.0f} °C: boiling is not modelled.")
+            remarks.append(
+                left_out(f"The hot face is at {self.t.max():.0f} °C: boiling is not modelled.")
+            )
         if condensate > 1e-3:
-            remarks.append(f"Up to {condensate:.3g} kg/m³ of condensate lies above saturation.")
+            remarks.append(
+                doubt(f"Up to {condensate:.3g} kg/m³ of condensate lies above saturation.")
+            )
         return remarks
 
     def _rows(self) -> dict[str, str]:

@@ -7,6 +7,7 @@ import numpy as np
 from skfem import Basis
 
 from ..checks import Array
+from ..notes import Note
 from ..summary import Summary
 
 USE_THREE_FIELDS = 'Run it with model="lewis-schrefler".'
@@ -103,7 +104,7 @@ class Simulation(Summary):
     effort: Effort
     film: Array = field(default_factory=lambda: np.zeros(1))
     sources: dict[str, SurfaceFlows] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     gas: Gas | None = None
 
     @property

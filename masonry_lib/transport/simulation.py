@@ -1,6 +1,5 @@
 """Coupled heat and moisture transfer through any wall."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -13,6 +12,7 @@ from .. import checks
 from ..checks import Array
 from ..materials.air import ATMOSPHERE
 from ..materials.paper import SANDSTONE
+from ..notes import NoteWarning
 from ..progress import progress_bar
 from .interfaces import Interfaces, cut
 from .meshes import line_mesh
@@ -127,8 +127,6 @@ def simulate(
         gas = Gas(np.add(run.u[2], ATMOSPHERE, out=run.u[2]), *errors)
     w, condensate, film, notes = water_in_the_pores(problem, basis, run)
     notes += absorption_notes(problem) + problem.assumptions()
-    for note in notes:
-        warnings.warn(note, stacklevel=2)
     flows = [surface_flows(now, total) for now, total in zip(run.flows, run.totals, strict=True)]
     trace_t, trace_phi, *_ = np.hsplit(run.trace[:, 1:], problem.count)
     weights = probe[:, traced].T
@@ -146,7 +144,7 @@ def simulate(
         effort=run.effort,
         film=film,
         sources=dict(zip(sources, flows[len(surfaces) :], strict=True)),
-        notes=tuple(notes),
+        notes=NoteWarning.tell(notes),
         gas=gas,
     )
 

@@ -1,6 +1,5 @@
 """A seeded set of flux tests that are hard to solve."""
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +8,7 @@ from ..cells.bonds import running_bond, stack_bond
 from ..materials.catalogue import CATALOGUE
 from ..materials.isotherms import PaperIsotherm
 from ..materials.paper import MORTAR, SANDSTONE
+from ..notes import untold
 from ..studies.flux_test import flux_test
 from .benchmark_cases import EN15026, HAMSTAD5
 
@@ -50,6 +50,6 @@ def stress_cases(count: int = 200, seed: int = 0) -> list[dict[str, str | float]
 def run_stress_case(cell: str, phases: str, **load: float) -> dict[str, float]:
     """Run one case on default settings."""
     materials = dict(zip(("block", "mortar"), PHASES[phases], strict=True))
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # films are expected
+    with untold():  # films are expected
         run = flux_test(CELLS[cell], materials, progress=False, **load)  # type: ignore[arg-type]
     return {"chi_hom": run.chi_hom, "water_error": run.water_error, **vars(run.simulation.effort)}

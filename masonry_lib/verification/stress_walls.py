@@ -1,7 +1,6 @@
 """A seeded set of layered walls that are hard to solve."""
 
 import math
-import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +9,7 @@ from ..materials.catalogue import CATALOGUE
 from ..materials.isotherms import KunzelIsotherm
 from ..materials.laws import KunzelDiffusivity
 from ..materials.material import Material
+from ..notes import untold
 from ..transport.interfaces import Foil
 from ..transport.meshes import layered_mesh
 from ..transport.simulation import simulate
@@ -46,7 +46,7 @@ def run_stress_wall(seed: int) -> dict[str, float]:
     if rng.random() < 0.2:
         leaks[str(rng.choice(list(wall.materials)))] = Source(heat=50.0, water=_showers(rng, 1e-4))
     room = Air(rng.uniform(15, 30), rng.uniform(0.2, 0.98), sd=float(rng.choice([0, 0, 0.5, 50])))
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # films are expected
+    with untold():  # films are expected
         run = simulate(
             layered_mesh(wall.thicknesses),
             wall.materials,

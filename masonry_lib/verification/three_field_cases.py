@@ -4,7 +4,6 @@ The heat pipe is Udell and Fitch's, and the drained column is Liakopoulos's, bot
 OpenGeoSys's benchmarks. HAMSTAD 3 is as in hamopy's examples.
 """
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +15,7 @@ from ..materials.air import ATMOSPHERE
 from ..materials.catalogue import CATALOGUE
 from ..materials.material import Material
 from ..materials.paper import MORTAR, SANDSTONE
+from ..notes import untold
 from ..studies.flux_test import flux_test
 from ..transport.meshes import layered_mesh, line_mesh
 from ..transport.results import Simulation
@@ -140,7 +140,7 @@ def run_hard_case(seed: int) -> dict[str, float]:
         Sealed(),
     ]
     sides = {side: faces[rng.integers(len(faces))] for side in ("left", "right")}
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # of assumed porosities
+    with untold():  # of assumed porosities
         if seed % 5 == 4:
             phases, q_x = {"block": first, "mortar": second}, rng.uniform(1, 300)
             test = flux_test(CELLS["PUC"], phases, phi, t, q_x, hours, progress=False, model=MODEL)

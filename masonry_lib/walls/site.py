@@ -1,7 +1,5 @@
 """What the weather does to the outer face of a vertical wall."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 from pvlib import irradiance, solarposition
@@ -10,6 +8,7 @@ from scipy.constants import Stefan_Boltzmann
 from .. import checks
 from ..checks import ZERO_CELSIUS, Array
 from ..materials import water
+from ..notes import Note, NoteWarning, assumed, doubt
 from ..transport.surfaces import Air, Series
 
 USUAL_WIND = 4.0  # m/s, where the record has none
@@ -47,8 +46,7 @@ def outer_face(
     emissivity = checks.number("emissivity", emissivity, low=0, high=1)
     rain_exposure = checks.number("rain_exposure", rain_exposure, low=0, high=2)
     repeat = checks.whole("repeat", repeat, high=200)
-    for assumed in assumptions(weather):
-        warnings.warn(assumed, stacklevel=2)
+    NoteWarning.tell(assumptions(weather))
 
     def series(values: pd.Series | Array) -> Series:
         laid = np.tile(values, repeat)
@@ -73,24 +71,28 @@ def outer_face(
     )
 
 
-def assumptions(weather: pd.DataFrame) -> list[str]:
+def assumptions(weather: pd.DataFrame) -> list[Note]:
     """What `outer_face` assumes in place of each thing that this record lacks."""
     rains, sunny = "rain" in weather and weather["rain"].any(), _has_sun(weather)
-    lacks = {
-        "no rain, so the wall stays drier than it really does": not rains,
-        "no wind direction, so the wind is assumed to blow straight at the face": (
-            rains and "wind_direction" not in weather
-        ),
-        f"no wind speed, so {USUAL_WIND:g} m/s is assumed": "wind_speed" not in weather,
-        "no sun, so the face is assumed to be in the dark": not sunny,
-        "no direct or diffuse sun, so the global radiation is split by Erbs's model": (
-            sunny and not {"dni", "dhi"} & set(weather)
-        ),
-        "no long-wave radiation, so a clear sky is assumed, which cools the face most": (
-            "longwave" not in weather
-        ),
-    }
-    return [f"The weather has {what}." for what, lacking in lacks.items() if lacking]
+    notes = []
+    if not rains:
+        words = "The weather has no rain, so the wall stays drier than it really does."
+        notes.append(doubt(words, topic="rain"))
+    if rains and "wind_direction" not in weather:
+        words = "no wind direction, so the wind is assumed to blow straight at the face"
+        notes.append(assumed(f"The weather has {words}.", topic="wind_direction"))
+    if "wind_speed" not in weather:
+        words = f"The weather has no wind speed, so {USUAL_WIND:g} m/s is assumed."
+        notes.append(assumed(words, topic="wind_speed"))
+    if not sunny:
+        notes.append(assumed("The weather has no sun, so the face is assumed to be in the dark."))
+    if sunny and not {"dni", "dhi"} & set(weather):
+        words = "no direct or diffuse sun, so the global radiation is split by Erbs's model"
+        notes.append(assumed(f"The weather has {words}."))
+    if "longwave" not in weather:
+        words = "no long-wave radiation, so a clear sky is assumed, which cools the face most"
+        notes.append(assumed(f"The weather has {words}.", topic="longwave"))
+    return notes
 
 
 def _has_sun(weather: pd.DataFrame) -> bool:

@@ -12,8 +12,9 @@ import openpyxl
 from ...checks import Array
 from ...materials.laws import KunzelConductivity, Law, Table
 from ...materials.material import Material
+from ...notes import Note, assumed, doubt, left_out, read
 from ..tables.sheets import Sheet, checked_names, grids, read_sheet, squeezed
-from ..text import Source
+from ..text import Source, named_stream
 from .parts import (
     CONSTANTS,
     CONTENT,
@@ -24,7 +25,6 @@ from .parts import (
     cell_value,
     curve,
     mu_over_water,
-    named_stream,
     row_constants,
 )
 
@@ -92,11 +92,11 @@ def read_curves(
             own = set(_CONSTANTS) - in_curves
         headers = {column: header for column, header in named.items() if column in own}
         sheet = sheets[key] = read_sheet(source, columns, required, encoding, named=headers)
-        notes += [f"In {sheet.name}, {note}" for note in sheet.notes]
+        notes += [note.about(sheet.name) for note in sheet.notes]
     return _material(name, sheets, notes)
 
 
-def _sorted_out(name: str, files: list[tuple[str, Source]]) -> tuple[dict[str, Source], list[str]]:
+def _sorted_out(name: str, files: list[tuple[str, Source]]) -> tuple[dict[str, Source], list[Note]]:
     tables: dict[str, Source] = {}
     for title, source in files:
         if key := table_name(title):
@@ -106,11 +106,11 @@ def _sorted_out(name: str, files: list[tuple[str, Source]]) -> tuple[dict[str, S
     if "constants" not in tables:
         raise ValueError(f"{name} needs a table named constants, with density and heat_capacity.")
     others = [title for title, _ in files if not table_name(title)]
-    note = f"Left out: {', '.join(others)}. The curves are named {', '.join(CURVES)}."
+    note = left_out(f"Left out: {', '.join(others)}. The curves are named {', '.join(CURVES)}.")
     return tables, [note] if others else []
 
 
-def _material(name: str, sheets: dict[str, Sheet], notes: list[str]) -> Material:
+def _material(name: str, sheets: dict[str, Sheet], notes: list[Note]) -> Material:
     sheet = sheets["constants"]
     row, *further = sheet.rows
     if further:
@@ -129,7 +129,7 @@ def _material(name: str, sheets: dict[str, Sheet], notes: list[str]) -> Material
         end = w_f if CURVES[key][0] == "w" else 1.0
         if key != "isotherm" and (x.min() > 0.01 * end or x.max() < 0.99 * end):
             span = f"{CURVES[key][0]} = {x.min():g} to {x.max():g}"
-            notes.append(f"The {key} is given from {span}, and assumed level beyond.")
+            notes.append(assumed(f"The {key} is given from {span}, and assumed level beyond."))
 
     conductivity: Law
     if "conductivity" in points:
@@ -143,7 +143,7 @@ def _material(name: str, sheets: dict[str, Sheet], notes: list[str]) -> Material
 
     unknown = labels["unknown"].split()
     if unknown:
-        notes.append(f"The tables were made without knowing the {' and '.join(unknown)}.")
+        notes.append(doubt(f"The tables were made without knowing the {' and '.join(unknown)}."))
     liquid = {
         key: _diffusivity(key, *points[key], notes)
         for key in ("diffusivity", "redistribution")
@@ -156,7 +156,9 @@ def _material(name: str, sheets: dict[str, Sheet], notes: list[str]) -> Material
 
     porosity, to_air = given.pop("porosity", None), given.pop("intrinsic_permeability", None)
     if given:
-        notes.append(f"The curves replace the constants {', '.join(given)}, which are left out.")
+        notes.append(
+            left_out(f"The curves replace the constants {', '.join(given)}, which are left out.")
+        )
     holds = [f"{key} = {labels[key]}" for key in ("t", "direction") if labels[key]]
     used = ", ".join(sheet.name for sheet in sheets.values())
     used += f". They hold for {' and '.join(holds)}" if holds else ""
@@ -172,7 +174,7 @@ def _material(name: str, sheets: dict[str, Sheet], notes: list[str]) -> Material
         intrinsic_permeability=to_air,
         source=labels["source"],
         unknown=tuple(unknown),
-        notes=(f"Used: {used}.", *notes),
+        notes=(read(f"Used: {used}."), *notes),
     )
     try:
         return replace(material, porosity=porosity)
@@ -203,7 +205,7 @@ def _points(sheet: Sheet, x: str, y: str, density: float) -> tuple[Array, Array]
     return table[:, 0], table[:, 1]
 
 
-def _isotherm(name: str, phi: Array, w: Array, given: dict[str, float], notes: list[str]) -> Table:
+def _isotherm(name: str, phi: Array, w: Array, given: dict[str, float], notes: list[Note]) -> Table:
     phi, first = np.unique(phi, return_index=True)
     w = w[first]
     if phi[-1] < 1:
@@ -212,24 +214,26 @@ def _isotherm(name: str, phi: Array, w: Array, given: dict[str, float], notes: l
                 f"{name} ends at phi = {phi[-1]:g}. Add a row for phi = 1, "
                 f"or a w_f of at least {w[-1]:g} kg/m³ among the constants."
             )
-        notes.append(f"The isotherm is assumed straight from phi = {phi[-1]:g} to w_f.")
+        notes.append(assumed(f"The isotherm is assumed straight from phi = {phi[-1]:g} to w_f."))
         phi, w = np.append(phi, 1), np.append(w, given.pop("w_f"))
     if phi[0] > 0:
-        notes.append(f"The isotherm is assumed straight from 0 to phi = {phi[0]:g}.")
+        notes.append(assumed(f"The isotherm is assumed straight from 0 to phi = {phi[0]:g}."))
         phi, w = np.append(0, phi), np.append(0, w)
     elif w[0]:
         raise ValueError(f"{name}: w = {w[0]:g} at phi = 0. It must be 0, as the density is dry.")
     if 0 < w[-1] < 1:
         notes.append(
-            f"The isotherm reaches only {w[-1]:g} kg/m³. If it is in m³/m³ or kg/kg, "
-            "say so in its header."
+            doubt(
+                f"The isotherm reaches only {w[-1]:g} kg/m³. If it is in m³/m³ or kg/kg, "
+                "say so in its header."
+            )
         )
     return Table(phi, w)
 
 
-def _diffusivity(name: str, w: Array, values: Array, notes: list[str]) -> Law:
+def _diffusivity(name: str, w: Array, values: Array, notes: list[Note]) -> Law:
     if not values.any():
         return 0.0
     if not values.all():
-        notes.append(f"Next to a {name} of 0, almost no liquid moves up to the next point.")
+        notes.append(doubt(f"Next to a {name} of 0, almost no liquid moves up to the next point."))
     return curve(w, np.maximum(values, SLOWEST), log=True)

@@ -10,6 +10,7 @@ from ...materials import water
 from ...materials.isotherms import KunzelIsotherm, RetentionCurve
 from ...materials.laws import Law, Table, evaluate
 from ...materials.material import Material
+from ...notes import Note, assumed, doubt, left_out, read
 from ..tables.sheets import squeezed
 from . import m6
 from .parts import (
@@ -58,7 +59,7 @@ class _File:
         self.name, self.contents = name, m6.parse(name, text)
         self.flags = self.contents.identification.get("FLAGS", "").replace(",", " ").split()
         self.used: list[str] = []
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
 
     def optional(self, key: str) -> float | None:
         if key not in self.contents.constants:
@@ -91,7 +92,7 @@ class _File:
         if steps.min() < 0 < steps.max() or not steps.any():
             raise ValueError(f"{function.place}: the row of x must rise throughout.")
         if not steps.all() and not key.startswith("pC"):
-            self.notes.append(f"Where {key} repeats an x, the mean of its y is taken.")
+            self.notes.append(assumed(f"Where {key} repeats an x, the mean of its y is taken."))
         self.used.append(key)
         return function
 
@@ -115,13 +116,17 @@ def read_m6(name: str, text: str) -> Material:
     porosity = _porosity(file, w_f)
     if "AIR" in file.flags:
         file.notes.append(
-            "An air gap is taken as a still layer: convection and radiation act only through its "
-            "LAMBDA and MEW, which hold for one thickness and direction."
+            assumed(
+                "An air gap is taken as a still layer: convection and radiation act only through "
+                "its LAMBDA and MEW, which hold for one thickness and direction."
+            )
         )
     if any(key.endswith(("_V", "_V]", "_W", "_W]")) for key in file.unused()):
-        file.notes.append("The material is anisotropic. Its first direction is taken for all.")
+        file.notes.append(
+            assumed("The material is anisotropic. Its first direction is taken for all.")
+        )
     if unused := file.unused():
-        file.notes.append(f"Left out: {', '.join(unused)}.")
+        file.notes.append(left_out(f"Left out: {', '.join(unused)}."))
     return Material(
         name=about.get("NAME") or Path(name).stem,
         density=density,
@@ -135,7 +140,7 @@ def read_m6(name: str, text: str) -> Material:
         porosity=porosity,
         source="; ".join(filter(None, [name, about.get("LABORATORY")])),
         unknown=unknown,
-        notes=(f"Used: {', '.join(file.used)}.", *file.notes),
+        notes=(read(f"Used: {', '.join(file.used)}."), *file.notes),
     )
 
 
@@ -158,21 +163,25 @@ def _isotherm(file: _File) -> Law:
                 file.used.pop()  # it only checks the curve
                 if abs(theta_80 - stated) > 0.1 * stated:
                     file.notes.append(
-                        f"THETA_80 = {stated:g} contradicts the isotherm's {theta_80:.3g}."
+                        doubt(f"THETA_80 = {stated:g} contradicts the isotherm's {theta_80:.3g}.")
                     )
             return isotherm
     if {"WATER_TIGHT", "VAPOR_TIGHT"} <= {*file.flags}:
-        file.notes.append("It is tight to water and vapour, and is assumed to hold no water.")
+        file.notes.append(
+            assumed("It is tight to water and vapour, and is assumed to hold no water.")
+        )
         return 0.0
     w_80 = water.DENSITY * file.constant("THETA_80", "an isotherm")
     if "AIR" in file.flags:
-        file.notes.append("A straight isotherm through THETA_80 is assumed.")
+        file.notes.append(assumed("A straight isotherm through THETA_80 is assumed."))
         return Table([0, 1], [0, w_80 / 0.8])
     w_f = water.DENSITY * (file.optional("THETA_CAP") or file.constant("THETA_EFF", "an isotherm"))
     if w_80 and w_80 >= w_f:
         place = file.contents.constants["THETA_80"].place
         raise ValueError(f"{place}: THETA_80 must be below {file.used[-1]}.")
-    file.notes.append(f"Künzel's isotherm through THETA_80 and {file.used[-1]} is assumed.")
+    file.notes.append(
+        assumed(f"Künzel's isotherm through THETA_80 and {file.used[-1]} is assumed.")
+    )
     return KunzelIsotherm(w_f, w_80)
 
 
@@ -217,11 +226,11 @@ def _vapour(file: _File, isotherm: Law) -> tuple[Law, Law]:
         file.used.append("VAPOR_TIGHT")
         return math.inf, water.air_permeability
     if function := file.function("lgKv(Theta_l)"):
-        file.notes.append("lgKv(Theta_l) is assumed to hold at every temperature.")
+        file.notes.append(assumed("lgKv(Theta_l) is assumed to hold at every temperature."))
         return _over_water(function, _STILL_AIR / 10**function.y), _STILL_AIR
     if function := file.function("mew(RH)"):
         return mu_over_water(isotherm, function.x, function.y, file.notes), water.air_permeability
-    file.notes.append("MEW is assumed to hold at every water content.")
+    file.notes.append(assumed("MEW is assumed to hold at every water content."))
     return file.constant("MEW", "lgKv(Theta_l)"), water.air_permeability
 
 
@@ -250,5 +259,5 @@ def _porosity(file: _File, w_f: float) -> float | None:
             f"{file.contents.constants['THETA_POR'].place}: THETA_POR = {porosity:g} leaves no "
             f"room for the isotherm's {filled:g} m³/m³ of water. Correct one of them."
         )
-    file.notes.append(f"THETA_POR = {porosity:g} is raised to the isotherm's {filled:g}.")
+    file.notes.append(assumed(f"THETA_POR = {porosity:g} is raised to the isotherm's {filled:g}."))
     return filled

@@ -1,6 +1,5 @@
 """An effective material as the tables that hygrothermal programs ask for."""
 
-import warnings
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +10,7 @@ from ...materials import water
 from ...materials.effective import EffectiveMaterial
 from ...materials.laws import Law, Table
 from ...materials.material import Material
+from ...notes import NoteWarning, left_out
 from ..saving import PathLike, replacing_files
 from .curves import SLOWEST
 
@@ -119,10 +119,13 @@ def _diffusivity(
     capacity = (material.w(high) - material.w(high - 1e-8)) / 1e-8
     lost = np.trapezoid(rest * (capacity <= 0), phi)
     if lost > 0.01 * np.trapezoid(rest + written_delta * p_sat, phi):
-        warnings.warn(
-            f"{material.name} moves liquid where its isotherm is level. No diffusivity can "
-            "express that, so the tables leave it out.",
-            stacklevel=3,
+        NoteWarning.tell(
+            [
+                left_out(
+                    f"{material.name} moves liquid where its isotherm is level. No diffusivity can "
+                    "express that, so the tables leave it out."
+                ),
+            ]
         )
     return np.asarray(np.divide(rest, capacity, out=np.zeros_like(rest), where=capacity > 0))
 

@@ -1,6 +1,5 @@
 """From the constants and curves that a file gives to a material, saying what fills the gaps."""
 
-import io
 import math
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
@@ -9,20 +8,20 @@ import numpy as np
 
 from ... import checks
 from ...checks import Array
-from ...materials.catalogue import assumed_supplement
+from ...materials.catalogue import NO_ABSORPTION, assumed_supplement
 from ...materials.laws import KunzelConductivity, KunzelDiffusivity, Law, Table, evaluate
 from ...materials.material import Material
+from ...notes import Note, assumed, left_out
 from ..tables.sheets import Sheet
 
 INFINITE = {"inf", "infinity", "infinite", "∞"}
-NO_ABSORPTION = "absorption = 0, which means no liquid transport, is assumed"
 
 
 class Reading(NamedTuple):
     """Materials, each with its notes, and what to warn of."""
 
     materials: dict[str, Material]
-    warnings: list[str]
+    to_tell: list[Note]
 
 
 class Quantity(NamedTuple):
@@ -64,13 +63,6 @@ CONSTANTS = {
 }
 
 
-def named_stream(name: str, data: bytes) -> io.BytesIO:
-    """Content that the table reader calls by this name."""
-    stream = io.BytesIO(data)
-    stream.name = name
-    return stream
-
-
 def cell_value(sheet: Sheet, row: int, column: str, quantity: Quantity) -> float | None:
     """A cell's credible value in our unit, or None if it is empty."""
     cell = str(sheet.rows[row].get(column, ""))
@@ -109,7 +101,7 @@ def curve(points: Array, values: Array, *, log: bool = False) -> Law:
     return Table(distinct, means, log=log) if distinct.size > 1 else float(means[0])
 
 
-def mu_over_water(isotherm: Law, phi: Array, mu: Array, notes: list[str]) -> Law:
+def mu_over_water(isotherm: Law, phi: Array, mu: Array, notes: list[Note]) -> Law:
     """μ(φ) as the μ(w) that a material takes."""
     between = () if isinstance(isotherm, Table) else np.linspace(0, 1, 201)
     at = np.unique(np.concatenate([phi, getattr(isotherm, "kinks", ()), between]))
@@ -117,21 +109,23 @@ def mu_over_water(isotherm: Law, phi: Array, mu: Array, notes: list[str]) -> Law
     distinct, first = np.unique(w, return_index=True)
     law = curve(distinct, wanted[first])
     if not np.allclose(evaluate(law, w), wanted, rtol=0.01):
-        notes.append("Where the isotherm is level, mu cannot follow phi and keeps its drier value.")
+        notes.append(
+            left_out("Where the isotherm is level, mu cannot follow phi and keeps its drier value.")
+        )
     return law
 
 
-def assumed_conductivity(chi_0: float, density: float, notes: list[str]) -> Law:
+def assumed_conductivity(chi_0: float, density: float, notes: list[Note]) -> Law:
     """χ(w) where only the dry value is known."""
-    b, words = assumed_supplement(chi_0, density)
-    notes.append(f"{words}.")
+    b, note = assumed_supplement(chi_0, density)
+    notes.append(note)
     return KunzelConductivity(chi_0, b, density)
 
 
-def assumed_diffusivity(absorption: float | None, w_f: float, notes: list[str]) -> Law:
+def assumed_diffusivity(absorption: float | None, w_f: float, notes: list[Note]) -> Law:
     """D_w(w) where at most the absorption coefficient is known."""
     if absorption is None:
-        notes.append(f"{NO_ABSORPTION}.")
+        notes.append(NO_ABSORPTION)
     elif absorption:
-        notes.append(f"Künzel's diffusivity for the absorption {absorption:g} is assumed.")
+        notes.append(assumed(f"Künzel's diffusivity for the absorption {absorption:g} is assumed."))
     return KunzelDiffusivity(absorption or 0.0, w_f)

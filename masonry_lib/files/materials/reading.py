@@ -6,12 +6,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...materials.material import Material
-from ..tables.sheets import is_workbook
-from ..text import Source, decode, read_bytes, tell
+from ...notes import KINDS, Note, left_out, read
+from ..tables.sheets import NoHeaderError, is_workbook
+from ..text import InputWarning, Source, decode, named_stream, read_bytes
 from . import m6
 from .curves import read_curves, table_name, worksheets
 from .delphin import read_m6
-from .parts import Reading, named_stream
+from .parts import Reading
 from .rows import MAX_MATERIALS, read_rows
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx")
@@ -39,7 +40,7 @@ def read_materials(
     else:
         name, data = read_bytes(source)
         reading = _file(name, data, columns, encoding)
-    tell(name, reading.warnings)
+    InputWarning.tell(reading.to_tell, name)
     return reading.materials
 
 
@@ -56,9 +57,7 @@ def _file(
         return _alone(read_curves(Path(name).stem, sheets, columns, None))
     try:
         return read_rows(named_stream(name, data), columns, encoding)
-    except ValueError as error:
-        if "has no header" not in str(error):
-            raise
+    except NoHeaderError as error:
         raise ValueError(
             f"{error} For measured curves, give their folder, or a workbook with a sheet named "
             "isotherm."
@@ -80,19 +79,22 @@ def _folder(
         raise ValueError(f"{name} has more than the limit of {MAX_MATERIALS:,} materials.")
     materials: dict[str, Material] = {}
     others = [path.name for path in paths if path.suffix.lower() != ".m6"]
-    warnings = [f"Only .m6 files are read. Left out: {', '.join(others)}."] if others else []
+    to_tell = (
+        [left_out(f"Only .m6 files are read. Left out: {', '.join(others)}.")] if others else []
+    )
     for path in delphin:
         reading = _file(*read_bytes(path), columns, encoding)
-        warnings += [f"{path.name}: {note}" for note in reading.warnings]
+        to_tell += [note.about(path.name) for note in reading.to_tell]
         (material,) = reading.materials.values()
         if material.name in materials:
             material = replace(material, name=f"{material.name} ({path.name})")
-            warnings.append(f"{path.name} repeats a name, and is called {material.name!r}.")
+            to_tell.append(read(f"{path.name} repeats a name, and is called {material.name!r}."))
         materials[material.name] = material
-    return Reading(materials, warnings)
+    return Reading(materials, to_tell)
 
 
 def _alone(material: Material) -> Reading:
-    """A file's only material. What was used is worth a warning only beside other notes."""
-    used, *others = material.notes
-    return Reading({material.name: material}, [" ".join([used, *others])] if others else [])
+    """A file's only material. Its notes make one warning, unless they only say what was read."""
+    gravest = max((note.kind for note in material.notes), key=KINDS.index)
+    to_tell = [] if gravest == "read" else [Note(" ".join(material.notes), gravest)]
+    return Reading({material.name: material}, to_tell)

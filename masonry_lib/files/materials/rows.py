@@ -6,11 +6,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ...materials import water
-from ...materials.catalogue import assumed_supplement, measured_material
-from ...materials.material import Material
+from ...materials.catalogue import measured_material
+from ...materials.material import Material, notes_on
+from ...notes import assumed, doubt, left_out, read
 from ..tables.sheets import Sheet, read_sheet
 from ..text import Source
-from .parts import CONSTANTS, NO_ABSORPTION, Reading, row_constants
+from .parts import CONSTANTS, Reading, row_constants
 
 MAX_MATERIALS = 10_000
 _MEASURED = ("density", "heat_capacity", "conductivity", "mu", "w_80")
@@ -26,32 +27,28 @@ def read_rows(source: Source, named: Mapping[str, str] | None, encoding: str | N
     if len(sheet.rows) > MAX_MATERIALS:
         raise ValueError(f"{sheet.name} has more than the limit of {MAX_MATERIALS:,} materials.")
     materials: dict[str, Material] = {}
-    sharing: dict[str, list[str]] = {}
-    left_out = [note[0].upper() + note[1:] for note in sheet.notes]
-    warnings = list(left_out)
+    to_tell = list(sheet.notes)
     sums = dict.fromkeys(("density", "heat_capacity", "conductivity"), 0.0)
     for row, cells in sheet.rows.items():
         name = str(cells["name"])
         if _TOTAL.fullmatch(name.casefold()) or (len(materials) > 1 and _adds_up(sheet, row, sums)):
-            warnings.append(f"Row {row}, {name!r}, is a total and no material. It is left out.")
+            to_tell.append(
+                left_out(f"Row {row}, {name!r}, is a total and no material. It is left out.")
+            )
             continue
         if not name or name in materials:
             problem = f"{name!r} occurs twice" if name else "the name is missing"
             raise sheet.error(row, "name", problem)
         if _MEAN.fullmatch(name.casefold()):
-            warnings.append(
-                f"Row {row}, {name!r}, looks like a summary, but is read as a material."
+            to_tell.append(
+                doubt(f"Row {row}, {name!r}, looks like a summary, but is read as a material.")
             )
-        material, assumed = _material(sheet, row, name)
-        for words in assumed:
-            sharing.setdefault(words, []).append(name)
-        notes = f"Used: {sheet.name}, row {row}.", *left_out, *(f"{words}." for words in assumed)
-        materials[name] = replace(material, notes=notes)
+        materials[name] = _material(sheet, row, name)
         sums = {column: total + sheet.number(row, column) for column, total in sums.items()}
     if not materials:
         raise ValueError(f"{sheet.name} has only totals, and no material.")
-    warnings += [f"{words} for {', '.join(names)}." for words, names in sharing.items()]
-    return Reading(materials, warnings)
+    to_tell += notes_on(materials.values(), kinds=["assumed"])
+    return Reading(materials, to_tell)
 
 
 def _adds_up(sheet: Sheet, row: int, sums: Mapping[str, float]) -> bool:
@@ -61,24 +58,20 @@ def _adds_up(sheet: Sheet, row: int, sums: Mapping[str, float]) -> bool:
     )
 
 
-def _material(sheet: Sheet, row: int, name: str) -> tuple[Material, list[str]]:
-    """A row's material, and what is assumed for it."""
-    given, assumed = row_constants(sheet, row, _MEASURED), []
+def _material(sheet: Sheet, row: int, name: str) -> Material:
+    given = row_constants(sheet, row, _MEASURED)
+    notes = [read(f"Used: {sheet.name}, row {row}."), *sheet.notes]
     porosity, w_80 = given.get("porosity"), given["w_80"]
     w_f = given.get("w_f")
     if w_f is None:
         if porosity is None:
             raise sheet.error(row, "w_f", "the value is missing. Give it, or a porosity")
         w_f = water.DENSITY * porosity
-        assumed.append("A w_f that fills the porosity is assumed")
+        notes.append(assumed("A w_f that fills the porosity is assumed."))
     if w_80 and w_80 >= w_f:
         raise sheet.error(row, "w_80", f"{w_80:g} must be below w_f = {w_f:g}")
     if given.get("absorption") and not w_f:
         raise sheet.error(row, "absorption", "it must be 0 or empty, as w_f = 0 holds no water")
-    if w_f and "conductivity_supplement" not in given:  # without water, neither has any effect
-        assumed.append(assumed_supplement(given["conductivity"], given["density"])[1])
-    if w_f and "absorption" not in given:
-        assumed.append(NO_ABSORPTION)
     material = measured_material(
         name,
         given["density"],
@@ -91,8 +84,12 @@ def _material(sheet: Sheet, row: int, name: str) -> tuple[Material, list[str]]:
         given.get("absorption"),
         source=str(sheet.rows[row].get("source", "")),
     )
-    material = replace(material, intrinsic_permeability=given.get("intrinsic_permeability"))
+    material = replace(
+        material,
+        intrinsic_permeability=given.get("intrinsic_permeability"),
+        notes=(*notes, *material.notes),
+    )
     try:
-        return replace(material, porosity=porosity), assumed
+        return replace(material, porosity=porosity)
     except ValueError as error:
         raise sheet.error(row, "porosity", str(error)) from None

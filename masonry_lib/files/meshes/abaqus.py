@@ -13,6 +13,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
 from ...checks import Array
+from ...notes import Note, assumed, left_out
 from .abaqus_cards import Card, reals, whole
 from .shapes import FACES, Block, Listing
 
@@ -75,7 +76,9 @@ def read_abaqus(cards: list[Card]) -> Listing:
         deck.points[first:] = _placed(np.reshape(deck.points[first:], (-1, 3)), card).tolist()
         deck.instances[scope.name.upper()] = scope
     if instances and (unused := set(parts) - {scope.part for scope in deck.instances.values()}):
-        deck.notes.append(f"The parts {sorted(unused)} are in no instance, and were left out.")
+        deck.notes.append(
+            left_out(f"The parts {sorted(unused)} are in no instance, and were left out.")
+        )
     deck.read(rest, top)
     return deck.listing(top)
 
@@ -86,7 +89,7 @@ class _Deck:
         self.elements: list[tuple[str, list[int]]] = []  # the shape is "" if we do not know it
         self.faces: list[tuple[str, list[int]]] = []
         self.instances: dict[str, _Scope] = {}
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
 
     def read(self, cards: list[Card], scope: _Scope) -> None:
         for card in cards:
@@ -123,9 +126,13 @@ class _Deck:
         kind, first = card.need("TYPE").upper(), len(self.elements)
         shape, count = _shape(kind)
         if not shape:
-            self.notes.append(f"Elements of the type {kind} are unknown, and were left out.")
+            self.notes.append(
+                left_out(f"Elements of the type {kind} are unknown, and were left out.")
+            )
         elif "AX" in kind:
-            self.notes.append(f"The axisymmetric elements {kind} were read as a plane section.")
+            self.notes.append(
+                assumed(f"The axisymmetric elements {kind} were read as a plane section.")
+            )
         words: list[str] = []
         for place, more in card.rows:
             words += more
@@ -179,7 +186,9 @@ class _Deck:
     def _surface(self, card: Card, scope: _Scope) -> None:
         name, kind = card.need("NAME"), card.options.get("TYPE", "ELEMENT").upper()
         if kind not in ("ELEMENT", "NODE") or {"COMBINE", "CROP"} & set(card.options):
-            self.notes.append(f"The surface {name!r} lists no faces or nodes, and was left out.")
+            self.notes.append(
+                left_out(f"The surface {name!r} lists no faces or nodes, and was left out.")
+            )
             return
         for place, (word, *rest) in card.rows:
             if kind == "NODE":
@@ -190,7 +199,9 @@ class _Deck:
                 shape, nodes = self.elements[element]
                 faces = {f"S{i}": face for i, face in enumerate(FACES.get(shape, []), start=1)}
                 if side in ("SPOS", "SNEG") or not faces:
-                    self.notes.append(f"The sides of shells or beams in {name!r} were left out.")
+                    self.notes.append(
+                        left_out(f"The sides of shells or beams in {name!r} were left out.")
+                    )
                     continue
                 if side and side.replace("E", "S") not in faces:
                     raise ValueError(f"{place}: a {shape} has no face {side}")
@@ -219,7 +230,9 @@ class _Deck:
         if word.isdecimal():
             if int(word) in scope.numbers[kind]:
                 return [scope.numbers[kind][int(word)]]
-            self.notes.append(f"Sets name {kind}s that are not defined, which were left out.")
+            self.notes.append(
+                left_out(f"Sets name {kind}s that are not defined, which were left out.")
+            )
             return []
         if (found := scope.sets[kind].get(word.upper())) is None:
             raise ValueError(f"{place}: no set of {kind}s is named {word[:80]!r}")
@@ -262,8 +275,10 @@ class _Deck:
             np.minimum.at(same, pairs.max(axis=1), pairs.min(axis=1))
         if count := np.count_nonzero(same != np.arange(len(points))):
             self.notes.append(
-                f"The assembly's instances were joined at {count} nodes that coincide, "
-                "so they are in perfect contact."
+                assumed(
+                    f"The assembly's instances were joined at {count} nodes that coincide, "
+                    "so they are in perfect contact."
+                )
             )
         return same
 

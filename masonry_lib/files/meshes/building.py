@@ -10,11 +10,12 @@ from skfem import Mesh, MeshHex, MeshTet, MeshTri
 from skfem.io.meshio import INV_HEX_MAPPING
 
 from ...checks import Array
+from ...notes import Note, doubt, left_out
 from ...transport.meshes import MAX_NODES
 from .shapes import Block, Listing, distinct, face_pieces, signed_sizes, simplices
 
 
-def build(name: str, listing: Listing, metres: float) -> tuple[Mesh, list[str]]:
+def build(name: str, listing: Listing, metres: float) -> tuple[Mesh, list[Note]]:
     """The mesh of the elements of the highest dimension, with one unit being ``metres`` long."""
     notes, blocks = list(listing.notes), [block for block in listing.blocks if len(block.nodes)]
     dim = max((block.dim for block in blocks), default=0)
@@ -37,7 +38,9 @@ def build(name: str, listing: Listing, metres: float) -> tuple[Mesh, list[str]]:
         )
     points = listing.points[:, :dim] * metres
     if any(block.nodes.shape != block.corners.shape for block in body):
-        notes.append("Elements of higher order were read as linear ones, with straight edges.")
+        notes.append(
+            left_out("Elements of higher order were read as linear ones, with straight edges.")
+        )
 
     elements, groups, pieces, parents = _each_once(body, points)
     _refuse_flat(name, points[pieces] / metres)
@@ -60,11 +63,13 @@ def build(name: str, listing: Listing, metres: float) -> tuple[Mesh, list[str]]:
                 f"{name}: {fault}. Assemblies are joined only where the instances' meshes match. "
                 "Merge the instances, or mesh them alike where they meet."
             )
-        notes.append(f"{fault}, so nothing passes there. If it should, fuse the parts and remesh.")
+        notes.append(
+            doubt(f"{fault}, so nothing passes there. If it should, fuse the parts and remesh.")
+        )
     links = (np.tile(mesh.t[0], len(mesh.t)), mesh.t.ravel())
     graph = coo_array((np.ones(mesh.t.size), links), shape=(len(used), len(used)))
     if (count := connected_components(graph, directed=False)[0]) > 1:
-        notes.append(f"The mesh falls into {count} pieces, between which nothing passes.")
+        notes.append(doubt(f"The mesh falls into {count} pieces, between which nothing passes."))
     return mesh.with_subdomains(subdomains).with_boundaries(boundaries), notes
 
 
@@ -108,23 +113,25 @@ def _refuse_flat(name: str, corners: Array) -> None:
         )
 
 
-def _on_subdomains(subdomains: dict[str, Array], count: int) -> list[str]:
+def _on_subdomains(subdomains: dict[str, Array], count: int) -> list[Note]:
     claims, notes = np.zeros(count, dtype=int), []
     for elements in subdomains.values():
         claims[elements] += 1
     if shared := [key for key, elements in subdomains.items() if claims[elements].max() > 1]:
         notes.append(
-            f"The groups {shared} overlap. Each element counts once, "
-            "so give materials to groups that do not."
+            doubt(
+                f"The groups {shared} overlap. Each element counts once, "
+                "so give materials to groups that do not."
+            )
         )
     if subdomains and not claims.all():
-        notes.append(f"{np.count_nonzero(claims == 0)} of {count} elements are in no group.")
+        notes.append(doubt(f"{np.count_nonzero(claims == 0)} of {count} elements are in no group."))
     return notes
 
 
 def _boundaries(
     mesh: Mesh, used: Array, blocks: list[Block], node_sets: dict[str, Array]
-) -> tuple[dict[str, Array], list[str]]:
+) -> tuple[dict[str, Array], list[Note]]:
     """The outer facets of each group of faces or of nodes. ``used`` are the file's nodes."""
     outer = mesh.boundary_facets()
     corners = np.sort(used[mesh.facets[:, outer]].T)
@@ -144,9 +151,13 @@ def _boundaries(
     boundaries = {key: facets for key, facets in found.items() if facets.size}
     notes = []
     if lost := [key for key in found if key not in boundaries and key not in solid]:
-        notes.append(f"The groups {lost} hold no face of the outer surface, and were left out.")
+        notes.append(
+            left_out(f"The groups {lost} hold no face of the outer surface, and were left out.")
+        )
     if partly := [key for key, own in faces.items() if -1 in own and key in boundaries]:
-        notes.append(f"Of the groups {partly}, only what lies on the outer surface was kept.")
+        notes.append(
+            left_out(f"Of the groups {partly}, only what lies on the outer surface was kept.")
+        )
     return boundaries, notes
 
 

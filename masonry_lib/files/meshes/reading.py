@@ -11,8 +11,9 @@ from skfem import Mesh
 
 from ... import checks
 from ...checks import Array
+from ...notes import doubt, left_out
 from ..saving import PathLike
-from ..text import MARKS, decode, tell
+from ..text import MARKS, InputWarning, decode
 from .abaqus import read_abaqus
 from .abaqus_cards import read_cards
 from .building import build
@@ -50,12 +51,15 @@ def read_mesh(path: PathLike, unit: str | None = None) -> Mesh:
     mesh, notes = build(file.name, listing, metres)
     extent = np.ptp(mesh.p, axis=1)
     if not SMALLEST <= extent.max() <= (LARGEST if unit else LARGEST_ASSUMED):
+        sides = " × ".join(f"{x:g}" for x in extent)
         notes.append(
-            f"Read in {unit or 'm'}, the mesh measures {' × '.join(f'{x:g}' for x in extent)} m, "
-            f"which is very {'small' if extent.max() < SMALLEST else 'large'} for masonry. "
-            'Give the unit of the file: unit="mm", "cm" or "m".'
+            doubt(
+                f"Read in {unit or 'm'}, the mesh measures {sides} m, "
+                f"which is very {'small' if extent.max() < SMALLEST else 'large'} for masonry. "
+                'Give the unit of the file: unit="mm", "cm" or "m".'
+            )
         )
-    mesh.notes = tell(file.name, notes)
+    mesh.notes = InputWarning.tell(notes, file.name)
     return mesh
 
 
@@ -103,7 +107,9 @@ def _from_meshio(source: meshio.Mesh) -> Listing:
     for index, cells in enumerate(source.cells):
         shape = cells.type.rstrip("0123456789")
         if shape not in CORNERS:
-            listing.notes.append(f"{len(cells)} elements of the type {cells.type} were left out.")
+            listing.notes.append(
+                left_out(f"{len(cells)} elements of the type {cells.type} were left out.")
+            )
             continue
         block = Block(shape, cells.data)
         if len(cells) and not 0 <= cells.data.min() <= cells.data.max() < len(source.points):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...checks import Array
+from ...notes import Note
 
 CORNERS = {
     "vertex": 1, "line": 2, "triangle": 3, "quad": 4,
@@ -50,7 +51,7 @@ class Listing:
     points: Array
     blocks: list[Block]
     node_sets: dict[str, Array] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     assembled: bool = False
 
 

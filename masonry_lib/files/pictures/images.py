@@ -11,6 +11,7 @@ from PIL import ExifTags, Image, ImageOps, UnidentifiedImageError
 
 from ...cells.cell import MAX_PIXELS
 from ...checks import Array
+from ...notes import Note, assumed, doubt, left_out, read
 from ..text import Source
 
 MAX_BYTES = 1_000_000_000  # holds the most pixels, in four channels of 32 bits
@@ -23,8 +24,8 @@ class Picture(NamedTuple):
 
     name: str
     pixels: Array
-    notes: list[str]
-    doubts: list[str]
+    notes: list[Note]
+    doubts: list[Note]
 
 
 class _Refusal(ValueError):
@@ -64,7 +65,7 @@ def read_picture(source: Source | Array) -> Picture:
             "Save it again, as a PNG or an uncompressed TIFF."
         ) from None
     flaws = {str(found.message).strip() for found in caught if found.category is UserWarning}
-    picture.doubts.extend(f"The file may be damaged: {flaw}" for flaw in sorted(flaws))
+    picture.doubts.extend(doubt(f"The file may be damaged: {flaw}") for flaw in sorted(flaws))
     return picture
 
 
@@ -118,15 +119,17 @@ def _deep_tiff(name: str, stream: BinaryIO) -> Picture | None:
         return _checked(name, pixels, _turned(orientation), _further(len(file.pages)))
 
 
-def _turned(orientation: int) -> list[str]:
-    return ["It was turned upright, as its orientation tag says."] * (orientation in range(2, 9))
+def _turned(orientation: int) -> list[Note]:
+    return [read("It was turned upright, as its orientation tag says.")] * (
+        orientation in range(2, 9)
+    )
 
 
-def _further(pages: int) -> list[str]:
-    return [f"Only the first of its {pages} pages was read."] * (pages > 1)
+def _further(pages: int) -> list[Note]:
+    return [left_out(f"Only the first of its {pages} pages was read.")] * (pages > 1)
 
 
-def _flattened(image: Image.Image, notes: list[str]) -> Array:
+def _flattened(image: Image.Image, notes: list[Note]) -> Array:
     """Grey levels of any depth, or RGB, laid on a background that the opaque parts stand out on."""
     if image.mode.startswith(("I", "F")):
         return np.asarray(image)
@@ -137,11 +140,11 @@ def _flattened(image: Image.Image, notes: list[str]) -> Array:
         colour = "black" if is_light else "white"
         image = Image.alpha_composite(Image.new("RGBA", image.size, colour), image)
         if not opaque.all():
-            notes.append(f"Its transparent parts were taken as {colour}.")
+            notes.append(assumed(f"Its transparent parts were taken as {colour}."))
     return np.asarray(image.convert("L" if image.mode in ("1", "L") else "RGB"))
 
 
-def _checked(name: str, pixels: Array, notes: list[str], doubts: list[str]) -> Picture:
+def _checked(name: str, pixels: Array, notes: list[Note], doubts: list[Note]) -> Picture:
     if pixels.ndim not in (2, 3) or pixels.dtype.kind not in "biuf" or not pixels.size:
         raise _Refusal(f"{name} is not an array of numbers: [row, column] or [row, column, RGB].")
     _refuse_large(name, *pixels.shape[:2])
@@ -153,7 +156,9 @@ def _checked(name: str, pixels: Array, notes: list[str], doubts: list[str]) -> P
     pixels = np.atleast_3d(pixels.astype(plain, copy=False))
     used = 3 if pixels.shape[2] >= 3 else 1
     if (pixels[..., used:] != pixels[0, 0, used:]).any():
-        doubts.append(f"Only the first {used} of its {pixels.shape[2]} channels were read.")
+        doubts.append(
+            left_out(f"Only the first {used} of its {pixels.shape[2]} channels were read.")
+        )
     is_grey = (pixels[..., 1:used] == pixels[..., :1]).all()
     return Picture(name, pixels[..., : 1 if is_grey else 3], notes, doubts)
 

@@ -1,6 +1,5 @@
 """A user's marks on blocks and joints: as strokes, as a table, or painted on the picture."""
 
-import io
 import os
 from collections.abc import Iterable, Mapping
 
@@ -11,8 +10,9 @@ from PIL import Image
 from ... import checks
 from ...cells.learning import Marks
 from ...checks import Array
+from ...notes import Note, read
 from ..tables.sheets import read_sheet
-from ..text import Source, read_bytes
+from ..text import Source, named_stream, read_bytes
 from . import images
 
 Strokes = Mapping[str, Iterable[ArrayLike]]
@@ -31,7 +31,7 @@ CHANGED = 60  # the least change of tint that paint makes, likewise
 HUE = 25  # degrees within which paint is of one colour
 
 
-def read_marks(marks: Strokes | Source | Array, pixels: Array) -> tuple[Marks, list[str]]:
+def read_marks(marks: Strokes | Source | Array, pixels: Array) -> tuple[Marks, list[Note]]:
     """The points that are marked on the picture of these ``pixels``, and notes on them."""
     if isinstance(marks, Mapping):
         return _stroked("marks", marks, pixels), []
@@ -43,12 +43,11 @@ def read_marks(marks: Strokes | Source | Array, pixels: Array) -> tuple[Marks, l
             "or a painted copy of the picture."
         )
     name, data = read_bytes(marks)
-    stream = io.BytesIO(data)
-    stream.name = name
+    stream = named_stream(name, data)
     if data.startswith(images.STARTS):
         copy = images.read_picture(stream)
         points, notes = _painted(name, copy.pixels, pixels)
-        return points, notes + [f"{name}: {doubt}" for doubt in copy.doubts]
+        return points, notes + [note.about(name) for note in copy.doubts]
     return _stroked(name, _table(stream), pixels), []
 
 
@@ -98,7 +97,7 @@ def _points(name: str, phase: str, strokes: Iterable[ArrayLike], size: tuple[int
     return np.concatenate(points)
 
 
-def _painted(name: str, copy: Array, pixels: Array) -> tuple[Marks, list[str]]:
+def _painted(name: str, copy: Array, pixels: Array) -> tuple[Marks, list[Note]]:
     """The two vivid colours by which a copy differs from the picture. The redder is the mortar."""
     scale = np.divide(pixels.shape[1::-1], copy.shape[1::-1])
     if abs(scale[0] / scale[1] - 1) > 0.01:
@@ -125,7 +124,7 @@ def _painted(name: str, copy: Array, pixels: Array) -> tuple[Marks, list[str]]:
     redness = [red - blue for red, _, blue in rgb]
     block, mortar = np.argsort(redness)
     points = (np.column_stack([columns, rows]) + 0.5) * scale
-    note = (
+    note = read(
         f"In {name}, the colour {tuple(rgb[mortar].tolist())} was taken for mortar, "
         f"and {tuple(rgb[block].tolist())} for block."
     )

@@ -1,7 +1,6 @@
 """From a picture of a wall to a cell."""
 
 import io
-import warnings
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,7 +14,8 @@ from ...cells.cell import Cell
 from ...cells.learning import Marks
 from ...cells.strays import without_strays
 from ...checks import Array
-from ..text import Source, tell
+from ...notes import Note, NoteWarning, assumed, doubt, left_out, read
+from ..text import InputWarning, Source
 from .images import eight_bit, read_picture
 from .marks import Strokes, read_marks
 
@@ -25,8 +25,8 @@ MISSED = 0.25  # of a phase's marks: if more end up on the other phase, the user
 KINDS = {"photo": "a photograph", "drawing": "a two-tone drawing", "labels": "a map of labels"}
 
 
-class MasonryWarning(UserWarning):
-    """The result does not look like masonry."""
+class MasonryWarning(NoteWarning):
+    """The `NoteWarning` that the result does not look like masonry."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,7 +39,7 @@ class Wall(Cell):
 
     kind: str = "photo"
     preview: Array = field(default_factory=lambda: np.zeros((1, 1, 3), np.uint8))
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     def overlay(self) -> Array:
         """The preview with the joints tinted orange."""
@@ -120,22 +120,30 @@ def read_wall(
     else:
         joints = _learned(picture, points, light, mortar_share, doubts)
     if is_guessed:
-        notes.append(f"It was taken for {KINDS[kind]}.")
+        notes.append(assumed(f"It was taken for {KINDS[kind]}."))
     if points is None and light is None and kind != "labels" and 0 < joints.mean() < 1:
         is_light = picture[joints].mean() > picture[~joints].mean()
-        notes.append(f"The mortar was taken to be the {'lighter' if is_light else 'darker'} part.")
+        notes.append(
+            assumed(f"The mortar was taken to be the {'lighter' if is_light else 'darker'} part.")
+        )
     limit = (segmentation if points is None else learning).WORKING_PIXELS
     if kind == "photo" and joints.size > limit:
-        notes.append(f"Its joints were found at {limit / 1e6:g} megapixels, and scaled back up.")
+        notes.append(
+            read(f"Its joints were found at {limit / 1e6:g} megapixels, and scaled back up.")
+        )
     if height is None:
-        notes.append("No height was given, so it follows from the width, with square pixels.")
-    notes += tell(name, doubts)
+        notes.append(
+            assumed("No height was given, so it follows from the width, with square pixels.")
+        )
+    notes += InputWarning.tell(doubts, name)
     if findings := segmentation.doubts(joints):
         notes.append(
-            f"The result does not look like masonry: {'; '.join(findings)}. Look at it, and "
-            "correct it with marks, corners, kind, mortar or mortar_share."
+            doubt(
+                f"The result does not look like masonry: {'; '.join(findings)}. Look at it, and "
+                "correct it with marks, corners, kind, mortar or mortar_share."
+            )
         )
-        warnings.warn(notes[-1], MasonryWarning, stacklevel=2)
+        MasonryWarning.tell(notes[-1:])
     rows, columns = joints.shape
     x = np.linspace(0, width, columns + 1)
     y = np.linspace(0, height or width * rows / columns, rows + 1)
@@ -147,7 +155,7 @@ def read_wall(
 
 def _found(
     picture: Array, kind: str, is_guessed: bool, light: bool | None, share: float | None,
-    doubts: list[str],
+    doubts: list[Note],
 ) -> tuple[Array, str]:  # fmt: skip
     """The joints and the kind of picture. If a crack or the like hides them, it is painted over."""
 
@@ -169,21 +177,26 @@ def _found(
         second = joints_of(clean, clean_kind)
         if not segmentation.doubts(second) and segmentation.count_blocks(second) > 2 * blocks:
             doubts.append(
-                f"{stray:.1%} of it is far darker or lighter than the wall, like a crack or a "
-                "cable, and was read as what lies beside it. If those are the joints, give marks."
+                doubt(
+                    f"{stray:.1%} of it is far darker or lighter than the wall, like a crack or a "
+                    "cable, and was read as what lies beside it. If those are the joints, "
+                    "give marks."
+                )
             )
             return second, clean_kind
     return joints, kind
 
 
 def _learned(
-    picture: Array, marks: Marks, light: bool | None, share: float | None, doubts: list[str]
+    picture: Array, marks: Marks, light: bool | None, share: float | None, doubts: list[Note]
 ) -> Array:
     joints = learning.joints_of_marks(picture, marks, share)
     if light is not None:
-        doubts.append("The marks say which is the mortar, so its given tone was not used.")
+        doubts.append(
+            left_out("The marks say which is the mortar, so its given tone was not used.")
+        )
     doubts += [
-        f"{part:.0%} of the marks on {phase} were read as the other phase. Do they stray?"
+        doubt(f"{part:.0%} of the marks on {phase} were read as the other phase. Do they stray?")
         for phase, part in learning.missed(joints, marks).items()
         if part > MISSED
     ]
@@ -235,7 +248,7 @@ def _rectified(
 
 
 def _within(
-    marks: Marks, mapping: transform.ProjectiveTransform, shape: tuple[int, int], doubts: list[str]
+    marks: Marks, mapping: transform.ProjectiveTransform, shape: tuple[int, int], doubts: list[Note]
 ) -> Marks:
     """The marks that lie within the corners, in the pixels of the rectified picture."""
     kept = []
@@ -245,6 +258,6 @@ def _within(
         if not inside.any():
             raise ValueError(f"No mark on {phase} lies within the corners. Mark the wall itself.")
         if not inside.all():
-            doubts.append(f"Marks on {phase} that lie outside the corners were left out.")
+            doubts.append(left_out(f"Marks on {phase} that lie outside the corners were left out."))
         kept.append(moved[inside])
     return Marks(*kept)

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import pandas as pd
 
 from ... import checks
-from ..text import Source, tell
+from ...notes import doubt
+from ..text import InputWarning, Source
 from .sheets import Sheet, read_sheet
 
 HUMIDITY_SPELLINGS = ("φ", "rh", "humidity", "relative humidity", "rel humidity")
@@ -41,10 +42,12 @@ def read_humidity(
     table, notes = pd.DataFrame(points, columns=["x", "y", "phi"]), list(sheet.notes)
     if "%" in sheet.units["phi"] and 0 < table["phi"].max() <= 0.01:
         notes.append(
-            "phi is headed as per cent, but is nowhere above 1 %. If these are fractions, "
-            "give their unit as [0..1] in columns=."
+            doubt(
+                "phi is headed as per cent, but is nowhere above 1 %. If these are fractions, "
+                "give their unit as [0..1] in columns=."
+            )
         )
-    table.attrs["notes"] = list(tell(sheet.name, notes))
+    table.attrs["notes"] = list(InputWarning.tell(notes, sheet.name))
     return table
 
 

@@ -16,6 +16,7 @@ import openpyxl
 
 from ... import checks
 from ...checks import Array
+from ...notes import Note, left_out
 from ..text import MAX_BYTES, Source, decode, read_bytes
 from .numbers import decimal_mark, parse_number
 
@@ -55,7 +56,7 @@ class Sheet:
     units: dict[str, str]
     rows: dict[int, dict[str, object]]
     mark: str
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     titles: dict[str, str] = field(default_factory=dict)
 
     def error(self, row: int, column: str, problem: str) -> ValueError:
@@ -258,11 +259,12 @@ def _below(
     }
     notes = []
     if unused := [text for text, key in zip(texts, header, strict=True) if text and not key]:
-        notes.append(
-            f"the column(s) {_listed(unused, 40)} are left out. To use one, name it in columns=."
-        )
+        words = f"the column(s) {_listed(unused, 40)} are left out."
+        notes.append(left_out(f"{words} To use one, name it in columns=."))
     if comments:
-        notes.append(f"the row(s) {_listed(comments)} begin with # and are left out as comments.")
+        notes.append(
+            left_out(f"the row(s) {_listed(comments)} begin with # and are left out as comments.")
+        )
     return Sheet(
         name,
         {key: split_title(named.get(key, ""))[1] or units[index] for key, index in places.items()},

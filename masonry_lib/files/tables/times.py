@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...checks import Array
+from ...notes import Note, assumed, read
 from .sheets import Sheet, split_title, squeezed
 
 HOUR = pd.Timedelta(hours=1)
@@ -37,7 +38,7 @@ def typical_axis(year: Array, month: Array, day: Array, hour: Array) -> pd.Datet
     return pd.DatetimeIndex(pd.to_datetime(parts) + within_day)
 
 
-def into_one_year(times: pd.DatetimeIndex, notes: list[str]) -> pd.DatetimeIndex:
+def into_one_year(times: pd.DatetimeIndex, notes: list[Note]) -> pd.DatetimeIndex:
     """Undo jumps by whole years from one month to the next, as a typical year has them."""
     clock = times.tz_localize(None)
     day = (clock - pd.Timedelta(seconds=1)).normalize()
@@ -45,7 +46,7 @@ def into_one_year(times: pd.DatetimeIndex, notes: list[str]) -> pd.DatetimeIndex
     onward = (np.diff(day.month) == 1) & (np.abs(np.diff(day.day_of_year)) <= 3)
     if not jumps.any() or not onward[jumps].all():
         return times
-    notes.append("months from different years are laid into one year.")
+    notes.append(read("months from different years are laid into one year."))
     return typical_axis(day.year, day.month, day.day, (clock - day) / HOUR).tz_localize(times.tz)
 
 
@@ -60,7 +61,7 @@ def durations(times: pd.DatetimeIndex) -> Array:
 
 
 def stamped_axis(
-    sheet: Sheet, dayfirst: bool | None, notes: list[str] | None = None
+    sheet: Sheet, dayfirst: bool | None, notes: list[Note] | None = None
 ) -> pd.DatetimeIndex:
     """The times in a sheet's columns of dates and times. With UTC offsets, all get the first one's.
 
@@ -101,7 +102,9 @@ def stamped_axis(
         )
     times = complete[order]
     if notes is not None and len(complete) > 1:
-        notes.append(f"dates are read as {_ORDERS[order]}, so the first is {times[0]:%Y-%m-%d}.")
+        notes.append(
+            assumed(f"dates are read as {_ORDERS[order]}, so the first is {times[0]:%Y-%m-%d}.")
+        )
     if times.tz is None and (zone := _zone(labels)):
         summer = ~times.duplicated()  # of an hour that the clock repeats, the first
         times = times.tz_localize(zone, ambiguous=summer, nonexistent="shift_forward")

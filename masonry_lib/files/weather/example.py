@@ -1,12 +1,12 @@
 """A year of weather for those who bring none."""
 
-import warnings
 from pathlib import Path
 
 import pandas as pd
 import pvlib
 
-from ..text import InputWarning, tell
+from ...notes import assumed, untold
+from ..text import InputWarning
 from .reading import read_weather
 
 ANNUAL_RAIN = 1100.0  # mm
@@ -18,13 +18,14 @@ def example_weather(annual_rain: float | None = None) -> pd.DataFrame:
     That file lists far more rain than is credible. We keep its timing, and assume 1,100 mm.
     """
     annual_rain = ANNUAL_RAIN if annual_rain is None else annual_rain
-    with warnings.catch_warnings(action="ignore", category=InputWarning):
+    with untold():
         path = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
         weather = read_weather(path, annual_rain=annual_rain)
-    note = (
+    note = assumed(
         "This is an example year for Greensboro in North Carolina, not your site. Its rain is not "
         f"credible as filed, and is rescaled to an assumed {annual_rain:,.0f} mm."
     )
-    weather.attrs["notes"] = [*tell("The weather", [note]), *weather.attrs["notes"]]
+    InputWarning.tell([note], "The weather")
+    weather.attrs["notes"] = [note, *weather.attrs["notes"]]
     weather.attrs["example"] = True
     return weather

@@ -15,6 +15,7 @@ import pandas as pd
 
 from ...checks import ZERO_CELSIUS, Array
 from ...materials.water import saturation_pressure
+from ...notes import Note, assumed, doubt, left_out, read
 from ..tables.sheets import (
     HEADER_WITHIN,
     NoHeaderError,
@@ -27,7 +28,7 @@ from ..tables.sheets import (
     squeezed,
 )
 from ..tables.times import HOUR, durations, into_one_year, stamped_axis
-from ..text import MARKS, MAX_BYTES, Source, decode, read_bytes
+from ..text import MARKS, MAX_BYTES, Source, decode, named_stream, read_bytes
 from .conventions import (
     FACTS,
     FORMATS,
@@ -77,7 +78,9 @@ def read_records(
     form = next((form for form in FORMATS if re.search(form.landmark, top, re.I | re.M)), PLAIN)
     if not is_workbook(data):
         if form is PLAIN and not encoding and not _is_unicode(data):
-            notes.append("it is not UTF-8 and was read as Windows-1252; encoding= overrules that.")
+            notes.append(
+                assumed("it is not UTF-8 and was read as Windows-1252; encoding= overrules that.")
+            )
         data = _table_in(text, form, notes).encode()
     if not alone:
         named = {k: v for k, v in named.items() if squeezed(split_title(v)[0]) in squeezed(top)}
@@ -89,7 +92,9 @@ def read_records(
     times = _times(sheet, form, facts, dayfirst, notes)
     records, summed = _quantities(sheet, form, times, notes)
     if facts.get("rows", len(records)) != len(records):
-        notes.append(f"the header promises {facts['rows']:.0f} rows, but there are {len(records)}.")
+        notes.append(
+            doubt(f"the header promises {facts['rows']:.0f} rows, but there are {len(records)}.")
+        )
     if form.instant or "instant" in sheet.titles.get("ghi", sheet.titles.get("dhi", "")):
         facts["sun_offset"] = 0.0
     records.attrs = {
@@ -103,12 +108,6 @@ def read_records(
 
 def _is_unicode(data: bytes) -> bool:
     return data.startswith(tuple(MARKS)) or "\ufffd" not in data.decode(errors="replace")
-
-
-def _stream(name: str, data: bytes) -> io.BytesIO:
-    stream = io.BytesIO(data)
-    stream.name = name
-    return stream
 
 
 def _unzipped(name: str, data: bytes) -> tuple[bytes, dict[str, float]]:
@@ -130,10 +129,10 @@ def _unzipped(name: str, data: bytes) -> tuple[bytes, dict[str, float]]:
             for member in (member for member in members if "Metadaten_Geographie" in member):
                 words = {"latitude": ["Geogr.Breite"], "longitude": ["Geogr.Laenge"]}
                 history = read_sheet(
-                    _stream(member, archive.read(member)), words, list(words), "cp1252"
+                    named_stream(member, archive.read(member)), words, list(words), "cp1252"
                 )
                 site = {key: history.number(max(history.rows), key) for key in words}
-            return read_bytes(_stream(name, archive.read(chosen[0])))[1], site
+            return read_bytes(named_stream(name, archive.read(chosen[0])))[1], site
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError):
         raise ValueError(f"{name} is a damaged or locked zip or xlsx file.") from None
 
@@ -156,13 +155,13 @@ def _from_json(name: str, text: str) -> str:
         ) from None
 
 
-def _table_in(text: str, form: Format, notes: list[str]) -> str:
+def _table_in(text: str, form: Format, notes: list[Note]) -> str:
     """The longest of the file's tables, on the lines where it stood."""
     tables = list(re.finditer(form.table, text, re.I | re.M)) if form.table else []
     if not tables:
         return text
     if len(tables) > 1:
-        notes.append(f"only the longest of its {len(tables)} tables is used.")
+        notes.append(left_out(f"only the longest of its {len(tables)} tables is used."))
     longest = max(tables, key=lambda table: table[0].count("\n"))
     return "\n" * min(text.count("\n", 0, longest.start()), HEADER_WITHIN - 1) + longest[0]
 
@@ -174,7 +173,7 @@ def _sheet(name: str, data: bytes, form: Format, named: Mapping[str, str], alone
     }
 
     def having(*required: str) -> Sheet:
-        stream = _stream(name, data)
+        stream = named_stream(name, data)
         return read_sheet(stream, spellings, required, named=named, ranked=form is not PLAIN)
 
     choices = [("t", "phi"), ("t", "dew_point")]
@@ -218,7 +217,7 @@ def _facts(lines: list[str]) -> dict[str, float]:
 
 
 def _times(
-    sheet: Sheet, form: Format, facts: dict[str, float], dayfirst: bool | None, notes: list[str]
+    sheet: Sheet, form: Format, facts: dict[str, float], dayfirst: bool | None, notes: list[Note]
 ) -> pd.DatetimeIndex:
     """The end of each row's interval."""
     if not {"time", "date", "day"} & set(sheet.units):
@@ -227,7 +226,7 @@ def _times(
                 f"{sheet.name} has no column 'time'. "
                 'Name it with columns={"time": "its header"}.'
             )
-        notes.append("the rows have no times, and are taken to begin at New Year.")
+        notes.append(assumed("the rows have no times, and are taken to begin at New Year."))
         hours = np.arange(1, len(sheet.rows) + 1) * facts.get("step", 1)
         return (pd.Timestamp("2001") + pd.to_timedelta(hours, unit="h")).round("s")
     times = stamped_axis(sheet, dayfirst, notes)
@@ -236,19 +235,23 @@ def _times(
         first = str(sheet.rows[min(sheet.rows)].get("time"))
         if form.cet_before and re.fullmatch(r"\d{12}", first) and times[0].year < form.cet_before:
             times = times.where(times.year >= form.cet_before, times - HOUR)
-            notes.append(f"times before {form.cet_before} are taken as CET, and moved to UTC.")
+            notes.append(
+                assumed(f"times before {form.cet_before} are taken as CET, and moved to UTC.")
+            )
     if form.starts:
         times += HOUR
         facts["sun_offset"] = facts.get("sun_offset", 0) - 1
         notes.append(
-            "each row is stamped an hour later, with its hour's end, and the sun is placed "
-            f"{facts['sun_offset']:+g} h from that."
+            read(
+                "each row is stamped an hour later, with its hour's end, and the sun is placed "
+                f"{facts['sun_offset']:+g} h from that."
+            )
         )
     return into_one_year(times, notes)
 
 
 def _quantities(
-    sheet: Sheet, form: Format, times: pd.DatetimeIndex, notes: list[str]
+    sheet: Sheet, form: Format, times: pd.DatetimeIndex, notes: list[Note]
 ) -> tuple[pd.DataFrame, list[str]]:
     """Our columns in our units, and those of them that the file sums over each row's interval."""
     keys = [key for key in UNITS if key in sheet.units]
@@ -256,7 +259,9 @@ def _quantities(
         if {spare, *better} <= set(keys):
             keys.remove(spare)
             notes.append(
-                f"{sheet.titles[spare]!r} is left out in favour of {' and '.join(better)}."
+                left_out(
+                    f"{sheet.titles[spare]!r} is left out in favour of {' and '.join(better)}."
+                )
             )
     hours, columns, summed, used = durations(times), {}, [], []
     for key in keys:
@@ -279,7 +284,7 @@ def _quantities(
         ):
             used.append(f"{key} from {sheet.titles[key]!r} in {label}")
     if used:
-        notes.append(f"read {', '.join(used)}.")
+        notes.append(read(f"read {', '.join(used)}."))
 
     records = pd.DataFrame(columns, times)
     if "dew_point" in records:
@@ -287,7 +292,7 @@ def _quantities(
         records["phi"] = saturation_pressure(dew + ZERO_CELSIUS) / saturation_pressure(
             t + ZERO_CELSIUS
         )
-        notes.append("phi is computed from the dew point.")
+        notes.append(read("phi is computed from the dew point."))
     if "direct_horizontal" in records:
         direct = records["direct_horizontal"].where(lambda w: w.between(*PLAUSIBLE["ghi"]))
         if "ghi" not in records and "dhi" in records:
@@ -295,7 +300,9 @@ def _quantities(
         elif "dhi" not in records and "ghi" in records:
             records["dhi"] = (records["ghi"] - direct).clip(lower=0)
         else:
-            notes.append(f"{sheet.titles['direct_horizontal']!r} is of no use without ghi or dhi.")
+            notes.append(
+                left_out(f"{sheet.titles['direct_horizontal']!r} is of no use without ghi or dhi.")
+            )
         summed += SUN if "direct_horizontal" in summed else ()
     return records[[key for key in COLUMNS if key in records]], summed
 

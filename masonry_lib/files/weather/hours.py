@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from ...notes import Note, assumed, doubt, left_out, read
 from ..tables.times import HOUR
 from .conventions import PLAUSIBLE, RADIATION
 
 MAX_YEARS = 110
 
 
-def by_hour(records: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def by_hour(records: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
     """Average shorter records over each hour, and spread the sums of longer ones.
 
     Hours without a plausible value are NaN. ``attrs["sun_offset"]`` is the time in hours from a
@@ -30,18 +31,22 @@ def by_hour(records: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 
     sun_offset = facts.get("sun_offset", -0.5)
     if step > 1.5:
-        notes.append(f"the rows are {step:g} hours apart, and their rain is spread over these.")
+        notes.append(
+            assumed(f"the rows are {step:g} hours apart, and their rain is spread over these.")
+        )
         for key in {"rain", *facts.get("summed", ())} & set(weather):
             level = stamped[key].reindex(weather.index, method="bfill", limit=round(step) - 1)
             weather[key] = level / round(step) if key == "rain" else level
     elif step < 0.9:
         sun_offset = -0.5
-        notes.append(f"rows {60 * step:.3g} minutes apart are gathered into hours.")
+        notes.append(read(f"rows {60 * step:.3g} minutes apart are gathered into hours."))
         counts = records.groupby(ends).count().iloc[1:-1]
         if partial := ((counts > 0) & (counts < int(1 / step + 1e-6))).any(axis=1).sum():
-            notes.append(f"{partial} hours lack some of their values, and rest on the others.")
+            notes.append(
+                doubt(f"{partial} hours lack some of their values, and rest on the others.")
+            )
     elif (ends != records.index).any():
-        notes.append("the rows are not on the hour, and each goes to the next full one.")
+        notes.append(assumed("the rows are not on the hour, and each goes to the next full one."))
         # The sun must stay where it was, so each hour takes its share of the two rows in it.
         stood, stands = ((t - ends[0]) / HOUR for t in (records.index, weather.index))
         stood, sun_offset = stood + sun_offset + 0.5, -0.5
@@ -62,7 +67,7 @@ def _plausible(records: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({key: values.to_numpy() for key, values in columns.items()}, records.index)
 
 
-def _distinct(records: pd.DataFrame, name: str, notes: list[str]) -> pd.DataFrame:
+def _distinct(records: pd.DataFrame, name: str, notes: list[Note]) -> pd.DataFrame:
     """The records in order, one for each time."""
     records = records.sort_index(kind="stable")
     start, end = records.index[[0, -1]]
@@ -71,7 +76,7 @@ def _distinct(records: pd.DataFrame, name: str, notes: list[str]) -> pd.DataFram
             f"{name} runs from {start} to {end}; it needs an hour to {MAX_YEARS} years."
         )
     if (copies := records.reset_index().duplicated().to_numpy()).any():
-        notes.append(f"{copies.sum()} rows repeat another, and are left out.")
+        notes.append(left_out(f"{copies.sum()} rows repeat another, and are left out."))
         records = records[~copies]
     if (shared := records.index.duplicated()).any():
         first = f"{records.index[shared][0]:%Y-%m-%d %H:%M}"
@@ -81,13 +86,15 @@ def _distinct(records: pd.DataFrame, name: str, notes: list[str]) -> pd.DataFram
                 "values. Keep one station's rows, or name the column of hours or minutes."
             )
         notes.append(
-            f"{shared.sum()} rows, from {first}, have the time of another, and both are used. "
-            "If the clock follows summer time, name its zone, as in 'time [Europe/Prague]'."
+            doubt(
+                f"{shared.sum()} rows, from {first}, have the time of another, and both are used. "
+                "If the clock follows summer time, name its zone, as in 'time [Europe/Prague]'."
+            )
         )
     return records
 
 
-def without_leap_days(weather: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, list[str]]:
+def without_leap_days(weather: pd.DataFrame, notes: list[Note]) -> tuple[pd.DataFrame, list[str]]:
     """Close the gap of each 29 February without a record, and give the new stamps of the joins."""
     clock, absent = weather.index, weather["t"].isna().to_numpy()
     kept = np.ones(len(clock), dtype=bool)
@@ -100,7 +107,9 @@ def without_leap_days(weather: pd.DataFrame, notes: list[str]) -> tuple[pd.DataF
                 break
     if joins:
         notes.append(
-            f"29 February is absent in {len(joins)} year(s). The record runs on without it, so "
-            "later rows are stamped a day earlier each time."
+            assumed(
+                f"29 February is absent in {len(joins)} year(s). The record runs on without it, so "
+                "later rows are stamped a day earlier each time."
+            )
         )
     return weather[kept].set_axis(clock[: kept.sum()]), joins

@@ -9,9 +9,11 @@ import pandas as pd
 from pvlib import solarposition
 
 from ... import checks
+from ...notes import Note, assumed, doubt, left_out
+from ...walls.site import USUAL_WIND
 from ..tables.sheets import checked_names
 from ..tables.times import HOUR
-from ..text import Source, tell
+from ..text import InputWarning, Source
 from .conventions import PLAUSIBLE, SPELLINGS
 from .formats import read_records
 from .hours import by_hour, without_leap_days
@@ -22,7 +24,7 @@ CLOUDBURST = 200.0  # mm in an hour
 
 _WITHOUT = {
     "wind_direction": "The wind is assumed to blow straight at every face, which overstates rain.",
-    "wind_speed": "A steady, usual wind is assumed.",
+    "wind_speed": f"A steady {USUAL_WIND:g} m/s is assumed.",
     "longwave": "A clear sky is assumed.",
 }
 _WITHOUT_SUN = "A wall's sun is computed from the rest of ghi, dni and dhi, if that suffices."
@@ -75,9 +77,11 @@ def read_weather(
         if file.index.tz is None and zone is not None:
             file.index = file.index.tz_localize(timezone(timedelta(hours=zone)))
         elif utc_offset is not None and file.index[0].utcoffset() / HOUR != utc_offset:
-            said.append(f"the times are in {file.index.tz}, so utc_offset is not applied to them.")
+            said.append(
+                left_out(f"the times are in {file.index.tz}, so utc_offset is not applied to them.")
+            )
         hourly.append(by_hour(file, said))
-        notes += [f"{file.attrs['name']}: {note}" for note in said] if len(files) > 1 else said
+        notes += [note.about(file.attrs["name"]) for note in said] if len(files) > 1 else said
 
     weather = _between(_merged(hourly, name, notes), start, end, name)
     weather, skipped = without_leap_days(weather, notes)
@@ -94,7 +98,11 @@ def read_weather(
         weather.insert(2, "rain", 0.0)
     rain, lumped = _mend_rain(weather, annual_rain, notes), _is_lumped(weather["rain"], notes)
     if not had_direction and rain != "missing":
-        notes.append(f"there is no wind_direction. {_WITHOUT['wind_direction']}")
+        notes.append(
+            assumed(
+                f"there is no wind_direction. {_WITHOUT['wind_direction']}", topic="wind_direction"
+            )
+        )
     notes += _doubts(weather, site)
     weather.attrs = {
         "name": name,
@@ -104,14 +112,14 @@ def read_weather(
         "rain_lumped": lumped,
         "filled": {key: count for key, count in filled.items() if key in weather},
         "leap_days_skipped": skipped,
-        "notes": list(tell(name if len(files) == 1 else "the weather", notes)),
+        "notes": list(InputWarning.tell(notes, name if len(files) == 1 else "the weather")),
     }
     return weather
 
 
 def _site(
     files: list[pd.DataFrame], given: Mapping[str, float | None]
-) -> tuple[dict[str, float], list[str]]:
+) -> tuple[dict[str, float], list[Note]]:
     """What the user says of the site, or else the first file that says anything."""
     site, notes = {}, []
     for key, most in (("latitude", 90), ("longitude", 180), ("utc_offset", 14)):
@@ -119,11 +127,11 @@ def _site(
         if values := stated if given[key] is None else [given[key]]:
             site[key] = checks.number(key, values[0], low=-most, high=most)
             if key != "utc_offset" and np.ptp(np.array(values)) > 0.1:
-                notes.append(f"the files differ in {key}, and the first one's is used.")
+                notes.append(doubt(f"the files differ in {key}, and the first one's is used."))
     return site, notes
 
 
-def _merged(tables: list[pd.DataFrame], name: str, notes: list[str]) -> pd.DataFrame:
+def _merged(tables: list[pd.DataFrame], name: str, notes: list[Note]) -> pd.DataFrame:
     """Several quantities or periods as one record, over the hours that have t and phi."""
     if len(tables) == 1:
         return tables[0]
@@ -135,12 +143,16 @@ def _merged(tables: list[pd.DataFrame], name: str, notes: list[str]) -> pd.DataF
         raise ValueError(f"{name}: their time zones do not differ by whole hours.")
     weather = reduce(pd.DataFrame.combine_first, tables).asfreq("h")
     if twice := sum(table.count().sum() for table in tables) - weather.count().sum():
-        notes.append(f"{twice} values are in more than one file, and the first one's are used.")
+        notes.append(
+            left_out(f"{twice} values are in more than one file, and the first one's are used.")
+        )
     air = weather.reindex(columns=["t", "phi"]).dropna().index
     if len(air) < 2:
         raise ValueError(f"{name}: no hours have both t and phi. Add the file that has them.")
     if outside := len(weather) - len(weather[air[0] : air[-1]]):
-        notes.append(f"{outside} hours before or after the record of t and phi are left out.")
+        notes.append(
+            left_out(f"{outside} hours before or after the record of t and phi are left out.")
+        )
     return weather[air[0] : air[-1]]
 
 
@@ -159,7 +171,7 @@ def _between(weather: pd.DataFrame, start: str | None, end: str | None, name: st
     return kept
 
 
-def _fill(weather: pd.DataFrame, column: str, name: str) -> list[str]:
+def _fill(weather: pd.DataFrame, column: str, name: str) -> list[Note]:
     """Interpolate short gaps. Long ones get the mean day, but are refused in t and phi."""
     values = weather[column]
     missing = values.isna()
@@ -177,69 +189,93 @@ def _fill(weather: pd.DataFrame, column: str, name: str) -> list[str]:
         del weather[column]
         hours = "all" if missing.all() else "most"
         instead = _WITHOUT.get(column, _WITHOUT_SUN)
-        return [f"{column} is missing in {hours} hours and is left out. {instead}"]
+        return [
+            left_out(
+                f"{column} is missing in {hours} hours and is left out. {instead}", topic=column
+            )
+        ]
     if column == "wind_direction":
         weather[column] = values.ffill().bfill()
-        return [f"{column}: {missing.sum()} missing hours were filled from the hour before."]
+        return [
+            assumed(f"{column}: {missing.sum()} missing hours were filled from the hour before.")
+        ]
     mean_day = values.groupby(values.index.hour).transform("mean").fillna(values.mean())
     weather[column] = values.interpolate(limit_direction="both").where(~long, mean_day)
     how = {"by interpolation": (missing & ~long).sum(), "from the mean day": long.sum()}
     return [
-        f"{column}: {count} missing hours were filled {way}." for way, count in how.items() if count
+        assumed(f"{column}: {count} missing hours were filled {way}.")
+        for way, count in how.items()
+        if count
     ]
 
 
-def _mend_rain(weather: pd.DataFrame, annual_rain: float | None, notes: list[str]) -> str:
+def _mend_rain(weather: pd.DataFrame, annual_rain: float | None, notes: list[Note]) -> str:
     """Leave no hour without a credible depth, and say where the rain comes from."""
     rain, years = weather["rain"], len(weather) / 8760
     if rain.isna().any() and rain.sum():
-        notes.append(f"rain is missing in {rain.isna().sum()} hours, which are taken as dry.")
+        notes.append(
+            assumed(f"rain is missing in {rain.isna().sum()} hours, which are taken as dry.")
+        )
     filed = rain.sum()
     if bursts := (rain > CLOUDBURST).sum():
         notes.append(
-            f"rain of over {CLOUDBURST:g} mm in {bursts} single hours is not credible; "
-            "they are taken as dry."
+            left_out(
+                f"rain of over {CLOUDBURST:g} mm in {bursts} single hours is not credible; "
+                "they are taken as dry."
+            )
         )
     rain = rain.where(rain <= CLOUDBURST, 0.0)
     if annual_rain is not None:
         wanted = checks.number("annual_rain", annual_rain, "mm", low=0, high=30_000) * years
         if wanted and not rain.sum():
             raise ValueError("annual_rain rescales the file's rain, but the file has none.")
-        notes.append(f"rain is rescaled from the file's {filed:.0f} mm to {wanted:.0f} mm.")
+        notes.append(
+            assumed(f"rain is rescaled from the file's {filed:.0f} mm to {wanted:.0f} mm.")
+        )
         rain *= wanted / (rain.sum() or 1)
     elif rain.sum() > MOST_RAIN * max(years, 0.3):
         notes.append(
-            f"rain adds up to {filed:.0f} mm, which is not credible, so it is left out. "
-            "Give annual_rain to rescale or to keep it."
+            left_out(
+                f"rain adds up to {filed:.0f} mm, which is not credible, so it is left out. "
+                "Give annual_rain to rescale or to keep it."
+            )
         )
         rain *= 0
     elif not rain.sum():
-        notes.append("the file has no rain, so a wall will stay drier than it really does.")
+        notes.append(
+            doubt(
+                "the file has no rain, so a wall will stay drier than it really does.", topic="rain"
+            )
+        )
     weather["rain"] = rain
     return "missing" if not rain.sum() else "recorded" if annual_rain is None else "rescaled"
 
 
-def _is_lumped(rain: pd.Series, notes: list[str]) -> bool:
+def _is_lumped(rain: pd.Series, notes: list[Note]) -> bool:
     """Whether the rain keeps to a few hours of the day, as totals read off a gauge do."""
     counts = rain.index[rain > 0].hour.value_counts()
     wet = counts.sum()
     if wet < 30 or (counts.iloc[0] < wet / 5 and counts.iloc[:4].sum() < 0.7 * wet):
         return False
     notes.append(
-        f"{rain.sum():.0f} mm of rain fall in only {wet} hours, {counts.iloc[0]} of them at "
-        f"{counts.index[0]:02}:00. These look like totals of several hours. They are kept as they "
-        "are, so more runs off a wall, and less soaks in, than really does."
+        doubt(
+            f"{rain.sum():.0f} mm of rain fall in only {wet} hours, {counts.iloc[0]} of them at "
+            f"{counts.index[0]:02}:00. These look like totals of several hours. They are kept "
+            "as they are, so more runs off a wall, and less soaks in, than really does."
+        )
     )
     return True
 
 
-def _doubts(weather: pd.DataFrame, site: Mapping[str, float]) -> list[str]:
+def _doubts(weather: pd.DataFrame, site: Mapping[str, float]) -> list[Note]:
     """What is possible in any one hour, but not in the whole record."""
     notes = []
     if "wind_direction" in weather and not (weather["wind_direction"] % 360).any():
-        notes.append("the wind is always from the north, which may stand for no record of it.")
+        notes.append(
+            doubt("the wind is always from the north, which may stand for no record of it.")
+        )
     if "wind_speed" in weather and not weather["wind_speed"].any():
-        notes.append("wind_speed is always 0, so no rain reaches a wall.")
+        notes.append(doubt("wind_speed is always 0, so no rain reaches a wall."))
     if "ghi" in weather and weather.index.tz and {"latitude", "longitude"} <= set(site):
         ghi = weather["ghi"].iloc[:8760]
         moments = ghi.index + site["sun_offset"] * HOUR
@@ -248,7 +284,7 @@ def _doubts(weather: pd.DataFrame, site: Mapping[str, float]) -> list[str]:
         late = ghi.to_numpy() @ (sun["solar_time"].to_numpy() - 12) / (ghi.sum() or 1)
         remedy = "Check latitude, longitude (east is positive) and utc_offset."
         if dark > 0.005:
-            notes.append(f"{100 * dark:.1f} % of the sunshine falls at night. {remedy}")
+            notes.append(doubt(f"{100 * dark:.1f} % of the sunshine falls at night. {remedy}"))
         elif abs(late) > 0.5 and len(ghi) > 30 * 24:
-            notes.append(f"the sunshine is centred {late:+.1f} h from solar noon. {remedy}")
+            notes.append(doubt(f"the sunshine is centred {late:+.1f} h from solar noon. {remedy}"))
     return notes

@@ -9,6 +9,7 @@ import pandas as pd
 from pvlib import iotools
 
 from ...checks import Array
+from ...notes import Note, assumed
 from ..tables.sheets import HEADER_WITHIN, squeezed
 from ..tables.times import typical_axis
 from .conventions import PLAUSIBLE
@@ -70,8 +71,10 @@ def read_year(name: str, text: str) -> pd.DataFrame | None:
         records.index = records.index.tz_localize("UTC")
         facts |= {"sun_offset": float(offset[1].replace(",", ".")), "utc_offset": 0}
         notes.append(
-            "the times are taken as UTC, as PVGIS writes them, and the sun is placed "
-            f"{facts['sun_offset']:+g} h from each."
+            assumed(
+                "the times are taken as UTC, as PVGIS writes them, and the sun is placed "
+                f"{facts['sun_offset']:+g} h from each."
+            )
         )
     records.attrs = facts | {"name": name, "format": form, "notes": notes}
     return records
@@ -170,7 +173,7 @@ def _within_hours(stamps: Array) -> tuple[Array, int]:
     return stamps[:, 3] - 1 + place / an_hour, an_hour
 
 
-def _spread_rain(records: pd.DataFrame, an_hour: int) -> list[str]:
+def _spread_rain(records: pd.DataFrame, an_hour: int) -> list[Note]:
     """Share each depth among the hours of its period. Periods of 0 and 99 mean one record."""
     if "period" not in records:
         return []
@@ -188,6 +191,8 @@ def _spread_rain(records: pd.DataFrame, an_hour: int) -> list[str]:
     if not (wet := np.count_nonzero(depth[totals])):
         return []
     return [
-        f"{wet} depths of rain are totals of several hours. Each is spread over its period, "
-        "on top of any other rain that is recorded in it."
+        assumed(
+            f"{wet} depths of rain are totals of several hours. Each is spread over its period, "
+            "on top of any other rain that is recorded in it."
+        )
     ]

@@ -11,6 +11,7 @@ from ...checks import ZERO_CELSIUS, Array
 from ...materials import air, water
 from ...materials.laws import evaluate
 from ...materials.material import Material
+from ...notes import Note, assumed
 from ..pores.media import Materials, Medium, Seams
 from ..pores.problem import PorousProblem
 from ..pores.tables import Tables, tabled_media
@@ -125,7 +126,7 @@ class LewisSchrefler(PorousProblem):
             )
         return np.array([t, phi, p_g - air.ATMOSPHERE])
 
-    def assumptions(self) -> list[str]:
+    def assumptions(self) -> list[Note]:
         """What is assumed for the materials that lack a constant."""
         notes = []
         for material, _ in self.media[: len(self.media) - self._seams]:
@@ -135,11 +136,13 @@ class LewisSchrefler(PorousProblem):
                     k = intrinsic_permeability(phase)
                     lacking.append(f"an intrinsic_permeability of {k:g} m²")
                 if lacking:
-                    notes.append(f"For {phase.name} we assume {' and '.join(lacking)}.")
+                    notes.append(assumed(f"For {phase.name} we assume {' and '.join(lacking)}."))
             if len(material.parts) > 1:
                 notes.append(
-                    f"For {material.name} we assume the mean of its phases' permeabilities to "
-                    "air, which is the upper bound."
+                    assumed(
+                        f"For {material.name} we assume the mean of its phases' permeabilities to "
+                        "air, which is the upper bound."
+                    )
                 )
         return list(dict.fromkeys(notes))
 

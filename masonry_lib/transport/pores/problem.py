@@ -8,6 +8,7 @@ from skfem import Basis
 
 from ...checks import Array
 from ...materials.effective import EffectiveMaterial
+from ...notes import Note
 from ..solver import model
 from ..solver.boundary import Boundary, boundary_for, draining_slots
 from ..solver.network import Network
@@ -79,7 +80,7 @@ class PorousProblem(Problem):
         """The model's fields, given those of t and φ."""
         return two._replace(unit=self.unknowns(*two.unit))
 
-    def assumptions(self) -> list[str]:
+    def assumptions(self) -> list[Note]:
         """What the model had to assume of the materials."""
         return []
 

@@ -5,6 +5,7 @@ from skfem import Basis
 
 from ...checks import Array
 from ...materials.material import Material
+from ...notes import Note, doubt
 from ..solver.problem import History
 from .problem import PorousProblem
 from .tables import CONDENSATE
@@ -15,7 +16,7 @@ NOTICEABLE = 1.0  # kg/m³ beyond the pores; less is the tolerance's
 
 def water_in_the_pores(
     problem: PorousProblem, basis: Basis, run: History
-) -> tuple[Array, Array, Array, list[str]]:
+) -> tuple[Array, Array, Array, list[Note]]:
     """w, the condensate and the film as `Simulation` has them, and a note if the pores overflow."""
     net, volume = problem.net, problem.at_nodes(np.ones(1))
     w, condensate = run.amounts[1] / volume, np.zeros(run.u[1].shape)
@@ -37,7 +38,7 @@ def water_in_the_pores(
         return w, condensate, film, []
     where = ", ".join(f"{x:.4g}" for x in basis.doflocs[:, wet[np.argmax(most - room)]])
     unit = ("kg/m²", "kg/m", "kg")[basis.mesh.dim() - 1]
-    note = (
+    note = doubt(
         f"The water at x = {where} m exceeds the pores. Up to "
         f"{max(film.max(), (most * volume[wet]).max()):.3g} {unit} lie above saturation, and are "
         "reported as a film. In a real wall it would run down, which is not modelled."
@@ -50,7 +51,7 @@ def draws_no_liquid(material: Material) -> bool:
     return bool(material.w(1.0)) and not material.liquid_conductivity(WET).any()
 
 
-def absorption_notes(problem: PorousProblem) -> list[str]:
+def absorption_notes(problem: PorousProblem) -> list[Note]:
     """A note for each porous material that a wetted wall cannot draw water into."""
     net, boundary = problem.net, problem.system.boundary
     wetted = np.flatnonzero(problem.system.schedule.has_wetted)
@@ -68,7 +69,7 @@ def absorption_notes(problem: PorousProblem) -> list[str]:
             elif index in at_a_face and draws_no_liquid(phase):
                 lack = f"{phase.name} has neither a diffusivity nor a permeability"
             if lack:
-                notes[lack] = (
+                notes[lack] = doubt(
                     f"{lack}, so it takes up no rain or other liquid water in this run. "
                     "The real wall may be far wetter."
                 )

@@ -1,0 +1,87 @@
+"""What was read, assumed, left out or doubted, and how a user is told of it.
+
+Whoever makes a note tells it, as a warning, and keeps it in the result's ``notes``. Whoever only
+passes it on keeps it too, and does not tell it again.
+"""
+
+import inspect
+import warnings
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
+from typing import Self
+
+from . import checks
+
+KINDS = ("read", "assumed", "left out", "doubt")  # from the lightest to the gravest
+
+
+class Note(str):
+    """A sentence with a ``kind``: "read", "assumed", "left out" or "doubt".
+
+    Code that must find a note goes by its ``topic``, such as "rain", and never by its words.
+    Notes with the same topic say the same thing.
+    """
+
+    kind: str
+    topic: str
+
+    def __new__(cls, text: str, kind: str = "read", topic: str = "") -> Self:
+        note = super().__new__(cls, text)
+        note.kind, note.topic = checks.choice("kind", kind, KINDS), topic
+        return note
+
+    def __deepcopy__(self, _: object) -> Self:
+        return self  # pandas copies a table's notes at every step
+
+    def about(self, subject: str) -> "Note":
+        """The same note, with the name of its file or material in front."""
+        return Note(f"{subject}: {self}", self.kind, self.topic)
+
+
+def read(text: str) -> Note:
+    """What was used, and how it was understood."""
+    return Note(text, "read")
+
+
+def assumed(text: str, topic: str = "") -> Note:
+    """What stands in for something that was not given."""
+    return Note(text, "assumed", topic)
+
+
+def left_out(text: str, topic: str = "") -> Note:
+    """What was given but not used, or is not modelled or not judged."""
+    return Note(text, "left out", topic)
+
+
+def doubt(text: str, topic: str = "") -> Note:
+    """Why the input or the result may be wrong."""
+    return Note(text, "doubt", topic)
+
+
+def each_once(notes: Iterable[str]) -> tuple[Note, ...]:
+    """Without any that repeats the words or the topic of an earlier one. Plain text is "read"."""
+    first: dict[str, Note] = {}
+    for text in notes:
+        note = text if isinstance(text, Note) else read(text)
+        first.setdefault(note.topic or note, note)
+    return tuple(first.values())
+
+
+class NoteWarning(UserWarning):
+    """A note as it is told. The note itself is ``args[0]``."""
+
+    @classmethod
+    def tell(cls, notes: Iterable[Note], about: str = "") -> tuple[Note, ...]:
+        """Warn of each note at the user's own line, and return them for the result."""
+        told = tuple(notes)
+        level, frame = 1, inspect.currentframe()
+        while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
+            level, frame = level + 1, frame.f_back
+        for note in told:
+            warnings.warn(cls(note.about(about) if about else note), stacklevel=level)
+        return told
+
+
+def untold() -> AbstractContextManager[object]:
+    """Within this, notes are only kept."""
+    return warnings.catch_warnings(action="ignore", category=NoteWarning)
