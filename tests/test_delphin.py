@@ -191,3 +191,18 @@ def test_the_insulated_wall_holds_the_water_that_openham_finds(shared):
     assert run.water[1:] == pytest.approx(openham["water"].to_numpy(), rel=0.01)
     assert run.phi[1:, behind] == pytest.approx(openham.iloc[:, 2].to_numpy(), abs=0.01)
     assert run.t[1:, behind] == pytest.approx(openham.iloc[:, 3].to_numpy(), abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("line", "kind"),
+    [
+        ("CATEGORY = BUILDING_BOARDS INSULATION", "insulation"),
+        ("CATEGORY = NATURAL_STONES", "stone"),
+        ("CATEGORY = MISC", "unknown"),
+        ("CATEGORY = MISC\nFLAGS = AIR", "air"),
+    ],
+)
+def test_the_category_gives_the_kind(line, kind):
+    text = CONSTANTS.replace("FLAGS = AIR_TIGHT", line)
+    (material,) = ml.read_materials(io.BytesIO(text.encode())).values()
+    assert material.kind == kind

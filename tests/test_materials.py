@@ -1,13 +1,14 @@
 """The laws of water and of the materials."""
 
 import math
+import pickle
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import masonry_lib as ml
-from masonry_lib.materials import water
+from masonry_lib.materials import catalogue, water
 
 
 def test_water_at_25_degrees():
@@ -83,3 +84,31 @@ def test_the_catalogue_holds_the_layers_of_a_wall(shared):
     for name, material in layers.items():
         assert ml.CATALOGUE[name].source
         assert replace(ml.CATALOGUE[name], source="") == replace(material, source="")
+
+
+@pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
+def test_the_catalogue_is_a_table_that_a_user_could_have_written():
+    table = ml.read_materials(catalogue.TABLE)
+    assert list(table) == list(ml.CATALOGUE)[2:]
+    for name, material in table.items():
+        assert (material, material.kind) == (ml.CATALOGUE[name], ml.CATALOGUE[name].kind)
+    kinds = {name: material.kind for name, material in ml.CATALOGUE.items()}
+    assert "unknown" not in kinds.values()
+    assert (kinds["old oak"], kinds["perlite board"]) == ("timber", "insulation")
+
+
+def test_a_table_may_name_kinds_and_still_opens_with_other_words_there(tmp_path):
+    rows = ["name,Kind,density,c,lambda,b,mu,w_f,w_80,A"]
+    kinds = {"a": "Timber", "b": "", "c": "hand-made"}
+    rows += [f"{name},{kind},500,850,0.7,8,12,200,8,0.1" for name, kind in kinds.items()]
+    (tmp_path / "mine.csv").write_text("\n".join(rows))
+    with pytest.warns(ml.NoteWarning, match="'hand-made', not one of brick.* left out for c"):
+        read = ml.read_materials(tmp_path / "mine.csv")
+    assert [material.kind for material in read.values()] == ["timber", "unknown", "unknown"]
+    with pytest.raises(ValueError, match="Did you mean 'insulation'"):
+        replace(read["a"], kind="insulaton")
+
+
+def test_a_scaled_material_can_be_sent_to_another_process():
+    sent = pickle.loads(pickle.dumps(ml.SANDSTONE.scaled(conductivity=2, absorption=3)))
+    assert sent.chi(0.9) == pytest.approx(2 * ml.SANDSTONE.chi(0.9))

@@ -10,9 +10,8 @@ from numpy.typing import ArrayLike
 
 from ..checks import Array
 from ..homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE, u_value
-from ..materials.effective import EffectiveMaterial
+from ..materials.effective import AnyMaterial, EffectiveMaterial
 from ..transport.interfaces import Contact, Foil
-from ..transport.pores.media import AnyMaterial
 from ..walls.room import standard_saturation_pressure
 from ..walls.run import WallRun, dry_resistance
 from ..walls.stack import Layers, stack

@@ -40,6 +40,7 @@ class EffectiveMaterial(Summary):
     redistribution: "EffectiveMaterial | None" = None
     doubts: tuple[Note, ...] = ()
 
+    kind = "masonry"
     air_permeability = staticmethod(water.air_permeability)
 
     @property
@@ -207,6 +208,9 @@ class EffectiveMaterial(Summary):
             "t": f"{self.t.size} values from {self.t[0]:g} to {self.t[-1]:g} °C",
             "φ": f"{self.phi.size} values from {self.phi[0]:g} to {self.phi[-1]:g}",
         }
+
+
+AnyMaterial = Material | EffectiveMaterial
 
 
 def pressure_slopes(t: ArrayLike, phi: ArrayLike) -> tuple[Array, Array]:

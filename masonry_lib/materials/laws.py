@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -92,4 +93,8 @@ def times(law: Law, factor: float) -> Law:
     """A law whose values are so many times as large."""
     if not callable(law):
         return factor * law
-    return law if factor == 1 else lambda at: factor * evaluate(law, at)
+    return law if factor == 1 else partial(_scaled, law, factor)  # a lambda cannot be pickled
+
+
+def _scaled(law: Law, factor: float, at: ArrayLike) -> Array:
+    return factor * evaluate(law, at)

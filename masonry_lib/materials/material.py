@@ -1,7 +1,7 @@
 """A porous material."""
 
 import math
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
@@ -18,6 +18,12 @@ from .laws import Law, Table, evaluate, times
 DRIEST = 1e-12  # stands for φ = 0 in laws that take its logarithm
 GRAIN_DENSITY = 2650.0  # kg/m³, of quartz: what we assume for the solid between the pores
 
+# Plaster includes render, and a board is one that does not insulate. Masonry is homogenized.
+KINDS = (
+    "brick", "stone", "concrete", "masonry", "mortar", "plaster", "board", "insulation", "timber",
+    "air", "other", "unknown",
+)  # fmt: skip
+
 Name = TypeVar("Name", bound=Hashable)
 
 
@@ -25,6 +31,9 @@ Name = TypeVar("Name", bound=Hashable)
 class Material(Summary):
     """Each law is a number, a `Table` or any function; none needs a derivative.
 
+    kind
+        One of `KINDS`, such as "brick", "plaster", "insulation" or "timber". A `Wall` takes a
+        layer's role from it. Comparisons ignore it.
     density, heat_capacity
         Of the dry material, in kg/m³ and J/(kg K).
     isotherm
@@ -53,6 +62,7 @@ class Material(Summary):
     """
 
     name: str = "material"
+    kind: str = field(default="unknown", compare=False)
     density: float
     heat_capacity: float
     isotherm: Law
@@ -70,6 +80,7 @@ class Material(Summary):
     notes: tuple[Note, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
+        checks.choice(f"kind of {self.name}", self.kind, KINDS)
         checks.positive(f"density of {self.name}", self.density, "kg/m³")
         checks.positive(f"heat_capacity of {self.name}", self.heat_capacity, "J/(kg K)")
         if not callable(self.isotherm) and not np.array_equal(self.isotherm, 0):
@@ -118,12 +129,15 @@ class Material(Summary):
     ) -> "Material":
         """The material with its A, χ and μ times these factors. Liquid transport goes as A²."""
         liquid = checks.positive("absorption", absorption) ** 2
-        factors = dict.fromkeys(("diffusivity", "permeability", "redistribution"), liquid)
-        factors["conductivity"] = checks.positive("conductivity", conductivity)
-        factors["mu"] = checks.positive("mu", mu)
-        laws = {name: getattr(self, name) for name in factors}
-        changed = {k: times(law, factors[k]) for k, law in laws.items() if law is not None}
-        return replace(self, **changed)  # type: ignore[arg-type]
+        drying = self.redistribution
+        return replace(
+            self,
+            conductivity=times(self.conductivity, checks.positive("conductivity", conductivity)),
+            mu=times(self.mu, checks.positive("mu", mu)),
+            diffusivity=times(self.diffusivity, liquid),
+            permeability=times(self.permeability, liquid),
+            redistribution=None if drying is None else times(drying, liquid),
+        )
 
     @property
     def pore_water(self) -> float:
@@ -190,6 +204,7 @@ class Material(Summary):
     def _rows(self) -> dict[str, str]:
         k = self.intrinsic_permeability
         optional = {
+            "kind": "" if self.kind == "unknown" else self.kind,
             "porosity": "" if self.porosity is None else f"{self.porosity:.3g}",
             "intrinsic permeability": "" if k is None else f"{k:.3g} m²",
             "source": self.source,
@@ -204,12 +219,12 @@ class Material(Summary):
         } | {key: text for key, text in optional.items() if text}
 
 
-def notes_on(materials: Iterable[Material], kinds: Collection[str]) -> list[Note]:
-    """Their notes of some kinds. One that several share is given once, with all their names."""
+def notes_on(materials: Iterable[Material]) -> list[Note]:
+    """All their notes but what was merely read. One that several share names them all."""
     sharing: dict[Note, dict[str, None]] = {}
     for material in materials:
         for note in each_once(material.notes):
-            if note.kind in kinds:
+            if note.kind != "read":
                 sharing.setdefault(note, {})[material.name] = None
     return [
         Note(f"{note.removesuffix('.')} for {', '.join(names)}.", note.kind)

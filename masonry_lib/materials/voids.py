@@ -33,6 +33,7 @@ def void_material(depth: float, width: float = math.inf) -> Material:
     """Such a void holds no water, and passes vapour as still air does."""
     return Material(
         name="air",
+        kind="air",
         density=1.25,
         heat_capacity=1005,
         isotherm=0,

@@ -23,6 +23,7 @@ def porous(
     isotherm: VanGenuchten,
     vapour: tuple[float, float],
     permeability: Law,
+    kind: str = "other",
 ) -> Material:
     """The benchmarks' common form, with χ = χ₀ + χ₁ w and, for ``vapour`` = (μ, c),
 
@@ -36,6 +37,7 @@ def porous(
 
     return Material(
         name=name,
+        kind=kind,
         density=density,
         heat_capacity=heat_capacity,
         isotherm=isotherm,
@@ -64,6 +66,7 @@ EN15026 = replace(EN15026, air_permeability=26.1e-6 / (461.9 * 293.15))
 
 HAMSTAD2 = Material(
     name="HAMSTAD 2",
+    kind="other",
     density=525,
     heat_capacity=800,
     isotherm=lambda phi: 116 / (1 - np.log(phi) / 0.118) ** 0.869,
@@ -80,16 +83,18 @@ HAMSTAD5 = {
         "brick", 1600, 1000, (0.682, 0),
         VanGenuchten(373.5, (0.47 / _HEAD, 0.2 / _HEAD), (1.5, 3.8), (0.46, 0.54)), (7.5, 0.2),
         exp_polynomial((-36.484, 461.325, -5240, 2.907e4, -7.41e4, 6.997e4), unit=1000),
+        kind="brick",
     ),
     "mortar": porous(
         "mortar", 230, 920, (0.6, 0.56e-3),
         VanGenuchten(700, (0.5 / _HEAD, 0.004 / _HEAD), (1.5, 3.8), (0.2, 0.8)), (50, 0.2),
-        exp_polynomial((-40.425, 83.319, -175.961, 123.863), unit=1000),
+        exp_polynomial((-40.425, 83.319, -175.961, 123.863), unit=1000), kind="mortar",
     ),
     "insulation": porous(
         "insulation", 212, 1000, (0.06, 0.56e-3),
         VanGenuchten(871, (0.006 / _HEAD, 0.012 / _HEAD), (2.5, 2.4), (0.41, 0.59)), (5.6, 0.2),
         exp_polynomial((-46.245, 294.506, -1439, 3249, -3370, 1305), unit=1000),
+        kind="insulation",
     ),
 }  # fmt: skip
 

@@ -14,10 +14,10 @@ from ..cells.meshing import SIDES, Meshing, grid_mesh
 from ..cells.through import smallest_part, through
 from ..checks import Array
 from ..homogenization.phases import cell_materials
+from ..materials.effective import AnyMaterial
 from ..materials.material import Material
 from ..transport.interfaces import Contact, Foil, Interface
 from ..transport.meshes import graded_lines, layered_mesh
-from ..transport.pores.media import AnyMaterial
 
 MESHING = {2: Meshing(block=8, joint=3, grading=2), 3: Meshing(block=5, joint=2, grading=2)}
 

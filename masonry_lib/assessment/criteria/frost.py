@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...checks import ZERO_CELSIUS, Array
 from ...materials import water
-from ...transport.pores.media import AnyMaterial
+from ...materials.effective import AnyMaterial
 
 LEAST_ICE = 1.0  # kg/m³ that we count as ice
 FILLED, DAMP = 0.3, 0.95  # below this share of the pores, or this φ, WTA 6-5 sees no harm in frost

@@ -48,6 +48,15 @@ _RANGES = _ISOTHERMS | {
     "mew(RH)": (_SHARE, (1e-3, 1e12)),
     "lambda(Theta_l)": (_SHARE, (1e-3, 500)),
 }
+_CATEGORIES = {
+    "INSULATION": "insulation",  # first, as a file may name several
+    "BRICK": "brick",
+    "NATURAL_STONES": "stone",
+    "CONCRETE": "concrete",
+    "PLASTER": "plaster",
+    "TIMBER": "timber",
+    "BUILDING_BOARDS": "board",
+}
 _STILL_AIR = float(water.air_permeability(20 + ZERO_CELSIUS))
 _ROUNDING = 0.01  # the share by which a file's rounded water contents may contradict each other
 
@@ -129,6 +138,7 @@ def read_m6(name: str, text: str) -> Material:
         file.notes.append(left_out(f"Left out: {', '.join(unused)}."))
     return Material(
         name=about.get("NAME") or Path(name).stem,
+        kind=_kind(file),
         density=density,
         heat_capacity=heat_capacity,
         isotherm=isotherm,
@@ -142,6 +152,12 @@ def read_m6(name: str, text: str) -> Material:
         unknown=unknown,
         notes=(read(f"Used: {', '.join(file.used)}."), *file.notes),
     )
+
+
+def _kind(file: _File) -> str:
+    named = file.contents.identification.get("CATEGORY", "").upper().replace(",", " ").split()
+    kinds = [kind for category, kind in _CATEGORIES.items() if category in named]
+    return "air" if "AIR" in file.flags else kinds[0] if kinds else "unknown"
 
 
 def _refuse_foils(file: _File) -> None:

@@ -96,6 +96,7 @@ def write_hygrothermal_tables(
 
     return Material(
         name=f"{material.name}, as tables",
+        kind=material.kind,
         density=material.density,
         heat_capacity=material.heat_capacity,
         isotherm=isotherm,

@@ -10,9 +10,9 @@ from ... import checks
 from ...checks import Array
 from ...materials.catalogue import NO_ABSORPTION, assumed_supplement
 from ...materials.laws import KunzelConductivity, KunzelDiffusivity, Law, Table, evaluate
-from ...materials.material import Material
+from ...materials.material import KINDS, Material
 from ...notes import Note, assumed, left_out
-from ..tables.sheets import Sheet
+from ..tables.sheets import EMPTY, Sheet
 
 INFINITE = {"inf", "infinity", "infinite", "∞"}
 
@@ -91,6 +91,16 @@ def row_constants(sheet: Sheet, row: int, required: Iterable[str]) -> dict[str, 
         if values[name] is None:
             raise sheet.error(row, name, "the value is missing")
     return {name: value for name, value in values.items() if value is not None}
+
+
+def material_kind(cell: object, notes: list[Note]) -> str:
+    """The kind that a table's cell names. Users' tables may have such a column with other words."""
+    word = str(cell).casefold()
+    if word in KINDS:
+        return word
+    if word not in EMPTY:
+        notes.append(left_out(f"The kind {cell!r}, not one of {', '.join(KINDS)}, is left out."))
+    return "unknown"
 
 
 def curve(points: Array, values: Array, *, log: bool = False) -> Law:

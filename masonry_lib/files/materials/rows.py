@@ -8,15 +8,15 @@ from dataclasses import replace
 from ...materials import water
 from ...materials.catalogue import measured_material
 from ...materials.material import Material, notes_on
-from ...notes import assumed, doubt, left_out, read
+from ...notes import Note, assumed, doubt, left_out, read
 from ..tables.sheets import Sheet, read_sheet
 from ..text import Source
-from .parts import CONSTANTS, Reading, row_constants
+from .parts import CONSTANTS, Reading, material_kind, row_constants
 
 MAX_MATERIALS = 10_000
 _MEASURED = ("density", "heat_capacity", "conductivity", "mu", "w_80")
 _SPELLINGS = {key: kind.spellings for key, kind in CONSTANTS.items()}
-_SPELLINGS |= {"name": ("material",), "source": ()}
+_SPELLINGS |= {"name": ("material",), "source": (), "kind": ()}
 _TOTAL = re.compile(r"((grand |sub-?)?totals?|sum|summe|gesamt|ergebnis|celkem|součet|σ|∑):?")
 _MEAN = re.compile(r"(mean|average|median|mittelwert|průměr|min|max|minimum|maximum):?")
 
@@ -27,7 +27,7 @@ def read_rows(source: Source, named: Mapping[str, str] | None, encoding: str | N
     if len(sheet.rows) > MAX_MATERIALS:
         raise ValueError(f"{sheet.name} has more than the limit of {MAX_MATERIALS:,} materials.")
     materials: dict[str, Material] = {}
-    to_tell = list(sheet.notes)
+    to_tell, own = list(sheet.notes), []
     sums = dict.fromkeys(("density", "heat_capacity", "conductivity"), 0.0)
     for row, cells in sheet.rows.items():
         name = str(cells["name"])
@@ -43,12 +43,13 @@ def read_rows(source: Source, named: Mapping[str, str] | None, encoding: str | N
             to_tell.append(
                 doubt(f"Row {row}, {name!r}, looks like a summary, but is read as a material.")
             )
-        materials[name] = _material(sheet, row, name)
+        own.append(material := _material(sheet, row, name))
+        used = read(f"Used: {sheet.name}, row {row}.")
+        materials[name] = replace(material, notes=(used, *sheet.notes, *material.notes))
         sums = {column: total + sheet.number(row, column) for column, total in sums.items()}
     if not materials:
         raise ValueError(f"{sheet.name} has only totals, and no material.")
-    to_tell += notes_on(materials.values(), kinds=["assumed"])
-    return Reading(materials, to_tell)
+    return Reading(materials, to_tell + notes_on(own))
 
 
 def _adds_up(sheet: Sheet, row: int, sums: Mapping[str, float]) -> bool:
@@ -60,7 +61,7 @@ def _adds_up(sheet: Sheet, row: int, sums: Mapping[str, float]) -> bool:
 
 def _material(sheet: Sheet, row: int, name: str) -> Material:
     given = row_constants(sheet, row, _MEASURED)
-    notes = [read(f"Used: {sheet.name}, row {row}."), *sheet.notes]
+    notes: list[Note] = []
     porosity, w_80 = given.get("porosity"), given["w_80"]
     w_f = given.get("w_f")
     if w_f is None:
@@ -84,8 +85,10 @@ def _material(sheet: Sheet, row: int, name: str) -> Material:
         given.get("absorption"),
         source=str(sheet.rows[row].get("source", "")),
     )
+    kind = material_kind(sheet.rows[row].get("kind", ""), notes)
     material = replace(
         material,
+        kind=kind,
         intrinsic_permeability=given.get("intrinsic_permeability"),
         notes=(*notes, *material.notes),
     )

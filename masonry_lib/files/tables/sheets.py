@@ -255,7 +255,7 @@ def _below(
         cell
         for row in found.values()
         for column, cell in row.items()
-        if isinstance(cell, str) and column not in ("name", "source", "time", "date")
+        if isinstance(cell, str) and column not in ("name", "kind", "source", "time", "date")
     }
     notes = []
     if unused := [text for text, key in zip(texts, header, strict=True) if text and not key]:

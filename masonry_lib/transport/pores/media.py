@@ -8,12 +8,11 @@ from skfem import Basis
 
 from ...cells.cell import Phase
 from ...checks import Array
-from ...materials.effective import EffectiveMaterial
+from ...materials.effective import AnyMaterial, EffectiveMaterial
 from ...materials.material import Material
 from ..meshes import regions
 from ..solver.network import Network, Region, Seam, build_network
 
-AnyMaterial = Material | EffectiveMaterial
 Materials = AnyMaterial | Mapping[Phase, AnyMaterial]
 Seams = Sequence[tuple[Material, Array]]
 

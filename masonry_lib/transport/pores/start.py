@@ -8,10 +8,11 @@ from skfem import Basis
 
 from ... import checks
 from ...checks import Array
+from ...materials.effective import AnyMaterial
 from ..meshes import regions
 from ..solver.elements import volume_shares
 from ..surfaces import absolute_pressure
-from .media import AnyMaterial, Materials
+from .media import Materials
 
 Nodal = ArrayLike | Callable[[Array], ArrayLike]
 Start = Nodal | Mapping[str, Nodal]
