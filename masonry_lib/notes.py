@@ -68,7 +68,9 @@ def each_once(notes: Iterable[str]) -> tuple[Note, ...]:
 
 
 class NoteWarning(UserWarning):
-    """A note as it is told. The note itself is ``args[0]``."""
+    """A ``note`` as it is told."""
+
+    note: Note
 
     @classmethod
     def tell(cls, notes: Iterable[Note], about: str = "") -> tuple[Note, ...]:
@@ -78,7 +80,9 @@ class NoteWarning(UserWarning):
         while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
             level, frame = level + 1, frame.f_back
         for note in told:
-            warnings.warn(cls(note.about(about) if about else note), stacklevel=level)
+            warning = cls(f"{about}: {note}" if about else str(note))
+            warning.note = note
+            warnings.warn(warning, stacklevel=level)
         return told
 
 
