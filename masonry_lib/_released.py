@@ -71,7 +71,7 @@ MOVED = {
     "transport.surplus": ["transport.pores.surplus"],
     "transport.system": ["transport.solver.system"],
     "transport.tables": ["transport.pores.tables"],
-    "transport.three_fields": ["transport.models.three_fields"],
+    "transport.three_fields": ["transport.models.lewis_schrefler"],
     "transport.tuples": ["transport.solver.tuples"],
     "walls.climate": ["walls.site"],
     "walls.layers": ["walls.stack"],

@@ -96,7 +96,8 @@ def _stop_on_signals() -> None:
 
 
 def _compile() -> None:
-    from ..transport.simulation import MODELS, compile_solver  # slow to import
+    from ..transport.models import MODELS  # slow to import
+    from ..transport.simulation import compile_solver
 
     for model in MODELS:
         compile_solver(model)

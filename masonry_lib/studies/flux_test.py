@@ -60,13 +60,13 @@ class FluxTest(Summary):
     def remarks(self) -> list[Note]:
         """Where the run left the model's ground, in words."""
         remarks, condensate = [], self.simulation.condensate[-1].max()
-        if self.t.min() < 0:
+        if self.t.min() < 0 and "ice" in self.simulation.omits:
             remarks.append(
                 left_out(
                     f"The cold face is at {self.t.min():.1f} °C, below 0 °C: ice is not modelled."
                 )
             )
-        if self.t.max() > 100 and not self.simulation.gas:
+        if self.t.max() > 100 and "boiling" in self.simulation.omits:
             remarks.append(
                 left_out(f"The hot face is at {self.t.max():.0f} °C: boiling is not modelled.")
             )

@@ -1,1 +1,1 @@
-"""Problems on a whole wall: Künzel's equations, surfaces and time stepping."""
+"""Heat and water on any mesh: `simulate`, its surfaces and interfaces, and its results."""

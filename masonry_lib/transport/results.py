@@ -10,8 +10,6 @@ from ..checks import Array
 from ..notes import Note
 from ..summary import Summary
 
-USE_THREE_FIELDS = 'Run it with model="lewis-schrefler".'
-
 
 class ConvergenceError(RuntimeError):
     """No step, however short, could be solved."""
@@ -52,16 +50,6 @@ class SurfaceFlowsWithAir(SurfaceFlows):
     total_air: Array
 
 
-def surface_flows(now: Array, total: Array) -> SurfaceFlows:
-    """The flows, from arrays ``[field or run-off, output]``."""
-    shared = (*now[[0, 1, -1]], *total[[0, 1, -1]])
-    if len(now) == 3:
-        return SurfaceFlows(*shared)
-    flows = SurfaceFlowsWithAir(*shared)
-    flows.air, flows.total_air = now[2], total[2]
-    return flows
-
-
 class Gas(NamedTuple):
     """What only three fields give: see `Simulation`."""
 
@@ -88,7 +76,8 @@ class Simulation(Summary):
     node's volume.
     ``water_error`` is (water gained − net inflow) / water held, at the end.
     With three fields, ``w`` and ``water`` include the pores' vapour, some grams in a cubic metre.
-    ``notes`` repeats what the run has warned of.
+    ``notes`` repeats what the run has warned of, and ``omits`` is what its model lacks,
+    such as "ice".
     """
 
     basis: Basis
@@ -106,6 +95,8 @@ class Simulation(Summary):
     sources: dict[str, SurfaceFlows] = field(default_factory=dict)
     notes: tuple[Note, ...] = ()
     gas: Gas | None = None
+    unknowns: int = 0
+    omits: tuple[str, ...] = ()
 
     @property
     def gas_pressure(self) -> Array:
@@ -125,18 +116,20 @@ class Simulation(Summary):
     @property
     def _gas(self) -> Gas:
         if self.gas is None:
-            raise AttributeError(f"Künzel's model has no air and no enthalpy. {USE_THREE_FIELDS}")
+            raise AttributeError(
+                'This run has no air and no enthalpy. Use model="lewis-schrefler".'
+            )
         return self.gas
 
     @property
     def x(self) -> Array:
         """The nodes' coordinates as ``[axis, node]``, in m."""
-        return self.basis.doflocs  # type: ignore[no-any-return]
+        return np.asarray(self.basis.doflocs)
 
     def _rows(self) -> dict[str, str]:
         rows = {
             "hours": f"{self.hours[-1]:g}",
-            "unknowns": str((3 if self.gas else 2) * self.t.shape[1]),
+            "unknowns": str(self.unknowns),
             "steps": f"{self.effort.steps}, and {self.effort.rejections} rejected",
             "t at the end": f"{self.t[-1].min():z.2f} to {self.t[-1].max():z.2f} °C",
             "φ at the end": f"{self.phi[-1].min():.4f} to {self.phi[-1].max():.4f}",

@@ -9,29 +9,22 @@ from scipy import sparse
 from skfem import Basis, Mesh
 
 from .. import checks
-from ..checks import Array
-from ..materials.air import ATMOSPHERE
 from ..materials.paper import SANDSTONE
 from ..notes import NoteWarning
 from ..progress import progress_bar
 from .interfaces import Interfaces, cut
 from .meshes import line_mesh
-from .models.kunzel import Kunzel
-from .models.three_fields import LewisSchrefler
+from .models import MODELS as MODELS
+from .models import model_for
 from .pores.media import Materials
-from .pores.problem import PorousProblem
-from .pores.start import Start, start_state
-from .pores.surplus import absorption_notes, water_in_the_pores
-from .pores.tables import CONDENSATE
-from .results import USE_THREE_FIELDS, Gas, Probes, Simulation, surface_flows
+from .pores.start import Start, start_state, surplus_at_start
+from .results import Simulation
 from .solver.elements import element_of_order, nodal_basis
 from .solver.stops import MAX_OUTPUT_VALUES as MAX_OUTPUT_VALUES
 from .solver.stops import output_times, stops_for
 from .surfaces import Source, Surface
 
 MAX_HOURS = 1000 * 8766.0
-MODELS = ("kunzel", "lewis-schrefler")
-AIR_VALUES = ("pressure", "water_pressure", "air")
 
 
 def simulate(
@@ -98,74 +91,29 @@ def simulate(
         raise ValueError('surfaces must be a dict such as {"left": Held(t=20, phi=0.5)}.')
     if not isinstance(sources := {} if sources is None else sources, Mapping):
         raise ValueError('sources must be a dict such as {"screed": Source(heat=100)}.')
+    given = {"gravity": gravity, "gas_pressure": gas_pressure}
+    options = {name: value for name, value in given.items() if value is not None}
+    chosen = model_for(model, options, surfaces)
+
     element = element_of_order(mesh, order)
     mesh, origin, seams = cut(mesh, interfaces) if interfaces else (mesh, np.zeros(0), [])
     basis = nodal_basis(mesh, element)
     outputs = output_times(times, hours, basis.N)
     probe = _probe_matrix(basis, probes)
-    initial = start_state(basis, materials, t, phi, origin, gas_pressure)
-    setup = basis, materials, surfaces, tolerance, t_scale
-    problem: PorousProblem
-    if checks.choice("model", model, MODELS) == "kunzel":
-        _refuse_air(surfaces, gravity=gravity, gas_pressure=gas_pressure)
-        problem = Kunzel(*setup, sources=sources, seams=seams)
-    else:
-        problem = three = LewisSchrefler(*setup, sources=sources, seams=seams, gravity=gravity)
-        initial = three.with_gas(initial)
-    initial[1] += _surplus(condensate, initial[1])
+    t_and_phi = start_state(basis, materials, t, phi, origin)
+    problem = chosen(
+        basis, materials, surfaces, tolerance, t_scale, sources=sources, seams=seams, **options
+    )
+    initial = problem.start(t_and_phi, origin)
+    initial[1] += surplus_at_start(condensate, initial[1])
     stops = stops_for(outputs, max_step, surfaces, sources)
 
     traced = np.unique(probe.indices)
     with progress_bar(round(hours), "h", progress) as bar:
         run = problem.run(initial, stops, traced, lambda s: bar.update(int(s / 3600) - bar.n))
-
-    held = run.amounts[1].sum(axis=1)
-    held[0] = run.initial[1]
-    gas = None
-    if len(run.u) > 2:
-        errors = problem.balance_error(run, 2), problem.balance_error(run, 0)
-        gas = Gas(np.add(run.u[2], ATMOSPHERE, out=run.u[2]), *errors)
-    w, condensate, film, notes = water_in_the_pores(problem, basis, run)
-    notes += absorption_notes(problem) + problem.assumptions()
-    flows = [surface_flows(now, total) for now, total in zip(run.flows, run.totals, strict=True)]
-    trace_t, trace_phi, *_ = np.hsplit(run.trace[:, 1:], problem.count)
-    weights = probe[:, traced].T
-    return Simulation(
-        basis=basis,
-        hours=np.append(0, outputs),
-        t=run.u[0],
-        phi=np.clip(run.u[1], 0, 1, out=run.u[1]),
-        w=w,
-        condensate=condensate,
-        water=held,
-        water_error=problem.balance_error(run, 1),
-        surfaces=dict(zip(surfaces, flows, strict=False)),
-        probes=Probes(run.trace[:, 0] / 3600, trace_t @ weights, trace_phi.clip(0, 1) @ weights),
-        effort=run.effort,
-        film=film,
-        sources=dict(zip(sources, flows[len(surfaces) :], strict=True)),
-        notes=NoteWarning.tell(notes),
-        gas=gas,
-    )
-
-
-def _refuse_air(surfaces: Mapping[str, Surface], **arguments: object) -> None:
-    asked = [name for name, value in arguments.items() if value is not None]
-    for boundary, surface in surfaces.items():
-        given = dict(surface.given()) if isinstance(surface, Surface) else {}
-        asked += [f"{name} at {boundary!r}" for name in AIR_VALUES if name in given]
-    if asked:
-        raise ValueError(
-            f"Künzel's model has no pressures, air flow or gravity, so it cannot take {asked[0]}. "
-            f"{USE_THREE_FIELDS}"
-        )
-
-
-def _surplus(condensate: ArrayLike, phi: Array) -> Array:
-    given = checks.finite_array("condensate", condensate)
-    if given.shape not in [(), phi.shape] or (given < 0).any() or (given * (phi < 1)).any():
-        raise ValueError("condensate must be 0 or more for each node, and 0 where phi is below 1.")
-    return given / CONDENSATE
+    simulation = problem.result(run, np.append(0, outputs), probe[:, traced])
+    NoteWarning.tell(simulation.notes)
+    return simulation
 
 
 def compile_solver(model: str = "kunzel") -> None:

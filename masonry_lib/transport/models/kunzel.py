@@ -14,10 +14,16 @@ from ...checks import ZERO_CELSIUS
 from ...materials import water
 from ..pores.edges import drop, mean
 from ..pores.problem import PorousProblem
-from ..pores.tables import COLDEST, HOTTEST, Tables, advance_moisture, look_up
+from ..pores.tables import (
+    COLDEST,
+    HOTTEST,
+    RUNOFF,
+    Tables,
+    advance_moisture,
+    look_up,
+    nudge_moisture,
+)
 from ..surfaces import Conditions
-
-RUNOFF = 1.0  # kg/(m² s) for a unit of surplus
 
 
 class Laws(NamedTuple):
@@ -107,9 +113,7 @@ def held(laws: Laws, outside: Conditions, u: Unknowns, entry: int) -> Unknowns:
 
 
 def nudge(u: Unknowns, unit: Unknowns) -> Unknowns:
-    """Away from saturation, where the laws have a corner, and less the steeper they are."""
-    size = 1e-7 * max(abs(1 - u.phi), 1e-3)
-    return Unknowns(t=1e-5, phi=size if u.phi > 1 else -size)
+    return Unknowns(t=1e-5, phi=nudge_moisture(u.phi))
 
 
 def advance(laws: Laws, u: Unknowns, change: Unknowns) -> Unknowns:
@@ -122,4 +126,6 @@ def advance(laws: Laws, u: Unknowns, change: Unknowns) -> Unknowns:
 class Kunzel(PorousProblem):
     """The balances on a mesh."""
 
+    title = "Künzel's model"
+    omits = ("ice", "boiling")
     laws, unknowns, point = Laws, Unknowns, Point

@@ -4,25 +4,44 @@ from collections.abc import Mapping
 from typing import ClassVar
 
 import numpy as np
+from scipy import sparse
 from skfem import Basis
 
 from ...checks import Array
 from ...materials.effective import EffectiveMaterial
 from ...notes import Note
+from ..results import Probes, Simulation, SurfaceFlows
 from ..solver import model
 from ..solver.boundary import Boundary, boundary_for, draining_slots
 from ..solver.network import Network
-from ..solver.problem import Problem
+from ..solver.problem import History, Problem
 from ..surfaces import Source, Surface
 from .media import Materials, Seams, fill
+from .start import Start
+from .surplus import absorption_notes, water_in_the_pores
 from .tables import COLDEST, HOTTEST, Tables, tables_for
 
 LEAST_WATER = 0.5  # kg/m³: errors in a material that holds less are weighed against this
 
 
 class PorousProblem(Problem):
-    """A step may err by ``tolerance`` × ``t_scale`` in t, and by that share of the water."""
+    """The base of a model whose first two fields are t and φ. A subclass says of itself:
 
+    title, takes, omits
+        Its name in a sentence; the options of `simulate` and the values of a surface that not
+        every model takes; and what it does not model, such as "ice".
+    laws, unknowns, point
+        Its named tuples, in the module that has the functions of `solver.model`.
+    held_by
+        For each field, the values by which a surface can hold it.
+
+    One with further fields also overrides `_laws`, `_fields`, `start`, `result` and `flows`.
+    A step may err by ``tolerance`` × ``t_scale`` in t, and by that share of the water.
+    """
+
+    title: ClassVar[str]
+    takes: ClassVar[frozenset[str]] = frozenset()
+    omits: ClassVar[tuple[str, ...]]
     laws: ClassVar[type]
     unknowns: ClassVar[type]
     point: ClassVar[type]
@@ -38,8 +57,11 @@ class PorousProblem(Problem):
         *,
         sources: Mapping[str, Source] | None = None,
         seams: Seams = (),
+        **options: Start,
     ) -> None:
         sources = sources or {}
+        self.basis, self.materials, self.seams, self.options = basis, materials, seams, options
+        self.surfaces, self.sources = surfaces, sources
         self.media, net = fill(basis, materials, seams)
         boundary = boundary_for(basis, net, surfaces, sources, self.held_by)
         self.drains = draining_slots(net, boundary, surfaces)
@@ -79,6 +101,42 @@ class PorousProblem(Problem):
     def _fields(self, two: model.Fields, tables: Tables, net: Network) -> model.Fields:
         """The model's fields, given those of t and φ."""
         return two._replace(unit=self.unknowns(*two.unit))
+
+    def start(self, t_and_phi: Array, origin: Array) -> Array:
+        """All unknowns at the start, as ``[field, node]``. For ``origin``, see `start_field`."""
+        return t_and_phi
+
+    def result(self, run: History, hours: Array, probes: sparse.csr_array) -> Simulation:
+        """The run as users see it. ``probes`` weighs the nodes that it has traced."""
+        water = run.amounts[1].sum(axis=1)
+        water[0] = run.initial[1]
+        w, condensate, film, notes = water_in_the_pores(
+            self, self.media, self.drains, self.basis, run
+        )
+        flows = list(map(self.flows, run.flows, run.totals))
+        t, phi, *_ = np.hsplit(run.trace[:, 1:], self.count)
+        return Simulation(
+            basis=self.basis,
+            hours=hours,
+            t=run.u[0],
+            phi=np.clip(run.u[1], 0, 1, out=run.u[1]),
+            w=w,
+            condensate=condensate,
+            water=water,
+            water_error=self.balance_error(run, 1),
+            surfaces=dict(zip(self.surfaces, flows, strict=False)),
+            probes=Probes(run.trace[:, 0] / 3600, t @ probes.T, phi.clip(0, 1) @ probes.T),
+            effort=run.effort,
+            film=film,
+            sources=dict(zip(self.sources, flows[len(self.surfaces) :], strict=True)),
+            notes=(*notes, *absorption_notes(self, self.media), *self.assumptions()),
+            unknowns=self.count * self.net.nodes,
+            omits=self.omits,
+        )
+
+    def flows(self, now: Array, total: Array) -> SurfaceFlows:
+        """What passes one surface, from arrays ``[field or run-off, output]``."""
+        return SurfaceFlows(*now[[0, 1, -1]], *total[[0, 1, -1]])
 
     def assumptions(self) -> list[Note]:
         """What the model had to assume of the materials."""

@@ -1,6 +1,7 @@
 """The state from which a run starts."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,46 +12,55 @@ from ...checks import Array
 from ...materials.effective import AnyMaterial
 from ..meshes import regions
 from ..solver.elements import volume_shares
-from ..surfaces import absolute_pressure
 from .media import Materials
+from .tables import CONDENSATE
 
 Nodal = ArrayLike | Callable[[Array], ArrayLike]
 Start = Nodal | Mapping[str, Nodal]
 Content = Callable[[AnyMaterial, Array], Array]
 
 
-def start_state(
+def start_state(basis: Basis, materials: Materials, t: Start, phi: Start, origin: Array) -> Array:
+    """t and φ as ``[field, node]``."""
+    field = partial(start_field, basis, materials, origin)
+    return np.array(
+        [
+            field("t", t, checks.celsius, lambda m, t: m.density * m.heat_capacity * t),
+            field("phi", phi, checks.humidity, lambda m, phi: m.w(phi) + 1e-7 * phi),
+        ]
+    )
+
+
+def start_field(
     basis: Basis,
     materials: Materials,
-    t: Start,
-    phi: Start,
     origin: Array,
-    gas_pressure: Start | None = None,
+    name: str,
+    start: Start,
+    check: Callable[[str, object], float],
+    content: Content = lambda _, value: value,
 ) -> Array:
-    """t, φ and any gas pressure as ``[field, node]``.
+    """One field at the nodes. ``origin`` has each node's index in the user's own arrays.
 
-    ``origin`` has each node's index in the user's own arrays.
     Where subdomains with different starts meet, a node gets the value at which it holds just the
-    heat, or the water, that they bring to it.
+    ``content``, such as the heat or the water, that they bring to it.
     """
+    if not isinstance(start, Mapping):
+        return _nodal(name, start, basis, origin, check)
+    corners = np.empty(basis.element_dofs.shape)
+    parts: list[tuple[Nodal, Array]] = regions(basis.mesh, name, start)
+    for value, elements in parts:
+        nodal = _nodal(name, value, basis, origin, check)
+        corners[:, elements] = nodal[basis.element_dofs[:, elements]]
+    return _mixed(basis, materials, corners, content)
 
-    def field(name: str, start: Start, check: Callable[[str, object], float], by: Content) -> Array:
-        if not isinstance(start, Mapping):
-            return _nodal(name, start, basis, origin, check)
-        corners = np.empty(basis.element_dofs.shape)
-        parts: list[tuple[Nodal, Array]] = regions(basis.mesh, name, start)
-        for value, elements in parts:
-            nodal = _nodal(name, value, basis, origin, check)
-            corners[:, elements] = nodal[basis.element_dofs[:, elements]]
-        return _mixed(basis, materials, corners, by)
 
-    rows = [
-        field("t", t, checks.celsius, lambda m, t: m.density * m.heat_capacity * t),
-        field("phi", phi, checks.humidity, lambda m, phi: m.w(phi) + 1e-7 * phi),
-    ]
-    if gas_pressure is not None:
-        rows.append(field("gas_pressure", gas_pressure, absolute_pressure, lambda _, p: p))
-    return np.array(rows)
+def surplus_at_start(condensate: ArrayLike, phi: Array) -> Array:
+    """What water above saturation, in kg/m³, adds to the moisture unknown."""
+    given = checks.finite_array("condensate", condensate)
+    if given.shape not in [(), phi.shape] or (given < 0).any() or (given * (phi < 1)).any():
+        raise ValueError("condensate must be 0 or more for each node, and 0 where phi is below 1.")
+    return given / CONDENSATE
 
 
 def _nodal(

@@ -6,8 +6,8 @@ from skfem import Basis
 from ...checks import Array
 from ...materials.material import Material
 from ...notes import Note, doubt
-from ..solver.problem import History
-from .problem import PorousProblem
+from ..solver.problem import History, Problem
+from .media import Medium
 from .tables import CONDENSATE
 
 WET = (0.999, 1.0)  # a coarse sand conducts only at the second
@@ -15,18 +15,18 @@ NOTICEABLE = 1.0  # kg/m³ beyond the pores; less is the tolerance's
 
 
 def water_in_the_pores(
-    problem: PorousProblem, basis: Basis, run: History
+    problem: Problem, media: list[Medium], drains: Array, basis: Basis, run: History
 ) -> tuple[Array, Array, Array, list[Note]]:
     """w, the condensate and the film as `Simulation` has them, and a note if the pores overflow."""
     net, volume = problem.net, problem.at_nodes(np.ones(1))
     w, condensate = run.amounts[1] / volume, np.zeros(run.u[1].shape)
-    wet = np.setdiff1d(np.flatnonzero(run.peak[1] > 1), net.node[problem.drains])
+    wet = np.setdiff1d(np.flatnonzero(run.peak[1] > 1), net.node[drains])
     if not wet.size:
         return w, condensate, np.zeros(len(w)), []
 
     spare = [
         sum(share * (phase.pore_water - phase.w(1.0)) for share, phase in material.parts)
-        for material, _ in problem.media
+        for material, _ in media
     ]
     room = (problem.at_nodes(np.array(spare)[net.region]) / volume)[wet]
     surplus = CONDENSATE * np.maximum(run.u[1][:, wet] - 1, 0)
@@ -51,7 +51,7 @@ def draws_no_liquid(material: Material) -> bool:
     return bool(material.w(1.0)) and not material.liquid_conductivity(WET).any()
 
 
-def absorption_notes(problem: PorousProblem) -> list[Note]:
+def absorption_notes(problem: Problem, media: list[Medium]) -> list[Note]:
     """A note for each porous material that a wetted wall cannot draw water into."""
     net, boundary = problem.net, problem.system.boundary
     wetted = np.flatnonzero(problem.system.schedule.has_wetted)
@@ -61,7 +61,7 @@ def absorption_notes(problem: PorousProblem) -> list[Note]:
         np.isin(net.node, net.node[boundary.slot[np.isin(boundary.surface, wetted)]])
     ]
     notes = {}
-    for index, (material, _) in enumerate(problem.media):
+    for index, (material, _) in enumerate(media):
         for _, phase in material.parts:
             lack = ""
             if "absorption" in phase.unknown:

@@ -23,6 +23,7 @@ from .media import Medium
 
 COLDEST, HOTTEST = -160, 310  # °C: the span of the temperature table
 CONDENSATE = 1e4  # kg/m³ for a unit of the unknown beyond 1
+RUNOFF = 1.0  # kg/(m² s) for the same, at a surface that drains
 LEAST_CAPACITY = 1e-7  # kg/m³: the slope given to a level isotherm, so that φ stays defined
 
 # Even steps, then steps in proportion to the distance from saturation, where laws are steepest.
@@ -196,6 +197,13 @@ def look_up_in(
     """A model's further laws, from ``rows`` that are laid out as those of `Moist`."""
     piece, share = _locate(tables, min(moisture, tables.wettest[slot]))
     return _between(like, rows, tables.table[int(wetted), slot] * tables.grid.size + piece, share)
+
+
+@compiled
+def nudge_moisture(moisture: float) -> float:
+    """Away from saturation, where the laws have a corner, and less the steeper they are."""
+    size = 1e-7 * max(abs(1 - moisture), 1e-3)
+    return size if moisture > 1 else -size
 
 
 @compiled
