@@ -16,7 +16,7 @@ dependencies:
   - meshio>=5.3.5
   - nbconvert>=7.18
   - nbformat>=5.10
-  - numba>=0.61
+  - numba>=0.61,<0.69
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2.2

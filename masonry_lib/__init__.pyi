@@ -65,3 +65,5 @@ from .transport.surfaces import Source as Source
 from .walls.meshed_wall import meshed_wall as meshed_wall
 from .walls.room import room_climate as room_climate
 from .walls.run import wall_in_weather as wall_in_weather
+
+IMPORTED_AT: float

@@ -23,6 +23,16 @@ if "edit" in sys.argv:
 from masonry_lib.transport.solver.compiling import machine_code
 from masonry_lib.transport.surfaces import Conditions
 
+from numba.core import caching
+from masonry_lib.transport.solver import compiling
+
+if "renamed" in sys.argv:  # as a later Numba might
+    compiling._without_the_compiler = lambda: __import__("numba.core.no_longer_there")
+if "forgetful" in sys.argv:
+    caching.Cache.load_overload = lambda *_: None
+if "full" in sys.argv:
+    caching.Cache.save_overload = lambda *_: pathlib.Path(__file__, "no room").touch()
+
 def entry(x):
     return x * water.DENSITY
 
@@ -76,6 +86,20 @@ def test_a_damaged_cache_is_written_anew(start, tmp_path):
     assert outcome(start()) == (2000, True, False)
 
 
+def test_the_cache_serves_without_numbas_private_names(start):
+    outcome(start())
+    assert outcome(start("renamed")) == (2000, True, False)
+
+
+def test_a_cache_that_fails_is_told_of(start):
+    out, err = start("full").communicate()
+    assert out.split() == ["2000.0", "0"] and "could not be kept" in err
+    assert "only once" in start().communicate()[1]
+    out, err = start("forgetful").communicate()
+    assert out.split() == ["2000.0", "0"] and "could not be loaded" in err
+    assert "only once" not in err
+
+
 def test_without_a_place_for_the_cache_it_still_runs(start, tmp_path):
     assert outcome(start(cache=tmp_path / "site/program.py/cache")) == (2000, False, True)
 
@@ -100,3 +124,40 @@ def test_an_error_in_a_users_function_arrives_as_it_is():
     air = ml.Air(lambda hours: 20 / (hours < 3), 0.5)
     with pytest.raises(ZeroDivisionError):
         ml.simulate(ml.layered_mesh({"a": 0.1}), ml.MORTAR, {"left": air}, t=20, phi=0.5, hours=5)
+
+
+PLAIN = """
+import sys, masonry_lib as ml
+from masonry_lib.transport.solver import multigrid
+
+seen = set()
+sys.setprofile(lambda frame, *_: seen.add(frame.f_code.co_name))  # as a debugger would see it
+ml.simulate(ml.layered_mesh({"a": 0.002}), ml.MORTAR, t=5, phi=0.8, hours=0.01)
+sys.setprofile(None)
+print({"march", "newton", "edge_flux"} <= seen)
+
+mesh = ml.layered_mesh({"a": 0.02, "b": 0.01}, finest=0.004)
+rain = ml.Series([0, 0.5, 1], [1e-4, 0], stepped=True)
+sides = {"left": ml.Air(lambda hours: 5 - hours, 0.9, rain=rain), "right": ml.Held(20, 0.5)}
+for model in ("kunzel", "lewis-schrefler", "kunzel"):
+    run = ml.simulate(
+        mesh, ml.SANDSTONE, sides, t=15, phi=0.6, hours=1, model=model, tolerance=0.01,
+        interfaces={("a", "b"): ml.Foil(1)},
+    )
+    print(*run.t[-1], *run.phi[-1], run.water[-1])
+    if model != "kunzel":
+        multigrid._is_wide, multigrid.COARSEST = lambda _: True, 4
+"""
+
+
+def test_without_the_compiler_the_same_models_run_in_plain_python():
+    compiled, plain = (
+        subprocess.check_output(
+            [sys.executable, "-W", "error::RuntimeWarning", "-c", PLAIN],
+            env=os.environ | {"NUMBA_DISABLE_JIT": flag},
+            text=True,
+        ).split()
+        for flag in "01"
+    )
+    assert (compiled[0], plain[0]) == ("False", "True")
+    assert list(map(float, plain[1:])) == pytest.approx(list(map(float, compiled[1:])), rel=1e-5)

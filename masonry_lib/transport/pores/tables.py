@@ -7,7 +7,7 @@ or run-off at a surface that drains. The vapour pressure stays saturated there.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ...materials.laws import evaluate
 from ...materials.material import Material
 from ..solver.compiling import compiled
 from ..solver.network import indices
-from ..solver.tuples import combine, load
+from ..solver.tuples import Row, combine, load
 from .media import Medium
 
 COLDEST, HOTTEST = -160, 310  # °C: the span of the temperature table
@@ -68,7 +68,6 @@ class Factors(NamedTuple):
     liquid: float = 1.0
 
 
-Row = TypeVar("Row", bound=tuple[float, ...])
 _MOIST, _WARM, _PLAIN = Moist(), Warm(), Factors()
 _DEGREES = HOTTEST - COLDEST + 2
 
@@ -230,7 +229,7 @@ def advance_moisture(tables: Tables, moisture: float, change: float) -> float:
         middle = (low + high) // 2
         low, high = (middle, high) if wetness[middle] < target else (low, middle)
     share = (target - wetness[low]) / (wetness[high] - wetness[low])
-    return grid[low] + share * (grid[high] - grid[low])  # type: ignore[no-any-return]
+    return grid[low] + share * (grid[high] - grid[low])
 
 
 @compiled
@@ -247,4 +246,4 @@ def _locate(tables: Tables, moisture: float) -> tuple[int, float]:
 @compiled
 def _between(like: Row, rows: Array, row: int, share: float) -> Row:
     low = load(like, rows, row)
-    return combine(1.0, low, share, combine(1.0, load(like, rows, row + 1), -1.0, low))  # type: ignore[no-any-return]
+    return combine(1.0, low, share, combine(1.0, load(like, rows, row + 1), -1.0, low))

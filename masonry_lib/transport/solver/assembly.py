@@ -166,4 +166,4 @@ def _hold(system: System, linearize: bool) -> None:
 def error_scale(system: System, slot: int, field: int) -> float:
     """The stored amount of which a step may get the tolerance wrong."""
     k, fields = len(system.fields.unit) * slot + field, system.fields
-    return fields.typical[k] + fields.relative[field] * abs(system.work.stored[k])  # type: ignore[no-any-return]
+    return fields.typical[k] + fields.relative[field] * abs(system.work.stored[k])

@@ -1,4 +1,8 @@
-"""Compile the solver once, keep it on disk, and run it so that Ctrl-C is heard."""
+"""Compile the solver once, keep it on disk, and run it so that Ctrl-C is heard.
+
+Beyond Numba's public interfaces we use the option ``_nrt``, a dispatcher's methods, and the
+shortcut in `_without_the_compiler`. For these, pyproject.toml bounds Numba's version.
+"""
 
 import contextvars
 import hashlib
@@ -10,22 +14,25 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TypeVar
 
 import llvmlite.binding
 import numba
+import numpy as np
 import platformdirs
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.registry import cpu_target
+from numba.core import event
+from numba.core.dispatcher import Dispatcher
 from numba.extending import register_jitable
 
-from ... import IMPORTED_AT  # type: ignore[attr-defined]
+from ... import IMPORTED_AT
 
 Function = TypeVar("Function", bound=Callable[..., object])
 Result = TypeVar("Result")
 Entry = Callable[..., int]
+
+PLAIN_PYTHON = bool(numba.config.DISABLE_JIT)  # set by NUMBA_DISABLE_JIT=1
 
 # Compiled code works in arrays that Python has made, so it needs no reference counts (_nrt).
 OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
@@ -41,6 +48,9 @@ SOURCES = [
     _PACKAGE / "checks.py",
 ]
 
+COMPILING = "Compiling the solver, for up to half a minute."
+REMEDY = "set NUMBA_CACHE_DIR to a writable folder"
+
 _loaded: dict[tuple[object, ...], list[Entry]] = {}
 _loading = threading.Lock()
 
@@ -53,6 +63,8 @@ def compiled(function: Function) -> Function:
 
 def machine_code(entries: Sequence[Entry], model: type, example: object) -> list[Entry]:
     """The functions, compiled for an argument like the ``example``, which is of a ``model``."""
+    if PLAIN_PYTHON:  # compiled code does not warn of a division by zero either
+        return [np.errstate(all="ignore")(entry) for entry in entries]
     if (key := (model, *entries)) not in _loaded:
         interruptible(lambda: _load(entries, model, example))
     return _loaded[key]
@@ -62,6 +74,8 @@ def interruptible(
     work: Callable[[], Result], meanwhile: Callable[[], object] = lambda: None
 ) -> Result:
     """Do the work in a thread, since compiled code is deaf to signals, and wait for it here."""
+    if PLAIN_PYTHON:  # a debugger stays in its own thread
+        return work()
     future: Future[Result] = Future()
 
     def run() -> None:
@@ -77,58 +91,91 @@ def interruptible(
 
 
 def _load(entries: Sequence[Entry], model: type, example: object) -> None:
-    def build() -> bool:
-        for dispatcher in dispatchers:
-            dispatcher.compile((numba.typeof(example),))
-        return True
-
     with _loading:
         if (model, *entries) in _loaded:
             return
         dispatchers = [numba.njit(f, nogil=True, no_cfunc_wrapper=True, **OPTIONS) for f in entries]
-        folder = _folder(entries, model)
-        if folder is None:
-            _say("It cannot be kept; set NUMBA_CACHE_DIR to a writable folder, or restart Python.")
-            build()
+        signature = (numba.typeof(example),)
+        if folder := _folder(entries, model):
+            _build_once(dispatchers, signature, folder)
         else:
-            usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-            try:
-                for dispatcher in dispatchers:
-                    dispatcher.enable_caching()
-            finally:
-                numba.config.CACHE_DIR = usual
-            _build_once(build, folder)
+            _say(f"{COMPILING} It cannot be kept; {REMEDY}, or restart Python after an edit.")
+            _compile(dispatchers, signature)
         for dispatcher in dispatchers:
             dispatcher.disable_compile()
         _loaded[model, *entries] = list(dispatchers)
 
 
-def _build_once(build: Callable[[], bool], folder: Path) -> None:
-    """``build`` loads what the folder holds, or else compiles and fills it."""
-
-    def load() -> bool:
-        try:
-            with _without_the_compiler():
-                return (folder / "complete").exists() and build()
-        except Exception:  # a damaged file can raise anything; it is written anew
-            return False
-
-    if load():
+def _build_once(dispatchers: Sequence[Dispatcher], signature: object, folder: Path) -> None:
+    """Load what the folder holds, or else compile and fill it."""
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        for dispatcher in dispatchers:
+            dispatcher.enable_caching()
+    finally:
+        numba.config.CACHE_DIR = usual
+    complete = folder / "complete"
+    if complete.exists() and not _trouble_in_loading(dispatchers, signature):
         return
     from filelock import FileLock  # slow to import, and rarely needed
 
     with FileLock(folder / "lock"):  # of parallel workers one compiles, and the others wait
-        if not load():
-            _say("This is needed only once.")
-            for leftover in folder.glob("*/*.nb?"):
-                leftover.unlink()
-            build()
-            (folder / "complete").touch()
+        if not complete.exists():
+            _say(f"{COMPILING} This is needed only once.")
+        elif trouble := _trouble_in_loading(dispatchers, signature):
+            _say(
+                f"{COMPILING} What was kept in {folder} could not be loaded: {trouble}. If that "
+                f"happens every time, the cache does not work with Numba {numba.__version__}."
+            )
+        else:
+            return
+        for leftover in folder.glob("*/*.nb?"):
+            leftover.unlink()
+        if _compile(dispatchers, signature):
+            complete.touch()
+
+
+def _compile(dispatchers: Sequence[Dispatcher], signature: object) -> bool:
+    """False if the code runs, but could not be written to its cache."""
+    kept = True
+    for dispatcher in dispatchers:
+        try:
+            dispatcher.compile(signature)
+        except OSError as error:
+            if not dispatcher.signatures:
+                raise
+            kept = False
+            _say(f"The solver could not be kept ({error}); {REMEDY}.")
+    return kept
+
+
+def _trouble_in_loading(dispatchers: Sequence[Dispatcher], signature: object) -> str:
+    """Load from the cache, by the shortcut or else without. Returns why that fails, if it does."""
+
+    class NoCompiling(event.Listener):
+        def on_start(self, started: event.Event) -> None:
+            if started.data["dispatcher"] in dispatchers:
+                raise LookupError("Numba does not find it there")
+
+        def on_end(self, ended: event.Event) -> None:
+            pass
+
+    for way in (_without_the_compiler, nullcontext):
+        try:
+            with event.install_listener("numba:compile", NoCompiling()), way():
+                _compile(dispatchers, signature)
+            return ""
+        except Exception as error:  # a damaged file can raise anything
+            trouble = f"{type(error).__name__}: {error}"
+    return trouble
 
 
 @contextmanager
 def _without_the_compiler() -> Iterator[None]:
     """Before loading, Numba imports all that it can compile, which takes most of the time."""
+    from numba.core.compiler_lock import global_compiler_lock
+    from numba.core.registry import cpu_target
+
     with global_compiler_lock:
         cpu_target.target_context.refresh = lambda: None
         try:
@@ -137,8 +184,8 @@ def _without_the_compiler() -> Iterator[None]:
             del cpu_target.target_context.refresh
 
 
-def _say(more: str) -> None:
-    print(f"Compiling the solver, for up to half a minute. {more}", file=sys.stderr, flush=True)
+def _say(words: str) -> None:
+    print(words, file=sys.stderr, flush=True)
 
 
 def _folder(entries: Sequence[Entry], model: type) -> Path | None:

@@ -15,6 +15,8 @@ from ..meshes import linear_element
 
 ORDERS = (1, 2, 3, 4)
 
+_SAMPLED: dict[object, tuple[Array, Array, Array, Array]] = {}
+
 
 class Lobatto(ElementH1):
     """A line or quadrilateral of any order, with its nodes at the Gauss–Lobatto points.
@@ -141,14 +143,11 @@ def _mean_slopes(basis: Basis, elements: Array) -> tuple[Array, Array]:
 
 def _sampled(element: Element) -> tuple[Array, Array, Array, Array]:
     """The shape functions and their slopes at Gauss's points, then those and their weights."""
-    return _sampled_once(element if isinstance(element, Lobatto) else type(element))  # type: ignore[arg-type]
-
-
-@cache
-def _sampled_once(kind: Lobatto | type[Element]) -> tuple[Array, Array, Array, Array]:
-    element = kind if isinstance(kind, Lobatto) else kind()
-    points, weights = get_quadrature(element.refdom, getattr(element, "order", 1) + 2)
-    values, slopes = zip(
-        *(element.lbasis(points, i) for i in range(len(element.doflocs))), strict=True
-    )
-    return np.array(values), np.array(slopes), points, weights
+    kind = element if isinstance(element, Lobatto) else type(element)
+    if kind not in _SAMPLED:
+        points, weights = get_quadrature(element.refdom, getattr(element, "order", 1) + 2)
+        values, slopes = zip(
+            *(element.lbasis(points, i) for i in range(len(element.doflocs))), strict=True
+        )
+        _SAMPLED[kind] = np.array(values), np.array(slopes), points, weights
+    return _SAMPLED[kind]

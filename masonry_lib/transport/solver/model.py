@@ -13,15 +13,13 @@ None needs a derivative: the assembly takes differences.
 """
 
 import sys
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
-from numba import types
 from numba.extending import overload
 
 from ...checks import Array
 from ..surfaces import Conditions
-from .compiling import INLINED, Function
+from .compiling import INLINED, PLAIN_PYTHON, Function
 from .tuples import Floats, combine
 
 Laws = tuple[object, ...]
@@ -55,11 +53,14 @@ class Fields(NamedTuple):
 
 
 def _of_the_model(default: Function) -> Function:
-    def choose(first: types.NamedTuple, *_: types.Type) -> Callable[..., object]:
-        module = sys.modules[first.instance_class.__module__]
-        return getattr(module, default.__name__, default)  # type: ignore[no-any-return]
+    def own(kind: type) -> Function:
+        return cast(Function, getattr(sys.modules[kind.__module__], default.__name__, default))
 
-    overload(default, jit_options=INLINED, strict=False)(choose)
+    if PLAIN_PYTHON:
+        return cast(Function, lambda first, *others: own(type(first))(first, *others))
+    overload(default, jit_options=INLINED, strict=False)(
+        lambda first, *_: own(first.instance_class)
+    )
     return default
 
 

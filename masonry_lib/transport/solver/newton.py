@@ -94,4 +94,4 @@ def _size(system: System, at_output: bool) -> float:
 def measure(system: System, k: int, field: int) -> float:
     """The amount in a cubic metre by which an imbalance is judged, and shared out."""
     fields = system.fields
-    return abs(system.work.stored[k]) if fields.relative[field] else fields.typical[k]  # type: ignore[no-any-return]
+    return abs(system.work.stored[k]) if fields.relative[field] else fields.typical[k]

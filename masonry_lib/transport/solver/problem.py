@@ -104,7 +104,7 @@ class Problem:
         record = self._record(Stops(*np.zeros((3, 0))), flows, np.zeros(0))
         self.system = System(
             laws, fields, (0.0,) * count**2, net, boundary, schedule, *levels_for(net, count),
-            work, past, record, np.zeros(1, CLOCK),
+            work, past, record, np.zeros(1, (np.record, CLOCK)),
         )  # fmt: skip
         self._clock = self.system.clock[0]
         self._clock["tolerance"], self._clock["asks"] = tolerance, self._ask is not None

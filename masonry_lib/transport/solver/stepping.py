@@ -86,7 +86,7 @@ def march(system: System) -> int:
 def _points(system: System) -> int:
     """How many past states to extrapolate from: after a jump, two."""
     clock = system.clock[0]
-    return min(clock.depth, max(clock.since_jump + 1, 2))  # type: ignore[no-any-return]
+    return min(clock.depth, max(clock.since_jump + 1, 2))
 
 
 @compiled
@@ -157,7 +157,7 @@ def _step_error(system: System, weights: tuple[float, float]) -> float:
                 squares += (distance / error_scale(system, slot, field)) ** 2
     span = clock.time - past.time[_points(system) - 1]
     error = math.sqrt(squares / net.nodes) / (clock.tolerance * clock.shift * span)
-    return error * AFTER_A_JUMP if clock.since_jump < 3 else error  # type: ignore[no-any-return]
+    return error * AFTER_A_JUMP if clock.since_jump < 3 else error
 
 
 @compiled

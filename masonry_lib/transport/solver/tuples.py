@@ -1,177 +1,77 @@
 """Small vectors and matrices as tuples of floats, which compiled code keeps in registers.
 
 A model's named tuples and the solver's flat arrays meet here. A flat array is seen as rows, each
-as long as the tuple. A matrix is a tuple of its columns, laid end to end. The functions exist
-only in compiled code, where they unroll for the tuple's length; they check no bounds.
+as long as the tuple. A matrix is a tuple of its columns, laid end to end. These functions run in
+plain Python; compiled code has their namesakes in `unrolled`.
 """
 
 import math
-from collections.abc import Callable, Sequence
-from functools import reduce
+from collections.abc import Iterable
+from typing import TypeVar, cast
 
-from llvmlite import ir
-from numba import types
-from numba.core.base import BaseContext
-from numba.core.typing import Signature
-from numba.extending import intrinsic
+import numpy as np
+
+from ...checks import Array
+from . import unrolled
+from .compiling import PLAIN_PYTHON, Function
 
 Floats = tuple[float, ...]
-Values = Sequence[ir.Value]
-Typed = tuple[Signature, Callable[..., ir.Value]]
-
-_FUSED = ("contract",)
-_LANE, _WIDTHS = ir.IntType(32), (2, 4)
+Row = TypeVar("Row", bound=Floats)
 
 
-def _unrolled(signature: Signature, body: Callable[..., Values | None]) -> Typed:
-    """Give ``body`` the builder, a list for each tuple, and an address for each array."""
-
-    def generate(context: BaseContext, build: ir.IRBuilder, _: Signature, args: Values) -> ir.Value:
-        def opened(kind: types.Type, value: ir.Value) -> ir.Value | Values:
-            if isinstance(kind, types.Array):
-                return context.make_array(kind)(context, build, value).data
-            if isinstance(kind, types.BaseTuple):
-                return [build.extract_value(value, k) for k in range(len(kind))]
-            return value
-
-        result = body(build, *map(opened, signature.args, args))
-        if result is None:
-            return context.get_dummy_value()
-        return context.make_tuple(build, signature.return_type, result)
-
-    return signature, generate
+def _unrolled(function: Function) -> Function:
+    return function if PLAIN_PYTHON else cast(Function, getattr(unrolled, function.__name__))
 
 
-def _places(build: ir.IRBuilder, array: ir.Value, row: ir.Value, length: int) -> Values:
-    first = build.gep(array, [build.mul(row, row.type(length))])
-    return [build.gep(first, [row.type(k)]) for k in range(length)]
+def _like(like: Row, values: Iterable[float]) -> Row:
+    return tuple.__new__(type(like), values)
 
 
-def _dot(build: ir.IRBuilder, left: Values, right: Values) -> ir.Value:
-    terms = (build.fmul(a, b, flags=_FUSED) for a, b in zip(left, right, strict=True))
-    return reduce(lambda total, term: build.fadd(total, term, flags=_FUSED), terms)
+def _square(matrix: Floats) -> Array:
+    return np.reshape(matrix, (math.isqrt(len(matrix)), -1), order="F")
 
 
-def _packed(build: ir.IRBuilder, values: Values) -> ir.Value:
-    """The values in one vector register."""
-    vector = ir.VectorType(values[0].type, len(values))(ir.Undefined)
-    for k, value in enumerate(values):
-        vector = build.insert_element(vector, value, _LANE(k))
-    return vector
-
-
-def _unpacked(build: ir.IRBuilder, vector: ir.Value) -> Values:
-    return [build.extract_element(vector, _LANE(k)) for k in range(vector.type.count)]
-
-
-def _dots(build: ir.IRBuilder, left: Sequence[Values], right: Sequence[Values]) -> Values:
-    """`_dot` for each entry of the rows on both sides, all at once if they fill a register."""
-    if len(left[0]) not in _WIDTHS:
-        return [
-            _dot(build, *pair)
-            for pair in zip(zip(*left, strict=True), zip(*right, strict=True), strict=True)
-        ]
-    packed = ([_packed(build, row) for row in side] for side in (left, right))
-    return _unpacked(build, _dot(build, *packed))
-
-
-def _read(build: ir.IRBuilder, array: ir.Value, row: ir.Value, length: int) -> Values:
-    places = _places(build, array, row, length)
-    if length not in _WIDTHS:
-        return [build.load(place) for place in places]
-    vector = ir.VectorType(ir.DoubleType(), length)
-    return _unpacked(build, build.load(build.bitcast(places[0], vector.as_pointer()), align=8))
-
-
-def _write(build: ir.IRBuilder, array: ir.Value, row: ir.Value, values: Values) -> None:
-    places = _places(build, array, row, len(values))
-    if len(values) in _WIDTHS:
-        vector = _packed(build, values)
-        places, values = [build.bitcast(places[0], vector.type.as_pointer())], [vector]
-    for value, place in zip(values, places, strict=True):
-        build.store(value, place, align=8)
-
-
-@intrinsic
-def load(_: object, like: types.Type, array: types.Array, row: types.Integer) -> Typed:
+@_unrolled
+def load(like: Row, array: Array, row: int) -> Row:
     """A row of the array, as a tuple of the same kind as ``like``."""
-
-    def body(build: ir.IRBuilder, like: Values, array: ir.Value, row: ir.Value) -> Values:
-        return _read(build, array, row, len(like))
-
-    return _unrolled(like(like, array, types.intp), body)
+    return _like(like, array[len(like) * row : len(like) * (row + 1)])
 
 
-@intrinsic
-def store(_: object, array: types.Array, row: types.Integer, values: types.Type) -> Typed:
+@_unrolled
+def store(array: Array, row: int, values: Floats) -> None:
     """``array[row] = values``"""
-    return _unrolled(types.none(array, types.intp, values), _write)
+    array[len(values) * row : len(values) * (row + 1)] = values
 
 
-@intrinsic
-def combine(_: object, x: types.Float, a: types.Type, y: types.Float, b: types.Type) -> Typed:
+@_unrolled
+def combine(x: float, a: Row, y: float, b: Floats) -> Row:
     """``x a + y b``, as a tuple of the same kind as ``a``."""
-
-    def body(build: ir.IRBuilder, x: ir.Value, a: Values, y: ir.Value, b: Values) -> Values:
-        return _dots(build, ([x] * len(a), [y] * len(a)), (a, b))
-
-    return _unrolled(a(types.float64, a, types.float64, b), body)
+    return _like(a, (x * of_a + y * of_b for of_a, of_b in zip(a, b, strict=True)))
 
 
-@intrinsic
-def add(_: object, array: types.Array, row: types.Integer, x: types.Float, a: types.Type) -> Typed:
+@_unrolled
+def add(array: Array, row: int, x: float, a: Floats) -> None:
     """``array[row] += x a``"""
-
-    def body(build: ir.IRBuilder, array: ir.Value, row: ir.Value, x: ir.Value, a: Values) -> None:
-        factors = [x.type(1)] * len(a), [x] * len(a)
-        _write(build, array, row, _dots(build, factors, (_read(build, array, row, len(a)), a)))
-
-    return _unrolled(types.none(array, types.intp, types.float64, a), body)
+    store(array, row, combine(1.0, load(a, array, row), x, a))
 
 
-@intrinsic
-def raised(_: object, values: types.Type, index: types.Integer, by: types.Float) -> Typed:
+@_unrolled
+def raised(values: Row, index: int, by: float) -> Row:
     """The tuple with one of its values raised."""
-
-    def body(build: ir.IRBuilder, values: Values, index: ir.Value, by: ir.Value) -> Values:
-        return [
-            build.select(build.icmp_signed("==", index, index.type(k)), build.fadd(v, by), v)
-            for k, v in enumerate(values)
-        ]
-
-    return _unrolled(values(values, types.intp, types.float64), body)
+    return _like(values, (value + by if k == index else value for k, value in enumerate(values)))
 
 
-@intrinsic
-def product(_: object, matrix: types.Type, other: types.Type) -> Typed:
+@_unrolled
+def product(matrix: Floats, other: Row) -> Row:
     """A square matrix times a vector, or times another matrix."""
-
-    def body(build: ir.IRBuilder, matrix: Values, other: Values) -> Values:
-        n = math.isqrt(len(matrix))
-        entries = [divmod(k, n) for k in range(len(other))]
-        left = [[matrix[n * k + i] for _, i in entries] for k in range(n)]
-        return _dots(build, left, [[other[n * j + k] for j, _ in entries] for k in range(n)])
-
-    return _unrolled(other(matrix, other), body)
+    square = _square(matrix)
+    return _like(other, (square @ np.reshape(other, (len(square), -1), order="F")).ravel("F"))
 
 
-@intrinsic
-def inverse(_: object, matrix: types.Type) -> Typed:
-    """By Cramer's rule, which does not mind that rows and columns differ in their units."""
-
-    def body(build: ir.IRBuilder, matrix: Values) -> Values:
-        def cofactor(rows: list[int], columns: list[int], i: int, j: int) -> ir.Value:
-            minor = determinant(rows[:i] + rows[i + 1 :], columns[:j] + columns[j + 1 :])
-            return build.fneg(minor) if (i + j) % 2 else minor
-
-        def determinant(rows: list[int], columns: list[int]) -> ir.Value:
-            if not rows:
-                return one
-            first = [matrix[len(every) * columns[0] + row] for row in rows]
-            return _dot(build, first, [cofactor(rows, columns, i, 0) for i in range(len(rows))])
-
-        one, every = matrix[0].type(1), list(range(math.isqrt(len(matrix))))
-        scale = build.fdiv(one, determinant(every, every))
-        return [build.fmul(scale, cofactor(every, every, j, i)) for j in every for i in every]
-
-    return _unrolled(matrix(matrix), body)
+@_unrolled
+def inverse(matrix: Row) -> Row:
+    """That of a singular matrix is not finite."""
+    try:
+        return _like(matrix, np.linalg.inv(_square(matrix)).ravel("F"))
+    except np.linalg.LinAlgError:
+        return _like(matrix, np.full(len(matrix), np.nan))
