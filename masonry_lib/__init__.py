@@ -5,13 +5,11 @@ never waits for matplotlib or pandas.
 """
 
 import sys
-import time
 
 import lazy_loader
 
+from ._imported import IMPORTED_AT as IMPORTED_AT
 from ._released import ReleasedNames
-
-IMPORTED_AT = time.time()  # a source file that is newer may differ from what is running
 
 sys.meta_path.append(ReleasedNames())
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

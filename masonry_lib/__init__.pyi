@@ -1,6 +1,7 @@
 from .assessment.assess import assess as assess
+from .assessment.criteria.daily_swing import daily_response as daily_response
+from .assessment.criteria.frost import ice_cycles as ice_cycles
 from .assessment.criteria.mould import mould_index as mould_index
-from .assessment.heat import daily_response as daily_response
 from .assessment.uncertainty import sample_walls as sample_walls
 from .cells.bonds import english_bond as english_bond
 from .cells.bonds import flemish_bond as flemish_bond
@@ -62,8 +63,11 @@ from .transport.surfaces import Held as Held
 from .transport.surfaces import Sealed as Sealed
 from .transport.surfaces import Series as Series
 from .transport.surfaces import Source as Source
+from .walls.build_up import Layer as Layer
+from .walls.build_up import Masonry as Masonry
+from .walls.build_up import Wall as Wall
+from .walls.case import Case as Case
 from .walls.meshed_wall import meshed_wall as meshed_wall
 from .walls.room import room_climate as room_climate
 from .walls.run import wall_in_weather as wall_in_weather
-
-IMPORTED_AT: float
+from .walls.site import Site as Site

@@ -12,6 +12,12 @@ from types import CodeType, ModuleType
 
 MOVED = {
     "assessment.frost": ["assessment.criteria.frost"],
+    "assessment.heat": [
+        "assessment.criteria.cold_face",
+        "assessment.criteria.daily_swing",
+        "assessment.criteria.heat_loss",
+    ],
+    "assessment.places": ["assessment.criteria.places", "walls.roles"],
     "assessment.mould": ["assessment.criteria.mould"],
     "cli": ["command.cli"],
     "files.abaqus": ["files.meshes.abaqus"],
@@ -74,7 +80,7 @@ MOVED = {
     "transport.three_fields": ["transport.models.lewis_schrefler"],
     "transport.tuples": ["transport.solver.tuples"],
     "walls.climate": ["walls.site"],
-    "walls.layers": ["walls.stack"],
+    "walls.layers": ["walls.build_up", "walls.stack"],
     "walls.wall": ["walls.run"],
 }
 

@@ -112,7 +112,7 @@ def choice(name: str, value: object, options: Iterable[T]) -> T:
     if not isinstance(value, Hashable) or value not in options:
         listed = ", ".join(map(repr, options))
         raise ValueError(f"{name} = {value!r} is not one of {listed}.{suggestion(value, options)}")
-    return options[options.index(value)]  # type: ignore[arg-type]
+    return next(option for option in options if option == value)
 
 
 def per_phase(name: str, values: Mapping[Key, T], phases: Iterable[Hashable]) -> list[T]:

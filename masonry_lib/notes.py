@@ -67,6 +67,14 @@ def each_once(notes: Iterable[str]) -> tuple[Note, ...]:
     return tuple(first.values())
 
 
+class Unstated(str):
+    """A word that nobody stated: a default, or one that was inferred and can be inferred anew."""
+
+
+class UnstatedNumber(float):
+    """The same for a number."""
+
+
 class NoteWarning(UserWarning):
     """A ``note`` as it is told."""
 

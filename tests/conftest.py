@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from made_up import maritime_year
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=20, database=None)
 settings.load_profile("seeded")
@@ -21,6 +22,12 @@ def shared(root):
     if not (folder / "walls").is_dir():
         pytest.skip("the reference data in ../shared is absent")
     return folder
+
+
+@pytest.fixture(scope="session")
+def year():
+    """Made-up weather, whose rain comes from 240°."""
+    return maritime_year()
 
 
 @pytest.fixture(scope="session")

@@ -5,8 +5,7 @@ import pandas as pd
 import pytest
 
 import masonry_lib as ml
-from masonry_lib.assessment import heat
-from masonry_lib.assessment.criteria import frost
+from masonry_lib.assessment.criteria import cold_face, frost
 from masonry_lib.walls.room import standard_saturation_pressure
 
 
@@ -75,11 +74,11 @@ def test_a_users_room_is_matched_by_the_calendar_and_must_be_whole():
 
 
 def test_the_surface_factor():
-    assert heat.least_surface_factor([-5], [20], [0.5]) == pytest.approx(0.705, abs=5e-4)
-    assert heat.least_surface_factor([-5, 0, 25], [20, 20, 25], [0.3, 0.5, 0.9]) == pytest.approx(
-        0.631, abs=5e-4
-    )
-    assert heat.surface_factor(1.2) == pytest.approx(0.7)
+    assert cold_face.least_surface_factor([-5], [20], [0.5]) == pytest.approx(0.705, abs=5e-4)
+    assert cold_face.least_surface_factor(
+        [-5, 0, 25], [20, 20, 25], [0.3, 0.5, 0.9]
+    ) == pytest.approx(0.631, abs=5e-4)
+    assert cold_face.surface_factor(1.2) == pytest.approx(0.7)
 
 
 def test_the_daily_response_of_iso_13786():
@@ -103,6 +102,13 @@ def test_only_frosts_that_make_ice_in_wet_pores_count():
     assert frost.ice_cycles(mortar, hard, phi).tolist() == [0, 0, 5, 5]
     assert frost.ice_cycles(brick, hard, phi).tolist() == [0, 0, 0, 5]  # its pores are nearly empty
     assert frost.ice_cycles(mortar, hard - 15, phi).tolist() == [0, 0, 1, 1]  # it never thaws
+
+
+def test_ice_is_counted_in_one_places_hours_too():
+    swing, mortar = 10 * np.cos(2 * np.pi * np.arange(240) / 48), ml.CATALOGUE["lime-cement mortar"]
+    assert ml.ice_cycles(mortar, swing, np.full(240, 0.98)) == 5
+    with pytest.raises(ValueError, match="did you mean 0.98"):
+        ml.ice_cycles(mortar, swing, np.full(240, 98))
 
 
 def test_a_thick_walls_delay_does_not_start_again_after_a_day():

@@ -109,6 +109,8 @@ def test_version_1_reads_whole_however_it_was_saved(encoding, newline, saved):
         ("format = 1", "format = 2", "needs a newer"),
         ("format = 1", "", "format = 1"),
         ("azimuth = 240", "", "azimuth is missing"),
+        ("thickness = 0.05", 'thickness = 0.05\nrole = "insulaton"', "Did you mean 'insulation'"),
+        ("thickness = 0.05", 'thickness = 0.05\nnew = "yes"', "true or false"),
         ("site.csv", "sight.csv", "there is no file .*sight.csv"),
     ],
 )
@@ -121,7 +123,7 @@ def test_a_slip_is_refused_with_the_remedy(right, wrong, words, saved):
 def test_any_text_is_written_as_text(tmp_path_factory, text):
     content = tomllib.loads(VERSION_1) | {"name": text, "notes": '"]\n[room]\n\x7f' + text}
     content["materials"], content["weather"]["file"] = ["C:\\new\\mine.csv"], ["site.csv"]
-    content["masonry"]["bond"] = "english"
+    content["inside"][0] |= {"role": "insulation", "new": True}
     path = ml.write_wall_file(tmp_path_factory.mktemp("wall") / "wall.toml", content)
     assert tomllib.loads(path.read_bytes().decode()) == content
 

@@ -1,1 +1,1 @@
-"""What a run means for a building: settling, U-values, mould, frost, and the verdict."""
+"""What a run means for a building: settling, the criteria, and the verdict."""

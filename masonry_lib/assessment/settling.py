@@ -7,14 +7,21 @@ judged is the distance that remains.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from skfem import Mesh
 
+from .. import checks
 from ..checks import Array
-from ..walls.run import WallRun
+from ..notes import Note, doubt, left_out, untold
+from ..progress import progress_bar
+from ..transport.interfaces import cut
+from ..walls.case import Case
+from ..walls.run import FINEST, GROWTH, Setup, WallRun, run_wall
 from ..walls.stack import Stack
+from .needs import LEAP_DAY, YEAR
 
 MEMORY = 5  # years
 CLOSE = 0.005  # of the water in the wall
@@ -43,6 +50,15 @@ class Settling(NamedTuple):
     def settled(self) -> bool:
         return self.distance < CLOSE
 
+    @property
+    def doubts(self) -> list[Note]:
+        if self.settled:
+            return []
+        words = f"After {self.years} runs of the weather the wall has not settled"
+        return [
+            doubt(f"{words}: its water may still change by {100 * self.distance:.0f} % or more.")
+        ]
+
 
 def state_after(run: WallRun) -> State:
     """The state in which a run ends."""
@@ -50,13 +66,61 @@ def state_after(run: WallRun) -> State:
     return State(end.x[0], end.t[-1], end.phi[-1], end.condensate[-1])
 
 
+def whole_years(case: Case) -> tuple[Case, list[Note]]:
+    """A record can only be repeated if it ends at the time of year at which it began."""
+    weather = case.weather
+    years, extra = divmod(len(weather) + LEAP_DAY, YEAR)
+    if not years or extra <= LEAP_DAY * (2 + years // 4):
+        return case, []
+    kept = years * YEAR
+    note = f"The last {len(weather) - kept} hours, after {years} whole year(s), are left out."
+    return replace(case, site=replace(case.site, weather=weather.iloc[:kept])), [left_out(note)]
+
+
 def settle(
+    setup: Setup,
+    similar: WallRun | None,
+    max_years: int,
+    accelerate: bool,
+    tolerance: float,
+    progress: bool,
+) -> Settling:
+    """Repeat the weather, from the state in which a ``similar`` wall ended, or from a guess."""
+    max_years = checks.whole("max_years", max_years, high=200)
+    mesh = setup.stack.mesh(FINEST, GROWTH)
+    mesh = cut(mesh, setup.stack.interfaces)[0] if setup.stack.interfaces else mesh
+
+    def year(state: State) -> WallRun:
+        bar.update()
+        return run_wall(
+            setup, t=state.t, phi=state.phi, condensate=state.condensate, tolerance=tolerance,
+            progress=False,
+        )  # fmt: skip
+
+    with (
+        progress_bar(max_years, "year", progress) as bar,
+        untold(),
+    ):  # the last year keeps its notes
+        start = _first_state(mesh.p[0], similar)
+        return _fixed_point(setup.stack, year, start, mesh, max_years, accelerate)
+
+
+def _first_state(x: Array, similar: WallRun | None) -> State:
+    if similar is None:
+        return State(x, np.full(x.size, 10.0), np.full(x.size, 0.8), np.zeros(x.size))
+    other = state_after(similar)
+    if np.array_equal(other.x, x):
+        return other._replace(condensate=0 * x)
+    return State(x, np.interp(x, other.x, other.t), np.interp(x, other.x, other.phi), 0 * x)
+
+
+def _fixed_point(
     wall: Stack,
     year: Callable[[State], WallRun],
     start: State,
     mesh: Mesh,
     max_years: int,
-    accelerate: bool = True,
+    accelerate: bool,
 ) -> Settling:
     """Run ``year`` from ``start`` on, whose nodes are those of the ``mesh``."""
     volume, isotherms = _nodal_isotherms(wall, mesh)

@@ -1,6 +1,5 @@
 """How a verdict changes over the ranges in which its inputs are known."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
@@ -9,6 +8,7 @@ import pandas as pd
 from scipy.stats import qmc
 
 from .. import checks
+from ..notes import untold
 from ..parallel import sweep
 from ..summary import Summary
 from .verdict import STATUSES, Verdict
@@ -67,7 +67,7 @@ def sample_walls(
         inputs[name] = low * (high / low) ** share if low > 0 else low + (high - low) * share
 
     def summed_up(**values: float) -> dict[str, object]:
-        with warnings.catch_warnings(action="ignore", category=UserWarning):  # the status tells
+        with untold():  # the status tells
             verdict = judge(**values)
         rows = verdict.table
         span = (rows["limit"] - rows["marginal"]).replace(0, np.nan)

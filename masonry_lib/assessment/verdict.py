@@ -1,91 +1,48 @@
-"""The criteria by which a wall is judged, and the verdict that sums them up."""
+"""The verdict on a wall, and how it is shown."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from html import escape
-from typing import NamedTuple
 
 import pandas as pd
 
-from .. import checks
 from ..checks import Array
+from ..notes import Note
 from ..summary import Summary
 from ..walls.run import WallRun
+from .criteria.cold_face import SURFACE_FACTOR
+from .criteria.criterion import Criterion
+from .criteria.daily_swing import DECREMENT, DELAY
+from .criteria.damp import CONDENSATE, HUMIDITY
+from .criteria.frost import FROST
+from .criteria.heat_loss import U_DRY, U_MOIST
+from .criteria.mould import MOULD_BEHIND, MOULD_INSIDE
 
 SCREENING = "This is a screening by calculation, not a certificate."
 STATUSES = ("pass", "marginal", "incomplete", "fail")  # from best to worst
-OURS = "our assumption"
 
-
-class Criterion(NamedTuple):
-    """A value passes up to ``marginal``, and fails beyond ``limit``; downwards if ``at_least``."""
-
-    unit: str
-    marginal: float
-    limit: float
-    source: str
-    digits: int
-    at_least: bool = False
-
-    def status(self, value: float) -> str:
-        sign = -1 if self.at_least else 1
-        if not sign * value <= sign * self.limit:
-            return "fail"
-        return "pass" if sign * value <= sign * self.marginal else "marginal"
-
-
-_U = Criterion("W/(m² K)", 1.2, 1.5, f"{OURS}; 1.2 gives f_Rsi = 0.7, and is no energy target", 2)
-_MOULD = Criterion(
-    "", 1, 3, f"growth begins at 1 (Ojanen et al. 2010); 3 as the limit is {OURS}", 1
-)
-CRITERIA = {
-    "U-value, dry": _U,
-    "U-value, moist": _U,
-    "mould on the inner face": _MOULD,
-    "mould behind the insulation": _MOULD,
-    "humidity behind the insulation": Criterion(
-        "", 0.95, 0.99, f"WTA 6-5, second-hand and unconfirmed, so {OURS}", 3
-    ),
-    "water above saturation": Criterion("kg/m²", 0.1, 0.5, OURS, 2),
-    "f_Rsi": Criterion(
-        "", 0.05, 0, f"ISO 13788's worst month, second-hand; the margin is {OURS}", 2, True
-    ),
-    "decrement": Criterion("", 0.6, 0.8, f"ISO 13786's value; the limit is {OURS}", 2),
-    "delay": Criterion("h", 4, 2, f"ISO 13786's value; the limit is {OURS}", 1, True),
-    "frost cycles with ice": Criterion(
-        "a year", 0, 10, f"Künzel's rule for ice, in wet pores; the limit is {OURS}", 0
-    ),
+# In the order of a verdict's rows
+CRITERIA: dict[str, Criterion] = {
+    criterion.name: criterion
+    for criterion in (
+        U_DRY,
+        U_MOIST,
+        MOULD_INSIDE,
+        MOULD_BEHIND,
+        HUMIDITY,
+        CONDENSATE,
+        SURFACE_FACTOR,
+        DECREMENT,
+        DELAY,
+        FROST,
+    )
 }
-
-Limits = Mapping[str, float | tuple[float, float]]
-
-
-def criteria_with(limits: Limits | None, least_f_rsi: float) -> dict[str, Criterion]:
-    """The criteria for a climate, with the user's own limits."""
-    own = CRITERIA["f_Rsi"]
-    criteria = CRITERIA | {
-        "f_Rsi": own._replace(marginal=least_f_rsi + own.marginal, limit=least_f_rsi)
-    }
-    for name, given in (limits or {}).items():
-        own = criteria[checks.choice("A key of limits", name, criteria)]
-        pair = given if isinstance(given, tuple | list) else (given, given)
-        marginal, limit = (
-            checks.number(f"limits[{name!r}]", one)
-            for one in checks.pair(f"limits[{name!r}]", pair, "(marginal from, fails beyond)")
-        )
-        if name.startswith("humidity"):
-            checks.humidity(f"limits[{name!r}]", limit)
-        if (marginal < limit) if own.at_least else (marginal > limit):
-            raise ValueError(f"limits[{name!r}] = {given} would fail before it is marginal.")
-        criteria[name] = own._replace(marginal=marginal, limit=limit, source="your own limit")
-    return criteria
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Verdict(Summary):
     """``table`` has a row for each criterion: value, unit, marginal, limit, status, place, source.
 
-    Where a row is incomplete, its column "missing" says why. ``wall`` is the last of the ``years``
+    Where a row is incomplete, its column "missing" says why. ``run`` is the last of the ``years``
     that were run, which ended at a ``distance`` from the settled wall, as a share of its water.
     ``curves`` holds what lies behind the rows: the hourly "t" and "phi" and the "mould" through ten
     years at each place that is judged, and the "frosts" at each node.
@@ -99,8 +56,13 @@ class Verdict(Summary):
     distance: float
     wall: WallRun
     curves: dict[str, dict[str, Array]]
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     is_example: bool = False  # whether the weather was `example_weather`, and no site's
+
+    @property
+    def run(self) -> WallRun:
+        """The year that was judged. Its field has the name ``wall``."""
+        return self.wall
 
     @property
     def status(self) -> str:

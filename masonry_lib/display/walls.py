@@ -11,12 +11,12 @@ from matplotlib.colors import to_rgb
 from matplotlib.patches import Polygon, Rectangle
 from scipy import ndimage
 
-from ..assessment.places import INSULATES
 from ..assessment.verdict import CRITERIA, Verdict
 from ..cells.cell import Cell
 from ..checks import Array
+from ..homogenization.layers import SKIN_NAME
 from ..transport.interfaces import Interface
-from ..walls.stack import Layers
+from ..walls.build_up import Layers, Solid, Wall, as_wall
 from . import plots, style
 
 STRETCHER, HEADER = "#E4B98B", "#B5623C"
@@ -102,32 +102,28 @@ def _back_to_front(bricks: Array) -> list[Array]:
     return [bricks[index] for index in order]
 
 
-def layers(ax: Axes, wall: Layers, title: str = "", shift: float = 0.0) -> None:
-    """A section through layers, outside on the left, with the first face at ``shift`` in m."""
+def layers(ax: Axes, wall: Wall | Layers, title: str = "", shift: float = 0.0) -> None:
+    """A section through a wall, outside on the left, with the first face at ``shift`` in m."""
     depth = shift
-    for layer in wall:
+    for layer in as_wall(wall).layers:
         if isinstance(layer, Interface):
             ax.axvline(1000 * depth, color=style.BLUE, lw=1.5, ls="--", zorder=3)
             continue
-        material, thickness = layer  # type: ignore[misc]
-        insulates = material.chi(0.0) < INSULATES
-        colour = STRETCHER if len(material.parts) > 1 else INSULATION if insulates else "0.8"
-        ax.axvspan(1000 * depth, 1000 * (depth + thickness), fc=colour, ec="0.2", lw=0.5)
-        if thickness > 0.025 and "face" not in material.name:
-            words = "\n".join(textwrap.wrap(material.name, 16)).replace("$", r"\$")
-            middle = 1000 * (depth + thickness / 2)
-            ax.text(
-                middle,
-                0.5,
-                words,
-                rotation=90 * (thickness < 0.2),
-                ha="center",
-                va="center",
-                size=7,
-            )
-        depth += thickness
+        for piece in layer.pieces():
+            _layer(ax, piece, depth)
+            depth += piece.thickness
     ax.set(yticks=[], xlabel="mm from the old face", title=title)
     ax.spines["left"].set_visible(False)
+
+
+def _layer(ax: Axes, layer: Solid, depth: float) -> None:
+    is_masonry = layer.role == "masonry" or layer.kind == "masonry"
+    colour = STRETCHER if is_masonry else INSULATION if layer.role == "insulation" else "0.8"
+    ax.axvspan(1000 * depth, 1000 * (depth + layer.thickness), fc=colour, ec="0.2", lw=0.5)
+    if layer.thickness > 0.025 and layer.name != SKIN_NAME:
+        words = "\n".join(textwrap.wrap(layer.name, 16)).replace("$", r"\$")
+        middle, turn = 1000 * (depth + layer.thickness / 2), 90 * (layer.thickness < 0.2)
+        ax.text(middle, 0.5, words, rotation=turn, ha="center", va="center", size=7)
 
 
 def verdicts(ax: Axes, judged: Mapping[str, Verdict]) -> pd.DataFrame:

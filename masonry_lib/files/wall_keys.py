@@ -3,15 +3,39 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import partial
+from typing import TypeVar
 
 from .. import checks
 from ..cells.brickwork import BONDS, MAX_LEAVES
+from ..walls.roles import ROLES
 from ..walls.room import CLIMATES
 
 FORMAT = 1
+EXPOSURE = ("rain_exposure", "absorptance", "leak")  # the keys of [weather] that go to the site
 
+T = TypeVar("T")
 Check = Callable[[str, object], object]
 Keys = Mapping[str, tuple[Check, str]]  # each key's check and its meaning
+
+
+class Section(dict[str, object]):
+    """Keys whose values have passed their checks."""
+
+    def value(self, key: str, kind: type[T]) -> T:
+        value = self[key]
+        assert isinstance(value, kind), f"the check of {key} gives no {kind}"
+        return value
+
+    def optional(self, key: str, kind: type[T]) -> T | None:
+        return self.value(key, kind) if key in self else None
+
+    def section(self, key: str) -> "Section":
+        return self.optional(key, Section) or Section()
+
+    def sections(self, key: str) -> list["Section"]:
+        """Those of a key in double brackets, or else its one section, if it has one."""
+        given = self.get(key, [])
+        return given if isinstance(given, list) else [self.section(key)]
 
 
 def text(name: str, value: object) -> str:
@@ -48,6 +72,12 @@ def _sd(name: str, value: object) -> float:
     return math.inf if value == math.inf else checks.positive(name, value, "m")
 
 
+def _flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool):
+        raise ValueError(f"{name} = {value!r} must be true or false, without quotes.")
+    return value
+
+
 def _columns(name: str, value: object) -> dict[str, str]:
     if not isinstance(value, Mapping):
         raise ValueError(f'{name} must be like {{ t = "Teplota", phi = "Vlhkost [%]" }}.')
@@ -62,10 +92,15 @@ TOP: Keys = {
     "azimuth": (_number("degrees", 0, 360), "where the wall faces, clockwise from north"),
     "materials": (texts, "files of your own materials"),
 }
+_MARKS: Keys = {
+    "role": (_word(*ROLES), ", ".join(ROLES)),
+    "new": (_flag, "proposed, and not there today"),
+}
 LAYER: Keys = {
     "material": (text, ""),
     "thickness": (_THICKNESS, "m"),
     "sd": (_sd, "a foil, in m of still air"),
+    **_MARKS,
 }
 SECTIONS: Mapping[str, Keys] = {
     "masonry": {
@@ -85,6 +120,7 @@ SECTIONS: Mapping[str, Keys] = {
         "mortar_tone": (_word("auto", "light", "dark"), ""),
         "mortar_share": (_number("", 0, 0.9), "of the face"),
         "thickness": (_THICKNESS, "m"),
+        **_MARKS,
     },
     "outside": LAYER,
     "inside": LAYER,
@@ -111,30 +147,30 @@ SECTIONS: Mapping[str, Keys] = {
 # The forms that a section may take, as (keys that it needs, further keys that it may have)
 _PHASES = {"block_material", "mortar_material"}
 _READING = {"corners", "marks", "mortar_tone", "mortar_share"}
-_LAYER_FORMS = [({"material", "thickness"}, set[str]()), ({"sd"}, set[str]())]
+_LAYER_FORMS = [({"material", "thickness"}, {*_MARKS}), ({"sd"}, {"new"})]
 FORMS: Mapping[str, list[tuple[set[str], set[str]]]] = {
     "masonry": [
-        (_PHASES | {"bond", "block", "joint", "leaves"}, {"head_joint", "collar"}),
-        (_PHASES | {"picture", "width", "view"}, _READING | {"thickness"}),
-        (_PHASES | {"mortar_share", "thickness"}, set()),
+        (_PHASES | {"bond", "block", "joint", "leaves"}, {"head_joint", "collar", *_MARKS}),
+        (_PHASES | {"picture", "width", "view"}, _READING | {"thickness", *_MARKS}),
+        (_PHASES | {"mortar_share", "thickness"}, {*_MARKS}),
     ],
     "outside": _LAYER_FORMS,
     "inside": _LAYER_FORMS,
     "weather": [
-        (set(), {"annual_rain", "rain_exposure", "absorptance", "leak"}),
+        (set(), {"annual_rain", *EXPOSURE}),
         ({"file"}, set(SECTIONS["weather"])),
     ],
     "room": [(set(), {"climate"}), ({"t", "phi"}, set()), ({"file"}, {"columns"})],
 }
 
 
-def checked(content: Mapping[str, object]) -> dict[str, object]:
+def checked(content: Mapping[str, object]) -> Section:
     """The clean content of a wall file. Errors name the section and the key."""
     if "format" not in content:
         raise ValueError(f"the first line must be format = {FORMAT}.")
     if checks.whole("format", content["format"]) > FORMAT:
         raise ValueError(f"it has format {content['format']}, which needs a newer masonry_lib.")
-    clean: dict[str, object] = {}
+    clean = Section()
     for key, value in content.items():
         if key in ("outside", "inside"):
             if not isinstance(value, list):
@@ -143,14 +179,14 @@ def checked(content: Mapping[str, object]) -> dict[str, object]:
         elif key in SECTIONS:
             clean[key] = _section(key, value, f"[{key}]")
         else:
-            clean |= _values({key: value}, TOP, "")
+            clean.update(_values({key: value}, TOP, ""))
     for key, shown in {"azimuth": "azimuth", "masonry": "the section [masonry]"}.items():
         if key not in clean:
             raise ValueError(f"{shown} is missing.")
     return clean
 
 
-def _section(kind: str, given: object, place: str) -> dict[str, object]:
+def _section(kind: str, given: object, place: str) -> Section:
     if not isinstance(given, Mapping):
         raise ValueError(f"{place} must be a section with keys of its own.")
     values = _values(given, SECTIONS[kind], f"{place}: ")
@@ -171,7 +207,7 @@ def _section(kind: str, given: object, place: str) -> dict[str, object]:
     return values
 
 
-def _values(given: Mapping[str, object], keys: Keys, place: str) -> dict[str, object]:
+def _values(given: Mapping[str, object], keys: Keys, place: str) -> Section:
     for key in given:
         if key not in keys:
             homes = [f"under [{name}]" for name, own in SECTIONS.items() if key in own]
@@ -180,4 +216,4 @@ def _values(given: Mapping[str, object], keys: Keys, place: str) -> dict[str, ob
             raise ValueError(
                 f"{place}there is no key {key!r}.{f' It belongs {homes[0]}.' if homes else hint}"
             )
-    return {key: keys[key][0](place + key, value) for key, value in given.items()}
+    return Section({key: keys[key][0](place + key, value) for key, value in given.items()})

@@ -14,7 +14,7 @@ import numpy as np
 from ..cells.cell import Cell, Phase, as_cell
 from ..cells.through import between_faces, part, through
 from ..checks import Array
-from ..materials.effective import EffectiveMaterial
+from ..materials.effective import AnyMaterial
 from ..materials.material import Material
 from ..notes import Note, NoteWarning, doubt
 from .effective import effective_material
@@ -22,13 +22,12 @@ from .grid import box_sizes
 from .phases import cell_materials
 
 MAX_PIXELS = 100_000
+SKIN_NAME = "face of the masonry"
 
 # These were chosen by comparison with meshed walls in driving rain.
 SKIN = 0.8  # of the depth at which the first joints cross the way in
 TIGHTEST, MOST_OPEN = 0.008, 5.0  # the liquid that joints may pass, as a multiple of the blocks'
 MOST_WICKING = 26.0  # the same below φ = 0.99, where a brick's coarse pores are still empty
-
-Layer = tuple[Material | EffectiveMaterial, float]
 
 
 class LayersWarning(NoteWarning):
@@ -37,12 +36,12 @@ class LayersWarning(NoteWarning):
 
 def masonry_layers(
     cell: Cell, phases: Mapping[Phase, Material], *, progress: bool = True
-) -> list[Layer]:
+) -> list[tuple[AnyMaterial, float]]:
     """[(material, thickness in m)], outermost first, for `wall_in_weather`.
 
     ``cell`` is a `brickwork`, voxels with z through the wall, or a plane section with x through it.
     A joint or a void that runs unbroken along the wall stays a layer of its own. A `LayersWarning`
-    says where the phases differ too much for layers; `meshed_wall` then serves.
+    says where the phases differ too much for layers; a meshed `Masonry` then serves.
     """
     materials = cell_materials(as_cell(cell), phases)
     if cell.labels.size > MAX_PIXELS:
@@ -51,7 +50,7 @@ def masonry_layers(
             "Sample it down with cell.pixelated(...)."
         )
     doubts = LayersWarning.tell(layer_doubts(cell, phases))
-    layers: list[Layer] = []
+    layers: list[tuple[AnyMaterial, float]] = []
     for start, end, name in _spans(cell):
         piece = cell.on_lines(*part(cell, through(cell), start, end))
         present, labels = np.unique(piece.labels, return_inverse=True)
@@ -86,7 +85,7 @@ def layer_doubts(cell: Cell, phases: Mapping[Phase, Material]) -> list[Note]:
         doubts.append(
             doubt(
                 f"{joint.name} {how} {block.name}, so in rain these layers may miss the wall's "
-                "water by more than 10 %. Use meshed_wall."
+                "water by more than 10 %. Use meshed_wall, or a Masonry with meshed=True."
             )
         )
     return doubts
@@ -118,7 +117,7 @@ def _spans(cell: Cell) -> Iterator[tuple[float, float, str]]:
         if plain[first] < 0 and is_outermost:
             is_outermost = False
             if skin := SKIN * _first_joints(slices[first:last], depths[first:] - start, areas):
-                yield start, start + skin, "face of the masonry"
+                yield start, start + skin, SKIN_NAME
                 start += skin
         yield start, end, "masonry"
 

@@ -15,17 +15,22 @@ from ..materials.voids import void_conductivity, void_material
 def cell_materials(cell: Cell, phases: Mapping[Phase, Material]) -> list[Material]:
     """The checked material of each of the cell's phases."""
     if cell.void and isinstance(phases, Mapping):
-        given: dict[Hashable, Material] = {"air": void_material(*cell.void), **phases}  # type: ignore[dict-item]
-        return phase_materials(given, cell.phases)
+        return phase_materials(_with_air(void_material(*cell.void), phases), cell.phases)
     return phase_materials(phases, cell.phases)
 
 
 def phase_conductivities(cell: Cell, chi: Mapping[Phase, ArrayLike]) -> Array:
     """The checked conductivity matrix of each of the cell's phases."""
     if cell.void and isinstance(chi, Mapping):
-        chi = {"air": void_conductivity(*cell.void), **chi}  # type: ignore[dict-item]
-    values = zip(cell.phases, checks.per_phase("chi", chi, cell.phases), strict=True)
+        given = checks.per_phase("chi", _with_air(void_conductivity(*cell.void), chi), cell.phases)
+    else:
+        given = checks.per_phase("chi", chi, cell.phases)
+    values = zip(cell.phases, given, strict=True)
     return np.array([_matrix(f"chi[{phase!r}]", value, cell.dim) for phase, value in values])
+
+
+def _with_air(air: checks.T, given: Mapping[Phase, checks.T]) -> dict[Hashable, checks.T]:
+    return dict([("air", air), *given.items()])
 
 
 def _matrix(name: str, value: ArrayLike, dim: int) -> Array:

@@ -146,6 +146,11 @@ class Material(Summary):
         return max(float(self.w(1.0)), water.DENSITY * porosity)
 
     @property
+    def doubts(self) -> tuple[Note, ...]:
+        """Why it may be wrong as a layer, as an effective material has them."""
+        return ()
+
+    @property
     def parts(self) -> tuple[tuple[float, "Material"], ...]:
         """Volume fractions and phases, as an effective material has them."""
         return ((1.0, self),)
@@ -219,17 +224,14 @@ class Material(Summary):
         } | {key: text for key, text in optional.items() if text}
 
 
-def notes_on(materials: Iterable[Material]) -> list[Note]:
-    """All their notes but what was merely read. One that several share names them all."""
+def shared_notes(materials: Iterable[Material]) -> dict[Note, str]:
+    """Each of their notes but what was merely read, with the names of all that have it."""
     sharing: dict[Note, dict[str, None]] = {}
     for material in materials:
         for note in each_once(material.notes):
             if note.kind != "read":
                 sharing.setdefault(note, {})[material.name] = None
-    return [
-        Note(f"{note.removesuffix('.')} for {', '.join(names)}.", note.kind)
-        for note, names in sharing.items()
-    ]
+    return {note: ", ".join(names) for note, names in sharing.items()}
 
 
 def phase_materials(phases: Mapping[Name, Material], names: Iterable[Hashable]) -> list[Material]:

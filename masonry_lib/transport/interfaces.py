@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import sparse
@@ -22,10 +22,14 @@ OPEN_TO_AIR = 1e-6  # m: a permeability over thickness that hinders no air
 class Foil:
     """A foil or a coat of paint. It passes heat freely, and no liquid or flow of air.
 
-    It resists vapour like ``sd`` metres of still air; ``math.inf`` passes none.
+    It resists vapour like ``sd`` metres of still air; ``math.inf`` passes none. In a `Wall` it
+    may be ``new``, as a layer may.
     """
 
     sd: float
+    new: bool = field(default=False, kw_only=True)
+
+    role = "foil"
 
     def __post_init__(self) -> None:
         if self.sd != math.inf:
@@ -35,6 +39,10 @@ class Foil:
     def material(self) -> Material:
         """The material of which one metre resists as much."""
         return _seam("foil", 0, self.sd, 0, 0)
+
+    @property
+    def words(self) -> str:
+        return f"a foil of sd = {self.sd:g} m"
 
 
 @dataclass(frozen=True)
@@ -47,6 +55,9 @@ class Contact:
 
     thermal: float = 0.0
     liquid: float = 0.0
+    new: bool = field(default=False, kw_only=True)
+
+    role = "contact"
 
     def __post_init__(self) -> None:
         checks.number("thermal", self.thermal, "m²K/W", low=0)
@@ -57,6 +68,10 @@ class Contact:
         """The material of which one metre resists as much."""
         liquid = 1 / max(self.liquid, PERFECT_FOR_LIQUID)
         return _seam("contact", self.thermal, math.inf, liquid, OPEN_TO_AIR)
+
+    @property
+    def words(self) -> str:
+        return f"a contact of {self.thermal:g} m²K/W and {self.liquid:g} m/s"
 
 
 def _seam(name: str, thermal: float, sd: float, permeability: float, to_air: float) -> Material:

@@ -14,7 +14,8 @@ from ..transport.interfaces import Foil
 from ..transport.meshes import layered_mesh
 from ..transport.simulation import simulate
 from ..transport.surfaces import Air, Held, Series, Source, Surface
-from ..walls.stack import Layer, stack
+from ..walls.build_up import Pair
+from ..walls.stack import stack
 from .benchmark_cases import EN15026, HAMSTAD4, HAMSTAD5
 
 _WOOL = Material(name="wool", density=60, heat_capacity=850, conductivity=0.04, isotherm=0, mu=1.3)
@@ -36,7 +37,7 @@ HOURS = 30 * 24
 def run_stress_wall(seed: int) -> dict[str, float]:
     """A month on default settings: up to five layers, with foils, floods, frost and a wet start."""
     rng = np.random.default_rng(seed)
-    layers: list[Layer | Foil] = []
+    layers: list[Pair | Foil] = []
     for _ in range(rng.integers(1, 6)):
         if layers and rng.random() < 0.3:
             layers.append(Foil(float(rng.choice([0.02, 2, 100, 1500, math.inf]))))

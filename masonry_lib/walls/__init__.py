@@ -1,1 +1,1 @@
-"""A wall between the weather and a room: its layers, its two climates, and its run."""
+"""A case, which is a wall on its site with a room behind it, and its run."""

@@ -17,15 +17,17 @@ from ..transport.meshes import layered_mesh
 from ..transport.pores.media import Materials
 from ..transport.simulation import simulate
 from ..transport.surfaces import Surface
-from .run import FINEST, GROWTH, KWH, ROOM, WallRun, wall_in_weather
-from .stack import Layers, Meshed, finer_at_the_faces
+from .build_up import Layers, Masonry
+from .room import ROOM
+from .run import FINEST, GROWTH, KWH, WallRun, wall_in_weather
+from .stack import finer_at_the_faces
 
 MESHING = Meshing(block=6, joint=2, grading=1.7)
 
 
 def meshed_wall(
     cell: Cell,
-    phases: Mapping[Phase, Material],
+    phases: Mapping[str, Material],
     weather: pd.DataFrame,
     azimuth: float = 270.0,
     *,
@@ -34,12 +36,12 @@ def meshed_wall(
     meshing: Meshing | None = None,
     **options: object,
 ) -> WallRun:
-    """`wall_in_weather`, with every block and joint of a `brickwork` or a section meshed.
+    """`wall_in_weather` for a list of layers around ``Masonry(cell, phases, meshed=True)``.
 
     A plane cell has x through the wall. ``outside`` and ``inside`` are further layers, each listed
     outermost first. Of a regular bond only the piece between its planes of symmetry is run.
     """
-    masonry = Meshed(as_cell(cell), phases, meshing)  # type: ignore[arg-type]
+    masonry = Masonry(cell, phases, meshed=True, meshing=meshing)
     return wall_in_weather([*outside, masonry, *inside], weather, azimuth, **options)  # type: ignore[arg-type]
 
 

@@ -1,28 +1,33 @@
-"""A wall between the weather and a room."""
+"""A case through its weather: from the wall, site and room to a run."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from .. import checks
 from ..cells.through import between_faces, through
 from ..checks import Array
 from ..homogenization.conduction import conductivity
-from ..homogenization.u_value import INNER_RESISTANCE as INNER_RESISTANCE
-from ..homogenization.u_value import OUTER_RESISTANCE as OUTER_RESISTANCE
+from ..homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE
+from ..materials.material import shared_notes
+from ..notes import Note, assumed, each_once
 from ..summary import Summary
-from ..transport.interfaces import Contact
 from ..transport.results import Simulation, balance_text
 from ..transport.simulation import simulate
-from ..transport.surfaces import Air, Source
-from .site import assumptions, outer_face
-from .stack import Layer as Layer
-from .stack import Layers, Stack, stack
+from ..transport.surfaces import Air, Series, Source
+from . import leak
+from .build_up import Layers, Wall
+from .case import Case, as_case
+from .room import ROOM, Climate, room_climate
+from .site import assumptions
+from .stack import Stack, nodes_of, stack
 
-ROOM = Air(t=20.0, phi=0.5, alpha=1 / INNER_RESISTANCE, beta=2.5e-8)
 KWH = 3.6e6
+MONTH = 730  # hours
 FINEST, GROWTH = 2e-3, 1.2  # the elements at a face, in m, and their growth inwards
 LITTLE_WATER = 10.0  # kg/m³: a material that cannot hold this much is never called saturated
 
@@ -35,6 +40,7 @@ class WallRun(Summary):
     alone. Heat losses add up from the start, in kWh/m². ``saturation`` is w / w(φ = 1), and
     where two materials meet, that of the wetter. One that holds under 10 kg/m³ is judged by that.
     The simulation of a meshed wall covers only the ``area`` of its face, in m or m².
+    ``notes`` has those of the case, of its materials and of the simulation.
     """
 
     simulation: Simulation
@@ -42,6 +48,7 @@ class WallRun(Summary):
     dry_heat_loss: Array
     saturation: Array
     area: float = 1.0
+    notes: tuple[Note, ...] = ()
 
     @property
     def water(self) -> Array:
@@ -50,11 +57,21 @@ class WallRun(Summary):
 
     @property
     def heat_loss(self) -> Array:
-        """The heat that has left the room through the inner face, latent heat included."""
+        """The heat that has left the room through the inner face, less what has come back."""
         return self.simulation.surfaces["right"].total_heat / KWH / self.area
 
+    @property
+    def heating_demand(self) -> float:
+        """The `heat_loss` of only those months in which the room loses heat, in kWh/m²."""
+        hours = len(self.heat_loss) - 1
+        months = np.linspace(0, hours, max(round(hours / MONTH), 1) + 1).astype(int)
+        return float(np.diff(self.heat_loss[months]).clip(min=0).sum())
+
     def freeze_thaw(self, wet: float = 0.3) -> Array:
-        """How often each node fell through 0 °C while its saturation was at least ``wet``."""
+        """How often each node fell through 0 °C while its saturation was at least ``wet``.
+
+        Most such falls make no ice. For frost, use `ice_cycles`.
+        """
         t, wet = self.simulation.t, checks.number("wet", wet, low=0, high=1)
         return np.asarray(((t[:-1] >= 0) & (t[1:] < 0) & (self.saturation[1:] >= wet)).sum(axis=0))
 
@@ -67,17 +84,28 @@ class WallRun(Summary):
             "by the U-value": f"{self.dry_heat_loss[-1]:.0f} kWh/m²",
             "water": f"{self.water[0]:.1f} kg/m² at first, {self.water[-1]:.0f} at the end",
             "water balance": balance_text(run.water_error),
-        } | ({"notes": "\n".join(run.notes)} if run.notes else {})
+        } | ({"notes": "\n".join(self.notes)} if self.notes else {})
+
+
+class Setup(NamedTuple):
+    """A case as the solver takes it, between two airs for some ``hours``."""
+
+    stack: Stack
+    outside: Air
+    room: Air
+    leak: dict[str, Source]
+    hours: int
+    notes: tuple[Note, ...]
 
 
 def wall_in_weather(
-    layers: Layers,
-    weather: pd.DataFrame,
-    azimuth: float = 270.0,
+    layers: Case | Wall | Layers,
+    weather: pd.DataFrame | None = None,
+    azimuth: float | None = None,
     *,
-    room: Air = ROOM,
-    t: float | Sequence[float] = 12.0,
-    phi: float | Sequence[float] = 0.7,
+    room: Climate | None = None,
+    t: ArrayLike = 12.0,
+    phi: ArrayLike = 0.7,
     sources: Mapping[int, Source] | None = None,
     repeat: int = 1,
     tolerance: float = 1e-2,
@@ -85,69 +113,115 @@ def wall_in_weather(
     progress: bool = True,
     **face: float,
 ) -> WallRun:
-    """Run ``layers`` of (material, thickness in m), outermost first, through the whole record.
+    """Run a `Case` through its whole weather record, as in ``wall_in_weather(case)``.
 
-    A `Foil` may stand anywhere among them; on the outer face it sheds the rain. A `Contact` may
-    stand between two layers. The wall starts at ``t`` in °C and ``phi``, each one number or one for
-    each layer. ``sources`` go by the number of a layer, from 1; foils and contacts do not count.
-
-    See `outer_face` for ``azimuth``, ``repeat`` and further arguments, `simulate` for
-    ``tolerance`` and `layered_mesh` for ``finest``.
+    t, phi
+        At the start, in °C and as a fraction: one number, or one for each layer.
+    sources
+        {the number of a layer, from 1: `Source`}.
+    repeat
+        How often the record is laid.
+    tolerance, finest
+        See `simulate` and `layered_mesh`.
+    layers, weather, azimuth, room, face
+        In place of a case: a list of (material, thickness in m), the fields of its `Site`, and its
+        room. Such a list's room is steady at 20 °C and φ = 0.5 by default. Beside a case, these
+        change it for this run.
     """
-    outside = outer_face(weather, azimuth, repeat=repeat, **face)
-    wall = run_wall(
-        stack(layers), outside, room, len(weather) * int(repeat), t=t, phi=phi, sources=sources,
-        tolerance=tolerance, finest=finest, progress=progress,
+    if room is None and not isinstance(layers, Case | Wall):
+        room = ROOM
+    case = as_case(layers, weather, room, None, {"azimuth": azimuth, **face})
+    case.site.tell_assumptions()
+    run = run_wall(
+        set_up(case, repeat, progress), t=t, phi=phi, sources=sources, tolerance=tolerance,
+        finest=finest, progress=progress,
     )  # fmt: skip
-    notes = (*assumptions(weather), *wall.simulation.notes)
-    return replace(wall, simulation=replace(wall.simulation, notes=notes))
+    notes = (*assumptions(case.weather), *run.simulation.notes)
+    return replace(run, simulation=replace(run.simulation, notes=notes))
+
+
+def set_up(case: Case, repeat: int = 1, progress: bool = True) -> Setup:
+    """The wall's subdomains, its two surfaces and its leak, with the record laid some times."""
+    wall, site = case.wall, case.site
+    outside = site.air(repeat)
+    room = room_climate(site.weather, case.climate, repeat=repeat)
+    for layer in wall.solids:
+        layer.pieces(progress)  # masonry is tabulated now, and keeps its tables
+    # A run asks for no role, but where it has to place a leak.
+    notes = [note for note in case.notes if site.leak or note not in wall.guesses]
+    notes += assumptions(site.weather)
+
+    depth, leaks = None, {}
+    if site.leak:
+        depth = leak.usual_depth(wall) if site.leak_depth is None else site.leak_depth
+    layers = stack(wall, depth)
+    if site.leak and isinstance(rain := outside.rain, Series):
+        released = site.leak / layers.thicknesses[layers.leaky] * rain.values
+        leaks[layers.leaky] = Source(water=Series(rain.hours, released, stepped=True))
+        left = Series(rain.hours, (1 - site.leak) * rain.values, stepped=True)
+        outside = replace(outside, rain=left)
+        words = f"{100 * site.leak:g} % of the rain on the face leaks in"
+        notes.append(assumed(f"{words} to a depth of {depth:.3g} m."))
+    if layers.outer_sd:
+        outside = replace(outside.coated(layers.outer_sd), rain=0.0)
+    if layers.inner_sd:
+        room = room.coated(layers.inner_sd)
+
+    materials = layers.materials.values()
+    phases = [phase for material in materials for _, phase in material.parts]
+    notes += [note.about(names) for note, names in shared_notes(phases).items()]
+    notes += [note for material in materials for note in material.doubts]
+    return Setup(layers, outside, room, leaks, len(site.weather) * int(repeat), each_once(notes))
 
 
 def run_wall(
-    wall: Stack,
-    outside: Air,
-    room: Air,
-    duration: int,
+    setup: Setup,
     *,
-    t: float | Sequence[float] | Array,
-    phi: float | Sequence[float] | Array,
-    condensate: float | Array = 0.0,
-    sources: Mapping[int, Source] | None,
+    t: ArrayLike,
+    phi: ArrayLike,
+    condensate: ArrayLike = 0.0,
+    sources: Mapping[int, Source] | None = None,
     tolerance: float,
     finest: float = FINEST,
     progress: bool,
 ) -> WallRun:
-    """The same between any two airs, for a ``duration`` in hours."""
-    mesh, hours = wall.mesh(finest, GROWTH), np.arange(duration + 1.0)
-    if wall.outer_sd:
-        outside = replace(outside.coated(wall.outer_sd), rain=0.0)
+    """Run it once, from a given start."""
+    wall, hours = setup.stack, np.arange(setup.hours + 1.0)
+    mesh = wall.mesh(finest, GROWTH)
+    given = {name: one for k, one in (sources or {}).items() for name in wall.subdomains_of(k)}
+    if given.keys() & setup.leak.keys():
+        raise ValueError("The leak lies in a layer that has a source. Give another leak_depth.")
     run = simulate(
         mesh,
         wall.materials,
-        {"left": outside, "right": room.coated(wall.inner_sd) if wall.inner_sd else room},
+        {"left": setup.outside, "right": setup.room},
         t=wall.by_layer("t", t),
         phi=wall.by_layer("phi", phi),
         condensate=condensate,
-        sources={name: s for k, s in (sources or {}).items() for name in wall.subdomains_of(k)},
+        sources=given | setup.leak,
         interfaces=wall.touching(mesh),
-        hours=duration,
+        hours=setup.hours,
         times=hours,
         tolerance=tolerance,
         progress=progress,
     )
     resistance = OUTER_RESISTANCE + dry_resistance(wall) + INNER_RESISTANCE
     extent = np.ptp(mesh.p, axis=1)
-    area = float(extent.prod() / sum(wall.thicknesses.values())) if wall.meshed else 1.0
-    difference = room.history("t", hours) - outside.history("t", hours)
+    difference = setup.room.history("t", hours) - setup.outside.history("t", hours)
     degree_hours = np.append(0, np.cumsum(difference[1:] + difference[:-1]) / 2)
     return WallRun(
-        run, 1 / resistance, degree_hours / resistance / 1000, _saturation(wall, run), area
+        simulation=run,
+        u_value=1 / resistance,
+        dry_heat_loss=degree_hours / resistance / 1000,
+        saturation=_saturation(wall, run),
+        area=float(extent.prod() / sum(wall.thicknesses.values())) if wall.meshed else 1.0,
+        notes=each_once([*setup.notes, *run.notes]),
     )
 
 
 def dry_resistance(wall: Stack) -> float:
     """From face to face, in m²K/W."""
-    total = sum(one.thermal for one in wall.interfaces.values() if isinstance(one, Contact))
+    total = wall.contact_resistance
     for name, thickness in wall.thicknesses.items():
         chi = [float(wall.materials[subdomain].chi(0.0)) for subdomain in wall.subdomains[name]]
         if wall.meshed and wall.meshed[0] == name:
@@ -160,7 +234,7 @@ def dry_resistance(wall: Stack) -> float:
 
 def _saturation(wall: Stack, run: Simulation) -> Array:
     mesh, saturation = run.basis.mesh, np.zeros_like(run.w)
-    nodes = {name: np.unique(mesh.t[:, part]) for name, part in mesh.subdomains.items()}
+    nodes = {name: nodes_of(mesh, name) for name in mesh.subdomains}
     is_shared = np.bincount(np.concatenate(list(nodes.values()))) > 1
     for name, material in wall.materials.items():
         saturated = float(material.w(1.0))

@@ -1,4 +1,6 @@
-"""What the weather does to the outer face of a vertical wall."""
+"""Where a wall stands, and what the weather there does to its outer face."""
+
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -8,7 +10,8 @@ from scipy.constants import Stefan_Boltzmann
 from .. import checks
 from ..checks import ZERO_CELSIUS, Array
 from ..materials import water
-from ..notes import Note, NoteWarning, assumed, doubt
+from ..notes import Note, NoteWarning, UnstatedNumber, assumed, doubt, each_once
+from ..summary import Summary
 from ..transport.surfaces import Air, Series
 
 USUAL_WIND = 4.0  # m/s, where the record has none
@@ -16,63 +19,120 @@ GROUND_ALBEDO = 0.2
 LOW_SUN = 85.0  # degrees from the zenith; beyond it, dividing by the cosine magnifies errors
 
 
-def outer_face(
-    weather: pd.DataFrame,
-    azimuth: float = 270.0,
-    *,
-    absorptance: float = 0.6,
-    emissivity: float = 0.9,
-    rain_exposure: float = 0.4,
-    sd: float = 0.0,
-    repeat: int = 1,
-) -> Air:
-    """The face that looks to ``azimuth``, in degrees clockwise from north, in an hourly record.
+@dataclass(frozen=True, eq=False, repr=False)
+class Site(Summary):
+    """The hourly ``weather``, where the wall faces, and how exposed it is.
 
-    It absorbs ``absorptance`` of the sun, and catches ``rain_exposure`` of the driving rain in the
-    open. It sees half sky and half ground at the air's temperature. Convection is 4 + 4 v in
-    W/(m² K). ``sd`` in m is that of a paint, as in `Air`.
-
-    Time zero is an hour before the first row; the record is laid ``repeat`` times. Rain and
-    radiation stay level over their own hour, and the air changes along straight lines.
-    What stands in for anything that the record lacks is given as a warning; see `assumptions`.
+    azimuth
+        In degrees clockwise from north.
+    absorptance, emissivity
+        The share of the sun that the face absorbs, and of a black body's radiation that it emits.
+    rain_exposure
+        The share of the driving rain in the open that hits the face.
+    sd
+        Of a paint on the face, in m, as in `Air`.
+    leak, leak_depth
+        The share of the rain on the face that gets behind it, and to which depth in m. By default
+        that is behind outside insulation or a first layer of up to 0.1 m, or else a third of the
+        way into the first layer, at 0.1 m at most.
     """
-    if not isinstance(weather, pd.DataFrame) or not {"t", "phi"} <= set(weather):
-        raise ValueError("weather must be a table from read_weather, with the columns t and phi.")
-    timed = isinstance(weather.index, pd.DatetimeIndex | pd.TimedeltaIndex) and len(weather) > 1
-    if not timed or (weather.index.diff()[1:] != pd.Timedelta(hours=1)).any():
-        raise ValueError("weather must have a row for every hour, as read_weather gives it.")
-    azimuth = checks.number("azimuth", azimuth, "degrees", low=0, high=360)
-    absorptance = checks.number("absorptance", absorptance, low=0, high=1)
-    emissivity = checks.number("emissivity", emissivity, low=0, high=1)
-    rain_exposure = checks.number("rain_exposure", rain_exposure, low=0, high=2)
-    repeat = checks.whole("repeat", repeat, high=200)
-    NoteWarning.tell(assumptions(weather))
 
-    def series(values: pd.Series | Array) -> Series:
-        laid = np.tile(values, repeat)
-        return Series(np.arange(laid.size + 1), np.append(laid[0], laid))
+    weather: pd.DataFrame
+    azimuth: float = UnstatedNumber(270)
+    absorptance: float = UnstatedNumber(0.6)
+    emissivity: float = UnstatedNumber(0.9)
+    rain_exposure: float = UnstatedNumber(0.4)
+    sd: float = UnstatedNumber(0)
+    leak: float = 0.0
+    leak_depth: float | None = None
 
-    def steps(values: Array) -> Series:
-        return Series(np.arange(values.size * repeat + 1), np.tile(values, repeat), stepped=True)
+    def __post_init__(self) -> None:
+        weather = self.weather
+        if not isinstance(weather, pd.DataFrame) or not {"t", "phi"} <= set(weather):
+            raise ValueError(
+                "weather must be a table from read_weather, with the columns t and phi."
+            )
+        timed = isinstance(weather.index, pd.DatetimeIndex | pd.TimedeltaIndex) and len(weather) > 1
+        if not timed or (weather.index.diff()[1:] != pd.Timedelta(hours=1)).any():
+            raise ValueError("weather must have a row for every hour, as read_weather gives it.")
+        checks.number("azimuth", self.azimuth, "degrees", low=0, high=360)
+        checks.number("absorptance", self.absorptance, low=0, high=1)
+        checks.number("emissivity", self.emissivity, low=0, high=1)
+        checks.number("rain_exposure", self.rain_exposure, low=0, high=2)
+        checks.number("leak", self.leak, low=0, high=1)
+        if self.leak_depth is not None:
+            checks.number("leak_depth", self.leak_depth, "m", low=0)
 
-    ground = Stefan_Boltzmann * (weather["t"].to_numpy() + ZERO_CELSIUS) ** 4
-    ground = (ground + np.append(ground[0], ground[:-1])) / 2
-    absorbed = emissivity * (sky_radiation(weather) + ground) / 2
-    if absorptance:
-        absorbed += absorptance * sunshine(weather, azimuth)
-    return Air(
-        t=series(weather["t"]),
-        phi=series(weather["phi"]),
-        alpha=series(4 + 4 * _wind(weather)),
-        rain=steps(rain_exposure * driving_rain(weather, azimuth) / 3600),
-        radiation=steps(absorbed),
-        emissivity=emissivity,
-        sd=sd,
-    )
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """How its weather was read, and whether it is known where the wall faces."""
+        notes = list(self.weather.attrs.get("notes", ()))
+        if isinstance(self.azimuth, UnstatedNumber):
+            notes.append(assumed("No azimuth is given, so the wall is assumed to face west."))
+        return each_once(notes)
+
+    def tell_assumptions(self) -> None:
+        """Warn of what stands in for anything that the record lacks, unless its reader has."""
+        told = {note.topic for note in self.notes if note.topic}
+        NoteWarning.tell(note for note in assumptions(self.weather) if note.topic not in told)
+
+    def air(self, repeat: int = 1) -> Air:
+        """What the face is exposed to, with the record laid ``repeat`` times.
+
+        It sees half sky and half ground at the air's temperature. Convection is 4 + 4 v in
+        W/(m² K). Time zero is an hour before the first row. Rain and radiation stay level over
+        their own hour, and the air changes along straight lines.
+        """
+        weather, repeat = self.weather, checks.whole("repeat", repeat, high=200)
+
+        def series(values: pd.Series | Array) -> Series:
+            laid = np.tile(values, repeat)
+            return Series(np.arange(laid.size + 1), np.append(laid[0], laid))
+
+        def steps(values: Array) -> Series:
+            laid = np.tile(values, repeat)
+            return Series(np.arange(laid.size + 1), laid, stepped=True)
+
+        ground = Stefan_Boltzmann * (weather["t"].to_numpy() + ZERO_CELSIUS) ** 4
+        ground = (ground + np.append(ground[0], ground[:-1])) / 2
+        absorbed = self.emissivity * (sky_radiation(weather) + ground) / 2
+        if self.absorptance:
+            absorbed += self.absorptance * sunshine(weather, self.azimuth)
+        return Air(
+            t=series(weather["t"]),
+            phi=series(weather["phi"]),
+            alpha=series(4 + 4 * _wind(weather)),
+            rain=steps(self.rain_exposure * driving_rain(weather, self.azimuth) / 3600),
+            radiation=steps(absorbed),
+            emissivity=self.emissivity,
+            sd=self.sd,
+        )
+
+    def _rows(self) -> dict[str, str]:
+        weather = self.weather
+        rain = weather["rain"].sum() if "rain" in weather else 0
+        exposure = (
+            f"{self.rain_exposure:.0%} of the driving rain, {self.absorptance:.0%} of the sun"
+        )
+        return {
+            "faces": f"{self.azimuth:g}° from north",
+            "catches": exposure + f"; {100 * self.leak:g}% of that rain leaks in" * bool(self.leak),
+            "weather": f"{weather.attrs.get('name', 'your own')}: {len(weather) / 24:g} days, "
+            f"{rain:.0f} mm of rain",
+        }
+
+
+def outer_face(
+    weather: pd.DataFrame, azimuth: float = 270.0, *, repeat: int = 1, **face: float
+) -> Air:
+    """`Site.air` in one call, with a warning of what it assumes."""
+    site = Site(weather, azimuth, **face)
+    site.tell_assumptions()
+    return site.air(repeat)
 
 
 def assumptions(weather: pd.DataFrame) -> list[Note]:
-    """What `outer_face` assumes in place of each thing that this record lacks."""
+    """What `Site.air` assumes in place of each thing that this record lacks."""
     rains, sunny = "rain" in weather and weather["rain"].any(), _has_sun(weather)
     notes = []
     if not rains:

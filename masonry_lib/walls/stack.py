@@ -1,11 +1,11 @@
-"""A wall as users list it: layers, foils and contacts, from the outside in."""
+"""A wall as the solver takes it: subdomains, the interfaces between them, and a mesh."""
 
 import itertools
 import math
-from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from skfem import Mesh
 
 from .. import checks
@@ -13,31 +13,22 @@ from ..cells.cell import Cell
 from ..cells.meshing import SIDES, Meshing, grid_mesh
 from ..cells.through import smallest_part, through
 from ..checks import Array
-from ..homogenization.phases import cell_materials
 from ..materials.effective import AnyMaterial
-from ..materials.material import Material
 from ..transport.interfaces import Contact, Foil, Interface
 from ..transport.meshes import graded_lines, layered_mesh
+from ..transport.pores.start import Start
+from . import leak
+from .build_up import Layers, Masonry, Solid, Wall, as_wall
 
 MESHING = {2: Meshing(block=8, joint=3, grading=2), 3: Meshing(block=5, joint=2, grading=2)}
 
 
-class Meshed(NamedTuple):
-    """Masonry whose every block and joint is meshed. A plane ``cell`` has x through the wall."""
-
-    cell: Cell
-    phases: Mapping[Hashable, Material]
-    meshing: Meshing | None = None
-
-
-Layer = tuple[AnyMaterial, float]
-Layers = Sequence[Layer | Meshed | Interface]
-
-
 class Stack(NamedTuple):
-    """The layers, named "layer 1" and so on, and what lies between them and on the faces.
+    """The layers of a run, named "layer 1" and so on, and what lies between them and on the faces.
 
-    Each phase of a meshed layer is a subdomain of its own, such as "layer 2, mortar".
+    Each phase of a meshed layer is a subdomain of its own, such as "layer 2, mortar". One layer of
+    the `Wall` may be several here: ``numbered`` has the subdomains of each. Rain that leaks in is
+    released in the layer ``leaky``.
     """
 
     materials: dict[str, AnyMaterial]
@@ -46,25 +37,31 @@ class Stack(NamedTuple):
     outer_sd: float
     inner_sd: float
     subdomains: dict[str, list[str]]
-    meshed: tuple[str, Meshed] | None
+    meshed: tuple[str, Masonry] | None
+    numbered: list[list[str]]
+    leaky: str
+
+    @property
+    def contact_resistance(self) -> float:
+        """Of all its contacts, in m²K/W."""
+        return sum(one.thermal for one in self.interfaces.values() if isinstance(one, Contact))
 
     def subdomains_of(self, number: int) -> list[str]:
-        """Those of a layer, counted from 1."""
-        number = checks.whole("The number of a layer", number, high=len(self.thicknesses))
-        return self.subdomains[f"layer {number}"]
+        """Those of a layer of the wall, counted from 1."""
+        return self.numbered[
+            checks.whole("The number of a layer", number, high=len(self.numbered)) - 1
+        ]
 
-    def by_layer(
-        self, name: str, values: float | Sequence[float] | Array
-    ) -> float | dict[str, float]:
-        """One value as it is, and one for each layer as {subdomain: value}."""
-        count = len(self.thicknesses)
+    def by_layer(self, name: str, values: ArrayLike) -> Start:
+        """One value for each layer of the wall as {subdomain: value}, and all else as it is."""
+        count = len(self.numbered)
         if not isinstance(values, list | tuple | np.ndarray) or np.ndim(values) != 1:
-            return values  # type: ignore[return-value]
+            return values
         if len(values) == count:
-            pairs = zip(self.subdomains.values(), values, strict=True)
+            pairs = zip(self.numbered, values, strict=True)
             return {subdomain: value for names, value in pairs for subdomain in names}
         if len(values) > 2 * count:  # one for each node
-            return values  # type: ignore[return-value]
+            return values
         raise ValueError(f"{name} has {len(values)} values for {count} layers.")
 
     def mesh(self, finest: float, growth: float) -> Mesh:
@@ -72,9 +69,9 @@ class Stack(NamedTuple):
         line = layered_mesh(self.thicknesses, finest=finest, growth=growth)
         if self.meshed is None:
             return line
-        name, (whole, _, meshing) = self.meshed
-        cell, axis = smallest_part(whole), through(whole)
-        lines = _lines(cell, meshing or MESHING[cell.dim], finest, growth)
+        name, masonry = self.meshed
+        cell, axis = smallest_part(masonry.cell), through(masonry.cell)
+        lines = _lines(cell, masonry.meshing or MESHING[cell.dim], finest, growth)
         own = line.p[0, line.t[:, line.subdomains[name]]]
         start, x = own.min(), line.p[0]
         lines[axis] = np.concatenate([x[x < start], start + lines[axis], x[x > own.max()]])
@@ -106,32 +103,64 @@ class Stack(NamedTuple):
         }
 
 
-def stack(layers: Layers) -> Stack:
-    """Sort out a list of layers. Foils that touch add up."""
+def stack(layers: Wall | Layers, leak_depth: float | None = None) -> Stack:
+    """Sort out a wall, with a thin layer cut out at a ``leak_depth``. Foils that touch add up."""
     materials: dict[str, AnyMaterial] = {}
-    thicknesses, subdomains, meshed = {}, {}, None
+    thicknesses, subdomains, meshed, leaky, reached = {}, {}, None, "", 0.0
     gaps: list[list[Interface]] = [[]]
-    for layer in layers:
+    numbered: list[list[str]] = []
+
+    def add(piece: Solid, thickness: float) -> str:
         name = f"layer {len(gaps)}"
+        thicknesses[name], subdomains[name] = thickness, [name]
+        if isinstance(piece, Masonry):
+            subdomains[name] = [f"{name}, {phase}" for phase in piece.cell.phases]
+        materials.update(zip(subdomains[name], (one for _, one in piece.parts), strict=True))
+        numbered[-1] += subdomains[name]
+        gaps.append([])
+        return name
+
+    for layer in as_wall(layers).layers:
         if isinstance(layer, Interface):
             gaps[-1].append(layer)
             continue
-        if isinstance(layer, Meshed):
-            if meshed:
-                raise ValueError("Only one layer of a wall can be meshed.")
-            meshed, thicknesses[name] = (name, layer), layer.cell.size[through(layer.cell)]
-            subdomains[name] = [f"{name}, {phase}" for phase in layer.cell.phases]
-            materials.update(zip(subdomains[name], cell_materials(*layer[:2]), strict=True))
-        else:
-            checks.pair("A layer", layer, "(material, thickness in m), a Foil or a Contact")
-            (materials[name], thicknesses[name]), subdomains[name] = layer, [name]
-        gaps.append([])
-    if not materials:
-        raise ValueError("layers must list at least one (material, thickness in m).")
+        numbered.append([])
+        for piece in layer.pieces():
+            start, reached = reached, reached + piece.thickness
+            if leak_depth is not None and not leaky and reached > leak_depth + 1e-9:
+                if isinstance(piece, Masonry):
+                    raise ValueError(
+                        "A leak cannot lie in meshed masonry. Give another leak_depth."
+                    )
+                parts = leak.cut_out(piece.thickness, leak_depth - start)
+                leaky = [add(piece, part) if part > 1e-9 else "" for part in parts][1]
+            elif isinstance(piece, Masonry):
+                if meshed:
+                    raise ValueError("Only one layer of a wall can be meshed.")
+                meshed = add(piece, piece.thickness), piece
+            else:
+                add(piece, piece.thickness)
+    if leak_depth is not None and not leaky:
+        raise ValueError(f"leak_depth = {leak_depth:g} m lies beyond the wall, of {reached:g} m.")
     outer, *between, inner = gaps
     pairs = zip(itertools.pairwise(thicknesses), between, strict=True)
     interfaces = {pair: gap[0] if len(gap) == 1 else Foil(_sd(gap)) for pair, gap in pairs if gap}
-    return Stack(materials, thicknesses, interfaces, _sd(outer), _sd(inner), subdomains, meshed)
+    return Stack(
+        materials,
+        thicknesses,
+        interfaces,
+        _sd(outer),
+        _sd(inner),
+        subdomains,
+        meshed,
+        numbered,
+        leaky,
+    )
+
+
+def nodes_of(mesh: Mesh, subdomain: str) -> Array:
+    """The nodes in a subdomain and on its border."""
+    return np.unique(mesh.t[:, mesh.subdomains[subdomain]])
 
 
 def _sd(gap: list[Interface]) -> float:

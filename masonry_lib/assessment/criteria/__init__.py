@@ -1,1 +1,1 @@
-"""The criteria by which a wall is judged, one file for each risk."""
+"""One file for each risk. `criterion` says what each defines, and `verdict` lists them."""

@@ -1,9 +1,10 @@
-"""The mould index of Ojanen et al. (2010), as Laukkarinen's comsol_tools gives it.
+"""Mould, by the index of Ojanen et al. (2010), as Laukkarinen's comsol_tools gives it.
 
 Growth begins at an index of 1, and can be seen at 3.
 """
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,12 @@ from numpy.typing import ArrayLike
 
 from ... import checks
 from ...checks import Array
+from ...notes import assumed
+from ..needs import WATER, YEAR
+from .criterion import OURS, Criterion, Finding, Year
+from .places import Places, behind_the_insulation, inner_face
+
+YEARS, DECLINE = 10, 0.1  # for how long mould may grow, and how it recedes; see `mould_index`
 
 
 class Sensitivity(NamedTuple):
@@ -76,3 +83,46 @@ def mould_index(
             index = max(index - lost, 0.0)
         history.append(index)
     return np.array(history)
+
+
+def _worst_growth(year: Year, places: Places, sensitivity: str) -> tuple[int, dict[str, Array]]:
+    """The node where most grows, or else the dampest, with its hourly t, φ and index."""
+    curves = {}
+    for node in year.nodes_in(places):
+        t, phi = year.t[:, node], year.phi[:, node]
+        warm, damp = (np.resize(one, max(YEARS * YEAR, len(one))) for one in (t, phi))
+        curves[node] = {"t": t, "phi": phi, "mould": mould_index(warm, damp, sensitivity, DECLINE)}
+    return max(curves.items(), key=lambda one: (one[1]["mould"].max(), one[1]["phi"].mean()))
+
+
+def _on_the_inner_face(year: Year, places: Places) -> Finding:
+    sensitivity, _ = year.sensitivity
+    _, curves = _worst_growth(year, places, sensitivity)
+    note = assumed(f"Mould grows for {YEARS} such years, on a {sensitivity} inner face.")
+    return Finding(float(curves["mould"].max()), "inner face", {"inner face": curves}, (note,))
+
+
+def _behind_the_insulation(year: Year, places: Places) -> Finding:
+    _, sensitivity = year.sensitivity
+    node, curves = _worst_growth(year, places, sensitivity)
+    note = assumed(f"Behind the insulation, mould grows on {sensitivity} material.")
+    behind = {"behind the insulation": curves}
+    return Finding(float(curves["mould"].max()), year.place_of(node), behind, (note,))
+
+
+MOULD_INSIDE = Criterion(
+    name="mould on the inner face",
+    where=inner_face,
+    measure=_on_the_inner_face,
+    needs=WATER,
+    marginal=1,
+    limit=3,
+    source=f"growth begins at 1 (Ojanen et al. 2010); 3 as the limit is {OURS}",
+    digits=1,
+)
+MOULD_BEHIND = replace(
+    MOULD_INSIDE,
+    name="mould behind the insulation",
+    where=behind_the_insulation,
+    measure=_behind_the_insulation,
+)

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ...materials import water
 from ...materials.catalogue import measured_material
-from ...materials.material import Material, notes_on
+from ...materials.material import Material, shared_notes
 from ...notes import Note, assumed, doubt, left_out, read
 from ..tables.sheets import Sheet, read_sheet
 from ..text import Source
@@ -49,7 +49,9 @@ def read_rows(source: Source, named: Mapping[str, str] | None, encoding: str | N
         sums = {column: total + sheet.number(row, column) for column, total in sums.items()}
     if not materials:
         raise ValueError(f"{sheet.name} has only totals, and no material.")
-    return Reading(materials, to_tell + notes_on(own))
+    for note, names in shared_notes(own).items():
+        to_tell.append(Note(f"{note.removesuffix('.')} for {names}.", note.kind))
+    return Reading(materials, to_tell)
 
 
 def _adds_up(sheet: Sheet, row: int, sums: Mapping[str, float]) -> bool:

@@ -1,5 +1,7 @@
 """Cells from photographs, drawings and scans."""
 
-from .reading import MasonryWarning, Wall, read_wall
+from .reading import MasonryWarning, PictureCell, read_wall
 
-__all__ = ["MasonryWarning", "Wall", "read_wall"]
+Wall = PictureCell  # its released name
+
+__all__ = ["MasonryWarning", "PictureCell", "Wall", "read_wall"]

@@ -30,7 +30,7 @@ class MasonryWarning(NoteWarning):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Wall(Cell):
+class PictureCell(Cell):
     """A cell read from a picture, of which it keeps an RGB ``preview``.
 
     ``notes`` says what was guessed, assumed or left out. In a notebook it shows its joints over the
@@ -69,7 +69,7 @@ def read_wall(
     mortar: str = "auto",
     mortar_share: float | None = None,
     marks: Strokes | Source | Array | None = None,
-) -> Wall:
+) -> PictureCell:
     """Read a PNG, JPEG or TIFF file, or an array, as the phases "block" and "mortar".
 
     width, height
@@ -150,7 +150,7 @@ def read_wall(
     preview = eight_bit(picture)
     preview.thumbnail((PREVIEW, PREVIEW))
     labels, phases = joints.astype(np.uint8), ("block", "mortar")
-    return Wall(x, y, labels, phases, None, kind, np.asarray(preview), tuple(notes))
+    return PictureCell(x, y, labels, phases, None, kind, np.asarray(preview), tuple(notes))
 
 
 def _found(

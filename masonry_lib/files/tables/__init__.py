@@ -1,5 +1,25 @@
 """Tables as spreadsheets and loggers save them: their headers, numbers and times."""
 
-from .sheets import NoHeaderError, Sheet, read_sheet
+from .sheets import (
+    NoHeaderError,
+    Sheet,
+    checked_names,
+    grids,
+    is_workbook,
+    read_sheet,
+    refuse_long,
+    split_title,
+    squeezed,
+)
 
-__all__ = ["NoHeaderError", "Sheet", "read_sheet"]
+__all__ = [
+    "NoHeaderError",
+    "Sheet",
+    "checked_names",
+    "grids",
+    "is_workbook",
+    "read_sheet",
+    "refuse_long",
+    "split_title",
+    "squeezed",
+]

@@ -26,7 +26,7 @@ from numba.core import event
 from numba.core.dispatcher import Dispatcher
 from numba.extending import register_jitable
 
-from ... import IMPORTED_AT
+from ..._imported import IMPORTED_AT
 
 Function = TypeVar("Function", bound=Callable[..., object])
 Result = TypeVar("Result")

@@ -1,0 +1,52 @@
+"""A cold inner face, which gets damp. ISO 13788's formula is second-hand; we did not read it."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ...walls.room import standard_saturation_pressure
+from ..needs import CLIMATE
+from .criterion import OURS, Criterion, Finding, Year
+from .places import inner_face
+
+BEHIND_FURNITURE = 0.25  # m²K/W: the inner surface resistance by which mould is judged
+MOULD_HUMIDITY = 0.8
+
+
+def surface_factor(u: float) -> float:
+    """f_Rsi of a plane wall: where its inner face lies between the outside, 0, and the room, 1."""
+    return 1 - BEHIND_FURNITURE * u
+
+
+def least_surface_factor(t_outside: ArrayLike, t_room: ArrayLike, phi_room: ArrayLike) -> float:
+    """The f_Rsi that keeps the face under 80 % humidity in the worst of some months."""
+    pressure = np.multiply(phi_room, standard_saturation_pressure(t_room)) / MOULD_HUMIDITY
+    log = np.log(np.maximum(pressure, 1) / 610.5)
+    t_face, drop = 237.3 * log / (17.269 - log), np.subtract(t_room, t_outside)
+    heated = drop > 1
+    return float(np.max((t_face - t_outside)[heated] / drop[heated], initial=0))
+
+
+def _least_in_this_climate(year: Year) -> float:
+    weather, room, hours = year.case.weather, year.setup.room, np.arange(1.0, len(year.t) + 1)
+    t_room = room.history("t", hours)
+    if room.phi is None:
+        phi_room = room.history("vapour_pressure", hours) / standard_saturation_pressure(t_room)
+    else:
+        phi_room = room.history("phi", hours)
+    hourly = pd.DataFrame({"outside": weather["t"].to_numpy(), "t": t_room, "phi": phi_room})
+    months = hourly.groupby((weather.index - pd.Timedelta(minutes=30)).month).mean()
+    return least_surface_factor(*months.to_numpy().T)
+
+
+SURFACE_FACTOR = Criterion(
+    name="f_Rsi",
+    where=inner_face,
+    measure=lambda year, _: Finding(surface_factor(year.run.u_value), "inner face"),
+    needs=CLIMATE,
+    marginal=0.05,
+    limit=0,
+    at_least=True,
+    datum=_least_in_this_climate,
+    source=f"ISO 13788's worst month, second-hand; the margin is {OURS}",
+)

@@ -1,0 +1,90 @@
+"""How much of the day's swing in temperature reaches the room, and how much later.
+
+The formulas of ISO 13786 are second-hand; we did not read the standard.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...checks import Array
+from ...homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE, u_value
+from ...materials.effective import AnyMaterial
+from ...transport.interfaces import Contact
+from ...walls.build_up import Layers, Wall
+from ...walls.run import dry_resistance
+from ...walls.stack import stack
+from ..needs import NOTHING
+from .criterion import OURS, Criterion, Finding
+from .places import whole_wall
+
+DAY = 86_400.0  # s
+
+
+class DailyResponse(NamedTuple):
+    """To a daily swing outside. The ``delay`` is in hours, and the others but one in W/(m² K)."""
+
+    transmittance: float
+    decrement: float
+    delay: float
+    inner_admittance: float
+    outer_admittance: float
+
+
+def daily_response(layers: Wall | Layers) -> DailyResponse:
+    """ISO 13786's periodic response of a dry `Wall`, or of a list of layers."""
+    wall = stack(layers)
+    if wall.meshed:
+        raise ValueError("The daily response needs plain layers. Use masonry_layers.")
+    # A phase is known only to a whole day, so we follow it from slow swings up to the daily one.
+    frequency = 2 * np.pi / DAY * np.linspace(1e-3, 1, 200) ** 2
+    matrix = _resistance(OUTER_RESISTANCE)
+    behind = {outer: interface for (outer, _), interface in wall.interfaces.items()}
+    for name, thickness in wall.thicknesses.items():
+        matrix = matrix @ _slab(frequency, wall.materials[name], thickness)
+        if isinstance(contact := behind.get(name), Contact):
+            matrix = matrix @ _resistance(contact.thermal)
+    matrix = matrix @ _resistance(INNER_RESISTANCE)
+    (z11, z12), (_, z22) = matrix[-1]
+    y12 = -1 / z12
+    return DailyResponse(
+        transmittance=float(abs(y12)),
+        decrement=float(abs(y12) / u_value(dry_resistance(wall))),
+        delay=float(np.unwrap(np.angle(-matrix[:, 0, 1]))[-1] / (2 * np.pi) * 24),
+        inner_admittance=float(abs(z11 / z12)),
+        outer_admittance=float(abs(z22 / z12)),
+    )
+
+
+def _resistance(resistance: float) -> Array:
+    return np.array([[1, -resistance], [0, 1]])
+
+
+def _slab(frequency: Array, material: AnyMaterial, thickness: float) -> Array:
+    chi = float(material.chi(0.0))
+    gamma = np.sqrt(1j * frequency * material.density * material.heat_capacity / chi)
+    cosh, sinh = np.cosh(gamma * thickness), np.sinh(gamma * thickness)
+    return np.array([[cosh, -sinh / (chi * gamma)], [-chi * gamma * sinh, cosh]]).transpose(2, 0, 1)
+
+
+DECREMENT = Criterion(
+    name="decrement",
+    where=whole_wall,
+    measure=lambda year, _: Finding(daily_response(year.case.wall).decrement, "whole wall"),
+    needs=NOTHING,
+    marginal=0.6,
+    limit=0.8,
+    source=f"ISO 13786's value; the limit is {OURS}",
+)
+DELAY = Criterion(
+    name="delay",
+    where=whole_wall,
+    measure=lambda year, _: Finding(daily_response(year.case.wall).delay, "whole wall"),
+    needs=NOTHING,
+    marginal=4,
+    limit=2,
+    at_least=True,
+    source=DECREMENT.source,
+    unit="h",
+    digits=1,
+)

@@ -1,0 +1,62 @@
+"""The inputs that a criterion may need, and which of them a case lacks."""
+
+from enum import Enum, auto
+
+from ..transport.pores.surplus import draws_no_liquid
+from ..walls.case import Case
+
+YEAR, LEAP_DAY = 8760, 24  # hours
+MOST_GAPS = 0.1  # of the hours, in which missing rain may be taken for none
+
+
+class Need(Enum):
+    WHOLE_YEAR = auto()
+    RAIN = auto()
+    WIND = auto()
+    ABSORPTION = auto()
+    LAYERS_THAT_SUFFICE = auto()
+    SETTLED_WALL = auto()
+
+
+NOTHING: frozenset[Need] = frozenset()
+CLIMATE = frozenset({Need.WHOLE_YEAR})
+WATER = frozenset(Need)  # all that the wall's water depends on
+
+
+def lacking(case: Case, settled: bool) -> list[tuple[Need, str]]:
+    """Each need that is not met, and why not."""
+    weather, wall = case.weather, case.wall
+    winds = (weather[key] % 360 for key in ("wind_speed", "wind_direction") if key in weather)
+    gaps = weather.attrs.get("filled", {}).get("rain", 0) / len(weather)
+    materials = [material for one in wall.placed for _, material in one.layer.parts]
+    unknown = ", ".join(_of_unknown_absorption(case))
+
+    lacks = []
+    if len(weather) < YEAR - LEAP_DAY:
+        lacks.append((Need.WHOLE_YEAR, "under a year of weather"))
+    if "rain" not in weather or not weather["rain"].any():
+        lacks.append((Need.RAIN, "no rain in the record"))
+    if gaps > MOST_GAPS:
+        lacks.append((Need.RAIN, f"rain missing in {gaps:.0%} of the hours"))
+    if not all(wind.any() for wind in winds):
+        lacks.append((Need.WIND, "no wind in the record"))
+    if unknown:
+        lacks.append((Need.ABSORPTION, f"unknown absorption of {unknown}"))
+    if any(material.doubts for material in materials):
+        lacks.append((Need.LAYERS_THAT_SUFFICE, "layers do not suffice for this masonry"))
+    if not settled:
+        lacks.append((Need.SETTLED_WALL, "not settled"))
+    return lacks
+
+
+def _of_unknown_absorption(case: Case) -> list[str]:
+    """The materials that say so, and those in the rain's way that have no law for liquid."""
+    wall, names = case.wall, set()
+    is_bare = wall.layers[0] is wall.solids[0]
+    for one in wall.placed:
+        meets_rain = one.start == wall.masonry.start or (is_bare and not one.start)
+        for _, material in one.layer.parts:
+            for _, phase in material.parts:
+                if "absorption" in phase.unknown or (meets_rain and draws_no_liquid(phase)):
+                    names.add(phase.name)
+    return sorted(names)

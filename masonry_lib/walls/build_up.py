@@ -1,0 +1,274 @@
+"""A wall as it is built up: layers from the outside in, each with its role."""
+
+import copy
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import checks
+from ..cells.cell import Cell, as_cell
+from ..cells.meshing import Meshing
+from ..cells.through import through
+from ..homogenization.layers import masonry_layers
+from ..homogenization.phases import cell_materials
+from ..materials.effective import AnyMaterial
+from ..materials.material import Material
+from ..notes import Note, Unstated
+from ..summary import Summary
+from ..transport.interfaces import Interface
+from .roles import ROLES, Facts, roles_of
+
+THICKEST = 50.0  # m
+
+
+@dataclass(frozen=True, repr=False)
+class Layer:
+    """One ``material``, of a ``thickness`` in m.
+
+    role
+        "masonry", "insulation", "cavity", "render", "facing" (anything thicker outside the
+        masonry) or "lining" (anything else inside it). By default a `Wall` takes it from the
+        material's kind and the layer's place.
+    new
+        Whether it is proposed, and not there today.
+    """
+
+    material: AnyMaterial
+    thickness: float
+    role: str | None = None
+    new: bool = False
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.material, AnyMaterial):
+            hint = " Take it from CATALOGUE." * isinstance(self.material, str)
+            raise ValueError(f"{self.material!r} is not a Material, such as SANDSTONE.{hint}")
+        checks.length(f"thickness of {self.name}", self.thickness, THICKEST)
+        _check_marks(self)
+
+    @property
+    def name(self) -> str:
+        return self.material.name
+
+    @property
+    def kind(self) -> str:
+        return self.material.kind
+
+    @property
+    def parts(self) -> list[tuple[float, AnyMaterial]]:
+        """Its materials, each with its share of the volume."""
+        return [(1.0, self.material)]
+
+    def pieces(self, progress: bool = True) -> list["Layer"]:
+        """The layers that stand for it in a run."""
+        return [self]
+
+    def __repr__(self) -> str:
+        return f"<{_words(self)}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Masonry:
+    """Blocks and joints: a ``cell`` through the wall, and the material of each of its ``phases``.
+
+    The cell is a `brickwork`, voxels with z through the wall, or a plane section with x through it.
+
+    role, new
+        As for a `Layer`.
+    meshed, meshing
+        Whether a run meshes every block and joint, and how finely. If not, `masonry_layers`
+        stand for it.
+    notes
+        What was assumed in finding the cell.
+    """
+
+    cell: Cell
+    phases: Mapping[str, Material]
+    _: KW_ONLY
+    role: str | None = None
+    new: bool = False
+    meshed: bool = False
+    meshing: Meshing | None = None
+    notes: tuple[Note, ...] = ()
+    _tabulated: list[tuple[AnyMaterial, float]] = field(default_factory=list, init=False)
+
+    kind = "masonry"
+
+    def __post_init__(self) -> None:
+        cell_materials(as_cell(self.cell), self.phases)
+        object.__setattr__(self, "phases", dict(self.phases))
+        if self.meshing is not None and not self.meshed:
+            raise ValueError("meshing is for masonry with meshed=True.")
+        _check_marks(self)
+
+    @property
+    def name(self) -> str:
+        return " in ".join(material.name for _, material in self.parts if material.kind != "air")
+
+    @property
+    def thickness(self) -> float:
+        return self.cell.size[through(self.cell)]
+
+    @property
+    def parts(self) -> list[tuple[float, AnyMaterial]]:
+        """Its materials, each with its share of the volume."""
+        materials = cell_materials(self.cell, self.phases)
+        return list(zip(self.cell.fractions.values(), materials, strict=True))
+
+    def pieces(self, progress: bool = True) -> Sequence["Layer | Masonry"]:
+        """The layers that stand for it in a run. They are tabulated at the first call."""
+        if self.meshed:
+            return [self]
+        if not self._tabulated:
+            self._tabulated.extend(masonry_layers(self.cell, self.phases, progress=progress))
+        return [Layer(*piece, self.role, self.new) for piece in self._tabulated]
+
+    def __repr__(self) -> str:
+        return f"<{_words(self)}>"
+
+
+Solid = Layer | Masonry
+Pair = tuple[AnyMaterial, float]
+Layers = Sequence[Solid | Pair | Interface]
+
+
+class Placed(NamedTuple):
+    """A layer between two depths from the outer face, in m."""
+
+    layer: Solid
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Wall(Summary):
+    """Its ``layers`` from the outside in: each a `Layer`, a `Masonry`, a `Foil` or a `Contact`.
+
+    A foil may stand anywhere, and on the outer face it sheds the rain. A contact stands between
+    two layers. Layers are numbered from 1, and foils and contacts do not count.
+
+    Each layer without a role gets one. ``guesses`` notes those that rest on its weight or its
+    conductivity, and not on its material's kind. A bare (material, thickness) is always guessed
+    at. ``insulation`` numbers all layers that insulate, if their roles do not say it.
+    """
+
+    layers: tuple[Solid | Interface, ...]
+    guesses: tuple[Note, ...] = field(init=False, compare=False)
+
+    def __init__(self, layers: Layers, insulation: Sequence[int] | None = None) -> None:
+        if not isinstance(layers, Iterable) or isinstance(layers, str | Mapping):
+            raise ValueError("layers must be a list, such as [Layer(brick, 0.38)].")
+        given = list(layers)
+        entries = [as_layer(one) for one in given]
+        solids = {k: one for k, one in enumerate(entries) if isinstance(one, Solid)}
+        if not solids:
+            raise ValueError("layers must list at least one Layer or (material, thickness in m).")
+        numbers = None if insulation is None else np.atleast_1d(insulation)
+        roles, guesses = roles_of(
+            [_facts(one, is_bare=one is not given[k]) for k, one in solids.items()],
+            None if numbers is None else [_index(number, len(solids)) for number in numbers],
+        )
+        for (k, solid), role in zip(solids.items(), roles, strict=True):
+            entries[k] = _with_role(solid, role)
+        vars(self).update(layers=tuple(entries), guesses=tuple(guesses))
+
+    @property
+    def solids(self) -> list[Solid]:
+        """The layers that have a thickness."""
+        return [layer for layer in self.layers if isinstance(layer, Solid)]
+
+    @property
+    def thickness(self) -> float:
+        """From face to face, in m."""
+        return sum(layer.thickness for layer in self.solids)
+
+    @property
+    def existing(self) -> "Wall":
+        """The wall without its new layers."""
+        return Wall([layer for layer in self.layers if not layer.new])
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What was assumed of its masonry, and guessed of its roles."""
+        jointed = [layer for layer in self.layers if isinstance(layer, Masonry)]
+        return *(note for layer in jointed for note in layer.notes), *self.guesses
+
+    @property
+    def placed(self) -> list[Placed]:
+        """The layers of a run with their depths. A `Masonry` may be several."""
+        pieces = [piece for layer in self.solids for piece in layer.pieces()]
+        faces = np.append(0, np.cumsum([piece.thickness for piece in pieces])).tolist()
+        return list(map(Placed, pieces, faces, faces[1:]))
+
+    @property
+    def masonry(self) -> Placed:
+        """The masonry that tells inside from outside: a stated one first, and then the heaviest."""
+
+        def rank(one: Placed) -> tuple[bool, bool, float]:
+            stated = _stated(one.layer) == "masonry"
+            return stated, one.layer.role == "masonry", _weight(one.layer)
+
+        return max(self.placed, key=rank)
+
+    @property
+    def insulated_to(self) -> float:
+        """The depth at which the outside insulation ends, in m, or 0 without any."""
+        masonry = self.masonry
+        outside = [one for one in self.placed if one.start < masonry.start]
+        return max((one.end for one in outside if one.layer.role == "insulation"), default=0.0)
+
+    def _rows(self) -> dict[str, str]:
+        rows = {"layers": "\n".join(map(_words, self.layers))}
+        return rows | ({"notes": "\n".join(self.notes)} if self.notes else {})
+
+
+def as_wall(layers: Layers | Wall) -> Wall:
+    """A wall as it is, or the wall of a list."""
+    return layers if isinstance(layers, Wall) else Wall(layers)
+
+
+def as_layer(one: Solid | Pair | Interface) -> Solid | Interface:
+    """An entry of a list of layers, in which a bare pair becomes a `Layer`."""
+    if isinstance(one, Solid | Interface):
+        return one
+    checks.pair("A layer", one, "(material, thickness in m). Or give a Layer, Masonry or Foil")
+    return Layer(*one)
+
+
+def _check_marks(layer: Solid) -> None:
+    if layer.role is not None:
+        checks.choice("role", layer.role, ROLES)
+    checks.choice("new", layer.new, (False, True))
+
+
+def _index(number: object, count: int) -> int:
+    return checks.whole("insulation", number, high=count) - 1
+
+
+def _stated(layer: Solid) -> str | None:
+    return None if isinstance(layer.role, Unstated) else layer.role
+
+
+def _weight(layer: Solid) -> float:
+    return layer.thickness * sum(share * material.density for share, material in layer.parts)
+
+
+def _facts(layer: Solid, is_bare: bool) -> Facts:
+    chi = sum(share * float(material.chi(0.0)) for share, material in layer.parts)
+    kind = "unknown" if is_bare else layer.kind
+    return Facts(layer.name, kind, layer.thickness, _weight(layer), chi, _stated(layer))
+
+
+def _with_role(layer: Solid, role: str) -> Solid:
+    """Not by `replace`, after which masonry would be tabulated again."""
+    twin = copy.copy(layer)
+    object.__setattr__(twin, "role", role)
+    return twin
+
+
+def _words(layer: Solid | Interface) -> str:
+    if isinstance(layer, Interface):
+        return layer.words + ", new" * layer.new
+    role = f": {layer.role}" if layer.role else ""
+    return f"{1000 * layer.thickness:.4g} mm of {layer.name}{role}" + ", new" * layer.new

@@ -1,0 +1,200 @@
+"""A wall, its site and its room: all that a run or a verdict needs to know."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+
+import pandas as pd
+
+from .. import checks
+from ..cells.cell import Cell
+from ..materials.material import Material
+from ..notes import Note, UnstatedNumber, each_once
+from ..summary import Summary
+from ..transport.interfaces import Interface
+from ..transport.surfaces import Air
+from .build_up import Layer, Layers, Masonry, Pair, Solid, Wall, as_layer, as_wall
+from .room import DEFAULT_CLIMATE, Climate, checked_climate, room_climate, room_notes, room_words
+from .site import Site
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Case(Summary):
+    """A ``wall`` on its ``site``, with a room of some ``climate`` behind it.
+
+    The climate is one that `room_climate` takes, and may be given as ``room``. ``name`` and
+    ``remarks`` are the user's own.
+
+    ``dataclasses.replace`` changes one thing, as in ``replace(case, azimuth=45)``. Beside the
+    case's own fields it takes ``room``, any field of the `Site`, the masonry's ``cell`` and
+    ``phases``, and the layers ``outside`` and ``inside`` it.
+    """
+
+    wall: Wall
+    site: Site
+    climate: Climate = DEFAULT_CLIMATE
+    name: str = ""
+    remarks: str = ""
+
+    def __init__(
+        self,
+        wall: Wall | Layers,
+        site: Site,
+        climate: Climate = DEFAULT_CLIMATE,
+        name: str = "",
+        remarks: str = "",
+        *,
+        room: Climate | None = None,
+        cell: Cell | None = None,
+        phases: Mapping[str, Material] | None = None,
+        outside: Layers | None = None,
+        inside: Layers | None = None,
+        face: Mapping[str, float] | None = None,
+        **of_the_site: float,
+    ) -> None:
+        if not isinstance(site, Site):
+            raise ValueError("site must be like Site(weather, azimuth=240).")
+        of_the_site = {**(face or {}), **of_the_site}
+        known = [one.name for one in fields(Site)]
+        for key in of_the_site:
+            if key not in known:
+                raise TypeError(f"A case has no {key!r}.{checks.suggestion(key, known)}")
+        vars(self).update(
+            wall=_rebuilt(as_wall(wall), cell, phases, outside, inside),
+            site=replace(site, **of_the_site),
+            climate=checked_climate(climate if room is None else room),
+            name=name,
+            remarks=remarks,
+        )
+
+    def with_new(self, *, outside: Layers = (), inside: Layers = ()) -> "Case":
+        """The case with further layers on either face, outermost first. They are marked as new."""
+        before, after = ([_as_new(one) for one in side] for side in (outside, inside))
+        return replace(self, wall=Wall([*before, *self.wall.layers, *after]))
+
+    def room(self, damper: float = 0.0) -> Air:
+        """The room's air through the weather's year, with ``damper`` added to its φ."""
+        return room_climate(self.site.weather, self.climate, damper)
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What was read, assumed, left out or doubted in describing it."""
+        return each_once([*self.site.notes, *self.wall.notes, *room_notes(self.climate)])
+
+    def _rows(self) -> dict[str, str]:
+        rows = {
+            "wall": self.name,
+            "remarks": self.remarks,
+            "layers": self.wall._rows()["layers"],
+            **self.site._rows(),
+            "room": room_words(self.climate),
+            "notes": "\n".join(self.notes),
+        }
+        return {key: words for key, words in rows.items() if words}
+
+    # The same, taken apart for the calls with a list of layers.
+
+    @property
+    def layers(self) -> list[Pair | Masonry | Interface]:
+        """All of them as (material, thickness), outermost first."""
+        return _pairs(self.wall.layers)
+
+    @property
+    def outside(self) -> tuple[Pair | Masonry | Interface, ...]:
+        return tuple(_pairs(_around_masonry(self.wall)[0]))
+
+    @property
+    def inside(self) -> tuple[Pair | Masonry | Interface, ...]:
+        return tuple(_pairs(_around_masonry(self.wall)[2]))
+
+    @property
+    def cell(self) -> Cell:
+        return _around_masonry(self.wall)[1].cell
+
+    @property
+    def phases(self) -> Mapping[str, Material]:
+        return _around_masonry(self.wall)[1].phases
+
+    @property
+    def weather(self) -> pd.DataFrame:
+        return self.site.weather
+
+    @property
+    def azimuth(self) -> float:
+        return self.site.azimuth
+
+    @property
+    def leak(self) -> float:
+        return self.site.leak
+
+    @property
+    def face(self) -> dict[str, float]:
+        """What was stated of the outer face."""
+        keys = ("rain_exposure", "absorptance", "emissivity", "sd")
+        values = {key: getattr(self.site, key) for key in keys}
+        return {key: one for key, one in values.items() if not isinstance(one, UnstatedNumber)}
+
+
+def as_case(
+    layers: Case | Wall | Layers,
+    weather: pd.DataFrame | None,
+    room: Climate | None,
+    insulation: Sequence[int] | None,
+    of_the_site: Mapping[str, float | None],
+) -> Case:
+    """The door for calls that give a case in parts, or change one. None is "not given"."""
+    wall: Wall | Layers
+    if isinstance(layers, Case):
+        wall, climate = layers.wall, layers.climate
+        site = layers.site if weather is None else replace(layers.site, weather=weather)
+    elif weather is None:
+        raise ValueError("Give a Case, or else layers and their weather.")
+    else:
+        wall, site, climate = layers, Site(weather), DEFAULT_CLIMATE
+    if insulation is not None:
+        wall = Wall(wall.layers if isinstance(wall, Wall) else wall, insulation)
+    given = {key: value for key, value in of_the_site.items() if value is not None}
+    return Case(wall, site, climate, room=room, face=given)
+
+
+def _around_masonry(
+    wall: Wall,
+) -> tuple[Sequence[Solid | Interface], Masonry, Sequence[Solid | Interface]]:
+    jointed = {k: one for k, one in enumerate(wall.layers) if isinstance(one, Masonry)}
+    if len(jointed) != 1:
+        raise AttributeError(
+            f"cell, phases, outside and inside need one Masonry, and this wall has {len(jointed)}. "
+            "Use case.wall.layers."
+        )
+    ((k, masonry),) = jointed.items()
+    return wall.layers[:k], masonry, wall.layers[k + 1 :]
+
+
+def _rebuilt(
+    wall: Wall,
+    cell: Cell | None,
+    phases: Mapping[str, Material] | None,
+    outside: Layers | None,
+    inside: Layers | None,
+) -> Wall:
+    if all(part is None for part in (cell, phases, outside, inside)):
+        return wall
+    before, masonry, after = _around_masonry(wall)
+    if cell is not None:
+        masonry = replace(masonry, cell=cell, notes=())
+    if phases is not None:
+        masonry = replace(masonry, phases=phases)
+    return Wall(
+        [*(before if outside is None else outside), masonry, *(after if inside is None else inside)]
+    )
+
+
+def _pairs(layers: Sequence[Solid | Interface]) -> list[Pair | Masonry | Interface]:
+    listed: list[Pair | Masonry | Interface] = []
+    for layer in layers:
+        for one in layer.pieces() if isinstance(layer, Solid) else [layer]:
+            listed.append((one.material, one.thickness) if isinstance(one, Layer) else one)
+    return listed
+
+
+def _as_new(one: Solid | Pair | Interface) -> Solid | Interface:
+    return replace(as_layer(one), new=True)
