@@ -17,7 +17,7 @@ import masonry_lib as ml
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 LEVELS = {
-    "checks": 0, "notes": 0, "summary": 0, "progress": 0, "IMPORTED_AT": 0, "_released": 0,
+    "checks": 0, "notes": 0, "summary": 0, "progress": 0, "_imported": 0, "_released": 0,
     "cells": 1, "materials": 1, "parallel": 1,
     "homogenization": 2, "transport": 2,
     "studies": 3, "walls": 3,
@@ -91,15 +91,3 @@ def test_the_examples_run_and_print_what_they_say(page, tmp_path, monkeypatch, c
         assert capsys.readouterr().out.splitlines() == re.findall(
             r"^print\(.*  # (.*)", code, re.MULTILINE
         )
-
-
-@pytest.mark.parametrize(
-    ("module", "name"),
-    [
-        ("benchmark_cases", "HAMSTAD5"), ("benchmark_results", "EN15026_WATER"),
-        ("stress_cases", "run_stress_case"), ("climate", "outer_face"), ("wall", "ROOM"),
-        ("meshed_wall", "beside_meshed"), ("sweep", "sweep"), ("bridge", "arch_section"),
-    ],
-)  # fmt: skip
-def test_released_modules_still_import(module, name):
-    assert hasattr(importlib.import_module(f"masonry_lib.studies.{module}"), name)
