@@ -21,31 +21,26 @@ def board(thickness):
 
 
 @pytest.fixture(scope="module")
-def aachen(shared):
-    return ml.read_weather(shared / "weather/DEU_NW_Aachen.105010_TMYx.epw")
-
-
-@pytest.fixture(scope="module")
 def example():
     with pytest.warns(UserWarning, match="rescaled to an assumed 1,100 mm"):
         return ml.example_weather()
 
 
-def test_the_weather_side_is_wetter_than_the_lee(aachen):
-    windward, lee = (ml.assess(BRICK, aachen, azimuth) for azimuth in (240, 60))
+def test_the_weather_side_is_wetter_than_the_lee(year):
+    windward, lee = (ml.assess(BRICK, year, azimuth) for azimuth in (240, 60))
     assert windward.wall.water.mean() > 3 * lee.wall.water.mean()
     assert windward.u_moist > lee.u_moist > lee.u_dry == pytest.approx(1 / (0.17 + 0.38 / 0.908))
 
 
-def test_thicker_inside_insulation_makes_the_masonry_colder_and_wetter(aachen):
-    thin = ml.assess(board(0.03), aachen, 240)
-    thick = ml.assess(board(0.12), aachen, 240, start=thin)
+def test_thicker_inside_insulation_makes_the_masonry_colder_and_wetter(year):
+    thin = ml.assess(board(0.03), year, 240)
+    thick = ml.assess(board(0.12), year, 240, start=thin)
 
     def masonry(verdict):
-        year = verdict.wall.simulation
-        x = year.x[0][year.x[0] < 0.379]
+        run = verdict.wall.simulation
+        x = run.x[0][run.x[0] < 0.379]
         return [
-            np.trapezoid(field[:, : x.size].mean(axis=0), x) / x[-1] for field in (year.t, year.w)
+            np.trapezoid(field[:, : x.size].mean(axis=0), x) / x[-1] for field in (run.t, run.w)
         ]
 
     assert masonry(thick)[0] < masonry(thin)[0] - 1
@@ -53,27 +48,26 @@ def test_thicker_inside_insulation_makes_the_masonry_colder_and_wetter(aachen):
     assert thick.table["place"]["humidity behind the insulation"] == "380 mm from outside"
 
 
-def test_a_damp_room_with_open_insulation_fails_and_a_foil_helps(aachen):
+def test_a_damp_room_with_open_insulation_fails_and_a_foil_helps(year):
     sheltered = {"room": "ISO 13788 class 4", "rain_exposure": 0}
-    without = ml.assess([*BRICK, *WOOL], aachen, 0, **sheltered)
-    with_foil = ml.assess([*BRICK, WOOL[0], ml.Foil(100), WOOL[1]], aachen, 0, **sheltered)
+    without = ml.assess([*BRICK, *WOOL], year, 0, **sheltered)
+    with_foil = ml.assess([*BRICK, WOOL[0], ml.Foil(100), WOOL[1]], year, 0, **sheltered)
     row = "mould behind the insulation"
     assert without.status == without.table["status"][row] == "fail"
     assert with_foil.table["status"][row] == "pass"
 
 
-def test_outside_insulation_passes_until_rain_leaks_in(aachen):
-    verdict = ml.assess([*COAT, *BRICK], aachen, 240)
+def test_outside_insulation_passes_until_rain_leaks_in(year):
+    verdict = ml.assess([*COAT, *BRICK], year, 240)
     assert verdict.status == "pass"
     assert list(verdict.table.index) == list(CRITERIA)
     assert (verdict.table[["place", "source"]] != "").all(axis=None)
     assert "screening" in repr(verdict) and "not a certificate" in verdict._repr_html_()
 
-    leaking = ml.assess([*COAT, *BRICK], aachen, 240, leak=0.1)
-    year = leaking.wall.simulation
-    (source,) = year.sources.values()
+    leaking = ml.assess([*COAT, *BRICK], year, 240, leak=0.1)
+    (source,) = leaking.wall.simulation.sources.values()
     assert source.total_water[-1] == pytest.approx(
-        0.1 * 0.4 * driving_rain(aachen, 240).sum(), rel=1e-4
+        0.1 * 0.4 * driving_rain(year, 240).sum(), rel=1e-4
     )
     assert leaking.status != "pass"
     assert "leaks in to a depth of 0.13 m" in repr(leaking)
@@ -84,20 +78,20 @@ def test_outside_insulation_passes_until_rain_leaks_in(aachen):
     [[(ml.SANDSTONE, 0.6), (KNOWN["mineral foam board"], 0.08)], board(0.06), [*COAT, *BRICK]],
     ids=["slow", "board", "coat"],
 )
-def test_extrapolated_settling_ends_where_plain_repetition_does(layers, aachen):
-    verdict, room = ml.assess(layers, aachen, 240), ml.room_climate(aachen)
+def test_extrapolated_settling_ends_where_plain_repetition_does(layers, year):
+    verdict, room = ml.assess(layers, year, 240), ml.room_climate(year)
     state = {"t": 10, "phi": 0.8}
     for _ in range(45 if verdict.years > 6 else 12):
-        plain = ml.wall_in_weather(layers, aachen, 240, room=room, **state)
+        plain = ml.wall_in_weather(layers, year, 240, room=room, **state)
         state = {"t": plain.simulation.t[-1], "phi": plain.simulation.phi[-1]}
     assert verdict.settled and verdict.years <= 15
     assert verdict.wall.water == pytest.approx(plain.water, rel=0.01)
 
 
-def test_a_wall_that_gains_little_in_a_year_is_not_yet_settled(aachen):
+def test_a_wall_that_gains_little_in_a_year_is_not_yet_settled(year):
     layers = [(ml.SANDSTONE, 0.6), (KNOWN["mineral foam board"], 0.08)]
     with pytest.warns(UserWarning, match="has not settled"):
-        verdict = ml.assess(layers, aachen, 240, accelerate=False, max_years=17)
+        verdict = ml.assess(layers, year, 240, accelerate=False, max_years=10)
     assert verdict.wall.water[-1] / verdict.wall.water[0] < 1.005
     assert not verdict.settled
     assert verdict.status == "incomplete"
@@ -131,16 +125,18 @@ def tight_mortar():
 )
 def test_a_missing_input_is_never_a_pass(layers, change, words, example):
     verdict = ml.assess([*COAT, *layers()], change(example) if change else example, 45)
-    wet = verdict.table.drop(["U-value, dry", "f_Rsi", "decrement", "delay"])
+    wet = verdict.table.filter(regex="moist|mould|humidity|water|frost", axis="index")
+    assert len(wet) >= 6
+    assert (verdict.table["missing"][["U-value, dry", "decrement", "delay"]] == "").all()
     assert verdict.status == "incomplete"
     assert (wet["status"] == "incomplete").all()
     assert wet["missing"].str.contains(words).all()
     assert (verdict.table["status"]["f_Rsi"] == "incomplete") == ("year" in words)
 
 
-def test_frost_is_judged_in_a_facing_leaf(aachen):
+def test_frost_is_judged_in_a_facing_leaf(year):
     cavity = [(BRICK[0][0], 0.115), (KNOWN["expanded polystyrene"], 0.1), *BRICK]
-    row = ml.assess(cavity, aachen, 240).table.loc["frost cycles with ice"]
+    row = ml.assess(cavity, year, 240).table.loc["frost cycles with ice"]
     assert row["value"] > 0 and int(row["place"].split()[0]) <= 115
 
 

@@ -85,7 +85,7 @@ def test_iso10211_case_2():
     assert result.heat["top"] == pytest.approx(-result.heat["bottom"])
 
 
-def test_hamstad4_sheds_rain_and_closes_its_balance(shared):
+def test_hamstad4_sheds_its_published_rain_and_closes_its_balance(shared):
     seconds, t_rain, t_out, t_in, p_out, p_in, rain = np.loadtxt(
         shared / "benchmarks/hamstad4_climate.txt", skiprows=1, unpack=True
     )

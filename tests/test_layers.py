@@ -112,14 +112,17 @@ def test_a_stepped_shower_brings_exactly_its_water(hours):
     assert shower([10.2, 10.3, 10.7, 11]) * 3600 == pytest.approx([0, 4, 4, 0])
 
 
-def test_an_hours_rain_and_sun_stay_in_their_hour(shared):
+def test_a_wet_spell_gives_the_references_uptake_and_runoff(shared):
     year = ml.read_weather(shared / "weather/DEU_NW_Aachen.105010_TMYx.epw")
     days = year.iloc[335 * 24 : 355 * 24]
     run = ml.wall_in_weather([(ml.SANDSTONE, 0.38)], days, 270).simulation
     assert run.water[-1] - run.water[0] == pytest.approx(7.67, rel=0.02)
     assert run.surfaces["left"].total_runoff[-1] == pytest.approx(4.68, rel=0.02)
 
-    face = outer_face(days, 270)
+
+def test_an_hours_rain_and_sun_stay_in_their_hour(year):
+    face = outer_face(year[:480], 270)
+    assert face.rain.values.any()
     hourly = {"left": ml.Flux(heat=face.radiation, water=face.rain)}
     sink = replace(BRICK, heat_capacity=1e5, diffusivity=1e-5)
     run = ml.simulate(SLAB, sink, hourly, t=10, phi=0.5, hours=480, times=range(480))

@@ -18,8 +18,7 @@ SECTION = ml.running_bond((0.115, 0.071), 0.012, (3, 1), periodic=False)
 
 
 @pytest.fixture(scope="module")
-def wet_days(shared):
-    year = ml.read_weather(shared / "weather/DEU_NW_Aachen.105010_TMYx.epw")
+def wet_days(year):
     start = np.convolve(driving_rain(year, 240), np.ones(2880), "valid").argmax()
     return year.iloc[start : start + 2880]
 
@@ -39,7 +38,6 @@ def miss(wall, reference):
     )
 
 
-@pytest.mark.filterwarnings("ignore:.*totals of several hours")
 @pytest.mark.parametrize(
     ("section", "block", "mortar"),
     [

@@ -66,14 +66,20 @@ def test_refinement_leads_to_the_uptake_of_one_dimension(coarse, fine, order, we
     assert near < far / 2 or far < 0.01
 
 
+@pytest.fixture(params=["distorted", "TetGen's"])
+def tetrahedra(request):
+    if request.param == "distorted":
+        return distorted(skfem.MeshTet, 10, 0.2)
+    cube = np.load(request.getfixturevalue("shared") / "faults/tetgen_cube.npz")
+    return skfem.MeshTet(cube["p"], cube["t"])
+
+
 @pytest.mark.parametrize("wetting", WETTING)
 @pytest.mark.parametrize("phi", [0, 0.6])
-def test_tetgens_tetrahedra_are_wetted_like_a_line(wetting, phi, shared):
-    cube = np.load(shared / "faults/tetgen_cube.npz")
-    mesh = skfem.MeshTet(cube["p"], cube["t"])
+def test_tetrahedra_are_wetted_like_a_line(wetting, phi, tetrahedra):
     exact = uptake(line(200), BRICK, wetting, phi)
-    assert uptake(mesh, BRICK, wetting, phi) == pytest.approx(exact, rel=0.07)
-    assert uptake(mesh, ml.SANDSTONE, wetting, phi) > 6
+    assert uptake(tetrahedra, BRICK, wetting, phi) == pytest.approx(exact, rel=0.07)
+    assert uptake(tetrahedra, ml.SANDSTONE, wetting, phi) > 6
 
 
 @pytest.mark.parametrize("order", [2, 3])

@@ -152,10 +152,15 @@ def test_a_crack_or_a_cable_does_not_hide_the_joints(mortar, block, stray, line)
         assert agreement(ml.read_wall(np.asarray(image), 1.6)) > 0.95
 
 
-def test_the_cracked_bond_has_its_mortar(shared):
+def test_the_cracked_bond_has_its_mortar():
+    joints = ml.running_bond((0.24, 0.08), 0.024, (2, 2)).pixelated(264, 208).labels
+    grain = np.random.default_rng(0).normal(0, 5, (*joints.shape, 1))
+    tones = np.where(joints[..., None], [195, 190, 185], [225, 155, 110]) + grain
+    image = Image.fromarray(tones.astype(np.uint8))
+    ImageDraw.Draw(image).line([(0, 180), (100, 100), (264, 5)], fill=(0, 0, 0), width=7)
     with pytest.warns(InputWarning, match="like a crack"):
-        wall = ml.read_wall(shared / "faults/crack.png", 1)
-    assert wall.fractions["mortar"] == pytest.approx(0.28, abs=0.005)
+        wall = ml.read_wall(np.asarray(image), 1)
+    assert wall.fractions["mortar"] == pytest.approx(joints.mean(), abs=0.005)
 
 
 def test_four_corners_undo_the_perspective():
@@ -275,13 +280,14 @@ def test_a_real_photograph_gives_whole_bricks_and_connected_joints(shared):
 @pytest.mark.parametrize(
     ("name", "within"),
     [
+        ("", 0.01),  # made up
         ("almeida_regular_labels.png", 0.01),
         ("swtexture_castle_wall_lime_mortar.jpg", 0.01),
         ("almeida_irregular_labels.png", 0.02),
     ],
 )
-def test_the_sepuc_conducts_like_its_picture(shared, name, within):
-    wall = ml.read_wall(shared / "walls" / name, 2)
+def test_the_sepuc_conducts_like_its_picture(name, within, request):
+    wall = ml.read_wall(request.getfixturevalue("shared") / "walls" / name, 2) if name else LAID
     full = np.diag(ml.conductivity(wall, CHI).tensor)
     for seed in (0, 1):
         cell = ml.fit_sepuc(wall, seed).cell

@@ -69,11 +69,10 @@ def test_only_wet_frosts_count():
     assert damp.freeze_thaw(0.3)[-1] == 0
 
 
-def test_the_aachen_year_runs_and_keeps_its_water(shared):
-    weather = ml.read_weather(shared / "weather/DEU_NW_Aachen.105010_TMYx.epw")
+def test_a_year_runs_and_keeps_its_water(year):
     phases = {"block": BRICK, "mortar": ml.CATALOGUE["lime-cement mortar"]}
     masonry = ml.effective_material(ml.running_bond(), phases)
-    run = ml.wall_in_weather([(masonry, 0.5)], weather, 240).simulation
+    run = ml.wall_in_weather([(masonry, 0.5)], year, 240).simulation
     inflow = sum(surface.total_water for surface in run.surfaces.values())
     assert run.hours[-1] == 8760
     assert run.water.max() > 3 * run.water[0]

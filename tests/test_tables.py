@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import masonry_lib as ml
 from masonry_lib.files import text as text_files
+from masonry_lib.materials import catalogue
 
 CLEAN = """name,density,heat_capacity,conductivity,conductivity_supplement,mu,w_f,w_80,absorption
 Grès rosé,2105,850,1.75,6,14.5,170,11.5,0.025
@@ -191,12 +192,13 @@ def test_a_porosity_must_fit_the_water(old, new, words):
 
 
 @pytest.mark.filterwarnings("ignore:.*is assumed")
-def test_measured_layers_have_the_pores_that_they_state(shared):
-    table = pd.read_csv(shared / "materials/layers.csv", index_col="name")
-    layers = ml.read_materials(shared / "materials/layers.csv")
-    assert {name: layer.pore_water for name, layer in layers.items()} == pytest.approx(
-        dict(1000 * table["porosity"])
+def test_measured_layers_have_the_pores_that_they_state():
+    porosity = pd.read_csv(catalogue.TABLE, index_col="name")["porosity"].dropna()
+    layers = ml.read_materials(catalogue.TABLE)
+    assert [layers[name].pore_water for name in porosity.index] == pytest.approx(
+        1000 * porosity.to_numpy()
     )
+    assert len(porosity) >= 16
     assert layers["concrete"].conductivity.b == 8
 
 

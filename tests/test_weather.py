@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pvlib
 import pytest
+from made_up import PLACE, maritime_table
 
 import masonry_lib as ml
 from masonry_lib.walls.site import sunshine
@@ -177,7 +178,12 @@ def test_global_radiation_follows_from_its_parts(shared):
     weather = read(with_field(text, 13, "9999"))
     assert sunshine(weather, 180).sum() / 1000 == pytest.approx(848, abs=1)
     assert "from solar noon" not in notes(weather)
-    assert "Check latitude" in notes(read(text, utc_offset=0))
+
+
+def test_a_wrong_clock_shows_in_the_sunshine():
+    text = maritime_table().to_csv()
+    assert not read(text, **PLACE).attrs["notes"]
+    assert "Check latitude" in notes(read(text, **PLACE | {"utc_offset": -1}))
 
 
 def test_four_records_an_hour_keep_all_their_rain():

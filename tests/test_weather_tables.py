@@ -173,10 +173,6 @@ def test_the_time_offset_of_pvgis_places_the_sun(shared):
     [
         ("weather/open_meteo.csv", 2199, "2021-01-17"),
         ("weather/Aberdeen_3_years.WAC", 26281, "2020-01-01"),
-        ("faults/logger.csv", 48, "2023-06-01"),
-        ("faults/split_date.csv", 48, "2023-06-01"),
-        ("faults/compact_time.csv", 48, "2023-06-01"),
-        ("faults/no_leap_day.csv", 48, "2020-02-28"),
     ],
 )
 def test_files_as_downloaded(shared, name, hours, first):
@@ -185,18 +181,55 @@ def test_files_as_downloaded(shared, name, hours, first):
     assert not weather.attrs["filled"]
 
 
-def test_usual_headers_are_known(shared):
-    names = ("unknown_columns.csv", "unknown_columns_right.csv")
-    pd.testing.assert_frame_equal(*(ml.read_weather(shared / "faults" / name) for name in names))
+LOGGED = {
+    "a logger's": '"Plot Title: wall"\n'
+    + csv(
+        {
+            "#": N + 1,
+            "Date Time, GMT+00:00": CLOCK.strftime("%m/%d/%y %I:%M:%S %p"),
+            "Temp, °C (LGR S/N: 7, SEN S/N: 7)": T,
+            "RH, % (LGR S/N: 7, SEN S/N: 7)": 100 * PHI,
+        }
+    ),
+    "split dates": csv(
+        {key.title(): getattr(CLOCK, key) for key in ("year", "month", "day", "hour", "minute")}
+        | {"Temperature": T, "Relative Humidity": 100 * PHI}
+    ),
+    "compact times": csv({"time": CLOCK.strftime("%Y%m%d%H"), "t": T, "phi": 100 * PHI}, sep=";"),
+}
 
 
-def test_a_long_gap_is_refused_and_a_part_can_be_chosen(shared):
-    path = shared / "weather" / "dwd_produkt.txt"
-    with pytest.raises(ValueError, match="from 2018-09-15 05:00.*start="):
-        ml.read_weather(path)
-    assert ml.read_weather(path, end="2018-09-15 04:00")["phi"].tolist() == pytest.approx(
-        [0.96, 0.94, 0.95, 0.95, 0.96]
-    )
+@pytest.mark.parametrize("form", LOGGED)
+def test_tables_as_logged(form):
+    weather = read(LOGGED[form])
+    assert weather.index.tz_localize(None).tolist() == CLOCK.tolist()
+    assert weather[["t", "phi"]].to_numpy() == pytest.approx(np.transpose([T, PHI]))
+
+
+def test_a_leap_year_may_lack_its_leap_day():
+    hours = pd.date_range("2020-02-28 01:00", periods=72, freq="h")
+    weather = read(csv({"time": hours[hours.day != 29], "t": T, "phi": PHI}))
+    assert weather["t"].tolist() == T.tolist() and not weather.attrs["filled"]
+
+
+def test_usual_headers_are_known():
+    usual = {
+        "time": CLOCK,
+        "temperature (°C)": T,
+        "relative_humidity (%)": 100 * PHI,
+        "precipitation (mm)": RAIN,
+        "wind_speed_10m (km/h)": 3.6 * WIND,
+        "wind_direction_10m (°)": DIRECTION,
+        "shortwave_radiation (W/m²)": GHI,
+    }
+    assert read(csv(usual)).to_numpy() == pytest.approx(TRUE.drop(columns="dhi").to_numpy())
+
+
+def test_a_long_gap_is_refused_and_a_part_can_be_chosen():
+    text = csv(pd.DataFrame({"time": CLOCK, "t": T, "phi": PHI}).drop(range(5, 12)))
+    with pytest.raises(ValueError, match="for 7 hours from 2023-06-01 06:00.*start="):
+        read(text)
+    assert read(text, end="2023-06-01 05:00")["phi"].tolist() == pytest.approx(PHI[:5])
 
 
 def test_a_wrong_guess_is_refused_and_can_be_overruled():
