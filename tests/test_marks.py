@@ -78,6 +78,18 @@ def test_a_table_gives_the_same_as_its_strokes(header, comma):
     assert np.array_equal(wall.labels, ml.read_wall(PHOTO, 1.6, marks=STROKES).labels)
 
 
+def test_a_table_notes_the_column_that_it_leaves_out():
+    rows = [
+        f"{phase},{number},{x},{y},3"
+        for phase, strokes in STROKES.items()
+        for number, stroke in enumerate(strokes)
+        for x, y in stroke
+    ]
+    table = io.BytesIO("\n".join(["phase,stroke,x,y,brush", *rows]).encode())
+    (note,) = [note for note in ml.read_wall(PHOTO, 1.6, marks=table).notes if "brush" in note]
+    assert note.kind == "left out"
+
+
 @pytest.mark.parametrize(
     ("name", "copy"),
     [

@@ -11,7 +11,7 @@ from ... import checks
 from ...cells.learning import Marks
 from ...checks import Array
 from ...notes import Note, read
-from ..tables.sheets import read_sheet
+from ..tables.sheets import Sheet, read_sheet
 from ..text import Source, named_stream, read_bytes
 from . import images
 
@@ -48,12 +48,12 @@ def read_marks(marks: Strokes | Source | Array, pixels: Array) -> tuple[Marks, l
         copy = images.read_picture(stream)
         points, notes = _painted(name, copy.pixels, pixels)
         return points, notes + [note.about(name) for note in copy.doubts]
-    return _stroked(name, _table(stream), pixels), []
+    sheet = read_sheet(stream, COLUMNS, ["phase", "x", "y"])
+    return _stroked(name, _table(sheet), pixels), [note.about(name) for note in sheet.notes]
 
 
-def _table(source: Source) -> Strokes:
+def _table(sheet: Sheet) -> Strokes:
     """Rows of one phase and stroke are joined in their order. A row without a stroke is a dot."""
-    sheet = read_sheet(source, COLUMNS, ["phase", "x", "y"])
     for axis in "xy":
         sheet.scale(axis, {"px": 1, "pixel": 1, "pixels": 1})
     strokes: dict[str, dict[object, list[ArrayLike]]] = {"block": {}, "mortar": {}}
