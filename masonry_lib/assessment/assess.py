@@ -105,9 +105,8 @@ def _criteria_for(wall: Wall, limits: Limits) -> list[Criterion]:
     """All of them, with the user's own limits. One that would judge nothing is refused."""
     criteria = dict(CRITERIA)
     for name, given in limits.items():
-        criteria[name] = CRITERIA[checks.choice("A key of limits", name, CRITERIA)].with_limit(
-            given
-        )
+        checks.choice("A key of limits", name, CRITERIA)
+        criteria[name] = CRITERIA[name].with_limit(given)
         if not (places := criteria[name].where(wall)).spans:
             raise ValueError(
                 f"A limit is set for {name!r}, which has no place in this wall. "

@@ -97,10 +97,8 @@ def settle(
             progress=False,
         )  # fmt: skip
 
-    with (
-        progress_bar(max_years, "year", progress) as bar,
-        untold(),
-    ):  # the last year keeps its notes
+    # No year tells its notes, and the last one keeps them.
+    with progress_bar(max_years, "year", progress) as bar, untold():
         start = _first_state(mesh.p[0], similar)
         return _fixed_point(setup.stack, year, start, mesh, max_years, accelerate)
 
