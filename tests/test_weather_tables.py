@@ -13,6 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import masonry_lib as ml
+from masonry_lib.files.weather import formats
+from masonry_lib.files.weather.conventions import Format
 from masonry_lib.walls.site import sunshine
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.files.text.InputWarning")
@@ -81,6 +83,18 @@ def test_open_meteo(unix, wind, in_m_s):
     assert_true(weather)
     assert (weather.attrs["latitude"], weather.attrs["longitude"]) == (33.5, -112.1)
     assert "wind_speed_100m" in notes(weather)
+
+
+@pytest.mark.parametrize("wind", ["Vind", "Vind [km/h]"])
+def test_a_new_format_is_one_entry_whose_headers_may_have_their_units(monkeypatch, wind):
+    columns = {"time": ("Tid",), "t": ("Luft [K]",), "phi": ("Fukt",), "wind_speed": (wind,)}
+    entry = Format("made up", "^# A station", columns, {"phi": "%"}, utc=True)
+    monkeypatch.setattr(formats, "FORMATS", (entry,))
+    hours = {"Tid": CLOCK, "Luft [K]": T + 273.15, "Fukt": 100 * PHI, "Vind [km/h]": 3.6 * WIND}
+    weather = read("# A station\n" + csv(hours, sep=";", decimal=","))
+    assert_true(weather, ["t", "phi", "wind_speed"])
+    with pytest.raises(ValueError, match="Did you mean 'wind_speed'"):
+        Format("made up", columns={"windspeed": (wind,)})
 
 
 def dwd(columns, times=UTC, stamp="%Y%m%d%H"):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from ... import checks
 from ..tables.humidity import HUMIDITY_SPELLINGS
 
 
@@ -109,9 +110,9 @@ class Format:
     """A kind of table, known by a ``landmark`` near its top. Both patterns are regular expressions.
 
     Its ``columns``, best first, go before the usual spellings, and its ``units`` hold where a
-    header has none. ``table`` finds the table among other text. A stamp names the end of its
-    interval, or its start if ``starts``. The sun is the interval's mean, or that of the stamp's
-    moment if ``instant``.
+    header has none, or where its brackets are a part of its name, as in G(h). ``table`` finds the
+    table among other text. A stamp names the end of its interval, or its start if ``starts``. The
+    sun is the interval's mean, or that of the stamp's moment if ``instant``.
     """
 
     name: str
@@ -124,6 +125,10 @@ class Format:
     starts: bool = False
     instant: bool = False
     counted: bool = False  # rows without stamps follow one another from New Year
+
+    def __post_init__(self) -> None:
+        for key in (*self.columns, *self.units):
+            checks.choice(f"A key of the format {self.name}", key, SPELLINGS)
 
 
 PLAIN = Format("table")
@@ -176,7 +181,7 @@ FORMATS = (
             "dhi": ("Gd(h)",),
             "longwave": ("IR(h)",),
         },
-        {"phi": "%"},
+        {"phi": "%"} | dict.fromkeys(RADIATION, "W/m²"),
         table=r"^\W*time ?\(UTC\)(?s:.*?)(?=^\W*T2m:|\Z)",
         utc=True,
         starts=True,

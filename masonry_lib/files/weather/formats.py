@@ -310,9 +310,9 @@ def _quantities(
 def _unit(sheet: Sheet, form: Format, key: str, values: Array) -> tuple[str, Unit]:
     """A column's unit, which may begin with a multiple, as in 0.1 °C."""
     label = sheet.units[key]
-    if label.casefold() in [split_title(word)[1] for word in form.columns.get(key, ())]:
-        label = ""  # the brackets of G(h) are part of its name
-    label = label or form.units.get(key, "")
+    in_its_name = [split_title(word)[1].casefold() for word in form.columns.get(key, ())]
+    if not label or label.casefold() in in_its_name:  # as the brackets of G(h) are
+        label = form.units.get(key, label)
     if not label and key == "phi" and ((values >= 2) & (values <= 110)).sum() > np.sum(values < 2):
         label = "%"
     if not squeezed(label):
