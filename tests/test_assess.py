@@ -150,6 +150,9 @@ def test_limits_can_be_changed_and_names_stay_text(example):
     assert "&lt;b&gt;mine" in verdict._repr_html_() and "<b>mine" not in verdict._repr_html_()
     assert "rescaled to an assumed" in repr(verdict)
     assert f"{verdict.status} in the example year" in verdict._repr_html_()
+
+
+def test_every_limit_is_called_our_assumption_as_the_readme_says():
     assert all("our assumption" in criterion.source for criterion in CRITERIA.values())
 
 
