@@ -12,9 +12,9 @@ from .wall import AACHEN
 HERE = Path(__file__).parent
 
 
-def measured(checkout: Path, wall: str) -> tuple[float, float]:
+def measured(checkout: Path, wall: str, *options: str) -> tuple[float, float]:
     """Seconds and error. Numba cannot tell two checkouts apart, so each gets its own process."""
-    command = [sys.executable, "-P", HERE / "release_run.py", wall, AACHEN]
+    command = [sys.executable, HERE / "release_run.py", wall, AACHEN, *options]
     output = subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(checkout)})
     seconds, error = map(float, output.split())
     return seconds, error
@@ -28,9 +28,9 @@ def rows() -> Iterator[Row]:
     if not (other / "masonry_lib").is_dir():
         raise SystemExit(f"MASONRY_OTHER = {other} is no checkout: it has no folder masonry_lib.")
     for wall in ("a layered wall", "one meshed course"):
-        (before, error), (they, their_error), (after, _) = (
-            measured(checkout, wall) for checkout in (HERE.parent, other, HERE.parent)
-        )
+        before, error = measured(HERE.parent, wall)
+        they, their_error = measured(other, wall)
+        after, _ = measured(HERE.parent, wall, "--only-time")
         speed = versus((before + after) / 2, they, "the other")
         accuracy = f"water off by {error:.2%}; theirs {their_error:.2%}"
         yield Row(f"Aachen's year, {wall}", f"{speed} ({accuracy})")
