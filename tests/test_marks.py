@@ -54,6 +54,16 @@ def painted(block="blue", mortar="red", picture=PHOTO):
     return image
 
 
+def as_table(header, comma, *further_cells):
+    rows = [
+        comma.join(map(str, (phase, number, *point, *further_cells)))
+        for phase, strokes in STROKES.items()
+        for number, stroke in enumerate(strokes)
+        for point in stroke
+    ]
+    return io.BytesIO("\n".join([header, *rows]).encode())
+
+
 def test_strokes_find_joints_that_no_threshold_does():
     with pytest.warns(UserWarning):
         assert agreement(ml.read_wall(PHOTO, 1.6)) < 0.85
@@ -68,24 +78,12 @@ def test_strokes_find_joints_that_no_threshold_does():
     ("header", "comma"), [("phase,stroke,x,y", ","), ("Label;ID;X [px];Y", ";")]
 )
 def test_a_table_gives_the_same_as_its_strokes(header, comma):
-    rows = [
-        comma.join(map(str, (phase, number, *point)))
-        for phase, strokes in STROKES.items()
-        for number, stroke in enumerate(strokes)
-        for point in stroke
-    ]
-    wall = ml.read_wall(PHOTO, 1.6, marks=io.BytesIO("\n".join([header, *rows]).encode()))
+    wall = ml.read_wall(PHOTO, 1.6, marks=as_table(header, comma))
     assert np.array_equal(wall.labels, ml.read_wall(PHOTO, 1.6, marks=STROKES).labels)
 
 
 def test_a_table_notes_the_column_that_it_leaves_out():
-    rows = [
-        f"{phase},{number},{x},{y},3"
-        for phase, strokes in STROKES.items()
-        for number, stroke in enumerate(strokes)
-        for x, y in stroke
-    ]
-    table = io.BytesIO("\n".join(["phase,stroke,x,y,brush", *rows]).encode())
+    table = as_table("phase,stroke,x,y,brush", ",", 3)
     (note,) = [note for note in ml.read_wall(PHOTO, 1.6, marks=table).notes if "brush" in note]
     assert note.kind == "left out"
 
