@@ -20,6 +20,7 @@ from ..pores.tables import (
     RUNOFF,
     Tables,
     advance_moisture,
+    at_temperature,
     look_up,
     nudge_moisture,
 )
@@ -64,7 +65,7 @@ def point(laws: Laws, slot: int, u: Unknowns, wetted: bool) -> Point:
     delta_p = warm.delta * moist.openness
     return Point(
         t=u.t,
-        p=min(u.phi, 1.0) * float(water.saturation_pressure(u.t + ZERO_CELSIUS)),
+        p=min(u.phi, 1.0) * at_temperature(laws.tables.p_sat, u.t),
         kirchhoff=moist.kirchhoff,
         chi=effective.chi * moist.chi,
         h_v_delta_p=effective.latent * warm.h_v * delta_p,

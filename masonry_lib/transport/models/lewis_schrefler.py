@@ -38,6 +38,7 @@ from ..pores.tables import (
     RUNOFF,
     Tables,
     advance_moisture,
+    at_temperature,
     look_up,
     look_up_in,
     nudge_moisture,
@@ -119,7 +120,7 @@ def point(laws: Laws, slot: int, u: Unknowns, wetted: bool) -> Point:
     moist, warm, effective = look_up(laws.tables, slot, u.t, u.phi, wetted)
     open_to = look_up_in(laws.tables, _PERMEABILITIES, laws.permeabilities, slot, u.phi, wetted)
     kelvin, p_g = u.t + ZERO_CELSIUS, air.ATMOSPHERE + u.p
-    p_v = min(u.phi, 1.0) * float(water.saturation_pressure(kelvin))
+    p_v = min(u.phi, 1.0) * at_temperature(laws.tables.p_sat, u.t)
     rho_v = p_v / (water.GAS_CONSTANT * kelvin)
     rho_a = (p_g - p_v) / (air.GAS_CONSTANT * kelvin)  # near boiling it may pass below zero
     rho_g = max(rho_a + rho_v, 0.5 * rho_v)

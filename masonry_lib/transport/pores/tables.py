@@ -6,7 +6,7 @@ The moisture unknown is φ up to 1. Beyond 1 it measures surplus water: condensa
 or run-off at a surface that drains. The vapour pressure stays saturated there.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +38,7 @@ GRID = np.concatenate(
 
 # The leading bits of a float are nearly its logarithm. Those of the distance from saturation
 # therefore point into the grid, and spare a search.
-_PAST_SATURATION, _DROPPED_BITS = 1 + 2.0**-27, 43
+_PAST_SATURATION, _DROPPED_BITS = 1 + 2.0**-27, 42
 _FIRST, _LAST = np.array([2.0**-27, _PAST_SATURATION]).view(np.int64) >> _DROPPED_BITS
 _DRY_ENDS = _PAST_SATURATION - (np.arange(_FIRST + 1, _LAST + 2) << _DROPPED_BITS).view(float)
 
@@ -70,6 +70,7 @@ class Factors(NamedTuple):
 
 _MOIST, _WARM, _PLAIN = Moist(), Warm(), Factors()
 _DEGREES = HOTTEST - COLDEST + 2
+_CUBIC = (0.0, 0.0, 0.0, 0.0)
 
 
 class Tables(NamedTuple):
@@ -85,6 +86,7 @@ class Tables(NamedTuple):
     table: Array
     moist: Array
     warm: Array
+    p_sat: Array  # a cubic for each degree
     levels: Array
     first_factor: Array
     factors: Array
@@ -137,6 +139,7 @@ def tables_for(media: Sequence[Medium], region: Array, drains: Array) -> Tables:
         table=indices([np.array(redistributing)[region], region]),
         moist=moist.ravel(),
         warm=np.ravel(warm),
+        p_sat=_cubics(lambda t: water.saturation_pressure(t + ZERO_CELSIUS)),
         levels=levels,
         first_factor=indices(first_factor),
         factors=np.concatenate(factors),
@@ -144,6 +147,13 @@ def tables_for(media: Sequence[Medium], region: Array, drains: Array) -> Tables:
         wettest=np.where(drains, 1.0, np.inf),
         dry_capacity=np.array(capacities, dtype=float)[region],
     )
+
+
+def _cubics(law: Callable[[Array], Array]) -> Array:
+    """A law of t as one cubic a degree, which has its seven digits in a third of the time."""
+    fractions = np.linspace(0, 1, len(_CUBIC))
+    values = law(COLDEST + np.arange(_DEGREES) + fractions[:, None])
+    return np.linalg.solve(np.vander(fractions, increasing=True), values).ravel(order="F")
 
 
 def _with_kinks(kinks: Array) -> Array:
@@ -171,12 +181,12 @@ def look_up(
     tables: Tables, slot: int, t: float, moisture: float, wetted: bool
 ) -> tuple[Moist, Warm, Factors]:
     """The laws of a slot."""
-    table, size = tables.table[int(wetted), slot], tables.grid.size
-    piece, share = _locate(tables, min(moisture, tables.wettest[slot]))
+    table, size = _table(tables, slot, wetted), tables.grid.size
+    piece, share = _locate(tables, min(moisture, tables.wettest[np.uintp(slot)]))
     moist = _between(_MOIST, tables.moist, table * size + piece, share)
-    degree = min(max(int(t - COLDEST), 0), _DEGREES - 2)
-    warm = _between(_WARM, tables.warm, table * _DEGREES + degree, t - COLDEST - degree)
-    if tables.first_factor[table] < 0:
+    degree, fraction = _degree(t)
+    warm = _between(_WARM, tables.warm, table * _DEGREES + degree, fraction)
+    if tables.first_factor[np.uintp(table)] < 0:
         return moist, warm, _PLAIN
 
     levels, level = tables.levels, 0
@@ -194,8 +204,16 @@ def look_up_in(
     tables: Tables, like: Row, rows: Array, slot: int, moisture: float, wetted: bool
 ) -> Row:
     """A model's further laws, from ``rows`` that are laid out as those of `Moist`."""
-    piece, share = _locate(tables, min(moisture, tables.wettest[slot]))
-    return _between(like, rows, tables.table[int(wetted), slot] * tables.grid.size + piece, share)
+    piece, share = _locate(tables, min(moisture, tables.wettest[np.uintp(slot)]))
+    return _between(like, rows, _table(tables, slot, wetted) * tables.grid.size + piece, share)
+
+
+@compiled
+def at_temperature(cubics: Array, t: float) -> float:
+    """One of the laws that `Tables` has as cubics."""
+    degree, fraction = _degree(t)
+    a, b, c, d = load(_CUBIC, cubics, degree)
+    return a + fraction * (b + fraction * (c + fraction * d))
 
 
 @compiled
@@ -237,10 +255,23 @@ def _locate(tables: Tables, moisture: float) -> tuple[int, float]:
     """The piece of the grid that holds a value, and how far along it that lies."""
     grid = tables.grid
     distance = np.float64(_PAST_SATURATION - moisture).view(np.int64) >> _DROPPED_BITS
-    piece = int(tables.first_piece[min(max(distance, _FIRST), _LAST) - _FIRST])
-    while moisture > grid[piece + 1] and piece < grid.size - 2:
+    piece = int(tables.first_piece[np.uintp(min(max(distance, _FIRST), _LAST) - _FIRST)])
+    piece += min(moisture, 1.5) > grid[np.uintp(piece + 1)]  # nearly always enough, and no branch
+    while min(moisture, 1.5) > grid[np.uintp(piece + 1)]:
         piece += 1
-    return piece, (moisture - grid[piece]) * tables.per_width[piece]
+    return piece, (moisture - grid[np.uintp(piece)]) * tables.per_width[np.uintp(piece)]
+
+
+@compiled
+def _table(tables: Tables, slot: int, wetted: bool) -> int:
+    return int(tables.table[np.uintp(wetted), np.uintp(slot)])
+
+
+@compiled
+def _degree(t: float) -> tuple[int, float]:
+    """The row of a temperature, and how far beyond it that lies."""
+    degree = min(max(int(t - COLDEST), 0), _DEGREES - 2)
+    return degree, t - COLDEST - degree
 
 
 @compiled
