@@ -1,16 +1,12 @@
-"""Frosts in which ice really forms.
-
-Water in fine pores stays liquid far below 0 °C. By Künzel's rule, what freezes is the water above
-the isotherm's value at the humidity that ice itself would keep.
-"""
+"""Frosts in which ice really forms. Water in fine pores stays liquid far below 0 °C."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ... import checks
-from ...checks import ZERO_CELSIUS, Array
-from ...materials import water
+from ...checks import Array
 from ...materials.effective import AnyMaterial
+from ...materials.ice import humidity_over_ice
 from ...notes import left_out
 from ...walls.build_up import Wall
 from ..needs import WATER
@@ -19,14 +15,6 @@ from .places import Places
 
 LEAST_ICE = 1.0  # kg/m³ that we count as ice
 FILLED, DAMP = 0.3, 0.95  # below this share of the pores, or this φ, WTA 6-5 sees no harm in frost
-
-
-def humidity_over_ice(t: ArrayLike) -> Array:
-    """The φ above which pore water freezes at t in °C, in Grunewald's form (from RIBuild)."""
-    t = np.minimum(t, 0)
-    kelvin = t + ZERO_CELSIUS
-    energy = 333_500 * t / ZERO_CELSIUS + 2087 * (kelvin * np.log(kelvin / ZERO_CELSIUS) - t)
-    return np.asarray(np.exp(energy / (water.GAS_CONSTANT * kelvin)))
 
 
 def ice_cycles(material: AnyMaterial, t: ArrayLike, phi: ArrayLike) -> Array:

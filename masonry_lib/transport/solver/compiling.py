@@ -44,6 +44,7 @@ _PACKAGE = Path(__file__).parents[2]
 SOURCES = [
     *sorted(_PACKAGE.glob("transport/**/*.py")),
     _PACKAGE / "materials/air.py",
+    _PACKAGE / "materials/ice.py",
     _PACKAGE / "materials/water.py",
     _PACKAGE / "checks.py",
 ]
