@@ -45,7 +45,7 @@ def test_a_one_field_model_meets_its_exact_solutions_in_one_two_and_three_dimens
     for mesh in MESHES:
         x, run = conduct(mesh, 0.0, {"left": ml.Held(t=10)}, hours=2)
         assert run.u[0, -1] == pytest.approx(10 * erfc(x / 2 / np.sqrt(7.2e-3)), abs=0.01)
-        assert run.amounts[0, -1].sum() == pytest.approx(run.totals[0, 0, -1], rel=1e-6)
+        assert run.amounts[0, -1] == pytest.approx(run.totals[0, 0, -1], rel=1e-6)
 
         x, run = conduct(mesh, 0.1, {"left": ml.Held(t=0), "right": ml.Held(t=20)}, hours=1000)
         t = run.u[0, -1]

@@ -8,6 +8,7 @@ from skfem import Basis
 
 from ..checks import Array
 from ..notes import Note
+from ..on_demand import on_demand
 from ..summary import Summary
 
 
@@ -66,6 +67,7 @@ class Probes(NamedTuple):
     phi: Array
 
 
+@on_demand("w", "condensate", "ice", "saturation")
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation(Summary):
     """Fields as ``[output, node]`` at the times ``hours``, the first of which is 0.
@@ -73,7 +75,9 @@ class Simulation(Summary):
     ``t`` is in °C. ``w`` is the water in the pores in kg/m³, averaged where materials meet.
     ``water`` is the total held, in kg per m² (1D) or per m (2D). ``film`` is the part of that above
     saturation, whether the pores have room for it or not, and ``condensate`` is the same over each
-    node's volume.
+    node's volume. ``ice`` is the part of ``w`` that is frozen, and 0 in a run that omits it.
+    ``saturation`` is w / w(φ = 1), and where materials meet, that of the wetter; one that holds
+    under 10 kg/m³ is judged by that. These four fields are derived from t and φ at their first use.
     ``water_error`` is (water gained − net inflow) / water held, at the end.
     With three fields, ``w`` and ``water`` include the pores' vapour, some grams in a cubic metre.
     ``notes`` repeats what the run has warned of, and ``omits`` is what its model lacks,
@@ -97,6 +101,8 @@ class Simulation(Summary):
     gas: Gas | None = None
     unknowns: int = 0
     omits: tuple[str, ...] = ()
+    ice: Array = field(default_factory=lambda: np.zeros(1))
+    saturation: Array = field(default_factory=lambda: np.zeros(1))
 
     @property
     def gas_pressure(self) -> Array:
@@ -142,6 +148,8 @@ class Simulation(Summary):
             rows["p_g at the end"] = f"{low:.0f} to {high:.0f} Pa"
             rows["air balance"] = balance_text(self.air_error)
             rows["energy balance"] = balance_text(self.energy_error)
+        if "ice" not in self.omits:
+            rows["ice"] = f"up to {self.ice.max():.3g} kg/m³"
         if self.film.max() > 1e-6 * self.water.max():
             rows["film"] = f"up to {self.film.max():.3g}, and {self.film[-1]:.3g} at the end"
         return rows | ({"notes": "\n".join(self.notes)} if self.notes else {})

@@ -9,6 +9,7 @@ from scipy import sparse
 from skfem import Basis, Mesh
 
 from .. import checks
+from ..checks import Array
 from ..materials.paper import SANDSTONE
 from ..notes import NoteWarning
 from ..progress import progress_bar
@@ -48,6 +49,7 @@ def simulate(
     model: str = "kunzel",
     gravity: ArrayLike | None = None,
     gas_pressure: Start | None = None,
+    ice: bool = False,
 ) -> Simulation:
     """Solve the balances of heat and water on a scikit-fem mesh for some ``hours``.
 
@@ -83,37 +85,75 @@ def simulate(
     gravity, gas_pressure
         For three fields only: a vector in m/s² such as (0, −9.81), and the absolute pressure in Pa
         at the start. By default there is no gravity, and the air is at rest at one atmosphere.
+    ice
+        For Künzel's model only: whether water freezes. It then gives off its heat of fusion, holds
+        half as much heat, and no longer flows. Heat and vapour pass as if it had not frozen.
     """
-    hours = checks.positive("hours", hours, "h", high=MAX_HOURS)
-    tolerance = checks.number("tolerance", tolerance, low=1e-9, high=0.1)
-    t_scale = checks.positive("t_scale", t_scale, "K")
-    if not isinstance(surfaces := {} if surfaces is None else surfaces, Mapping):
-        raise ValueError('surfaces must be a dict such as {"left": Held(t=20, phi=0.5)}.')
-    if not isinstance(sources := {} if sources is None else sources, Mapping):
-        raise ValueError('sources must be a dict such as {"screed": Source(heat=100)}.')
-    given = {"gravity": gravity, "gas_pressure": gas_pressure}
-    options = {name: value for name, value in given.items() if value is not None}
-    chosen = model_for(model, options, surfaces)
+    transient = Transient(
+        mesh, materials, surfaces, hours=hours, sources=sources, interfaces=interfaces, times=times,
+        probes=probes, tolerance=tolerance, t_scale=t_scale, max_step=max_step, order=order,
+        model=model, gravity=gravity, gas_pressure=gas_pressure, ice=ice,
+    )  # fmt: skip
+    return transient.run(t, phi, condensate, progress)
 
-    element = element_of_order(mesh, order)
-    mesh, origin, seams = cut(mesh, interfaces) if interfaces else (mesh, np.zeros(0), [])
-    basis = nodal_basis(mesh, element)
-    outputs = output_times(times, hours, basis.N)
-    probe = _probe_matrix(basis, probes)
-    t_and_phi = start_state(basis, materials, t, phi, origin)
-    problem = chosen(
-        basis, materials, surfaces, tolerance, t_scale, sources=sources, seams=seams, **options
-    )
-    initial = problem.start(t_and_phi, origin)
-    initial[1] += surplus_at_start(condensate, initial[1])
-    stops = stops_for(outputs, max_step, surfaces, sources)
 
-    traced = np.unique(probe.indices)
-    with progress_bar(round(hours), "h", progress) as bar:
-        run = problem.run(initial, stops, traced, lambda s: bar.update(int(s / 3600) - bar.n))
-    simulation = problem.result(run, np.append(0, outputs), probe[:, traced])
-    NoteWarning.tell(simulation.notes)
-    return simulation
+class Transient:
+    """What `simulate` sets up, which can then be run from one start after another."""
+
+    def __init__(
+        self,
+        mesh: Mesh,
+        materials: Materials,
+        surfaces: Mapping[str, Surface] | None,
+        *,
+        hours: float,
+        sources: Mapping[str, Source] | None,
+        interfaces: Interfaces | None,
+        times: ArrayLike,
+        tolerance: float,
+        ice: bool,
+        probes: ArrayLike = (),
+        t_scale: float = 10.0,
+        max_step: float | None = None,
+        order: int = 1,
+        model: str = "kunzel",
+        **given: Start | None,
+    ) -> None:
+        hours = checks.positive("hours", hours, "h", high=MAX_HOURS)
+        tolerance = checks.number("tolerance", tolerance, low=1e-9, high=0.1)
+        t_scale = checks.positive("t_scale", t_scale, "K")
+        if not isinstance(surfaces := {} if surfaces is None else surfaces, Mapping):
+            raise ValueError('surfaces must be a dict such as {"left": Held(t=20, phi=0.5)}.')
+        if not isinstance(sources := {} if sources is None else sources, Mapping):
+            raise ValueError('sources must be a dict such as {"screed": Source(heat=100)}.')
+        options = {name: value for name, value in given.items() if value is not None}
+        if checks.choice("ice", ice, (False, True)):
+            options["ice"] = True
+        chosen = model_for(model, options, surfaces)
+
+        element = element_of_order(mesh, order)
+        self._origin: Array
+        mesh, self._origin, seams = cut(mesh, interfaces) if interfaces else (mesh, np.zeros(0), [])
+        self.basis = basis = nodal_basis(mesh, element)
+        self._outputs = output_times(times, hours, basis.N)
+        self._probe = _probe_matrix(basis, probes)
+        self._problem = chosen(
+            basis, materials, surfaces, tolerance, t_scale, sources=sources, seams=seams, **options
+        )
+        self._stops = stops_for(self._outputs, max_step, surfaces, sources)
+
+    def run(self, t: Start, phi: Start, condensate: ArrayLike, progress: bool) -> Simulation:
+        problem, traced = self._problem, np.unique(self._probe.indices)
+        t_and_phi = start_state(self.basis, problem.materials, t, phi, self._origin)
+        initial = problem.start(t_and_phi, self._origin)
+        initial[1] += surplus_at_start(condensate, initial[1])
+        with progress_bar(round(self._outputs[-1]), "h", progress) as bar:
+            run = problem.run(
+                initial, self._stops, traced, lambda s: bar.update(int(s / 3600) - bar.n)
+            )
+        simulation = problem.result(run, np.append(0, self._outputs), self._probe[:, traced])
+        NoteWarning.tell(simulation.notes)
+        return simulation
 
 
 def compile_solver(model: str = "kunzel") -> None:

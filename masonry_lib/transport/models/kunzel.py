@@ -4,14 +4,19 @@
                  ẇ = ∇·(D_φ ∇φ + δ_p ∇p)
 
 The liquid flux is written with Kirchhoff's potential Φ = ∫ D_φ dφ, so that D_φ ∇φ = ∇Φ.
+
+Where water may freeze, w is liquid and ice together, and φ is the humidity at which the isotherm
+gives that w. The heat balance then gains −d(L w_ice)/dτ on its left, with the heat of fusion
+L = L₀ + (c_w − c_ice) t, which also gives ice its own heat capacity. The paper has no ice.
 """
 
+import math
 from typing import NamedTuple
 
 from scipy.constants import Stefan_Boltzmann
 
 from ...checks import ZERO_CELSIUS
-from ...materials import water
+from ...materials import ice, water
 from ..pores.edges import drop, mean
 from ..pores.problem import PorousProblem
 from ..pores.tables import (
@@ -21,14 +26,21 @@ from ..pores.tables import (
     Tables,
     advance_moisture,
     at_temperature,
+    ice_in,
     look_up,
     nudge_moisture,
 )
+from ..solver.boundary import Boundary
+from ..solver.compiling import compiled
+from ..solver.network import Network
 from ..surfaces import Conditions
+
+PAST_FREEZING = 1e-3  # K: see `_no_further_than_freezing`
 
 
 class Laws(NamedTuple):
     tables: Tables
+    freezes: bool = False
 
 
 class Unknowns(NamedTuple):
@@ -37,7 +49,7 @@ class Unknowns(NamedTuple):
 
 
 class Stored(NamedTuple):
-    t: float
+    t: float  # less the `Point`'s chill
     w: float
 
 
@@ -53,9 +65,10 @@ class Point(NamedTuple):
     chi: float
     h_v_delta_p: float
     delta_p: float
-    liquid: float  # an effective material's D_φ over the mean of its phases'; else 1
+    liquid: float  # the factor on D_φ for ice, and for how an effective material's phases lie
     w: float
-    rho_c: float
+    capacity: float  # ρc + c_w w
+    chill: float  # the heat of fusion that the ice has given off, over that capacity
     h_v: float
     surplus: float
 
@@ -63,6 +76,12 @@ class Point(NamedTuple):
 def point(laws: Laws, slot: int, u: Unknowns, wetted: bool) -> Point:
     moist, warm, effective = look_up(laws.tables, slot, u.t, u.phi, wetted)
     delta_p = warm.delta * moist.openness
+    capacity = laws.tables.dry_capacity[slot] + water.HEAT_CAPACITY * moist.w
+    chill, liquid = 0.0, effective.liquid
+    frozen = ice_in(laws.tables, slot, u.t, u.phi, moist.w) if laws.freezes and u.t < 0 else 0.0
+    if frozen > 0:
+        chill = frozen * (ice.FUSION + (water.HEAT_CAPACITY - ice.HEAT_CAPACITY) * u.t) / capacity
+        liquid *= 1 - frozen / moist.w
     return Point(
         t=u.t,
         p=min(u.phi, 1.0) * at_temperature(laws.tables.p_sat, u.t),
@@ -70,20 +89,22 @@ def point(laws: Laws, slot: int, u: Unknowns, wetted: bool) -> Point:
         chi=effective.chi * moist.chi,
         h_v_delta_p=effective.latent * warm.h_v * delta_p,
         delta_p=effective.vapour * delta_p,
-        liquid=effective.liquid,
+        liquid=liquid,
         w=moist.w,
-        rho_c=laws.tables.dry_capacity[slot],
+        capacity=capacity,
+        chill=chill,
         h_v=warm.h_v,
         surplus=max(u.phi - 1, 0.0),
     )
 
 
 def stored(a: Point) -> Stored:
-    return Stored(t=a.t, w=a.w)
+    return Stored(t=a.t - a.chill, w=a.w)
 
 
 def storage(a: Point, rate: Stored) -> Flux:
-    return Flux(heat=(a.rho_c + water.HEAT_CAPACITY * a.w) * rate.t, water=rate.w)
+    # The last term is there as the chill changes with the capacity too, and no heat goes with that.
+    return Flux(heat=a.capacity * rate.t - a.chill * water.HEAT_CAPACITY * rate.w, water=rate.w)
 
 
 def edge_flux(a: Point, b: Point, conductance: float) -> Flux:
@@ -118,15 +139,27 @@ def nudge(u: Unknowns, unit: Unknowns) -> Unknowns:
 
 
 def advance(laws: Laws, u: Unknowns, change: Unknowns) -> Unknowns:
-    return Unknowns(
-        t=min(max(u.t + change.t, COLDEST), HOTTEST),
-        phi=advance_moisture(laws.tables, u.phi, change.phi),
-    )
+    t = min(max(u.t + change.t, COLDEST), HOTTEST)
+    phi = advance_moisture(laws.tables, u.phi, change.phi)
+    return Unknowns(t=_no_further_than_freezing(u.t, t, phi) if laws.freezes else t, phi=phi)
+
+
+@compiled
+def _no_further_than_freezing(before: float, after: float, phi: float) -> float:
+    """Stop just past where ice begins, for a change that knew nothing of it goes much too far."""
+    if after >= min(before, (min(phi, 1.0) - 1) / ice.HUMIDITY_SLOPE):
+        return after
+    begins = math.log(min(max(phi, 1e-9), 1.0)) / ice.HUMIDITY_SLOPE
+    return max(after, begins - PAST_FREEZING) if before >= begins else after
 
 
 class Kunzel(PorousProblem):
     """The balances on a mesh."""
 
     title = "Künzel's model"
+    takes = frozenset({"ice"})
     omits = ("ice", "boiling")
     laws, unknowns, point = Laws, Unknowns, Point
+
+    def _laws(self, tables: Tables, net: Network, boundary: Boundary) -> Laws:
+        return Laws(tables, self.freezes)

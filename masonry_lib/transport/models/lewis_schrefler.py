@@ -14,7 +14,6 @@ pressure enters through φ, so that the tables of Künzel's model serve here too
 """
 
 import math
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -28,6 +27,7 @@ from ...materials import air, water
 from ...materials.laws import evaluate
 from ...materials.material import Material
 from ...notes import Note, assumed
+from ...on_demand import replaced
 from ..pores.edges import drift, drop, mean
 from ..pores.media import Medium
 from ..pores.problem import PorousProblem
@@ -343,7 +343,11 @@ class LewisSchrefler(PorousProblem):
     def result(self, run: History, hours: Array, probes: sparse.csr_array) -> Simulation:
         pressure = np.add(run.u[2], air.ATMOSPHERE, out=run.u[2])
         gas = Gas(pressure, self.balance_error(run, 2), self.balance_error(run, 0))
-        return replace(super().result(run, hours, probes), gas=gas)
+        two = super().result(run, hours, probes)
+        pores = self.at_nodes(self._porosities()[self.net.region]) / self.at_nodes(np.ones(1))
+        kelvin, room = two.t + ZERO_CELSIUS, np.maximum(pores - two.w / water.DENSITY, 0)
+        vapour = two.phi * water.saturation_pressure(kelvin) / (water.GAS_CONSTANT * kelvin)
+        return replaced(two, w=two.w + (room + LEAST_ROOM) * vapour, gas=gas)
 
     def flows(self, now: Array, total: Array) -> SurfaceFlows:
         flows = SurfaceFlowsWithAir(*super().flows(now, total))

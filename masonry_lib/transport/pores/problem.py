@@ -10,16 +10,18 @@ from skfem import Basis
 from ...checks import Array
 from ...materials.effective import EffectiveMaterial
 from ...notes import Note
+from ...on_demand import later
 from ..results import Probes, Simulation, SurfaceFlows
 from ..solver import model
 from ..solver.boundary import Boundary, boundary_for, draining_slots
 from ..solver.network import Network
 from ..solver.problem import History, Problem
 from ..surfaces import Source, Surface
+from .contents import Contents, Filling
 from .media import Materials, Seams, fill
 from .start import Start
 from .surplus import absorption_notes, water_in_the_pores
-from .tables import COLDEST, HOTTEST, Tables, tables_for
+from .tables import COLDEST, HOTTEST, Tables, isotherms, tables_for
 
 LEAST_WATER = 0.5  # kg/m³: errors in a material that holds less are weighed against this
 
@@ -29,7 +31,7 @@ class PorousProblem(Problem):
 
     title, takes, omits
         Its name in a sentence; the options of `simulate` and the values of a surface that not
-        every model takes; and what it does not model, such as "ice".
+        every model takes; and what it does not model without an option of that name.
     laws, unknowns, point
         Its named tuples, in the module that has the functions of `solver.model`.
     held_by
@@ -62,10 +64,12 @@ class PorousProblem(Problem):
         sources = sources or {}
         self.basis, self.materials, self.seams, self.options = basis, materials, seams, options
         self.surfaces, self.sources = surfaces, sources
+        self.freezes = bool(options.get("ice"))
         self.media, net = fill(basis, materials, seams)
         boundary = boundary_for(basis, net, surfaces, sources, self.held_by)
         self.drains = draining_slots(net, boundary, surfaces)
         tables = tables_for(self.media, net.region, self.drains)
+        self._fillings = _fillings(tables, net)
 
         typical_w = np.maximum([material.w(0.5) for material, _ in self.media], LEAST_WATER)
         lowest = np.tile([COLDEST + 10, -1e-6], (net.nodes, 1))
@@ -108,20 +112,22 @@ class PorousProblem(Problem):
 
     def result(self, run: History, hours: Array, probes: sparse.csr_array) -> Simulation:
         """The run as users see it. ``probes`` weighs the nodes that it has traced."""
-        water = run.amounts[1].sum(axis=1)
+        water = run.amounts[1]
         water[0] = run.initial[1]
-        w, condensate, film, notes = water_in_the_pores(
-            self, self.media, self.drains, self.basis, run
-        )
+        surplus, film, notes = water_in_the_pores(self, self.media, self.drains, self.basis, run)
+        np.clip(run.u[1], 0, 1, out=run.u[1])
+        contents = Contents(run.u[0], run.u[1], self._fillings, surplus, self.freezes)
         flows = list(map(self.flows, run.flows, run.totals))
         t, phi, *_ = np.hsplit(run.trace[:, 1:], self.count)
         return Simulation(
             basis=self.basis,
             hours=hours,
-            t=run.u[0],
-            phi=np.clip(run.u[1], 0, 1, out=run.u[1]),
-            w=w,
-            condensate=condensate,
+            t=contents.t,
+            phi=contents.phi,
+            w=later(contents.w),
+            condensate=later(contents.condensate),
+            ice=later(contents.ice),
+            saturation=later(contents.saturation),
             water=water,
             water_error=self.balance_error(run, 1),
             surfaces=dict(zip(self.surfaces, flows, strict=False)),
@@ -131,7 +137,7 @@ class PorousProblem(Problem):
             sources=dict(zip(self.sources, flows[len(self.surfaces) :], strict=True)),
             notes=(*notes, *absorption_notes(self, self.media), *self.assumptions()),
             unknowns=self.count * self.net.nodes,
-            omits=self.omits,
+            omits=tuple(one for one in self.omits if not self.options.get(one)),
         )
 
     def flows(self, now: Array, total: Array) -> SurfaceFlows:
@@ -155,3 +161,10 @@ class PorousProblem(Problem):
             if outside := material.outside(u[0, nodes], u[1, nodes].clip(0, 1)):
                 return outside
         return super().out_of_range(u)
+
+
+def _fillings(tables: Tables, net: Network) -> list[Filling]:
+    """One for each region that has a volume."""
+    share, (phi, w) = net.volume / np.bincount(net.node, net.volume)[net.node], isotherms(tables)
+    regions = {k: net.region == k for k in np.unique(net.region[net.volume > 0])}
+    return [Filling(net.node[own], share[own], phi, w[k].copy()) for k, own in regions.items()]

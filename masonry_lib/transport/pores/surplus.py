@@ -7,6 +7,7 @@ from ...checks import Array
 from ...materials.material import Material
 from ...notes import Note, doubt
 from ..solver.problem import History, Problem
+from .contents import Surplus
 from .media import Medium
 from .tables import CONDENSATE
 
@@ -16,26 +17,20 @@ NOTICEABLE = 1.0  # kg/m³ beyond the pores; less is the tolerance's
 
 def water_in_the_pores(
     problem: Problem, media: list[Medium], drains: Array, basis: Basis, run: History
-) -> tuple[Array, Array, Array, list[Note]]:
-    """w, the condensate and the film as `Simulation` has them, and a note if the pores overflow."""
+) -> tuple[Surplus, Array, list[Note]]:
+    """What lies above saturation, its total at each output, and a note if the pores overflow."""
     net, volume = problem.net, problem.at_nodes(np.ones(1))
-    w, condensate = run.amounts[1] / volume, np.zeros(run.u[1].shape)
     wet = np.setdiff1d(np.flatnonzero(run.peak[1] > 1), net.node[drains])
-    if not wet.size:
-        return w, condensate, np.zeros(len(w)), []
-
     spare = [
         sum(share * (phase.pore_water - phase.w(1.0)) for share, phase in material.parts)
         for material, _ in media
     ]
     room = (problem.at_nodes(np.array(spare)[net.region]) / volume)[wet]
-    surplus = CONDENSATE * np.maximum(run.u[1][:, wet] - 1, 0)
-    condensate[:, wet] = surplus
-    w[:, wet] -= np.maximum(surplus - room, 0)
-    film = surplus @ volume[wet]
+    surplus = Surplus(wet, CONDENSATE * np.maximum(run.u[1][:, wet] - 1, 0), room)
+    film = surplus.water @ volume[wet]
     most = CONDENSATE * (run.peak[1, wet] - 1)
-    if (most - room).max() < NOTICEABLE:
-        return w, condensate, film, []
+    if (most - room < NOTICEABLE).all():
+        return surplus, film, []
     where = ", ".join(f"{x:.4g}" for x in basis.doflocs[:, wet[np.argmax(most - room)]])
     unit = ("kg/m²", "kg/m", "kg")[basis.mesh.dim() - 1]
     note = doubt(
@@ -43,7 +38,7 @@ def water_in_the_pores(
         f"{max(film.max(), (most * volume[wet]).max()):.3g} {unit} lie above saturation, and are "
         "reported as a film. In a real wall it would run down, which is not modelled."
     )
-    return w, condensate, film, [note]
+    return surplus, film, [note]
 
 
 def draws_no_liquid(material: Material) -> bool:

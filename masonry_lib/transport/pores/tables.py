@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...checks import ZERO_CELSIUS, Array
-from ...materials import water
+from ...materials import ice, water
 from ...materials.effective import EffectiveMaterial
 from ...materials.laws import evaluate
 from ...materials.material import Material
@@ -71,6 +71,7 @@ class Factors(NamedTuple):
 _MOIST, _WARM, _PLAIN = Moist(), Warm(), Factors()
 _DEGREES = HOTTEST - COLDEST + 2
 _CUBIC = (0.0, 0.0, 0.0, 0.0)
+compiled(ice.free_water_left)
 
 
 class Tables(NamedTuple):
@@ -87,6 +88,7 @@ class Tables(NamedTuple):
     moist: Array
     warm: Array
     p_sat: Array  # a cubic for each degree
+    over_ice: Array  # the same of `humidity_over_ice`
     levels: Array
     first_factor: Array
     factors: Array
@@ -140,6 +142,7 @@ def tables_for(media: Sequence[Medium], region: Array, drains: Array) -> Tables:
         moist=moist.ravel(),
         warm=np.ravel(warm),
         p_sat=_cubics(lambda t: water.saturation_pressure(t + ZERO_CELSIUS)),
+        over_ice=_cubics(ice.humidity_over_ice),
         levels=levels,
         first_factor=indices(first_factor),
         factors=np.concatenate(factors),
@@ -147,6 +150,11 @@ def tables_for(media: Sequence[Medium], region: Array, drains: Array) -> Tables:
         wettest=np.where(drains, 1.0, np.inf),
         dry_capacity=np.array(capacities, dtype=float)[region],
     )
+
+
+def isotherms(tables: Tables) -> tuple[Array, Array]:
+    """The grid from φ = 0 to 1, and w there as ``[table, φ]``."""
+    return tables.grid[1:-1], tables.moist.reshape(-1, tables.grid.size, len(_MOIST))[:, 1:-1, 0]
 
 
 def _cubics(law: Callable[[Array], Array]) -> Array:
@@ -206,6 +214,17 @@ def look_up_in(
     """A model's further laws, from ``rows`` that are laid out as those of `Moist`."""
     piece, share = _locate(tables, min(moisture, tables.wettest[np.uintp(slot)]))
     return _between(like, rows, _table(tables, slot, wetted) * tables.grid.size + piece, share)
+
+
+@compiled
+def ice_in(tables: Tables, slot: int, t: float, moisture: float, w: float) -> float:
+    """How much of the ``w`` in a slot is ice, at a t below 0 °C."""
+    over_ice = at_temperature(tables.over_ice, t)
+    if moisture <= over_ice:
+        return 0.0
+    surplus = max(min(moisture, tables.wettest[np.uintp(slot)]) - 1, 0.0)
+    in_pores = look_up_in(tables, _MOIST, tables.moist, slot, over_ice, True).w
+    return w - in_pores - CONDENSATE * surplus * float(ice.free_water_left(t))
 
 
 @compiled

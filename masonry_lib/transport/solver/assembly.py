@@ -65,12 +65,13 @@ def _add_storage(system: System, linearize: bool) -> None:
             more = combine(
                 1.0, model.storage(b, combine(shift, nudged, 1.0, history)), -1.0, uptake
             )
+            capacity = combine(per_nudge, nudged, -per_nudge, amounts)
             store(work.points, (count + 1) * slot + 1 + field, b)
+            store(work.capacities, count * slot + field, capacity)
             add(matrix.blocks, count * matrix.own[node] + field, volume * per_nudge, more)
             if volume:
                 scale = error_scale(system, slot, field)
-                capacity = abs((nudged[field] - amounts[field]) * per_nudge)
-                work.weight[unknown] = max(work.weight[unknown], capacity / scale)
+                work.weight[unknown] = max(work.weight[unknown], abs(capacity[field]) / scale)
 
 
 @compiled
@@ -112,18 +113,22 @@ def _add_surfaces(system: System, linearize: bool) -> None:
         slot, area, surface = boundary.slot[entry], boundary.area[entry], boundary.surface[entry]
         node, outside = system.net.node[slot], load(CALM, system.schedule.now, surface)
         a = load(like, work.points, (count + 1) * slot)
-        flux = model.surface_flux(a, outside)
+        flux, runoff = model.surface_flux(a, outside), model.runoff(a, outside)
         add(work.residual, node, -area, flux)
         for field in range(count):
             work.flows[(count + 1) * surface + field] += area * flux[field]
-        work.flows[(count + 1) * surface + count] += area * model.runoff(a, outside)
+        work.flows[(count + 1) * surface + count] += area * runoff
         if not linearize:
             continue
         for field in range(count):
             nudged = load(like, work.points, (count + 1) * slot + 1 + field)
             more = combine(1.0, model.surface_flux(nudged, outside), -1.0, flux)
-            per_nudge = work.nudges[count * node + field]
-            add(matrix.blocks, count * matrix.own[node] + field, -area * per_nudge, more)
+            factor = area * work.nudges[count * node + field]
+            add(matrix.blocks, count * matrix.own[node] + field, -factor, more)
+            first = (count + 1) * (count * entry + field)
+            for flow in range(count):
+                work.slopes[first + flow] = factor * more[flow]
+            work.slopes[first + count] = factor * (model.runoff(nudged, outside) - runoff)
 
 
 @compiled

@@ -145,8 +145,12 @@ def schedule_for(
 
 
 @compiled
-def set_time(schedule: Schedule, begin: float, end: float) -> bool:
-    """Set the conditions for a step between two hours, and say whether a surface is wetted."""
+def set_time(schedule: Schedule, begin: float, end: float, lead: float) -> bool:
+    """Set the conditions for a step between two hours, and say whether a surface is wetted.
+
+    A formula that looks back over a jump would bring a share of it late. So a step that begins at
+    one takes that share, its ``lead``, on top, and each interval brings exactly its total.
+    """
     hours, values = schedule.hours, schedule.values
     middle = (begin + end) / 2
     for series in range(schedule.target.size):
@@ -156,10 +160,13 @@ def set_time(schedule: Schedule, begin: float, end: float) -> bool:
         while k < schedule.start[series + 1] - 2 and middle >= hours[k + 1]:
             k += 1
         schedule.cursor[series] = k
-        share = 0.0
+        value = values[k]
         if not schedule.stepped[series]:
             share = min(max((end - hours[k]) / (hours[k + 1] - hours[k]), 0.0), 1.0)
-        schedule.given[schedule.target[series]] = values[k] + share * (values[k + 1] - values[k])
+            value += share * (values[k + 1] - values[k])
+        elif k > schedule.start[series] and begin - hours[k] < 1e-6 * (end - begin):
+            value += lead * (values[k] - values[k - 1])
+        schedule.given[schedule.target[series]] = value
     wetted = False
     for surface in range(schedule.given.size // len(CALM)):
         conditions = completed(load(CALM, schedule.given, surface))

@@ -1,40 +1,51 @@
-"""Newton's method for one step. The Jacobian's factors are kept while they still serve."""
+"""Newton's method for one step. The Jacobian's factors are kept while they still serve.
+
+The last correction is taken without another look at the laws: the stored amounts and the flows
+follow it along the Jacobian's slopes. So the books close, though the amounts may differ from those
+that the unknowns give by a part of the tolerance. The next step makes that up.
+"""
 
 import math
 
 from . import model
-from .assembly import assemble
+from .assembly import assemble, error_scale
 from .compiling import compiled
 from .multigrid import factorize, solve
 from .system import System
-from .tuples import load, store
+from .tuples import Floats, add, combine, load, product, store
 
 NEWTON_ITERATIONS = 14
-NEWTON_TOLERANCE = 0.2  # of the error allowed in a step
+AT_ONCE = 0.1  # of the error allowed in a step: a first correction that needs no second one
 
 # A correction above this share of the last one calls for a fresh Jacobian. Multigrid is inexact,
 # and slower than factors even with a fresh one.
 SLOW, SLOW_FOR_MULTIGRID = 0.25, 0.45
 
-# What one step may leave unbalanced of a conserved field, as a share of its content. It is owed
-# to the next step, so it never adds up.
-IMBALANCE, IMBALANCE_AT_OUTPUT = 1e-4, 3e-7
+# So does water that stays in the wrong place, as a share of all. Old factors from a wet wall take a
+# drying one for a good conductor, and their corrections are small however wrong it is.
+HARDLY_MISPLACED = 1e-4
+
+WARY_STEPS = 10  # after a failure, for which the Jacobian is always fresh and changes are reined in
+SPARE = 0.3  # of the error allowed in a step: see `_rein_in`
+
+# What may be unbalanced of a conserved field, as a share of its content. What a held surface or
+# multigrid leaves after the last correction is owed to the next step, so it never adds up.
+UNBALANCED, UNBALANCED_AT_THE_END = 1e-3, 3e-7  # before that correction
+IMBALANCE = 1e-4  # after it
 TRACE = 1e-3  # of the typical amount: the content by which an empty wall is judged
 ROUNDING = 3e-9  # of that trace: so little that it need not be owed
 
 
 @compiled
-def newton(system: System, at_output: bool) -> bool:
+def newton(system: System, is_last: bool) -> bool:
     """Solve the balances, starting from ``work.u + work.change``. False if that fails."""
     work, clock, unit = system.work, system.clock[0], system.fields.unit
-    fresh = not 0.4 * clock.factored_shift < clock.shift < 2.5 * clock.factored_shift
-    corrections, previous, moves = 0, math.inf, True
+    wary = clock.wary > 0
+    fresh = wary or not 0.4 * clock.factored_shift < clock.shift < 2.5 * clock.factored_shift
+    corrections, previous, was_misplaced = 0, math.inf, math.inf
+    _advance(system)
     while corrections < NEWTON_ITERATIONS:
-        if moves:
-            clock.iterations += 1
-            for node in range(system.net.nodes):
-                u, change = load(unit, work.u, node), load(unit, work.change, node)
-                store(work.u, node, model.advance(system.laws, u, change))
+        clock.iterations += 1
         assemble(system, fresh)
         if fresh:
             clock.factorizations += 1
@@ -46,48 +57,126 @@ def newton(system: System, at_output: bool) -> bool:
         if not solve(system.matrix, system.levels, system.block, unit, work.change, work.weight):
             clock.stalls += 1
             return False
-        size = _size(system, at_output)
+        size, misplaced = _size(system, is_last)
 
         if fresh:
-            if size < NEWTON_TOLERANCE * (1.0 if corrections else 0.1):
-                return True
             if not math.isfinite(size):
                 return False
-        elif corrections and size < min(NEWTON_TOLERANCE, max(0.6 * previous, 1e-3)):
+            close = size < (1.0 if corrections else AT_ONCE)
+        else:
+            close = corrections > 0 and size < min(1.0, max(0.6 * previous, 5e-3))
+            slow = SLOW_FOR_MULTIGRID if system.matrix.direct else SLOW
+            serves = close or size < slow * previous
+            if not serves or misplaced > max(was_misplaced / 2, HARDLY_MISPLACED):
+                fresh = True
+                continue
+        close = close and _follow_the_slopes(system)
+        if wary:
+            _rein_in(system)
+        _advance(system)
+        if close:
             return True
-        moves = fresh or size < (SLOW_FOR_MULTIGRID if system.matrix.direct else SLOW) * previous
-        fresh = not moves
-        if moves:
-            corrections, previous = corrections + 1, size
+        corrections, previous, was_misplaced, fresh = corrections + 1, size, misplaced, wary
     return False
 
 
 @compiled
-def _size(system: System, at_output: bool) -> float:
-    """The size of the correction and of the imbalance, in units of what is allowed."""
+def _advance(system: System) -> None:
+    work, unit = system.work, system.fields.unit
+    for node in range(system.net.nodes):
+        u, change = load(unit, work.u, node), load(unit, work.change, node)
+        store(work.u, node, model.advance(system.laws, u, change))
+
+
+@compiled
+def _follow_the_slopes(system: System) -> bool:
+    """Correct the amounts and the flows. False if that leaves too much to be owed."""
+    work, net, boundary, fields = system.work, system.net, system.boundary, system.fields
+    count, shift = len(fields.unit), system.clock[0].shift
+    imbalance = load(fields.unit, work.imbalance, 0)
+    for slot in range(net.node.size):
+        gained = _gain(system, slot, load(fields.unit, work.change, net.node[slot]))
+        add(work.stored, slot, 1.0, gained)
+        imbalance = combine(1.0, imbalance, net.volume[slot], gained)
+    store(work.imbalance, 0, imbalance)
+    for entry in range(boundary.slot.size):
+        node, first = net.node[boundary.slot[entry]], (count + 1) * boundary.surface[entry]
+        for flow in range(count + 1):
+            more = 0.0
+            for field in range(count):
+                slope = work.slopes[(count + 1) * (count * entry + field) + flow]
+                more += slope * work.change[count * node + field]
+            work.flows[first + flow] += more
+            if flow < count:
+                work.imbalance[flow] -= more / shift
+    for field in range(count):
+        if fields.conserved[field] and abs(work.imbalance[field]) > IMBALANCE * work.content[field]:
+            return False
+    return True
+
+
+@compiled
+def _gain(system: System, slot: int, change: Floats) -> Floats:
+    """What the Jacobian expects a change to add to a slot's amounts."""
+    return product(load(system.block, system.work.capacities, slot), change)
+
+
+@compiled
+def _rein_in(system: System) -> None:
+    """Shorten each node's change until it stores little more than the Jacobian expects.
+
+    On a level stretch of a measured isotherm, the least surplus of water asks for a change without
+    bound, and a shorter step only makes that worse. This stops it just beyond the stretch.
+    """
+    work, net, unit, clock = system.work, system.net, system.fields.unit, system.clock[0]
+    for slot in range(net.node.size):
+        u, change = load(unit, work.u, net.node[slot]), load(unit, work.change, net.node[slot])
+        before = model.stored(load(system.fields.point, work.points, (len(unit) + 1) * slot))
+        expected = _gain(system, slot, change)
+        share, fits, too_far = 1.0, 0.0, 1.0
+        while net.volume[slot] and too_far - fits > 1e-3 * fits + 1e-15:
+            after = model.stored(
+                model.point(system.laws, slot, combine(1.0, u, share, change), clock.wetted)
+            )
+            is_within = True
+            for field in range(len(unit)):
+                spare = SPARE * clock.tolerance * error_scale(system, slot, field)
+                is_within &= abs(after[field] - before[field]) <= 2 * abs(expected[field]) + spare
+            fits, too_far = (share, too_far) if is_within else (fits, share)
+            share = (fits + too_far) / 2
+        store(work.change, net.node[slot], combine(share, change, 0.0, change))
+
+
+@compiled
+def _size(system: System, is_last: bool) -> tuple[float, float]:
+    """The size of the correction and of the imbalance, in units of what is allowed.
+
+    Also the share of the conserved amounts that lies in the wrong place.
+    """
     work, fields, net, clock = system.work, system.fields, system.net, system.clock[0]
     count, largest, total = len(fields.unit), 0.0, 0.0
     for k in range(work.change.size):
         weighted = abs(work.change[k]) * work.weight[k]
         largest, total = max(largest, weighted), total + weighted
     if not math.isfinite(total):
-        return math.inf
-    size = largest / clock.tolerance * (4.0 if at_output else 1.0)
+        return math.inf, math.inf
+    size, misplaced = largest / clock.tolerance, 0.0
 
     for field in range(count):
         if not fields.conserved[field]:
             continue
-        unexplained, content, typical = 0.0, 0.0, 0.0
+        unexplained, gross, content, typical = 0.0, 0.0, 0.0, 0.0
         for node in range(net.nodes):
             unexplained += work.residual[count * node + field]
+            gross += abs(work.residual[count * node + field])
         for slot in range(net.node.size):
             content += net.volume[slot] * measure(system, count * slot + field, field)
             typical += net.volume[slot] * fields.typical[count * slot + field]
         work.imbalance[field], work.content[field] = unexplained / clock.shift, content
-        allowed = (IMBALANCE_AT_OUTPUT if at_output else IMBALANCE) * content
-        allowed = max(allowed, ROUNDING * TRACE * typical)
-        size = max(size, NEWTON_TOLERANCE * abs(work.imbalance[field]) / allowed)
-    return size
+        allowed = (UNBALANCED_AT_THE_END if is_last else UNBALANCED) * content
+        size = max(size, abs(work.imbalance[field]) / max(allowed, ROUNDING * TRACE * typical))
+        misplaced += gross / clock.shift / max(content, TRACE * typical)
+    return size, misplaced
 
 
 @compiled

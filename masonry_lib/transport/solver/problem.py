@@ -1,6 +1,7 @@
 """Python's side of the compiled solver: it makes the arrays, starts a run and ends it."""
 
 from collections.abc import Callable, Mapping
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..surfaces import Source, Surface
 from . import stepping
 from .assembly import assemble
 from .boundary import Boundary, schedule_for, set_time
-from .compiling import interruptible, machine_code
+from .compiling import Entry, interruptible, machine_code
 from .model import Fields, Laws
 from .multigrid import factorize, levels_for, solve
 from .network import Network, indices
@@ -25,7 +26,7 @@ TRACE_VALUES = 200_000  # how many the trace holds before Python empties it
 def _evaluate(system: System) -> int:
     """Assemble the residual at the clock's time, and keep the state as the first output."""
     clock = system.clock[0]
-    clock.wetted = set_time(system.schedule, clock.time / 3600, clock.time / 3600)
+    clock.wetted = set_time(system.schedule, clock.time / 3600, clock.time / 3600, 0.0)
     assemble(system, clock.linearizes)
     clock.outputs = 0
     keep_output(system)
@@ -52,16 +53,17 @@ class Stops(NamedTuple):
 
     seconds: Array
     is_output: Array
-    is_jump: Array
+    jump: Array
     longest: float = np.inf
 
 
 class History(NamedTuple):
     """What a run has recorded. The first output is the start.
 
-    ``u`` and ``amounts`` are ``[field, output, node]``, and ``flows`` and their ``totals`` are
-    ``[surface, field or run-off, output]``. ``initial`` is each field's whole amount before held
-    surfaces took their values. ``trace[step]`` has the time, then the traced nodes' unknowns.
+    ``u`` is ``[field, output, node]``, and the whole mesh's ``amounts`` are ``[field, output]``.
+    ``flows`` and their ``totals`` are ``[surface, field or run-off, output]``. ``initial`` has the
+    amounts before held surfaces took their values. ``trace[step]`` has the time, then the traced
+    nodes' unknowns.
     """
 
     u: Array
@@ -72,6 +74,11 @@ class History(NamedTuple):
     trace: Array
     peak: Array
     effort: Effort
+
+
+class _Code(NamedTuple):
+    evaluate: Entry
+    march: Entry
 
 
 class Problem:
@@ -98,6 +105,8 @@ class Problem:
             **dict.fromkeys(["imbalance", "content"], count),
             "points": (count + 1) * slots * len(fields.point),
             "flows": flows,
+            "capacities": count**2 * slots,
+            "slopes": (count + 1) * count * boundary.slot.size,
         }
         work = Work(**{name: np.zeros(size) for name, size in sizes.items()})
         past = Past(np.zeros(3), np.zeros((3, unknowns)), np.zeros((3, amounts)))
@@ -108,7 +117,12 @@ class Problem:
         )  # fmt: skip
         self._clock = self.system.clock[0]
         self._clock["tolerance"], self._clock["asks"] = tolerance, self._ask is not None
-        self._evaluate, self._march = machine_code([_evaluate, march], type(laws), self.system)
+        self._unwound = self.system.clock.copy()
+
+    @cached_property
+    def _code(self) -> _Code:
+        """Not before it is needed, so that bad input is refused without a wait for the compiler."""
+        return _Code(*machine_code([_evaluate, march], type(self.system.laws), self.system))
 
     def at_nodes(self, density: Array) -> Array:
         """Integrate a density, given at the slots, over each node's volume."""
@@ -122,7 +136,7 @@ class Problem:
 
     def balance_error(self, run: History, field: int) -> float:
         """(What a conserved field has gained − its net inflow) / what is there, at the end."""
-        content = run.amounts[field, -1].sum()
+        content = run.amounts[field, -1]
         imbalance = content - run.initial[field] - run.totals[:, field, -1].sum()
         return float(imbalance / max(abs(content), self.least_content(field)))
 
@@ -162,6 +176,7 @@ class Problem:
         self, initial: Array, stops: Stops, traced: Array, report: Callable[[float], object]
     ) -> History:
         """March from ``initial[field, node]``, and ``report`` the seconds done now and then."""
+        self.system.clock[:], self.system.past.time[:] = self._unwound, 0
         clock, flows = self._clock, self.system.work.flows.size
         self.system = self.system._replace(record=self._record(stops, flows, traced))
         record, past = self.system.record, self.system.past
@@ -171,7 +186,7 @@ class Problem:
 
         def keep_marching() -> int:
             while True:
-                status = self._march(self.system)
+                status = self._code.march(self.system)
                 if status == stepping.ASKS and self._ask:
                     self._ask(float(clock["time"]) / 3600)
                 elif status == stepping.STALLED:
@@ -251,7 +266,7 @@ class Problem:
         if self._ask:
             self._ask(time / 3600)
         self.system.work.u[:] = np.ravel(u, order="F")
-        self._evaluate(system or self.system)
+        self._code.evaluate(system or self.system)
 
     def _go_direct(self) -> None:
         """Factorize the whole Jacobian from now on."""
@@ -269,9 +284,9 @@ class Problem:
         return Record(
             stops=np.array(stops.seconds, dtype=float),
             is_output=np.array(stops.is_output, dtype=bool),
-            is_jump=np.array(stops.is_jump, dtype=bool),
+            jump=indices(stops.jump),
             u=np.empty(shape),
-            amounts=np.empty(shape),
+            amounts=np.empty(shape[:2]),
             flows=np.empty((shape[1], 2 * flows)),
             traced=unknowns,
             trace=np.empty((1 + TRACE_VALUES // (1 + unknowns.size), 1 + unknowns.size)),

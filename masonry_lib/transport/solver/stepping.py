@@ -10,13 +10,11 @@ from typing import NamedTuple
 from ...checks import Array
 from ..results import ConvergenceError as ConvergenceError
 from ..results import Effort as Effort
-from . import model
 from .assembly import error_scale
 from .boundary import set_time
 from .compiling import compiled
-from .newton import IMBALANCE, measure, newton
+from .newton import IMBALANCE, WARY_STEPS, measure, newton
 from .system import System
-from .tuples import load
 
 GROWTH = 4.0  # of one step over the last; the error test keeps such bursts short
 SHORTEST_STEP = 1e-7
@@ -25,6 +23,9 @@ PATIENCE = 3  # how often multigrid may fail, and once more every 20 steps, befo
 # After a jump in a flux the surface answers as √τ. The distance from the extrapolated past is then
 # about ten times the error that is left a few steps later.
 AFTER_A_JUMP = 0.1
+
+# What a surface value does at a stop
+NO_JUMP, MILD_JUMP, JUMP = range(3)
 
 # Why `march` returns
 DONE, ASKS, TRACE_FULL, STALLED, HALTED, OUT_OF_RANGE, STUCK = range(7)
@@ -51,15 +52,16 @@ def march(system: System) -> int:
         now, stop = past.time[0], record.stops[clock.stop]
         pieces = math.ceil((stop - now) / min(clock.wanted, clock.longest) - 0.05)
         clock.time = stop if pieces <= 1 else now + (stop - now) / pieces
-        step, at_output = clock.time - now, pieces <= 1 and record.is_output[clock.stop]
+        step, arrives = clock.time - now, pieces <= 1
         clock.asked = clock.asks and not clock.asked
         if clock.asked:
             return ASKS
-        clock.wetted = set_time(system.schedule, now / 3600, clock.time / 3600)
 
         weights = _prepare(system)
+        lead = clock.shift * step - 1
+        clock.wetted = set_time(system.schedule, now / 3600, clock.time / 3600, lead)
         shortest = max(SHORTEST_STEP, 1e-13 * now)
-        solved = newton(system, at_output)
+        solved = newton(system, arrives and clock.stop == record.stops.size - 1)
         again, clock.failed = clock.failed, not (solved and _in_range(system))
         if not clock.failed:
             _close_the_books(system)
@@ -67,13 +69,13 @@ def march(system: System) -> int:
             factor = 0.85 * max(error, 1e-10) ** (-1 / _points(system))
             if error <= 1 or step <= 10 * shortest:
                 clock.wanted = step * min(max(factor, 0.5), GROWTH)
-                _accept(system, at_output)
-                if pieces <= 1:
+                _accept(system)
+                if arrives:
                     _pass_stop(system)
                 continue
             clock.wanted = step * max(factor, 0.1)
         else:
-            clock.wanted, clock.factored_shift = step / 4, 0.0
+            clock.wanted, clock.factored_shift, clock.wary = step / 4, 0.0, WARY_STEPS
             if solved and again and clock.wanted < 1e4 * shortest:
                 return OUT_OF_RANGE
         clock.rejections += 1
@@ -161,10 +163,11 @@ def _step_error(system: System, weights: tuple[float, float]) -> float:
 
 
 @compiled
-def _accept(system: System, at_output: bool) -> None:
+def _accept(system: System) -> None:
     clock, past, work, record = system.clock[0], system.past, system.work, system.record
     clock.steps += 1
     clock.since_jump += 1
+    clock.wary -= 1
     clock.depth = min(clock.depth + 1, 3)
     past.time[2], past.time[1], past.time[0] = past.time[1], past.time[0], clock.time
     for k in range(work.u.size):
@@ -178,33 +181,37 @@ def _accept(system: System, at_output: bool) -> None:
     for k in range(record.traced.size):
         record.trace[clock.traced, 1 + k] = work.u[record.traced[k]]
     clock.traced += 1
-    if at_output:
-        keep_output(system)
 
 
 @compiled
 def _pass_stop(system: System) -> None:
-    """Begin anew where a surface value jumps, so that nothing spills over into the next span."""
+    """Begin anew where a surface value jumps, but not at a mild jump before a quiet span."""
     clock, stops = system.clock[0], system.record.stops
-    if system.record.is_jump[clock.stop]:
-        clock.since_jump = 0
-        clock.wanted = min(clock.wanted, stops[clock.stop + 1] - stops[clock.stop]) / 3
+    if system.record.is_output[clock.stop]:
+        keep_output(system)
+    jump = system.record.jump[clock.stop]
+    if jump != NO_JUMP:
+        span = stops[clock.stop + 1] - stops[clock.stop]
+        if jump == MILD_JUMP and clock.wanted >= span:
+            clock.since_jump = 1
+        else:
+            clock.since_jump, clock.wanted = 0, min(clock.wanted, span) / 3
     clock.stop += 1
 
 
 @compiled
 def keep_output(system: System) -> None:
-    """Record the state that was assembled last."""
+    """Record the state that is in ``work``."""
     work, record, net, row = system.work, system.record, system.net, system.clock[0].outputs
     count, flows = len(system.fields.unit), work.flows.size
     for node in range(net.nodes):
         for field in range(count):
             record.u[field, row, node] = work.u[count * node + field]
-            record.amounts[field, row, node] = 0.0
-    for slot in range(net.node.size):
-        amounts = model.stored(load(system.fields.point, work.points, (count + 1) * slot))
-        for field in range(count):
-            record.amounts[field, row, net.node[slot]] += net.volume[slot] * amounts[field]
+    for field in range(count):
+        amount = 0.0
+        for slot in range(net.node.size):
+            amount += net.volume[slot] * work.stored[count * slot + field]
+        record.amounts[field, row] = amount
     for k in range(flows):
         record.flows[row, k] = work.flows[k]
         record.flows[row, flows + k] = work.stored[count * net.node.size + k]

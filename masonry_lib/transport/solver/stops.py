@@ -9,8 +9,10 @@ from ... import checks
 from ...checks import Array
 from ..surfaces import Series, Surface
 from .problem import Stops
+from .stepping import JUMP, MILD_JUMP, NO_JUMP
 
 MAX_OUTPUT_VALUES = 100_000_000  # output times × nodes
+MILD = ("radiation",)  # the values over whose jumps the stepper may carry on
 
 
 def output_times(times: ArrayLike, hours: float, nodes: int) -> Array:
@@ -30,7 +32,7 @@ def output_times(times: ArrayLike, hours: float, nodes: int) -> Array:
 def stops_for(outputs: Array, max_step: float | None, *conditions: Mapping[str, Surface]) -> Stops:
     """The outputs, and the corners of every series in the surfaces and sources."""
     hours, longest = outputs[-1], np.inf
-    bends, jumps = [outputs], [np.zeros(0)]
+    bends, jumps, mild_jumps = [outputs], [np.zeros(0)], [np.zeros(0)]
     for place, surface in (item for some in conditions for item in some.items()):
         for name, value in surface.given():
             if isinstance(value, Series):
@@ -39,17 +41,17 @@ def stops_for(outputs: Array, max_step: float | None, *conditions: Mapping[str, 
                         f"{name} of {place!r} is a {value!r}, but the run needs 0 to {hours:g}."
                     )
                 corners = value.corners
-                (jumps if value.stepped else bends).append(
-                    corners[(corners > 0) & (corners < hours * (1 - 1e-10))]
-                )
+                kind = (mild_jumps if name in MILD else jumps) if value.stepped else bends
+                kind.append(corners[(corners > 0) & (corners < hours * (1 - 1e-10))])
             elif callable(value):
                 longest = 1.0
     if max_step is not None:
         longest = checks.positive("max_step", max_step, "h")
-    every = np.unique(np.concatenate(bends + jumps))
+    every = np.unique(np.concatenate(bends + jumps + mild_jumps))
     every = every[np.diff(every, append=np.inf) > 1e-11 * hours]
-    is_output, is_jump = np.zeros((2, every.size), dtype=bool)
+    is_output, jump = np.zeros(every.size, dtype=bool), np.full(every.size, NO_JUMP)
     is_output[every.searchsorted(outputs)] = True
-    is_jump[every.searchsorted(np.concatenate(jumps))] = True
-    is_jump[-1] = False
-    return Stops(3600 * every, is_output, is_jump, 3600 * longest)
+    jump[every.searchsorted(np.concatenate(mild_jumps))] = MILD_JUMP
+    jump[every.searchsorted(np.concatenate(jumps))] = JUMP
+    jump[-1] = NO_JUMP
+    return Stops(3600 * every, is_output, jump, 3600 * longest)

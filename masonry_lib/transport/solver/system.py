@@ -26,6 +26,7 @@ CLOCK = np.dtype(
         ("tolerance", "f8"),
         ("depth", "i8"),  # how many past states there are
         ("since_jump", "i8"),  # steps since a surface value last jumped
+        ("wary", "i8"),  # for how many more steps Newton's method takes every care
         ("stop", "i8"),  # the index of the next stop
         ("outputs", "i8"),  # how many are recorded
         ("traced", "i8"),  # how many steps the trace holds
@@ -61,6 +62,8 @@ class Work(NamedTuple):
     stored: Array
     history: Array
     flows: Array
+    capacities: Array  # the derivatives of each slot's stored amounts, as the Jacobian has them
+    slopes: Array  # and those of each entry of the boundary: [entry, unknown, flow]
     imbalance: Array  # for each field, the amount that the step leaves unexplained
     content: Array  # and the amount that is there
 
@@ -74,13 +77,13 @@ class Past(NamedTuple):
 
 
 class Record(NamedTuple):
-    """Steps land on the ``stops``. At those marked ``is_output``, the state is kept."""
+    """Steps land on the ``stops``, each with its kind of ``jump``. Outputs keep the state."""
 
     stops: Array
     is_output: Array
-    is_jump: Array
+    jump: Array
     u: Array  # [field, output, node]
-    amounts: Array  # [field, output, node]
+    amounts: Array  # [field, output], of the whole mesh
     flows: Array  # [output, flows and then their totals]
     traced: Array  # the unknowns that are kept after every step
     trace: Array  # [step, time and then those]
