@@ -17,15 +17,15 @@ from .. import checks
 from ..checks import Array
 from ..notes import Note, doubt, left_out, untold
 from ..progress import progress_bar
-from ..transport.interfaces import cut
 from ..walls.case import Case
-from ..walls.run import FINEST, GROWTH, Setup, WallRun, run_wall
+from ..walls.run import Runner, Setup, WallRun
 from ..walls.stack import Stack
 from .needs import LEAP_DAY, YEAR
 
 MEMORY = 5  # years
 CLOSE = 0.005  # of the water in the wall
 UNTIL_KNOWN, SLOWEST = 0.95, 0.99  # the share of its distance that a wall may keep in a year
+LATE = 0.75  # of the first year: by then it has shed what was merely guessed of its start
 TRACE = 0.5  # kg/m³ for a unit of φ, so that a material that holds no water has a state too
 HUMIDITIES = np.append(1 - np.geomspace(1, 1e-7, 3000), 1)
 
@@ -60,10 +60,11 @@ class Settling(NamedTuple):
         ]
 
 
-def state_after(run: WallRun) -> State:
-    """The state in which a run ends."""
-    end = run.simulation
-    return State(end.x[0], end.t[-1], end.phi[-1], end.condensate[-1])
+def state_after(run: WallRun, share: float = 1.0) -> State:
+    """After a ``share`` of the run. It is a copy, which does not keep the whole run in memory."""
+    whole = run.simulation
+    fields, row = (whole.t, whole.phi, whole.condensate), round(share * (len(whole.hours) - 1))
+    return State(whole.x[0], *(field[row].copy() for field in fields))
 
 
 def whole_years(case: Case) -> tuple[Case, list[Note]]:
@@ -87,15 +88,12 @@ def settle(
 ) -> Settling:
     """Repeat the weather, from the state in which a ``similar`` wall ended, or from a guess."""
     max_years = checks.whole("max_years", max_years, high=200)
-    mesh = setup.stack.mesh(FINEST, GROWTH)
-    mesh = cut(mesh, setup.stack.interfaces)[0] if setup.stack.interfaces else mesh
+    runner = Runner(setup, tolerance=tolerance, ice=True)
+    mesh = runner.transient.basis.mesh
 
     def year(state: State) -> WallRun:
         bar.update()
-        return run_wall(
-            setup, t=state.t, phi=state.phi, condensate=state.condensate, tolerance=tolerance,
-            progress=False,
-        )  # fmt: skip
+        return runner.run(state.t, state.phi, state.condensate)
 
     # No year tells its notes, and the last one keeps them.
     with progress_bar(max_years, "year", progress) as bar, untold():
@@ -129,38 +127,40 @@ def _fixed_point(
 
     starts: list[Array] = []
     ends: list[Array] = []
-    for years in range(1, max_years + 1):
-        run = year(start)
-        starts, ends = (
-            [*starts, water_of(start)][-MEMORY:],
-            [*ends, water_of(state_after(run))][-MEMORY:],
-        )
+    lately: list[Array] = []
+    years = 0
+    while True:
+        run, years = year(start), years + 1
+        starts = [*starts, water_of(start)][-MEMORY:]
+        ends = [*ends, water_of(state_after(run))][-MEMORY:]
+        lately.append(water_of(state_after(run, LATE)))
         start, water = state_after(run), ends[-1]
         gains = np.subtract(ends, starts) / np.sqrt(volume)
-        kept = _share_kept(np.array(starts), np.array(ends), volume, first=years <= MEMORY)
+        kept = UNTIL_KNOWN
+        if years == 2:  # what is left after a whole year is no more than after its last months
+            kept = min(_share_kept(lately, ends, volume), UNTIL_KNOWN)
         if years > 2:
             recent = slice(int(years <= MEMORY), None)  # the first year only shed the guessed start
+            kept = _share_kept(starts[recent], ends[recent], volume)
             mix = np.linalg.lstsq(np.diff(gains[recent], axis=0).T, gains[-1], rcond=1e-3)[0]
             water = water - mix @ np.diff(ends[recent], axis=0)
         remains = max(
             np.abs(ends[-1] - starts[-1]).sum() / (1 - kept), np.abs(water - starts[-1]).sum()
         )
         distance = float(remains / max(run.water.mean(), ends[-1].sum()))
-        if distance < CLOSE:
-            break
+        if distance < CLOSE or years == max_years:
+            return Settling(run, years, distance)
+        del run  # a long record's fields are large
         if accelerate:
             water = np.clip(water, ends[-1] / 2, ends[-1] * 2) / volume
             phi = [np.interp(own, w, HUMIDITIES) for own, w in zip(water, isotherms, strict=True)]
             surplus = np.maximum(water - isotherms[:, -1], 0) * (start.condensate > 0)
             start = start._replace(phi=np.array(phi), condensate=surplus)
-    return Settling(run, years, distance)
 
 
-def _share_kept(starts: Array, ends: Array, volume: Array, first: bool) -> float:
-    """How much of a difference between two starts is left a year later, at most."""
-    before, after = (np.diff(states[first:], axis=0) / np.sqrt(volume) for states in (starts, ends))
-    if not len(before):
-        return UNTIL_KNOWN
+def _share_kept(earlier: list[Array], ends: list[Array], volume: Array) -> float:
+    """How much of an earlier difference between two years is left at their ends, at most."""
+    before, after = (np.diff(states, axis=0) / np.sqrt(volume) for states in (earlier, ends))
     sizes = np.maximum(np.linalg.norm(before, axis=1), 1e-300)
     return float(np.clip((np.linalg.norm(after, axis=1) / sizes).max(), 0.5, SLOWEST))
 

@@ -41,9 +41,18 @@ def layered_mesh(
         raise ValueError("layers must be a dict of names and thicknesses in m.")
     finest = checks.length("finest", finest)
     growth = checks.number("growth", growth, low=1, high=3)
+    return joined_layers(
+        {
+            name: graded_lines(checks.length(f"layers[{name!r}]", thickness, 50), finest, growth)
+            for name, thickness in layers.items()
+        }
+    )
+
+
+def joined_layers(layers: Mapping[str, Array]) -> MeshLine:
+    """A line with a subdomain for each of {name: its points from 0 on}."""
     x, subdomains = np.zeros(1), {}
-    for name, thickness in layers.items():
-        lines = graded_lines(checks.length(f"layers[{name!r}]", thickness, 50), finest, growth)
+    for name, lines in layers.items():
         subdomains[name] = np.arange(lines.size - 1) + x.size - 1
         x = np.append(x, x[-1] + lines[1:])
     return line_mesh(x).with_subdomains(subdomains)

@@ -19,8 +19,8 @@ from ..transport.simulation import simulate
 from ..transport.surfaces import Surface
 from .build_up import Layers, Masonry
 from .room import ROOM
-from .run import FINEST, GROWTH, KWH, WallRun, wall_in_weather
-from .stack import finer_at_the_faces
+from .run import KWH, WallRun, wall_in_weather
+from .stack import FINEST, GROWTH, finer_at_the_faces
 
 MESHING = Meshing(block=6, joint=2, grading=1.7)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,30 +16,33 @@ from ..homogenization.conduction import conductivity
 from ..homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE
 from ..materials.material import shared_notes
 from ..notes import Note, assumed, each_once
+from ..on_demand import later, on_demand, replaced
 from ..summary import Summary
 from ..transport.results import Simulation, balance_text
-from ..transport.simulation import simulate
+from ..transport.simulation import Transient
 from ..transport.surfaces import Air, Series, Source
 from . import leak
 from .build_up import Layers, Wall
 from .case import Case, as_case
 from .room import ROOM, Climate, room_climate
 from .site import assumptions
-from .stack import Stack, nodes_of, stack
+from .stack import Stack, stack
 
 KWH = 3.6e6
 MONTH = 730  # hours
-FINEST, GROWTH = 2e-3, 1.2  # the elements at a face, in m, and their growth inwards
-LITTLE_WATER = 10.0  # kg/m³: a material that cannot hold this much is never called saturated
+FROZEN_PORES = assumed(
+    "Water freezes by Künzel's rule, and only what is still liquid flows. Heat and vapour pass as "
+    "if none had frozen. Ice draws no water to itself, and takes no more room than water."
+)
 
 
+@on_demand("saturation")
 @dataclass(frozen=True, eq=False, repr=False)
 class WallRun(Summary):
     """An hourly ``simulation`` from the outer face, "left", to the inner one, "right".
 
     ``dry_heat_loss`` is what the dry ``u_value``, in W/(m² K), predicts from the air temperatures
-    alone. Heat losses add up from the start, in kWh/m². ``saturation`` is w / w(φ = 1), and
-    where two materials meet, that of the wetter. One that holds under 10 kg/m³ is judged by that.
+    alone. Heat losses add up from the start, in kWh/m². ``saturation`` is the simulation's.
     The simulation of a meshed wall covers only the ``area`` of its face, in m or m².
     ``notes`` has those of the case, of its materials and of the simulation.
     """
@@ -109,7 +113,8 @@ def wall_in_weather(
     sources: Mapping[int, Source] | None = None,
     repeat: int = 1,
     tolerance: float = 1e-2,
-    finest: float = FINEST,
+    finest: float | None = None,
+    ice: bool = False,
     progress: bool = True,
     **face: float,
 ) -> WallRun:
@@ -121,8 +126,11 @@ def wall_in_weather(
         {the number of a layer, from 1: `Source`}.
     repeat
         How often the record is laid.
-    tolerance, finest
-        See `simulate` and `layered_mesh`.
+    tolerance, ice
+        See `simulate`.
+    finest
+        The elements at every face, in m, as in `layered_mesh`. By default each layer gets what its
+        material needs.
     layers, weather, azimuth, room, face
         In place of a case: a list of (material, thickness in m), the fields of its `Site`, and its
         room. Such a list's room is steady at 20 °C and φ = 0.5 by default. Beside a case, these
@@ -134,10 +142,10 @@ def wall_in_weather(
     case.site.tell_assumptions()
     run = run_wall(
         set_up(case, repeat, progress), t=t, phi=phi, sources=sources, tolerance=tolerance,
-        finest=finest, progress=progress,
+        finest=finest, ice=ice, progress=progress,
     )  # fmt: skip
     notes = (*assumptions(case.weather), *run.simulation.notes)
-    return replace(run, simulation=replace(run.simulation, notes=notes))
+    return replaced(run, simulation=replaced(run.simulation, notes=notes))
 
 
 def set_up(case: Case, repeat: int = 1, progress: bool = True) -> Setup:
@@ -174,6 +182,56 @@ def set_up(case: Case, repeat: int = 1, progress: bool = True) -> Setup:
     return Setup(layers, outside, room, leaks, len(site.weather) * int(repeat), each_once(notes))
 
 
+class Runner:
+    """A set-up wall on its mesh, to be run from one start after another."""
+
+    def __init__(
+        self,
+        setup: Setup,
+        *,
+        sources: Mapping[int, Source] | None = None,
+        tolerance: float,
+        finest: float | None = None,
+        ice: bool,
+    ) -> None:
+        self.setup, wall, hours = setup, setup.stack, np.arange(setup.hours + 1.0)
+        given = {name: one for k, one in (sources or {}).items() for name in wall.subdomains_of(k)}
+        if given.keys() & setup.leak.keys():
+            raise ValueError("The leak lies in a layer that has a source. Give another leak_depth.")
+        self._mesh = mesh = wall.mesh(finest)
+        self.transient = Transient(
+            mesh,
+            wall.materials,
+            {"left": setup.outside, "right": setup.room},
+            sources=given | setup.leak,
+            interfaces=wall.touching(mesh),
+            hours=setup.hours,
+            times=hours,
+            tolerance=tolerance,
+            ice=ice,
+        )
+        self._notes = (*setup.notes, FROZEN_PORES) if ice else setup.notes
+        self._u_value = 1 / (OUTER_RESISTANCE + dry_resistance(wall) + INNER_RESISTANCE)
+        difference = setup.room.history("t", hours) - setup.outside.history("t", hours)
+        self._degree_hours = np.append(0, np.cumsum(difference[1:] + difference[:-1]) / 2)
+
+    def run(
+        self, t: ArrayLike, phi: ArrayLike, condensate: ArrayLike = 0.0, progress: bool = False
+    ) -> WallRun:
+        wall, mesh = self.setup.stack, self._mesh
+        start = wall.by_layer("t", t, mesh.nvertices), wall.by_layer("phi", phi, mesh.nvertices)
+        run = self.transient.run(*start, condensate, progress)
+        extent = np.ptp(mesh.p, axis=1)
+        return WallRun(
+            simulation=run,
+            u_value=self._u_value,
+            dry_heat_loss=self._u_value * self._degree_hours / 1000,
+            saturation=later(partial(getattr, run, "saturation")),
+            area=float(extent.prod() / sum(wall.thicknesses.values())) if wall.meshed else 1.0,
+            notes=each_once([*self._notes, *run.notes]),
+        )
+
+
 def run_wall(
     setup: Setup,
     *,
@@ -182,41 +240,13 @@ def run_wall(
     condensate: ArrayLike = 0.0,
     sources: Mapping[int, Source] | None = None,
     tolerance: float,
-    finest: float = FINEST,
+    finest: float | None = None,
+    ice: bool = False,
     progress: bool,
 ) -> WallRun:
     """Run it once, from a given start."""
-    wall, hours = setup.stack, np.arange(setup.hours + 1.0)
-    mesh = wall.mesh(finest, GROWTH)
-    given = {name: one for k, one in (sources or {}).items() for name in wall.subdomains_of(k)}
-    if given.keys() & setup.leak.keys():
-        raise ValueError("The leak lies in a layer that has a source. Give another leak_depth.")
-    run = simulate(
-        mesh,
-        wall.materials,
-        {"left": setup.outside, "right": setup.room},
-        t=wall.by_layer("t", t),
-        phi=wall.by_layer("phi", phi),
-        condensate=condensate,
-        sources=given | setup.leak,
-        interfaces=wall.touching(mesh),
-        hours=setup.hours,
-        times=hours,
-        tolerance=tolerance,
-        progress=progress,
-    )
-    resistance = OUTER_RESISTANCE + dry_resistance(wall) + INNER_RESISTANCE
-    extent = np.ptp(mesh.p, axis=1)
-    difference = setup.room.history("t", hours) - setup.outside.history("t", hours)
-    degree_hours = np.append(0, np.cumsum(difference[1:] + difference[:-1]) / 2)
-    return WallRun(
-        simulation=run,
-        u_value=1 / resistance,
-        dry_heat_loss=degree_hours / resistance / 1000,
-        saturation=_saturation(wall, run),
-        area=float(extent.prod() / sum(wall.thicknesses.values())) if wall.meshed else 1.0,
-        notes=each_once([*setup.notes, *run.notes]),
-    )
+    runner = Runner(setup, sources=sources, tolerance=tolerance, finest=finest, ice=ice)
+    return runner.run(t, phi, condensate, progress)
 
 
 def dry_resistance(wall: Stack) -> float:
@@ -230,19 +260,3 @@ def dry_resistance(wall: Stack) -> float:
             chi = [tensor.diagonal()[through(cell)]]
         total += thickness / chi[0]
     return total
-
-
-def _saturation(wall: Stack, run: Simulation) -> Array:
-    mesh, saturation = run.basis.mesh, np.zeros_like(run.w)
-    nodes = {name: nodes_of(mesh, name) for name in mesh.subdomains}
-    is_shared = np.bincount(np.concatenate(list(nodes.values()))) > 1
-    for name, material in wall.materials.items():
-        saturated = float(material.w(1.0))
-        full = max(saturated, LITTLE_WATER)
-        own, shared = nodes[name][~is_shared[nodes[name]]], nodes[name][is_shared[nodes[name]]]
-        saturation[:, own] = np.minimum(run.w[:, own], saturated) / full
-        # There, run.w is the mean of several materials.
-        saturation[:, shared] = np.maximum(
-            saturation[:, shared], material.w(run.phi[:, shared]) / full
-        )
-    return saturation

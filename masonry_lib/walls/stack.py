@@ -15,11 +15,13 @@ from ..cells.through import smallest_part, through
 from ..checks import Array
 from ..materials.effective import AnyMaterial
 from ..transport.interfaces import Contact, Foil, Interface
-from ..transport.meshes import graded_lines, layered_mesh
+from ..transport.meshes import graded_lines, joined_layers, layered_mesh
 from ..transport.pores.start import Start
 from . import leak
 from .build_up import Layers, Masonry, Solid, Wall, as_wall
+from .grading import graded_layers
 
+FINEST, GROWTH = 2e-3, 1.2  # in a meshed wall: the elements at a face, in m, and their growth
 MESHING = {2: Meshing(block=8, joint=3, grading=2), 3: Meshing(block=5, joint=2, grading=2)}
 
 
@@ -52,7 +54,7 @@ class Stack(NamedTuple):
             checks.whole("The number of a layer", number, high=len(self.numbered)) - 1
         ]
 
-    def by_layer(self, name: str, values: ArrayLike) -> Start:
+    def by_layer(self, name: str, values: ArrayLike, nodes: int) -> Start:
         """One value for each layer of the wall as {subdomain: value}, and all else as it is."""
         count = len(self.numbered)
         if not isinstance(values, list | tuple | np.ndarray) or np.ndim(values) != 1:
@@ -60,12 +62,19 @@ class Stack(NamedTuple):
         if len(values) == count:
             pairs = zip(self.numbered, values, strict=True)
             return {subdomain: value for names, value in pairs for subdomain in names}
-        if len(values) > 2 * count:  # one for each node
+        if len(values) >= nodes:  # which are more where a foil parts them
             return values
-        raise ValueError(f"{name} has {len(values)} values for {count} layers.")
+        raise ValueError(f"{name} has {len(values)} values for {count} layers, or {nodes} nodes.")
 
-    def mesh(self, finest: float, growth: float) -> Mesh:
-        """The outer face is "left" and the inner one "right"; see `layered_mesh`."""
+    def mesh(self, finest: float | None = None, growth: float = GROWTH) -> Mesh:
+        """The outer face is "left" and the inner one "right"; see `layered_mesh`.
+
+        Without ``finest``, plain layers are graded by their materials.
+        """
+        if finest is None and self.meshed is None:
+            layers = [(self.materials[name], d) for name, d in self.thicknesses.items()]
+            return joined_layers(dict(zip(self.thicknesses, graded_layers(layers), strict=True)))
+        finest = FINEST if finest is None else finest
         line = layered_mesh(self.thicknesses, finest=finest, growth=growth)
         if self.meshed is None:
             return line

@@ -1,0 +1,61 @@
+"""Elements through a wall, as fine as each material needs where it lies.
+
+The day's swing in humidity dies away within a depth that is under a millimetre in oak or concrete,
+and a centimetre in an open brick. A face that feels the swing gets elements of a share of that
+depth: the outer face, and those of an insulating layer, through which the day's heat drives vapour
+to and fro. Other faces get longer ones. The constants were chosen against much finer runs.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..checks import Array
+from ..materials.effective import AnyMaterial
+
+DAY = 86_400.0  # s
+OPEN_AIR = 2.4e-7  # kg/(m s): what still air at 10 °C passes of vapour, for a unit of φ
+HUMIDITIES = np.array([0.6, 0.8, 0.95])
+
+INSULATING = 0.2  # W/(m K)
+SHARE = 0.4  # of the swing's depth, for the element at a face that feels it
+SHELTERED = 8.0  # how many times longer it is at any other face
+SHORTEST, IN_AIR = 5e-4, 3e-3  # m: the least of any element, and the most at the wall's two faces
+GROWTH = 1.6
+# A wetting front may go anywhere. So an element is short beside its layer, or else beside the wall.
+IN_A_LAYER, IN_THE_WALL = 14, 24
+
+
+def graded_layers(layers: Sequence[tuple[AnyMaterial, float]]) -> list[Array]:
+    """The points of each (material, thickness), from 0 on. The outermost layer comes first."""
+    materials, thicknesses = zip(*layers, strict=True)
+    chi = [sum(share * float(one.chi(0.0)) for share, one in m.parts) for m in materials]
+    between = np.where(np.minimum(chi[1:], chi[:-1]) < INSULATING, 1.0, SHELTERED)
+    finest = SHARE * np.array([swing_depth(material) for material in materials])
+    first = np.maximum(finest * np.append(1.0, between), SHORTEST)
+    last = np.maximum(finest * np.append(between, SHELTERED), SHORTEST)
+    first[0], last[-1] = min(first[0], IN_AIR), min(last[-1], IN_AIR)
+    longest = np.maximum(np.divide(thicknesses, IN_A_LAYER), sum(thicknesses) / IN_THE_WALL)
+    return list(map(_lines, thicknesses, first, last, longest))
+
+
+def swing_depth(material: AnyMaterial) -> float:
+    """The least depth in m over which a daily swing in φ falls to 1/e, from dry to damp."""
+    capacity = (material.w(HUMIDITIES + 0.005) - material.w(HUMIDITIES - 0.005)) / 0.01
+    passes = sum(
+        share * (OPEN_AIR * one.vapour_openness(HUMIDITIES) + one.liquid_conductivity(HUMIDITIES))
+        for share, one in material.parts
+    )
+    diffusivity = np.divide(passes, capacity, out=np.full(3, np.inf), where=capacity * passes > 0)
+    return float(np.sqrt(diffusivity.min() * DAY / np.pi))
+
+
+def _lines(thickness: float, first: float, last: float, longest: float) -> Array:
+    """Two elements or more, which grow from about ``first`` and ``last`` at the two ends."""
+    half = np.append(0, np.geomspace(min(SHORTEST, thickness) / 20, thickness / 2, 200))
+    x = np.append(half, thickness - half[-2::-1])
+    size = np.log(GROWTH) * np.minimum(first / (GROWTH - 1) + x, last / (GROWTH - 1) + x[::-1])
+    density = 1 / np.minimum(size, longest)
+    count = np.append(0, np.cumsum(np.diff(x) * (density[1:] + density[:-1]) / 2))
+    return np.interp(np.linspace(0, count[-1], max(math.ceil(count[-1]), 2) + 1), count, x)
