@@ -153,12 +153,17 @@ class EffectiveMaterial(Summary):
         return worst
 
     def _interpolate(self, t: Array, phi: Array, component: tuple[int, int]) -> Array:
-        levels, wanted = _warmth(self.t), _warmth(t.clip(*self.t[[0, -1]]))
-        weights = scipy.interpolate.make_interp_spline(
-            levels, np.eye(levels.size), k=min(3, levels.size - 1)
-        )(wanted)
+        weights = self._in_t(_warmth(t.clip(*self.t[[0, -1]])))
         at_levels = self._in_phi(*component)(stretch(phi.clip(*self.phi[[0, -1]])))
         return np.tensordot(weights, at_levels, 1)
+
+    @cached_property
+    def _in_t(self) -> "scipy.interpolate.BSpline":
+        """The weight of each of the table's temperatures."""
+        count = self.t.size
+        return scipy.interpolate.make_interp_spline(
+            _warmth(self.t), np.eye(count), min(3, count - 1)
+        )
 
     def _in_phi(self, i: int, j: int) -> "scipy.interpolate.PchipInterpolator":
         if (i, j) not in self._curves:

@@ -54,9 +54,11 @@ def _not_frostproof(wall: Wall) -> Places:
 
 def _most_cycles(year: Year, places: Places) -> Finding:
     cycles = np.zeros(year.x.size)
+    cold_and_damp = np.flatnonzero(((year.t < 0) & (year.phi >= DAMP)).any(axis=0))
     for material, nodes in year.layers_in(places):
-        own = ice_cycles(material, year.t[:, nodes], year.phi[:, nodes]) / year.years
-        cycles[nodes] = np.maximum(cycles[nodes], own)
+        for node in np.intersect1d(nodes, cold_and_damp):  # singly, as a long record is large
+            own = ice_cycles(material, year.t[:, node], year.phi[:, node]) / year.years
+            cycles[node] = max(cycles[node], own)
     place = year.place_of(cycles.argmax()) if cycles.any() else "anywhere"
     return Finding(float(cycles.max()), place, {"frosts": {"x": year.x, "cycles": cycles}})
 

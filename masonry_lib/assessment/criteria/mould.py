@@ -5,6 +5,7 @@ Growth begins at an index of 1, and can be seen at 3.
 
 import math
 from dataclasses import replace
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -58,31 +59,38 @@ def mould_index(
         raise ValueError("t and phi must each have one value for every hour.")
     for end in (np.min, np.max):
         checks.celsius("t", end(t)), checks.humidity("phi", end(phi))
-    t, humidity = np.broadcast_arrays(t, 100 * phi)
+    t, phi = np.broadcast_arrays(t, phi)
+    return _index(t, phi, kind, decline, t.size)
 
-    critical = np.maximum(100 - 3.13 * t + 0.16 * t**2 - 0.00267 * t**3, kind.least_humidity)
+
+def _index(t: Array, phi: Array, kind: Sensitivity, decline: float, hours: int) -> Array:
+    """Through so many ``hours``, for which the record is repeated."""
+    humidity = 100 * phi
+    critical = np.maximum(100 + t * (-3.13 + t * (0.16 - 0.00267 * t)), kind.least_humidity)
     grows = (t > 0) & (t < 50) & (humidity >= critical)
     if not grows.any():
-        return np.zeros(t.size)
-    with np.errstate(all="ignore"):  # in the hours without growth
-        excess = (humidity - critical) / (100 - critical)
-        ceiling = kind.a + kind.b * excess - kind.c * excess**2
-        speed = 1 / (168 * np.exp(66.02 - 0.68 * np.log(t) - 13.9 * np.log(humidity)))
-    hour = np.arange(t.size)
-    spell = hour - np.maximum.accumulate(np.where(grows, hour, -1))
-    loss = decline / 24 * np.select([spell <= 6, spell <= 24], [0.032, 0], 0.016)
+        return np.zeros(hours)
+    t, humidity, critical = t[grows], humidity[grows], critical[grows]
+    excess = (humidity - critical) / (100 - critical)
+    ceiling = kind.a + kind.b * excess - kind.c * excess**2
+    speed = 1 / (168 * np.exp(66.02 - 0.68 * np.log(t) - 13.9 * np.log(humidity)))
 
-    index, history = 0.0, []
-    for growing, rate, top, lost in zip(
-        *(a.tolist() for a in (grows, speed, ceiling, loss)), strict=True
-    ):
-        if growing:
-            room = max(1 - math.exp(2.3 * (index - top)), 0)
-            index += (kind.young if index < 1 else kind.grown) * room * rate
-        else:
-            index = max(index - lost, 0.0)
-        history.append(index)
-    return np.array(history)
+    grows, hour = np.resize(grows, hours), np.arange(hours)
+    spell = hour - np.maximum.accumulate(np.where(grows, hour, -1))
+    lost = np.cumsum(
+        decline / 24 * np.select([grows, spell <= 6, spell <= 24], [0, 0.032, 0], 0.016)
+    )
+
+    # Only growth needs a loop. What is lost between two hours of growth is taken off at once.
+    index, grown, growing = 0.0, [0.0], np.flatnonzero(grows)
+    losses, (young, old, *_) = np.diff(lost[growing], prepend=0).tolist(), kind
+    for loss, rate, top in zip(losses, cycle(speed.tolist()), cycle(ceiling.tolist())):
+        index = index - loss if index > loss else 0.0
+        if index < top:
+            index += (young if index < 1 else old) * (1 - math.exp(2.3 * (index - top))) * rate
+        grown.append(index)
+    latest = np.cumsum(grows)
+    return np.maximum(np.take(grown, latest) - lost + np.append(0, lost[growing])[latest], 0)
 
 
 def _worst_growth(year: Year, places: Places, sensitivity: str) -> tuple[int, dict[str, Array]]:
@@ -90,8 +98,8 @@ def _worst_growth(year: Year, places: Places, sensitivity: str) -> tuple[int, di
     curves = {}
     for node in year.nodes_in(places):
         t, phi = year.t[:, node], year.phi[:, node]
-        warm, damp = (np.resize(one, max(YEARS * YEAR, len(one))) for one in (t, phi))
-        curves[node] = {"t": t, "phi": phi, "mould": mould_index(warm, damp, sensitivity, DECLINE)}
+        mould = _index(t, phi, SENSITIVITIES[sensitivity], DECLINE, max(YEARS * YEAR, len(t)))
+        curves[node] = {"t": t, "phi": phi, "mould": mould}
     return max(curves.items(), key=lambda one: (one[1]["mould"].max(), one[1]["phi"].mean()))
 
 
