@@ -2,14 +2,20 @@
 
 import asyncio
 import base64
+import io
 import warnings
 from collections.abc import Callable, Sequence
 from html import escape
 from typing import BinaryIO, TypedDict
 
 import ipywidgets
+import numpy as np
 from IPython.display import display
+from matplotlib import rc_context
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 from ..files.text import named_stream
 from .run import png
@@ -50,6 +56,7 @@ class Panel:
 
     ``update`` redraws the ``figure`` and returns a line of text. Its warnings and errors appear
     in words too, since a live notebook would swallow them. Static viewers show the first frame.
+    If some artists are marked as animated, only those are drawn anew, which is much quicker.
     """
 
     def __init__(
@@ -61,9 +68,17 @@ class Panel:
         self.status = ipywidgets.HTML()
         self._pending: asyncio.TimerHandle | None = None
         self._busy = False
+        self._backdrop: object = None
         self._first_text = _with_warnings(self._draw)
         self.status.value = escape(self._first_text)
-        figure.set_layout_engine("none")  # laying it out again would double the time of a frame
+        # With any engine, even "none", each frame would be drawn twice.
+        with rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
+            figure.set_layout_engine(None)
+        if figure.findobj(Artist.get_animated):
+            figure.set_dpi(SCREEN_DPI)
+            self._canvas = FigureCanvasAgg(figure)
+            self._canvas.draw()  # all but the animated artists
+            self._backdrop = self._canvas.copy_from_bbox(figure.bbox)
         for control in controls.values():
             control.observe(self._changed, "value")
         self._row = ipywidgets.HBox(list(controls.values()), layout={"flex_flow": "row wrap"})
@@ -110,8 +125,18 @@ class Panel:
 
     def _draw(self) -> str:
         text = self.update(**{name: control.value for name, control in self.controls.items()})
-        self.picture.value = png(self.figure, SCREEN_DPI)
+        self.picture.value = self._frame() if self._backdrop else png(self.figure, SCREEN_DPI)
         return text
+
+    def _frame(self) -> bytes:
+        self._canvas.restore_region(self._backdrop)
+        for artist in self.figure.findobj(Artist.get_animated):
+            self.figure.draw_artist(artist)
+        buffer = io.BytesIO()
+        Image.fromarray(np.asarray(self._canvas.buffer_rgba())).save(
+            buffer, "png", compress_level=1
+        )
+        return buffer.getvalue()
 
 
 def _with_warnings(action: Callable[[], str]) -> str:

@@ -127,7 +127,12 @@ def _layer(ax: Axes, layer: Solid, depth: float) -> None:
 
 
 def verdicts(ax: Axes, judged: Mapping[str, Verdict]) -> pd.DataFrame:
-    """A column of coloured rows for each verdict. Returns their values and statuses."""
+    """A column of coloured rows for each verdict, in place of any earlier ones.
+
+    Returns their values and statuses.
+    """
+    for earlier in (*ax.patches, *ax.texts):
+        earlier.remove()
     names = [name for name in CRITERIA if any(name in one.table.index for one in judged.values())]
     for column, verdict in enumerate(judged.values()):
         values = verdict.shown()["value"]
@@ -138,7 +143,7 @@ def verdicts(ax: Axes, judged: Mapping[str, Verdict]) -> pd.DataFrame:
         cells["the whole"] = verdict.status, verdict.status.upper()
         for row, name in enumerate([*names, "the whole"]):
             status, words = cells.get(name, ("", "does not apply"))
-            ax.add_patch(Rectangle((column - 0.5, row - 0.5), 1, 1, fc=STATUS[status], ec="white"))
+            ax.add_artist(Rectangle((column - 0.5, row - 0.5), 1, 1, fc=STATUS[status], ec="white"))
             ax.text(column, row, words, ha="center", va="center", size=8)
     ax.set(xlim=(-0.5, len(judged) - 0.5), ylim=(len(names) + 0.5, -0.5), frame_on=False)
     ax.set_xticks(range(len(judged)), list(judged))
