@@ -1,10 +1,13 @@
-"""A seeded set of layered walls that are hard to solve."""
+"""Seeded sets of walls that are hard to solve: of layers, and with their joints meshed."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from ..cells.bonds import running_bond
+from ..cells.meshing import Meshing
 from ..materials.catalogue import CATALOGUE
 from ..materials.isotherms import KunzelIsotherm
 from ..materials.laws import KunzelDiffusivity
@@ -12,9 +15,11 @@ from ..materials.material import Material
 from ..notes import untold
 from ..transport.interfaces import Foil
 from ..transport.meshes import layered_mesh
+from ..transport.results import Simulation
 from ..transport.simulation import simulate
 from ..transport.surfaces import Air, Held, Series, Source, Surface
 from ..walls.build_up import Pair
+from ..walls.meshed_wall import section_mesh
 from ..walls.stack import stack
 from .benchmark_cases import EN15026, HAMSTAD4, HAMSTAD5
 
@@ -34,7 +39,7 @@ MATERIALS = [
 HOURS = 30 * 24
 
 
-def run_stress_wall(seed: int) -> dict[str, float]:
+def run_stress_wall(seed: int, ice: bool = False) -> dict[str, float]:
     """A month on default settings: up to five layers, with foils, floods, frost and a wet start."""
     rng = np.random.default_rng(seed)
     layers: list[Pair | Foil] = []
@@ -58,7 +63,35 @@ def run_stress_wall(seed: int) -> dict[str, float]:
             sources=leaks,
             interfaces=wall.interfaces,
             progress=False,
+            ice=ice,
         )
+    return _outcome(run)
+
+
+def run_stress_section(seed: int, materials: Sequence[Material]) -> dict[str, float]:
+    """The same month on two courses of any two ``materials``, with ice if the seed is odd.
+
+    It is meant for measured ones, whose curves have corners and level stretches.
+    """
+    rng = np.random.default_rng(seed)
+    block, mortar = (materials[k] for k in rng.choice(len(materials), 2, replace=False))
+    cell = running_bond((rng.uniform(0.1, 0.25), 0.065), rng.uniform(0.005, 0.02), (2, 1), False)
+    with untold():
+        run = simulate(
+            section_mesh(cell, Meshing(int(rng.integers(3, 8)), 2)),
+            {"block": block, "mortar": mortar},
+            {"left": _outside(rng), "right": Air(20, rng.uniform(0.3, 0.9))},
+            t=rng.uniform(-5, 20),
+            phi=rng.choice([0.5, 0.8, 0.99]),
+            hours=HOURS,
+            tolerance=1e-2,
+            progress=False,
+            ice=bool(seed % 2),
+        )
+    return _outcome(run)
+
+
+def _outcome(run: Simulation) -> dict[str, float]:
     return {"water_error": run.water_error, "water": run.water[-1], **vars(run.effort)}
 
 
