@@ -1,6 +1,7 @@
 """The field's benchmarks, against their published results."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import masonry_lib as ml
@@ -42,6 +43,65 @@ def test_en15026_agrees_with_the_similarity_solution(uptake, shared):
     w, t = uptake(exact)
     assert w == pytest.approx(exact[:, 2], abs=0.05)
     assert t == pytest.approx(exact[:, 3], abs=0.01)
+
+
+@pytest.fixture(scope="module")
+def roof_year(shared):
+    """HAMSTAD 1's own outdoor t and indoor vapour pressure, at hours 0 to 8760."""
+    return np.loadtxt(shared / "benchmarks/hamstad1/climate.csv", delimiter=",", skiprows=1).T[1:]
+
+
+ROOF_BANDS = np.vstack(list(published.HAMSTAD1_WATER.values()))
+
+
+def roof_water(t, vapour_pressure):
+    """The water at HAMSTAD 1's 20 points. Refining moves none by over 3 % of its band's width."""
+    hours = {
+        layer: 8760 * (band[:, 0] - 1) + band[:, 1]
+        for layer, band in published.HAMSTAD1_WATER.items()
+    }
+    run = ml.simulate(
+        ml.layered_mesh(cases.HAMSTAD1_LAYERS, finest=5e-4), cases.HAMSTAD1,
+        cases.hamstad1_air(t, vapour_pressure), t=10, phi=cases.HAMSTAD1_START,
+        hours=5 * 8760, times=np.union1d(*hours.values()),
+    )  # fmt: skip
+    held = cases.hamstad1_water(run)
+    assert run.water[0] == pytest.approx(0.1 * 145 + 0.05 * 0.065, abs=1e-4)
+    assert sum(held.values()) == pytest.approx(run.water, abs=1e-4)
+    assert abs(run.water_error) < 1e-6
+    return np.concatenate([np.interp(hours[layer], run.hours, held[layer]) for layer in hours])
+
+
+@pytest.fixture(scope="module")
+def roof(roof_year):
+    return roof_water(*roof_year)
+
+
+def test_hamstad1_meets_all_20_bands(roof):
+    *_, low, high = ROOF_BANDS.T
+    assert ((low <= roof) & (roof <= high)).sum() == 20
+
+
+def test_our_hamstad1_bands_are_the_published_ones(shared):
+    theirs = pd.read_csv(shared / "benchmarks/hamstad1/band_points.csv")
+    for layer, letter in {"deck": "A", "insulation": "B"}.items():
+        rows = theirs.loc[theirs["layer"] == letter, ["year", "hour", "low", "high"]]
+        assert published.HAMSTAD1_WATER[layer] == pytest.approx(rows.to_numpy())
+
+
+def test_our_summary_of_hamstad1s_year_has_its_months(roof_year):
+    def months(t, pressure):
+        t, pressure = t[:-1].reshape(12, -1), pressure[:-1].reshape(12, -1)
+        return np.transpose([t.mean(axis=1), t.std(axis=1), pressure.mean(axis=1)])
+
+    assert (np.abs(months(*roof_year) - cases.HAMSTAD1_MONTHS) <= [0.05, 0.05, 0.5]).all()
+    # A month is no whole number of days, so the wave does not quite average out.
+    assert months(*cases.hamstad1_summary()) == pytest.approx(cases.HAMSTAD1_MONTHS, abs=0.2)
+
+
+def test_that_summary_moves_no_point_by_over_0_35_of_its_bands_width(roof):
+    *_, low, high = ROOF_BANDS.T
+    assert (np.abs(roof_water(*cases.hamstad1_summary()) - roof) < 0.35 * (high - low)).all()
 
 
 def test_hamstad2_follows_the_series():

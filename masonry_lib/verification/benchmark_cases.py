@@ -12,6 +12,7 @@ from ..materials import water
 from ..materials.isotherms import VanGenuchten
 from ..materials.laws import Law, Table
 from ..materials.material import Material
+from ..transport.results import Simulation
 from ..transport.surfaces import Air, Series
 
 
@@ -63,6 +64,62 @@ EN15026 = porous(
 )  # fmt: skip
 # The benchmark's similarity solution takes δ_p at 20 °C; the local T would move w by 0.2 kg/m³.
 EN15026 = replace(EN15026, air_permeability=26.1e-6 / (461.9 * 293.15))
+
+# A roof, from its sealed top down. The deck is EN 15026's material, with δ_p at the local T.
+HAMSTAD1_LAYERS = {"deck": 0.1, "insulation": 0.05}
+HAMSTAD1 = {
+    "deck": porous(
+        "deck", 2000, 912, (1.5, 0.0158), VanGenuchten(146, 8e-8, 1.6), (200, 0.497),
+        exp_polynomial(EN15026_LN_K, shift=73),
+    ),
+    "insulation": porous(
+        "insulation", 100, 739, (0.033, 0.00059), VanGenuchten(900, 2e-4, 2), (9.6, 0.497), 0.0,
+        kind="insulation",
+    ),
+}  # fmt: skip
+HAMSTAD1_START = {"deck": 0.9924046, "insulation": 0.5997257}  # φ at 145 and 0.065 kg/m³
+
+# Our summary of the benchmark's hourly year, in twelve months of 730 hours: the mean and the
+# standard deviation of the equivalent outdoor temperature in °C, and the room's mean vapour
+# pressure in Pa.
+HAMSTAD1_MONTHS = np.array([
+    (1.8, 2.8, 974), (3.9, 5.3, 1018), (7.2, 7.3, 1097), (13.6, 10.2, 1286),
+    (20.5, 11.6, 1566), (24.6, 12.2, 1803), (25, 12.3, 1836), (23.1, 10.7, 1841),
+    (17.7, 8.6, 1731), (11.1, 5.9, 1496), (5.6, 4, 1229), (2.4, 3, 1066),
+])  # fmt: skip
+
+
+def hamstad1_summary() -> tuple[Array, Array]:
+    """An approximation of HAMSTAD 1's year: the outdoor t and the room's vapour pressure, hourly.
+
+    In each month t is a daily wave with that month's mean and standard deviation.
+    """
+    hours = np.arange(8761)
+    mean, deviation, pressure = HAMSTAD1_MONTHS[np.minimum(hours // 730, 11)].T
+    return mean + np.sqrt(2) * deviation * np.cos(2 * np.pi * (hours - 13.5) / 24), pressure
+
+
+def hamstad1_air(t: Array, vapour_pressure: Array, years: int = 5) -> dict[str, Air]:
+    """Both faces, from the outdoor t and the room's vapour pressure at hours 0 to 8760."""
+
+    def repeated(year: Array) -> Series:
+        return Series(np.arange(8760 * years + 1), np.append(np.tile(year[:-1], years), year[-1]))
+
+    return {
+        "left": Air(t=repeated(t), phi=0, alpha=25, beta=0),
+        "right": Air(t=20, vapour_pressure=repeated(vapour_pressure), alpha=7, beta=2e-8),
+    }
+
+
+def hamstad1_water(run: Simulation) -> dict[str, Array]:
+    """The water in each layer of the roof at the run's hours, in kg/m²."""
+    x, between = run.x[0], HAMSTAD1_LAYERS["deck"]
+    nodes = {"deck": x < between + 1e-9, "insulation": x > between - 1e-9}
+    return {
+        name: np.asarray(np.trapezoid(HAMSTAD1[name].w(run.phi[:, own]), x[own]))
+        for name, own in nodes.items()
+    }
+
 
 HAMSTAD2 = Material(
     name="HAMSTAD 2",
