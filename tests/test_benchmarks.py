@@ -1,5 +1,7 @@
 """The field's benchmarks, against their published results."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -145,30 +147,76 @@ def test_iso10211_case_2():
     assert result.heat["top"] == pytest.approx(-result.heat["bottom"])
 
 
-def test_hamstad4_sheds_its_published_rain_and_closes_its_balance(shared):
+def in_hamstad4s_rain(air):
+    return ml.simulate(
+        ml.layered_mesh(cases.HAMSTAD4_LAYERS, finest=1e-4, growth=1.07), cases.HAMSTAD4, air,
+        t=20, phi=cases.HAMSTAD4_START, hours=120, times=range(120), tolerance=1e-4,
+    )  # fmt: skip
+
+
+@pytest.fixture(scope="module")
+def official():
+    return in_hamstad4s_rain(cases.HAMSTAD4_OFFICIAL_AIR)
+
+
+@pytest.fixture(scope="module")
+def face_band(shared):
+    band = pd.read_csv(shared / "benchmarks/hamstad4/outer_surface_band.csv")
+    return band[["hour", "w_low", "w_high", "t_low", "t_high"]].to_numpy()
+
+
+def hours_inside(run, band, w, t):
+    """At how many hours the outer face's w and t lie in the band, widened by so much."""
+    hours, w_low, w_high, t_low, t_high = band.T
+    wet, warm = run.w[hours.astype(int), 0], run.t[hours.astype(int), 0]
+    return (
+        ((w_low - w <= wet) & (wet <= w_high + w)).sum(),
+        ((t_low - t <= warm) & (warm <= t_high + t)).sum(),
+    )
+
+
+def test_hamstad4_lies_in_the_band_at_every_third_hour(official):
+    assert hours_inside(official, published.HAMSTAD4_FACE, **published.HAMSTAD4_READING) == (41, 41)
+
+
+def test_hamstad4_lies_in_the_band_at_all_121_hours(official, face_band):
+    assert face_band[::3] == pytest.approx(published.HAMSTAD4_FACE)
+    assert hours_inside(official, face_band, w=0.2, t=0.05) == (121, 121)
+
+
+def test_hamstad4_leaves_the_band_if_its_hours_are_joined_by_straight_lines(face_band):
+    def joined(air):
+        stepped = {name: value for name, value in air.given() if isinstance(value, ml.Series)}
+        return replace(air, **{k: ml.Series(v.hours, v(v.hours)) for k, v in stepped.items()})
+
+    run = in_hamstad4s_rain(
+        {side: joined(air) for side, air in cases.HAMSTAD4_OFFICIAL_AIR.items()}
+    )
+    assert hours_inside(run, face_band, w=0.2, t=0.05) == pytest.approx((92, 110), abs=2)
+
+
+def test_our_spells_are_hamstad4s_published_climate(shared):
     seconds, t_rain, t_out, t_in, p_out, p_in, rain = np.loadtxt(
         shared / "benchmarks/hamstad4_climate.txt", skiprows=1, unpack=True
     )
+    theirs = {
+        "left": {"t": t_out, "t_rain": t_rain, "vapour_pressure": p_out, "rain": rain},
+        "right": {"t": t_in, "vapour_pressure": p_in},
+    }
+    for side, air in cases.HAMSTAD4_OFFICIAL_AIR.items():
+        for name, values in theirs[side].items():
+            assert air.history(name, seconds / 3600) == pytest.approx(values), name
+            assert air.history(name, seconds[1:] / 3600 - 0.99) == pytest.approx(values[1:]), name
 
-    def series(values):
-        return ml.Series(seconds / 3600, values)
 
-    outside = ml.Air(
-        series(t_out), None, 25, 2e-7, series(rain), series(t_rain), vapour_pressure=series(p_out)
-    )
-    inside = ml.Air(series(t_in), None, 8, 3e-8, vapour_pressure=series(p_in))
-    run = ml.simulate(
-        ml.layered_mesh(cases.HAMSTAD4_LAYERS, finest=2e-4), cases.HAMSTAD4,
-        {"left": outside, "right": inside},
-        t=20, phi=np.exp(-120_738_829 / water.KELVIN_PRESSURE), hours=120, times=range(120),
-    )  # fmt: skip
-    left, right = run.surfaces.values()
-    assert run.hours[-1] == 120
-    gained = run.water - run.water[0]
-    assert gained == pytest.approx(left.total_water + right.total_water, abs=1e-6 * run.water.max())
-    assert abs(run.water_error) < 1e-6
-    assert run.w[:, 0].max() == pytest.approx(157)
-    assert 0.5 < left.total_runoff[-1] < np.trapezoid(rain, seconds)
+def test_hamstad4_sheds_rain_and_closes_its_balance(official):
+    left, right = official.surfaces.values()
+    gained, rain = official.water - official.water[0], cases.HAMSTAD4_OFFICIAL_AIR["left"].rain
+    inflow = left.total_water + right.total_water
+    assert gained == pytest.approx(inflow, abs=1e-6 * official.water.max())
+    assert abs(official.water_error) < 1e-6
+    assert official.w[:, 0].max() == pytest.approx(157)
+    assert 0.5 < left.total_runoff[-1] < 3600 * rain.values.sum()
 
 
 @pytest.fixture(scope="module")

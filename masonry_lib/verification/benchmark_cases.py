@@ -204,6 +204,32 @@ HAMSTAD4_AIR = {
     ),
 }  # fmt: skip
 
+
+def _held(usual: float, *spells: tuple[int, int, float]) -> Series:
+    """120 hours at a usual value, but for spells of (from hour, until hour, value)."""
+    values = np.full(120, float(usual))
+    for start, end, value in spells:
+        values[start:end] = value
+    return Series(np.arange(121), values, stepped=True)
+
+
+# The benchmark itself. We hold each of its hourly values over the hour before.
+HAMSTAD4_START = float(np.exp(-120_738_829 / water.KELVIN_PRESSURE))  # φ, from the suction in Pa
+_ROOM_PRESSURE = np.interp(np.arange(1, 121), [1, 9, 41, 50], [1085, 2285, 2285, 935])
+HAMSTAD4_OFFICIAL_AIR = {
+    "left": Air(
+        t=_held(10, (6, 22, -2), (72, 79, 50), (88, 95, 50), (98, 106, 50)),
+        vapour_pressure=1150, alpha=25, beta=2e-7, t_rain=10,
+        rain=_held(
+            0, (49, 55, 5e-4), (62, 66, 7e-4), (84, 88, 5e-4), (95, 98, 8e-4), (106, 110, 5e-4)
+        ),
+    ),
+    "right": Air(
+        t=20, vapour_pressure=Series(np.arange(121), _ROOM_PRESSURE, stepped=True),
+        alpha=8, beta=3e-8,
+    ),
+}  # fmt: skip
+
 # A roof section: an aluminium channel and sheet under a wooden batten and a concrete slab.
 ISO10211_CHI = {"insulation": 0.029, "concrete": 1.15, "wood": 0.12, "aluminium": 230.0}
 ISO10211_SECTION = Cell(
