@@ -110,10 +110,10 @@ def test_hamstad2_follows_the_series():
     air = {side: ml.Air(20, phi, 25, 1e-3) for side, phi in (("left", 0.45), ("right", 0.65))}
     run = ml.simulate(
         ml.layered_mesh({"slab": 0.2}, growth=1.05), cases.HAMSTAD2, air,
-        t=20, phi=0.95, hours=1000, times=[100, 300],
+        t=20, phi=0.95, hours=1000, times=[100, 300], tolerance=1e-4,
     )  # fmt: skip
     for hours, w in zip(run.hours[1:], run.w[1:], strict=True):
-        assert w == pytest.approx(cases.hamstad2_series(run.x[0], hours), abs=0.5)
+        assert w == pytest.approx(cases.hamstad2_series(run.x[0], hours), abs=0.4)
 
 
 def test_our_hamstad2_series_is_the_published_one(shared):
@@ -229,7 +229,7 @@ def hamstad4():
 
 def test_the_hamstad4_variant_holds_openhams_water(hamstad4):
     hours, openham = published.HAMSTAD4_WATER.T
-    assert hamstad4.water[hours.astype(int)] == pytest.approx(openham, abs=0.1)
+    assert hamstad4.water[hours.astype(int)] == pytest.approx(openham, abs=0.05)
 
 
 def test_the_hamstad4_variant_is_openhams_case_at_every_hour(hamstad4, shared):
@@ -240,7 +240,7 @@ def test_the_hamstad4_variant_is_openhams_case_at_every_hour(hamstad4, shared):
     assert outside.t(hours) == pytest.approx(t_out)
     assert outside.rain(hours) == pytest.approx(rain)
     assert inside.vapour_pressure(hours) == pytest.approx(p_in)
-    assert hamstad4.water == pytest.approx(held, abs=0.1)
+    assert hamstad4.water == pytest.approx(held, abs=0.05)
     assert hamstad4.t[:, 0] == pytest.approx(t_outer, abs=0.7)
     assert hamstad4.t[:, -1] == pytest.approx(t_inner, abs=0.15)
 

@@ -33,7 +33,7 @@ def speckled(seed, shape=(7, 9)):
 def test_table_2(repeat, periodic, boundary, paper, converged):
     cell = ml.stack_bond((0.1, 0.1), 0.02, (repeat, repeat), periodic)
     found = ml.conductivity(cell, CHI, boundary).tensor[0, 0]
-    assert found == pytest.approx(paper, abs=0.01)
+    assert found == pytest.approx(paper, abs=0.007)
     assert found == pytest.approx(converged, rel=1e-3)
 
 

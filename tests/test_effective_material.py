@@ -74,14 +74,21 @@ def test_it_refuses_to_extrapolate():
         narrow.chi(0.9)
 
 
-def test_eight_blocks_behave_like_the_meshed_wall(masonry):
-    section = ml.running_bond((0.115, 0.071), 0.012, (8, 1), periodic=False)
-    end = beside_meshed(section, PHASES, masonry, ml.Air(0, 0.85, 25), phi=0.5, hours=[8760]).iloc[
-        -1
-    ]
-    assert end["water meshed"] > 2
-    assert end["heat homogenized"] == pytest.approx(end["heat meshed"], rel=0.02)
-    assert end["water homogenized"] == pytest.approx(end["water meshed"], rel=0.05)
+@pytest.mark.parametrize(
+    ("blocks", "days", "heat", "water"),
+    [(8, [7, 30, 90, 365], 0, [24, 15, 8, 4]), (2, [365], 0.1, [6]), (1, [365], 0.2, [14])],
+)
+def test_one_material_errs_beside_the_meshed_wall_as_the_manual_says(
+    blocks, days, heat, water, masonry
+):
+    section = ml.running_bond((0.115, 0.071), 0.012, (blocks, 1), periodic=False)
+    table = beside_meshed(
+        section, PHASES, masonry, ml.Air(0, 0.85, 25),
+        phi=0.5, hours=np.multiply(days, 24), tolerance=1e-5,
+    )  # fmt: skip
+    assert blocks < 8 or table["water meshed"].iloc[-1] > 2
+    assert table["heat error [%]"].to_numpy() == pytest.approx(heat, abs=0.05 if heat else 0.1)
+    assert table["water error [%]"].to_numpy() == pytest.approx(water, abs=0.5)
 
 
 def test_the_tables_of_a_uniform_cell_are_its_materials_laws(tmp_path):

@@ -39,19 +39,20 @@ def miss(wall, reference):
 
 
 @pytest.mark.parametrize(
-    ("section", "block", "mortar"),
+    ("section", "block", "mortar", "allowed"),
     [
-        (SECTION, "solid brick ZC", "lime-cement mortar"),
+        (SECTION, "solid brick ZC", "lime-cement mortar", 0.069),
         (
             ml.running_bond((0.14, 0.065), 0.015, (3, 1), False),
             "old Dresden brick ZP",
             "lime-cement mortar",
+            0.052,
         ),
-        (ml.running_bond((0.3, 0.2), 0.02, (2, 1), False), "sandstone", "mortar"),
+        (ml.running_bond((0.3, 0.2), 0.02, (2, 1), False), "sandstone", "mortar", 0.004),
     ],
 )
 def test_layers_follow_the_meshed_wall_through_120_wet_days(
-    section, block, mortar, wet_days, recwarn
+    section, block, mortar, allowed, wet_days, recwarn
 ):
     phases = {"block": ml.CATALOGUE[block], "mortar": ml.CATALOGUE[mortar]}
     layers = ml.masonry_layers(section, phases)
@@ -60,8 +61,8 @@ def test_layers_follow_the_meshed_wall_through_120_wet_days(
     in_water, in_heat = miss(
         ml.wall_in_weather(layers, wet_days, 240), ml.meshed_wall(section, phases, wet_days, 240)
     )
-    assert in_water < 0.1
-    assert in_heat < 0.02
+    assert in_water < allowed
+    assert in_heat < 0.007
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import masonry_lib as ml
 
@@ -32,10 +33,10 @@ def test_the_heat_flux_of_holzkirchens_insulated_brick_wall(shared):
         ml.layered_mesh({name: values[0] for name, values in layers.items()}), materials,
         {side: ml.Held(t=ml.Series(hours, record[column])) for side, column in faces.items()},
         t=lambda x: np.interp(x[0], [0, 0.34, 0.43], start), phi=0,
-        hours=hours.iloc[-1], times=hours,
+        hours=hours.iloc[-1], times=hours, tolerance=1e-5,
     )  # fmt: skip
     miss = rms((run.surfaces["left"].heat - record["q_inner_W_m2"])[hours >= 48])
-    assert miss < 0.5
+    assert miss < 0.46
 
 
 def test_temperature_and_humidity_in_a_wood_fibre_wall(shared):
@@ -66,5 +67,5 @@ def test_temperature_and_humidity_in_a_wood_fibre_wall(shared):
     )  # fmt: skip
     sensors = [np.abs(100 * run.x[0] - depth).argmin() for depth in depths[1:-1]]
     in_t, in_phi = rms(run.t[:, sensors] - t[:, 1:-1]), rms(run.phi[:, sensors] - damp[:, 1:-1])
-    assert in_t.max() < 0.8
-    assert in_phi.max() < 0.07
+    assert (in_t.min(), in_t.max()) == pytest.approx((0.58, 0.76), abs=0.005)
+    assert in_phi == pytest.approx(0.06, abs=0.005)

@@ -98,7 +98,8 @@ def test_the_heat_pipe(shared):
     exact = pd.read_csv(shared / "three-field/heat_pipe.csv", index_col=0).loc["exact_library_laws"]
     run = balanced(cases.heat_pipe())
     for ours, column, allowed in (
-        (run.w / 400, "saturation", 0.01), (run.t, "t_C", 0.05), (run.gas_pressure, "p_gas_Pa", 20),
+        (run.w / 400, "saturation", 0.003), (run.t, "t_C", 0.004),
+        (run.gas_pressure, "p_gas_Pa", 6),
     ):  # fmt: skip
         error = np.interp(exact["x_m"], run.x[0], ours[-1]) - exact[column]
         assert error.abs().max() < allowed
@@ -113,7 +114,7 @@ def test_liakopouloss_drainage_follows_opengeosys(shared):
             (water.suction(run.phi), "ogs_p_c_Pa"), (run.gas_pressure - P0, "ogs_p_gas_gauge_Pa"),
         ):  # fmt: skip
             error = np.interp(profile["z_m"], run.x[0], ours[row]) - profile[column]
-            assert error.abs().max() < 100
+            assert error.abs().max() < 80
 
 
 def test_en15026_meets_all_43_bands():
@@ -141,8 +142,22 @@ def test_hamstad3_runs_through_its_reversal_near_hamopy(shared):
     for row, (_, day) in enumerate(theirs.groupby("day"), 1):
         t, w = (np.interp(day["x_m"], run.x[0], field[row]) for field in (run.t, run.w))
         assert t == pytest.approx(day["hamopy_t_C"].to_numpy(), abs=0.7)
-        # At 0.19 m a drying front passes, whose day depends on the air's viscosity.
-        assert w[:-1] == pytest.approx(day["hamopy_w_kg_m3"].to_numpy()[:-1], abs=10)
+        allowed = np.where(day["x_m"] == 0.19, 12, 9.2)  # a drying front passes at 0.19 m
+        assert (np.abs(w - day["hamopy_w_kg_m3"]) < allowed).all()
+
+
+def test_hamstad3s_drying_front_is_sensitive_to_the_air_flow(shared, monkeypatch):
+    front = pd.read_csv(shared / "three-field/hamstad3.csv").query("x_m == 0.19")
+
+    def miss():
+        run = cases.hamstad3(front["day"])
+        w = [np.interp(0.19, run.x[0], profile) for profile in run.w[1:]]
+        return np.abs(w - front["hamopy_w_kg_m3"]).max()
+
+    before, wall = miss(), cases.LIGHT_WALL
+    tighter = replace(wall, intrinsic_permeability=0.96 * wall.intrinsic_permeability)
+    monkeypatch.setattr(cases, "LIGHT_WALL", tighter)
+    assert before - miss() == pytest.approx(3, abs=0.5)
 
 
 @pytest.mark.parametrize("seed", range(10))
