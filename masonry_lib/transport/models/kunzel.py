@@ -135,7 +135,9 @@ def held(laws: Laws, outside: Conditions, u: Unknowns, entry: int) -> Unknowns:
 
 
 def nudge(u: Unknowns, unit: Unknowns) -> Unknowns:
-    return Unknowns(t=1e-5, phi=nudge_moisture(u.phi))
+    """Away from 0 °C, just below which the coarsest pores freeze all but at once."""
+    t = 1e-5 if u.t >= 0 else min(max(1e-3 * u.t, -1e-5), -1e-9)
+    return Unknowns(t=t, phi=nudge_moisture(u.phi))
 
 
 def advance(laws: Laws, u: Unknowns, change: Unknowns) -> Unknowns:

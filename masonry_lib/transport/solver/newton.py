@@ -33,6 +33,7 @@ SPARE = 0.3  # of the error allowed in a step: see `_rein_in`
 UNBALANCED, UNBALANCED_AT_THE_END = 1e-3, 3e-7  # before that correction
 IMBALANCE = 1e-4  # after it
 TRACE = 1e-3  # of the typical amount: the content by which an empty wall is judged
+NOTHING = 1e-14  # of the typical amount: what even a place that holds no water can spare
 ROUNDING = 3e-9  # of that trace: so little that it need not be owed
 
 
@@ -90,12 +91,19 @@ def _advance(system: System) -> None:
 
 @compiled
 def _follow_the_slopes(system: System) -> bool:
-    """Correct the amounts and the flows. False if that leaves too much to be owed."""
+    """Correct the amounts and the flows. False if the next step could not make up for that.
+
+    It could not if too much were owed, or if a place had given up water that it does not have.
+    """
     work, net, boundary, fields = system.work, system.net, system.boundary, system.fields
     count, shift = len(fields.unit), system.clock[0].shift
-    imbalance = load(fields.unit, work.imbalance, 0)
+    imbalance, is_safe = load(fields.unit, work.imbalance, 0), True
     for slot in range(net.node.size):
         gained = _gain(system, slot, load(fields.unit, work.change, net.node[slot]))
+        for field in range(count):
+            k = count * slot + field
+            at_most = abs(work.stored[k]) / 2 + NOTHING * fields.typical[k]
+            is_safe &= -gained[field] * fields.relative[field] <= at_most
         add(work.stored, slot, 1.0, gained)
         imbalance = combine(1.0, imbalance, net.volume[slot], gained)
     store(work.imbalance, 0, imbalance)
@@ -110,9 +118,8 @@ def _follow_the_slopes(system: System) -> bool:
             if flow < count:
                 work.imbalance[flow] -= more / shift
     for field in range(count):
-        if fields.conserved[field] and abs(work.imbalance[field]) > IMBALANCE * work.content[field]:
-            return False
-    return True
+        is_safe &= abs(work.imbalance[field]) * fields.conserved[field] <= work.credit[field]
+    return is_safe
 
 
 @compiled
@@ -172,9 +179,11 @@ def _size(system: System, is_last: bool) -> tuple[float, float]:
         for slot in range(net.node.size):
             content += net.volume[slot] * measure(system, count * slot + field, field)
             typical += net.volume[slot] * fields.typical[count * slot + field]
-        work.imbalance[field], work.content[field] = unexplained / clock.shift, content
+        rounding = ROUNDING * TRACE * typical
+        work.imbalance[field] = unexplained / clock.shift
+        work.credit[field] = max(IMBALANCE * content, rounding)
         allowed = (UNBALANCED_AT_THE_END if is_last else UNBALANCED) * content
-        size = max(size, abs(work.imbalance[field]) / max(allowed, ROUNDING * TRACE * typical))
+        size = max(size, abs(work.imbalance[field]) / max(allowed, rounding))
         misplaced += gross / clock.shift / max(content, TRACE * typical)
     return size, misplaced
 

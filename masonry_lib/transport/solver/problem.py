@@ -102,7 +102,7 @@ class Problem:
         sizes = {
             **dict.fromkeys(["u", "residual", "change", "weight", "nudges"], unknowns),
             **dict.fromkeys(["stored", "history"], amounts),
-            **dict.fromkeys(["imbalance", "content"], count),
+            **dict.fromkeys(["imbalance", "credit"], count),
             "points": (count + 1) * slots * len(fields.point),
             "flows": flows,
             "capacities": count**2 * slots,

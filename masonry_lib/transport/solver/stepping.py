@@ -138,8 +138,11 @@ def _close_the_books(system: System) -> None:
         total = count * slots + k
         work.stored[total] = (work.flows[k] - work.history[total]) / system.clock[0].shift
     for field in range(count):
-        if system.fields.conserved[field] and work.content[field]:
-            owed = min(max(work.imbalance[field] / work.content[field], -IMBALANCE), IMBALANCE)
+        content = 0.0
+        for slot in range(slots * int(system.fields.conserved[field])):
+            content += system.net.volume[slot] * measure(system, count * slot + field, field)
+        if content:
+            owed = min(max(work.imbalance[field] / content, -2 * IMBALANCE), 2 * IMBALANCE)
             for k in range(field, count * slots, count):
                 work.stored[k] -= owed * measure(system, k, field)
 

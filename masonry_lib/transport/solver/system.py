@@ -65,7 +65,7 @@ class Work(NamedTuple):
     capacities: Array  # the derivatives of each slot's stored amounts, as the Jacobian has them
     slopes: Array  # and those of each entry of the boundary: [entry, unknown, flow]
     imbalance: Array  # for each field, the amount that the step leaves unexplained
-    content: Array  # and the amount that is there
+    credit: Array  # and the most that it may owe to the next step
 
 
 class Past(NamedTuple):
