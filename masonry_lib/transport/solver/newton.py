@@ -1,7 +1,7 @@
 """Newton's method for one step. The Jacobian's factors are kept while they still serve.
 
-The last correction is taken without another look at the laws: the stored amounts and the flows
-follow it along the Jacobian's slopes. So the books close, though the amounts may differ from those
+After the last correction nothing is assembled again: the stored amounts and the flows follow it
+along the Jacobian's slopes. So the books close, though the amounts may differ from those
 that the unknowns give by a part of the tolerance. The next step makes that up.
 """
 
@@ -72,7 +72,7 @@ def newton(system: System, is_last: bool) -> bool:
                 fresh = True
                 continue
         close = close and _follow_the_slopes(system)
-        if wary:
+        if wary or close:
             _rein_in(system)
         _advance(system)
         if close:
@@ -93,7 +93,8 @@ def _advance(system: System) -> None:
 def _follow_the_slopes(system: System) -> bool:
     """Correct the amounts and the flows. False if the next step could not make up for that.
 
-    It could not if too much were owed, or if a place had given up water that it does not have.
+    It could not if too much were owed, if a place had given up water that it does not have, or if
+    water had run onto the wall instead of off it.
     """
     work, net, boundary, fields = system.work, system.net, system.boundary, system.fields
     count, shift = len(fields.unit), system.clock[0].shift
@@ -117,6 +118,8 @@ def _follow_the_slopes(system: System) -> bool:
             work.flows[first + flow] += more
             if flow < count:
                 work.imbalance[flow] -= more / shift
+    for runoff in range(count, work.flows.size, count + 1):
+        is_safe &= work.flows[runoff] >= 0
     for field in range(count):
         is_safe &= abs(work.imbalance[field]) * fields.conserved[field] <= work.credit[field]
     return is_safe
@@ -133,7 +136,8 @@ def _rein_in(system: System) -> None:
     """Shorten each node's change until it stores little more than the Jacobian expects.
 
     On a level stretch of a measured isotherm, the least surplus of water asks for a change without
-    bound, and a shorter step only makes that worse. This stops it just beyond the stretch.
+    bound, and a shorter step only makes that worse. This stops it just beyond the stretch. It also
+    keeps a last correction, which nothing else checks, from running far past a kink.
     """
     work, net, unit, clock = system.work, system.net, system.fields.unit, system.clock[0]
     for slot in range(net.node.size):
