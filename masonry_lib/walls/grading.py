@@ -2,8 +2,8 @@
 
 The day's swing in humidity dies away within a depth that is under a millimetre in oak or concrete,
 and a centimetre in an open brick. A face that feels the swing gets elements of a share of that
-depth: the outer face, and those of an insulating layer, through which the day's heat drives vapour
-to and fro. Other faces get longer ones. The constants were chosen against much finer runs.
+depth: one that a shower reaches, and those of an insulating layer, through which the day's heat
+drives vapour to and fro. Other faces get longer ones. The constants were chosen against finer runs.
 """
 
 import math
@@ -19,9 +19,10 @@ OPEN_AIR = 2.4e-7  # kg/(m s): what still air at 10 °C passes of vapour, for a 
 HUMIDITIES = np.array([0.6, 0.8, 0.95])
 
 INSULATING = 0.2  # W/(m K)
+SHOWER = 0.06  # m: how deep one may soak in
 SHARE = 0.4  # of the swing's depth, for the element at a face that feels it
 SHELTERED = 8.0  # how many times longer it is at any other face
-SHORTEST, IN_AIR = 5e-4, 3e-3  # m: the least of any element, and the most at the wall's two faces
+SHORTEST, IN_AIR = 3e-4, 3e-3  # m: the least of any element, and the most at the wall's two faces
 GROWTH = 1.6
 # A wetting front may go anywhere. So an element is short beside its layer, or else beside the wall.
 IN_A_LAYER, IN_THE_WALL = 14, 24
@@ -31,7 +32,8 @@ def graded_layers(layers: Sequence[tuple[AnyMaterial, float]]) -> list[Array]:
     """The points of each (material, thickness), from 0 on. The outermost layer comes first."""
     materials, thicknesses = zip(*layers, strict=True)
     chi = [sum(share * float(one.chi(0.0)) for share, one in m.parts) for m in materials]
-    between = np.where(np.minimum(chi[1:], chi[:-1]) < INSULATING, 1.0, SHELTERED)
+    insulates, depth = np.minimum(chi[1:], chi[:-1]) < INSULATING, np.cumsum(thicknesses)[:-1]
+    between = np.where(insulates | (depth < SHOWER), 1.0, SHELTERED)
     finest = SHARE * np.array([swing_depth(material) for material in materials])
     first = np.maximum(finest * np.append(1.0, between), SHORTEST)
     last = np.maximum(finest * np.append(between, SHELTERED), SHORTEST)

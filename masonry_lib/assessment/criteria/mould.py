@@ -19,6 +19,7 @@ from .criterion import OURS, Criterion, Finding, Year
 from .places import Places, behind_the_insulation, inner_face
 
 YEARS, DECLINE = 10, 0.1  # for how long mould may grow, and how it recedes; see `mould_index`
+RECEDING = np.repeat([0, 0.032, 0, 0.016], [1, 6, 18, 1])  # a day, by the hours since mould grew
 
 
 class Sensitivity(NamedTuple):
@@ -77,9 +78,7 @@ def _index(t: Array, phi: Array, kind: Sensitivity, decline: float, hours: int) 
 
     grows, hour = np.resize(grows, hours), np.arange(hours)
     spell = hour - np.maximum.accumulate(np.where(grows, hour, -1))
-    lost = np.cumsum(
-        decline / 24 * np.select([grows, spell <= 6, spell <= 24], [0, 0.032, 0], 0.016)
-    )
+    lost = np.cumsum(np.take(decline / 24 * RECEDING, spell, mode="clip"))
 
     # Only growth needs a loop. What is lost between two hours of growth is taken off at once.
     index, grown, growing = 0.0, [0.0], np.flatnonzero(grows)

@@ -14,8 +14,9 @@ from .multigrid import factorize, solve
 from .system import System
 from .tuples import Floats, add, combine, load, product, store
 
-NEWTON_ITERATIONS = 14
-AT_ONCE = 0.1  # of the error allowed in a step: a first correction that needs no second one
+NEWTON_ITERATIONS, WARY_ITERATIONS = 14, 40
+LAST = 2.0  # times the tolerance: the largest last correction. It leaves a small share of itself
+AT_ONCE = 0.05  # of that: a first correction that needs no second one
 
 # A correction above this share of the last one calls for a fresh Jacobian. Multigrid is inexact,
 # and slower than factors even with a fresh one.
@@ -45,7 +46,7 @@ def newton(system: System, is_last: bool) -> bool:
     fresh = wary or not 0.4 * clock.factored_shift < clock.shift < 2.5 * clock.factored_shift
     corrections, previous, was_misplaced = 0, math.inf, math.inf
     _advance(system)
-    while corrections < NEWTON_ITERATIONS:
+    while corrections < (WARY_ITERATIONS if wary else NEWTON_ITERATIONS):
         clock.iterations += 1
         assemble(system, fresh)
         if fresh:
@@ -171,7 +172,7 @@ def _size(system: System, is_last: bool) -> tuple[float, float]:
         largest, total = max(largest, weighted), total + weighted
     if not math.isfinite(total):
         return math.inf, math.inf
-    size, misplaced = largest / clock.tolerance, 0.0
+    size, misplaced = largest / (LAST * clock.tolerance), 0.0
 
     for field in range(count):
         if not fields.conserved[field]:

@@ -23,6 +23,7 @@ PATIENCE = 3  # how often multigrid may fail, and once more every 20 steps, befo
 # After a jump in a flux the surface answers as √τ. The distance from the extrapolated past is then
 # about ten times the error that is left a few steps later.
 AFTER_A_JUMP = 0.1
+FIRST_AFTER_A_JUMP = 1 / 6  # of the span, for the step of first order with which BDF2 begins anew
 
 # What a surface value does at a stop
 NO_JUMP, MILD_JUMP, JUMP = range(3)
@@ -58,8 +59,7 @@ def march(system: System) -> int:
             return ASKS
 
         weights = _prepare(system)
-        lead = clock.shift * step - 1
-        clock.wetted = set_time(system.schedule, now / 3600, clock.time / 3600, lead)
+        clock.wetted = set_time(system.schedule, now / 3600, clock.time / 3600, clock.lead)
         shortest = max(SHORTEST_STEP, 1e-13 * now)
         solved = newton(system, arrives and clock.stop == record.stops.size - 1)
         again, clock.failed = clock.failed, not (solved and _in_range(system))
@@ -105,7 +105,7 @@ def _prepare(system: System) -> tuple[float, float]:
         ratio = step / last_step
         back = ratio**2 / (1 + ratio) / step
         clock.shift = (1 + ratio) / step - back
-    shift = clock.shift
+    shift, clock.lead = clock.shift, back * last_step
     for k in range(work.history.size):
         work.history[k] = back * (past.stored[1, k] - past.stored[0, k]) - shift * past.stored[0, k]
 
@@ -198,7 +198,7 @@ def _pass_stop(system: System) -> None:
         if jump == MILD_JUMP and clock.wanted >= span:
             clock.since_jump = 1
         else:
-            clock.since_jump, clock.wanted = 0, min(clock.wanted, span) / 3
+            clock.since_jump, clock.wanted = 0, min(clock.wanted, span) * FIRST_AFTER_A_JUMP
     clock.stop += 1
 
 

@@ -20,6 +20,7 @@ CLOCK = np.dtype(
     [
         ("time", "f8"),  # at which the step under way ends
         ("shift", "f8"),  # the rate of the stored amounts is shift × stored + history
+        ("lead", "f8"),  # the share of the last step's change that this formula looks back at
         ("factored_shift", "f8"),  # the shift in the Jacobian's factors, or 0 without any
         ("wanted", "f8"),  # the length of the next step, if no stop is in its way
         ("longest", "f8"),
