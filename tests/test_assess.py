@@ -199,3 +199,16 @@ def test_a_scaled_material_absorbs_so_many_times_as_much():
     )
     assert twice / once == pytest.approx(2, rel=0.01)
     assert brick.scaled(conductivity=1.5, mu=2).transport(20, 0.5)[0, 0] > 1.49 * brick.chi(0.5)
+
+
+@pytest.mark.parametrize(
+    "layers",
+    [[(ml.SANDSTONE, 0.6), (KNOWN["mineral foam board"], 0.08)], board(0.06)],
+    ids=["slow", "board"],
+)
+@pytest.mark.parametrize("exposure", [0.2, 0.38])
+def test_a_near_start_settles_where_a_cold_one_does(layers, exposure, year):
+    cold = ml.assess(layers, year, 240)
+    near = ml.assess(layers, year, 240, start=ml.assess(layers, year, 240, rain_exposure=exposure))
+    assert near.settled
+    assert near.wall.water == pytest.approx(cold.wall.water, rel=0.01)

@@ -89,9 +89,8 @@ def test_second_order_in_time_on_the_nonlinear_problem(monkeypatch):
 
 def test_the_error_follows_the_tolerance():
     mesh = line_mesh(np.linspace(0, 0.1, 201))
-    loose, tight = (decay_errors(mesh, tolerance=tolerance) for tolerance in (1e-3, 1e-6))
-    assert (loose < 0.02).all()
-    assert (tight < loose / 20).all()
+    for tolerance in 10.0 ** np.arange(-7, -2):  # as a method of second order should
+        assert (decay_errors(mesh, tolerance=tolerance) < tolerance ** (2 / 3)).all()
 
 
 @pytest.mark.parametrize(
