@@ -15,6 +15,7 @@ NAMES = [
     "pictures",
     "voxels",
     "wall",
+    "accuracy",
     "layers",
     "verdicts",
     "release",

@@ -1,9 +1,13 @@
-"""Print the seconds of one wall's year, and its error in water. Any release can run this.
+"""Answer each job's name on stdin with a line of its seconds and error. Any release can run this.
 
-With --only-time the much finer run is left out, and the error is NaN.
+The arguments are the checkout and Aachen's weather file. The error is that in the water, against a
+much finer run, or NaN.
 """
 
+import functools
+import statistics
 import sys
+import tempfile
 import warnings
 
 import numpy as np
@@ -13,31 +17,87 @@ from measure import timed
 
 import masonry_lib as ml
 
-WINDWARD = 240
-BRICK, MORTAR = ml.CATALOGUE["solid brick ZC"], ml.CATALOGUE["lime-cement mortar"]
-STRIP = section_mesh(ml.running_bond((0.115, 0.071), 0.012, (4, 1), False), MESHING)
+KNOWN, WINDWARD = ml.CATALOGUE, 240
+BRICK, MORTAR = KNOWN["solid brick ZC"], KNOWN["lime-cement mortar"]
+INSULATED = [
+    (BRICK, 0.38),
+    (KNOWN["inside base plaster"], 0.015),
+    (KNOWN["glue mortar"], 0.005),
+    (KNOWN["calcium silicate board"], 0.06),
+]
+SANDSTONE = [(ml.SANDSTONE, 0.6), (KNOWN["mineral foam board"], 0.08)]
+MOVES = [
+    ("millimetres", 70),
+    ("millimetres", 100),
+    ("azimuth", 60),
+    ("azimuth", 225),
+    ("damper", 0.05),
+    ("damper", 0.2),
+    ("millimetres", 40),
+]
 
 
-def layered(weather, tolerance: float = 1e-2):
-    layers = [(BRICK, 0.38), (MORTAR, 0.015), (ml.CATALOGUE["pumice concrete"], 0.06)]
-    options = {"tolerance": tolerance, "progress": False}
-    return ml.wall_in_weather(layers, weather, WINDWARD, **options).simulation
+def layered(**settings):
+    return ml.wall_in_weather(INSULATED, WEATHER, WINDWARD, progress=False, **settings).water
 
 
-def course(weather, tolerance: float = 3e-3):
-    return ml.simulate(
-        STRIP, {"block": BRICK, "mortar": MORTAR},
-        {"left": outer_face(weather, WINDWARD), "right": ROOM},
-        t=12, phi=0.5, hours=8760, times=range(0, 8760, 24), tolerance=tolerance, progress=False,
+@functools.cache
+def much_finer():
+    return layered(tolerance=1e-4, finest=2.5e-4)
+
+
+def year():
+    seconds, water = timed(layered, 1)
+    return seconds, np.abs(water - much_finer()).max() / much_finer().max()
+
+
+def settled(layers):
+    seconds, verdict = timed(lambda: ml.assess(layers, WEATHER, WINDWARD, progress=False), 1)
+    return seconds if verdict.settled else np.inf, np.nan
+
+
+def slider():
+    """The median of some moves, from the control to the picture."""
+    sys.path.append(f"{CHECKOUT}/tests")
+    from notebook_tools import run_notebook
+
+    with tempfile.TemporaryDirectory() as out:
+        panel = run_notebook("15", samples=0, out=out)["panel"]
+    seconds = []
+    for name, value in MOVES:
+        seconds.append(timed(lambda n=name, v=value: panel.controls[n].set_trait("value", v), 1)[0])
+        assert "failed" not in panel.status.value
+    return statistics.median(seconds), np.nan
+
+
+def course():
+    strip = section_mesh(ml.running_bond((0.115, 0.071), 0.012, (4, 1), False), MESHING)
+    surfaces = {"left": outer_face(WEATHER, WINDWARD), "right": ROOM}
+    run = functools.partial(
+        ml.simulate, strip, {"block": BRICK, "mortar": MORTAR}, surfaces, t=12, phi=0.5,
+        hours=2190, tolerance=3e-3, progress=False,
     )  # fmt: skip
+    return timed(run, 1)[0], np.nan
 
 
-# Each wall's run, how often it is timed, and the tolerance of its reference
-WALLS = {"a layered wall": (layered, 5, 1e-4), "one meshed course": (course, 1, 6e-4)}
+def flux(model):
+    cell = ml.stack_bond(repeat=(4, 4), periodic=False)
+    phases = {"block": ml.SANDSTONE, "mortar": ml.MORTAR}
+    return timed(lambda: ml.flux_test(cell, phases, 0.96, model=model, progress=False))[0], np.nan
+
+
+JOBS = {
+    "year": year,
+    "brick": functools.partial(settled, INSULATED),
+    "sandstone": functools.partial(settled, SANDSTONE),
+    "slider": slider,
+    "course": course,
+    "flux": functools.partial(flux, "kunzel"),
+    "three": functools.partial(flux, "lewis-schrefler"),
+}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
-    (run, repeat, fine), weather = WALLS[sys.argv[1]], ml.read_weather(sys.argv[2])
-    exact = np.nan if "--only-time" in sys.argv else run(weather, fine).water
-    seconds, result = timed(lambda: run(weather), repeat)
-    print(seconds, np.abs(result.water - exact).max() / np.ptp(exact))
+    CHECKOUT, WEATHER = sys.argv[1], ml.read_weather(sys.argv[2])
+    for job in sys.stdin:
+        print(*JOBS[job.strip()](), flush=True)

@@ -1,59 +1,41 @@
-"""From a wall to its settled verdict: after a slider's move, from a cold start, and many times."""
+"""Verdicts on many walls, and on a long record. `release` times a single one."""
 
-import statistics
-import sys
 import tempfile
 import warnings
 from collections.abc import Iterator
-from pathlib import Path
+
+import pandas as pd
 
 import masonry_lib as ml
+from tests.notebook_tools import run_notebook
+from tests.varied_walls import CHOSEN
 
-from .measure import Row, timed
+from .measure import Row, apart, timed
 from .wall import AACHEN, WINDWARD
 
-MOVES = [
-    ("millimetres", 70),
-    ("millimetres", 100),
-    ("azimuth", 60),
-    ("azimuth", 225),
-    ("damper", 0.05),
-    ("damper", 0.2),
-    ("millimetres", 40),
-]
+YEARS = 30
+
+
+def on_a_long_record(wall: ml.Wall) -> tuple[float, bool]:
+    warnings.simplefilter("ignore", UserWarning)
+    year = ml.read_weather(AACHEN)
+    weather = pd.concat([year] * YEARS)
+    weather.index = pd.date_range(year.index[0], periods=len(weather), freq="h")
+    weather.attrs = year.attrs
+    case = ml.Case(wall, ml.Site(weather, WINDWARD))
+    seconds, verdict = timed(lambda: ml.assess(case, progress=False), 1)
+    return seconds, verdict.settled
 
 
 def rows() -> Iterator[Row]:
-    sys.path.append(str(Path(__file__).parents[1] / "tests"))
-    from notebook_tools import run_notebook
-
     warnings.simplefilter("ignore", UserWarning)
+    for name in ("board", "wool and foil") if AACHEN.is_file() else ():
+        (seconds, settled), _, peak = apart(on_a_long_record, CHOSEN[name])
+        measured, met = f"{seconds:.0f} s, {peak:.0f} MB", settled and peak < 700
+        yield Row(f"A verdict on {YEARS} years, brick with {name}", measured, "700 MB", met)
+
     with tempfile.TemporaryDirectory() as out:
         notebook = run_notebook("15", samples=0, out=out)
-    controls = notebook["panel"].controls
-    seconds = [
-        timed(lambda n=name, v=value: controls[n].set_trait("value", v), 1)[0]
-        for name, value in MOVES
-    ]
-    measured = f"median {statistics.median(seconds):.1f} s, worst {max(seconds):.1f} s"
-    yield Row(
-        "From a slider in notebook 15 to its picture", measured, "3 s (aim 1 s)", max(seconds) <= 3
-    )
-
-    if AACHEN.is_file():
-        layers, year = (
-            [(ml.SANDSTONE, 0.6), (ml.CATALOGUE["mineral foam board"], 0.08)],
-            ml.read_weather(AACHEN),
-        )
-        cold, verdict = timed(lambda: ml.assess(layers, year, WINDWARD, progress=False), 1)
-        measured = f"{cold:.1f} s, {verdict.years} years"
-        yield Row(
-            "0.6 m of insulated sandstone, settled",
-            measured,
-            "10 s",
-            cold <= 10 and verdict.settled,
-        )
-
     many, spread = timed(
         lambda: ml.sample_walls(
             notebook["sampled"], notebook["ranges"], 128, jobs=2, progress=False
