@@ -74,7 +74,7 @@ class Panel:
         # With any engine, even "none", each frame would be drawn twice.
         with rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
             figure.set_layout_engine(None)
-        if figure.findobj(Artist.get_animated):
+        if self._animated():
             figure.set_dpi(SCREEN_DPI)
             self._canvas = FigureCanvasAgg(figure)
             self._canvas.draw()  # all but the animated artists
@@ -128,12 +128,15 @@ class Panel:
         self.picture.value = self._frame() if self._backdrop else png(self.figure, SCREEN_DPI)
         return text
 
+    def _animated(self) -> list[Artist]:
+        return [one for ax in self.figure.axes for one in ax.get_children() if one.get_animated()]
+
     def _frame(self) -> bytes:
         self._canvas.restore_region(self._backdrop)
-        for artist in self.figure.findobj(Artist.get_animated):
+        for artist in self._animated():
             self.figure.draw_artist(artist)
         buffer = io.BytesIO()
-        Image.fromarray(np.asarray(self._canvas.buffer_rgba())).save(
+        Image.fromarray(np.asarray(self._canvas.buffer_rgba())[..., :3]).save(
             buffer, "png", compress_level=1
         )
         return buffer.getvalue()

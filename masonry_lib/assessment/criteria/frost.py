@@ -56,9 +56,10 @@ def _most_cycles(year: Year, places: Places) -> Finding:
     cycles = np.zeros(year.x.size)
     cold_and_damp = np.flatnonzero(((year.t < 0) & (year.phi >= DAMP)).any(axis=0))
     for material, nodes in year.layers_in(places):
-        for node in np.intersect1d(nodes, cold_and_damp):  # singly, as a long record is large
-            own = ice_cycles(material, year.t[:, node], year.phi[:, node]) / year.years
-            cycles[node] = max(cycles[node], own)
+        # A few at a time, as the fields of a long record are large.
+        for some in filter(len, np.array_split(np.intersect1d(nodes, cold_and_damp), year.years)):
+            own = ice_cycles(material, year.t[:, some], year.phi[:, some]) / year.years
+            cycles[some] = np.maximum(cycles[some], own)
     place = year.place_of(cycles.argmax()) if cycles.any() else "anywhere"
     return Finding(float(cycles.max()), place, {"frosts": {"x": year.x, "cycles": cycles}})
 
