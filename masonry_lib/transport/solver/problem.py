@@ -94,7 +94,7 @@ class Problem:
         sources: Mapping[str, Source],
         tolerance: float,
     ) -> None:
-        self.net, self.count = net, len(fields.unit)
+        self.net, self.count, self.tolerance = net, len(fields.unit), tolerance
         count, slots = self.count, net.node.size
         schedule, self._ask = schedule_for([*surfaces.values()], [*sources.values()])
         flows = (count + 1) * (len(surfaces) + len(sources))
@@ -116,8 +116,7 @@ class Problem:
             work, past, record, np.zeros(1, (np.record, CLOCK)),
         )  # fmt: skip
         self._clock = self.system.clock[0]
-        self._clock["tolerance"], self._clock["asks"] = tolerance, self._ask is not None
-        self._unwound = self.system.clock.copy()
+        self._wind_back()
 
     @cached_property
     def _code(self) -> _Code:
@@ -176,7 +175,7 @@ class Problem:
         self, initial: Array, stops: Stops, traced: Array, report: Callable[[float], object]
     ) -> History:
         """March from ``initial[field, node]``, and ``report`` the seconds done now and then."""
-        self.system.clock[:], self.system.past.time[:] = self._unwound, 0
+        self._wind_back()
         clock, flows = self._clock, self.system.work.flows.size
         self.system = self.system._replace(record=self._record(stops, flows, traced))
         record, past = self.system.record, self.system.past
@@ -214,6 +213,11 @@ class Problem:
         return History(
             record.u, record.amounts, content, now, totals, np.vstack(traces), peak, effort
         )
+
+    def _wind_back(self) -> None:
+        """Forget any earlier run."""
+        self.system.clock[:], self.system.past.time[:] = 0, 0
+        self._clock["tolerance"], self._clock["asks"] = self.tolerance, self._ask is not None
 
     def _start(self, initial: Array) -> Array:
         """Set the state at time zero. Returns the amounts before held surfaces took their values.
