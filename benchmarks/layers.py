@@ -56,7 +56,7 @@ def rows() -> Iterator[Row]:
         phases = {"block": ml.CATALOGUE[block], "mortar": ml.CATALOGUE[mortar]}
         fine = ml.meshed_wall(cell, phases, days, WINDWARD, meshing=FINE[cell.dim], progress=False)
         layers = ml.masonry_layers(cell, phases, progress=False)
-        water, heat = misses(ml.wall_in_weather(layers, days, WINDWARD), fine)
+        water, heat = misses(ml.wall_in_weather(layers, days, WINDWARD, finest=2e-3), fine)
         warns, meshed = bool(layer_doubts(cell, phases)), 0.0
         measured = f"layers{', with a warning' * warns}: water {water:.1%}, heat {heat:.1%}"
         if cell.dim == 2:

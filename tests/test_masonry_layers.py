@@ -58,8 +58,9 @@ def test_layers_follow_the_meshed_wall_through_120_wet_days(
     layers = ml.masonry_layers(section, phases)
     assert not [w for w in recwarn if w.category is LayersWarning]
     assert sum(thickness for _, thickness in layers) == pytest.approx(section.size[0])
-    in_water, in_heat = miss(
-        ml.wall_in_weather(layers, wet_days, 240), ml.meshed_wall(section, phases, wet_days, 240)
+    in_water, in_heat = miss(  # both with elements of 2 mm at the faces
+        ml.wall_in_weather(layers, wet_days, 240, finest=2e-3),
+        ml.meshed_wall(section, phases, wet_days, 240),
     )
     assert in_water < allowed
     assert in_heat < 0.007
