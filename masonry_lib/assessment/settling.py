@@ -135,7 +135,8 @@ def _fixed_point(
         ends = [*ends, water_of(state_after(run))][-MEMORY:]
         lately.append(water_of(state_after(run, LATE)))
         start, water = state_after(run), ends[-1]
-        gains = np.subtract(ends, starts) / np.sqrt(volume)
+        # Counted from the room up to each depth, a gain changes smoothly as a wet front moves in.
+        gains = np.cumsum(np.subtract(ends, starts)[:, ::-1], axis=1) * np.sqrt(volume[::-1])
         kept = UNTIL_KNOWN
         if years == 2:  # what is left after a whole year is no more than after its last months
             kept = min(_share_kept(lately, ends, volume), UNTIL_KNOWN)
