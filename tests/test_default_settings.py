@@ -10,6 +10,7 @@ from varied_walls import CHOSEN, misses
 
 import masonry_lib as ml
 from masonry_lib.walls.grading import swing_depth
+from masonry_lib.walls.run import Runner, set_up
 
 BOARD = CHOSEN["board"]
 
@@ -72,3 +73,14 @@ def test_a_verdict_stores_two_fields_and_gives_them_all(year):
     assert run.saturation[:, inside] == pytest.approx(w[:, inside] / brick.w(1.0))
     assert run.simulation.condensate.shape == run.simulation.ice.shape == t.shape
     assert replace(run.simulation, notes=()).w is w
+
+
+def test_a_later_year_knows_nothing_of_an_earlier_one(year):
+    setup = set_up(ml.Case(BOARD, ml.Site(year[:1000], 240)))
+    used, new = (Runner(setup, tolerance=1e-2, ice=True) for _ in range(2))
+    used.run(-5, 0.99)
+    again, once = used.run(10, 0.8), new.run(10, 0.8)
+    assert again.heat_loss[0] == 0
+    assert again.simulation.effort == once.simulation.effort
+    assert np.array_equal(again.simulation.phi, once.simulation.phi)
+    assert np.array_equal(again.simulation.surfaces["left"], once.simulation.surfaces["left"])

@@ -216,7 +216,8 @@ class Problem:
 
     def _wind_back(self) -> None:
         """Forget any earlier run."""
-        self.system.clock[:], self.system.past.time[:] = 0, 0
+        for array in (self.system.clock, *self.system.work, *self.system.past):
+            array[:] = 0
         self._clock["tolerance"], self._clock["asks"] = self.tolerance, self._ask is not None
 
     def _start(self, initial: Array) -> Array:
