@@ -130,10 +130,11 @@ class EffectiveMaterial(Summary):
 
     def factors(self, t: Array, phi: Array, component: tuple[int, int]) -> Array:
         """The ratios ``[t, coefficient, phi]`` of the symmetric part, level outside the table."""
-        i, j = component
-        if i == j:
-            return self._interpolate(t, phi, component)
-        return (self._interpolate(t, phi, (i, j)) + self._interpolate(t, phi, (j, i))) / 2
+        asked, kept = (t.tobytes(), phi.tobytes()), self._last_factors.get(component)
+        if kept is None or kept[0] != asked:  # one wall after another asks for the same
+            parts = [self._interpolate(t, phi, one) for one in {component, component[::-1]}]
+            kept = self._last_factors[component] = asked, np.mean(parts, axis=0)
+        return kept[1]
 
     def errors(self, finer: "EffectiveMaterial") -> Array:
         """The largest relative error of a coefficient at each humidity of a ``finer`` table."""
@@ -175,6 +176,10 @@ class EffectiveMaterial(Summary):
 
     @cached_property
     def _curves(self) -> dict[tuple[int, int], "scipy.interpolate.PchipInterpolator"]:
+        return {}
+
+    @cached_property
+    def _last_factors(self) -> dict[tuple[int, int], tuple[tuple[bytes, bytes], Array]]:
         return {}
 
     def _coefficients(self, t: float, phi: ArrayLike, component: tuple[int, int]) -> Array:

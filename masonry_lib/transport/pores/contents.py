@@ -48,7 +48,7 @@ class Contents:
         return w
 
     def condensate(self) -> Array:
-        condensate = np.zeros(self.phi.shape)
+        condensate = np.zeros(self.phi.shape, order="F")  # dry nodes then take no memory
         condensate[:, self.surplus.nodes] = self.surplus.water
         return condensate
 
