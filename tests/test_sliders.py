@@ -5,6 +5,7 @@ import io
 from datetime import datetime
 
 import ipywidgets
+import numpy as np
 import pytest
 from notebook_tools import run_notebook
 from PIL import Image
@@ -107,3 +108,20 @@ def test_quick_moves_cause_one_solve():
 
     asyncio.run(move())
     assert solved == [0, 9]
+
+
+def test_redrawing_only_the_animated_artists_gives_the_whole_picture():
+    def picture_after_a_move(animated):
+        figure, ax = plots.figure(size=(3, 2))
+        (line,) = ax.plot([0.2, 0.8], [0.2, 0.8], animated=animated)
+        ax.set(xlim=(0, 1), ylim=(0, 1))
+
+        def update(height):
+            line.set_ydata([0.2, height])
+            return ""
+
+        panel = Panel(figure, update, height=slider("height", 0.8, 0, 1, 0.1))
+        panel.controls["height"].value = 0.4
+        return np.asarray(Image.open(io.BytesIO(panel.picture.value)).convert("RGB"))
+
+    assert np.array_equal(picture_after_a_move(True), picture_after_a_move(False))
