@@ -56,8 +56,9 @@ def test_a_sealed_slab_freezes_by_the_rule_and_thaws_with_the_same_heat(phi):
     still = replace(MORTAR, mu=math.inf, diffusivity=0)
     flux = ml.Series([0, 20, 40], [-30, 30], stepped=True)
     run = ml.simulate(
-        SLAB, still, {"left": ml.Flux(heat=flux)}, t=5, phi=phi, hours=40, times=range(40), ice=True
-    )
+        SLAB, still, {"left": ml.Flux(heat=flux)}, t=5, phi=phi, hours=40, times=range(40),
+        tolerance=1e-4, ice=True,
+    )  # fmt: skip
     assert run.t.min() < -4
     unfrozen = still.w(np.minimum(phi, humidity_over_ice(run.t)))
     assert run.ice == pytest.approx(still.w(phi) - unfrozen, abs=1e-3)
