@@ -1,6 +1,5 @@
 """A wall as it is built up: layers from the outside in, each with its role."""
 
-import copy
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple
@@ -16,6 +15,7 @@ from ..homogenization.phases import cell_materials
 from ..materials.effective import AnyMaterial
 from ..materials.material import Material
 from ..notes import Note, Unstated
+from ..on_demand import replaced
 from ..summary import Summary
 from ..transport.interfaces import Interface
 from .roles import ROLES, Facts, roles_of
@@ -170,7 +170,7 @@ class Wall(Summary):
             None if numbers is None else [_index(number, len(solids)) for number in numbers],
         )
         for (k, solid), role in zip(solids.items(), roles, strict=True):
-            entries[k] = _with_role(solid, role)
+            entries[k] = replaced(solid, role=role)  # `replace` would tabulate masonry again
         vars(self).update(layers=tuple(entries), guesses=tuple(guesses))
 
     @property
@@ -258,13 +258,6 @@ def _facts(layer: Solid, is_bare: bool) -> Facts:
     chi = sum(share * float(material.chi(0.0)) for share, material in layer.parts)
     kind = "unknown" if is_bare else layer.kind
     return Facts(layer.name, kind, layer.thickness, _weight(layer), chi, _stated(layer))
-
-
-def _with_role(layer: Solid, role: str) -> Solid:
-    """Not by `replace`, after which masonry would be tabulated again."""
-    twin = copy.copy(layer)
-    object.__setattr__(twin, "role", role)
-    return twin
 
 
 def _words(layer: Solid | Interface) -> str:
