@@ -49,7 +49,7 @@ SOURCES = [
     _PACKAGE / "checks.py",
 ]
 
-COMPILING = "Compiling the solver, for up to half a minute."
+COMPILING = "Compiling the solver, for up to a minute."
 REMEDY = "set NUMBA_CACHE_DIR to a writable folder"
 
 _loaded: dict[tuple[object, ...], list[Entry]] = {}
