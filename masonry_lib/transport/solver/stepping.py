@@ -21,9 +21,11 @@ SHORTEST_STEP = 1e-7
 PATIENCE = 3  # how often multigrid may fail, and once more every 20 steps, before factors take over
 
 # After a jump in a flux the surface answers as √τ. The distance from the extrapolated past is then
-# about ten times the error that is left a few steps later.
-AFTER_A_JUMP = 0.1
-FIRST_AFTER_A_JUMP = 1 / 6  # of the span, for the step of first order with which BDF2 begins anew
+# about ten times the error that is left a few steps later. What a wetted wall has soaked up stays,
+# and so more of the error does.
+AFTER_A_JUMP, WHILE_WETTED = 0.1, 0.2
+# Of the span, for the step of first order with which BDF2 begins anew
+FIRST_AFTER_A_JUMP, FIRST_AFTER_A_MILD_JUMP = 1 / 12, 1 / 6
 
 # What a surface value does at a stop
 NO_JUMP, MILD_JUMP, JUMP = range(3)
@@ -162,7 +164,9 @@ def _step_error(system: System, weights: tuple[float, float]) -> float:
                 squares += (distance / error_scale(system, slot, field)) ** 2
     span = clock.time - past.time[_points(system) - 1]
     error = math.sqrt(squares / net.nodes) / (clock.tolerance * clock.shift * span)
-    return error * AFTER_A_JUMP if clock.since_jump < 3 else error
+    if clock.since_jump < 3:
+        error *= WHILE_WETTED if clock.wetted else AFTER_A_JUMP
+    return error
 
 
 @compiled
@@ -198,7 +202,8 @@ def _pass_stop(system: System) -> None:
         if jump == MILD_JUMP and clock.wanted >= span:
             clock.since_jump = 1
         else:
-            clock.since_jump, clock.wanted = 0, min(clock.wanted, span) * FIRST_AFTER_A_JUMP
+            first = FIRST_AFTER_A_MILD_JUMP if jump == MILD_JUMP else FIRST_AFTER_A_JUMP
+            clock.since_jump, clock.wanted = 0, min(clock.wanted, span) * first
     clock.stop += 1
 
 
