@@ -90,6 +90,7 @@ class Tables(NamedTuple):
     p_sat: Array  # a cubic for each degree
     over_ice: Array  # the same of `humidity_over_ice`
     levels: Array
+    first_level: Array  # for each degree, the last level that is no warmer
     first_factor: Array
     factors: Array
     wetness: Array
@@ -117,7 +118,8 @@ def tables_for(media: Sequence[Medium], region: Array, drains: Array) -> Tables:
     sampled = {key: _moist_rows(material, phi) for key, material in materials.items()}
     moist = np.array([sampled[id(material)] for material, _ in tabled])
 
-    kelvin = np.arange(COLDEST, COLDEST + _DEGREES) + ZERO_CELSIUS
+    degrees = np.arange(COLDEST, COLDEST + _DEGREES)
+    kelvin = degrees + ZERO_CELSIUS
     h_v = water.evaporation_heat(kelvin)
     warm = [np.column_stack([evaluate(m.air_permeability, kelvin), h_v]) for m, _ in tabled]
 
@@ -144,6 +146,7 @@ def tables_for(media: Sequence[Medium], region: Array, drains: Array) -> Tables:
         p_sat=_cubics(lambda t: water.saturation_pressure(t + ZERO_CELSIUS)),
         over_ice=_cubics(ice.humidity_over_ice),
         levels=levels,
+        first_level=indices(levels[1:-1].searchsorted(degrees)),
         first_factor=indices(first_factor),
         factors=np.concatenate(factors),
         wetness=np.concatenate([[-1.0], wetness, [1e5]]),
@@ -197,11 +200,12 @@ def look_up(
     if tables.first_factor[np.uintp(table)] < 0:
         return moist, warm, _PLAIN
 
-    levels, level = tables.levels, 0
-    while level < levels.size - 2 and t > levels[level + 1]:
+    levels, level = tables.levels, int(tables.first_level[np.uintp(degree)])
+    while level < levels.size - 2 and t > levels[np.uintp(level + 1)]:
         level += 1
-    warmth = (t - levels[level]) / (levels[level + 1] - levels[level])
-    row = tables.first_factor[table] + level * size + piece
+    below, above = levels[np.uintp(level)], levels[np.uintp(level + 1)]
+    warmth = (t - below) / (above - below)
+    row = tables.first_factor[np.uintp(table)] + level * size + piece
     colder = _between(_PLAIN, tables.factors, row, share)
     warmer = _between(_PLAIN, tables.factors, row + size, share)
     return moist, warm, combine(1 - warmth, colder, warmth, warmer)
