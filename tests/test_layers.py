@@ -201,7 +201,7 @@ def test_a_material_that_cannot_take_up_rain_says_so(material, words):
 
 
 @pytest.mark.parametrize("ice", [False, True])
-@pytest.mark.parametrize("seed", [*range(14), 16, 31, 69, 74, 77, 160, 161, 194])
+@pytest.mark.parametrize("seed", [*range(14), 16, 31, 69, 74, 77, 160, 161, 194, 864])
 def test_hard_walls_finish_and_keep_their_water(seed, ice):
     assert abs(run_stress_wall(seed, ice)["water_error"]) < 1e-6
 

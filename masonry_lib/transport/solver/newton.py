@@ -94,8 +94,8 @@ def _advance(system: System) -> None:
 def _follow_the_slopes(system: System) -> bool:
     """Correct the amounts and the flows. False if the next step could not make up for that.
 
-    It could not if too much were owed, if a place had given up water that it does not have, or if
-    water had run onto the wall instead of off it.
+    It could not if too much were owed, if a place were left with little of the water that it has
+    and had before the step, or if water had run onto the wall instead of off it.
     """
     work, net, boundary, fields = system.work, system.net, system.boundary, system.fields
     count, shift = len(fields.unit), system.clock[0].shift
@@ -104,7 +104,8 @@ def _follow_the_slopes(system: System) -> bool:
         gained = _gain(system, slot, load(fields.unit, work.change, net.node[slot]))
         for field in range(count):
             k = count * slot + field
-            at_most = abs(work.stored[k]) / 2 + NOTHING * fields.typical[k]
+            kept = min(abs(work.stored[k]), abs(system.past.stored[0, k])) / 2
+            at_most = abs(work.stored[k]) - kept + NOTHING * fields.typical[k]
             is_safe &= -gained[field] * fields.relative[field] <= at_most
         add(work.stored, slot, 1.0, gained)
         imbalance = combine(1.0, imbalance, net.volume[slot], gained)
