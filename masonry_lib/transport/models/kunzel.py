@@ -136,8 +136,8 @@ def held(laws: Laws, outside: Conditions, u: Unknowns, entry: int) -> Unknowns:
 
 def nudge(u: Unknowns, unit: Unknowns) -> Unknowns:
     """Away from 0 °C, just below which the coarsest pores freeze all but at once."""
-    t = 1e-5 if u.t >= 0 else min(max(1e-3 * u.t, -1e-5), -1e-9)
-    return Unknowns(t=t, phi=nudge_moisture(u.phi))
+    size = min(max(1e-3 * abs(u.t), 1e-9), 1e-5)
+    return Unknowns(t=size if u.t >= 0 else -size, phi=nudge_moisture(u.phi))
 
 
 def advance(laws: Laws, u: Unknowns, change: Unknowns) -> Unknowns:

@@ -14,8 +14,11 @@ from .tuples import add, combine, load, raised, store
 
 
 @compiled
-def assemble(system: System, linearize: bool) -> None:
-    """Find the residual at ``work.u`` and, if asked, the Jacobian."""
+def assemble(system: System, linearize: bool, moved: bool = True) -> None:
+    """Find the residual at ``work.u`` and, if asked, the Jacobian.
+
+    If nothing has ``moved`` since the last call, the laws need not be evaluated there again.
+    """
     work, boundary, unit = system.work, system.boundary, system.fields.unit
     count = len(unit)
     for k in range(boundary.held.size - 1, -1, -1):
@@ -33,21 +36,24 @@ def assemble(system: System, linearize: bool) -> None:
                 work.nudges[count * node + field] = 1 / nudge[field]
                 work.weight[count * node + field] = 1 / unit[field]
 
-    _add_storage(system, linearize)
+    _add_storage(system, linearize, moved)
     _add_edges(system, linearize)
     _add_surfaces(system, linearize)
     _hold(system, linearize)
 
 
 @compiled
-def _add_storage(system: System, linearize: bool) -> None:
+def _add_storage(system: System, linearize: bool, moved: bool) -> None:
     """Evaluate the laws at each slot, too."""
     net, work, fields, matrix = system.net, system.work, system.fields, system.matrix
     count, shift, wetted = len(fields.unit), system.clock[0].shift, system.clock[0].wetted
     for slot in range(net.node.size):
         node, volume = net.node[slot], net.volume[slot]
         u = load(fields.unit, work.u, node)
-        a = model.point(system.laws, slot, u, wetted)
+        if moved:
+            a = model.point(system.laws, slot, u, wetted)
+        else:
+            a = load(fields.point, work.points, (count + 1) * slot)
         amounts = model.stored(a)
         history = load(amounts, work.history, slot)
         uptake = model.storage(a, combine(shift, amounts, 1.0, history))

@@ -28,6 +28,7 @@ HARDLY_MISPLACED = 1e-4
 
 WARY_STEPS = 10  # after a failure, for which the Jacobian is always fresh and changes are reined in
 SPARE = 0.3  # of the error allowed in a step: see `_rein_in`
+STRAIGHT = 300  # nudges: over so slight a change no law bends much, and it needs no reining in
 
 # What may be unbalanced of a conserved field, as a share of its content. What a held surface or
 # multigrid leaves after the last correction is owed to the next step, so it never adds up.
@@ -44,11 +45,12 @@ def newton(system: System, is_last: bool) -> bool:
     work, clock, unit = system.work, system.clock[0], system.fields.unit
     wary = clock.wary > 0
     fresh = wary or not 0.4 * clock.factored_shift < clock.shift < 2.5 * clock.factored_shift
-    corrections, previous, was_misplaced = 0, math.inf, math.inf
+    corrections, previous, was_misplaced, moved = 0, math.inf, math.inf, True
     _advance(system)
     while corrections < (WARY_ITERATIONS if wary else NEWTON_ITERATIONS):
         clock.iterations += 1
-        assemble(system, fresh)
+        assemble(system, fresh, moved)
+        moved = True
         if fresh:
             clock.factorizations += 1
             clock.factored_shift = clock.shift
@@ -70,7 +72,7 @@ def newton(system: System, is_last: bool) -> bool:
             slow = SLOW_FOR_MULTIGRID if system.matrix.direct else SLOW
             serves = close or size < slow * previous
             if not serves or misplaced > max(was_misplaced / 2, HARDLY_MISPLACED):
-                fresh = True
+                fresh, moved = True, False
                 continue
         close = close and _follow_the_slopes(system)
         if wary or close:
@@ -144,6 +146,8 @@ def _rein_in(system: System) -> None:
     work, net, unit, clock = system.work, system.net, system.fields.unit, system.clock[0]
     for slot in range(net.node.size):
         u, change = load(unit, work.u, net.node[slot]), load(unit, work.change, net.node[slot])
+        if clock.wary <= 0 and _is_slight(change, model.nudge(u, unit)):
+            continue
         before = model.stored(load(system.fields.point, work.points, (len(unit) + 1) * slot))
         expected = _gain(system, slot, change)
         share, fits, too_far = 1.0, 0.0, 1.0
@@ -158,6 +162,14 @@ def _rein_in(system: System) -> None:
             fits, too_far = (share, too_far) if is_within else (fits, share)
             share = (fits + too_far) / 2
         store(work.change, net.node[slot], combine(share, change, 0.0, change))
+
+
+@compiled
+def _is_slight(change: Floats, nudge: Floats) -> bool:
+    is_slight = True
+    for field in range(len(change)):
+        is_slight &= abs(change[field]) < STRAIGHT * abs(nudge[field])
+    return is_slight
 
 
 @compiled
