@@ -6,6 +6,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+import pytest
+
 import masonry_lib as ml
 from masonry_lib._released import MOVED
 
@@ -33,3 +36,28 @@ def test_the_command_runs_by_its_released_module():
     command = [sys.executable, "-m", "masonry_lib.cli", "reproduce", "99"]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 1 and "NUMBER = '99' is not one of" in done.stderr
+
+
+def test_a_start_on_the_released_mesh_keeps_that_mesh(year):
+    layers = [(ml.SANDSTONE, 0.3), ml.Foil(2), (ml.MORTAR, 0.02)]
+    x = ml.layered_mesh({"stone": 0.3, "mortar": 0.02}, finest=2e-3, growth=1.2).p[0]
+    run = ml.wall_in_weather(layers, year[:24], t=10 * x).simulation
+    assert np.unique(run.x[0]) == pytest.approx(x)
+    assert run.t[0] == pytest.approx(10 * run.x[0])
+
+    for earlier in (run, ml.wall_in_weather(layers, year[:24]).simulation):
+        later = ml.wall_in_weather(layers, year[24:48], t=earlier.t[-1], phi=earlier.phi[-1])
+        assert np.array_equal(later.simulation.x, earlier.x)
+
+
+def test_a_wall_runs_between_any_two_airs():
+    from masonry_lib.walls.layers import stack
+    from masonry_lib.walls.wall import run_wall
+
+    foam = ml.Material(density=30, heat_capacity=1400, conductivity=0.04, isotherm=0, mu=20)
+    wall = stack([ml.Foil(1e4), (foam, 0.1), ml.Foil(1e4)])
+    airs = ml.Air(0, 0.2, alpha=25), ml.Air(20, 0.05, alpha=8)
+    run = run_wall(wall, *airs, 48, t=10, phi=0.1, sources=None, tolerance=1e-3, progress=False)
+    inner = run.simulation.surfaces["right"]
+    assert inner.heat[-1] == pytest.approx(20 / (1 / 25 + 0.1 / 0.04 + 1 / 8), rel=1e-3)
+    assert np.abs(inner.water).max() < 1e-11  # the foils count

@@ -26,7 +26,7 @@ from .build_up import Layers, Wall
 from .case import Case, as_case
 from .room import ROOM, Climate, room_climate
 from .site import assumptions
-from .stack import Stack, stack
+from .stack import FINEST, Stack, stack
 
 KWH = 3.6e6
 MONTH = 730  # hours
@@ -121,7 +121,7 @@ def wall_in_weather(
     """Run a `Case` through its whole weather record, as in ``wall_in_weather(case)``.
 
     t, phi
-        At the start, in °C and as a fraction: one number, or one for each layer.
+        At the start, in °C and as a fraction: one number, or one for each layer or node.
     sources
         {the number of a layer, from 1: `Source`}.
     repeat
@@ -140,10 +140,10 @@ def wall_in_weather(
         room = ROOM
     case = as_case(layers, weather, room, None, {"azimuth": azimuth, **face})
     case.site.tell_assumptions()
-    run = run_wall(
-        set_up(case, repeat, progress), t=t, phi=phi, sources=sources, tolerance=tolerance,
-        finest=finest, ice=ice, progress=progress,
-    )  # fmt: skip
+    setup = set_up(case, repeat, progress)
+    finest = setup.stack.finest_for(t, phi) if finest is None else finest
+    runner = Runner(setup, sources=sources, tolerance=tolerance, finest=finest, ice=ice)
+    run = runner.run(t, phi, progress=progress)
     notes = (*assumptions(case.weather), *run.simulation.notes)
     return replaced(run, simulation=replaced(run.simulation, notes=notes))
 
@@ -170,16 +170,20 @@ def set_up(case: Case, repeat: int = 1, progress: bool = True) -> Setup:
         outside = replace(outside, rain=left)
         words = f"{100 * site.leak:g} % of the rain on the face leaks in"
         notes.append(assumed(f"{words} to a depth of {depth:.3g} m."))
-    if layers.outer_sd:
-        outside = replace(outside.coated(layers.outer_sd), rain=0.0)
-    if layers.inner_sd:
-        room = room.coated(layers.inner_sd)
+    outside, room = _behind_foils(layers, outside, room)
 
     materials = layers.materials.values()
     phases = [phase for material in materials for _, phase in material.parts]
     notes += [note.about(names) for note, names in shared_notes(phases).items()]
     notes += [note for material in materials for note in material.doubts]
     return Setup(layers, outside, room, leaks, len(site.weather) * int(repeat), each_once(notes))
+
+
+def _behind_foils(wall: Stack, outside: Air, room: Air) -> tuple[Air, Air]:
+    """The two airs, as the wall feels them through any foils on its faces."""
+    if wall.outer_sd:
+        outside = replace(outside.coated(wall.outer_sd), rain=0.0)
+    return outside, room.coated(wall.inner_sd) if wall.inner_sd else room
 
 
 class Runner:
@@ -233,19 +237,22 @@ class Runner:
 
 
 def run_wall(
-    setup: Setup,
+    wall: Stack,
+    outside: Air,
+    room: Air,
+    duration: int,
     *,
     t: ArrayLike,
     phi: ArrayLike,
     condensate: ArrayLike = 0.0,
     sources: Mapping[int, Source] | None = None,
     tolerance: float,
-    finest: float | None = None,
-    ice: bool = False,
+    finest: float = FINEST,
     progress: bool,
 ) -> WallRun:
-    """Run it once, from a given start."""
-    runner = Runner(setup, sources=sources, tolerance=tolerance, finest=finest, ice=ice)
+    """A wall between any two airs, for a ``duration`` in hours."""
+    setup = Setup(wall, *_behind_foils(wall, outside, room), {}, duration, ())
+    runner = Runner(setup, sources=sources, tolerance=tolerance, finest=finest, ice=False)
     return runner.run(t, phi, condensate, progress)
 
 

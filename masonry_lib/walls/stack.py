@@ -66,6 +66,17 @@ class Stack(NamedTuple):
             return values
         raise ValueError(f"{name} has {len(values)} values for {count} layers, or {nodes} nodes.")
 
+    def finest_for(self, *starts: ArrayLike) -> float | None:
+        """`FINEST` if a start has a value for each node of that mesh, and not of the usual one."""
+        sizes = {np.size(one) for one in starts}
+        if max(sizes, default=0) <= len(self.numbered) or self.meshed:
+            return None
+        for finest in (None, FINEST):
+            nodes = self.mesh(finest).nvertices
+            if sizes & {nodes, nodes + len(self.interfaces)}:
+                return finest
+        return None
+
     def mesh(self, finest: float | None = None, growth: float = GROWTH) -> Mesh:
         """The outer face is "left" and the inner one "right"; see `layered_mesh`.
 
