@@ -20,8 +20,8 @@ def rows() -> Iterator[Row]:
     if not AACHEN.is_file():
         yield Row("Against much finer runs", "skipped: set AACHEN_EPW")
         return
-    # The first 24 seeds, too, were in view when the mesh was graded.
-    for words, walls in (("12 chosen", list(CHOSEN)), ("24 drawn", range(100, 124))):
+    # Seeds below 200, too, were in view when the mesh and the steps were tuned.
+    for words, walls in (("12 chosen", list(CHOSEN)), ("24 drawn", range(200, 224))):
         table = ml.sweep(missed, {"wall": walls}, progress=False)
         worst, usual = table.max(numeric_only=True), table.median(numeric_only=True)
         within = (table["water"] < 0.01) & (table["heat"] < 0.01) & (table["phi"] < 0.003)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from varied_walls import CHOSEN, misses
+from varied_walls import CHOSEN, drawn, misses
 
 import masonry_lib as ml
 from masonry_lib.walls.grading import swing_depth
@@ -20,6 +20,14 @@ def test_a_winter_is_close_to_a_much_finer_run(name, year):
     missed = misses(CHOSEN[name], year[: 90 * 24])
     assert missed.water < 0.01
     assert missed.heat < 0.003
+    assert missed.phi < 0.003
+
+
+@pytest.mark.parametrize("seed", [110, 115])
+def test_real_showers_are_followed_as_closely(seed, shared):
+    """Of 48 drawn walls these suffer most from long steps: a thin render, and bare pumice."""
+    missed = misses(drawn(seed), ml.read_weather(shared / "weather/DEU_NW_Aachen.105010_TMYx.epw"))
+    assert missed.water < 0.008
     assert missed.phi < 0.003
 
 
