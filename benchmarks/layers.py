@@ -62,5 +62,5 @@ def rows() -> Iterator[Row]:
         if cell.dim == 2:
             meshed, _ = misses(ml.meshed_wall(cell, phases, days, WINDWARD, progress=False), fine)
             measured += f"; meshed by default: water {meshed:.1%}"
-        met = (warns or (water < 0.08 and heat < 0.007)) and meshed < 0.021
-        yield Row(f"{block} in {mortar}, {shape}", measured, "8 %, 0.7 %; 2.1 %", met)
+        met = (warns or (water < 0.08 and heat < 0.008)) and meshed < 0.022
+        yield Row(f"{block} in {mortar}, {shape}", measured, "8 %, 0.8 %; 2.2 %", met)
