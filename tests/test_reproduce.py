@@ -7,10 +7,13 @@ import subprocess
 import sys
 import time
 
+import nbformat
 import pandas as pd
 import psutil
 import pytest
 from notebook_tools import NOTEBOOKS
+
+from masonry_lib.command import reproduce
 
 MASONRY = [sys.executable, "-m", "masonry_lib.command.cli", "reproduce"]
 
@@ -44,6 +47,26 @@ def test_equal_runs_give_equal_files_in_any_folder_and_a_failure_leaves_them(tmp
     later = files(here / "č")
     assert later.pop("failed/06_transient_run.ipynb")
     assert later == earlier
+
+
+def test_a_notebook_that_does_not_start_is_tried_once_more(tmp_path, monkeypatch, capsys):
+    source, start = tmp_path / "00_sum.ipynb", reproduce._start
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python", "language": "python"}}
+    cells = [nbformat.v4.new_code_cell("print(6 * 7)")]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), source)
+
+    def dies(source, parameters, stage, env):
+        (stage / "00_sum.log").write_text("Kernel died")
+        return subprocess.Popen([sys.executable, "-c", "raise SystemExit(1)"])
+
+    starts = iter([dies, dies, dies, start])
+    monkeypatch.setattr(reproduce, "_start", lambda *arguments: next(starts)(*arguments))
+    with pytest.raises(reproduce.NotebookError, match="could not be started:\nKernel died"):
+        reproduce.run_notebooks({source: []}, tmp_path / "out", committed=False)
+    reproduce.run_notebooks({source: []}, tmp_path / "out", committed=False)
+    assert capsys.readouterr().out.count("tried once more") == 2
+    executed = nbformat.read(tmp_path / "out/notebooks/00_sum.ipynb", 4)
+    assert executed.cells[-1].outputs[0].text == "42\n"
 
 
 def test_a_run_with_parameters_never_replaces_the_committed_one(root, tmp_path):

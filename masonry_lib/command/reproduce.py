@@ -60,6 +60,7 @@ def run_notebooks(
 def _execute(jobs: Mapping[Path, Sequence[tuple[str, str]]], stage: Path, out: Path) -> None:
     waiting = list(jobs)  # taken from the end, where the longest notebooks are
     running: dict[Path, tuple[subprocess.Popen[bytes], float]] = {}
+    restarted: set[Path] = set()
     cpus = joblib.cpu_count()
     at_once = min(cpus, len(jobs), 4)
     env = os.environ | ONE_THREAD
@@ -75,6 +76,12 @@ def _execute(jobs: Mapping[Path, Sequence[tuple[str, str]]], stage: Path, out: P
                 if process.poll() is None:
                     continue
                 del running[source]
+                # A kernel dies at once if another program has just taken one of its ports.
+                if not (stage / "notebooks" / source.name).exists() and source not in restarted:
+                    print(f"{source.stem} did not start, and is tried once more.", flush=True)
+                    restarted.add(source)
+                    waiting.append(source)
+                    continue
                 if process.returncode:
                     raise NotebookError(_failure(source, stage, out))
                 done = len(jobs) - len(waiting) - len(running)
