@@ -90,7 +90,7 @@ class Tables(NamedTuple):
     p_sat: Array  # a cubic for each degree
     over_ice: Array  # the same of `humidity_over_ice`
     levels: Array
-    first_level: Array  # for each degree, the last level that is no warmer
+    first_level: Array  # for each degree, the level from which to look for t
     first_factor: Array
     factors: Array
     wetness: Array

@@ -227,7 +227,6 @@ class Problem:
         """
         system, size = self.system, self.count * self.net.node.size
         work, fields, clock = system.work, system.fields, self._clock
-        work.history[:] = 0
         unheld = system.boundary._replace(held=indices([]))
         self._assemble(initial, system=system._replace(boundary=unheld))
         before = work.stored[:size].copy()
