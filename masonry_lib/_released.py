@@ -80,7 +80,7 @@ MOVED = {
     "transport.three_fields": ["transport.models.lewis_schrefler"],
     "transport.tuples": ["transport.solver.tuples"],
     "walls.climate": ["walls.site"],
-    "walls.layers": ["walls.build_up", "walls.stack"],
+    "walls.layers": ["walls.build_up", "walls.jointed", "walls.stack"],
     "walls.wall": ["walls.run"],
 }
 

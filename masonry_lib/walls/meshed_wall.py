@@ -18,9 +18,10 @@ from ..transport.pores.media import Materials
 from ..transport.simulation import simulate
 from ..transport.surfaces import Surface
 from .build_up import Layers, Masonry
+from .jointed import finer_at_the_faces
 from .room import ROOM
 from .run import KWH, WallRun, wall_in_weather
-from .stack import FINEST, GROWTH, finer_at_the_faces
+from .stack import FINEST, GROWTH
 
 MESHING = Meshing(block=6, joint=2, grading=1.7)
 

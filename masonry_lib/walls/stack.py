@@ -9,20 +9,17 @@ from numpy.typing import ArrayLike
 from skfem import Mesh
 
 from .. import checks
-from ..cells.cell import Cell
-from ..cells.meshing import SIDES, Meshing, grid_mesh
-from ..cells.through import smallest_part, through
 from ..checks import Array
 from ..materials.effective import AnyMaterial
 from ..transport.interfaces import Contact, Foil, Interface
-from ..transport.meshes import graded_lines, joined_layers, layered_mesh
+from ..transport.meshes import joined_layers, layered_mesh
 from ..transport.pores.start import Start
 from . import leak
 from .build_up import Layers, Masonry, Solid, Wall, as_wall
 from .grading import graded_layers
+from .jointed import jointed_mesh
 
 FINEST, GROWTH = 2e-3, 1.2  # in a meshed wall: the elements at a face, in m, and their growth
-MESHING = {2: Meshing(block=8, joint=3, grading=2), 3: Meshing(block=5, joint=2, grading=2)}
 
 
 class Stack(NamedTuple):
@@ -89,26 +86,7 @@ class Stack(NamedTuple):
         line = layered_mesh(self.thicknesses, finest=finest, growth=growth)
         if self.meshed is None:
             return line
-        name, masonry = self.meshed
-        cell, axis = smallest_part(masonry.cell), through(masonry.cell)
-        lines = _lines(cell, masonry.meshing or MESHING[cell.dim], finest, growth)
-        own = line.p[0, line.t[:, line.subdomains[name]]]
-        start, x = own.min(), line.p[0]
-        lines[axis] = np.concatenate([x[x < start], start + lines[axis], x[x > own.max()]])
-
-        mesh = grid_mesh(*lines)
-        centres = mesh.p[:, mesh.t].mean(axis=1)
-        layer = np.cumsum(list(self.thicknesses.values())).searchsorted(centres[axis])
-        centres[axis] -= start
-        phase = cell.labels_at(*centres)
-        subdomains = {
-            subdomain: np.flatnonzero((layer == k) & ((phase == index) | (other != name)))
-            for k, (other, names) in enumerate(self.subdomains.items())
-            for index, subdomain in enumerate(names)
-        }
-        faces = [mesh.boundaries[side] for side in SIDES[axis]]
-        named = mesh.with_boundaries(dict(zip(("left", "right"), faces, strict=True)))
-        return named.with_subdomains(subdomains)
+        return jointed_mesh(self, line, finest, growth)
 
     def touching(self, mesh: Mesh) -> dict[tuple[str, str], Interface]:
         """The interfaces, between those subdomains of two layers that meet."""
@@ -187,27 +165,3 @@ def _sd(gap: list[Interface]) -> float:
     if any(isinstance(interface, Contact) for interface in gap):
         raise ValueError("A Contact must stand alone between two layers.")
     return math.fsum(foil.sd for foil in gap if isinstance(foil, Foil))
-
-
-def _lines(cell: Cell, meshing: Meshing, finest: float, growth: float) -> list[Array]:
-    """A bond's lines are graded towards its joints, and any cell's towards the wall's faces.
-
-    At a plane of symmetry a block or a joint is only half there, and needs no fine elements.
-    """
-    axis, lines = through(cell), list(cell.lines)
-    for k, joint in enumerate((*cell.joints, cell.joints[0])[: cell.dim] if cell.joints else ()):
-        along = lines[k]
-        if k != axis and along.size > 2:
-            along = np.concatenate([-along[1:2], along[1:-1], 2 * along[-1:] - along[-2]])
-        fine, margin = meshing.divide(along, joint), 1e-9 * cell.size[k]
-        inner = fine[(fine > margin) & (fine < cell.size[k] - margin)]
-        lines[k] = np.concatenate([[0], inner, cell.size[k : k + 1]])
-    lines[axis] = finer_at_the_faces(lines[axis], finest, growth)
-    return lines
-
-
-def finer_at_the_faces(lines: Array, finest: float, growth: float) -> Array:
-    """Mesh lines through a wall, with graded ones added where they are too far apart."""
-    extra = graded_lines(lines[-1], finest, growth)
-    gaps = np.abs(extra[:, None] - lines).min(axis=1)
-    return np.union1d(lines, extra[gaps > 0.5 * np.gradient(extra)])
