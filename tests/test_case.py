@@ -110,8 +110,20 @@ def test_an_inferred_role_follows_a_change_and_a_stated_one_stays():
     assert roles(brick, replace(plaster, material=WOOL, role="lining")) == ["masonry", "lining"]
 
 
-@pytest.mark.parametrize(("outer", "guessed"), [(0.114, "174 mm"), (0.116, "116 mm")])
-def test_a_stated_masonry_holds_whichever_leaf_is_heavier(outer, guessed, year):
+def test_a_slight_or_new_leaf_behind_insulation_only_lines_the_wall():
+    old, wool = ml.Layer(BRICK, 0.24), ml.Layer(WOOL, 0.06)
+    assert roles(old, wool, ml.Layer(BRICK, 0.115))[-1] == "masonry"
+    assert roles(old, wool, ml.Layer(BRICK, 0.05))[-1] == "lining"
+    assert roles(old, wool, ml.Layer(BRICK, 0.115, new=True))[-1] == "lining"
+
+
+def test_the_parts_of_a_split_layer_have_its_role():
+    assert roles(ml.Layer(BRICK, 0.36), ml.Layer(BRICK, 0.02)) == ["masonry"] * 2
+    assert roles((BRICK, 0.02), (BRICK, 0.03), (PLASTER, 0.02)) == ["masonry", "masonry", "lining"]
+
+
+@pytest.mark.parametrize("outer", [0.114, 0.116])
+def test_the_inner_leaf_is_the_masonry_whichever_is_heavier(outer, year):
     judge = partial(ml.assess, weather=year[:48], azimuth=240, max_years=1)
     leaves = [ml.Layer(BRICK, outer), ml.Layer(WOOL, 0.06), ml.Layer(BRICK, 0.115, "masonry")]
     stated = judge(ml.Wall(leaves))
@@ -121,7 +133,7 @@ def test_a_stated_masonry_holds_whichever_leaf_is_heavier(outer, guessed, year):
     unstated = judge(ml.Wall([*leaves[:2], ml.Layer(BRICK, 0.115)]))
     listed = judge([(layer.material, layer.thickness) for layer in leaves])
     for verdict, words in ((unstated, "between two leaves"), (listed, "taken for the masonry")):
-        assert verdict.table["place"][BEHIND].startswith(guessed)
+        assert verdict.table["place"][BEHIND] == stated.table["place"][BEHIND]
         assert [note.kind for note in verdict.notes if words in note] == ["assumed"]
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -165,8 +166,12 @@ class Wall(Summary):
         if not solids:
             raise ValueError("layers must list at least one Layer or (material, thickness in m).")
         numbers = None if insulation is None else np.atleast_1d(insulation)
+        whole = undivided(list(solids.values()))
         roles, guesses = roles_of(
-            [_facts(one, is_bare=one is not given[k]) for k, one in solids.items()],
+            [
+                _facts(one, thickness, is_bare=one is not given[k])
+                for (k, one), thickness in zip(solids.items(), whole, strict=True)
+            ],
             None if numbers is None else [_index(number, len(solids)) for number in numbers],
         )
         for (k, solid), role in zip(solids.items(), roles, strict=True):
@@ -203,13 +208,9 @@ class Wall(Summary):
 
     @property
     def masonry(self) -> Placed:
-        """The masonry that tells inside from outside: a stated one first, and then the heaviest."""
-
-        def rank(one: Placed) -> tuple[bool, bool, float]:
-            stated = _stated(one.layer) == "masonry"
-            return stated, one.layer.role == "masonry", _weight(one.layer)
-
-        return max(self.placed, key=rank)
+        """What tells inside from outside: the innermost masonry, or else the heaviest layer."""
+        leaves = [one for one in self.placed if one.layer.role == "masonry"]
+        return leaves[-1] if leaves else max(self.placed, key=lambda one: _weight(one.layer))
 
     @property
     def insulated_to(self) -> float:
@@ -236,6 +237,12 @@ def as_layer(one: Solid | Pair | Interface) -> Solid | Interface:
     return Layer(*one)
 
 
+def undivided(layers: Sequence[Solid]) -> list[float]:
+    """Each layer's thickness together with that of its neighbours of the same material."""
+    runs = (list(run) for _, run in groupby(layers, key=lambda one: getattr(one, "material", one)))
+    return [sum(one.thickness for one in run) for run in runs for _ in run]
+
+
 def _check_marks(layer: Solid) -> None:
     if layer.role is not None:
         checks.choice("role", layer.role, ROLES)
@@ -254,10 +261,11 @@ def _weight(layer: Solid) -> float:
     return layer.thickness * sum(share * material.density for share, material in layer.parts)
 
 
-def _facts(layer: Solid, is_bare: bool) -> Facts:
+def _facts(layer: Solid, thickness: float, is_bare: bool) -> Facts:
     chi = sum(share * float(material.chi(0.0)) for share, material in layer.parts)
     kind = "unknown" if is_bare else layer.kind
-    return Facts(layer.name, kind, layer.thickness, _weight(layer), chi, _stated(layer))
+    weight = _weight(layer) * (thickness / layer.thickness)
+    return Facts(layer.name, kind, thickness, round(weight, 6), chi, _stated(layer), layer.new)
 
 
 def _words(layer: Solid | Interface) -> str:

@@ -1,16 +1,17 @@
 """Where rain that gets behind a wall's face is released."""
 
-from .build_up import Wall
+from .build_up import Wall, undivided
 
 DEEPEST, THICKNESS = 0.1, 0.01  # m
 
 
 def usual_depth(wall: Wall) -> float:
     """Behind outside insulation or a render; in bare masonry, a third of its first layer in."""
-    first, *others = wall.placed
     if wall.insulated_to:
         return wall.insulated_to
-    return first.end if others and first.end <= DEEPEST else min(first.end / 3, DEEPEST)
+    first = undivided([one.layer for one in wall.placed])[0]
+    is_alone = first > wall.thickness - 1e-9
+    return first if first <= DEEPEST and not is_alone else min(first / 3, DEEPEST)
 
 
 def cut_out(thickness: float, depth: float) -> tuple[float, float, float]:

@@ -9,10 +9,15 @@ ROLES = ("masonry", "insulation", "cavity", "render", "facing", "lining")
 MASONRY_KINDS = ("brick", "stone", "concrete")
 INSULATES = 0.15  # W/(m K), dry
 THICKEST_RENDER = 0.03  # m
+THINNEST_LEAF, LIGHTEST_LEAF = 0.07, 900.0  # m and kg/m³, for a material of unknown kind
+INNER_LEAF = 0.4  # of the outer one's thickness: what is thinner only lines the wall
 
 
 class Facts(NamedTuple):
-    """What tells a layer's role: its ``weight`` in kg/m², its dry ``chi``, any ``stated`` role."""
+    """What tells a layer's role: its ``weight`` in kg/m², its dry ``chi``, any ``stated`` role.
+
+    Thickness and weight are those of the layer together with its neighbours of the same material.
+    """
 
     name: str
     kind: str
@@ -20,6 +25,7 @@ class Facts(NamedTuple):
     weight: float
     chi: float
     stated: str | None
+    new: bool
 
 
 def roles_of(
@@ -51,14 +57,28 @@ def roles_of(
         elif is_open and layer.chi < insulates_below:
             role = "insulation"
             guesses.append(_guess(index, layer, "insulation, as it conducts so little"))
+        elif index in masonry and _only_lines(layer, layers, roles):
+            role = "lining"
         elif index in masonry:
             role = "masonry"
-        elif index < max(masonry, default=0):
-            role = "render" if layer.thickness <= THICKEST_RENDER else "facing"
         else:
             role = "lining"
         roles.append(Unstated(role))
+
+    innermost = max((k for k, role in enumerate(roles) if role == "masonry"), default=0)
+    for index, layer in enumerate(layers[:innermost]):
+        if roles[index] == "lining" and not layer.stated:
+            roles[index] = Unstated("render" if layer.thickness <= THICKEST_RENDER else "facing")
     return roles, guesses
+
+
+def _only_lines(leaf: Facts, layers: Sequence[Facts], roles: Sequence[str]) -> bool:
+    """Whether masonry behind the layers with these ``roles`` is too slight for an inner leaf."""
+    outer = [index for index, role in enumerate(roles) if role == "masonry"]
+    if not outer or not {"insulation", "cavity"} & set(roles[outer[-1] :]):
+        return False
+    other = layers[outer[-1]]
+    return leaf.thickness < INNER_LEAF * other.thickness or (leaf.new and not other.new)
 
 
 def _masonry(layers: Sequence[Facts]) -> tuple[list[int], list[Note]]:
@@ -72,10 +92,18 @@ def _masonry(layers: Sequence[Facts]) -> tuple[list[int], list[Note]]:
         if one.kind in MASONRY_KINDS and one.thickness > THICKEST_RENDER and not one.stated
     ]
     heaviest = max(layers, key=lambda one: (one.kind != "insulation", one.weight))
-    if heaviest.stated or (found and heaviest.kind != "unknown"):
-        return found, []
-    index = layers.index(heaviest)
-    return [*found, index], [_guess(index, heaviest, "the masonry, as it is the heaviest")]
+    guesses = {}
+    if not heaviest.stated and (not found or heaviest.kind == "unknown"):
+        guesses[heaviest] = "the masonry, as it is the heaviest"
+    for one in filter(_looks_like_a_leaf, layers):
+        guesses.setdefault(one, "masonry, as it is thick and dense")
+    found += [index for index, one in enumerate(layers) if one in guesses]
+    return found, [_guess(layers.index(one), one, what) for one, what in guesses.items()]
+
+
+def _looks_like_a_leaf(layer: Facts) -> bool:
+    is_heavy = layer.weight >= LIGHTEST_LEAF * layer.thickness and layer.thickness >= THINNEST_LEAF
+    return is_heavy and layer.kind == "unknown" and not layer.stated
 
 
 def _weight(layer: Facts) -> float:
