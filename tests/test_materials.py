@@ -112,3 +112,36 @@ def test_a_table_may_name_kinds_and_still_opens_with_other_words_there(tmp_path)
 def test_a_scaled_material_can_be_sent_to_another_process():
     sent = pickle.loads(pickle.dumps(ml.SANDSTONE.scaled(conductivity=2, absorption=3)))
     assert sent.chi(0.9) == pytest.approx(2 * ml.SANDSTONE.chi(0.9))
+
+
+def test_a_table_may_name_the_sensitivity_to_mould(tmp_path):
+    rows = ["name,Sensitivity,density,c,lambda,b,mu,w_f,w_80,A"]
+    words = {"a": "Very sensitive", "b": "", "c": "high"}
+    rows += [f"{name},{word},500,850,0.7,8,12,200,8,0.1" for name, word in words.items()]
+    (tmp_path / "mine.csv").write_text("\n".join(rows))
+    with pytest.warns(ml.NoteWarning, match="'high', not one of very sensitive.* left out for c"):
+        read = ml.read_materials(tmp_path / "mine.csv")
+    assert [material.sensitivity for material in read.values()] == ["very sensitive", None, None]
+    assert replace(read["a"], sensitivity="resistant") == read["a"]
+    with pytest.raises(ValueError, match=r"sensitivity of a .* Did you mean 'resistant'"):
+        replace(read["a"], sensitivity="resistent")
+
+
+def test_wood_fibre_is_assumed_to_be_as_sensitive_as_wood():
+    board = ml.CATALOGUE["wood fibre board"]
+    assert (board.sensitivity, ml.CATALOGUE["mineral wool"].sensitivity) == ("sensitive", None)
+    assert [note.kind for note in board.notes if "mould" in note] == ["assumed"]
+
+
+@pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
+@pytest.mark.parametrize(
+    ("category", "sensitivity"), [("INSULATION TIMBER", "sensitive"), ("INSULATION", None)]
+)
+def test_a_delphin_insulation_of_wood_is_sensitive(tmp_path, category, sensitivity):
+    lines = ["D6MARLZ! 006.000", "[IDENTIFICATION]", f"CATEGORY = {category}"]
+    lines += ["[STORAGE_BASE_PARAMETERS]", "RHO = 150 kg/m3", "CE = 2000 J/kgK"]
+    lines += ["THETA_EFF = 0.5 m3/m3", "THETA_80 = 0.02 m3/m3"]
+    lines += ["[TRANSPORT_BASE_PARAMETERS]", "LAMBDA = 0.04 W/mK", "MEW = 3 -"]
+    (tmp_path / "board.m6").write_text("\n".join(lines))
+    (board,) = ml.read_materials(tmp_path / "board.m6").values()
+    assert (board.kind, board.sensitivity) == ("insulation", sensitivity)

@@ -90,9 +90,18 @@ def _listed(row: dict[str, str]) -> Material:
         absorption=known.get("absorption"),
         source=row["source"],
     )
-    return replace(material, kind=row["kind"], porosity=known.get("porosity"))
+    notes = list(material.notes)
+    if sensitivity := row["sensitivity"] or None:
+        notes.append(assumed(f"It is assumed to be {sensitivity} to mould."))
+    return replace(
+        material,
+        kind=row["kind"],
+        sensitivity=sensitivity,
+        porosity=known.get("porosity"),
+        notes=tuple(notes),
+    )
 
 
-_WORDS = ("name", "kind", "source")
+_WORDS = ("name", "kind", "sensitivity", "source")
 _ROWS = csv.DictReader(TABLE.read_text(encoding="utf-8").splitlines())
 CATALOGUE = {material.name: material for material in (SANDSTONE, MORTAR, *map(_listed, _ROWS))}

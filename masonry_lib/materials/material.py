@@ -23,6 +23,8 @@ KINDS = (
     "brick", "stone", "concrete", "masonry", "mortar", "plaster", "board", "insulation", "timber",
     "air", "other", "unknown",
 )  # fmt: skip
+# To mould, after Ojanen et al. 2010
+SENSITIVITIES = ("very sensitive", "sensitive", "medium resistant", "resistant")
 
 Name = TypeVar("Name", bound=Hashable)
 
@@ -34,6 +36,9 @@ class Material(Summary):
     kind
         One of `KINDS`, such as "brick", "plaster", "insulation" or "timber". A `Wall` takes a
         layer's role from it. Comparisons ignore it.
+    sensitivity
+        To mould: "very sensitive", "sensitive", "medium resistant" or "resistant". Without it, a
+        verdict goes by the kind. Comparisons ignore it.
     density, heat_capacity
         Of the dry material, in kg/m³ and J/(kg K).
     isotherm
@@ -63,6 +68,7 @@ class Material(Summary):
 
     name: str = "material"
     kind: str = field(default="unknown", compare=False)
+    sensitivity: str | None = field(default=None, compare=False)
     density: float
     heat_capacity: float
     isotherm: Law
@@ -81,6 +87,8 @@ class Material(Summary):
 
     def __post_init__(self) -> None:
         checks.choice(f"kind of {self.name}", self.kind, KINDS)
+        if self.sensitivity is not None:
+            checks.choice(f"sensitivity of {self.name}", self.sensitivity, SENSITIVITIES)
         checks.positive(f"density of {self.name}", self.density, "kg/m³")
         checks.positive(f"heat_capacity of {self.name}", self.heat_capacity, "J/(kg K)")
         if not callable(self.isotherm) and not np.array_equal(self.isotherm, 0):
@@ -210,6 +218,7 @@ class Material(Summary):
         k = self.intrinsic_permeability
         optional = {
             "kind": "" if self.kind == "unknown" else self.kind,
+            "to mould": self.sensitivity or "",
             "porosity": "" if self.porosity is None else f"{self.porosity:.3g}",
             "intrinsic permeability": "" if k is None else f"{k:.3g} m²",
             "source": self.source,

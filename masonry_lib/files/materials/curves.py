@@ -25,6 +25,7 @@ from .parts import (
     cell_value,
     curve,
     material_kind,
+    material_sensitivity,
     mu_over_water,
     row_constants,
 )
@@ -47,7 +48,7 @@ _QUANTITIES = {
     "mu": CONSTANTS["mu"]._replace(low=0.1),  # an effective μ may fall below that of still air
     "diffusivity": Quantity({"m²/s": 1, "m²/h": 1 / 3600, "cm²/s": 1e-4}, 0, 1e3, ("D_w", "D")),
 }
-_LABELS = ("name", "kind", "source", "unknown", "t", "direction")
+_LABELS = ("name", "kind", "sensitivity", "source", "unknown", "t", "direction")
 _CONSTANTS = {key: kind.spellings for key, kind in CONSTANTS.items()} | dict.fromkeys(_LABELS, ())
 
 
@@ -164,9 +165,11 @@ def _material(name: str, sheets: dict[str, Sheet], notes: list[Note]) -> Materia
     used = ", ".join(sheet.name for sheet in sheets.values())
     used += f". They hold for {' and '.join(holds)}" if holds else ""
     kind = material_kind(labels["kind"], notes)
+    sensitivity = material_sensitivity(labels["sensitivity"], notes)
     material = Material(
         name=labels["name"] or name,
         kind=kind,
+        sensitivity=sensitivity,
         density=density,
         heat_capacity=heat_capacity,
         isotherm=isotherm,

@@ -134,11 +134,13 @@ def read_m6(name: str, text: str) -> Material:
         file.notes.append(
             assumed("The material is anisotropic. Its first direction is taken for all.")
         )
+    sensitivity = _sensitivity(file)
     if unused := file.unused():
         file.notes.append(left_out(f"Left out: {', '.join(unused)}."))
     return Material(
         name=about.get("NAME") or Path(name).stem,
         kind=_kind(file),
+        sensitivity=sensitivity,
         density=density,
         heat_capacity=heat_capacity,
         isotherm=isotherm,
@@ -154,10 +156,21 @@ def read_m6(name: str, text: str) -> Material:
     )
 
 
-def _kind(file: _File) -> str:
+def _kinds(file: _File) -> list[str]:
     named = file.contents.identification.get("CATEGORY", "").upper().replace(",", " ").split()
-    kinds = [kind for category, kind in _CATEGORIES.items() if category in named]
-    return "air" if "AIR" in file.flags else kinds[0] if kinds else "unknown"
+    return [kind for category, kind in _CATEGORIES.items() if category in named]
+
+
+def _kind(file: _File) -> str:
+    return "air" if "AIR" in file.flags else next(iter(_kinds(file)), "unknown")
+
+
+def _sensitivity(file: _File) -> str | None:
+    """Wood that is filed under another kind too, such as insulation, is still wood."""
+    if "timber" not in _kinds(file)[1:]:
+        return None
+    file.notes.append(assumed("As it is also filed as TIMBER, it is taken as sensitive to mould."))
+    return "sensitive"
 
 
 def _refuse_foils(file: _File) -> None:

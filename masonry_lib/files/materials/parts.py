@@ -10,7 +10,7 @@ from ... import checks
 from ...checks import Array
 from ...materials.catalogue import NO_ABSORPTION, assumed_supplement
 from ...materials.laws import KunzelConductivity, KunzelDiffusivity, Law, Table, evaluate
-from ...materials.material import KINDS, Material
+from ...materials.material import KINDS, SENSITIVITIES, Material
 from ...notes import Note, assumed, left_out
 from ..tables.sheets import EMPTY, Sheet
 
@@ -94,13 +94,24 @@ def row_constants(sheet: Sheet, row: int, required: Iterable[str]) -> dict[str, 
 
 
 def material_kind(cell: object, notes: list[Note]) -> str:
-    """The kind that a table's cell names. Users' tables may have such a column with other words."""
+    """The kind that a table's cell names."""
+    return _word("kind", cell, KINDS, notes) or "unknown"
+
+
+def material_sensitivity(cell: object, notes: list[Note]) -> str | None:
+    """The sensitivity to mould that a table's cell names, if any."""
+    return _word("sensitivity", cell, SENSITIVITIES, notes)
+
+
+def _word(column: str, cell: object, words: tuple[str, ...], notes: list[Note]) -> str | None:
+    """Users' tables may have a column of this name with other words, so none is refused."""
     word = str(cell).casefold()
-    if word in KINDS:
+    if word in words:
         return word
     if word not in EMPTY:
-        notes.append(left_out(f"The kind {cell!r}, not one of {', '.join(KINDS)}, is left out."))
-    return "unknown"
+        listed = ", ".join(words)
+        notes.append(left_out(f"The {column} {cell!r}, not one of {listed}, is left out."))
+    return None
 
 
 def curve(points: Array, values: Array, *, log: bool = False) -> Law:

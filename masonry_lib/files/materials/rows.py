@@ -11,12 +11,12 @@ from ...materials.material import Material, shared_notes
 from ...notes import Note, assumed, doubt, left_out, read
 from ..tables.sheets import Sheet, read_sheet
 from ..text import Source
-from .parts import CONSTANTS, Reading, material_kind, row_constants
+from .parts import CONSTANTS, Reading, material_kind, material_sensitivity, row_constants
 
 MAX_MATERIALS = 10_000
 _MEASURED = ("density", "heat_capacity", "conductivity", "mu", "w_80")
 _SPELLINGS = {key: kind.spellings for key, kind in CONSTANTS.items()}
-_SPELLINGS |= {"name": ("material",), "source": (), "kind": ()}
+_SPELLINGS |= {"name": ("material",), "source": (), "kind": (), "sensitivity": ()}
 _TOTAL = re.compile(r"((grand |sub-?)?totals?|sum|summe|gesamt|ergebnis|celkem|součet|σ|∑):?")
 _MEAN = re.compile(r"(mean|average|median|mittelwert|průměr|min|max|minimum|maximum):?")
 
@@ -88,9 +88,11 @@ def _material(sheet: Sheet, row: int, name: str) -> Material:
         source=str(sheet.rows[row].get("source", "")),
     )
     kind = material_kind(sheet.rows[row].get("kind", ""), notes)
+    sensitivity = material_sensitivity(sheet.rows[row].get("sensitivity", ""), notes)
     material = replace(
         material,
         kind=kind,
+        sensitivity=sensitivity,
         intrinsic_permeability=given.get("intrinsic_permeability"),
         notes=(*notes, *material.notes),
     )
