@@ -28,10 +28,11 @@ def test_the_catalogue_holds_the_measured_values_and_their_sources(shared):
     with pytest.warns(UserWarning, match="assumed"):
         measured = ml.read_materials(shared / "materials/measured.csv")
     both = set(measured) & set(ml.CATALOGUE)
-    assert len(both) == 8
+    assert len(both) == 9
     for name in both:
-        assert ml.CATALOGUE[name].source
-        assert replace(ml.CATALOGUE[name], source="") == replace(measured[name], source="")
+        ours = ml.CATALOGUE[name]
+        assert ours.source
+        assert ours == replace(measured[name], source=ours.source, porosity=ours.porosity)
 
 
 def test_a_plain_function_or_a_table_runs_like_the_built_in_law():

@@ -9,10 +9,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from .. import checks
 from ..cells.brickwork import brickwork
 from ..cells.cell import Cell
-from ..materials.catalogue import CATALOGUE
+from ..materials.catalogue import CATALOGUE, caveats, named_material, told
 from ..materials.material import Material
 from ..notes import Note, Unstated, assumed, read, untold
 from ..transport.interfaces import Foil
@@ -32,6 +31,7 @@ MAX_BYTES = 100_000
 SECTION_PIXELS = 20_000  # a picture of a section is sampled down to this
 
 WallDescription = Case  # its released name
+Picker = Callable[[Section, str], Material]  # the material that a section's key names
 Finder = Callable[[str], Path]  # from a path in the file to one that exists
 
 
@@ -68,41 +68,38 @@ def _case(content: Mapping[str, object], folder: Path, name: str) -> Case:
     known = dict(CATALOGUE)
     for source in top.optional("materials", list) or ():
         known |= read_materials(found(source))
+    used: list[Material] = []
+
+    def picked(section: Section, key: str) -> Material:
+        used.append(named_material(key, section.value(key, str), known))
+        return told(used[-1])
+
     outside, inside = (
-        [_layer(one, known) for one in top.sections(side)] for side in ("outside", "inside")
+        [_layer(one, picked) for one in top.sections(side)] for side in ("outside", "inside")
     )
-    masonry, assumptions = _masonry(top.section("masonry"), known, found)
+    masonry, assumptions = _masonry(top.section("masonry"), picked, found)
     wall = Wall([*outside, masonry, *inside])
     site = _site(top.section("weather"), top.value("azimuth", float), found)
     climate = _climate(top.section("room"), found)
     # The readers of the files that it names have told their own notes.
     on_the_room = room_notes(climate) if isinstance(climate, Unstated | pd.DataFrame) else []
-    InputWarning.tell([*assumptions, *wall.guesses, *on_the_room], name)
+    InputWarning.tell([*assumptions, *wall.guesses, *caveats(used), *on_the_room], name)
     return Case(
         wall, site, climate, top.optional("name", str) or "", top.optional("notes", str) or ""
     )
 
 
-def _material(section: Section, key: str, known: Mapping[str, Material]) -> Material:
-    name, spelled = section.value(key, str), {own.casefold(): own for own in known}
-    if name not in known and name.casefold() not in spelled:
-        raise ValueError(f"{key} = {name!r} is no known material.{checks.suggestion(name, known)}")
-    return known[name if name in known else spelled[name.casefold()]]
-
-
-def _layer(section: Section, known: Mapping[str, Material]) -> Layer | Foil:
+def _layer(section: Section, picked: Picker) -> Layer | Foil:
     new = bool(section.get("new"))
     if "sd" in section:
         return Foil(section.value("sd", float), new=new)
-    material = _material(section, "material", known)
+    material = picked(section, "material")
     return Layer(material, section.value("thickness", float), section.optional("role", str), new)
 
 
-def _masonry(
-    section: Section, known: Mapping[str, Material], found: Finder
-) -> tuple[Masonry, list[Note]]:
+def _masonry(section: Section, picked: Picker, found: Finder) -> tuple[Masonry, list[Note]]:
     """The masonry, and what is assumed of it beyond what a picture's reader has noted."""
-    phases = {key: _material(section, f"{key}_material", known) for key in ("block", "mortar")}
+    phases = {key: picked(section, f"{key}_material") for key in ("block", "mortar")}
     picture = _picture(section, found) if "picture" in section else None
     if "bond" in section:
         cell, assumptions = _brickwork(section), list[Note]()

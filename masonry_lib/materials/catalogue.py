@@ -2,11 +2,13 @@
 
 import csv
 import math
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 from .. import checks
-from ..notes import Note, assumed
+from ..notes import Note, assumed, doubt
 from .isotherms import KunzelIsotherm
 from .laws import KunzelConductivity, KunzelDiffusivity
 from .material import Material
@@ -19,6 +21,69 @@ ASSUMED = {"conductivity_supplement": 8.0, "absorption": 0.0}
 LIGHT = 1000.0  # kg/m³: below this density, we take b = 8 to be too much
 WATER_CONDUCTS = 0.56e-3  # W/(m K) for each kg/m³ of water, as in HAMSTAD's benchmark 5
 NO_ABSORPTION = assumed("absorption = 0, which means no liquid transport, is assumed.")
+
+_STONES = re.compile(
+    "stone|rock|granit|basalt|gneiss|schist|slate|tuff|tufa|travertin|marble|flint|chalk|quartzite"
+    "|dolomite|porphyr|trachyte|andesite|diorite|gabbro|greywacke|marl|rubble",
+    re.IGNORECASE,
+)
+_WHAT_TO_BRING = (
+    "Stones differ so much from quarry to quarry that none stands in for another. Bring five "
+    "numbers of your own: conductivity (dry, in W/(m K)), mu (from a cup test), w_80 and w_f (the "
+    "kg/m³ of water that it holds at 80 % humidity, and after soaking) and absorption (its uptake "
+    "coefficient A, in kg/(m² s^½)). A data sheet or a laboratory has them. Put them in a CSV file "
+    "with the header name,kind,density,heat_capacity,conductivity,mu,w_80,w_f,absorption. The kind "
+    "is stone, the density comes from weighing a dry piece, and 850 J/(kg K) is a usual heat "
+    "capacity. Give that file as `materials` in a wall file or a notebook, or to read_materials."
+)
+
+
+class Caveat(Note):
+    """A doubt about a catalogue material. No reader has told it, so whoever uses it does."""
+
+
+class UnknownMaterialError(KeyError):
+    """A name that the catalogue lacks, and what to do about it."""
+
+    def __str__(self) -> str:
+        return _advice(self.args[0], CATALOGUE)
+
+
+class _Catalogue(dict[str, Material]):
+    def __missing__(self, name: str) -> Material:
+        raise UnknownMaterialError(name)
+
+
+def named_material(argument: str, name: str, known: Mapping[str, Material]) -> Material:
+    """The material of this name, in any letter case. An error names the ``argument``."""
+    spelled = {own.casefold(): own for own in known} | {own: own for own in known}
+    if not (own := spelled.get(name) or spelled.get(name.casefold())):
+        raise ValueError(f"{argument} = {_advice(name, known)}")
+    return known[own]
+
+
+def _advice(name: object, known: Mapping[str, Material]) -> str:
+    unknown = f"{name!r} is no known material."
+    if not _STONES.search(str(name)):
+        return unknown + checks.suggestion(name, known)
+    stones = [own for own, one in known.items() if one.kind == "stone" or _STONES.search(own)]
+    return f"{unknown} The known stones are {', '.join(map(repr, stones))}. {_WHAT_TO_BRING}"
+
+
+def caveats(materials: Iterable[Material]) -> list[Note]:
+    """The doubts about these materials that are still to be told, each once."""
+    found = (
+        note.about(one.name) for one in materials for note in one.notes if isinstance(note, Caveat)
+    )
+    return list(dict.fromkeys(found))
+
+
+def told(material: Material) -> Material:
+    """The material once its `caveats` have been told. It keeps them as plain doubts."""
+    if not caveats([material]):
+        return material
+    notes = (doubt(note) if isinstance(note, Caveat) else note for note in material.notes)
+    return replace(material, notes=tuple(notes))
 
 
 def assumed_supplement(conductivity: float, density: float) -> tuple[float, Note]:
@@ -93,6 +158,8 @@ def _listed(row: dict[str, str]) -> Material:
     notes = list(material.notes)
     if sensitivity := row["sensitivity"] or None:
         notes.append(assumed(f"It is assumed to be {sensitivity} to mould."))
+    if row["doubt"]:
+        notes.append(Caveat(row["doubt"], "doubt"))
     return replace(
         material,
         kind=row["kind"],
@@ -102,6 +169,8 @@ def _listed(row: dict[str, str]) -> Material:
     )
 
 
-_WORDS = ("name", "kind", "sensitivity", "source")
+_WORDS = ("name", "kind", "sensitivity", "source", "doubt")
 _ROWS = csv.DictReader(TABLE.read_text(encoding="utf-8").splitlines())
-CATALOGUE = {material.name: material for material in (SANDSTONE, MORTAR, *map(_listed, _ROWS))}
+CATALOGUE: dict[str, Material] = _Catalogue(
+    {one.name: one for one in (SANDSTONE, MORTAR, *map(_listed, _ROWS))}
+)
