@@ -13,6 +13,7 @@ from ..materials import water
 from ..notes import Note, NoteWarning, UnstatedNumber, assumed, doubt, each_once
 from ..summary import Summary
 from ..transport.surfaces import Air, Series
+from .rain_totals import TOTALS, hourly_rain, totals_notes
 
 USUAL_WIND = 4.0  # m/s, where the record has none
 GROUND_ALBEDO = 0.2
@@ -66,14 +67,20 @@ class Site(Summary):
     @property
     def notes(self) -> tuple[Note, ...]:
         """How its weather was read, and whether it is known where the wall faces."""
-        notes = list(self.weather.attrs.get("notes", ()))
+        # The rain may have been cut or spread since it was read.
+        notes = [note for note in self._readers_notes if note.topic != TOTALS]
+        notes += totals_notes(self.weather)
         if isinstance(self.azimuth, UnstatedNumber):
             notes.append(assumed("No azimuth is given, so the wall is assumed to face west."))
         return each_once(notes)
 
+    @property
+    def _readers_notes(self) -> tuple[Note, ...]:
+        return each_once(self.weather.attrs.get("notes", ()))
+
     def tell_assumptions(self) -> None:
         """Warn of what stands in for anything that the record lacks, unless its reader has."""
-        told = {note.topic for note in self.notes if note.topic}
+        told = {note.topic for note in self._readers_notes if note.topic}
         NoteWarning.tell(note for note in assumptions(self.weather) if note.topic not in told)
 
     def air(self, repeat: int = 1) -> Air:
@@ -134,7 +141,7 @@ def outer_face(
 def assumptions(weather: pd.DataFrame) -> list[Note]:
     """What `Site.air` assumes in place of each thing that this record lacks."""
     rains, sunny = "rain" in weather and weather["rain"].any(), _has_sun(weather)
-    notes = []
+    notes = totals_notes(weather)
     if not rains:
         words = "The weather has no rain, so the wall stays drier than it really does."
         notes.append(doubt(words, topic="rain"))
@@ -210,12 +217,13 @@ def driving_rain(weather: pd.DataFrame, azimuth: float) -> Array:
     """Rain through a vertical plane in the open, in mm/h: 2/9 v r^(8/9) cos θ (Lacy's relation).
 
     Without a recorded direction the wind blows straight at the face. Snow, below 0 °C, is left out.
+    Totals of several hours are first spread over them.
     """
     if "rain" not in weather:
         return np.zeros(len(weather))
     facing = np.maximum(np.cos(np.radians(weather.get("wind_direction", azimuth) - azimuth)), 0)
     return np.asarray(
-        2 / 9 * _wind(weather) * weather["rain"] ** (8 / 9) * facing * (weather["t"] >= 0)
+        2 / 9 * _wind(weather) * hourly_rain(weather) ** (8 / 9) * facing * (weather["t"] >= 0)
     )
 
 

@@ -10,6 +10,7 @@ from pvlib import solarposition
 
 from ... import checks
 from ...notes import Note, assumed, doubt, left_out
+from ...walls.rain_totals import rain_period, totals_notes
 from ...walls.site import USUAL_WIND
 from ..tables.sheets import checked_names
 from ..tables.times import HOUR
@@ -83,8 +84,8 @@ def read_weather(
         hourly.append(by_hour(file, said))
         notes += [note.about(file.attrs["name"]) for note in said] if len(files) > 1 else said
 
-    weather = _between(_merged(hourly, name, notes), start, end, name)
-    weather, skipped = without_leap_days(weather, notes)
+    whole = _merged(hourly, name, notes)
+    weather, skipped = without_leap_days(_between(whole, start, end, name), notes)
     if weather.index.tz is not None:
         site["utc_offset"] = weather.index[0].utcoffset() / HOUR
     sunny = [table for table in hourly if {"ghi", "dni"} & set(table)]
@@ -96,7 +97,10 @@ def read_weather(
         notes += _fill(weather, column, name)
     if "rain" not in weather:
         weather.insert(2, "rain", 0.0)
-    rain, lumped = _mend_rain(weather, annual_rain, notes), _is_lumped(weather["rain"], notes)
+    rain = _mend_rain(weather, annual_rain, notes)
+    weather.attrs["rain_period"] = rain_period(whole)  # a part may be too short to show it
+    period = rain_period(weather)
+    notes += totals_notes(weather)
     if not had_direction and rain != "missing":
         notes.append(
             assumed(
@@ -109,7 +113,8 @@ def read_weather(
         "format": ", ".join(dict.fromkeys(file.attrs["format"] for file in files)),
         **site,
         "rain": rain,
-        "rain_lumped": lumped,
+        "rain_lumped": period > 1,
+        "rain_period": period,
         "filled": {key: count for key, count in filled.items() if key in weather},
         "leap_days_skipped": skipped,
         "notes": list(InputWarning.tell(notes, name if len(files) == 1 else "the weather")),
@@ -249,22 +254,6 @@ def _mend_rain(weather: pd.DataFrame, annual_rain: float | None, notes: list[Not
         )
     weather["rain"] = rain
     return "missing" if not rain.sum() else "recorded" if annual_rain is None else "rescaled"
-
-
-def _is_lumped(rain: pd.Series, notes: list[Note]) -> bool:
-    """Whether the rain keeps to a few hours of the day, as totals read off a gauge do."""
-    counts = rain.index[rain > 0].hour.value_counts()
-    wet = counts.sum()
-    if wet < 30 or (counts.iloc[0] < wet / 5 and counts.iloc[:4].sum() < 0.7 * wet):
-        return False
-    notes.append(
-        doubt(
-            f"{rain.sum():.0f} mm of rain fall in only {wet} hours, {counts.iloc[0]} of them at "
-            f"{counts.index[0]:02}:00. These look like totals of several hours. They are kept "
-            "as they are, so more runs off a wall, and less soaks in, than really does."
-        )
-    )
-    return True
 
 
 def _doubts(weather: pd.DataFrame, site: Mapping[str, float]) -> list[Note]:
