@@ -52,6 +52,7 @@ from .notes import NoteWarning as NoteWarning
 from .parallel import sweep as sweep
 from .studies.flux_test import flux_test as flux_test
 from .studies.thermal_stress import thermal_stress as thermal_stress
+from .transport.interfaces import ADAPTIVE_FOIL as ADAPTIVE_FOIL
 from .transport.interfaces import Contact as Contact
 from .transport.interfaces import Foil as Foil
 from .transport.meshes import layered_mesh as layered_mesh

@@ -2,16 +2,19 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from skfem import Mesh
 
 from .. import checks
 from ..checks import Array
+from ..materials.laws import Law, Table, evaluate
 from ..materials.material import Material
+from ..notes import Note, assumed
 
 PERFECT = 1e-6  # m²K/W: a thermal resistance that no wall feels
 PERFECT_FOR_LIQUID = 1e5  # m/s: the same for liquid
@@ -22,18 +25,38 @@ OPEN_TO_AIR = 1e-6  # m: a permeability over thickness that hinders no air
 class Foil:
     """A foil or a coat of paint. It passes heat freely, and no liquid or flow of air.
 
-    It resists vapour like ``sd`` metres of still air; ``math.inf`` passes none. In a `Wall` it
-    may be ``new``, as a layer may.
+    It resists vapour like ``sd`` metres of still air; ``math.inf`` passes none. A `Table` or a
+    function φ → sd makes it adaptive: each depth in it then resists by the humidity there.
+    In a `Wall` it may be ``new``, as a layer may. ``source`` and ``notes`` are as a material's.
     """
 
-    sd: float
-    new: bool = field(default=False, kw_only=True)
+    sd: Law
+    _: KW_ONLY
+    new: bool = False
+    source: str = field(default="", compare=False, repr=False)
+    notes: tuple[Note, ...] = field(default=(), compare=False, repr=False)
 
     role = "foil"
 
     def __post_init__(self) -> None:
-        if self.sd != math.inf:
+        if isinstance(self.sd, Table):
+            for phi in self.sd.kinks[[0, -1]]:
+                checks.humidity("The phi of a foil's table", phi)
+        if self.is_adaptive:
+            for sd in self._sd_range:
+                checks.positive("sd at some phi from 0 to 1", sd, "m")
+        elif self.sd != math.inf:
             checks.positive("sd", self.sd, "m")
+
+    @property
+    def is_adaptive(self) -> bool:
+        """Whether its resistance follows the humidity."""
+        return callable(self.sd)
+
+    @property
+    def _sd_range(self) -> tuple[float, float]:
+        values = evaluate(self.sd, np.linspace(0, 1, 1001))
+        return float(values.min()), float(values.max())
 
     @property
     def material(self) -> Material:
@@ -42,7 +65,18 @@ class Foil:
 
     @property
     def words(self) -> str:
-        return f"a foil of sd = {self.sd:g} m"
+        least, most = self._sd_range
+        if self.is_adaptive:
+            return f"an adaptive foil of sd = {least:.3g} to {most:.3g} m"
+        return f"a foil of sd = {most:g} m"
+
+
+ADAPTIVE_FOIL = Foil(
+    Table([0, 0.265, 0.415, 0.625, 0.715, 0.9, 1], [4.38, 4.35, 3.7, 1.0005, 0.44, 0.09, 0.08]),
+    source="A polyamide foil: Fraunhofer IBP's μ in MASEA, through the Modelica library "
+    "BuildingSystems (UdK Berlin)",
+    notes=(assumed("The polyamide foil's published μ is taken to be that of a layer of 1 mm."),),
+)
 
 
 @dataclass(frozen=True)
@@ -74,8 +108,15 @@ class Contact:
         return f"a contact of {self.thermal:g} m²K/W and {self.liquid:g} m/s"
 
 
-def _seam(name: str, thermal: float, sd: float, permeability: float, to_air: float) -> Material:
-    return Material(
+class Membrane(Material):
+    """The material of an adaptive foil. It holds no water, and its ``mu`` is a law of φ."""
+
+    def vapour_openness(self, phi: ArrayLike) -> Array:
+        return 1 / self._law("mu", phi)
+
+
+def _seam(name: str, thermal: float, sd: Law, permeability: float, to_air: float) -> Material:
+    return (Membrane if callable(sd) else Material)(
         name=name, density=1, heat_capacity=1, isotherm=0, conductivity=1 / max(thermal, PERFECT),
         mu=sd, permeability=permeability, intrinsic_permeability=to_air,
     )  # fmt: skip

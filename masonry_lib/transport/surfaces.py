@@ -8,17 +8,18 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, replace
 from functools import partial
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
 from ..checks import ZERO_CELSIUS, Array
-from ..materials import water
+from ..materials import air, water
 from ..materials.air import ATMOSPHERE
 
 LEWIS = 7e-9  # kg K/(J Pa): Künzel's ratio of the vapour to the heat transfer coefficient
+TIGHT = 1e12  # m: the sd of a coating that passes nothing
 CONTACT = 0.999  # a surface held at this φ or above is in contact with water
 
 
@@ -172,6 +173,11 @@ class Surface:
         """The values that the wall takes on at this surface."""
         return {name for name, _ in self.given()} & {"pressure"}
 
+    @property
+    def drains(self) -> bool:
+        """Whether all water above saturation runs off here."""
+        return bool(self.blank.drains)
+
     def at(self, name: str, hours: float) -> float:
         """One value at a time."""
         value = getattr(self, name)
@@ -277,7 +283,8 @@ class Air(Surface):
         Absorbed radiation in W/m², and the share of σT⁴ that the surface emits.
     sd
         Paint or foil on the face, as the metres of still air that resist vapour as much. It slows
-        vapour only: for a coating that sheds rain, give less ``rain`` too.
+        vapour only: for a coating that sheds rain, give less ``rain`` too. Water that condenses
+        behind it stays there.
     pressure
         Absolute, in Pa at the mesh's lowest point; one atmosphere by default. Only Lewis and
         Schrefler's model has it, and there air passes this surface freely.
@@ -309,11 +316,58 @@ class Air(Surface):
     def holds(self) -> set[str]:
         return {"pressure"}
 
+    @property
+    def is_coated(self) -> bool:
+        """Whether it has an ``sd`` at any time."""
+        return bool(self.sd.values.any() if isinstance(self.sd, Series) else self.sd)
+
+    @property
+    def drains(self) -> bool:
+        return not self.is_coated
+
     def coated(self, sd: float) -> "Air":
         """The same air, behind a further ``sd`` in m."""
         if sd == math.inf:
-            return replace(self, beta=0.0)
-        own = self.sd
-        if isinstance(own, Series):
-            return replace(self, sd=Series(own.hours, own.values + sd, stepped=own.stepped))
-        return replace(self, sd=(lambda hours: own(hours) + sd) if callable(own) else own + sd)
+            return replace(self, beta=0.0, sd=TIGHT)
+        return replace(self, sd=_mapped(lambda own: own + sd, self.sd))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ventilation(Source):
+    """A source that also exchanges heat and vapour as an `Air` does, but for each m³.
+
+    Water above saturation drains from its subdomain. `ventilated` makes one.
+    """
+
+    blank: ClassVar[Conditions] = Conditions(vapour_pressure=math.nan, drains=1.0)
+
+    t: Value
+    phi: Value | None
+    vapour_pressure: Value | None
+    alpha: Value
+    beta: Value
+
+
+def ventilated(source: Source, outside: Air, air_changes: float) -> Ventilation:
+    """The source, in a space whose air is replaced by that ``outside`` so many times an hour.
+
+    The changes count the air's volume as it enters.
+    """
+    rate = checks.positive("air_changes", air_changes, "1/h") / 3600
+    return Ventilation(
+        source.heat,
+        source.water,
+        t=outside.t,
+        phi=outside.phi,
+        vapour_pressure=outside.vapour_pressure,
+        alpha=_mapped(lambda t: rate * air.HEAT_CAPACITY * air.density(t), outside.t),
+        beta=_mapped(lambda t: rate / (water.GAS_CONSTANT * (t + ZERO_CELSIUS)), outside.t),
+    )
+
+
+def _mapped(function: Callable[[float], float], value: Value) -> Value:
+    """A function, which must take arrays too, of a value at each time."""
+    if isinstance(value, Series):
+        values = function(cast(float, value.values))
+        return Series(value.hours, values, stepped=value.stepped)
+    return (lambda hours: function(value(hours))) if callable(value) else function(value)

@@ -22,13 +22,13 @@ from ..pores.problem import PorousProblem
 from ..pores.tables import (
     COLDEST,
     HOTTEST,
-    RUNOFF,
     Tables,
     advance_moisture,
     at_temperature,
     ice_in,
     look_up,
     nudge_moisture,
+    shed,
 )
 from ..solver.boundary import Boundary
 from ..solver.compiling import compiled
@@ -84,7 +84,7 @@ def point(laws: Laws, slot: int, u: Unknowns, wetted: bool) -> Point:
         liquid *= 1 - frozen / moist.w
     return Point(
         t=u.t,
-        p=min(u.phi, 1.0) * at_temperature(laws.tables.p_sat, u.t),
+        p=moist.humidity * at_temperature(laws.tables.p_sat, u.t),
         kirchhoff=moist.kirchhoff,
         chi=effective.chi * moist.chi,
         h_v_delta_p=effective.latent * warm.h_v * delta_p,
@@ -122,12 +122,12 @@ def surface_flux(a: Point, outside: Conditions) -> Flux:
     vapour = outside.beta * (outside.vapour_pressure - a.p)
     return Flux(
         heat=outside.heat + convection - emission + rain_heat + a.h_v * vapour,
-        water=outside.water + vapour + outside.rain - outside.drains * RUNOFF * a.surplus,
+        water=outside.water + vapour + outside.rain - shed(a.surplus, vapour, outside),
     )
 
 
 def runoff(a: Point, outside: Conditions) -> float:
-    return outside.drains * RUNOFF * a.surplus
+    return shed(a.surplus, outside.beta * (outside.vapour_pressure - a.p), outside)
 
 
 def held(laws: Laws, outside: Conditions, u: Unknowns, entry: int) -> Unknowns:

@@ -35,13 +35,14 @@ from ..pores.start import Start, start_field
 from ..pores.tables import (
     COLDEST,
     HOTTEST,
-    RUNOFF,
+    Moist,
     Tables,
     advance_moisture,
     at_temperature,
     look_up,
     look_up_in,
     nudge_moisture,
+    shed,
     tabled_media,
 )
 from ..results import Gas, Simulation, SurfaceFlows, SurfaceFlowsWithAir
@@ -120,7 +121,7 @@ def point(laws: Laws, slot: int, u: Unknowns, wetted: bool) -> Point:
     moist, warm, effective = look_up(laws.tables, slot, u.t, u.phi, wetted)
     open_to = look_up_in(laws.tables, _PERMEABILITIES, laws.permeabilities, slot, u.phi, wetted)
     kelvin, p_g = u.t + ZERO_CELSIUS, air.ATMOSPHERE + u.p
-    p_v = min(u.phi, 1.0) * at_temperature(laws.tables.p_sat, u.t)
+    p_v = moist.humidity * at_temperature(laws.tables.p_sat, u.t)
     rho_v = p_v / (water.GAS_CONSTANT * kelvin)
     rho_a = (p_g - p_v) / (air.GAS_CONSTANT * kelvin)  # near boiling it may pass below zero
     rho_g = max(rho_a + rho_v, 0.5 * rho_v)
@@ -186,7 +187,7 @@ def surface_flux(a: Point, outside: Conditions) -> Amounts:
     convection = outside.alpha * (outside.t - a.t)
     emission = outside.emissivity * Stefan_Boltzmann * (a.t + ZERO_CELSIUS) ** 4
     vapour = outside.beta * (outside.vapour_pressure - a.p_v)
-    at_the_surface = outside.water + vapour - outside.drains * RUNOFF * a.surplus
+    at_the_surface = outside.water + vapour - shed(a.surplus, vapour, outside)
     brought = water.HEAT_CAPACITY * (at_the_surface * a.t + outside.rain * outside.t_rain)
     brought += air.HEAT_CAPACITY * outside.air * a.t
     return Amounts(
@@ -197,7 +198,7 @@ def surface_flux(a: Point, outside: Conditions) -> Amounts:
 
 
 def runoff(a: Point, outside: Conditions) -> float:
-    return outside.drains * RUNOFF * a.surplus
+    return shed(a.surplus, outside.beta * (outside.vapour_pressure - a.p_v), outside)
 
 
 def carried(a: Point, outside: Conditions, field: int, enters: bool) -> Amounts:
@@ -292,7 +293,7 @@ class LewisSchrefler(PorousProblem):
 
     def _laws(self, tables: Tables, net: Network, boundary: Boundary) -> Laws:
         phi = tables.grid[1:-1]
-        kirchhoff = tables.moist.reshape(-1, tables.grid.size, 4)[:, 1:-1, 1]
+        kirchhoff = tables.moist.reshape(-1, tables.grid.size, len(Moist()))[:, 1:-1, 1]
         liquid = np.gradient(kirchhoff, phi, axis=1).clip(0) * phi / water.KELVIN_PRESSURE
         gas = [_gas_column(medium, phi) for medium in tabled_media(self.media)[0]]
         rows = np.pad(np.stack([liquid, gas], axis=-1), [(0, 0), (1, 1), (0, 0)], "edge")

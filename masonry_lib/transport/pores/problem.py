@@ -16,7 +16,7 @@ from ..solver import model
 from ..solver.boundary import Boundary, boundary_for, draining_slots
 from ..solver.network import Network
 from ..solver.problem import History, Problem
-from ..surfaces import Source, Surface
+from ..surfaces import Air, Source, Surface
 from .contents import Contents, Filling
 from .media import Materials, Seams, fill
 from .start import Start
@@ -67,8 +67,9 @@ class PorousProblem(Problem):
         self.freezes = bool(options.get("ice"))
         self.media, net = fill(basis, materials, seams)
         boundary = boundary_for(basis, net, surfaces, sources, self.held_by)
-        self.drains = draining_slots(net, boundary, surfaces)
-        tables = tables_for(self.media, net.region, self.drains)
+        self.drains = draining_slots(net, boundary, [*surfaces.values(), *sources.values()])
+        is_coated = any(isinstance(one, Air) and one.is_coated for one in surfaces.values())
+        tables = tables_for(self.media, net.region, self.drains, is_coated)
         self._fillings = _fillings(tables, net)
 
         typical_w = np.maximum([material.w(0.5) for material, _ in self.media], LEAST_WATER)

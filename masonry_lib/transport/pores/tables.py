@@ -3,7 +3,7 @@
 Any function then costs the same and can be compiled, and an isotherm keeps its kinks.
 
 The moisture unknown is φ up to 1. Beyond 1 it measures surplus water: condensate in the wall,
-or run-off at a surface that drains. The vapour pressure stays saturated there.
+or run-off at a bare surface in air. The vapour pressure stays saturated there.
 """
 
 from collections.abc import Callable, Sequence
@@ -16,14 +16,20 @@ from ...materials import ice, water
 from ...materials.effective import EffectiveMaterial
 from ...materials.laws import evaluate
 from ...materials.material import Material
+from ..interfaces import Membrane
 from ..solver.compiling import compiled
 from ..solver.network import indices
 from ..solver.tuples import Row, combine, load
+from ..surfaces import Conditions
 from .media import Medium
 
 COLDEST, HOTTEST = -160, 310  # °C: the span of the temperature table
 CONDENSATE = 1e4  # kg/m³ for a unit of the unknown beyond 1
 RUNOFF = 1.0  # kg/(m² s) for the same, at a surface that drains
+BRIM = 1e-6  # of the same: the surplus from which a coated face sheds all that it can
+# kg/(m s), over its sd: the condensate that gets out through a coating. It is 3 g/m² a year for
+# sd = 1 m, and is there so that a coating that thins to nothing becomes a bare face.
+SEEPAGE = 1e-10
 LEAST_CAPACITY = 1e-7  # kg/m³: the slope given to a level isotherm, so that φ stays defined
 
 # Even steps, then steps in proportion to the distance from saturation, where laws are steepest.
@@ -44,12 +50,16 @@ _DRY_ENDS = _PAST_SATURATION - (np.arange(_FIRST + 1, _LAST + 2) << _DROPPED_BIT
 
 
 class Moist(NamedTuple):
-    """The laws that depend on φ. ``kirchhoff`` is Φ = ∫ D_φ dφ, and ``openness`` is 1/μ."""
+    """The laws that depend on φ. ``kirchhoff`` is Φ = ∫ D_φ dφ, and ``openness`` is 1/μ.
+
+    ``humidity`` drives the vapour. It is φ up to 1, but for an adaptive foil: see `_across_a_foil`.
+    """
 
     w: float = 0.0
     kirchhoff: float = 0.0
     chi: float = 0.0
     openness: float = 0.0
+    humidity: float = 0.0
 
 
 class Warm(NamedTuple):
@@ -96,6 +106,7 @@ class Tables(NamedTuple):
     wetness: Array
     wettest: Array  # the unknown beyond which a slot stores no more: 1 if it drains
     dry_capacity: Array  # ρc of each slot
+    is_coated: bool  # whether any face is
 
 
 def tabled_media(media: Sequence[Medium]) -> tuple[list[Medium], list[int]]:
@@ -108,7 +119,7 @@ def tabled_media(media: Sequence[Medium]) -> tuple[list[Medium], list[int]]:
     return tabled, redistributing
 
 
-def tables_for(media: Sequence[Medium], region: Array, drains: Array) -> Tables:
+def tables_for(media: Sequence[Medium], region: Array, drains: Array, is_coated: bool) -> Tables:
     """Sample the media of slots in the regions ``region``; those marked ``drains`` shed water."""
     tabled, redistributing = tabled_media(media)
     materials = {id(material): material for material, _ in tabled}
@@ -152,6 +163,7 @@ def tables_for(media: Sequence[Medium], region: Array, drains: Array) -> Tables:
         wetness=np.concatenate([[-1.0], wetness, [1e5]]),
         wettest=np.where(drains, 1.0, np.inf),
         dry_capacity=np.array(capacities, dtype=float)[region],
+        is_coated=is_coated,
     )
 
 
@@ -181,10 +193,24 @@ def _moist_rows(material: Material | EffectiveMaterial, phi: Array) -> Array:
         w += np.cumsum(np.maximum(lacking, 0))
         kirchhoff = np.append(0, np.cumsum(phase.liquid_steps(phi[:-1], phi[1:])))
         columns = w, kirchhoff, phase.chi(phi), phase.vapour_openness(phi)
-        rows[1:-1] += share * np.column_stack(columns)
-    rows[0] = rows[1] - (rows[2] - rows[1]) / (phi[1] - phi[0]) * [1, 1, 0, 0]
-    rows[-1] = rows[-2] + [CONDENSATE, (rows[-2, 1] - rows[-3, 1]) / (phi[-1] - phi[-2]), 0, 0]
+        rows[1:-1, :-1] += share * np.column_stack(columns)
+    rows[1:-1, -1] = phi
+    if isinstance(material, Membrane):
+        rows[1:-1, -2], rows[1:-1, -1] = _across_a_foil(material, phi)
+    rows[0] = rows[1] - (rows[2] - rows[1]) / (phi[1] - phi[0]) * [1, 1, 0, 0, 1]
+    rows[-1] = rows[-2] + [CONDENSATE, (rows[-2, 1] - rows[-3, 1]) / (phi[-1] - phi[-2]), 0, 0, 0]
     return rows
+
+
+def _across_a_foil(foil: Membrane, phi: Array) -> tuple[float, Array]:
+    """A constant openness and a humidity whose product is ∫ dφ / sd.
+
+    A foil has one temperature, so the drop in that integral gives its flux exactly. The mean of
+    1 / sd at its two sides can be twice too much.
+    """
+    steps = foil.vapour_openness((phi[1:] + phi[:-1]) / 2) * np.diff(phi)
+    integral = np.append(0, np.cumsum(steps))
+    return integral[-1], integral / integral[-1]
 
 
 @compiled
@@ -240,6 +266,19 @@ def at_temperature(cubics: Array, t: float) -> float:
 
 
 @compiled
+def shed(surplus: float, vapour: float, outside: Conditions) -> float:
+    """The run-off from a face with a ``surplus``, to which the air brings ``vapour``.
+
+    A bare face sheds any water. A coated one sheds only the rain and the dew that it cannot take,
+    so what condenses behind the coating stays there.
+    """
+    if not outside.sd:
+        return outside.drains * RUNOFF * surplus
+    on_the_coating = max(outside.rain, 0.0) + max(vapour, 0.0) + min(SEEPAGE / outside.sd, 1e-3)
+    return on_the_coating * min(surplus / BRIM, 1.0)
+
+
+@compiled
 def nudge_moisture(moisture: float) -> float:
     """Away from saturation, where the laws have a corner, and less the steeper they are."""
     size = 1e-7 * max(abs(1 - moisture), 1e-3)
@@ -257,7 +296,9 @@ def advance_moisture(tables: Tables, moisture: float, change: float) -> float:
     if abs(change) < 3e-3 * abs(1 - moisture):
         return plain
     if moisture > 1 > plain:
-        return max(plain, 1 - 1e-9)
+        # Beyond the brim, the slope knew nothing of the rain that a coated face would let in.
+        is_brimful = tables.is_coated and moisture > 1 + BRIM
+        return 1 + BRIM / 2 if is_brimful else max(plain, 1 - 1e-9)
     piece, share = _locate(tables, moisture)
     rise = wetness[piece + 1] - wetness[piece]
     target = wetness[piece] + rise * (share + change * tables.per_width[piece])

@@ -10,7 +10,7 @@ from ... import checks
 from ...checks import Array
 from ...materials import water
 from ..meshes import boundary_facets
-from ..surfaces import CALM, Air, Conditions, Series, Source, Surface, completed, wets
+from ..surfaces import CALM, Conditions, Series, Source, Surface, completed, wets
 from .compiling import compiled
 from .elements import facet_shares, volume_shares
 from .network import Network, indices
@@ -101,9 +101,9 @@ def boundary_for(
     )
 
 
-def draining_slots(net: Network, boundary: Boundary, surfaces: Mapping[str, Surface]) -> Array:
-    """Mark the slots from which surplus water runs off: those in air."""
-    airy = [index for index, surface in enumerate(surfaces.values()) if isinstance(surface, Air)]
+def draining_slots(net: Network, boundary: Boundary, conditions: Sequence[Surface]) -> Array:
+    """Mark the slots from which all surplus water runs off, given the surfaces and the sources."""
+    airy = [index for index, one in enumerate(conditions) if one.drains]
     return np.isin(net.node, net.node[boundary.slot[np.isin(boundary.surface, airy)]])
 
 
