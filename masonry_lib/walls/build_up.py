@@ -15,7 +15,7 @@ from ..homogenization.layers import masonry_layers
 from ..homogenization.phases import cell_materials
 from ..materials.effective import AnyMaterial
 from ..materials.material import Material
-from ..notes import Note, Unstated
+from ..notes import Note, Unstated, each_once
 from ..on_demand import replaced
 from ..summary import Summary
 from ..transport.interfaces import Interface
@@ -195,9 +195,9 @@ class Wall(Summary):
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        """What was assumed of its masonry, and guessed of its roles."""
-        jointed = [layer for layer in self.layers if isinstance(layer, Masonry)]
-        return *(note for layer in jointed for note in layer.notes), *self.guesses
+        """What was assumed of its layers, and guessed of their roles."""
+        own = [note for layer in self.layers for note in getattr(layer, "notes", ())]
+        return *each_once(own), *self.guesses
 
     @property
     def placed(self) -> list[Placed]:

@@ -23,6 +23,7 @@ SHOWER = 0.06  # m: how deep one may soak in
 SHARE = 0.4  # of the swing's depth, for the element at a face that feels it
 SHELTERED = 8.0  # how many times longer it is at any other face
 SHORTEST, IN_AIR = 3e-4, 3e-3  # m: the least of any element, and the most at the wall's two faces
+THIN = 1e-6  # m: a layer that is thinner does not count as a face
 GROWTH = 1.6
 # A wetting front may go anywhere. So an element is short beside its layer, or else beside the wall.
 IN_A_LAYER, IN_THE_WALL = 14, 24
@@ -37,7 +38,9 @@ def graded_layers(layers: Sequence[tuple[AnyMaterial, float]]) -> list[Array]:
     finest = SHARE * np.array([swing_depth(material) for material in materials])
     first = np.maximum(finest * np.append(1.0, between), SHORTEST)
     last = np.maximum(finest * np.append(between, SHELTERED), SHORTEST)
-    first[0], last[-1] = min(first[0], IN_AIR), min(last[-1], IN_AIR)
+    real = [index for index, thickness in enumerate(thicknesses) if thickness >= THIN] or [0]
+    outermost, innermost = real[0], real[-1]
+    first[outermost], last[innermost] = min(first[outermost], IN_AIR), min(last[innermost], IN_AIR)
     longest = np.maximum(np.divide(thicknesses, IN_A_LAYER), sum(thicknesses) / IN_THE_WALL)
     return list(map(_lines, thicknesses, first, last, longest))
 

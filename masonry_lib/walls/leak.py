@@ -3,6 +3,7 @@
 from .build_up import Wall, undivided
 
 DEEPEST, THICKNESS = 0.1, 0.01  # m
+ZONE = "leaky"
 
 
 def usual_depth(wall: Wall) -> float:

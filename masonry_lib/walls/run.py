@@ -164,8 +164,9 @@ def set_up(case: Case, repeat: int = 1, progress: bool = True) -> Setup:
         depth = leak.usual_depth(wall) if site.leak_depth is None else site.leak_depth
     layers = stack(wall, depth)
     if site.leak and isinstance(rain := outside.rain, Series):
-        released = site.leak / layers.thicknesses[layers.leaky] * rain.values
-        leaks[layers.leaky] = Source(water=Series(rain.hours, released, stepped=True))
+        released = site.leak / sum(layers.leaky.values()) * rain.values
+        source = Source(water=Series(rain.hours, released, stepped=True))
+        leaks = dict.fromkeys(layers.leaky, source)
         left = Series(rain.hours, (1 - site.leak) * rain.values, stepped=True)
         outside = replace(outside, rain=left)
         words = f"{100 * site.leak:g} % of the rain on the face leaks in"
@@ -181,7 +182,7 @@ def set_up(case: Case, repeat: int = 1, progress: bool = True) -> Setup:
 
 def _behind_foils(wall: Stack, outside: Air, room: Air) -> tuple[Air, Air]:
     """The two airs, as the wall feels them through any foils on its faces."""
-    if wall.outer_sd:
+    if wall.sheds_rain:
         outside = replace(outside.coated(wall.outer_sd), rain=0.0)
     return outside, room.coated(wall.inner_sd) if wall.inner_sd else room
 

@@ -15,9 +15,10 @@ from ..transport.interfaces import Contact, Foil, Interface
 from ..transport.meshes import joined_layers, layered_mesh
 from ..transport.pores.start import Start
 from . import leak
-from .build_up import Layers, Masonry, Solid, Wall, as_wall
+from .build_up import Layers, Masonry, Wall, as_wall
 from .grading import graded_layers
 from .jointed import jointed_mesh
+from .slabs import SLIVER, slabs_of
 
 FINEST, GROWTH = 2e-3, 1.2  # in a meshed wall: the elements at a face, in m, and their growth
 
@@ -27,7 +28,7 @@ class Stack(NamedTuple):
 
     Each phase of a meshed layer is a subdomain of its own, such as "layer 2, mortar". One layer of
     the `Wall` may be several here: ``numbered`` has the subdomains of each. Rain that leaks in is
-    released in the layer ``leaky``.
+    released in the subdomains ``leaky``, each with its m³ for a m² of the wall.
     """
 
     materials: dict[str, AnyMaterial]
@@ -38,7 +39,8 @@ class Stack(NamedTuple):
     subdomains: dict[str, list[str]]
     meshed: tuple[str, Masonry] | None
     numbered: list[list[str]]
-    leaky: str
+    leaky: dict[str, float]
+    sheds_rain: bool
 
     @property
     def contact_resistance(self) -> float:
@@ -103,56 +105,36 @@ class Stack(NamedTuple):
 
 def stack(layers: Wall | Layers, leak_depth: float | None = None) -> Stack:
     """Sort out a wall, with a thin layer cut out at a ``leak_depth``. Foils that touch add up."""
+    wall = as_wall(layers)
+    slabs, (outer, *between, inner) = slabs_of(wall, leak_depth)
     materials: dict[str, AnyMaterial] = {}
-    thicknesses, subdomains, meshed, leaky, reached = {}, {}, None, "", 0.0
-    gaps: list[list[Interface]] = [[]]
-    numbered: list[list[str]] = []
-
-    def add(piece: Solid, thickness: float) -> str:
-        name = f"layer {len(gaps)}"
-        thicknesses[name], subdomains[name] = thickness, [name]
+    thicknesses, subdomains, meshed, leaky = {}, {}, None, {}
+    numbered: list[list[str]] = [[] for _ in wall.solids]
+    for count, (piece, number, zones) in enumerate(slabs, 1):
+        name = f"layer {count}"
+        thicknesses[name], subdomains[name] = piece.thickness, [name]
         if isinstance(piece, Masonry):
+            if meshed:
+                raise ValueError("Only one layer of a wall can be meshed.")
+            meshed = name, piece
             subdomains[name] = [f"{name}, {phase}" for phase in piece.cell.phases]
-        materials.update(zip(subdomains[name], (one for _, one in piece.parts), strict=True))
-        numbered[-1] += subdomains[name]
-        gaps.append([])
-        return name
-
-    for layer in as_wall(layers).layers:
-        if isinstance(layer, Interface):
-            gaps[-1].append(layer)
-            continue
-        numbered.append([])
-        for piece in layer.pieces():
-            start, reached = reached, reached + piece.thickness
-            if leak_depth is not None and not leaky and reached > leak_depth + 1e-9:
-                if isinstance(piece, Masonry):
-                    raise ValueError(
-                        "A leak cannot lie in meshed masonry. Give another leak_depth."
-                    )
-                parts = leak.cut_out(piece.thickness, leak_depth - start)
-                leaky = [add(piece, part) if part > 1e-9 else "" for part in parts][1]
-            elif isinstance(piece, Masonry):
-                if meshed:
-                    raise ValueError("Only one layer of a wall can be meshed.")
-                meshed = add(piece, piece.thickness), piece
-            else:
-                add(piece, piece.thickness)
-    if leak_depth is not None and not leaky:
-        raise ValueError(f"leak_depth = {leak_depth:g} m lies beyond the wall, of {reached:g} m.")
-    outer, *between, inner = gaps
+        numbered[number] += subdomains[name]
+        for own, (share, material), zone in zip(subdomains[name], piece.parts, zones, strict=True):
+            materials[own] = material
+            if leak.ZONE in zone:
+                leaky[own] = share * piece.thickness
     pairs = zip(itertools.pairwise(thicknesses), between, strict=True)
-    interfaces = {pair: gap[0] if len(gap) == 1 else Foil(_sd(gap)) for pair, gap in pairs if gap}
     return Stack(
-        materials,
-        thicknesses,
-        interfaces,
-        _sd(outer),
-        _sd(inner),
-        subdomains,
-        meshed,
-        numbered,
-        leaky,
+        materials=materials,
+        thicknesses=thicknesses,
+        interfaces={pair: _as_one(gap) for pair, gap in pairs if gap},
+        outer_sd=_sd(outer),
+        inner_sd=_sd(inner),
+        subdomains=subdomains,
+        meshed=meshed,
+        numbered=numbered,
+        leaky={own: v for own, v in leaky.items() if materials[own].kind != "air"} or leaky,
+        sheds_rain=bool(outer) or slabs[0].piece is SLIVER,
     )
 
 
@@ -161,7 +143,11 @@ def nodes_of(mesh: Mesh, subdomain: str) -> Array:
     return np.unique(mesh.t[:, mesh.subdomains[subdomain]])
 
 
+def _as_one(gap: list[Interface]) -> Interface:
+    return gap[0] if len(gap) == 1 else Foil(_sd(gap))
+
+
 def _sd(gap: list[Interface]) -> float:
     if any(isinstance(interface, Contact) for interface in gap):
         raise ValueError("A Contact must stand alone between two layers.")
-    return math.fsum(foil.sd for foil in gap if isinstance(foil, Foil))
+    return math.fsum(one.sd for one in gap if isinstance(one, Foil) and not callable(one.sd))
