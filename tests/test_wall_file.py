@@ -14,6 +14,7 @@ from notebook_tools import run_notebook
 from PIL import Image
 
 import masonry_lib as ml
+from masonry_lib.homogenization.layers import layer_doubts
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -147,6 +148,20 @@ def test_notebook_11_hands_its_wall_on(parameters, thickness, layers, tmp_path, 
     assert (sum(d for _, d in wall.layers), len(wall.layers)) == pytest.approx((thickness, layers))
     drawn = theirs.get("solid", theirs["cell"])
     assert wall.cell.fractions == pytest.approx(drawn.fractions, abs=1e-4)
+
+
+def test_notebook_11s_default_wall_gets_a_complete_verdict(tmp_path):
+    run_notebook("11", phis=[0], out=str(tmp_path))
+    case = ml.read_wall_file(tmp_path / "figures/nb11_wall.toml")
+    assert not layer_doubts(case.cell, case.phases)
+    verdict = ml.assess(case, progress=False)
+    assert verdict.settled
+    assert "incomplete" not in set(verdict.table["status"])
+
+
+def test_notebook_11_says_what_to_bring_for_a_stone(tmp_path):
+    with pytest.raises(ValueError, match=r"block_material = 'granite'.*five numbers"):
+        run_notebook("11", block_material="granite", out=str(tmp_path))
 
 
 def test_the_page_is_offline_has_no_code_and_keeps_names_as_text(saved, program, tmp_path):
