@@ -1,28 +1,24 @@
-"""From a case to a verdict: settle the wall, judge its year, and sum up."""
+"""From a case to a verdict: settle the wall, judge its year beside today's, and sum up."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
-from .. import checks
-from ..checks import Array
-from ..notes import Note, NoteWarning, each_once, left_out
-from ..walls.build_up import Layers, Masonry, Wall
+from ..notes import Note, NoteWarning, assumed, each_once, left_out
+from ..walls.build_up import Layers, Wall
 from ..walls.case import Case, as_case
 from ..walls.room import Climate
-from ..walls.run import set_up
-from .criteria.criterion import Criterion, Year
+from .criteria.frost import DEEPEST_ICE, FROST, MOST_ICE
 from .criteria.heat_loss import U_MOIST
-from .criteria.mould import SENSITIVITIES
-from .needs import Need, lacking
-from .settling import settle, whole_years
-from .verdict import CRITERIA, Verdict
+from .rules import Limits, Rules
+from .settling import state_after
+from .today import Today, existing_case, settled_today, uninsulated_case
+from .verdict import Verdict
 
 NOT_MODELLED = left_out(
     "Salts, air leaks, thermal bridges, beam ends and rising damp are not modelled."
 )
-
-Limits = Mapping[str, float | tuple[float, float]]
 
 
 def assess(
@@ -34,7 +30,7 @@ def assess(
     leak: float | None = None,
     leak_depth: float | None = None,
     insulation: Sequence[int] | None = None,
-    sensitivity: tuple[str, str] = ("sensitive", "medium resistant"),
+    sensitivity: tuple[str | None, str | None] = (None, None),
     limits: Limits | None = None,
     start: Verdict | None = None,
     max_years: int = 40,
@@ -45,10 +41,14 @@ def assess(
 ) -> Verdict:
     """Repeat a `Case`'s weather until its wall has settled, and judge that year: ``assess(case)``.
 
+    A wall with new layers is also settled without them, and that stands beside every row.
+
     sensitivity
-        To mould, of the inner face and of what lies behind the insulation; see `mould_index`.
+        To mould, of the inner face and of all that lies behind it; see `mould_index`. By default
+        each material has its own, and the face is at least "sensitive".
     limits
-        {row: limit}, or {row: (marginal from, fails beyond)}.
+        {row: limit}, or {row: (marginal from, fails beyond)}. The U-values, the decrement and the
+        delay count only if they have one.
     start
         The verdict on a similar wall, from whose state this one settles sooner.
     max_years, accelerate, tolerance
@@ -62,84 +62,55 @@ def assess(
     face.pop("repeat", None)  # settling repeats the weather as often as is needed
     site = {"azimuth": azimuth, "leak": leak, "leak_depth": leak_depth, **face}
     case = as_case(layers, weather, room, insulation, site)
-    _check(case, sensitivity, start)
-    case, on_the_record = whole_years(case)
+    rules = Rules(limits, sensitivity, max_years, accelerate, tolerance)
+    if not isinstance(start, Verdict | None):
+        raise ValueError("start must be the verdict on another wall.")
+    rules.check(case)
     case.site.tell_assumptions()
-    setup = set_up(case, progress=progress)
-    criteria = _criteria_for(case.wall, limits or {})
+    return verdict_on(case, rules, start.today if start else None, start, progress)
 
-    similar = start.run if start else None
-    settling = settle(setup, similar, max_years, accelerate, tolerance, progress)
 
-    year = Year(case, setup, settling.run, sensitivity)
-    lacks = lacking(case, settling.settled)
-    rows, curves, on_the_rows = _judged(year, criteria, lacks)
+def verdict_on(
+    case: Case, rules: Rules, known: Today | None, start: Verdict | None, progress: bool
+) -> Verdict:
+    """`assess` of a checked case. The wall as it is today may be ``known`` already."""
+    today, proposes = None, any(layer.new for layer in case.wall.layers)
+    if proposes and (existing := existing_case(case)):
+        today = settled_today(existing, rules, known, progress)
+    outcome = rules.outcome(case, state_after(start.run) if start else None, progress)
+    settling, values, notes = outcome.settling, outcome.values, outcome.notes
 
-    notes = [*on_the_record, *case.notes, *settling.run.notes, *on_the_rows, NOT_MODELLED]
+    measure = today
+    if not proposes:
+        today = measure = Today.of(case, rules, outcome)
+        freezes = values.get(FROST.name) or values.get(MOST_ICE.name)
+        if freezes and (bare := uninsulated_case(case)):
+            measure = settled_today(bare, rules, known, progress)
+            notes.append(_beside_the_bare_wall(measure))
+    table = outcome.table(measure.table["value"], measure.lacks) if measure else outcome.table({})
+    table.insert(1, "existing", today.table["value"] if today else np.nan)
+    if today and today.damp:
+        notes.insert(0, today.damp)
+
     return Verdict(
-        table=rows,
+        table=table,
         u_dry=settling.run.u_value,
-        u_moist=float(rows["value"][U_MOIST.name]),
+        u_moist=values[U_MOIST.name],
         settled=settling.settled,
         years=settling.years,
         distance=settling.distance,
         wall=settling.run,
-        curves=curves,
-        notes=each_once([*notes, *NoteWarning.tell(settling.doubts)]),
+        curves={k: v for one in outcome.measured.values() for k, v in one.found.curves.items()},
+        notes=each_once([*notes, NOT_MODELLED, *NoteWarning.tell(settling.doubts)]),
         is_example=case.weather.attrs.get("example", False),
+        today=today,
+        heating_demand=outcome.heating_demand,
     )
 
 
-def _check(case: Case, sensitivity: tuple[str, str], start: Verdict | None) -> None:
-    if any(isinstance(layer, Masonry) and layer.meshed for layer in case.wall.layers):
-        raise ValueError("assess needs plain layers, so masonry cannot have meshed=True.")
-    if not isinstance(case.weather.index, pd.DatetimeIndex):
-        raise ValueError("weather must have dates, as read_weather gives it.")
-    for kind in checks.pair("sensitivity", sensitivity, "(inner face, behind the insulation)"):
-        checks.choice("sensitivity", kind, SENSITIVITIES)
-    if not isinstance(start, Verdict | None):
-        raise ValueError("start must be the verdict on another wall.")
-
-
-def _criteria_for(wall: Wall, limits: Limits) -> list[Criterion]:
-    """All of them, with the user's own limits. One that would judge nothing is refused."""
-    criteria = dict(CRITERIA)
-    for name, given in limits.items():
-        checks.choice("A key of limits", name, CRITERIA)
-        criteria[name] = CRITERIA[name].with_limit(given)
-        if not (places := criteria[name].where(wall)).spans:
-            raise ValueError(
-                f"A limit is set for {name!r}, which has no place in this wall. "
-                f"{' '.join(places.notes)} Check the layers' roles."
-            )
-    return list(criteria.values())
-
-
-def _judged(
-    year: Year, criteria: list[Criterion], lacks: list[tuple[Need, str]]
-) -> tuple[pd.DataFrame, dict[str, dict[str, Array]], list[Note]]:
-    """A row for each criterion that has a place in the wall, and all their curves and notes."""
-    rows: dict[str, dict[str, object]] = {}
-    curves: dict[str, dict[str, Array]] = {}
-    notes: list[Note] = []
-    for criterion in (one.for_climate(year) for one in criteria):
-        places = criterion.where(year.case.wall)
-        notes += places.notes
-        if not places.spans:
-            continue
-        found = criterion.measure(year, places)
-        missing = [words for need, words in lacks if need in criterion.needs]
-        rows[criterion.name] = {
-            "value": found.value,
-            "unit": criterion.unit,
-            "marginal": criterion.marginal,
-            "limit": criterion.limit,
-            "at least": criterion.at_least,
-            "status": "incomplete" if missing else criterion.status(found.value),
-            "place": found.place,
-            "source": criterion.source,
-            "missing": "; ".join(missing),
-        }
-        curves |= found.curves
-        notes += found.notes
-    return pd.DataFrame.from_dict(rows, orient="index"), curves, notes
+def _beside_the_bare_wall(bare: Today) -> Note:
+    cycles, ice, depth = bare.table["value"][[FROST.name, MOST_ICE.name, DEEPEST_ICE.name]]
+    return assumed(
+        "No layer is marked as new, so frost is judged beside the wall without its inside "
+        f"insulation: {cycles:.0f} cycles a year, with {ice:.1f} kg/m² of ice to {depth:.2f} m."
+    )

@@ -2,6 +2,7 @@
 
 from enum import Enum, auto
 
+from ..transport.interfaces import Foil
 from ..transport.pores.surplus import draws_no_liquid
 from ..walls.case import Case
 
@@ -24,7 +25,7 @@ WATER = frozenset(Need)  # all that the wall's water depends on
 
 
 def lacking(case: Case, settled: bool) -> list[tuple[Need, str]]:
-    """Each need that is not met, and why not."""
+    """Each need that is not met by the case as it was run, and why not."""
     weather, wall = case.weather, case.wall
     winds = (weather[key] % 360 for key in ("wind_speed", "wind_direction") if key in weather)
     gaps = weather.attrs.get("filled", {}).get("rain", 0) / len(weather)
@@ -52,9 +53,10 @@ def lacking(case: Case, settled: bool) -> list[tuple[Need, str]]:
 def _of_unknown_absorption(case: Case) -> list[str]:
     """The materials that say so, and those in the rain's way that have no law for liquid."""
     wall, names = case.wall, set()
-    is_bare = wall.layers[0] is wall.solids[0]
+    is_bare = not isinstance(wall.layers[0], Foil)
+    outer_leaf = next((one for one in wall.placed if one.layer.role == "masonry"), wall.masonry)
     for one in wall.placed:
-        meets_rain = one.start == wall.masonry.start or (is_bare and not one.start)
+        meets_rain = one.start == outer_leaf.start or (is_bare and not one.start)
         for _, material in one.layer.parts:
             for _, phase in material.parts:
                 if "absorption" in phase.unknown or (meets_rain and draws_no_liquid(phase)):

@@ -11,7 +11,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from skfem import Mesh
 
 from .. import checks
 from ..checks import Array
@@ -19,13 +18,14 @@ from ..notes import Note, doubt, left_out, untold
 from ..progress import progress_bar
 from ..walls.case import Case
 from ..walls.run import Runner, Setup, WallRun
-from ..walls.stack import Stack
 from .needs import LEAP_DAY, YEAR
+from .parts import Part, depths_of, parts_of
 
 MEMORY = 5  # years
 CLOSE = 0.005  # of the water in the wall
 UNTIL_KNOWN, SLOWEST = 0.95, 0.99  # the share of its distance that a wall may keep in a year
 LATE = 0.75  # of the first year: by then it has shed what was merely guessed of its start
+PATIENCE = 4  # years, before a wall that overflows is given up
 TRACE = 0.5  # kg/m³ for a unit of φ, so that a material that holds no water has a state too
 HUMIDITIES = np.append(1 - np.geomspace(1, 1e-7, 3000), 1)
 
@@ -51,9 +51,23 @@ class Settling(NamedTuple):
         return self.distance < CLOSE
 
     @property
+    def is_filling(self) -> bool:
+        """Whether it has not settled, and ends the year with more condensate than it began."""
+        film = self.run.simulation.film
+        return not self.settled and bool(film[-1] > film[0])
+
+    @property
     def doubts(self) -> list[Note]:
         if self.settled:
             return []
+        if self.is_filling:
+            film = self.run.simulation.film
+            return [
+                doubt(
+                    f"After {self.years} runs of the weather the wall has not settled: its "
+                    f"condensate has reached {film[-1]:.1f} kg/m², and is still rising."
+                )
+            ]
         words = f"After {self.years} runs of the weather the wall has not settled"
         return [
             doubt(f"{words}: its water may still change by {100 * self.distance:.0f} % or more.")
@@ -64,7 +78,7 @@ def state_after(run: WallRun, share: float = 1.0) -> State:
     """After a ``share`` of the run. It is a copy, which does not keep the whole run in memory."""
     whole = run.simulation
     fields, row = (whole.t, whole.phi, whole.condensate), round(share * (len(whole.hours) - 1))
-    return State(whole.x[0], *(field[row].copy() for field in fields))
+    return State(depths_of(whole.basis), *(field[row].copy() for field in fields))
 
 
 def whole_years(case: Case) -> tuple[Case, list[Note]]:
@@ -80,16 +94,20 @@ def whole_years(case: Case) -> tuple[Case, list[Note]]:
 
 def settle(
     setup: Setup,
-    similar: WallRun | None,
+    similar: State | None,
     max_years: int,
     accelerate: bool,
     tolerance: float,
     progress: bool,
+    most_film: float = np.inf,
 ) -> Settling:
-    """Repeat the weather, from the state in which a ``similar`` wall ended, or from a guess."""
+    """Repeat the weather, from the state in which a ``similar`` wall ended, or from a guess.
+
+    It ends early if the condensate stays above ``most_film`` in kg/m² all year, and still rises.
+    """
     max_years = checks.whole("max_years", max_years, high=200)
     runner = Runner(setup, tolerance=tolerance, ice=True)
-    mesh = runner.transient.basis.mesh
+    basis = runner.transient.basis
 
     def year(state: State) -> WallRun:
         bar.update()
@@ -97,29 +115,32 @@ def settle(
 
     # No year tells its notes, and the last one keeps them.
     with progress_bar(max_years, "year", progress) as bar, untold():
-        start = _first_state(mesh.p[0], similar)
-        return _fixed_point(setup.stack, year, start, mesh, max_years, accelerate)
+        start = _first_state(depths_of(basis), similar)
+        parts = parts_of(setup.stack, basis)
+        return _fixed_point(parts, year, start, max_years, accelerate, most_film)
 
 
-def _first_state(x: Array, similar: WallRun | None) -> State:
-    if similar is None:
+def _first_state(x: Array, other: State | None) -> State:
+    if other is None:
         return State(x, np.full(x.size, 10.0), np.full(x.size, 0.8), np.zeros(x.size))
-    other = state_after(similar)
     if np.array_equal(other.x, x):
         return other._replace(condensate=0 * x)
-    return State(x, np.interp(x, other.x, other.t), np.interp(x, other.x, other.phi), 0 * x)
+    inwards = other.x.argsort(kind="stable")
+    t, phi = (np.interp(x, other.x[inwards], field[inwards]) for field in (other.t, other.phi))
+    return State(x, t, phi, 0 * x)
 
 
 def _fixed_point(
-    wall: Stack,
+    parts: list[Part],
     year: Callable[[State], WallRun],
     start: State,
-    mesh: Mesh,
     max_years: int,
     accelerate: bool,
+    most_film: float,
 ) -> Settling:
-    """Run ``year`` from ``start`` on, whose nodes are those of the ``mesh``."""
-    volume, isotherms = _nodal_isotherms(wall, mesh)
+    """Run ``year`` from ``start`` on, whose nodes are those of the ``parts``."""
+    volume, isotherms = _nodal_isotherms(parts, start.x.size)
+    outwards = start.x.argsort(kind="stable")[::-1]
 
     def water_of(state: State) -> Array:
         held = [np.interp(phi, HUMIDITIES, w) for phi, w in zip(state.phi, isotherms, strict=True)]
@@ -136,7 +157,9 @@ def _fixed_point(
         lately.append(water_of(state_after(run, LATE)))
         start, water = state_after(run), ends[-1]
         # Counted from the room up to each depth, a gain changes smoothly as a wet front moves in.
-        gains = np.cumsum(np.subtract(ends, starts)[:, ::-1], axis=1) * np.sqrt(volume[::-1])
+        gains = np.cumsum(np.subtract(ends, starts)[:, outwards], axis=1) * np.sqrt(
+            volume[outwards]
+        )
         kept = UNTIL_KNOWN
         if years == 2:  # what is left after a whole year is no more than after its last months
             kept = min(_share_kept(lately, ends, volume), UNTIL_KNOWN)
@@ -149,7 +172,9 @@ def _fixed_point(
             np.abs(ends[-1] - starts[-1]).sum() / (1 - kept), np.abs(water - starts[-1]).sum()
         )
         distance = float(remains / max(run.water.mean(), ends[-1].sum()))
-        if distance < CLOSE or years == max_years:
+        film = run.simulation.film
+        overflows = years >= PATIENCE and most_film < film.min() and film[0] < film[-1]
+        if distance < CLOSE or overflows or years == max_years:
             return Settling(run, years, distance)
         del run  # a long record's fields are large
         if accelerate:
@@ -166,14 +191,10 @@ def _share_kept(earlier: list[Array], ends: list[Array], volume: Array) -> float
     return float(np.clip((np.linalg.norm(after, axis=1) / sizes).max(), 0.5, SLOWEST))
 
 
-def _nodal_isotherms(wall: Stack, mesh: Mesh) -> tuple[Array, Array]:
+def _nodal_isotherms(parts: list[Part], count: int) -> tuple[Array, Array]:
     """Each node's volume, and its mean w at the `HUMIDITIES`."""
-    volume, held = np.zeros(mesh.nvertices), np.zeros((mesh.nvertices, HUMIDITIES.size))
-    for name, material in wall.materials.items():
-        nodes = mesh.t[:, mesh.subdomains[name]]
-        own = np.bincount(
-            nodes.ravel(), np.tile(np.ptp(mesh.p[0, nodes], axis=0) / 2, 2), volume.size
-        )
-        volume += own
-        held += np.outer(own, material.w(HUMIDITIES) + TRACE * HUMIDITIES)
+    volume, held = np.zeros(count), np.zeros((count, HUMIDITIES.size))
+    for material, nodes, own in parts:
+        volume[nodes] += own
+        held[nodes] += np.outer(own, material.w(HUMIDITIES) + TRACE * HUMIDITIES)
     return volume, held / volume[:, None]

@@ -1,5 +1,6 @@
 """The verdict on a wall, and how it is shown."""
 
+import math
 from dataclasses import dataclass
 from html import escape
 
@@ -9,43 +10,27 @@ from ..checks import Array
 from ..notes import Note
 from ..summary import Summary
 from ..walls.run import WallRun
-from .criteria.cold_face import SURFACE_FACTOR
-from .criteria.criterion import Criterion
-from .criteria.daily_swing import DECREMENT, DELAY
-from .criteria.damp import CONDENSATE, HUMIDITY
-from .criteria.frost import FROST
-from .criteria.heat_loss import U_DRY, U_MOIST
-from .criteria.mould import MOULD_BEHIND, MOULD_INSIDE
+from .criteria import CRITERIA as CRITERIA
+from .criteria.criterion import STATUSES as STATUSES
+from .criteria.criterion import Criterion as Criterion
+from .criteria.criterion import worst_status
+from .today import Today
 
 SCREENING = "This is a screening by calculation, not a certificate."
-STATUSES = ("pass", "marginal", "incomplete", "fail")  # from best to worst
-
-# In the order of a verdict's rows
-CRITERIA: dict[str, Criterion] = {
-    criterion.name: criterion
-    for criterion in (
-        U_DRY,
-        U_MOIST,
-        MOULD_INSIDE,
-        MOULD_BEHIND,
-        HUMIDITY,
-        CONDENSATE,
-        SURFACE_FACTOR,
-        DECREMENT,
-        DELAY,
-        FROST,
-    )
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Verdict(Summary):
-    """``table`` has a row for each criterion: value, unit, marginal, limit, status, place, source.
+    """``table`` has a row for each criterion: its value, and that of the ``existing`` wall.
 
-    Where a row is incomplete, its column "missing" says why. ``run`` is the last of the ``years``
-    that were run, which ended at a ``distance`` from the settled wall, as a share of its water.
+    Its other columns are unit, marginal, limit, status, place, within and source. A row without a
+    limit is only "shown". Where a row is incomplete, its column "missing" says why.
+
+    ``run`` is the last of the ``years`` that were run, which ended at a ``distance`` from the
+    settled wall, as a share of its water. ``heating_demand`` is its own, in kWh/m² a year.
     ``curves`` holds what lies behind the rows: the hourly "t" and "phi" and the "mould" through ten
-    years at each place that is judged, and the "frosts" at each node.
+    years at each worst place, and the "frosts" and the most "ice" at each depth.
+    ``today`` is the verdict on the wall without its new layers, or None if all are new.
     """
 
     table: pd.DataFrame
@@ -58,6 +43,8 @@ class Verdict(Summary):
     curves: dict[str, dict[str, Array]]
     notes: tuple[Note, ...]
     is_example: bool = False  # whether the weather was `example_weather`, and no site's
+    today: Today | None = None
+    heating_demand: float = math.nan
 
     @property
     def run(self) -> WallRun:
@@ -66,38 +53,57 @@ class Verdict(Summary):
 
     @property
     def status(self) -> str:
-        """The worst of the rows: "fail", else "incomplete", else "marginal", else "pass"."""
-        return max(self.table["status"], key=STATUSES.index)
+        """The worst row with a limit: "fail", else "incomplete", else "marginal", else "pass"."""
+        return worst_status(self.table)
+
+    @property
+    def reason(self) -> str:
+        """The rows that decide the status, in words."""
+        deciding = self.table[(self.table["status"] == self.status) & self.table["limit"].notna()]
+        if self.status == "pass":
+            return "every row that counts is within its limit"
+        if self.status == "incomplete":
+            lacks = (one for missing in deciding["missing"] for one in missing.split("; "))
+            return "; ".join(dict.fromkeys(lacks))
+        bound = "limit" if self.status == "fail" else "marginal"
+        words = []
+        for name, row in deciding.iterrows():
+            value, limit = (CRITERIA[name].rounded(row[key]) for key in ("value", bound))
+            side = "just " * (value == limit) + ("under" if row["at least"] else "over")
+            place = f" ({_place(row)})" * bool(row["within"])
+            words.append(f"{name} is {f'{value} {row.unit}'.strip()}, {side} {limit}{place}")
+        return "; ".join(words)
 
     def shown(self) -> pd.DataFrame:
         """The table in rounded words."""
         rows = {}
         for name, row in self.table.iterrows():
-            criterion = CRITERIA[name]
-            value, marginal, limit = (
-                f"{row[key]:z.{criterion.digits}f}" for key in ("value", "marginal", "limit")
+            criterion, side = CRITERIA[name], "≥ " if row["at least"] else "≤ "
+            value, today, marginal, limit = (
+                criterion.rounded(row[key]) for key in ("value", "existing", "marginal", "limit")
             )
-            side = "≥" if criterion.at_least else "≤"
+            practice = criterion.rounded(criterion.practice)
             rows[name] = {
                 "status": row["status"] + (f": {row['missing']}" if row["missing"] else ""),
                 "value": f"{value} {row['unit']}".strip(),
-                "pass": f"{side} {marginal}",
-                "limit": f"{side} {limit}",
-                "place": row["place"],
+                "today": today or "none",
+                "pass": side + marginal if marginal else "",
+                "limit": (side + limit if limit else "none")
+                + f"; practice asks {practice}" * bool(practice),
+                "place": _place(row),
                 "source": row["source"],
             }
         return pd.DataFrame.from_dict(rows, orient="index")
 
     def _rows(self) -> dict[str, str]:
         rows = {
-            name: f"{row['status']}; {row['value']}, limit {row['limit']}, {row['place']}"
+            name: "{status}; {value} (today {today}), limit {limit}, {place}".format(**row)
             for name, row in self.shown().iterrows()
         }
-        return (
-            {"verdict": f"{self._headline()}. {SCREENING}"}
-            | rows
-            | {"notes": "\n".join(self.notes)}
-        )
+        summary = {"verdict": f"{self._headline()}. {SCREENING}", "why": self.reason}
+        damp = {"today": str(self.today.damp)} if self.today and self.today.damp else {}
+        notes = [note for note in self.notes if note not in damp.values()]
+        return summary | damp | rows | {"notes": "\n".join(notes)}
 
     def _headline(self) -> str:
         return self.status + " in the example year, which is not your site's" * self.is_example
@@ -106,4 +112,9 @@ class Verdict(Summary):
         notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
         with pd.option_context("display.max_colwidth", None):
             table = self.shown().to_html()
-        return f"<p><b>Verdict: {self._headline()}.</b> {SCREENING}</p>{table}<ul>{notes}</ul>"
+        headline = f"<b>Verdict: {self._headline()}.</b> Why: {escape(self.reason)}."
+        return f"<p>{headline} {SCREENING}</p>{table}<ul>{notes}</ul>"
+
+
+def _place(row: pd.Series) -> str:
+    return ", ".join(filter(None, (row["place"], row["within"])))

@@ -11,6 +11,7 @@ from .places import inner_face
 
 BEHIND_FURNITURE = 0.25  # m²K/W: the inner surface resistance by which mould is judged
 MOULD_HUMIDITY = 0.8
+HEATED_BY = 5.0  # K above the outside, in a month's mean: in other months f_Rsi says nothing
 
 
 def surface_factor(u: float) -> float:
@@ -28,6 +29,7 @@ def least_surface_factor(t_outside: ArrayLike, t_room: ArrayLike, phi_room: Arra
 
 
 def _least_in_this_climate(year: Year) -> float:
+    """NaN for a room that is never heated."""
     weather, room, hours = year.case.weather, year.setup.room, np.arange(1.0, len(year.t) + 1)
     t_room = room.history("t", hours)
     if room.phi is None:
@@ -36,7 +38,8 @@ def _least_in_this_climate(year: Year) -> float:
         phi_room = room.history("phi", hours)
     hourly = pd.DataFrame({"outside": weather["t"].to_numpy(), "t": t_room, "phi": phi_room})
     months = hourly.groupby((weather.index - pd.Timedelta(minutes=30)).month).mean()
-    return least_surface_factor(*months.to_numpy().T)
+    heated = months[months["t"] - months["outside"] > HEATED_BY]
+    return least_surface_factor(*heated.to_numpy().T) if len(heated) else np.nan
 
 
 SURFACE_FACTOR = Criterion(
@@ -48,5 +51,6 @@ SURFACE_FACTOR = Criterion(
     limit=0,
     at_least=True,
     datum=_least_in_this_climate,
-    source=f"ISO 13788's worst month, second-hand; the margin is {OURS}",
+    source=f"ISO 13788's worst month and DIN 4108-2's 0.70, second-hand; the margin is {OURS}",
+    practice=0.7,
 )

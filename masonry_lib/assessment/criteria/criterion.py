@@ -1,41 +1,47 @@
 """What a criterion is, and what it is given to judge."""
 
-from collections.abc import Callable, Iterator, Mapping
+import math
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ... import checks
 from ...checks import Array
-from ...materials.effective import AnyMaterial
+from ...homogenization.layers import SKIN_NAME
 from ...notes import Note
 from ...walls.build_up import Wall
 from ...walls.case import Case
 from ...walls.run import Setup, WallRun
-from ...walls.stack import nodes_of
 from ..needs import YEAR, Need
+from ..parts import Part, depths_of, parts_of
 from .places import Places
 
 OURS = "our assumption"
+NO_DAMAGE = "no damage, so it counts only where you set a limit"
+STATUSES = ("pass", "marginal", "incomplete", "fail")  # from best to worst
+SHOWN = "shown"  # the status of a row that has no limit, and does not count
 
 
 @dataclass(frozen=True, eq=False)
 class Year:
     """The settled ``run`` of a ``case``. It covers several years if the weather record does.
 
-    ``sensitivity`` is that to mould, of the inner face and of what lies behind the insulation.
+    ``sensitivity`` is that to mould of the inner face and of what lies behind it, if it is given.
     """
 
     case: Case
     setup: Setup
     run: WallRun
-    sensitivity: tuple[str, str]
+    sensitivity: tuple[str | None, str | None]
 
     @property
     def x(self) -> Array:
         """Each node's depth from the outer face, in m."""
-        return np.asarray(self.run.simulation.x[0])
+        return depths_of(self.run.simulation.basis)
 
     @property
     def t(self) -> Array:
@@ -52,28 +58,44 @@ class Year:
         """How many years the record covers."""
         return max(round(self.setup.hours / YEAR), 1)
 
+    @cached_property
+    def parts(self) -> list[Part]:
+        """Each material with its nodes."""
+        return parts_of(self.setup.stack, self.run.simulation.basis)
+
     def nodes_in(self, places: Places) -> Array:
         """The nodes at some places. At a foil, each side has its own."""
         starts, ends = np.transpose(places.spans)[..., None]
         return np.flatnonzero(np.isclose(self.x, self.x.clip(starts, ends)).any(axis=0))
 
-    def layers_in(self, places: Places) -> Iterator[tuple[AnyMaterial, Array]]:
-        """The material and the nodes of each layer within some places."""
-        for name, material in self.setup.stack.materials.items():
-            nodes = nodes_of(self.run.simulation.basis.mesh, name)
-            if any(start < self.x[nodes].mean() < end for start, end in places.spans):
-                yield material, nodes
+    def parts_in(self, places: Places) -> list[Part]:
+        """Those that lie within some places, and do not only touch them."""
+        middles = (self.x[part.nodes].mean() for part in self.parts)
+        return [
+            part
+            for part, middle in zip(self.parts, middles, strict=True)
+            if any(start < middle < end for start, end in places.spans)
+        ]
 
-    def place_of(self, node: int | np.integer) -> str:
-        """Where a node lies, in words."""
-        return f"{1000 * self.x[node]:.0f} mm from outside"
+    def found_at(self, node: int | np.integer, value: float) -> "Finding":
+        """A value with the depth of its node, and the materials that meet there."""
+        depth = self.x[node]
+        touching = [part for part in self.parts if np.isclose(self.x[part.nodes], depth).any()]
+        names = (part.material.name.replace(SKIN_NAME, "masonry") for part in touching)
+        *outer, inner = dict.fromkeys(names)
+        within = f"between {', '.join(outer)} and {inner}" if outer else f"in {inner}"
+        return Finding(float(value), f"{1000 * depth:.0f} mm from outside", within)
 
 
 class Finding(NamedTuple):
-    """A criterion's worst ``value`` and its ``place``, with any curves behind it and notes."""
+    """A criterion's worst ``value``, its ``place``, and what that lies ``within``.
+
+    It comes with any curves behind it, and notes.
+    """
 
     value: float
     place: str
+    within: str = ""
     curves: Mapping[str, dict[str, Array]] = {}
     notes: tuple[Note, ...] = ()
 
@@ -88,10 +110,13 @@ class Criterion:
         The inputs without which its row is incomplete.
     marginal, limit, at_least
         A value passes up to ``marginal``, and fails beyond ``limit``; downwards if ``at_least``.
+        Without a limit, the row is only shown.
     datum
         What both are counted from, if that depends on the climate.
-    source, unit, digits
-        Where the limit comes from, and how the value is shown.
+    beside_today
+        Gives both from the value of the wall as it is today, if that is the measure.
+    source, practice, unit, digits
+        Where the limit comes from, another one that is shown beside it, and how the value is shown.
     check
         Refuses a user's own limit if it is not credible.
     """
@@ -100,21 +125,29 @@ class Criterion:
     where: Callable[[Wall], Places]
     measure: Callable[[Year, Places], Finding]
     needs: frozenset[Need]
-    marginal: float
-    limit: float
+    marginal: float = math.nan
+    limit: float = math.nan
     at_least: bool = False
     datum: Callable[[Year], float] | None = None
+    beside_today: Callable[[float], tuple[float, float]] | None = None
     source: str
+    practice: float = math.nan
     unit: str = ""
     digits: int = 2
     check: Callable[[str, object], float] = field(default=checks.number)
 
     def status(self, value: float) -> str:
         """Whether a value is a "pass", "marginal" or a "fail". NaN fails."""
+        if math.isnan(self.limit):
+            return SHOWN
         sign = -1 if self.at_least else 1
         if not sign * value <= sign * self.limit:
             return "fail"
         return "pass" if sign * value <= sign * self.marginal else "marginal"
+
+    def rounded(self, value: float) -> str:
+        """A value as it is shown, or nothing for NaN."""
+        return "" if math.isnan(value) else f"{value:z.{self.digits}f}"
 
     def for_climate(self, year: Year) -> "Criterion":
         """The criterion with its limits counted from zero."""
@@ -122,6 +155,13 @@ class Criterion:
             return self
         datum = self.datum(year)
         return replace(self, marginal=datum + self.marginal, limit=datum + self.limit, datum=None)
+
+    def beside(self, today: float) -> "Criterion":
+        """The criterion with its limits for a wall that has this value ``today``."""
+        if self.beside_today is None:
+            return self
+        marginal, limit = self.beside_today(today)
+        return replace(self, marginal=marginal, limit=limit)
 
     def with_limit(self, given: float | tuple[float, float]) -> "Criterion":
         """The criterion with a user's own limit, or (marginal from, fails beyond)."""
@@ -133,4 +173,10 @@ class Criterion:
         )
         if (marginal < limit) if self.at_least else (marginal > limit):
             raise ValueError(f"{name} = {given} would fail before it is marginal.")
-        return replace(self, marginal=marginal, limit=limit, datum=None, source="your own limit")
+        fixed = replace(self, datum=None, beside_today=None, source="your own limit")
+        return replace(fixed, marginal=marginal, limit=limit)
+
+
+def worst_status(rows: pd.DataFrame) -> str:
+    """Of those rows of a verdict that have a limit."""
+    return str(max(rows["status"][rows["limit"].notna()], key=STATUSES.index))

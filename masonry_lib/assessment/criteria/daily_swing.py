@@ -3,6 +3,7 @@
 The formulas of ISO 13786 are second-hand; we did not read the standard.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,12 +11,13 @@ import numpy as np
 from ...checks import Array
 from ...homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE, u_value
 from ...materials.effective import AnyMaterial
+from ...notes import untold
 from ...transport.interfaces import Contact
-from ...walls.build_up import Layers, Wall
+from ...walls.build_up import Layers, Masonry, Wall
 from ...walls.run import dry_resistance
 from ...walls.stack import stack
 from ..needs import NOTHING
-from .criterion import OURS, Criterion, Finding
+from .criterion import NO_DAMAGE, Criterion, Finding, Year
 from .places import whole_wall
 
 DAY = 86_400.0  # s
@@ -67,22 +69,28 @@ def _slab(frequency: Array, material: AnyMaterial, thickness: float) -> Array:
     return np.array([[cosh, -sinh / (chi * gamma)], [-chi * gamma * sinh, cosh]]).transpose(2, 0, 1)
 
 
+def _of_the_wall(year: Year) -> DailyResponse:
+    """Layers suffice for dry masonry, even where the run has meshed it."""
+    layers = [
+        replace(one, meshed=False, meshing=None) if isinstance(one, Masonry) and one.meshed else one
+        for one in year.case.wall.layers
+    ]
+    with untold():
+        return daily_response(layers)
+
+
 DECREMENT = Criterion(
     name="decrement",
     where=whole_wall,
-    measure=lambda year, _: Finding(daily_response(year.case.wall).decrement, "whole wall"),
+    measure=lambda year, _: Finding(_of_the_wall(year).decrement, "whole wall"),
     needs=NOTHING,
-    marginal=0.6,
-    limit=0.8,
-    source=f"ISO 13786's value; the limit is {OURS}",
+    source=f"ISO 13786's value, second-hand; {NO_DAMAGE}",
 )
 DELAY = Criterion(
     name="delay",
     where=whole_wall,
-    measure=lambda year, _: Finding(daily_response(year.case.wall).delay, "whole wall"),
+    measure=lambda year, _: Finding(_of_the_wall(year).delay, "whole wall"),
     needs=NOTHING,
-    marginal=4,
-    limit=2,
     at_least=True,
     source=DECREMENT.source,
     unit="h",

@@ -1,22 +1,42 @@
-"""Damp: humidity behind the insulation, and water that the wall cannot hold."""
+"""Damp: humidity between the masonry and the room, and water that the wall cannot hold."""
 
 from ... import checks
+from ...notes import Note, doubt
 from ..needs import WATER
 from .criterion import OURS, Criterion, Finding, Year
-from .places import Places, behind_the_insulation, whole_wall
+from .places import Places, behind_the_insulation, inner_leaf, whole_wall
+
+TRACE = 1e-3  # kg/m²
 
 
 def _highest_humidity(year: Year, places: Places) -> Finding:
     phi = year.phi
     worst = max(year.nodes_in(places), key=lambda node: (phi[:, node].max(), phi[:, node].mean()))
-    return Finding(float(phi[:, worst].max()), year.place_of(worst))
+    return year.found_at(worst, phi[:, worst].max())
 
 
 def _largest_film(year: Year, _: Places) -> Finding:
     run = year.run.simulation
-    if not run.film.any():
-        return Finding(0.0, "anywhere")
-    return Finding(float(run.film.max()), year.place_of(run.condensate.max(axis=0).argmax()))
+    most = float(run.film.max() / year.run.area)
+    if most < TRACE:
+        return Finding(most, "anywhere")
+    return year.found_at(run.condensate.max(axis=0).argmax(), most)
+
+
+def dampness(year: Year) -> Note | None:
+    """What to say of a wall that is damp as it stands, from the inner third of its masonry on."""
+    wall = year.case.wall
+    start, end = inner_leaf(wall)
+    highest = _highest_humidity(year, Places([(end - (end - start) / 3, wall.thickness)])).value
+    if highest <= HUMIDITY.marginal:
+        return None
+    into_the_room = year.run.simulation.surfaces["right"].total_water[-1] <= 0
+    origin, cure = ("outside", "rain protection") if into_the_room else ("the room", "drier air")
+    return doubt(
+        f"The wall is damp already: today φ reaches {highest:.2f} on its inner side. The water "
+        f"comes from {origin}, so it needs {cure} before any insulation is added.",
+        topic="damp",
+    )
 
 
 HUMIDITY = Criterion(
@@ -26,7 +46,7 @@ HUMIDITY = Criterion(
     needs=WATER,
     marginal=0.95,
     limit=0.99,
-    source=f"WTA 6-5, second-hand and unconfirmed, so {OURS}",
+    source=f"WTA 6-5, second-hand; to hold it at every plane and hour is {OURS}",
     digits=3,
     check=checks.humidity,
 )
@@ -37,6 +57,6 @@ CONDENSATE = Criterion(
     needs=WATER,
     marginal=0.1,
     limit=0.5,
-    source=OURS,
+    source=f"0.5 is DIN 4108-3's at a layer that absorbs none, second-hand; 0.1 is {OURS}",
     unit="kg/m²",
 )

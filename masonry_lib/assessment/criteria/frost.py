@@ -1,5 +1,9 @@
 """Frosts in which ice really forms. Water in fine pores stays liquid far below 0 °C."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,11 +14,15 @@ from ...materials.ice import humidity_over_ice
 from ...notes import left_out
 from ...walls.build_up import Wall
 from ..needs import WATER
+from ..parts import Part
 from .criterion import OURS, Criterion, Finding, Year
 from .places import Places
 
 LEAST_ICE = 1.0  # kg/m³ that we count as ice
 FILLED, DAMP = 0.3, 0.95  # below this share of the pores, or this φ, WTA 6-5 sees no harm in frost
+DAMP_BLUR = 0.005
+PLAIN_ICE = 2.0  # kg/m³, from which a depth counts in full
+NO_ICE = Finding(0.0, "anywhere")
 
 
 def ice_cycles(material: AnyMaterial, t: ArrayLike, phi: ArrayLike) -> Array:
@@ -52,16 +60,71 @@ def _not_frostproof(wall: Wall) -> Places:
     return Places(spans, (note,) if insulated_to else ())
 
 
+def _cold_and_damp(year: Year, places: Places) -> Iterator[Part]:
+    """The parts at those nodes that may freeze; a few at a time, as a long record is large."""
+    may_freeze = np.flatnonzero(((year.t < 0) & (year.phi >= DAMP - DAMP_BLUR)).any(axis=0))
+    for material, nodes, volume in year.parts_in(places):
+        for some in np.array_split(np.flatnonzero(np.isin(nodes, may_freeze)), year.years):
+            if some.size:
+                yield Part(material, nodes[some], volume[some])
+
+
+def _harmful_ice(material: AnyMaterial, t: Array, phi: Array) -> Array:
+    """The ice in wet pores, in kg/m³. It counts in part near the thresholds, and so never jumps."""
+    harmful, cold = np.zeros(t.shape), (t < 0) & (phi >= DAMP - DAMP_BLUR)
+    damp = np.interp(phi[cold], [DAMP - DAMP_BLUR, DAMP + DAMP_BLUR], [0, 1])
+    for share, phase in material.parts:
+        w = phase.w(phi[cold])
+        ice = np.maximum(w - phase.w(humidity_over_ice(t[cold])), 0)
+        filled = np.interp(w, np.multiply([0.9, 1.1], FILLED * phase.pore_water), [0, 1])
+        harmful[cold] += share * damp * filled * ice
+    return harmful
+
+
 def _most_cycles(year: Year, places: Places) -> Finding:
     cycles = np.zeros(year.x.size)
-    cold_and_damp = np.flatnonzero(((year.t < 0) & (year.phi >= DAMP)).any(axis=0))
-    for material, nodes in year.layers_in(places):
-        # A few at a time, as the fields of a long record are large.
-        for some in filter(len, np.array_split(np.intersect1d(nodes, cold_and_damp), year.years)):
-            own = ice_cycles(material, year.t[:, some], year.phi[:, some]) / year.years
-            cycles[some] = np.maximum(cycles[some], own)
-    place = year.place_of(cycles.argmax()) if cycles.any() else "anywhere"
-    return Finding(float(cycles.max()), place, {"frosts": {"x": year.x, "cycles": cycles}})
+    for material, nodes, _ in _cold_and_damp(year, places):
+        own = ice_cycles(material, year.t[:, nodes], year.phi[:, nodes]) / year.years
+        cycles[nodes] = np.maximum(cycles[nodes], own)
+    found = year.found_at(cycles.argmax(), cycles.max()) if cycles.any() else NO_ICE
+    depths, most = _at_each_depth(year, cycles)
+    return found._replace(curves={"frosts": {"x": depths, "cycles": most}})
+
+
+def _most_ice(year: Year, places: Places) -> Finding:
+    ice = np.zeros(len(year.t))
+    for material, nodes, volume in _cold_and_damp(year, places):
+        ice += _harmful_ice(material, year.t[:, nodes], year.phi[:, nodes]) @ volume
+    return Finding(float(ice.max()), "whole wall") if ice.any() else NO_ICE
+
+
+def _deepest_ice(year: Year, places: Places) -> Finding:
+    """From today's outer face. A depth that sees only a trace of ice counts in part."""
+    ice = np.zeros(year.x.size)
+    for material, nodes, _ in _cold_and_damp(year, places):
+        own = _harmful_ice(material, year.t[:, nodes], year.phi[:, nodes])
+        ice[nodes] = np.maximum(ice[nodes], own.max(axis=0))
+    depths, most = _at_each_depth(year, ice)
+    fine = np.linspace(0, depths[-1], 2001)
+    deeper = np.maximum.accumulate(np.interp(fine, depths, most)[::-1])[::-1]
+    reach = float(np.trapezoid(np.minimum(deeper / PLAIN_ICE, 1), fine))
+    old_face = next((one.start for one in year.case.wall.placed if not one.layer.new), 0.0)
+    found = Finding(max(reach - old_face, 0), f"to {1000 * reach:.0f} mm from outside")
+    found = found if reach else NO_ICE
+    return found._replace(curves={"ice": {"x": depths, "most": most}})
+
+
+def _at_each_depth(year: Year, values: Array) -> tuple[Array, Array]:
+    """The depths, and the largest of the nodes' values at each."""
+    depths, place = np.unique(year.x, return_inverse=True)
+    most = np.zeros(depths.size)
+    np.maximum.at(most, place, values)
+    return depths, most
+
+
+def _limits(trace: float, much: float, often: float, today: float) -> tuple[float, float]:
+    """A wall has stood today's frost. So a quarter more passes, and well over twice that fails."""
+    return min(1.25 * today + trace, often), 2 * today + much
 
 
 FROST = Criterion(
@@ -69,9 +132,24 @@ FROST = Criterion(
     where=_not_frostproof,
     measure=_most_cycles,
     needs=WATER,
-    marginal=0,
-    limit=10,
-    source=f"Künzel's rule for ice, in wet pores; the limit is {OURS}",
+    beside_today=partial(_limits, 0, 10, 10),
+    source=f"Künzel's rule for ice, second-hand; the limits, beside today's wall, are {OURS}",
     unit="a year",
     digits=0,
+)
+MOST_ICE = replace(
+    FROST,
+    name="frost: most ice at once",
+    measure=_most_ice,
+    beside_today=partial(_limits, 0.1, 4, np.inf),
+    unit="kg/m²",
+    digits=1,
+)
+DEEPEST_ICE = replace(
+    FROST,
+    name="frost: depth of the ice",
+    measure=_deepest_ice,
+    beside_today=partial(_limits, 0.01, 0.1, np.inf),
+    unit="m",
+    digits=2,
 )

@@ -4,6 +4,7 @@ Growth begins at an index of 1, and can be seen at 3.
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import cycle
 from typing import NamedTuple
@@ -13,12 +14,17 @@ from numpy.typing import ArrayLike
 
 from ... import checks
 from ...checks import Array
+from ...materials.effective import AnyMaterial
+from ...materials.material import Material
 from ...notes import assumed
 from ..needs import WATER, YEAR
+from ..parts import Part
 from .criterion import OURS, Criterion, Finding, Year
-from .places import Places, behind_the_insulation, inner_face
+from .places import Places, behind_the_insulation, has_timber, inner_face, timber
 
 YEARS, DECLINE = 10, 0.1  # for how long mould may grow, and how it recedes; see `mould_index`
+FINISH = "sensitive"  # the least of an inner face, which has paint or paper and dust
+MINERAL = 900.0  # kg/m³: a lighter material of unknown kind may be organic
 RECEDING = np.repeat([0, 0.032, 0, 0.016], [1, 6, 18, 1])  # a day, by the hours since mould grew
 
 
@@ -64,17 +70,22 @@ def mould_index(
     return _index(t, phi, kind, decline, t.size)
 
 
-def _index(t: Array, phi: Array, kind: Sensitivity, decline: float, hours: int) -> Array:
-    """Through so many ``hours``, for which the record is repeated."""
+def _growth(t: Array, phi: Array, kind: Sensitivity) -> tuple[Array, Array, Array]:
+    """In which hours mould grows, and in those its speed on pine and the most that it reaches."""
     humidity = 100 * phi
     critical = np.maximum(100 + t * (-3.13 + t * (0.16 - 0.00267 * t)), kind.least_humidity)
     grows = (t > 0) & (t < 50) & (humidity >= critical)
-    if not grows.any():
-        return np.zeros(hours)
     t, humidity, critical = t[grows], humidity[grows], critical[grows]
     excess = (humidity - critical) / (100 - critical)
     ceiling = kind.a + kind.b * excess - kind.c * excess**2
-    speed = 1 / (168 * np.exp(66.02 - 0.68 * np.log(t) - 13.9 * np.log(humidity)))
+    return grows, 1 / (168 * np.exp(66.02 - 0.68 * np.log(t) - 13.9 * np.log(humidity))), ceiling
+
+
+def _index(t: Array, phi: Array, kind: Sensitivity, decline: float, hours: int) -> Array:
+    """Through so many ``hours``, for which the record is repeated."""
+    grows, speed, ceiling = _growth(t, phi, kind)
+    if not grows.any():
+        return np.zeros(hours)
 
     grows, hour = np.resize(grows, hours), np.arange(hours)
     spell = hour - np.maximum.accumulate(np.where(grows, hour, -1))
@@ -92,29 +103,72 @@ def _index(t: Array, phi: Array, kind: Sensitivity, decline: float, hours: int) 
     return np.maximum(np.take(grown, latest) - lost + np.append(0, lost[growing])[latest], 0)
 
 
-def _worst_growth(year: Year, places: Places, sensitivity: str) -> tuple[int, dict[str, Array]]:
-    """The node where most grows, or else the dampest, with its hourly t, φ and index."""
-    curves = {}
-    for node in year.nodes_in(places):
+def sensitivity_of(material: AnyMaterial) -> str:
+    """As it is stated, or else by the kind. Masonry has that of its most sensitive phase."""
+
+    def of_one(phase: Material) -> str:
+        is_light = phase.kind in ("other", "unknown") and phase.density < MINERAL
+        feeds_mould = is_light or phase.kind in ("timber", "board")
+        return phase.sensitivity or ("sensitive" if feeds_mould else "medium resistant")
+
+    return min((of_one(phase) for _, phase in material.parts), key=list(SENSITIVITIES).index)
+
+
+def _worst_growth(year: Year, spots: Iterable[tuple[int, str]], name: str) -> Finding:
+    """Of some (node, sensitivity), where most grows, or else the dampest, with its curves."""
+    hours = max(YEARS * YEAR, len(year.t))
+
+    def at_most(node: int, sensitivity: str) -> tuple[float, float]:
+        """The index if mould never receded and met no ceiling but its highest; and the mean φ."""
+        kind, phi = SENSITIVITIES[sensitivity], year.phi[:, node]
+        _, speed, ceiling = _growth(year.t[:, node], phi, kind)
+        unchecked = max(kind.young, kind.grown) * speed.sum() * math.ceil(hours / len(phi))
+        return min(unchecked, ceiling.max(initial=0)), phi.mean()
+
+    most = -1.0
+    for (bound, _), node, sensitivity in sorted(((at_most(*s), *s) for s in spots), reverse=True):
+        if bound <= most:  # which spares most nodes their ten years
+            break
         t, phi = year.t[:, node], year.phi[:, node]
-        mould = _index(t, phi, SENSITIVITIES[sensitivity], DECLINE, max(YEARS * YEAR, len(t)))
-        curves[node] = {"t": t, "phi": phi, "mould": mould}
-    return max(curves.items(), key=lambda one: (one[1]["mould"].max(), one[1]["phi"].mean()))
+        mould = _index(t, phi, SENSITIVITIES[sensitivity], DECLINE, hours)
+        if mould.max() > most:
+            most, curves = mould.max(), {name: {"t": t, "phi": phi, "mould": mould}}
+            worst = year.found_at(node, most)._replace(curves=curves)
+    return worst
 
 
 def _on_the_inner_face(year: Year, places: Places) -> Finding:
-    sensitivity, _ = year.sensitivity
-    _, curves = _worst_growth(year, places, sensitivity)
+    nodes = year.nodes_in(places)
+    own = [sensitivity_of(part.material) for part in year.parts if np.isin(nodes, part.nodes).any()]
+    sensitivity = year.sensitivity[0] or min([*own, FINISH], key=list(SENSITIVITIES).index)
+    found = _worst_growth(year, [(node, sensitivity) for node in nodes], "inner face")
     note = assumed(f"Mould grows for {YEARS} such years, on a {sensitivity} inner face.")
-    return Finding(float(curves["mould"].max()), "inner face", {"inner face": curves}, (note,))
+    return found._replace(place="inner face", within="", notes=(note,))
+
+
+def _in_parts(
+    year: Year, parts: list[Part], nodes: Array, name: str, given: str | None = None
+) -> Finding:
+    """Each part at those of its nodes, as sensitive as its material is unless that is ``given``."""
+    spots, materials = set[tuple[int, str]](), dict[str, dict[str, None]]()
+    for material, own, _ in parts:
+        if material.kind != "air" and (own := np.intersect1d(own, nodes)).size:
+            sensitivity = given or sensitivity_of(material)
+            spots |= {(node, sensitivity) for node in own}
+            materials.setdefault(sensitivity, {})[material.name] = None
+    listed = "; ".join(f"{kind}: {', '.join(names)}" for kind, names in materials.items())
+    note = assumed(f"To mould {name}, these count as {listed}.")
+    return _worst_growth(year, spots, name)._replace(notes=(note,))
 
 
 def _behind_the_insulation(year: Year, places: Places) -> Finding:
-    _, sensitivity = year.sensitivity
-    node, curves = _worst_growth(year, places, sensitivity)
-    note = assumed(f"Behind the insulation, mould grows on {sensitivity} material.")
-    behind = {"behind the insulation": curves}
-    return Finding(float(curves["mould"].max()), year.place_of(node), behind, (note,))
+    nodes = year.nodes_in(places)
+    return _in_parts(year, year.parts, nodes, "behind the insulation", year.sensitivity[1])
+
+
+def _on_timber(year: Year, places: Places) -> Finding:
+    parts = [part for part in year.parts if has_timber(part.material)]
+    return _in_parts(year, parts, year.nodes_in(places), "on timber")
 
 
 MOULD_INSIDE = Criterion(
@@ -124,7 +178,7 @@ MOULD_INSIDE = Criterion(
     needs=WATER,
     marginal=1,
     limit=3,
-    source=f"growth begins at 1 (Ojanen et al. 2010); 3 as the limit is {OURS}",
+    source=f"it begins at 1 and shows at 3 (Ojanen et al. 2010, second-hand); as limits, {OURS}",
     digits=1,
 )
 MOULD_BEHIND = replace(
@@ -133,3 +187,4 @@ MOULD_BEHIND = replace(
     where=behind_the_insulation,
     measure=_behind_the_insulation,
 )
+MOULD_ON_TIMBER = replace(MOULD_INSIDE, name="mould on timber", where=timber, measure=_on_timber)

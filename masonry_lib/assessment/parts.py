@@ -1,0 +1,36 @@
+"""A run's nodes as parts of a wall, whether its mesh is a line or has blocks and joints."""
+
+from typing import NamedTuple
+
+import numpy as np
+from skfem import Basis
+
+from ..checks import Array
+from ..materials.effective import AnyMaterial
+from ..transport.solver.elements import volume_shares
+from ..walls.stack import Stack
+
+
+class Part(NamedTuple):
+    """A material at its ``nodes``, with the ``volume`` that it has at each in m³ for a m²."""
+
+    material: AnyMaterial
+    nodes: Array
+    volume: Array
+
+
+def parts_of(wall: Stack, basis: Basis) -> list[Part]:
+    """One for each subdomain. A node on a border is in several."""
+    shares = volume_shares(basis)
+    shares = shares * sum(wall.thicknesses.values()) / shares.sum()
+    parts = []
+    for name, material in wall.materials.items():
+        if (elements := basis.mesh.subdomains[name]).size:
+            nodes, place = np.unique(basis.element_dofs[:, elements].ravel(), return_inverse=True)
+            parts.append(Part(material, nodes, np.bincount(place, shares[:, elements].ravel())))
+    return parts
+
+
+def depths_of(basis: Basis) -> Array:
+    """Each node's depth from the outer face, in m. A wall in 3D has z through it."""
+    return np.asarray(basis.doflocs[2 if basis.mesh.dim() == 3 else 0])

@@ -1,0 +1,100 @@
+"""The wall as it is today: it stands beside every row, and is the measure of frost."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from ..notes import Note
+from ..walls.build_up import Wall
+from ..walls.case import Case
+from .criteria.criterion import worst_status
+from .criteria.damp import HUMIDITY, dampness
+from .criteria.frost import MOST_ICE
+from .criteria.mould import MOULD_BEHIND, MOULD_INSIDE
+from .criteria.places import inner_leaf
+from .rules import Outcome, Rules
+from .settling import State, state_after
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Today:
+    """The verdict on a ``case`` that is its own measure, without the fields of its run.
+
+    ``table`` is as a `Verdict`'s. ``damp`` says so if the wall is damp already. ``heating_demand``
+    is in kWh/m² a year, and ``state`` is that at the end of the settled year.
+    """
+
+    case: Case
+    rules: Rules
+    table: pd.DataFrame
+    damp: Note | None
+    heating_demand: float
+    state: State
+
+    @classmethod
+    def of(cls, case: Case, rules: Rules, outcome: Outcome) -> "Today":
+        table, measured = outcome.table(outcome.values), outcome.measured
+        if HUMIDITY.name not in measured:  # what a lining would cover is the inner face today
+            face = measured[MOULD_INSIDE.name].found.curves["inner face"]["phi"].max()
+            table.loc[MOULD_BEHIND.name] = table.loc[HUMIDITY.name] = table.loc[MOULD_INSIDE.name]
+            table.loc[HUMIDITY.name, "value"] = face
+            if not table["missing"][HUMIDITY.name]:
+                table.loc[HUMIDITY.name, "status"] = HUMIDITY.status(face)
+        state = state_after(outcome.year.run)
+        return cls(case, rules, table, dampness(outcome.year), outcome.heating_demand, state)
+
+    @property
+    def status(self) -> str:
+        """As a `Verdict`'s."""
+        return worst_status(self.table)
+
+    @property
+    def lacks(self) -> str:
+        """Why its frost cannot be trusted, if it cannot."""
+        return str(self.table["missing"].get(MOST_ICE.name, ""))
+
+    def __repr__(self) -> str:
+        return f"<the wall as it is today: {self.status}>"
+
+
+def settled_today(case: Case, rules: Rules, known: Today | None, progress: bool) -> Today:
+    """Settle a case from where a ``known`` one ended, unless they are the same."""
+    if known and known.rules == rules and _is_same(known.case, case):
+        return known
+    return Today.of(case, rules, rules.outcome(case, known.state if known else None, progress))
+
+
+def _is_same(one: Case, other: Case) -> bool:
+    """Whether they are made of the very same things. Equal copies of those do not count."""
+    ours, theirs = (
+        [case.climate, *(v for part in (case.site, *case.wall.layers) for v in vars(part).values())]
+        for case in (one, other)
+    )
+    return len(ours) == len(theirs) and all(
+        a is b or (isinstance(a, float | int | str) and isinstance(b, float | int | str) and a == b)
+        for a, b in zip(ours, theirs, strict=True)
+    )
+
+
+def existing_case(case: Case) -> Case | None:
+    """The case without its new layers, or None if all are new."""
+    old = [one for one in case.wall.placed if not one.layer.new]
+    if not old:
+        return None
+    depth = case.site.leak_depth
+    if depth is not None:  # it is counted from the outer face, which new layers move
+        depth = depth - old[0].start if old[0].start <= depth < old[-1].end else None
+    return replace(case, wall=case.wall.existing, site=replace(case.site, leak_depth=depth))
+
+
+def uninsulated_case(case: Case) -> Case | None:
+    """The case up to its first inside insulation, or None if it has none."""
+    wall, depth = case.wall, 0.0
+    _, behind = inner_leaf(wall)
+    for index, layer in enumerate(wall.layers):
+        if layer.role == "insulation" and depth > behind - 1e-9:
+            leak_depth = case.site.leak_depth
+            site = replace(case.site, leak_depth=leak_depth if (leak_depth or 0) < depth else None)
+            return replace(case, wall=Wall(wall.layers[:index]), site=site)
+        depth += getattr(layer, "thickness", 0.0)
+    return None
