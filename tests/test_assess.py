@@ -60,7 +60,7 @@ def test_a_damp_room_with_open_insulation_fails_and_a_foil_helps(year):
 def test_outside_insulation_passes_until_rain_leaks_in(year):
     verdict = ml.assess([*COAT, *BRICK], year, 240)
     assert verdict.status == "pass"
-    assert list(verdict.table.index) == list(CRITERIA)
+    assert list(verdict.table.index) == [name for name in CRITERIA if "timber" not in name]
     assert (verdict.table[["place", "source"]] != "").all(axis=None)
     assert "screening" in repr(verdict) and "not a certificate" in verdict._repr_html_()
 
@@ -152,8 +152,10 @@ def test_limits_can_be_changed_and_names_stay_text(example):
     assert f"{verdict.status} in the example year" in verdict._repr_html_()
 
 
-def test_every_limit_is_called_our_assumption_as_the_readme_says():
-    assert all("our assumption" in criterion.source for criterion in CRITERIA.values())
+def test_every_row_says_what_of_its_limit_is_ours_or_that_it_has_none():
+    for criterion in CRITERIA.values():
+        is_shown = np.isnan(criterion.beside(0).limit)
+        assert ("no damage" if is_shown else "our assumption") in criterion.source
 
 
 @pytest.mark.parametrize(

@@ -149,7 +149,8 @@ def test_a_case_from_a_file_gives_the_verdict_of_the_long_call(case):
     masonry = ml.masonry_layers(case.cell, PHASES)
     layers = [*masonry, (WOOL, 0.05), ml.Foil(2), (KNOWN["old oak"], 0.02)]
     long = ml.assess(layers, case.weather, 240, room="EN 15026 high", leak=0.05, rain_exposure=0.15)
-    pd.testing.assert_frame_equal(whole.table, long.table)
+    columns = ["value", "place"]  # a list has no new layers, and so no other wall of today
+    pd.testing.assert_frame_equal(whole.table[columns], long.table[columns])
     assert np.array_equal(whole.run.water, long.wall.water)
     assert any("Only the face is known" in note for note in whole.notes)
 

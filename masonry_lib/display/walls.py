@@ -26,6 +26,7 @@ STATUS = {
     "marginal": "#FBE3A1",
     "fail": "#F0A27A",
     "incomplete": "0.75",
+    "shown": "0.96",
     "": "0.96",
 }
 OBLIQUE = np.array([[1, 0], [0, 1], [0.45, 0.5]])  # where a step along x, y and z goes on the page
