@@ -1,9 +1,10 @@
 """The air in a room, from the weather outside it or from a record.
 
 The rules of EN 15026 and ISO 13788 are second-hand, from RIBuild's delphin_6_automation and from
-PH-Navigator; we did not read the standards.
+PH-Navigator; we did not read the standards. The unheated and the rarely heated room are our own.
 """
 
+import calendar
 from dataclasses import replace
 from typing import TypeAlias
 
@@ -32,7 +33,18 @@ CLASSES = {
         [(270, 100), (640, 100), (810, 100), (1080, 100), (1360, 200)], 1
     )
 }
-CLIMATES = [*OCCUPANCIES, *CLASSES]
+# A heavy building that is hardly used, such as a church
+SLOW_DAYS = 7  # over which it averages the outside's temperature and vapour
+SERVICE = range(7, 13)  # the hours that begin at these times on a Sunday
+WARMED_TO, VISITORS = 15.0, 200.0  # °C, and the vapour pressure in Pa that they add
+_AS_OUTSIDE = f"the outside's mean temperature and vapour pressure of the last {SLOW_DAYS} days"
+HARDLY_HEATED = {
+    "unheated": f"The room is unheated. We assume that it has {_AS_OUTSIDE}.",
+    "rarely heated": f"The room is rarely heated. We assume that it has {_AS_OUTSIDE}, but that on "
+    f"Sundays from {SERVICE.start}:00 to {SERVICE.stop}:00 it is warmed to {WARMED_TO:g} °C and "
+    f"visitors add {VISITORS:g} Pa.",
+}
+CLIMATES = [*OCCUPANCIES, *CLASSES, *HARDLY_HEATED]
 
 
 def standard_saturation_pressure(t: ArrayLike) -> Array:
@@ -46,30 +58,55 @@ def room_climate(
     """The room for each hour of the weather, which is laid ``repeat`` times.
 
     ``climate`` is "EN 15026 normal" or "high", "ISO 13788 normal", or "ISO 13788 class 1" to "5".
-    They follow the outside's mean over the last day. Or it is your own record of t and phi from
-    `read_weather`, of any year, or any `Air`. ``damper`` is added to its φ.
+    They follow the outside's mean over the last day. "unheated" and "rarely heated", as a church
+    is, follow it more slowly. Or it is your own record of t and phi from `read_weather`, of any
+    year, or any `Air`. ``damper`` is added to its φ.
     """
     damper = checks.number("damper", damper, low=-1, high=1)
     if isinstance(climate, Air):
         return _damper(climate, damper) if damper else climate
     if isinstance(climate, pd.DataFrame):
         t, phi = _by_calendar(climate, weather.index)
+    elif checks.choice("climate", climate, CLIMATES) in HARDLY_HEATED:
+        t, phi = _hardly_heated(weather, climate)
     else:
-        outside = _daily_mean(weather["t"].to_numpy())
-        t = np.clip(15 + outside / 2, 20, 25)
-        if checks.choice("climate", climate, CLIMATES) in OCCUPANCIES:
-            phi = (OCCUPANCIES[climate] + outside.clip(-10, 20)) / 100
-        else:
-            pressure = weather["phi"].to_numpy() * standard_saturation_pressure(
-                weather["t"].to_numpy()
-            )
-            pressure = _daily_mean(pressure) + np.interp(outside, [0, 20], CLASSES[climate])
-            phi = pressure / standard_saturation_pressure(t)
+        t, phi = _heated(weather, climate)
     hours = np.arange(len(weather) * checks.whole("repeat", repeat, high=200) + 1)
     t, phi = (
         Series(hours, one[(hours - 1) % one.size]) for one in (t, np.clip(phi + damper, 0, 1))
     )
     return replace(ROOM, t=t, phi=phi)
+
+
+def _heated(weather: pd.DataFrame, climate: str) -> tuple[Array, Array]:
+    outside = _running_mean(weather["t"].to_numpy(), days=1)
+    t = np.clip(15 + outside / 2, 20, 25)
+    if climate in OCCUPANCIES:
+        return t, (OCCUPANCIES[climate] + outside.clip(-10, 20)) / 100
+    pressure = _running_mean(_vapour_pressure(weather), days=1)
+    pressure += np.interp(outside, [0, 20], CLASSES[climate])
+    return t, pressure / standard_saturation_pressure(t)
+
+
+def _hardly_heated(weather: pd.DataFrame, climate: str) -> tuple[Array, Array]:
+    t = _running_mean(weather["t"].to_numpy(), SLOW_DAYS)
+    pressure = _running_mean(_vapour_pressure(weather), SLOW_DAYS)
+    if climate == "rarely heated":
+        in_use = _is_service(weather.index)
+        t, pressure = np.where(in_use, t.clip(min=WARMED_TO), t), pressure + VISITORS * in_use
+    return t, pressure / standard_saturation_pressure(t)
+
+
+def _is_service(ends: pd.Index) -> Array:
+    """Whether each hour lies in a `SERVICE`. A record without dates begins on a Monday."""
+    if not isinstance(ends, pd.DatetimeIndex):
+        ends = pd.date_range("2001-01-01 01:00", periods=len(ends), freq="h")
+    starts = ends - pd.Timedelta(hours=1)
+    return np.asarray((starts.day_of_week == calendar.SUNDAY) & starts.hour.isin(SERVICE))
+
+
+def _vapour_pressure(weather: pd.DataFrame) -> Array:
+    return np.asarray(weather["phi"] * standard_saturation_pressure(weather["t"].to_numpy()))
 
 
 def checked_climate(climate: object) -> Climate:
@@ -99,7 +136,7 @@ def room_notes(climate: Climate) -> list[Note]:
     if isinstance(climate, Unstated):
         return [assumed(f"No room is given, so it follows {climate}.")]
     if isinstance(climate, str):
-        return [assumed(f"The room follows {climate}.")]
+        return [assumed(HARDLY_HEATED.get(climate, f"The room follows {climate}."))]
     return [assumed(f"The room is held at {room_words(ROOM)}.")] if climate is ROOM else []
 
 
@@ -113,9 +150,11 @@ def _damper(air: Air, damper: float) -> Air:
     return replace(air, phi=float(np.clip(phi + damper, 0, 1)))
 
 
-def _daily_mean(hourly: Array) -> Array:
-    laid = np.take(hourly, np.arange(-23, hourly.size), mode="wrap")
-    return np.convolve(laid, np.full(24, 1 / 24), "valid")
+def _running_mean(hourly: Array, days: int) -> Array:
+    """Over the days that end with each hour. The record's end comes before its start."""
+    hours = 24 * days
+    laid = np.take(hourly, np.arange(1 - hours, hourly.size), mode="wrap")
+    return np.convolve(laid, np.full(hours, 1 / hours), "valid")
 
 
 def _by_calendar(record: pd.DataFrame, index: pd.DatetimeIndex) -> Array:
