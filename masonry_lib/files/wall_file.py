@@ -17,13 +17,14 @@ from ..notes import Note, Unstated, assumed, read, untold
 from ..transport.interfaces import Foil
 from ..walls.build_up import Layer, Masonry, Wall
 from ..walls.case import Case
+from ..walls.exposure import rain_exposure
 from ..walls.room import DEFAULT_CLIMATE, ROOM, Climate, room_notes
 from ..walls.site import Site
 from .materials.reading import read_materials
 from .pictures.reading import PictureCell, read_wall
 from .saving import PathLike, replacing
 from .text import InputWarning, decode, read_bytes
-from .wall_keys import EXPOSURE, FORMAT, SECTIONS, TOP, Keys, Section, checked
+from .wall_keys import EXPOSURE, FORMAT, SECTIONS, SURROUNDINGS, TOP, Keys, Section, checked
 from .weather.example import example_weather
 from .weather.reading import read_weather
 
@@ -174,6 +175,13 @@ def _site(section: Section, azimuth: float, found: Finder) -> Site:
     else:
         weather = example_weather(annual_rain)
     exposure = {key: section.value(key, float) for key in EXPOSURE if key in section}
+    if any(key in section for key in SURROUNDINGS):
+        exposure["rain_exposure"] = rain_exposure(
+            terrain=section.optional("terrain", str),
+            height=section.optional("height", float),
+            shelter=section.optional("shelter", float),
+            eaves="gable" if section.get("eaves") == "gable" else section.optional("eaves", bool),
+        )
     return Site(weather, azimuth, **exposure)
 
 

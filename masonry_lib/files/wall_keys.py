@@ -7,11 +7,13 @@ from typing import TypeVar
 
 from .. import checks
 from ..cells.brickwork import BONDS, MAX_LEAVES
+from ..walls import exposure
 from ..walls.roles import ROLES
 from ..walls.room import CLIMATES
 
 FORMAT = 1
 EXPOSURE = ("rain_exposure", "absorptance", "leak")  # the keys of [weather] that go to the site
+SURROUNDINGS = ("terrain", "height", "shelter", "eaves")  # those that give its rain_exposure
 
 T = TypeVar("T")
 Check = Callable[[str, object], object]
@@ -132,6 +134,10 @@ SECTIONS: Mapping[str, Keys] = {
         "utc_offset": (_number("h", -14, 14), "h"),
         "annual_rain": (_number("mm", 0, 30_000), "mm, to which the file's rain is rescaled"),
         "rain_exposure": (_number("", 0, 2), "the share of the driving rain that hits the face"),
+        "terrain": (exposure.checked_terrain, ", ".join(exposure.TERRAINS)),
+        "height": (exposure.checked_height, "of the wall's top, in m"),
+        "shelter": (exposure.checked_shelter, "m to the nearest obstacle as high as the wall"),
+        "eaves": (exposure.checked_eaves, 'true, false or "gable"'),
         "absorptance": (_number("", 0, 1), "the share of the sun that the face absorbs"),
         "leak": (_number("", 0, 1), "the share of the rain on the face that gets behind it"),
     },
@@ -157,7 +163,7 @@ FORMS: Mapping[str, list[tuple[set[str], set[str]]]] = {
     "outside": _LAYER_FORMS,
     "inside": _LAYER_FORMS,
     "weather": [
-        (set(), {"annual_rain", *EXPOSURE}),
+        (set(), {"annual_rain", *EXPOSURE, *SURROUNDINGS}),
         ({"file"}, set(SECTIONS["weather"])),
     ],
     "room": [(set(), {"climate"}), ({"t", "phi"}, set()), ({"file"}, {"columns"})],
@@ -201,6 +207,10 @@ def _section(kind: str, given: object, place: str) -> Section:
     if kind == "masonry" and "view" in keys and ("thickness" in keys) != (values["view"] == "face"):
         raise ValueError(
             f"{place}: a face needs a thickness, and a section's thickness is its width."
+        )
+    if "rain_exposure" in keys and (seen := [key for key in SURROUNDINGS if key in keys]):
+        raise ValueError(
+            f"{place}: give either rain_exposure, or the {', '.join(seen)} from which it follows."
         )
     if lacking := sorted(needs - keys):
         raise ValueError(f"{place}: {' and '.join(lacking)} must be given too.")

@@ -13,6 +13,7 @@ from ..materials import water
 from ..notes import Note, NoteWarning, UnstatedNumber, assumed, doubt, each_once
 from ..summary import Summary
 from ..transport.surfaces import Air, Series
+from .exposure import Exposure
 from .rain_totals import TOTALS, hourly_rain, totals_notes
 
 USUAL_WIND = 4.0  # m/s, where the record has none
@@ -29,7 +30,8 @@ class Site(Summary):
     absorptance, emissivity
         The share of the sun that the face absorbs, and of a black body's radiation that it emits.
     rain_exposure
-        The share of the driving rain in the open that hits the face.
+        The share of the driving rain in the open that hits the face. The function `rain_exposure`
+        finds it from the terrain, the height, the shelter and the eaves.
     sd
         Of a paint on the face, in m, as in `Air`.
     leak, leak_depth
@@ -66,12 +68,17 @@ class Site(Summary):
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        """How its weather was read, and whether it is known where the wall faces."""
+        """How its weather was read, and what is known of where the wall faces and what hits it."""
         # The rain may have been cut or spread since it was read.
         notes = [note for note in self._readers_notes if note.topic != TOTALS]
         notes += totals_notes(self.weather)
         if isinstance(self.azimuth, UnstatedNumber):
             notes.append(assumed("No azimuth is given, so the wall is assumed to face west."))
+        if isinstance(self.rain_exposure, Exposure):
+            notes += self.rain_exposure.notes
+        elif isinstance(self.rain_exposure, UnstatedNumber) and _has_rain(self.weather):
+            words = f"{self.rain_exposure:.0%} of the driving rain in the open"
+            notes.append(assumed(f"No exposure is given, so {words} is assumed to hit the face."))
         return each_once(notes)
 
     @property
@@ -140,7 +147,7 @@ def outer_face(
 
 def assumptions(weather: pd.DataFrame) -> list[Note]:
     """What `Site.air` assumes in place of each thing that this record lacks."""
-    rains, sunny = "rain" in weather and weather["rain"].any(), _has_sun(weather)
+    rains, sunny = _has_rain(weather), _has_sun(weather)
     notes = totals_notes(weather)
     if not rains:
         words = "The weather has no rain, so the wall stays drier than it really does."
@@ -160,6 +167,10 @@ def assumptions(weather: pd.DataFrame) -> list[Note]:
         words = "no long-wave radiation, so a clear sky is assumed, which cools the face most"
         notes.append(assumed(f"The weather has {words}.", topic="longwave"))
     return notes
+
+
+def _has_rain(weather: pd.DataFrame) -> bool:
+    return "rain" in weather and bool(weather["rain"].any())
 
 
 def _has_sun(weather: pd.DataFrame) -> bool:
