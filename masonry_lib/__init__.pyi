@@ -69,6 +69,7 @@ from .walls.build_up import Masonry as Masonry
 from .walls.build_up import Wall as Wall
 from .walls.case import Case as Case
 from .walls.meshed_wall import meshed_wall as meshed_wall
+from .walls.repellent import Repellent as Repellent
 from .walls.room import room_climate as room_climate
 from .walls.run import wall_in_weather as wall_in_weather
 from .walls.site import Site as Site

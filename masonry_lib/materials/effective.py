@@ -1,7 +1,8 @@
 """Masonry as one material: its transport matrix, tabulated over t and φ."""
 
 import itertools
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -54,6 +55,23 @@ class EffectiveMaterial(Summary):
                 "Build the masonry with effective_material."
             )
         return self
+
+    def with_liquid_of(self, phases: Sequence[Material]) -> "EffectiveMaterial":
+        """The masonry of ``phases`` that differ from its own in their liquid laws alone.
+
+        No cell is solved: each coefficient keeps its ratio to the phases' mean. That is exact where
+        they lie side by side along the flow, as at a wall's face, and an estimate elsewhere.
+        """
+        shares, n = [share for share, _ in self.parts], self.dim
+        changed = replace(self, parts=tuple(zip(shares, phases, strict=True)))
+        phi = np.maximum(self.phi, DRIEST)
+        gain = changed._mean("liquid_conductivity", phi) - self._mean("liquid_conductivity", phi)
+        tensors = self.tensors.copy()
+        tensors[..., n:, n:] += self._ratios[:, 3] * gain[:, None, None]
+        drying = self.redistribution and self.redistribution.with_liquid_of(
+            [phase.redistributing for phase in phases]
+        )
+        return replace(changed, tensors=tensors, redistribution=drying)
 
     @property
     def dim(self) -> int:

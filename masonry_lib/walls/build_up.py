@@ -19,6 +19,7 @@ from ..notes import Note, Unstated, each_once
 from ..on_demand import replaced
 from ..summary import Summary
 from ..transport.interfaces import Interface
+from .repellent import Repellent
 from .roles import ROLES, Facts, roles_of
 
 THICKEST = 50.0  # m
@@ -131,7 +132,8 @@ class Masonry:
 
 Solid = Layer | Masonry
 Pair = tuple[AnyMaterial, float]
-Layers = Sequence[Solid | Pair | Interface]
+Thin = Interface | Repellent  # the entries that have no thickness
+Layers = Sequence[Solid | Pair | Thin]
 
 
 class Placed(NamedTuple):
@@ -144,17 +146,18 @@ class Placed(NamedTuple):
 
 @dataclass(frozen=True, init=False, repr=False)
 class Wall(Summary):
-    """Its ``layers`` from the outside in: each a `Layer`, a `Masonry`, a `Foil` or a `Contact`.
+    """Its ``layers`` from the outside in: each a `Layer` or a `Masonry`, or of no thickness.
 
-    A foil may stand anywhere, and on the outer face it sheds the rain. A contact stands between
-    two layers. Layers are numbered from 1, and foils and contacts do not count.
+    A `Foil` may stand anywhere, and on the outer face it sheds the rain. A `Contact` stands between
+    two layers, and a `Repellent` before those that it treats. Layers are numbered from 1, and
+    these three do not count.
 
     Each layer without a role gets one. ``guesses`` notes those that rest on its weight or its
     conductivity, and not on its material's kind. A bare (material, thickness) is always guessed
     at. ``insulation`` numbers all layers that insulate, if their roles do not say it.
     """
 
-    layers: tuple[Solid | Interface, ...]
+    layers: tuple[Solid | Thin, ...]
     guesses: tuple[Note, ...] = field(init=False, compare=False)
 
     def __init__(self, layers: Layers, insulation: Sequence[int] | None = None) -> None:
@@ -165,6 +168,8 @@ class Wall(Summary):
         solids = {k: one for k, one in enumerate(entries) if isinstance(one, Solid)}
         if not solids:
             raise ValueError("layers must list at least one Layer or (material, thickness in m).")
+        if any(isinstance(one, Repellent) for one in entries[max(solids) :]):
+            raise ValueError("A Repellent must stand before the layer that it treats: outside it.")
         numbers = None if insulation is None else np.atleast_1d(insulation)
         whole = undivided(list(solids.values()))
         roles, guesses = roles_of(
@@ -229,9 +234,9 @@ def as_wall(layers: Layers | Wall) -> Wall:
     return layers if isinstance(layers, Wall) else Wall(layers)
 
 
-def as_layer(one: Solid | Pair | Interface) -> Solid | Interface:
+def as_layer(one: Solid | Pair | Thin) -> Solid | Thin:
     """An entry of a list of layers, in which a bare pair becomes a `Layer`."""
-    if isinstance(one, Solid | Interface):
+    if isinstance(one, Solid | Thin):
         return one
     checks.pair("A layer", one, "(material, thickness in m). Or give a Layer, Masonry or Foil")
     return Layer(*one)
@@ -268,8 +273,8 @@ def _facts(layer: Solid, thickness: float, is_bare: bool) -> Facts:
     return Facts(layer.name, kind, thickness, round(weight, 6), chi, _stated(layer), layer.new)
 
 
-def _words(layer: Solid | Interface) -> str:
-    if isinstance(layer, Interface):
+def _words(layer: Solid | Thin) -> str:
+    if isinstance(layer, Thin):
         return layer.words + ", new" * layer.new
     role = f": {layer.role}" if layer.role else ""
     return f"{1000 * layer.thickness:.4g} mm of {layer.name}{role}" + ", new" * layer.new

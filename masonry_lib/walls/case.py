@@ -10,9 +10,8 @@ from ..cells.cell import Cell
 from ..materials.material import Material
 from ..notes import Note, UnstatedNumber, each_once
 from ..summary import Summary
-from ..transport.interfaces import Interface
 from ..transport.surfaces import Air
-from .build_up import Layer, Layers, Masonry, Pair, Solid, Wall, as_layer, as_wall
+from .build_up import Layer, Layers, Masonry, Pair, Solid, Thin, Wall, as_layer, as_wall
 from .room import DEFAULT_CLIMATE, Climate, checked_climate, room_climate, room_notes, room_words
 from .site import Site
 
@@ -94,16 +93,16 @@ class Case(Summary):
     # The same, taken apart for the calls with a list of layers.
 
     @property
-    def layers(self) -> list[Pair | Masonry | Interface]:
+    def layers(self) -> list[Pair | Masonry | Thin]:
         """All of them as (material, thickness), outermost first."""
         return _pairs(self.wall.layers)
 
     @property
-    def outside(self) -> tuple[Pair | Masonry | Interface, ...]:
+    def outside(self) -> tuple[Pair | Masonry | Thin, ...]:
         return tuple(_pairs(_around_masonry(self.wall)[0]))
 
     @property
-    def inside(self) -> tuple[Pair | Masonry | Interface, ...]:
+    def inside(self) -> tuple[Pair | Masonry | Thin, ...]:
         return tuple(_pairs(_around_masonry(self.wall)[2]))
 
     @property
@@ -158,7 +157,7 @@ def as_case(
 
 def _around_masonry(
     wall: Wall,
-) -> tuple[Sequence[Solid | Interface], Masonry, Sequence[Solid | Interface]]:
+) -> tuple[Sequence[Solid | Thin], Masonry, Sequence[Solid | Thin]]:
     jointed = {k: one for k, one in enumerate(wall.layers) if isinstance(one, Masonry)}
     if len(jointed) != 1:
         raise AttributeError(
@@ -188,13 +187,13 @@ def _rebuilt(
     )
 
 
-def _pairs(layers: Sequence[Solid | Interface]) -> list[Pair | Masonry | Interface]:
-    listed: list[Pair | Masonry | Interface] = []
+def _pairs(layers: Sequence[Solid | Thin]) -> list[Pair | Masonry | Thin]:
+    listed: list[Pair | Masonry | Thin] = []
     for layer in layers:
         for one in layer.pieces() if isinstance(layer, Solid) else [layer]:
             listed.append((one.material, one.thickness) if isinstance(one, Layer) else one)
     return listed
 
 
-def _as_new(one: Solid | Pair | Interface) -> Solid | Interface:
+def _as_new(one: Solid | Pair | Thin) -> Solid | Thin:
     return replace(as_layer(one), new=True)

@@ -15,7 +15,9 @@ from ..on_demand import replaced
 from ..transport.interfaces import Foil, Interface
 from . import leak
 from .build_up import Layer, Masonry, Solid, Wall
+from .repellent import Repellent
 
+TREATED = "treated"
 NEAR = 1e-6  # m: depths that differ by less are one
 SLIVER = Layer(
     Material(name="air", kind="air", density=1, heat_capacity=1, isotherm=0, conductivity=1, mu=1),
@@ -52,6 +54,9 @@ def slabs_of(wall: Wall, leak_depth: float | None) -> tuple[list[Slab], list[lis
     for layer in wall.layers:
         if isinstance(layer, Interface):
             gaps[-1].append(layer)
+            continue
+        if isinstance(layer, Repellent):
+            zones.append(Zone(TREATED, reached, reached + layer.depth, layer.treated))
             continue
         for piece in layer.pieces():
             start, reached = reached, reached + piece.thickness

@@ -1,0 +1,60 @@
+"""A water-repellent treatment of a wall's face."""
+
+from dataclasses import dataclass
+
+from .. import checks
+from ..materials.effective import AnyMaterial
+from ..materials.uptake import absorbing_at_most
+from ..notes import Note, assumed, doubt
+
+PER_HOUR = 60.0  # W in kg/(m² h^½) over A in kg/(m² s^½)
+REPELS = 0.5 / PER_HOUR  # the most that DIN 4108-3 calls water-repellent, second-hand
+DEEPEST = 0.2  # m
+
+
+@dataclass(frozen=True)
+class Repellent:
+    """An impregnation of whatever follows it among a wall's layers, to a ``depth`` in m.
+
+    It has no thickness. The treated material takes up liquid with the ``absorption`` A in
+    kg/(m² s^½), or with its own if that is less, and is otherwise unchanged. Silicone treatments
+    leave 0.01 to 0.1 kg/(m² h^½) (Lehrbuch der Bauphysik, second-hand), and the default is the
+    wetter end. It may be ``new``, as a layer may.
+    """
+
+    depth: float = 0.01
+    absorption: float = 0.1 / PER_HOUR
+    new: bool = False
+
+    role = "repellent"
+
+    def __post_init__(self) -> None:
+        checks.length("depth of the repellent", self.depth, DEEPEST)
+        checks.positive("absorption of the repellent", self.absorption, "kg/(m² s^½)")
+        checks.choice("new", self.new, (False, True))
+
+    @property
+    def words(self) -> str:
+        return f"a water repellent, {1000 * self.depth:.3g} mm deep"
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What is assumed of it, and a doubt if it hardly repels."""
+        leaves = f"A = {self.absorption:.2g} kg/(m² s^½)"
+        note = assumed(
+            f"The repellent leaves {leaves} to a depth of {1000 * self.depth:.3g} mm, in blocks "
+            "and joints alike. It has no cracks or gaps, does not age, and hinders no vapour."
+        )
+        slip = doubt(
+            f"A face with {leaves} is not water-repellent. If that is in kg/(m² h^½), give "
+            f"absorption = {self.absorption / PER_HOUR:.2g}."
+        )
+        return (note, slip) if self.absorption > REPELS else (note,)
+
+    def pieces(self) -> tuple[()]:
+        """It adds no layer to the wall."""
+        return ()
+
+    def treated(self, material: AnyMaterial) -> AnyMaterial:
+        """A material as it is within the treatment's depth."""
+        return absorbing_at_most(material, self.absorption)
