@@ -1,5 +1,7 @@
 """Where rain that gets behind a wall's face is released."""
 
+import math
+
 from .build_up import Wall, undivided
 
 DEEPEST, THICKNESS = 0.1, 0.01  # m
@@ -7,7 +9,18 @@ ZONE = "leaky"
 
 
 def usual_depth(wall: Wall) -> float:
-    """Behind outside insulation or a render; in bare masonry, a third of its first layer in."""
+    """Behind outside insulation or a render; in bare masonry, a third of its first layer in.
+
+    Where a cavity begins there, the water crosses it.
+    """
+    depth = _behind_the_face(wall)
+    for layer, start, end in wall.placed[:-1]:
+        if layer.role == "cavity" and math.isclose(start, depth):
+            depth = end
+    return depth
+
+
+def _behind_the_face(wall: Wall) -> float:
     if wall.insulated_to:
         return wall.insulated_to
     first = undivided([one.layer for one in wall.placed])[0]

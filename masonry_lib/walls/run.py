@@ -18,10 +18,12 @@ from ..materials.material import shared_notes
 from ..notes import Note, assumed, each_once
 from ..on_demand import later, on_demand, replaced
 from ..summary import Summary
+from ..transport.interfaces import Contact
 from ..transport.results import Simulation, balance_text
 from ..transport.simulation import Transient
-from ..transport.surfaces import Air, Series, Source
+from ..transport.surfaces import Air, Series, Source, ventilated
 from . import leak
+from .air_layer import resistance_behind
 from .build_up import Layers, Wall
 from .case import Case, as_case
 from .room import ROOM, Climate, room_climate
@@ -203,12 +205,15 @@ class Runner:
         given = {name: one for k, one in (sources or {}).items() for name in wall.subdomains_of(k)}
         if given.keys() & setup.leak.keys():
             raise ValueError("The leak lies in a layer that has a source. Give another leak_depth.")
+        given |= setup.leak
+        for name, changes in wall.air_changes.items():
+            given[name] = ventilated(given.get(name, Source()), setup.outside, changes)
         self._mesh = mesh = wall.mesh(finest)
         self.transient = Transient(
             mesh,
             wall.materials,
             {"left": setup.outside, "right": setup.room},
-            sources=given | setup.leak,
+            sources=given,
             interfaces=wall.touching(mesh),
             hours=setup.hours,
             times=hours,
@@ -258,13 +263,17 @@ def run_wall(
 
 
 def dry_resistance(wall: Stack) -> float:
-    """From face to face, in m²K/W."""
-    total = wall.contact_resistance
+    """From face to face, in m²K/W. Ventilation short-circuits some of what lies outside it."""
+    contacts = {
+        a: one.thermal for (a, _), one in wall.interfaces.items() if isinstance(one, Contact)
+    }
+    total = OUTER_RESISTANCE
     for name, thickness in wall.thicknesses.items():
         chi = [float(wall.materials[subdomain].chi(0.0)) for subdomain in wall.subdomains[name]]
         if wall.meshed and wall.meshed[0] == name:
             cell = between_faces(wall.meshed[1].cell)
             tensor = conductivity(cell, dict(zip(cell.phases, chi, strict=True))).tensor
             chi = [tensor.diagonal()[through(cell)]]
-        total += thickness / chi[0]
-    return total
+        total = resistance_behind(total, thickness, chi[0], wall.air_changes.get(name, 0.0))
+        total += contacts.get(name, 0.0)
+    return total - OUTER_RESISTANCE

@@ -15,6 +15,7 @@ from ..transport.interfaces import Contact, Foil, Interface
 from ..transport.meshes import joined_layers, layered_mesh
 from ..transport.pores.start import Start
 from . import leak
+from .air_layer import AirLayer
 from .build_up import Layers, Masonry, Wall, as_wall
 from .grading import graded_layers
 from .jointed import jointed_mesh
@@ -28,7 +29,8 @@ class Stack(NamedTuple):
 
     Each phase of a meshed layer is a subdomain of its own, such as "layer 2, mortar". One layer of
     the `Wall` may be several here: ``numbered`` has the subdomains of each. Rain that leaks in is
-    released in the subdomains ``leaky``, each with its m³ for a m² of the wall.
+    released in the subdomains ``leaky``, each with its m³ for a m² of the wall. ``air_changes``
+    has those of the ventilated layers, in 1/h.
     """
 
     materials: dict[str, AnyMaterial]
@@ -41,11 +43,7 @@ class Stack(NamedTuple):
     numbered: list[list[str]]
     leaky: dict[str, float]
     sheds_rain: bool
-
-    @property
-    def contact_resistance(self) -> float:
-        """Of all its contacts, in m²K/W."""
-        return sum(one.thermal for one in self.interfaces.values() if isinstance(one, Contact))
+    air_changes: dict[str, float]
 
     def subdomains_of(self, number: int) -> list[str]:
         """Those of a layer of the wall, counted from 1."""
@@ -106,9 +104,14 @@ class Stack(NamedTuple):
 def stack(layers: Wall | Layers, leak_depth: float | None = None) -> Stack:
     """Sort out a wall, with a thin layer cut out at a ``leak_depth``. Foils that touch add up."""
     wall = as_wall(layers)
+    if any(
+        isinstance(a, AirLayer) and isinstance(b, AirLayer)
+        for a, b in itertools.pairwise(wall.layers)
+    ):
+        raise ValueError("Two air layers touch. Give them as one, or put a Foil between them.")
     slabs, (outer, *between, inner) = slabs_of(wall, leak_depth)
     materials: dict[str, AnyMaterial] = {}
-    thicknesses, subdomains, meshed, leaky = {}, {}, None, {}
+    thicknesses, subdomains, meshed, leaky, air_changes = {}, {}, None, {}, {}
     numbered: list[list[str]] = [[] for _ in wall.solids]
     for count, (piece, number, zones) in enumerate(slabs, 1):
         name = f"layer {count}"
@@ -118,6 +121,8 @@ def stack(layers: Wall | Layers, leak_depth: float | None = None) -> Stack:
                 raise ValueError("Only one layer of a wall can be meshed.")
             meshed = name, piece
             subdomains[name] = [f"{name}, {phase}" for phase in piece.cell.phases]
+        if isinstance(piece, AirLayer) and piece.air_changes:
+            air_changes[name] = piece.air_changes
         numbered[number] += subdomains[name]
         for own, (share, material), zone in zip(subdomains[name], piece.parts, zones, strict=True):
             materials[own] = material
@@ -135,6 +140,7 @@ def stack(layers: Wall | Layers, leak_depth: float | None = None) -> Stack:
         numbered=numbered,
         leaky={own: v for own, v in leaky.items() if materials[own].kind != "air"} or leaky,
         sheds_rain=bool(outer) or slabs[0].piece is SLIVER,
+        air_changes=air_changes,
     )
 
 

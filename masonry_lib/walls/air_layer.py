@@ -1,0 +1,65 @@
+"""A layer of air in a wall: still, or ventilated from outside."""
+
+import math
+from dataclasses import dataclass, field
+
+from .. import checks
+from ..materials import air
+from ..materials.effective import AnyMaterial
+from ..materials.voids import MEAN_T, air_layer_material
+from ..notes import Note, assumed
+from .build_up import Layer
+
+MOST_CHANGES = 1e6  # an hour
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class AirLayer(Layer):
+    """A cavity of a ``thickness`` in m, which no liquid crosses.
+
+    air_changes
+        How many times an hour the outside air replaces its own, and brings its heat and vapour.
+        A ventilated cavity is drained too. With 0 the air is still, and nothing drains.
+    new
+        As for any `Layer`.
+    """
+
+    material: AnyMaterial = field(init=False)
+    role: str | None = field(default="cavity", init=False)
+    air_changes: float = 0.0
+
+    def __init__(self, thickness: float, air_changes: float = 0.0, new: bool = False) -> None:
+        thickness = checks.length("thickness of the air layer", thickness, high=1)
+        super().__init__(air_layer_material(thickness), thickness, "cavity", new)
+        changes = checks.number("air_changes", air_changes, "changes an hour", 0, MOST_CHANGES)
+        object.__setattr__(self, "air_changes", changes)
+
+    @property
+    def name(self) -> str:
+        return f"air, changed {self.air_changes:g} times an hour" if self.air_changes else "air"
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What is assumed of it."""
+        layer = assumed(
+            "An air layer has the thermal resistance of ISO 6946, second-hand, and its convection "
+            "carries vapour as it does heat. No mortar or tie bridges it."
+        )
+        if not self.air_changes:
+            return layer, assumed("No outside air enters a still air layer, and no water drains.")
+        return layer, assumed(
+            f"A cavity's air is changed {self.air_changes:g} times an hour, in any wind and sun. "
+            "Water that runs down its faces drains away."
+        )
+
+
+def resistance_behind(before: float, thickness: float, chi: float, air_changes: float) -> float:
+    """From the outside air to a layer's inner face, in m²K/W, given that ``before`` the layer.
+
+    Ventilation draws heat from every depth of it, as the air does from a fin.
+    """
+    if not air_changes:
+        return before + thickness / chi
+    drawn = air_changes / 3600 * air.density(MEAN_T) * air.HEAT_CAPACITY  # W/(m³ K)
+    endless, reach = 1 / math.sqrt(drawn * chi), math.tanh(thickness * math.sqrt(drawn / chi))
+    return (before + endless * reach) / (1 + before * reach / endless)
