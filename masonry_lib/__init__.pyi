@@ -64,6 +64,7 @@ from .transport.surfaces import Held as Held
 from .transport.surfaces import Sealed as Sealed
 from .transport.surfaces import Series as Series
 from .transport.surfaces import Source as Source
+from .walls.air_layer import AirLayer as AirLayer
 from .walls.build_up import Layer as Layer
 from .walls.build_up import Masonry as Masonry
 from .walls.build_up import Wall as Wall
@@ -71,5 +72,6 @@ from .walls.case import Case as Case
 from .walls.meshed_wall import meshed_wall as meshed_wall
 from .walls.repellent import Repellent as Repellent
 from .walls.room import room_climate as room_climate
+from .walls.rubble import rubble_core as rubble_core
 from .walls.run import wall_in_weather as wall_in_weather
 from .walls.site import Site as Site

@@ -11,9 +11,13 @@ from ..materials.material import Material
 from ..notes import Note, UnstatedNumber, each_once
 from ..summary import Summary
 from ..transport.surfaces import Air
-from .build_up import Layer, Layers, Masonry, Pair, Solid, Thin, Wall, as_layer, as_wall
+from .air_layer import AirLayer
+from .build_up import Layers, Masonry, Pair, Solid, Thin, Wall, as_layer, as_wall
+from .leaves import around_masonry, first_masonry, phases_of, with_cell, with_phases
 from .room import DEFAULT_CLIMATE, Climate, checked_climate, room_climate, room_notes, room_words
 from .site import Site
+
+Listed = Pair | Masonry | AirLayer | Thin
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -25,7 +29,8 @@ class Case(Summary):
 
     ``dataclasses.replace`` changes one thing, as in ``replace(case, azimuth=45)``. Beside the
     case's own fields it takes ``room``, any field of the `Site`, the masonry's ``cell`` and
-    ``phases``, and the layers ``outside`` and ``inside`` it.
+    ``phases``, and the layers ``outside`` and ``inside`` it. Where the masonry is several leaves
+    and a core, they all change: see `phases_of`.
     """
 
     wall: Wall
@@ -93,25 +98,25 @@ class Case(Summary):
     # The same, taken apart for the calls with a list of layers.
 
     @property
-    def layers(self) -> list[Pair | Masonry | Thin]:
+    def layers(self) -> list[Listed]:
         """All of them as (material, thickness), outermost first."""
         return _pairs(self.wall.layers)
 
     @property
-    def outside(self) -> tuple[Pair | Masonry | Thin, ...]:
-        return tuple(_pairs(_around_masonry(self.wall)[0]))
+    def outside(self) -> tuple[Listed, ...]:
+        return tuple(_pairs(around_masonry(self.wall)[0]))
 
     @property
-    def inside(self) -> tuple[Pair | Masonry | Thin, ...]:
-        return tuple(_pairs(_around_masonry(self.wall)[2]))
+    def inside(self) -> tuple[Listed, ...]:
+        return tuple(_pairs(around_masonry(self.wall)[2]))
 
     @property
     def cell(self) -> Cell:
-        return _around_masonry(self.wall)[1].cell
+        return first_masonry(self.wall).cell
 
     @property
     def phases(self) -> Mapping[str, Material]:
-        return _around_masonry(self.wall)[1].phases
+        return phases_of(self.wall)
 
     @property
     def weather(self) -> pd.DataFrame:
@@ -155,19 +160,6 @@ def as_case(
     return Case(wall, site, climate, room=room, face=given)
 
 
-def _around_masonry(
-    wall: Wall,
-) -> tuple[Sequence[Solid | Thin], Masonry, Sequence[Solid | Thin]]:
-    jointed = {k: one for k, one in enumerate(wall.layers) if isinstance(one, Masonry)}
-    if len(jointed) != 1:
-        raise AttributeError(
-            f"cell, phases, outside and inside need one Masonry, and this wall has {len(jointed)}. "
-            "Use case.wall.layers."
-        )
-    ((k, masonry),) = jointed.items()
-    return wall.layers[:k], masonry, wall.layers[k + 1 :]
-
-
 def _rebuilt(
     wall: Wall,
     cell: Cell | None,
@@ -175,23 +167,30 @@ def _rebuilt(
     outside: Layers | None,
     inside: Layers | None,
 ) -> Wall:
-    if all(part is None for part in (cell, phases, outside, inside)):
-        return wall
-    before, masonry, after = _around_masonry(wall)
     if cell is not None:
-        masonry = replace(masonry, cell=cell, notes=())
+        wall = with_cell(wall, cell)
     if phases is not None:
-        masonry = replace(masonry, phases=phases)
+        wall = with_phases(wall, phases)
+    if outside is None and inside is None:
+        return wall
+    before, masonry, after = around_masonry(wall)
     return Wall(
-        [*(before if outside is None else outside), masonry, *(after if inside is None else inside)]
+        [
+            *(before if outside is None else outside),
+            *masonry,
+            *(after if inside is None else inside),
+        ]
     )
 
 
-def _pairs(layers: Sequence[Solid | Thin]) -> list[Pair | Masonry | Thin]:
-    listed: list[Pair | Masonry | Thin] = []
+def _pairs(layers: Sequence[Solid | Thin]) -> list[Listed]:
+    listed: list[Listed] = []
     for layer in layers:
         for one in layer.pieces() if isinstance(layer, Solid) else [layer]:
-            listed.append((one.material, one.thickness) if isinstance(one, Layer) else one)
+            if isinstance(one, Masonry | AirLayer | Thin):
+                listed.append(one)
+            else:
+                listed.append((one.material, one.thickness))
     return listed
 
 
