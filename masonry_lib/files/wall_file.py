@@ -72,7 +72,7 @@ def _case(content: Mapping[str, object], folder: Path, name: str) -> Case:
         [layer_of(one, picked) for one in top.sections(side)] for side in ("outside", "inside")
     )
     masonry, assumptions = masonry_of(top.section("masonry"), picked, found)
-    wall = Wall([*outside, masonry, *inside])
+    wall = Wall([*outside, *masonry, *inside])
     site = _site(top.section("weather"), top.value("azimuth", float), found)
     climate = _climate(top.section("room"), found)
     # The readers of the files that it names have told their own notes.

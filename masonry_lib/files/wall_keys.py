@@ -1,15 +1,19 @@
 """The keys of a wall file, and what each may hold."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import TypeVar
 
 from .. import checks
 from ..cells.brickwork import BONDS, MAX_LEAVES
+from ..materials.material import SENSITIVITIES
 from ..walls import exposure
+from ..walls.air_layer import MOST_CHANGES
+from ..walls.repellent import DEEPEST
 from ..walls.roles import ROLES
 from ..walls.room import CLIMATES
+from ..walls.rubble import MOST_VOIDS
 
 FORMAT = 1
 EXPOSURE = ("rain_exposure", "absorptance", "leak")  # the keys of [weather] that go to the site
@@ -70,8 +74,28 @@ def _numbers(count: int, check: Check) -> Check:
     return listed
 
 
-def _sd(name: str, value: object) -> float:
+def _sd(name: str, value: object) -> float | str | list[list[float]]:
+    if isinstance(value, str):
+        if value.casefold() != "adaptive":
+            raise ValueError(f'{name} = {value!r} must be a number in m, or "adaptive".')
+        return "adaptive"
+    if isinstance(value, list | tuple):
+        return _sd_over_phi(name, value)
     return math.inf if value == math.inf else checks.positive(name, value, "m")
+
+
+def _sd_over_phi(name: str, rows: Sequence[object]) -> list[list[float]]:
+    pairs = [row for row in rows if isinstance(row, list | tuple) and len(row) == 2]
+    if len(pairs) < max(len(rows), 2):
+        raise ValueError(
+            f"{name} = {rows!r} must have two or more pairs of phi and sd in m, "
+            "as in [[0.25, 10], [0.9, 0.3]]."
+        )
+    points = [
+        [checks.humidity(f"{name}: phi", phi), checks.positive(name, sd, "m")] for phi, sd in pairs
+    ]
+    checks.increasing(f"{name}: phi", [phi for phi, _ in points])
+    return points
 
 
 def _flag(name: str, value: object) -> bool:
@@ -98,10 +122,28 @@ _MARKS: Keys = {
     "role": (_word(*ROLES), ", ".join(ROLES)),
     "new": (_flag, "proposed, and not there today"),
 }
-LAYER: Keys = {
+_PLAIN: Keys = {
     "material": (text, ""),
     "thickness": (_THICKNESS, "m"),
-    "sd": (_sd, "a foil, in m of still air"),
+    "sensitivity": (_word(*SENSITIVITIES), "to mould"),
+}
+_CORE: Keys = {
+    "core": (_THICKNESS, "m of rubble between two leaves, each as described here"),
+    "core_mortar_share": (_number("", 0, 1), "of the core's volume"),
+    "core_voids": (_number("", 0, MOST_VOIDS), "of the core's volume"),
+    "core_material": (text, "its stones"),
+    "core_mortar_material": (text, ""),
+}
+LAYER: Keys = {
+    **_PLAIN,
+    "sd": (_sd, 'a foil: m of still air, "adaptive", or pairs of phi and sd'),
+    "air": (partial(checks.length, high=1), "the width of a cavity, in m"),
+    "air_changes": (_number("changes an hour", 0, MOST_CHANGES), "an hour, with the outside"),
+    "repellent": (
+        partial(checks.length, high=DEEPEST),
+        "its depth in the layers that follow, in m",
+    ),
+    "absorption": (partial(checks.positive, unit="kg/(m² s^½)"), "what it leaves, in kg/(m² s^½)"),
     **_MARKS,
 }
 SECTIONS: Mapping[str, Keys] = {
@@ -121,7 +163,8 @@ SECTIONS: Mapping[str, Keys] = {
         "marks": (text, ""),
         "mortar_tone": (_word("auto", "light", "dark"), ""),
         "mortar_share": (_number("", 0, 0.9), "of the face"),
-        "thickness": (_THICKNESS, "m"),
+        **_PLAIN,
+        **_CORE,
         **_MARKS,
     },
     "outside": LAYER,
@@ -153,12 +196,19 @@ SECTIONS: Mapping[str, Keys] = {
 # The forms that a section may take, as (keys that it needs, further keys that it may have)
 _PHASES = {"block_material", "mortar_material"}
 _READING = {"corners", "marks", "mortar_tone", "mortar_share"}
-_LAYER_FORMS = [({"material", "thickness"}, {*_MARKS}), ({"sd"}, {"new"})]
+_ANY_MASONRY = {*_MARKS, *_CORE}
+_LAYER_FORMS = [
+    ({"material", "thickness"}, {"sensitivity", *_MARKS}),
+    ({"sd"}, {"new"}),
+    ({"air"}, {"air_changes", "new"}),
+    ({"repellent"}, {"absorption", "new"}),
+]
 FORMS: Mapping[str, list[tuple[set[str], set[str]]]] = {
     "masonry": [
-        (_PHASES | {"bond", "block", "joint", "leaves"}, {"head_joint", "collar", *_MARKS}),
-        (_PHASES | {"picture", "width", "view"}, _READING | {"thickness", *_MARKS}),
-        (_PHASES | {"mortar_share", "thickness"}, {*_MARKS}),
+        (_PHASES | {"bond", "block", "joint", "leaves"}, {"head_joint", "collar", *_ANY_MASONRY}),
+        (_PHASES | {"picture", "width", "view"}, _READING | {"thickness", *_ANY_MASONRY}),
+        (_PHASES | {"mortar_share", "thickness"}, _ANY_MASONRY),
+        ({"material", "thickness"}, {"sensitivity", *_ANY_MASONRY}),
     ],
     "outside": _LAYER_FORMS,
     "inside": _LAYER_FORMS,
@@ -204,17 +254,24 @@ def _section(kind: str, given: object, place: str) -> Section:
         raise ValueError(
             f"{place}: {extra[0]} does not go with {', '.join(sorted(keys & (needs | may)))}."
         )
-    if kind == "masonry" and "view" in keys and ("thickness" in keys) != (values["view"] == "face"):
-        raise ValueError(
-            f"{place}: a face needs a thickness, and a section's thickness is its width."
-        )
-    if "rain_exposure" in keys and (seen := [key for key in SURROUNDINGS if key in keys]):
-        raise ValueError(
-            f"{place}: give either rain_exposure, or the {', '.join(seen)} from which it follows."
-        )
+    if conflict := _conflict(values):
+        raise ValueError(f"{place}: {conflict}")
     if lacking := sorted(needs - keys):
         raise ValueError(f"{place}: {' and '.join(lacking)} must be given too.")
     return values
+
+
+def _conflict(values: Section) -> str:
+    """What is wrong with keys of one form together, if anything."""
+    if "view" in values and ("thickness" in values) != (values["view"] == "face"):
+        return "a face needs a thickness, and a section's thickness is its width."
+    if "rain_exposure" in values and (seen := [key for key in SURROUNDINGS if key in values]):
+        return f"give either rain_exposure, or the {', '.join(seen)} from which it follows."
+    if "core" not in values and (others := [key for key in _CORE if key in values]):
+        return f"{others[0]} needs core, the rubble's thickness in m."
+    if {"core", "material"} <= set(values) and "core_mortar_material" not in values:
+        return "leaves without joints have no mortar, so their core needs a core_mortar_material."
+    return ""
 
 
 def _values(given: Mapping[str, object], keys: Keys, place: str) -> Section:

@@ -1,16 +1,22 @@
 """The layers and the masonry that the sections of a wall file describe."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from ..cells.brickwork import brickwork
 from ..cells.cell import Cell
+from ..materials.catalogue import assumed_sensitivity
+from ..materials.laws import Table
 from ..materials.material import Material
 from ..notes import Note, assumed, read
-from ..transport.interfaces import Foil
-from ..walls.build_up import Layer, Masonry
+from ..transport.interfaces import ADAPTIVE_FOIL, Foil
+from ..walls.air_layer import AirLayer
+from ..walls.build_up import Layer, Masonry, Solid
+from ..walls.repellent import Repellent
+from ..walls.rubble import rubble_core
 from .pictures.reading import PictureCell, read_wall
 from .wall_keys import Section
 
@@ -20,26 +26,79 @@ Picker = Callable[[Section, str], Material]  # the material that a section's key
 Finder = Callable[[str], Path]  # from a path in the file to one that exists
 
 
-def layer_of(section: Section, picked: Picker) -> Layer | Foil:
+def layer_of(section: Section, picked: Picker) -> Layer | Foil | Repellent:
     """An entry of [[outside]] or [[inside]]."""
     new = bool(section.get("new"))
     if "sd" in section:
-        return Foil(section.value("sd", float), new=new)
-    material = picked(section, "material")
+        return replace(_foil(section), new=new)
+    if "air" in section:
+        return AirLayer(
+            section.value("air", float), section.optional("air_changes", float) or 0, new
+        )
+    if "repellent" in section:
+        absorption = section.optional("absorption", float) or Repellent.absorption
+        return Repellent(section.value("repellent", float), absorption, new)
+    material = _plain_material(section, picked)
     return Layer(material, section.value("thickness", float), section.optional("role", str), new)
 
 
-def masonry_of(section: Section, picked: Picker, found: Finder) -> tuple[Masonry, list[Note]]:
-    """The masonry, and what is assumed of it beyond what a picture's reader has noted."""
-    phases = {key: picked(section, f"{key}_material") for key in ("block", "mortar")}
+def _foil(section: Section) -> Foil:
+    if section["sd"] == "adaptive":
+        return ADAPTIVE_FOIL
+    if isinstance(section["sd"], list):
+        return Foil(Table(*np.transpose(section["sd"])))
+    return Foil(section.value("sd", float))
+
+
+def _plain_material(section: Section, picked: Picker) -> Material:
+    material = picked(section, "material")
+    if "sensitivity" not in section:
+        return material
+    notes = tuple(
+        note for note in material.notes if note != assumed_sensitivity(material.sensitivity)
+    )
+    return replace(material, sensitivity=section.value("sensitivity", str), notes=notes)
+
+
+def masonry_of(section: Section, picked: Picker, found: Finder) -> tuple[list[Solid], list[Note]]:
+    """The layers of [masonry], and what is assumed beyond what a picture's reader has noted."""
+    leaf, assumptions = _leaf(section, picked, found)
+    if "core" not in section:
+        return [leaf], assumptions
+    stone, mortar = (
+        picked(section, key) if key in section else leaf.phases[phase]
+        for key, phase in (("core_material", "block"), ("core_mortar_material", "mortar"))
+    )
+    shares = {
+        key: section.value(f"core_{key}", float)
+        for key in ("mortar_share", "voids")
+        if f"core_{key}" in section
+    }
+    core = rubble_core(stone, mortar, section.value("core", float), new=leaf.new, **shares)
+    note = read(
+        f"The masonry is {2 * leaf.thickness + core.thickness:.3g} m thick: two like leaves of "
+        f"{leaf.thickness:.3g} m, and a core of {core.thickness:.3g} m between them."
+    )
+    leaf = replace(leaf, notes=(*leaf.notes, note))
+    return [leaf, core, leaf], assumptions
+
+
+def _leaf(section: Section, picked: Picker, found: Finder) -> tuple[Masonry, list[Note]]:
+    if "material" in section:
+        phases = dict.fromkeys(("block", "mortar"), _plain_material(section, picked))
+    else:
+        phases = {key: picked(section, f"{key}_material") for key in ("block", "mortar")}
     picture = _picture(section, found) if "picture" in section else None
-    if "bond" in section:
+    if "material" in section:
+        cell, assumptions = _without_joints(section.value("thickness", float)), list[Note]()
+    elif "bond" in section:
         cell, assumptions = _brickwork(section), list[Note]()
     elif picture and section["view"] == "section":
         cell, assumptions = _sampled(picture)
     else:
         share = picture.fractions["mortar"] if picture else section.value("mortar_share", float)
-        cell, assumptions = _straight_through(share, section.value("thickness", float))
+        thickness = section.value("thickness", float)
+        cell, assumptions = _straight_through(share, thickness, "core" in section)
     notes = (*(picture.notes if picture else ()), *assumptions)
     role, new = section.optional("role", str), bool(section.get("new"))
     return Masonry(cell, phases, role=role, new=new, notes=notes), assumptions
@@ -80,13 +139,18 @@ def _sampled(picture: Cell) -> tuple[Cell, list[Note]]:
     return cell, [note] if scale < 1 else []
 
 
-def _straight_through(share: float, thickness: float) -> tuple[Cell, list[Note]]:
+def _straight_through(share: float, thickness: float, has_core: bool) -> tuple[Cell, list[Note]]:
+    through = "each leaf" if has_core else "the wall; a rubble core would hold more mortar"
     note = assumed(
         f"Only the face is known, with {share:.0%} mortar. Its blocks and joints are assumed to "
-        "run straight through the wall; a rubble core would hold more mortar."
+        f"run straight through {through}."
     )
-    x = np.array([0, thickness])
     if not share:
-        return Cell(x, np.array([0.0, 1]), np.zeros((1, 1), np.uint8), ("block",)), [note]
-    y = 0.1 * np.array([0, share, 1])
+        return _without_joints(thickness), [note]
+    x, y = np.array([0, thickness]), 0.1 * np.array([0, share, 1])
     return Cell(x, y, np.array([[0], [1]], np.uint8), ("block", "mortar")), [note]
+
+
+def _without_joints(thickness: float) -> Cell:
+    x, y = np.array([0, thickness]), np.array([0.0, 1])
+    return Cell(x, y, np.zeros((1, 1), np.uint8), ("block",))

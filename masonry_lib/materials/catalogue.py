@@ -64,6 +64,8 @@ def named_material(argument: str, name: str, known: Mapping[str, Material]) -> M
 
 def _advice(name: object, known: Mapping[str, Material]) -> str:
     unknown = f"{name!r} is no known material."
+    if str(name).casefold() in ("air", "cavity", "air gap", "air layer"):
+        return f"{unknown} A cavity is AirLayer(0.04), or in a wall file a layer with air = 0.04."
     if not _STONES.search(str(name)):
         return unknown + checks.suggestion(name, known)
     stones = [own for own, one in known.items() if one.kind == "stone" or _STONES.search(own)]
@@ -96,6 +98,11 @@ def assumed_supplement(conductivity: float, density: float) -> tuple[float, Note
         "as suits light materials, is assumed."
     )
     return WATER_CONDUCTS * density / checks.positive("conductivity", conductivity), note
+
+
+def assumed_sensitivity(sensitivity: str | None) -> Note:
+    """The note of a catalogue material whose sensitivity does not follow from its kind."""
+    return assumed(f"It is assumed to be {sensitivity} to mould.")
 
 
 def measured_material(
@@ -157,7 +164,7 @@ def _listed(row: dict[str, str]) -> Material:
     )
     notes = list(material.notes)
     if sensitivity := row["sensitivity"] or None:
-        notes.append(assumed(f"It is assumed to be {sensitivity} to mould."))
+        notes.append(assumed_sensitivity(sensitivity))
     if row["doubt"]:
         notes.append(Caveat(row["doubt"], "doubt"))
     return replace(
