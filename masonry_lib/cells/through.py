@@ -13,6 +13,11 @@ def through(cell: Cell) -> int:
     return 0 if cell.dim == 2 else 2
 
 
+def main_phase(cell: Cell) -> int:
+    """The index of the phase that has the largest share, which is taken for the blocks."""
+    return int(np.argmax(list(cell.fractions.values())))
+
+
 def part(cell: Cell, axis: int, start: float, end: float) -> tuple[Array, ...]:
     """The cell's lines, of which those along one axis are cut down to a stretch."""
     along, margin = cell.lines[axis], 1e-9 * cell.size[axis]

@@ -75,7 +75,7 @@ def layer_doubts(cell: Cell, phases: Mapping[Phase, Material]) -> list[Note]:
     for joint in materials:
         if joint is block or not joint.w(1.0):
             continue
-        (damp, wet), (block_damp, block_wet) = _liquid_passed(joint), _liquid_passed(block)
+        (damp, wet), (block_damp, block_wet) = liquid_passed(joint), liquid_passed(block)
         if wet < TIGHTEST * block_wet:
             how = "is far tighter than"
         elif wet > MOST_OPEN * block_wet or damp > MOST_WICKING * block_damp:
@@ -91,7 +91,7 @@ def layer_doubts(cell: Cell, phases: Mapping[Phase, Material]) -> list[Note]:
     return doubts
 
 
-def _liquid_passed(material: Material) -> tuple[float, float]:
+def liquid_passed(material: Material) -> tuple[float, float]:
     """∫ D_φ dφ from φ = 0.5 up to 0.99, and up to saturation."""
     phi = 1 - np.append(np.geomspace(0.5, 1e-7, 2000), 0)
     steps = material.liquid_steps(phi[:-1], phi[1:])
