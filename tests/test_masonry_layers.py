@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 import masonry_lib as ml
-from masonry_lib.homogenization.layers import LayersWarning
+from masonry_lib.homogenization.layers import LayersWarning, layer_doubts
 from masonry_lib.materials import water
+from masonry_lib.walls.jointed import Lean
 from masonry_lib.walls.site import driving_rain
 
 BRICK, MORTAR = ml.CATALOGUE["solid brick ZC"], ml.CATALOGUE["lime-cement mortar"]
@@ -76,6 +77,39 @@ def test_layers_follow_the_meshed_wall_through_120_wet_days(
 def test_where_layers_do_not_suffice_it_points_to_the_meshed_wall(block, mortar, words):
     with pytest.warns(LayersWarning, match=f"{words}.*Use meshed_wall"):
         ml.masonry_layers(SECTION, {"block": ml.CATALOGUE[block], "mortar": ml.CATALOGUE[mortar]})
+
+
+@pytest.mark.parametrize(
+    ("section", "phases", "words", "least"),
+    [
+        (
+            ml.running_bond((0.3, 0.2), 0.02, (1, 1), False),
+            {"block": ml.SANDSTONE, "mortar": MORTAR.scaled(absorption=2.2)},
+            "wicks damp far more readily than sandstone.*water by more than 10 %",
+            (0.1, 0),
+        ),
+        (
+            ml.running_bond((0.24, 0.24), 0.012, (1, 1), False),
+            {"block": ml.CATALOGUE["pumice concrete"], "mortar": ml.CATALOGUE["outside render"]},
+            "conducts heat far better than pumice concrete.*heat loss by more than 2 %",
+            (0, 0.02),
+        ),
+    ],
+)
+def test_layers_warn_of_what_they_miss(section, phases, words, least, wet_days):
+    with pytest.warns(LayersWarning, match=f"{words}.*assess goes on to the meshed wall"):
+        layers = ml.masonry_layers(section, phases)
+    days = wet_days.iloc[:960]
+    meshed = ml.meshed_wall(section, phases, days, 240, meshing=Lean())
+    assert np.all(np.greater(miss(ml.wall_in_weather(layers, days, 240), meshed), least))
+
+
+@pytest.mark.parametrize(
+    "block", ["solid brick ZC", "old Dresden brick ZP", "old brick Dresden ZO", "modern brick"]
+)
+@pytest.mark.parametrize("mortar", ["lime-cement mortar", "historic lime plaster"])
+def test_bricks_in_their_usual_mortars_need_no_mesh(block, mortar):
+    assert not layer_doubts(SECTION, {"block": ml.CATALOGUE[block], "mortar": ml.CATALOGUE[mortar]})
 
 
 def test_an_unbroken_joint_or_void_stays_a_layer():

@@ -12,8 +12,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..cells.cell import Cell, Phase, as_cell
-from ..cells.through import between_faces, part, through
-from ..checks import Array
+from ..cells.through import between_faces, main_phase, part, through
+from ..checks import ZERO_CELSIUS, Array
+from ..materials import water
 from ..materials.effective import AnyMaterial
 from ..materials.material import Material
 from ..notes import Note, NoteWarning, doubt
@@ -27,11 +28,18 @@ SKIN_NAME = "face of the masonry"
 # These were chosen by comparison with meshed walls in driving rain.
 SKIN = 0.8  # of the depth at which the first joints cross the way in
 TIGHTEST, MOST_OPEN = 0.008, 5.0  # the liquid that joints may pass, as a multiple of the blocks'
-MOST_WICKING = 26.0  # the same below φ = 0.99, where a brick's coarse pores are still empty
+MOST_WICKING = 40.0  # the same up to each of these, where the blocks' coarse pores are still empty
+DAMP = (0.95, 0.99)
+MOST_CONDUCTING = 3.0  # the joints' dry conductivity, as a multiple of the blocks'
+
+WAY_ON = (
+    "Use meshed_wall, or a Masonry with meshed=True. Given a Masonry, assess goes on to the meshed "
+    "wall by itself."
+)
 
 
 class LayersWarning(NoteWarning):
-    """The `NoteWarning` that layers may miss this masonry's water by more than a tenth."""
+    """The `NoteWarning` that layers may miss this masonry's water by 10 %, or its heat by 2 %."""
 
 
 def masonry_layers(
@@ -65,37 +73,59 @@ def masonry_layers(
 
 
 def layer_doubts(cell: Cell, phases: Mapping[Phase, Material]) -> list[Note]:
-    """Why layers cannot be trusted with this masonry's water, if they cannot."""
-    shares = list(cell.fractions.values())
-    materials = [m for m, share in zip(cell_materials(cell, phases), shares, strict=True) if share]
-    block = materials[int(np.argmax([share for share in shares if share]))]
+    """Why layers cannot be trusted with this masonry's water or heat loss, if they cannot."""
+    return [doubt(f"{reason}. {WAY_ON}") for reason in layers_miss(cell, phases)]
+
+
+def layers_miss(cell: Cell, phases: Mapping[Phase, Material]) -> list[str]:
+    """What layers may miss, and why, for each phase that differs too much from the blocks."""
+    materials = cell_materials(cell, phases)
     if not np.ptp(_slices(cell), axis=1).any():
         return []  # it is layers already
-    doubts = []
-    for joint in materials:
-        if joint is block or not joint.w(1.0):
+    block, reasons = materials[main_phase(cell)], []
+    for joint, share in zip(materials, cell.fractions.values(), strict=True):
+        if joint is block or not share:
             continue
-        (damp, wet), (block_damp, block_wet) = liquid_passed(joint), liquid_passed(block)
-        if wet < TIGHTEST * block_wet:
-            how = "is far tighter than"
-        elif wet > MOST_OPEN * block_wet or damp > MOST_WICKING * block_damp:
-            how = "draws water far more readily than"
-        else:
-            continue
-        doubts.append(
-            doubt(
-                f"{joint.name} {how} {block.name}, so in rain these layers may miss the wall's "
-                "water by more than 10 %. Use meshed_wall, or a Masonry with meshed=True."
+        if joint.w(1.0) and (how := _unlike_in_rain(joint, block)):
+            reasons.append(
+                f"{joint.name} {how} {block.name}, so in rain layers may miss the wall's water by "
+                "more than 10 %"
             )
-        )
-    return doubts
+        if joint.chi(0.0) > MOST_CONDUCTING * block.chi(0.0):
+            reasons.append(
+                f"{joint.name} conducts heat far better than {block.name}, so layers may miss the "
+                "wall's heat loss by more than 2 %"
+            )
+    return reasons
 
 
-def liquid_passed(material: Material) -> tuple[float, float]:
-    """∫ D_φ dφ from φ = 0.5 up to 0.99, and up to saturation."""
+def _unlike_in_rain(joint: Material, block: Material) -> str:
+    """In layers, blocks and joints share their water at once. These words say why they would not.
+
+    Joints that wick while the blocks are merely damp would dry the whole face, and not their own.
+    """
+    if liquid_passed(joint) < TIGHTEST * liquid_passed(block):
+        return "is far tighter than"
+    if liquid_passed(joint) > MOST_OPEN * liquid_passed(block):
+        return "draws water far more readily than"
+    for phi in DAMP:
+        passed = liquid_passed(block, phi) + _vapour_passed(block, phi)
+        if liquid_passed(joint, phi) > MOST_WICKING * passed:
+            return "wicks damp far more readily than"
+    return ""
+
+
+def liquid_passed(material: Material, up_to: float = 1.0) -> float:
+    """∫ D_φ dφ from φ = 0.5 up to a humidity, in kg/(m s)."""
     phi = 1 - np.append(np.geomspace(0.5, 1e-7, 2000), 0)
-    steps = material.liquid_steps(phi[:-1], phi[1:])
-    return float(steps[phi[1:] <= 0.99].sum()), float(steps.sum())
+    return float(material.liquid_steps(phi[:-1], phi[1:])[phi[1:] <= up_to].sum())
+
+
+def _vapour_passed(material: Material, up_to: float) -> float:
+    """The same for its vapour, at 10 °C."""
+    kelvin = ZERO_CELSIUS + 10
+    in_air = water.air_permeability(kelvin) * water.saturation_pressure(kelvin)
+    return float(in_air * material.vapour_openness(0.8) * (up_to - 0.5))
 
 
 def _slices(cell: Cell) -> Array:

@@ -89,7 +89,7 @@ def _stands_in(section: Cell, cell: Cell, materials: list[Material]) -> bool:
     at_the_face = abs(_blocks_at_the_face(section, cell) - _blocks_at_the_face(cell, cell))
     if section.x.size - 1 > MOST_STRETCHES or at_the_face > FACE:
         return False
-    wet = np.array([liquid_passed(one)[1] for one in materials])
+    wet = np.array([liquid_passed(one) for one in materials])
     liquid = np.maximum(wet / wet.max(), 1 / CONTRAST) if wet.any() else np.ones(wet.size)
     sealed = cell if cell.joints else mirrored(cell, 1)  # a picture's top does not fit its bottom
     return bool(1 / LIQUID < _conducted(section, liquid) / _conducted(sealed, liquid) < LIQUID)

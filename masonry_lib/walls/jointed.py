@@ -81,7 +81,7 @@ def _lean_lines(wall: "Stack", name: str, cell: Cell) -> tuple[Mesh, list[Array]
     materials = wall.materials | {name: phases[main_phase(cell)]}
     graded = graded_layers([(materials[layer], d) for layer, d in wall.thicknesses.items()])
     depths = dict(zip(wall.thicknesses, graded, strict=True))
-    passes = np.array([sum(liquid_passed(one)[1] for _, one in m.parts) for m in phases])[cell.grid]
+    passes = np.array([sum(liquid_passed(one) for _, one in m.parts) for m in phases])[cell.grid]
 
     lines = []
     for axis, along in enumerate(cell.lines):
