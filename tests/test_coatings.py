@@ -151,6 +151,22 @@ def test_a_foil_on_a_face_holds_what_a_sheet_of_steel_does(wool, face, sd):
     assert foil.simulation.film[-1] == pytest.approx(steel.simulation.film[-1], rel=0.01)
 
 
+@pytest.mark.parametrize("cover", [[ADAPTIVE, ml.Foil(1)], [ml.Foil(1), ml.AirLayer(0.02, 20)]])
+def test_paint_on_a_face_that_has_no_room_for_water_sheds_the_dew(year, cover):
+    site = ml.Site(year[:700], 240, sd=2)
+    run = ml.wall_in_weather(ml.Case([*cover, (BRICK, 0.1)], site), ice=True).simulation
+    assert run.effort.steps + run.effort.rejections < 4 * 700
+    assert not run.condensate[:, run.x[0] < 1e-7].any()
+
+
+def test_paint_adds_its_resistance_to_an_adaptive_foils():
+    room = ml.Air(20, 0.9, 8, 2.5e-8, sd=0.3)
+    layers = [ADAPTIVE, BOARD, ml.Foil(lambda phi: 0.2)]
+    run = ml.wall_in_weather(layers, weather(100), room=room, emissivity=0, sd=0.7).simulation
+    flux = steady_flux(0.3, 0.9, 0.7 + DELTA / (20 * 7e-9), 0.55 + DELTA / 2.5e-8, ADAPTIVE.sd)
+    assert run.surfaces["right"].water[-1] == pytest.approx(flux, rel=5e-3, abs=0)
+
+
 def test_thin_paint_on_brick_in_the_rain_gathers_no_film(year):
     bare, painted = (
         ml.wall_in_weather([(BRICK, 0.24)], year[:1500], 240, rain_exposure=1, sd=sd).simulation

@@ -11,17 +11,18 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from ..cells.through import between_faces, through
-from ..checks import Array
+from ..checks import ZERO_CELSIUS, Array
 from ..homogenization.conduction import conductivity
 from ..homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE
 from ..materials.material import shared_notes
+from ..materials.water import air_permeability
 from ..notes import Note, assumed, each_once
 from ..on_demand import later, on_demand, replaced
 from ..summary import Summary
 from ..transport.interfaces import Contact
 from ..transport.results import Simulation, balance_text
 from ..transport.simulation import Transient
-from ..transport.surfaces import Air, Series, Source, ventilated
+from ..transport.surfaces import LEWIS, Air, Series, Source, ventilated
 from . import leak
 from .air_layer import resistance_behind
 from .build_up import Layers, Wall
@@ -189,6 +190,15 @@ def _behind_foils(wall: Stack, outside: Air, room: Air) -> tuple[Air, Air]:
     return outside, room.coated(wall.inner_sd) if wall.inner_sd else room
 
 
+def _draining(air: Air, hours: Array) -> Air:
+    """The same exchange with a face that sheds all water: any coating only lowers its beta."""
+    if not air.is_coated:
+        return air
+    beta = LEWIS * air.history("alpha", hours) if air.beta is None else air.history("beta", hours)
+    coating = air.history("sd", hours) / air_permeability(air.history("t", hours) + ZERO_CELSIUS)
+    return replace(air, beta=Series(hours, beta / (1 + beta * coating)), sd=0.0)
+
+
 class Runner:
     """A set-up wall on its mesh, to be run from one start after another."""
 
@@ -208,11 +218,16 @@ class Runner:
         given |= setup.leak
         for name, changes in wall.air_changes.items():
             given[name] = ventilated(given.get(name, Source()), setup.outside, changes)
+        first, last = next(iter(wall.thicknesses)), next(reversed(wall.thicknesses))
+        airs = {
+            side: air if wall.can_hold_a_film(name) else _draining(air, hours)
+            for side, air, name in (("left", setup.outside, first), ("right", setup.room, last))
+        }
         self._mesh = mesh = wall.mesh(finest)
         self.transient = Transient(
             mesh,
             wall.materials,
-            {"left": setup.outside, "right": setup.room},
+            airs,
             sources=given,
             interfaces=wall.touching(mesh),
             hours=setup.hours,

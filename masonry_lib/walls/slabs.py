@@ -1,5 +1,6 @@
 """A wall cut into the slabs of a run: finer than its layers, where something acts to a depth."""
 
+import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -19,9 +20,12 @@ from .repellent import Repellent
 
 TREATED = "treated"
 NEAR = 1e-6  # m: depths that differ by less are one
+# It stores nothing, and resists as 0.1 mm of still air. It is too even in t to gather any dew.
 SLIVER = Layer(
-    Material(name="air", kind="air", density=1, heat_capacity=1, isotherm=0, conductivity=1, mu=1),
-    1e-7,
+    Material(
+        name="air", kind="air", density=1, heat_capacity=1, isotherm=0, conductivity=10, mu=1000
+    ),
+    thickness=1e-7,
 )
 
 
@@ -139,6 +143,9 @@ def _part_foils(slabs: list[Slab], gaps: list[list[Interface]], index: int) -> N
     gap = gaps[index]
     foils = [one for one in gap if isinstance(one, Foil)]
     if foils != gap or not any(foil.is_adaptive for foil in foils):
+        return
+    if any(foil.sd == math.inf for foil in foils):
+        gaps[index] = [Foil(math.inf)]
         return
     apart: list[list[Interface]] = [[foil] for foil in foils]
     apart = [[]] * (index == 0) + apart + [[]] * (index == len(slabs))

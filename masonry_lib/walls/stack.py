@@ -45,6 +45,10 @@ class Stack(NamedTuple):
     sheds_rain: bool
     air_changes: dict[str, float]
 
+    def can_hold_a_film(self, name: str) -> bool:
+        """Not so a ventilated layer, which drains, nor the sliver before an adaptive foil."""
+        return name not in self.air_changes and self.materials.get(name) is not SLIVER.material
+
     def subdomains_of(self, number: int) -> list[str]:
         """Those of a layer of the wall, counted from 1."""
         return self.numbered[
