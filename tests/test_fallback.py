@@ -78,7 +78,7 @@ def test_the_wall_keeps_its_thickness_marks_and_u_value_and_says_that_it_is_mesh
         assert now.thickness == pytest.approx(was.thickness)
     (note,) = set(jointed.notes) - set(wall.notes)
     assert note.kind == "assumed"
-    assert "blocks and joints are meshed" in note
+    assert "are meshed, since lime plaster is far tighter than modern brick" in note
 
     chi = {name: one.chi(0.0) for name, one in TIGHT.items()}
     exact = 0.25 / ml.conductivity(cell, chi, meshing=ml.Meshing(8, 4)).tensor[2, 2]
@@ -91,6 +91,17 @@ def test_a_wall_that_layers_serve_or_that_the_user_meshed_stays_as_it_is():
     for layers in ([ml.Masonry(SECTION, SERVED)], [own], [ml.Masonry(SECTION, TIGHT), own]):
         wall = ml.Wall(layers)
         assert with_joints(wall) is wall
+
+
+def test_of_two_leaves_the_outer_is_meshed_and_layers_are_trusted_behind_it():
+    leaf = ml.Masonry(SECTION, TIGHT)
+    wall = with_joints(ml.Wall([leaf, (BRICK, 0.05), leaf]))
+    assert [one.meshed for one in wall.layers[::2]] == [True, False]
+    assert wall.thickness == pytest.approx(2 * leaf.thickness + 0.05)
+    assert not any(material.doubts for material in stack(wall).materials.values())
+    assert sum("which the rain does not meet" in note for note in wall.notes) == 1
+    with pytest.warns(ml.NoteWarning, match="far tighter"):
+        assert leaf.pieces()[0].material.doubts  # the user's own is as it was
 
 
 def test_a_drawn_bond_is_meshed_and_a_picture_without_courses_is_not():

@@ -14,10 +14,11 @@ from ..cells.stand_in import stand_in
 from ..cells.through import between_faces, main_phase, mirrored, part, smallest_part, through
 from ..checks import Array
 from ..homogenization.conduction import conductivity
-from ..homogenization.layers import MAX_PIXELS, layer_doubts, liquid_passed
+from ..homogenization.layers import MAX_PIXELS, layers_miss, liquid_passed, masonry_layers
 from ..homogenization.phases import cell_materials
+from ..materials.effective import EffectiveMaterial
 from ..materials.material import Material
-from ..notes import assumed, doubt
+from ..notes import assumed, doubt, untold
 from ..on_demand import replaced
 from .build_up import Masonry, Wall
 from .jointed import Lean
@@ -35,10 +36,11 @@ def with_joints(wall: Wall) -> Wall:
     """The wall with its outermost such masonry meshed, or the wall itself if layers suffice.
 
     A masonry for which no section can be trusted stays as layers, with their doubts and a note.
+    So does any behind it. Behind a meshed one, layers are trusted.
     """
     layers = list(wall.layers)
     jointed = {k: layer for k, layer in enumerate(layers) if isinstance(layer, Masonry)}
-    doubted = [k for k, one in jointed.items() if layer_doubts(one.cell, one.phases)]
+    doubted = [k for k, one in jointed.items() if layers_miss(one.cell, one.phases)]
     if not doubted or any(one.meshed for one in jointed.values()):
         return wall
     first, *others = doubted
@@ -63,9 +65,9 @@ def _meshed(masonry: Masonry) -> Masonry:
     scaled = [one.scaled(conductivity=factor) for one in materials]
     phases = {str(phase): one for phase, one in zip(cell.phases, scaled, strict=True)}
     words = (
-        f"Layers do not suffice for {masonry.name}, so its blocks and joints are meshed. A plane "
-        "section stands for them, in which all joints that lead into the wall are bed joints. It "
-        "has the masonry's share of blocks and its dry U-value"
+        f"The blocks and joints of {masonry.name} are meshed, since "
+        f"{', and '.join(layers_miss(cell, masonry.phases))}. A plane section stands for them, "
+        "with the masonry's share of blocks and its dry U-value"
     )
     if abs(factor - 1) >= 0.005:
         words += f", for which its conductivities are changed by {100 * (factor - 1):+.0f} %"
@@ -80,8 +82,18 @@ def _meshed(masonry: Masonry) -> Masonry:
 
 
 def _behind_the_meshed(masonry: Masonry) -> Masonry:
-    note = doubt(f"Only one masonry can be meshed, so {masonry.name} behind it stays as layers.")
-    return replaced(masonry, notes=(*masonry.notes, note))
+    """Layers miss what happens at the face that the rain meets, and little of what comes after."""
+    with untold():
+        pieces = masonry_layers(masonry.cell, masonry.phases, progress=False)
+    trusted = [
+        (replace(one, doubts=()) if isinstance(one, EffectiveMaterial) else one, thickness)
+        for one, thickness in pieces
+    ]
+    note = assumed(
+        f"Only one masonry is meshed. Layers stand for the {masonry.name} behind it, "
+        "which the rain does not meet."
+    )
+    return replaced(masonry, _tabulated=trusted, notes=(*masonry.notes, note))
 
 
 def _stands_in(section: Cell, cell: Cell, materials: list[Material]) -> bool:
