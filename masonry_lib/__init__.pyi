@@ -69,6 +69,7 @@ from .walls.build_up import Layer as Layer
 from .walls.build_up import Masonry as Masonry
 from .walls.build_up import Wall as Wall
 from .walls.case import Case as Case
+from .walls.exposure import rain_exposure as rain_exposure
 from .walls.meshed_wall import meshed_wall as meshed_wall
 from .walls.repellent import Repellent as Repellent
 from .walls.room import room_climate as room_climate
