@@ -36,6 +36,7 @@ def assess(
     max_years: int = 40,
     accelerate: bool = True,
     tolerance: float = 1e-2,
+    beside_today: bool = True,
     progress: bool = True,
     **face: float,
 ) -> Verdict:
@@ -54,6 +55,8 @@ def assess(
     max_years, accelerate, tolerance
         How often the weather may be run, whether to extrapolate between the runs, and the
         tolerance of `simulate`.
+    beside_today
+        False saves time: today's wall is then settled only if there is ice to judge by it.
     layers, insulation, weather, azimuth, leak, leak_depth, face, room
         In place of a case: the arguments of its `Wall`, the fields of its `Site`, and its room.
         The roles in a list of (material, thickness in m) are guessed, and the notes say how.
@@ -67,26 +70,31 @@ def assess(
         raise ValueError("start must be the verdict on another wall.")
     rules.check(case)
     case.site.tell_assumptions()
-    return verdict_on(case, rules, start.today if start else None, start, progress)
+    return verdict_on(case, rules, start.today if start else None, start, progress, beside_today)
 
 
 def verdict_on(
-    case: Case, rules: Rules, known: Today | None, start: Verdict | None, progress: bool
+    case: Case,
+    rules: Rules,
+    known: Today | None,
+    start: Verdict | None,
+    progress: bool,
+    beside_today: bool = True,
 ) -> Verdict:
     """`assess` of a checked case. The wall as it is today may be ``known`` already."""
-    today, proposes = None, any(layer.new for layer in case.wall.layers)
-    if proposes and (existing := existing_case(case)):
-        today = settled_today(existing, rules, known, progress)
+    proposes = any(layer.new for layer in case.wall.layers)
+    before = existing_case(case) if proposes else uninsulated_case(case)
+    measure = None  # of frost
+    if before and proposes and beside_today:
+        measure = settled_today(before, rules, known, progress)
     outcome = rules.outcome(case, state_after(start.run) if start else None, progress)
     settling, values, notes = outcome.settling, outcome.values, outcome.notes
+    if before and not measure and (values.get(FROST.name) or values.get(MOST_ICE.name)):
+        measure = settled_today(before, rules, known, progress)
+        notes += [] if proposes else [_beside_the_bare_wall(measure)]
 
-    measure = today
-    if not proposes:
-        today = measure = Today.of(case, rules, outcome)
-        freezes = values.get(FROST.name) or values.get(MOST_ICE.name)
-        if freezes and (bare := uninsulated_case(case)):
-            measure = settled_today(bare, rules, known, progress)
-            notes.append(_beside_the_bare_wall(measure))
+    today = measure if proposes else Today.of(case, rules, outcome)
+    measure = measure or today
     table = outcome.table(measure.table["value"], measure.lacks) if measure else outcome.table({})
     table.insert(1, "existing", today.table["value"] if today else np.nan)
     if today and today.damp:

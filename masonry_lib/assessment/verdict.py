@@ -30,7 +30,7 @@ class Verdict(Summary):
     settled wall, as a share of its water. ``heating_demand`` is its own, in kWh/m² a year.
     ``curves`` holds what lies behind the rows: the hourly "t" and "phi" and the "mould" through ten
     years at each worst place, and the "frosts" and the most "ice" at each depth.
-    ``today`` is the verdict on the wall without its new layers, or None if all are new.
+    ``today`` is the verdict on the wall without its new layers, if there is one and it was settled.
     """
 
     table: pd.DataFrame
@@ -86,7 +86,7 @@ class Verdict(Summary):
             rows[name] = {
                 "status": row["status"] + (f": {row['missing']}" if row["missing"] else ""),
                 "value": f"{value} {row['unit']}".strip(),
-                "today": today or "none",
+                "today": today or "–",
                 "pass": side + marginal if marginal else "",
                 "limit": (side + limit if limit else "none")
                 + f"; practice asks {practice}" * bool(practice),
