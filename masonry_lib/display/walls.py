@@ -1,34 +1,25 @@
 """Drawings of walls through their thickness."""
 
 import textwrap
-from collections.abc import Mapping
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
 from matplotlib.colors import to_rgb
-from matplotlib.patches import Polygon, Rectangle
+from matplotlib.patches import Polygon
 from scipy import ndimage
 
-from ..assessment.verdict import CRITERIA, Verdict
 from ..cells.cell import Cell
 from ..checks import Array
 from ..homogenization.layers import SKIN_NAME
 from ..transport.interfaces import Interface
 from ..walls.build_up import Layers, Solid, Wall, as_wall
 from . import plots, style
+from .judged import STATUS as STATUS
+from .judged import verdicts as verdicts
 
 STRETCHER, HEADER = "#E4B98B", "#B5623C"
 INSULATION = "#F7EFA8"
-STATUS = {
-    "pass": "#BFE3F5",
-    "marginal": "#FBE3A1",
-    "fail": "#F0A27A",
-    "incomplete": "0.75",
-    "shown": "0.96",
-    "": "0.96",
-}
 OBLIQUE = np.array([[1, 0], [0, 1], [0.45, 0.5]])  # where a step along x, y and z goes on the page
 
 
@@ -125,31 +116,3 @@ def _layer(ax: Axes, layer: Solid, depth: float) -> None:
         words = "\n".join(textwrap.wrap(layer.name, 16)).replace("$", r"\$")
         middle, turn = 1000 * (depth + layer.thickness / 2), 90 * (layer.thickness < 0.2)
         ax.text(middle, 0.5, words, rotation=turn, ha="center", va="center", size=7)
-
-
-def verdicts(ax: Axes, judged: Mapping[str, Verdict]) -> pd.DataFrame:
-    """A column of coloured rows for each verdict, in place of any earlier ones.
-
-    Returns their values and statuses.
-    """
-    for earlier in (*ax.patches, *ax.texts):
-        earlier.remove()
-    names = [name for name in CRITERIA if any(name in one.table.index for one in judged.values())]
-    for column, verdict in enumerate(judged.values()):
-        values = verdict.shown()["value"]
-        cells = {
-            name: (status, f"{values[name]}: {status}")
-            for name, status in verdict.table["status"].items()
-        }
-        cells["the whole"] = verdict.status, verdict.status.upper()
-        for row, name in enumerate([*names, "the whole"]):
-            status, words = cells.get(name, ("", "does not apply"))
-            ax.add_artist(Rectangle((column - 0.5, row - 0.5), 1, 1, fc=STATUS[status], ec="white"))
-            ax.text(column, row, words, ha="center", va="center", size=8)
-    ax.set(xlim=(-0.5, len(judged) - 0.5), ylim=(len(names) + 0.5, -0.5), frame_on=False)
-    ax.set_xticks(range(len(judged)), list(judged))
-    year = ", in the example year" * any(verdict.is_example for verdict in judged.values())
-    ax.set_yticks(range(len(names) + 1), [*names, f"the whole{year}"])
-    ax.tick_params(length=0, labeltop=True, labelbottom=False)
-    tables = {name: verdict.table[["value", "status"]].round(3) for name, verdict in judged.items()}
-    return pd.concat(tables, names=["wall", "criterion"])
