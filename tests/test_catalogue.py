@@ -97,3 +97,14 @@ def test_another_name_is_answered_with_the_nearest():
     with pytest.raises(KeyError, match=r"Did you mean 'softwood'\?$"):
         ml.CATALOGUE["soft wood"]
     assert named_material("board", "SOFTWOOD", ml.CATALOGUE) is ml.CATALOGUE["softwood"]
+
+
+@pytest.mark.parametrize("from_a_file", [False, True])
+def test_a_run_tells_the_doubt_unless_a_wall_file_has(year, from_a_file):
+    with pytest.warns(ml.NoteWarning) as told:
+        wall = [(ml.CATALOGUE["solid brick"], 0.3), *[(ml.CATALOGUE["lime plaster"], 0.01)] * 2]
+        if from_a_file:
+            wall = ml.describe_wall(wall_of("solid brick", "lime plaster")).wall
+        run = ml.wall_in_weather(wall, year[:24], progress=False)
+    assert sum("historic lime plaster" in str(one.message) for one in told) == 1
+    assert sum("historic lime plaster" in note for note in run.notes) == 1

@@ -67,7 +67,7 @@ class Layer:
         return [self]
 
     def __repr__(self) -> str:
-        return f"<{_words(self)}>"
+        return f"<{in_a_line(self)}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -127,7 +127,7 @@ class Masonry:
         return [Layer(*piece, self.role, self.new) for piece in self._tabulated]
 
     def __repr__(self) -> str:
-        return f"<{_words(self)}>"
+        return f"<{in_a_line(self)}>"
 
 
 Solid = Layer | Masonry
@@ -204,6 +204,11 @@ class Wall(Summary):
         own = [note for layer in self.layers for note in getattr(layer, "notes", ())]
         return *each_once(own), *self.guesses
 
+    def tabulate(self, progress: bool) -> None:
+        """Make the tables of its masonry now, and not at their first use. It keeps them."""
+        for layer in self.solids:
+            layer.pieces(progress)
+
     @property
     def placed(self) -> list[Placed]:
         """The layers of a run with their depths. A `Masonry` may be several."""
@@ -225,7 +230,7 @@ class Wall(Summary):
         return max((one.end for one in outside if one.layer.role == "insulation"), default=0.0)
 
     def _rows(self) -> dict[str, str]:
-        rows = {"layers": "\n".join(map(_words, self.layers))}
+        rows = {"layers": "\n".join(map(in_a_line, self.layers))}
         return rows | ({"notes": "\n".join(self.notes)} if self.notes else {})
 
 
@@ -273,7 +278,7 @@ def _facts(layer: Solid, thickness: float, is_bare: bool) -> Facts:
     return Facts(layer.name, kind, thickness, round(weight, 6), chi, _stated(layer), layer.new)
 
 
-def _words(layer: Solid | Thin) -> str:
+def in_a_line(layer: Solid | Thin) -> str:
     if isinstance(layer, Thin):
         return layer.words + ", new" * layer.new
     role = f": {layer.role}" if layer.role else ""

@@ -7,8 +7,9 @@ import pandas as pd
 
 from .. import checks
 from ..cells.cell import Cell
+from ..materials.catalogue import caveats
 from ..materials.material import Material
-from ..notes import Note, UnstatedNumber, each_once
+from ..notes import Note, NoteWarning, UnstatedNumber, each_once
 from ..summary import Summary
 from ..transport.surfaces import Air
 from .air_layer import AirLayer
@@ -83,6 +84,12 @@ class Case(Summary):
     def notes(self) -> tuple[Note, ...]:
         """What was read, assumed, left out or doubted in describing it."""
         return each_once([*self.site.notes, *self.wall.notes, *room_notes(self.climate)])
+
+    def tell_assumptions(self) -> None:
+        """Warn of what no reader has: what the weather lacks, and the catalogue's doubts."""
+        self.site.tell_assumptions()
+        materials = (material for layer in self.wall.solids for _, material in layer.parts)
+        NoteWarning.tell(caveats(phase for material in materials for _, phase in material.parts))
 
     def _rows(self) -> dict[str, str]:
         rows = {

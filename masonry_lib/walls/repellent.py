@@ -51,10 +51,6 @@ class Repellent:
         )
         return (note, slip) if self.absorption > REPELS else (note,)
 
-    def pieces(self) -> tuple[()]:
-        """It adds no layer to the wall."""
-        return ()
-
     def treated(self, material: AnyMaterial) -> AnyMaterial:
         """A material as it is within the treatment's depth."""
         return absorbing_at_most(material, self.absorption)

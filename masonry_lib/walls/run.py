@@ -142,7 +142,7 @@ def wall_in_weather(
     if room is None and not isinstance(layers, Case | Wall):
         room = ROOM
     case = as_case(layers, weather, room, None, {"azimuth": azimuth, **face})
-    case.site.tell_assumptions()
+    case.tell_assumptions()
     setup = set_up(case, repeat, progress)
     finest = setup.stack.finest_for(t, phi) if finest is None else finest
     runner = Runner(setup, sources=sources, tolerance=tolerance, finest=finest, ice=ice)
@@ -156,8 +156,7 @@ def set_up(case: Case, repeat: int = 1, progress: bool = True) -> Setup:
     wall, site = case.wall, case.site
     outside = site.air(repeat)
     room = room_climate(site.weather, case.climate, repeat=repeat)
-    for layer in wall.solids:
-        layer.pieces(progress)  # masonry is tabulated now, and keeps its tables
+    wall.tabulate(progress)
     # A run asks for no role, but where it has to place a leak.
     notes = [note for note in case.notes if site.leak or note not in wall.guesses]
     notes += assumptions(site.weather)
