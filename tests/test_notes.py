@@ -75,7 +75,8 @@ def test_each_note_is_told_once_at_the_users_line_and_reaches_the_verdict(told_a
     }
     for words, kind in kinds.items():
         assert [one.message.note.kind for one in told if words in str(one.message)] == [kind], words
-        assert [note.kind for note in verdict.notes if words in note] == [kind], words
+        kept = "assumed" if words == "far tighter than" else kind  # the verdict has meshed it
+        assert [note.kind for note in verdict.notes if words in note] == [kept], words
     assert len({str(one.message) for one in told}) == len(told)
     assert all(isinstance(note, ml.Note) for note in (*verdict.notes, *verdict.run.notes))
 

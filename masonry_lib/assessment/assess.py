@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
 from ..notes import Note, NoteWarning, assumed, each_once, left_out
@@ -68,8 +67,9 @@ def assess(
     rules = Rules(limits, sensitivity, max_years, accelerate, tolerance)
     if not isinstance(start, Verdict | None):
         raise ValueError("start must be the verdict on another wall.")
+    case.wall.tabulate(progress)
     rules.check(case)
-    case.site.tell_assumptions()
+    case.tell_assumptions()
     return verdict_on(case, rules, start.today if start else None, start, progress, beside_today)
 
 
@@ -95,8 +95,8 @@ def verdict_on(
 
     today = measure if proposes else Today.of(case, rules, outcome)
     measure = measure or today
-    table = outcome.table(measure.table["value"], measure.lacks) if measure else outcome.table({})
-    table.insert(1, "existing", today.table["value"] if today else np.nan)
+    table = outcome.table(measure.values, measure.lacks) if measure else outcome.table({})
+    table.insert(1, "existing", pd.Series(today.values if today else {}, dtype=float))
     if today and today.damp:
         notes.insert(0, today.damp)
 
@@ -117,7 +117,7 @@ def verdict_on(
 
 
 def _beside_the_bare_wall(bare: Today) -> Note:
-    cycles, ice, depth = bare.table["value"][[FROST.name, MOST_ICE.name, DEEPEST_ICE.name]]
+    cycles, ice, depth = (bare.values[one.name] for one in (FROST, MOST_ICE, DEEPEST_ICE))
     return assumed(
         "No layer is marked as new, so frost is judged beside the wall without its inside "
         f"insulation: {cycles:.0f} cycles a year, with {ice:.1f} kg/m² of ice to {depth:.2f} m."

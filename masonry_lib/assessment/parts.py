@@ -34,3 +34,10 @@ def parts_of(wall: Stack, basis: Basis) -> list[Part]:
 def depths_of(basis: Basis) -> Array:
     """Each node's depth from the outer face, in m. A wall in 3D has z through it."""
     return np.asarray(basis.doflocs[2 if basis.mesh.dim() == 3 else 0])
+
+
+def at_each_depth(x: Array, values: Array) -> tuple[Array, Array]:
+    """The depths among the nodes' ``x``, and the largest of ``values[..., node]`` at each."""
+    inwards = x.argsort(kind="stable")
+    depths, first = np.unique(x[inwards], return_index=True)
+    return depths, np.maximum.reduceat(values[..., inwards], first, axis=-1)

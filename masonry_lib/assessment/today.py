@@ -7,46 +7,52 @@ import pandas as pd
 from ..notes import Note
 from ..walls.build_up import Wall
 from ..walls.case import Case
-from .criteria.criterion import worst_status
 from .criteria.damp import HUMIDITY, dampness
 from .criteria.frost import MOST_ICE
 from .criteria.mould import MOULD_BEHIND, MOULD_INSIDE
 from .criteria.places import inner_leaf
 from .rules import Outcome, Rules
 from .settling import State, state_after
+from .status import reason_for, worst_status
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Today:
     """The verdict on a ``case`` that is its own measure, without the fields of its run.
 
-    ``table`` is as a `Verdict`'s. ``damp`` says so if the wall is damp already. ``heating_demand``
-    is in kWh/m² a year, and ``state`` is that at the end of the settled year.
+    ``table`` is as a `Verdict`'s, and ``values`` is what stands beside another wall's rows.
+    ``damp`` says so if the wall is damp already. ``heating_demand`` is in kWh/m² a year, and
+    ``state`` is that at the end of the settled year.
     """
 
     case: Case
     rules: Rules
     table: pd.DataFrame
+    values: dict[str, float]
     damp: Note | None
     heating_demand: float
     state: State
 
     @classmethod
     def of(cls, case: Case, rules: Rules, outcome: Outcome) -> "Today":
-        table, measured = outcome.table(outcome.values), outcome.measured
+        values, measured = outcome.values, outcome.measured
+        table = outcome.table(values)
         if HUMIDITY.name not in measured:  # what a lining would cover is the inner face today
             face = measured[MOULD_INSIDE.name].found.curves["inner face"]["phi"].max()
-            table.loc[MOULD_BEHIND.name] = table.loc[HUMIDITY.name] = table.loc[MOULD_INSIDE.name]
-            table.loc[HUMIDITY.name, "value"] = face
-            if not table["missing"][HUMIDITY.name]:
-                table.loc[HUMIDITY.name, "status"] = HUMIDITY.status(face)
+            values |= {MOULD_BEHIND.name: values[MOULD_INSIDE.name], HUMIDITY.name: float(face)}
         state = state_after(outcome.year.run)
-        return cls(case, rules, table, dampness(outcome.year), outcome.heating_demand, state)
+        damp = dampness(outcome.year)
+        return cls(case, rules, table, values, damp, outcome.heating_demand, state)
 
     @property
     def status(self) -> str:
         """As a `Verdict`'s."""
         return worst_status(self.table)
+
+    @property
+    def reason(self) -> str:
+        """Likewise."""
+        return reason_for(self.table)
 
     @property
     def lacks(self) -> str:

@@ -11,9 +11,9 @@ from ..notes import Note
 from ..summary import Summary
 from ..walls.run import WallRun
 from .criteria import CRITERIA as CRITERIA
-from .criteria.criterion import STATUSES as STATUSES
 from .criteria.criterion import Criterion as Criterion
-from .criteria.criterion import worst_status
+from .status import STATUSES as STATUSES
+from .status import place_of, reason_for, worst_status
 from .today import Today
 
 SCREENING = "This is a screening by calculation, not a certificate."
@@ -29,7 +29,8 @@ class Verdict(Summary):
     ``run`` is the last of the ``years`` that were run, which ended at a ``distance`` from the
     settled wall, as a share of its water. ``heating_demand`` is its own, in kWh/m² a year.
     ``curves`` holds what lies behind the rows: the hourly "t" and "phi" and the "mould" through ten
-    years at each worst place, and the "frosts" and the most "ice" at each depth.
+    years at each place where most grows, "t" and "phi" at the "dampest" one, and the "frosts" and
+    the most "ice" at each depth.
     ``today`` is the verdict on the wall without its new layers, if there is one and it was settled.
     """
 
@@ -59,20 +60,7 @@ class Verdict(Summary):
     @property
     def reason(self) -> str:
         """The rows that decide the status, in words."""
-        deciding = self.table[(self.table["status"] == self.status) & self.table["limit"].notna()]
-        if self.status == "pass":
-            return "every row that counts is within its limit"
-        if self.status == "incomplete":
-            lacks = (one for missing in deciding["missing"] for one in missing.split("; "))
-            return "; ".join(dict.fromkeys(lacks))
-        bound = "limit" if self.status == "fail" else "marginal"
-        words = []
-        for name, row in deciding.iterrows():
-            value, limit = (CRITERIA[name].rounded(row[key]) for key in ("value", bound))
-            side = "just " * (value == limit) + ("under" if row["at least"] else "over")
-            place = f" ({_place(row)})" * bool(row["within"])
-            words.append(f"{name} is {f'{value} {row.unit}'.strip()}, {side} {limit}{place}")
-        return "; ".join(words)
+        return reason_for(self.table)
 
     def shown(self) -> pd.DataFrame:
         """The table in rounded words."""
@@ -90,7 +78,7 @@ class Verdict(Summary):
                 "pass": side + marginal if marginal else "",
                 "limit": (side + limit if limit else "none")
                 + f"; practice asks {practice}" * bool(practice),
-                "place": _place(row),
+                "place": place_of(row),
                 "source": row["source"],
             }
         return pd.DataFrame.from_dict(rows, orient="index")
@@ -114,7 +102,3 @@ class Verdict(Summary):
             table = self.shown().to_html()
         headline = f"<b>Verdict: {self._headline()}.</b> Why: {escape(self.reason)}."
         return f"<p>{headline} {SCREENING}</p>{table}<ul>{notes}</ul>"
-
-
-def _place(row: pd.Series) -> str:
-    return ", ".join(filter(None, (row["place"], row["within"])))

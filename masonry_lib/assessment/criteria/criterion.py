@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ... import checks
 from ...checks import Array
@@ -22,7 +21,6 @@ from .places import Places
 
 OURS = "our assumption"
 NO_DAMAGE = "no damage, so it counts only where you set a limit"
-STATUSES = ("pass", "marginal", "incomplete", "fail")  # from best to worst
 SHOWN = "shown"  # the status of a row that has no limit, and does not count
 
 
@@ -175,8 +173,3 @@ class Criterion:
             raise ValueError(f"{name} = {given} would fail before it is marginal.")
         fixed = replace(self, datum=None, beside_today=None, source="your own limit")
         return replace(fixed, marginal=marginal, limit=limit)
-
-
-def worst_status(rows: pd.DataFrame) -> str:
-    """Of those rows of a verdict that have a limit."""
-    return str(max(rows["status"][rows["limit"].notna()], key=STATUSES.index))

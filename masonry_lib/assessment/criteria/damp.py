@@ -12,7 +12,8 @@ TRACE = 1e-3  # kg/m²
 def _highest_humidity(year: Year, places: Places) -> Finding:
     phi = year.phi
     worst = max(year.nodes_in(places), key=lambda node: (phi[:, node].max(), phi[:, node].mean()))
-    return year.found_at(worst, phi[:, worst].max())
+    curves = {"dampest": {"t": year.t[:, worst], "phi": phi[:, worst]}}
+    return year.found_at(worst, phi[:, worst].max())._replace(curves=curves)
 
 
 def _largest_film(year: Year, _: Places) -> Finding:
@@ -32,9 +33,10 @@ def dampness(year: Year) -> Note | None:
         return None
     into_the_room = year.run.simulation.surfaces["right"].total_water[-1] <= 0
     origin, cure = ("outside", "rain protection") if into_the_room else ("the room", "drier air")
+    further = "further " * any(layer.role == "insulation" for layer in wall.layers)
     return doubt(
         f"The wall is damp already: today φ reaches {highest:.2f} on its inner side. The water "
-        f"comes from {origin}, so it needs {cure} before any insulation is added.",
+        f"comes from {origin}, so it needs {cure} before any {further}insulation.",
         topic="damp",
     )
 

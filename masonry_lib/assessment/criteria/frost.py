@@ -13,8 +13,9 @@ from ...materials.effective import AnyMaterial
 from ...materials.ice import humidity_over_ice
 from ...notes import left_out
 from ...walls.build_up import Wall
+from ...walls.repellent import Repellent
 from ..needs import WATER
-from ..parts import Part
+from ..parts import Part, at_each_depth
 from .criterion import OURS, Criterion, Finding, Year
 from .places import Places
 
@@ -49,15 +50,21 @@ def ice_cycles(material: AnyMaterial, t: ArrayLike, phi: ArrayLike) -> Array:
 
 
 def _not_frostproof(wall: Wall) -> Places:
-    """All but outside insulation and its render, which are made to stand frost."""
-    insulated_to = wall.insulated_to
+    """All but outside insulation and its render, which are made to stand frost.
+
+    Nor is a face judged as deep as it repels water: there the model's pores fill, and real ones
+    do not.
+    """
+    insulated_to, face = wall.insulated_to, wall.layers[0]
+    repels_to = face.depth if isinstance(face, Repellent) else 0.0
     spans = [
-        (one.start, one.end)
+        (max(one.start, repels_to), one.end)
         for one in wall.placed
         if one.start >= insulated_to or one.layer.role not in ("insulation", "render")
     ]
-    note = left_out("Frost is not judged in the outside insulation or in its render.")
-    return Places(spans, (note,) if insulated_to else ())
+    skipped = ["in the outside insulation or in its render"] * bool(insulated_to)
+    skipped += ["within the repellent's depth, but only behind it"] * bool(repels_to)
+    return Places(spans, tuple(left_out(f"Frost is not judged {where}.") for where in skipped))
 
 
 def _cold_and_damp(year: Year, places: Places) -> Iterator[Part]:
@@ -87,7 +94,7 @@ def _most_cycles(year: Year, places: Places) -> Finding:
         own = ice_cycles(material, year.t[:, nodes], year.phi[:, nodes]) / year.years
         cycles[nodes] = np.maximum(cycles[nodes], own)
     found = year.found_at(cycles.argmax(), cycles.max()) if cycles.any() else NO_ICE
-    depths, most = _at_each_depth(year, cycles)
+    depths, most = at_each_depth(year.x, cycles)
     return found._replace(curves={"frosts": {"x": depths, "cycles": most}})
 
 
@@ -104,7 +111,7 @@ def _deepest_ice(year: Year, places: Places) -> Finding:
     for material, nodes, _ in _cold_and_damp(year, places):
         own = _harmful_ice(material, year.t[:, nodes], year.phi[:, nodes])
         ice[nodes] = np.maximum(ice[nodes], own.max(axis=0))
-    depths, most = _at_each_depth(year, ice)
+    depths, most = at_each_depth(year.x, ice)
     fine = np.linspace(0, depths[-1], 2001)
     deeper = np.maximum.accumulate(np.interp(fine, depths, most)[::-1])[::-1]
     reach = float(np.trapezoid(np.minimum(deeper / PLAIN_ICE, 1), fine))
@@ -112,14 +119,6 @@ def _deepest_ice(year: Year, places: Places) -> Finding:
     found = Finding(max(reach - old_face, 0), f"to {1000 * reach:.0f} mm from outside")
     found = found if reach else NO_ICE
     return found._replace(curves={"ice": {"x": depths, "most": most}})
-
-
-def _at_each_depth(year: Year, values: Array) -> tuple[Array, Array]:
-    """The depths, and the largest of the nodes' values at each."""
-    depths, place = np.unique(year.x, return_inverse=True)
-    most = np.zeros(depths.size)
-    np.maximum.at(most, place, values)
-    return depths, most
 
 
 def _limits(trace: float, much: float, often: float, today: float) -> tuple[float, float]:
