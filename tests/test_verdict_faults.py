@@ -1,0 +1,135 @@
+"""Ten walls that a simpler verdict gets wrong, each with its right result."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import masonry_lib as ml
+
+pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
+KNOWN = ml.CATALOGUE
+MOULD, HUMIDITY = "mould behind the insulation", "humidity behind the insulation"
+CONDENSATE = "water above saturation"
+FROST = ["frost cycles with ice", "frost: most ice at once", "frost: depth of the ice"]
+LINING = [(KNOWN["mineral wool"], 0.1), (KNOWN["plasterboard"], 0.0125)]
+
+
+@pytest.fixture(scope="module")
+def wall(shared):
+    return lambda name: ml.read_wall_file(shared / f"faults/walls/{name}.toml")
+
+
+@pytest.fixture(scope="module")
+def aachen(shared):
+    return ml.read_weather(shared / "weather/DEU_NW_Aachen.105010_TMYx.epw")
+
+
+def test_the_plane_under_the_old_plaster_is_judged(wall):
+    verdict = ml.assess(wall("plaster_under_board"))
+    rows = verdict.table
+    assert rows["value"][HUMIDITY] == pytest.approx(0.98, abs=0.005)
+    assert rows["value"][MOULD] == pytest.approx(3.2, abs=0.1)
+    assert rows["within"][MOULD] == "between masonry and lime plaster"
+    assert verdict.status == "fail" and "382 mm from outside" in verdict.reason
+
+
+def test_timber_is_judged_as_sensitive(wall):
+    verdict = ml.assess(wall("oak_under_board"))
+    assert verdict.table["value"]["mould on timber"] == pytest.approx(4.9, abs=0.1)
+    assert verdict.table["status"]["mould on timber"] == verdict.status == "fail"
+
+
+def test_condensate_stays_behind_a_foil_as_behind_steel(aachen):
+    steel = ml.Material(density=7800, heat_capacity=450, conductivity=50, isotherm=0, mu=1.5e6)
+    foil, sheet = (
+        ml.assess([skin, *LINING], aachen, 0).table.loc[CONDENSATE]
+        for skin in (ml.Foil(1500), (steel, 0.001))
+    )
+    assert foil["value"] == pytest.approx(sheet["value"], rel=0.05)
+    assert foil["value"] == pytest.approx(2.1, abs=0.15) and foil["status"] == "fail"
+
+
+@pytest.mark.parametrize("layer", [ml.Layer, lambda *pair: pair], ids=["layers", "pairs"])
+def test_two_millimetres_of_the_outer_leaf_do_not_change_the_verdict(layer, shared):
+    weather = ml.read_weather(shared / "weather/Aberdeen_3_years.WAC")[:8760]
+    brick, wool = KNOWN["modern brick"], KNOWN["mineral wool"]
+    inner = [layer(wool, 0.06), layer(brick, 0.115), layer(KNOWN["inside base plaster"], 0.015)]
+    thin, thick = (ml.assess([layer(brick, d), *inner], weather, 240) for d in (0.114, 0.116))
+    assert thin.table["status"].equals(thick.table["status"])
+    for verdict in (thin, thick):
+        assert verdict.table["value"][HUMIDITY] == pytest.approx(0.75, abs=0.02)
+        assert any("cavity wall" in note for note in verdict.notes)
+
+
+def test_heat_loss_and_comfort_are_no_damage(wall, aachen):
+    bare = ml.assess(wall("bare"))
+    assert bare.status == "pass" and bare.u_dry > 1.5 and bare.today.damp is None
+    assert bare.table["status"]["U-value, dry"] == "shown"
+    assert bare.table["value"]["f_Rsi"] < 0.7 and "practice asks 0.70" in repr(bare)
+
+    light = [(KNOWN["expanded polystyrene"], 0.06), LINING[1]]
+    free, held = (ml.assess(light, aachen, 0, limits=one) for one in (None, {"delay": 2}))
+    assert free.table["value"]["delay"] < 2
+    assert (free.status, held.status) == ("pass", "fail")
+
+
+def test_frost_is_judged_beside_the_bare_wall(wall):
+    filed = wall("board_in_frost")
+    *old, glue, board = filed.wall.layers
+    bare = replace(filed, wall=ml.Wall(old))
+    today = ml.assess(bare)
+    thin, thick = (
+        ml.assess(bare.with_new(inside=[glue, replace(board, thickness=d)]), start=today)
+        for d in (0.03, 0.5)
+    )
+    rows = [verdict.table.loc[FROST] for verdict in (today, thin, thick)]
+    assert (np.diff([one["value"] for one in rows], axis=0) > 0).all()
+    assert [one["value"].iloc[2] for one in rows] == pytest.approx([0.1, 0.18, 0.39], abs=0.025)
+    assert [one["status"].iloc[2] for one in rows] == ["pass", "marginal", "fail"]
+    assert thick.table["existing"].equals(today.table["value"])
+    assert "needs rain protection before any insulation" in thick.today.damp
+
+    unmarked = ml.assess(filed)
+    assert unmarked.table["status"][FROST].equals(thin.table["status"][FROST])
+    assert any("without its inside insulation" in note for note in unmarked.notes)
+
+
+def test_rain_in_totals_is_spread(wall):
+    verdict = ml.assess(wall("lumped_rain"), sensitivity=("sensitive", "medium resistant"))
+    board = np.isclose(verdict.run.simulation.x[0], 0.4025)
+    t, phi = (
+        np.tile(f[1:, board].ravel(), 10)
+        for f in (verdict.run.simulation.t, verdict.run.simulation.phi)
+    )
+    assert ml.mould_index(t, phi, "medium resistant", 0.1).max() == pytest.approx(3.1, abs=0.1)
+    assert verdict.status == "fail"
+    assert [note.kind for note in verdict.notes if "totals of several hours" in note] == ["assumed"]
+
+
+def test_where_layers_do_not_suffice_the_joints_are_meshed(wall):
+    case = wall("tight_mortar")
+    verdict = ml.assess(case, case.weather[:8760])
+    assert verdict.run.simulation.basis.mesh.dim() > 1
+    assert verdict.settled and (verdict.table["missing"] == "").all()
+    assert verdict.u_dry == pytest.approx(
+        ml.wall_in_weather(case, case.weather[:2]).u_value, rel=0.01
+    )
+    assert verdict.u_dry < verdict.u_moist < 1.2 * verdict.u_dry
+
+
+@pytest.mark.parametrize("max_years", [2, 8])
+def test_a_wall_that_is_still_filling_fails(max_years, aachen):
+    layers = [(KNOWN["concrete"], 0.2), ml.Foil(1500), *LINING]
+    verdict = ml.assess(layers, aachen, 0, room="ISO 13788 class 4", max_years=max_years)
+    assert not verdict.settled and verdict.years < 8
+    assert verdict.status == verdict.table["status"][CONDENSATE] == "fail"
+    assert any("still rising" in note for note in verdict.notes)
+
+
+def test_the_repellent_lime_plaster_is_warned_of_and_a_historic_one_offered(wall):
+    assert 0.05 <= KNOWN["historic lime plaster"].diffusivity.absorption <= 0.13
+    with pytest.warns(ml.NoteWarning, match="water-repellent render.*historic lime plaster"):
+        case = wall("bare")
+    notes = ml.assess(case, case.weather[:48], max_years=1).notes
+    assert [note.kind for note in notes if "water-repellent render" in note] == ["doubt"]
