@@ -115,6 +115,7 @@ def test_a_stepped_shower_brings_exactly_its_water(hours):
 def test_a_wet_spell_gives_the_references_uptake_and_runoff(shared):
     year = ml.read_weather(shared / "weather/DEU_NW_Aachen.105010_TMYx.epw")
     days = year.iloc[335 * 24 : 355 * 24]
+    days.attrs["rain_period"] = 1  # the reference took each total for the rain of one hour
     run = ml.wall_in_weather([(ml.SANDSTONE, 0.38)], days, 270).simulation
     assert run.water[-1] - run.water[0] == pytest.approx(7.67, rel=0.02)
     assert run.surfaces["left"].total_runoff[-1] == pytest.approx(4.68, rel=0.02)

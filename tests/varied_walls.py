@@ -42,6 +42,7 @@ CHOSEN = {
     ),
     "oak": wall(("old oak", 150), ("wood fibre board", 40), 2, LINING),
 }
+DRAWN_FROM = list(KNOWN.items())[:26]  # so that a longer catalogue leaves a seed its wall
 
 
 def drawn(seed):
@@ -49,7 +50,7 @@ def drawn(seed):
     rng = np.random.default_rng(seed)
 
     def layer(kinds, thinnest, thickest):
-        names = [name for name, one in KNOWN.items() if one.kind in kinds and not one.unknown]
+        names = [name for name, one in DRAWN_FROM if one.kind in kinds and not one.unknown]
         return str(rng.choice(names)), rng.uniform(thinnest, thickest)
 
     masonry = layer(("brick", "stone", "concrete"), 115, 600)
