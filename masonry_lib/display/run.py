@@ -1,12 +1,14 @@
 """One run of a notebook: its checked parameters, and what it shows and saves."""
 
 import ast
+import base64
 import io
 import json
 import os
 import platform
 import warnings
 from collections.abc import Iterable, Mapping
+from html import escape
 from importlib import metadata
 from pathlib import Path
 
@@ -115,6 +117,12 @@ def png(figure: Figure, dpi: float | None = None) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=dpi or figure.dpi, metadata={"Software": None})
     return buffer.getvalue()
+
+
+def inline_picture(figure: Figure, words: str) -> str:
+    """A figure as an image in HTML, with ``words`` for those who cannot see it."""
+    data, width = base64.b64encode(png(figure)).decode(), round(figure.get_figwidth() * SCREEN_DPI)
+    return f'<img src="data:image/png;base64,{data}" width="{width}" alt="{escape(words)}">'
 
 
 def _injected(namespace: dict[str, object]) -> list[str]:

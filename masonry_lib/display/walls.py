@@ -12,8 +12,8 @@ from scipy import ndimage
 from ..cells.cell import Cell
 from ..checks import Array
 from ..homogenization.layers import SKIN_NAME
-from ..transport.interfaces import Interface
 from ..walls.build_up import Layers, Solid, Wall, as_wall
+from ..walls.repellent import Repellent
 from . import plots, style
 from .judged import STATUS as STATUS
 from .judged import verdicts as verdicts
@@ -98,21 +98,46 @@ def layers(ax: Axes, wall: Wall | Layers, title: str = "", shift: float = 0.0) -
     """A section through a wall, outside on the left, with the first face at ``shift`` in m."""
     depth = shift
     for layer in as_wall(wall).layers:
-        if isinstance(layer, Interface):
+        if isinstance(layer, Repellent):
+            ends = 1000 * depth, 1000 * (depth + layer.depth)
+            ax.axvspan(*ends, fc=style.SKY, alpha=0.7, lw=0, zorder=2)
+            continue
+        if not isinstance(layer, Solid):
             ax.axvline(1000 * depth, color=style.BLUE, lw=1.5, ls="--", zorder=3)
             continue
-        for piece in layer.pieces():
+        has_voids = any(material.kind == "air" for _, material in layer.parts)
+        for piece in layer.pieces() if has_voids else [layer]:
             _layer(ax, piece, depth)
             depth += piece.thickness
     ax.set(yticks=[], xlabel="mm from the old face", title=title)
     ax.spines["left"].set_visible(False)
 
 
+def section(ax: Axes, wall: Wall) -> None:
+    """The same with a number above each entry of the wall, from 1, and what is new hatched."""
+    layers(ax, wall)
+    widths = 1000 * np.array([getattr(layer, "thickness", 0) for layer in wall.layers])
+    middles, apart = np.cumsum(widths) - widths / 2, 0.03 * widths.sum()
+    at = -np.inf
+    for number, (layer, middle, width) in enumerate(zip(wall.layers, middles, widths, strict=True)):
+        at = max(middle, at + apart)
+        line = {"arrowstyle": "-", "lw": 0.6, "shrinkB": 0}
+        ax.annotate(str(number + 1), (middle, 1), (at, 1.13), ha="center", arrowprops=line)
+        if layer.new:
+            ends = middle - width / 2, middle + width / 2
+            ax.axvspan(*ends, ymax=0.14, fc="none", ec="0.2", lw=0, hatch="////")
+    margin = 0.13 * widths.sum()
+    for x, side in ((-margin / 2, "outside"), (widths.sum() + margin / 2, "room")):
+        ax.text(x, 0.5, side, ha="center", va="center", color=style.GREY)
+    ax.set(xlabel="mm from outside", xlim=(-margin, widths.sum() + margin), ylim=(0, 1))
+
+
 def _layer(ax: Axes, layer: Solid, depth: float) -> None:
     is_masonry = layer.role == "masonry" or layer.kind == "masonry"
     colour = STRETCHER if is_masonry else INSULATION if layer.role == "insulation" else "0.8"
+    colour = "white" if layer.kind == "air" else colour
     ax.axvspan(1000 * depth, 1000 * (depth + layer.thickness), fc=colour, ec="0.2", lw=0.5)
     if layer.thickness > 0.025 and layer.name != SKIN_NAME:
-        words = "\n".join(textwrap.wrap(layer.name, 16)).replace("$", r"\$")
+        words = "\n".join(textwrap.wrap(layer.name, 16, max_lines=3)).replace("$", r"\$")
         middle, turn = 1000 * (depth + layer.thickness / 2), 90 * (layer.thickness < 0.2)
         ax.text(middle, 0.5, words, rotation=turn, ha="center", va="center", size=7)

@@ -1,0 +1,65 @@
+"""Headings, sentences, lists and tables that a notebook computes. Whatever they hold stays text."""
+
+from collections.abc import Iterable, Mapping
+from html import escape
+
+import pandas as pd
+from IPython.display import display
+from matplotlib.colors import to_hex
+
+from ..summary import Summary
+from .judged import STATUS
+
+SHORT = 14  # letters, which stay on one line
+
+
+def heading(words: str, level: int = 2) -> None:
+    """Show a heading."""
+    _show(f"<h{level}>{escape(words)}</h{level}>", words)
+
+
+def say(*sentences: str, status: str = "") -> None:
+    """Show a paragraph. With a ``status`` it stands in a box of that colour."""
+    words = " ".join(filter(None, sentences))
+    box = f' style="background:{_colour(status)};color:#222;padding:.6em .9em"' if status else ""
+    _show(f"<p{box}>{escape(words)}</p>", words)
+
+
+def bullets(lines: Iterable[str]) -> None:
+    """Show a list, if it has any lines."""
+    if listed := list(lines):
+        items = "".join(f"<li>{escape(line)}</li>" for line in listed)
+        _show(f"<ul>{items}</ul>", "\n".join(listed))
+
+
+def table(rows: pd.DataFrame | Mapping[str, str] | Summary) -> None:
+    """Show words in rows, or a result without its notes. A cell with a status has its colour."""
+    if isinstance(rows, Summary):
+        rows = {key: words for key, words in rows._rows().items() if key != "notes"}
+    has_header = isinstance(rows, pd.DataFrame)
+    frame = rows if isinstance(rows, pd.DataFrame) else pd.Series(rows).to_frame()
+    header = "".join(_cell("th", str(name)) for name in ["", *frame])
+    body = "".join(
+        "<tr>" + _cell("th", str(name)) + "".join(_cell("td", str(one)) for one in cells) + "</tr>"
+        for name, *cells in frame.itertuples()
+    )
+    html = "<table>" + f"<thead><tr>{header}</tr></thead>" * has_header + f"{body}</table>"
+    _show(html, "\n".join(" | ".join(map(str, row)) for row in frame.itertuples()))
+
+
+def _cell(tag: str, words: str) -> str:
+    status = words.partition(":")[0]
+    has_colour = tag == "td" and status and status in STATUS
+    colour = f";background:{_colour(status)};color:#222" if has_colour else ""
+    wrap = "pre" if len(words) <= SHORT else "pre-line"
+    return f'<{tag} style="text-align:left;white-space:{wrap}{colour}">{escape(words)}</{tag}>'
+
+
+def _colour(status: str) -> str:
+    return to_hex(STATUS[status])
+
+
+def _show(html: str, plain: str) -> None:
+    """The classes keep JupyterLab from reading a name with two dollar signs as a formula."""
+    wrapped = f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
+    display({"text/html": wrapped, "text/plain": plain}, raw=True)
