@@ -1,4 +1,4 @@
-"""Verdicts on many walls, and on a long record. `release` times a single one."""
+"""The options, verdicts on many walls, and one on a long record. `release` times a single one."""
 
 import tempfile
 import warnings
@@ -27,15 +27,29 @@ def on_a_long_record(wall: ml.Wall) -> tuple[float, bool]:
     return seconds, verdict.settled
 
 
+def options() -> Iterator[Row]:
+    """From a cold start of the workers, with the repellent's walls on top of the 144."""
+    known = ml.CATALOGUE
+    phases = {"block": known["old Dresden brick ZP"], "mortar": known["lime-cement mortar"]}
+    masonry = ml.Masonry(ml.brickwork("english", (0.25, 0.06), 0.015, 3), phases)
+    wall = [masonry, ml.Layer(known["historic lime plaster"], 0.015)]
+    case = ml.Case(wall, ml.Site(ml.read_weather(AACHEN), WINDWARD))
+    seconds, found = timed(lambda: ml.insulation_options(case, jobs=2, progress=False), 1)
+    measured = f"{seconds:.0f} s, for {len(found.table)} walls and {len(found.repelled)} repelled"
+    met = seconds <= 75 and (found.table["status"] != "incomplete").all()
+    yield Row("Six systems, six thicknesses, four faces", measured, "about a minute", met)
+
+
 def rows() -> Iterator[Row]:
     warnings.simplefilter("ignore", UserWarning)
+    yield from options() if AACHEN.is_file() else ()
     for name in ("board", "wool and foil") if AACHEN.is_file() else ():
         (seconds, settled), _, peak = apart(on_a_long_record, CHOSEN[name])
         measured, met = f"{seconds:.0f} s, {peak:.0f} MB", settled and peak < 700
         yield Row(f"A verdict on {YEARS} years, brick with {name}", measured, "700 MB", met)
 
     with tempfile.TemporaryDirectory() as out:
-        notebook = run_notebook("15", samples=0, out=out)
+        notebook = run_notebook("15", samples=0, thicknesses=[], out=out)
     many, spread = timed(
         lambda: ml.sample_walls(
             notebook["sampled"], notebook["ranges"], 128, jobs=2, progress=False

@@ -49,6 +49,7 @@ from .materials.paper import SANDSTONE as SANDSTONE
 from .materials.voids import void_conductivity as void_conductivity
 from .notes import Note as Note
 from .notes import NoteWarning as NoteWarning
+from .options.trials import insulation_options as insulation_options
 from .parallel import sweep as sweep
 from .studies.flux_test import flux_test as flux_test
 from .studies.thermal_stress import thermal_stress as thermal_stress

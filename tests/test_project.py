@@ -24,7 +24,8 @@ LEVELS = {
     "studies": 3, "walls": 3,
     "verification": 4, "files": 4, "assessment": 4,
     "display": 5,
-    "command": 6,
+    "options": 6,
+    "command": 7,
 }  # fmt: skip
 
 

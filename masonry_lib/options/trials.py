@@ -1,0 +1,212 @@
+"""A verdict for each system of insulation, each thickness and each face."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from .. import checks
+from ..assessment.assess import verdict_on
+from ..assessment.rules import Limits, Rules
+from ..assessment.today import Today, existing_case, settled_today, uninsulated_case
+from ..notes import Note, assumed, each_once, left_out, untold
+from ..parallel import sweep
+from ..summary import Summary
+from ..walls.build_up import Layers, Solid, Wall
+from ..walls.case import Case
+from ..walls.repellent import Repellent
+from .advice import advice_on, compass, worth_a_repellent
+from .systems import SYSTEMS, System
+
+if TYPE_CHECKING:
+    from distributed import Client
+    from matplotlib.figure import Figure
+
+THICKNESSES = (0.02, 0.04, 0.06, 0.08, 0.1, 0.12)  # m
+THICKEST, MAX_WALLS = 1.0, 10_000
+COLUMNS = ["system", "thickness", "azimuth", "status", "u_dry", "reason", "heat_saved", "share"]
+ONLY_THOSE_TRIED = left_out(
+    "Only the listed thicknesses are judged. A thinner layer is not always the safer one."
+)
+FLAWLESS = assumed("Each system is built without a gap behind it, and without an air leak.")
+INSTEAD = left_out("The wall's own new layers on the inside are left out, for each system's.")
+ON_TOP = assumed(
+    "The wall has inside insulation that is not marked as new, so each system is added to that."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Options(Summary):
+    """``table`` has a row for each wall: system, thickness in m, azimuth, status, u_dry, reason.
+
+    Beside them are the ``heat_saved`` in kWh/m² a year, and its ``share`` of today's loss.
+    ``repelled`` is the same for the walls that were also tried with a water repellent.
+    ``today`` has the wall as it is, for each azimuth.
+    """
+
+    table: pd.DataFrame
+    repelled: pd.DataFrame
+    today: dict[float, Today]
+    notes: tuple[Note, ...]
+
+    @property
+    def advice(self) -> dict[float, list[str]]:
+        """For each azimuth, what passes there: a few words for each system."""
+        return {
+            azimuth: advice_on(*(t[t["azimuth"] == azimuth] for t in (self.table, self.repelled)))
+            for azimuth in self.today
+        }
+
+    def chart(self) -> "Figure":
+        """Each wall's status, and the share of the heat that it saves."""
+        from .chart import options_chart  # slow to import
+
+        return options_chart(self.table, self.repelled)
+
+    def _rows(self) -> dict[str, str]:
+        faces = {
+            f"facing {compass(azimuth)}": "\n".join(
+                filter(None, [self.today[azimuth].damp, *words])
+            )
+            for azimuth, words in self.advice.items()
+        }
+        return faces | {"notes": "\n".join(self.notes)}
+
+    def _repr_html_(self) -> str:
+        from ..display.run import inline_picture
+
+        return inline_picture(self.chart(), "The chart of options") + super()._repr_html_()
+
+
+def insulation_options(
+    case: Case,
+    systems: Mapping[str, System] | Sequence[str] | None = None,
+    *,
+    thicknesses: Sequence[float] = THICKNESSES,
+    azimuths: Sequence[float] | None = None,
+    repellent: str = "best",
+    limits: Limits | None = None,
+    jobs: int | None = None,
+    client: "Client | None" = None,
+    progress: bool = True,
+) -> Options:
+    """`assess` a case with each system added inside, at each thickness, facing each way.
+
+    systems
+        {name: a function from the thickness to a list of layers}, or some names of `SYSTEMS`.
+        By default all of those. They replace any new layers that the wall has on its inside.
+    thicknesses, azimuths
+        In m, and in degrees from north. By default the wall's own face, and the three others.
+    repellent
+        Which systems are tried again behind a water repellent, on a face where they do not pass at
+        every thickness: the "best" one there, "all" or "none".
+    limits
+        As for `assess`.
+    jobs, client, progress
+        As for `sweep`.
+    """
+    if not isinstance(case, Case):
+        raise ValueError("case must be a Case, such as read_wall_file gives.")
+    checks.choice("repellent", repellent, ("best", "all", "none"))
+    own = (case.site.azimuth + 90 * np.arange(4)) % 360
+    faces = _distinct("azimuths", own if azimuths is None else azimuths)
+    linings = _linings(systems, _distinct("thicknesses", thicknesses), len(faces))
+    base, notes = _without_new_linings(case)
+    cases = {azimuth: replace(base, site=replace(base.site, azimuth=azimuth)) for azimuth in faces}
+    rules = Rules(limits)
+    for layers in linings.values():
+        rules.check(base.with_new(inside=layers))
+    base.wall.tabulate(progress)  # here, and not in every worker
+    case.tell_assumptions()
+
+    def as_it_is(azimuth: float) -> Today:
+        with untold():
+            return settled_today(existing_case(cases[azimuth]) or base, rules, None, progress=False)
+
+    found = sweep(as_it_is, {"azimuth": faces}, jobs=jobs, client=client, progress=progress)
+    if errors := "".join(found["error"][found["error"] != ""].head(1)):
+        raise ValueError(f"The wall as it is today could not be judged. {errors}")
+    today = dict(zip(faces, found["result"], strict=True))
+
+    def trials(walls: list[tuple[str, float, float]], outside: Layers) -> pd.DataFrame:
+        rows = pd.DataFrame(walls, columns=COLUMNS[:3])
+        if walls:
+            grid = [
+                {
+                    "case": cases[azimuth].with_new(outside=outside, inside=linings[name, d]),
+                    "today": today[azimuth],
+                }
+                for name, d, azimuth in walls
+            ]
+            judged = sweep(_judged, grid, jobs=jobs, client=client, progress=progress)
+            rows = rows.join(judged.reindex(columns=COLUMNS[3:]))
+            broke = judged["error"] != ""
+            rows["status"] = rows["status"].where(~broke, "incomplete")
+            rows["reason"] = rows["reason"].where(~broke, judged["error"])
+            notes.extend(note for some in judged.get("notes", broke)[~broke] for note in some)
+        return rows.reindex(columns=COLUMNS)
+
+    table = trials([(*lining, azimuth) for lining in linings for azimuth in faces], ())
+    takes_one = repellent != "none" and isinstance(base.wall.layers[0], Solid)
+    again = worth_a_repellent(table, only_the_best=repellent == "best") if takes_one else []
+    return Options(table, trials(again, [Repellent()]), today, each_once(notes))
+
+
+def without_linings(case: Case) -> Case:
+    """The case without what is proposed on its inside, and without any inside insulation."""
+    base, _ = _without_new_linings(case)
+    return uninsulated_case(base) or base
+
+
+def _judged(case: Case, today: Today) -> dict[str, object]:
+    """One cell, as `assess` judges it."""
+    with untold():  # the status tells
+        verdict = verdict_on(case, today.rules, today, None, progress=False)
+    saved = today.heating_demand - verdict.heating_demand
+    return {
+        "status": verdict.status,
+        "u_dry": verdict.u_dry,
+        "reason": verdict.reason,
+        "heat_saved": saved,
+        "share": saved / today.heating_demand if today.heating_demand else np.nan,
+        "notes": [*case.notes, *(note for note in verdict.notes if note.kind == "left out")],
+    }
+
+
+def _distinct(name: str, values: object) -> list[float]:
+    numbers = np.atleast_1d(checks.finite_array(name, values))
+    if numbers.ndim != 1 or not numbers.size:
+        raise ValueError(f"{name} must be a list of at least one number.")
+    return list(dict.fromkeys(numbers.tolist()))
+
+
+def _linings(
+    systems: Mapping[str, System] | Sequence[str] | None, thicknesses: list[float], faces: int
+) -> dict[tuple[str, float], Layers]:
+    """The layers of each system at each thickness, the thinnest first."""
+    if not isinstance(systems, Mapping):
+        names = SYSTEMS if systems is None else [systems] if isinstance(systems, str) else systems
+        systems = {name: SYSTEMS[checks.choice("system", name, SYSTEMS)] for name in names}
+    if not systems or not all(map(callable, systems.values())):
+        raise ValueError('systems must be like {"mine": lambda d: [Layer(board, d)]}.')
+    if (count := len(systems) * len(thicknesses) * faces) > MAX_WALLS:
+        raise ValueError(f"That would be {count:,} walls, and the limit is {MAX_WALLS:,}.")
+    ordered = sorted(checks.length("A thickness", d, THICKEST) for d in thicknesses)
+    linings = {(name, d): system(d) for name, system in systems.items() for d in ordered}
+    for (name, _), layers in linings.items():
+        if not isinstance(layers, list | tuple) or not layers:
+            raise ValueError(f"systems[{name!r}] must give a list of layers, outermost first.")
+    return linings
+
+
+def _without_new_linings(case: Case) -> tuple[Case, list[Note]]:
+    """The case without what is proposed on its inside. What is proposed outside stays."""
+    layers = list(case.wall.layers)
+    old = [index for index, layer in enumerate(layers) if not layer.new]
+    if not old:
+        raise ValueError("All layers of this wall are new, so there is none to insulate.")
+    base = replace(case, wall=Wall(layers[: old[-1] + 1]))
+    notes = [INSTEAD] * (old[-1] < len(layers) - 1) + [ON_TOP] * bool(uninsulated_case(base))
+    return base, [ONLY_THOSE_TRIED, FLAWLESS, *notes]

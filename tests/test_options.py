@@ -1,0 +1,129 @@
+"""Which insulation, and how thick: the cells, the words and the chart."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import masonry_lib as ml
+from masonry_lib.options.advice import advice_on, worth_a_repellent
+from masonry_lib.options.systems import SYSTEMS
+
+pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
+KNOWN = ml.CATALOGUE
+NAME = r"<b>$\frac$ mine"
+MINE = {NAME: lambda d: [ml.Layer(KNOWN["glue mortar"], 0.005), ml.Layer(BOARD, d)]}
+BOARD = KNOWN["calcium silicate board"]
+WORDS = {"p": "pass", "m": "marginal", "f": "fail", "i": "incomplete"}
+
+
+@pytest.fixture(scope="module")
+def case(year):
+    return ml.Case([ml.Layer(KNOWN["solid brick ZC"], 0.25)], ml.Site(year, 240))
+
+
+@pytest.fixture(scope="module")
+def options(case):
+    proposal = case.with_new(inside=[ml.Layer(KNOWN["mineral wool"], 0.2)])
+    return ml.insulation_options(
+        proposal, MINE, thicknesses=[0.08, 0.04], azimuths=[60, 240], jobs=1
+    )
+
+
+def test_each_cell_is_the_verdict_on_its_wall(case, options):
+    assert options.table[["thickness", "azimuth"]].to_numpy().tolist() == [
+        [0.04, 60], [0.04, 240], [0.08, 60], [0.08, 240],
+    ]  # fmt: skip
+    cells = [(options.table.iloc[k], []) for k in (0, 3)] + [
+        (options.repelled.iloc[1], [ml.Repellent()])
+    ]
+    for cell, outside in cells:
+        lined = case.with_new(outside=outside, inside=MINE[NAME](cell.thickness))
+        verdict = ml.assess(lined, azimuth=cell.azimuth)
+        assert (cell.status, cell.u_dry, cell.reason) == (
+            verdict.status,
+            verdict.u_dry,
+            verdict.reason,
+        )
+    assert [cell.status for cell, _ in cells] == ["pass", "fail", "pass"]
+    assert any("own new layers" in note for note in options.notes)
+
+
+def test_in_the_lee_the_heat_saved_is_what_the_u_values_say(options):
+    cell, today = options.table.iloc[2], options.today[60]
+    assert cell.share == pytest.approx(1 - cell.u_dry / today.values["U-value, dry"], abs=0.04)
+    assert cell.heat_saved == pytest.approx(cell.share * today.heating_demand)
+
+
+def test_it_says_so_in_words_and_draws_one_chart(options):
+    assert options.advice[60] == [f"{NAME} up to 80 mm"]
+    assert options.advice[240][0].endswith("; with a repellent, up to 80 mm")
+    assert "needs rain protection" in repr(options)
+    page = options._repr_html_()
+    assert page.count("<img") == 1 and "<b>" not in page
+    marks = [text.get_text()[0] for ax in options.chart().axes for text in ax.texts]
+    assert len(marks) == 6 and marks[:2] == ["✓", "✓"] and "✗" in marks
+
+
+def rows(statuses, system="wool", u=1.0):
+    thickness = 0.02 * np.arange(1, len(statuses) + 1)
+    columns = {"system": system, "thickness": thickness, "azimuth": 0, "u_dry": u - thickness}
+    return pd.DataFrame(columns | {"status": [WORDS[s] for s in statuses], "reason": "no rain"})
+
+
+@pytest.mark.parametrize(
+    ("statuses", "words"),
+    [
+        ("pppf", "up to 60 mm"),
+        ("ffff", "not at all"),
+        ("fppf", "only from 40 to 60 mm"),
+        ("pfpp", "at 20 mm and from 60 to 80 mm"),
+        ("ppmf", "up to 40 mm (marginal at 60 mm)"),
+        ("mmff", "is not shown to pass (marginal up to 40 mm)"),
+        ("pipp", "at 20 mm and from 60 to 80 mm (not judged at 40 mm)"),
+        ("iiii", "cannot be judged: no rain"),
+    ],
+)
+def test_the_words_never_reach_over_a_wall_that_does_not_pass(statuses, words):
+    assert advice_on(rows(statuses), rows("")) == [f"wool {words}"]
+
+
+def test_a_repellent_is_tried_on_the_best_system_or_on_all_that_need_it():
+    table = pd.concat([rows("ff"), rows("pf", "foam", 0.5), rows("pp", "plaster")])
+    assert {name for name, *_ in worth_a_repellent(table, True)} == {"foam"}
+    assert {name for name, *_ in worth_a_repellent(table, False)} == {"wool", "foam"}
+
+
+@pytest.mark.parametrize("name", SYSTEMS)
+def test_each_system_has_one_insulation_of_the_thickness_and_a_finish(name, case):
+    added = case.with_new(inside=SYSTEMS[name](0.07)).wall.layers[1:]
+    assert [layer.thickness for layer in added if layer.role == "insulation"] == [0.07]
+    assert added[-1].role == "lining" and added[-1].kind in ("plaster", "board")
+
+
+def test_a_missing_input_is_no_pass_and_dask_can_run_it(case):
+    distributed = pytest.importorskip("distributed")
+    days = replace(case, weather=case.weather[:48])
+    with distributed.Client(processes=False, n_workers=1, dashboard_address=None) as client:
+        options = ml.insulation_options(days, ["wood fibre"], thicknesses=[0.04], client=client)
+    assert options.table["azimuth"].tolist() == [240, 330, 60, 150]
+    assert (options.table["status"] == "incomplete").all() and options.repelled.empty
+    assert "cannot be judged: under a year of weather" in options.advice[60][0]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ({"thicknesses": [60]}, "0.06"),
+        ({"thicknesses": []}, "at least one"),
+        ({"azimuths": [400]}, "azimuth = 400"),
+        ({"systems": ["wood fiber"]}, "Did you mean 'wood fibre'"),
+        ({"systems": {"mine": BOARD}}, "systems must be like"),
+        ({"systems": {"mine": lambda d: ml.Layer(BOARD, d)}}, "must give a list"),
+        ({"thicknesses": np.linspace(0.01, 0.2, 500)}, "the limit is 10,000"),
+    ],
+)
+def test_bad_input_is_named_before_any_run(arguments, words, case):
+    with pytest.raises(ValueError, match=words):
+        ml.insulation_options(case, **arguments)
