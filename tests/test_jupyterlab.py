@@ -19,7 +19,8 @@ def figures_changed(page, action):
 def test_each_control_changes_exactly_one_figure(number, sliders, program, tmp_path):
     name = "mon mur é.ipynb"
     text = NOTEBOOKS[number].read_text(encoding="utf-8")
-    (tmp_path / name).write_text(text.replace("samples = 32 ", "samples = 0 "), encoding="utf-8")
+    text = text.replace("samples = 32 ", "samples = 0 ").replace("= [0.04, 0.08, 0.12] ", "= [] ")
+    (tmp_path / name).write_text(text, encoding="utf-8")
     with jupyterlab(tmp_path, program("chromium", "google-chrome")) as open_notebook:
         page = open_notebook(name)
         widget = run_all(page)

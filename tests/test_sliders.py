@@ -15,7 +15,7 @@ from masonry_lib.display import plots
 from masonry_lib.display.sliders import Panel, slider
 
 SHORT = {"06": {}, "07": {"phis": [0.2, 0.6], "t_ins": [30], "levels": [0.5]}, "11": {}}
-SHORT |= {"15": {"samples": 0}, "16": {"phis": [0.5], "t_ins": [30]}}
+SHORT |= {"15": {"samples": 0, "thicknesses": []}, "16": {"phis": [0.5], "t_ins": [30]}}
 
 
 def upload(control, name, content):

@@ -2,8 +2,10 @@
 
 import json
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -31,11 +33,24 @@ WallDescription = Case  # its released name
 
 def read_wall_file(path: PathLike) -> Case:
     """Read a wall file, and all the files that it names, which are found from its own folder."""
+    with _content_of(path) as (content, name):
+        return _case(content, Path(path).parent, name)
+
+
+def materials_of(path: PathLike) -> dict[str, Material]:
+    """The user's own materials, from the files that a wall file names."""
+    with _content_of(path) as (content, _):
+        return _own_materials(checked(content), partial(_found, Path(path).parent))
+
+
+@contextmanager
+def _content_of(path: PathLike) -> Iterator[tuple[Mapping[str, object], str]]:
+    """A file's content and its name, which is put in front of any error."""
     name, data = read_bytes(path)
     if len(data) > MAX_BYTES:
         raise ValueError(f"{name} is over {MAX_BYTES // 1000} kB, so it is not a wall file.")
     try:
-        return _case(tomllib.loads(decode(name, data)), Path(path).parent, name)
+        yield tomllib.loads(decode(name, data)), name
     except tomllib.TOMLDecodeError as error:
         raise ValueError(
             f"{name} is not valid TOML: {error}. Text needs straight quotes, numbers a decimal "
@@ -50,18 +65,21 @@ def describe_wall(content: Mapping[str, object], folder: PathLike = ".") -> Case
     return _case(content, Path(folder), "")
 
 
+def _found(folder: Path, relative: str) -> Path:
+    path = folder / Path(relative).expanduser()
+    if not path.exists():
+        raise ValueError(f"there is no file {path}.")
+    return path
+
+
+def _own_materials(top: Section, found: Finder) -> dict[str, Material]:
+    files = (read_materials(found(source)) for source in top.optional("materials", list) or ())
+    return {name: material for own in files for name, material in own.items()}
+
+
 def _case(content: Mapping[str, object], folder: Path, name: str) -> Case:
-    top = checked(content)
-
-    def found(relative: str) -> Path:
-        path = folder / Path(relative).expanduser()
-        if not path.exists():
-            raise ValueError(f"there is no file {path}.")
-        return path
-
-    known = dict(CATALOGUE)
-    for source in top.optional("materials", list) or ():
-        known |= read_materials(found(source))
+    top, found = checked(content), partial(_found, folder)
+    known = CATALOGUE | _own_materials(top, found)
     used: list[Material] = []
 
     def picked(section: Section, key: str) -> Material:
