@@ -18,8 +18,9 @@ SHORT = {
     "07": {"phis": [0.5], "t_ins": [30], "levels": [0.5]},
     "08": {"phis": [0.5], "fluxes": [10]},
     "13": {"check_days": 1},
-    "15": {"samples": 0},
+    "15": {"samples": 0, "thicknesses": []},
     "16": {"phis": [0.5], "t_ins": [30]},
+    "17": {"samples": 0, "thicknesses": [0.04]},
 }
 
 

@@ -44,7 +44,8 @@ OTHER = {
     "permeability": ("1e-15", 1), "board": ("perlite board", "perlit"), "samples": (8, -1),
     "leaves": (2, 5), "contact": (0.05, -1), "expansions": ("[5,5,5]", "[8e-6,1e-5,1e-5]"),
     "t_built": (0, 283), "fixed": ("soffit", " "),
-    "young": ("[5,1]", "[11e9,2e9]"),
+    "young": ("[5,1]", "[11e9,2e9]"), "thicknesses": ("[0.03]", "[60]"),
+    "other_faces": ("[100]", "[400]"),
 }  # fmt: skip
 # Where one notebook's parameter is not like its namesakes
 OWN = {
@@ -57,8 +58,9 @@ BASE = {
     "07": {"phis": [0.5], "t_ins": [30], "levels": [0.5]},
     "08": {"phis": [0.5], "fluxes": [10, 100]},
     "13": {"days": 20, "check_days": 1, "wet": 1},
-    "15": {"samples": 0},
+    "15": {"samples": 0, "thicknesses": []},
     "16": {"phis": [0.5], "t_ins": [30]},
+    "17": {"samples": 0, "thicknesses": [0.04]},
 }
 PHOTO = {"picture": "wall.png"}
 NEEDS = dict.fromkeys(["width", "corners", "mortar_tone", "mortar_share", "megapixels"], PHOTO)

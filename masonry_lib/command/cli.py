@@ -1,4 +1,4 @@
-"""The commands ``masonry reproduce`` and ``masonry compile``."""
+"""The commands ``masonry assess``, ``masonry reproduce`` and ``masonry compile``."""
 
 import argparse
 import ast
@@ -13,24 +13,64 @@ from pathlib import Path
 import nbformat
 
 from .. import checks
-from .reproduce import NotebookError, run_notebooks
+from .reproduce import run_notebooks
 
 PACKAGE = Path(__file__).resolve().parents[1]
 INSTALLED = (PACKAGE / "notebooks").is_dir()  # a wheel carries them; a checkout has them beside
 NOTEBOOKS = (PACKAGE if INSTALLED else PACKAGE.parent) / "notebooks"
+REPORT = NOTEBOOKS / "17_report.ipynb"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
+    arguments = _parser().parse_args(argv)
+    _stop_on_signals()
+    try:
+        arguments.act(arguments)
+    except (ValueError, OSError, RuntimeError) as error:  # a notebook's failure, or the solver's
+        print(f"masonry: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        with contextlib.suppress(OSError):  # the terminal may be gone
+            print("masonry: interrupted.", file=sys.stderr, flush=True)
+        return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="masonry", description="Heat and moisture in masonry.")
     commands = parser.add_subparsers(dest="command", required=True)
-    commands.add_parser("compile", help="compile the solver now, and not at its first use")
+    assess = commands.add_parser(
+        "assess",
+        help="judge a wall",
+        description="Print the verdict on a wall file.",
+        epilog="Example: masonry assess wall.toml --report report.html",
+    )
+    assess.set_defaults(act=_assess)
+    assess.add_argument("wall_file", type=Path, metavar="WALL", help="a wall file, in TOML")
+    assess.add_argument(
+        "--report", type=Path, metavar="FILE",
+        help="also write a report for the owner, as one offline page that prints on A4",
+    )  # fmt: skip
+    assess.add_argument(
+        "--notebook", type=Path, metavar="FILE", default=REPORT,
+        help=f"write the report with your own copy of {REPORT.name}",
+    )  # fmt: skip
+    assess.add_argument(
+        "-p", "--parameter", nargs=2, action="append", default=[], metavar=("NAME", "VALUE"),
+        help="set a parameter of the report, such as thicknesses [0.04,0.08]",
+    )  # fmt: skip
+    compiling = commands.add_parser(
+        "compile", help="compile the solver now, and not at its first use"
+    )
+    compiling.set_defaults(act=lambda _: _compile())
     reproduce = commands.add_parser(
         "reproduce",
         help="run the notebooks",
         description="Run the notebooks through papermill.",
         epilog="Example: masonry reproduce 6 -p phi 0.9 --out damp",
     )
+    reproduce.set_defaults(act=_reproduce)
     reproduce.add_argument(
         "numbers", nargs="*", metavar="NUMBER", help="the notebooks; by default all"
     )
@@ -46,26 +86,32 @@ def main(argv: Sequence[str] | None = None) -> int:
         "--html", action="store_true",
         help="also write each notebook to pages/, as one offline page without code",
     )  # fmt: skip
-    arguments = parser.parse_args(argv)
-    _stop_on_signals()
-    try:
-        if arguments.command == "compile":
-            _compile()
-            return 0
-        chosen = _chosen(arguments.numbers)
-        jobs = _jobs(chosen, arguments.parameter)
-        out = _destination(arguments.out, arguments.parameter)
-        print(f"Running {len(jobs)} notebook(s) into {out}", flush=True)
-        _compile()  # here its message is seen, and stays out of the notebooks
-        run_notebooks(jobs, out, committed=_is_source(out), html=arguments.html)
-    except (ValueError, OSError, NotebookError) as error:
-        print(f"masonry: {error}", file=sys.stderr)
-        return 1
-    except KeyboardInterrupt:
-        with contextlib.suppress(OSError):  # the terminal may be gone
-            print("masonry: interrupted.", file=sys.stderr, flush=True)
-        return 130
-    return 0
+    return parser
+
+
+def _assess(arguments: argparse.Namespace) -> None:
+    from .assess import check_report, print_verdict, write_report  # slow to import
+
+    wall_file, notebook = arguments.wall_file.expanduser(), arguments.notebook.expanduser()
+    if arguments.report is None:
+        if arguments.parameter or notebook != REPORT:
+            raise ValueError("-p and --notebook are for the report. Give --report FILE too.")
+        return print_verdict(wall_file)
+    check_report(report := arguments.report.expanduser())
+    if any(name in ("wall_file", "out") for name, _ in arguments.parameter):
+        raise ValueError("The wall file and the report are not given with -p.")
+    given = [["wall_file", str(wall_file.absolute())], *arguments.parameter]
+    parameters = _jobs([notebook], given)[notebook]
+    print_verdict(wall_file)
+    write_report(notebook, parameters, report)
+
+
+def _reproduce(arguments: argparse.Namespace) -> None:
+    jobs = _jobs(_chosen(arguments.numbers), arguments.parameter)
+    out = _destination(arguments.out, arguments.parameter)
+    print(f"Running {len(jobs)} notebook(s) into {out}", flush=True)
+    _compile()  # here its message is seen, and stays out of the notebooks
+    run_notebooks(jobs, out, committed=_is_source(out), html=arguments.html)
 
 
 def parameters_of(notebook: Path) -> list[str]:

@@ -20,7 +20,16 @@ th, td { border: 0; border-bottom: 1px solid #ddd; padding: 0.25em 0.6em; text-a
          vertical-align: top; }
 pre { white-space: pre-wrap; font-size: 0.9em; }
 math[display="block"] { margin: 1em 0; }
+p, li, td, h1 { overflow-wrap: break-word; }
 .anchor-link, .prompt { display: none; }
+@page { size: A4; margin: 16mm 16mm 18mm;
+        @bottom-right { content: counter(page) " of " counter(pages); font: 8pt sans-serif; } }
+@media print {
+  body { font-size: 9.5pt; line-height: 1.35; margin: 0; padding: 0; max-width: none;
+         print-color-adjust: exact; }
+  h1, h2, h3 { break-after: avoid; }
+  img, table, li { break-inside: avoid; }
+}
 """
 MODEL = (
     "Heat and water follow Künzel's model, and masonry is uncracked. Salts and hysteresis are not "
@@ -31,9 +40,40 @@ _MATH = re.compile(r"`[^`]*`|\$\$(.+?)\$\$|\$([^$]+?)\$", re.DOTALL)
 
 
 def write_page(notebook_path: Path, record_path: Path, page_path: Path) -> None:
-    """``record_path`` is the notebook's record of its parameters and versions."""
-    notebook, formulas = nbformat.read(notebook_path, as_version=4), []
-    record = json.loads(record_path.read_text(encoding="utf-8"))
+    """``record_path`` is the notebook's record of its parameters and versions.
+
+    A notebook with cells tagged "lesson" is a report. Its page has all but those, and nothing else.
+    """
+    notebook = nbformat.read(notebook_path, as_version=4)
+    cells = [cell for cell in notebook.cells if not {"exercises", "lesson"} & _tags(cell)]
+    if any("lesson" in _tags(cell) for cell in notebook.cells):
+        for cell in cells:  # it lists its notes itself
+            if cell.cell_type == "code":
+                cell.outputs = [one for one in cell.outputs if one.get("name") != "stderr"]
+        body = _html(cells)
+        title = re.sub("<.*?>", "", "".join(re.findall("<h1.*?</h1>", body, re.DOTALL)[:1]))
+    else:
+        title = escape(notebook.cells[0].source.partition("\n")[0].lstrip("# "))
+        body = _html(cells) + _inputs(notebook, json.loads(record_path.read_text(encoding="utf-8")))
+    page = f"""<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="{POLICY}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title><style>{STYLE}</style></head><body>
+{body}
+</body></html>
+"""
+    page_path.parent.mkdir(exist_ok=True)
+    page_path.write_text(page, encoding="utf-8", newline="\n")
+
+
+def _tags(cell: nbformat.NotebookNode) -> set[str]:
+    return set(cell.metadata.get("tags", ()))
+
+
+def _html(cells: list[nbformat.NotebookNode]) -> str:
+    """Their text and their outputs."""
+    formulas: list[str] = []
 
     def set_aside(found: re.Match[str]) -> str:
         """Markdown must not see a formula, and browsers draw MathML without any script."""
@@ -42,8 +82,7 @@ def write_page(notebook_path: Path, record_path: Path, page_path: Path) -> None:
         formulas.append(convert(found[found.lastindex], display="block" if found[1] else "inline"))
         return f"⟦{len(formulas) - 1}⟧"
 
-    notebook.cells = [c for c in notebook.cells if "exercises" not in c.metadata.get("tags", ())]
-    for cell in notebook.cells:
+    for cell in cells:
         if cell.cell_type == "markdown":
             cell.source = re.sub(
                 r"(\]\(\d\d_\w+)\.ipynb", r"\1.html", _MATH.sub(set_aside, cell.source)
@@ -56,31 +95,26 @@ def write_page(notebook_path: Path, record_path: Path, page_path: Path) -> None:
     )
     texts = nbformat.v4.new_notebook()
     parts = []
-    for cell in notebook.cells:
+    for cell in cells:
         texts.cells = [cell]
         part = exporter.from_notebook_node(texts)[0]
         if cell.cell_type == "markdown":
             part = re.sub(r"⟦(\d+)⟧", lambda found: formulas[int(found[1])], part)
         parts.append(part)
+    return "".join(parts)
 
+
+def _inputs(notebook: nbformat.NotebookNode, record: nbformat.NotebookNode) -> str:
+    """The end of a lesson's page."""
     meanings = _meanings(notebook)
     inputs = [(name, value, meanings.get(name, "")) for name, value in record["parameters"].items()]
     notes = "".join(f"<li>{escape(note)}</li>" for note in _notes(notebook))
     versions = {"Python": record["python"], **record["packages"]}
-    title = notebook.cells[0].source.partition("\n")[0].lstrip("# ")
-    page = f"""<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="{POLICY}">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{escape(title)}</title><style>{STYLE}</style></head><body>
-{"".join(parts)}
+    listed = ", ".join(f"{name} {number}" for name, number in versions.items())
+    return f"""
 <h2>Inputs</h2><table>{"".join(map(_row, inputs))}</table>
 <h2>Assumptions</h2><p>{MODEL}</p><ul>{notes}</ul>
-<h2>Versions</h2><p>{escape(", ".join(f"{name} {number}" for name, number in versions.items()))}</p>
-</body></html>
-"""
-    page_path.parent.mkdir(exist_ok=True)
-    page_path.write_text(page, encoding="utf-8", newline="\n")
+<h2>Versions</h2><p>{escape(listed)}</p>"""
 
 
 def _row(values: tuple[object, ...]) -> str:
@@ -90,9 +124,7 @@ def _row(values: tuple[object, ...]) -> str:
 
 def _meanings(notebook: nbformat.NotebookNode) -> dict[str, str]:
     """The comment behind each parameter."""
-    cells = [
-        cell.source for cell in notebook.cells if "parameters" in cell.metadata.get("tags", ())
-    ]
+    cells = [cell.source for cell in notebook.cells if "parameters" in _tags(cell)]
     return dict(re.findall(r"^(\w+) = .*?  # (.*)$", "\n".join(cells), re.MULTILINE))
 
 

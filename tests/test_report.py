@@ -1,0 +1,114 @@
+"""``masonry assess``, and its report in a real browser."""
+
+import subprocess
+import sys
+from datetime import date
+
+import nbformat
+import pytest
+from jupyterlab_tools import QUIET
+from made_up import maritime_table
+
+from masonry_lib.command import cli
+
+NAME = "<img src=x onerror=alert(1)> $a$ *b* ⟦0⟧ {c}"
+BRICK = r"<script>b</script> $\frac$"
+WALL = f"""format = 1
+name = '{NAME}'
+azimuth = 240
+materials = ["mine.csv"]
+
+[masonry]
+block_material = '{BRICK}'
+mortar_material = "lime-cement mortar"
+mortar_share = 0
+thickness = 0.25
+
+[[inside]]
+material = "mineral wool"
+thickness = 0.08
+new = true
+
+[weather]
+file = "site.csv"
+latitude = 51
+longitude = 0
+utc_offset = 0
+"""
+SHORT = ["-p", "thicknesses", "[0.04]", "-p", "samples", "8"]
+
+
+@pytest.fixture
+def wall(tmp_path, monkeypatch):
+    maritime_table().to_csv(tmp_path / "site.csv")
+    columns = "name,kind,density,c,lambda,b,mu,w_f,w_80,A"
+    (tmp_path / "mine.csv").write_text(f"{columns}\n{BRICK},brick,1985,836,0.9,8,23,188,3,0.18\n")
+    (tmp_path / "<i>wall.toml").write_text(WALL, encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(cli, "_stop_on_signals", lambda: None)
+    return "<i>wall.toml"
+
+
+def test_the_report_is_in_order_offline_and_keeps_names_as_text(wall, program, tmp_path):
+    from playwright.sync_api import sync_playwright
+
+    command = [sys.executable, "-m", "masonry_lib.command.cli", "assess", wall, *SHORT]
+    done = subprocess.run([*command, "--report", "mill.html"], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert "fail. This is a screening" in done.stdout and NAME in done.stdout
+
+    with sync_playwright() as playwright:
+        chromium, asked = program("chromium", "google-chrome"), []
+        page = playwright.chromium.launch(executable_path=chromium, args=QUIET).new_page()
+        page.on("request", lambda request: asked.append(request.url))
+        page.goto((tmp_path / "mill.html").as_uri())
+        words = page.inner_text("body")
+        in_order = [
+            NAME, "Recommendation", "The proposed wall fails", "With a water repellent",
+            "needs rain protection", "to scale", "today", "Which insulation", "Humidity through",
+            "Measure first", "Inputs", wall, "What was not judged", f"{date.today():%Y-%m}",
+            "masonry_lib 0.",
+        ]  # fmt: skip
+        at = 0
+        for part in in_order:
+            at = words.index(part, at)
+        assert page.title() == NAME and BRICK in words
+        assert words.count("Water freezes by") == words.count("damp already") == 1
+        assert "You will learn" not in words and "ml.assess(" not in words
+        assert page.locator("script, i, [onerror]").count() == 0
+        pictures = page.locator("img")
+        assert pictures.evaluate_all("all => all.filter(i => i.naturalWidth).length") == 3
+
+        page.emulate_media(media="print")
+        page.set_viewport_size({"width": 672, "height": 900})  # A4, less its margins
+        assert page.evaluate("document.documentElement.scrollWidth") == 672
+        assert b"/MediaBox [0 0 594." in page.pdf(prefer_css_page_size=True)
+    assert len([url for url in asked if not url.startswith("data:")]) == 1
+
+
+def test_a_failed_run_of_ones_own_notebook_leaves_the_earlier_report(wall, tmp_path, capsys):
+    notebook = nbformat.read(cli.REPORT, 4)
+    notebook.cells[1].source = "raise ValueError('my slip')"
+    nbformat.write(notebook, "mine.ipynb")
+    (tmp_path / "mill.html").write_text("earlier")
+    before = set(tmp_path.iterdir())
+    assert cli.main(["assess", wall, "--report", "mill.html", "--notebook", "mine.ipynb"]) == 1
+    assert "my slip" in capsys.readouterr().err
+    assert (tmp_path / "mill.html").read_text() == "earlier" and set(tmp_path.iterdir()) == before
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["--report", "mill.pdf"], "print it from a browser"),
+        (["--report", "site.csv"], "must end in .html"),
+        (["--report", "."], "is a folder"),
+        (["-p", "samples", "8"], "Give --report"),
+        (["--report", "a.html", "-p", "sample", "8"], "Did you mean 'samples'"),
+        (["--report", "a.html", "--notebook", "absent.ipynb"], "absent.ipynb"),
+    ],
+)
+def test_a_slip_is_named_before_any_run(arguments, words, wall, capsys):
+    assert cli.main(["assess", wall, *arguments]) == 1
+    printed = capsys.readouterr()
+    assert words in printed.err and not printed.out
