@@ -63,7 +63,13 @@ def test_the_section_has_the_bond_s_collar_joints_and_share(name, leaves, collar
     assert section.fractions["block"] == pytest.approx(cell.fractions["block"])
 
 
-def test_no_joint_bridges_an_unbroken_void():
+def test_flemish_headers_keep_their_height_among_twice_as_many_stretchers():
+    half_header, _, stretcher, _ = np.diff(stand_in(bond("flemish", 2)).y)
+    assert 2 * half_header == pytest.approx(stretcher, rel=0.08)
+
+
+def test_no_joint_bridges_a_void_without_a_brick():
+    assert (stand_in(bond("flemish", 3, "empty")).grid[1] == 1).sum() == 1  # beside the header
     assert (stand_in(bond("stretcher", 2, "empty")).grid[1] == 2).all()
 
 

@@ -17,6 +17,8 @@ from .through import main_phase, smallest_part, through
 CANDIDATES = 40  # the lines through the wall among which the typical ones are sought
 RAREST = 0.12  # the least share of all lines that a course may stand for
 THIRD_COURSE = 0.4  # one is laid if it leaves less than this share of the misfit of two
+COMMON = 0.6  # a course that stands for more is laid twice as often
+BED = -1  # a bed joint, among the numbers of the courses
 
 
 def stand_in(cell: Cell) -> Cell | None:
@@ -45,18 +47,34 @@ def stand_in(cell: Cell) -> Cell | None:
         return None
     joint = rise * (1 - of_blocks / in_courses)
 
-    is_void = labels == (cell.phases.index("air") if cell.void else -1)
-    bed = _bed_joint(labels, along & ~is_void, areas)
-    if len(courses) == 1:
-        rows, heights = [courses[0], bed], [(rise - joint) / 2, joint / 2]
-    else:
-        rows = [row for course in courses for row in (bed, course)][1:]
-        shares = shares * (len(courses) - 1) * (rise - joint)
-        heights = [height for share in shares for height in (joint, share)][1:]
-    x, rows_up = _without_repeats(piece.lines[axes[0]], np.array(rows, np.uint8))
+    void = cell.phases.index("air") if cell.void else -1
+    bed = _bed_joint(labels, along & (labels != void), areas)
+    order = _order(shares)
+    counts = np.array([0.5, *np.ones(len(order) - 2), 0.5])  # the two at the ends are halved
+    laid = np.bincount(np.add(order, 1), counts)[1:]
+    sizes = np.append(shares / laid * laid.sum() * (rise - joint), joint)
+    rows, heights = np.vstack([courses, bed])[order], counts * sizes[order]
+    is_void = np.pad(rows == void, ((1, 1), (0, 0)))
+    is_bed = np.equal(order, BED)[:, None]
+    rows = np.where(is_bed & is_void[:-2] & is_void[2:], void, rows)  # between two voids
+    x, rows_up = _without_repeats(piece.lines[axes[0]], rows.astype(np.uint8))
     y = np.cumsum([0, *heights])
     # With no course higher than its "bed joints", `smallest_part` cuts nothing more off.
     return Cell(x, y, rows_up[::-1], cell.phases, (joint, y[-1]), void=cell.void)
+
+
+def _order(shares: Array) -> list[int]:
+    """The courses and bed joints from one plane of symmetry to the next, given rising shares.
+
+    A course that is far commoner than the others is laid twice as often, so that all are about as
+    high as the blocks that they stand for.
+    """
+    is_common = shares[-1] > COMMON
+    if shares.size == 1:
+        return [0, BED]
+    if shares.size == 2:
+        return [0, BED, 1, BED] if is_common else [0, BED, 1]
+    return [0, BED, 2, BED, 2, BED, 1] if is_common else [0, BED, 2, BED, 1]
 
 
 def _shares(steps: list[Array]) -> Array:
@@ -92,7 +110,7 @@ def _border(along: Array, steps: list[Array], repeats: bool) -> float:
 
 
 def _typical(lines: Array, weights: Array, depths: Array, block: int) -> tuple[Array, Array]:
-    """Up to three lines that stand best for all, the commonest in the middle, and their shares.
+    """Up to three lines that stand best for all, and their shares, the rarest first.
 
     Two lines are alike if, up to each depth, they have crossed as much joint.
     """
@@ -114,7 +132,7 @@ def _typical(lines: Array, weights: Array, depths: Array, block: int) -> tuple[A
     )
     misfit, chosen = min(one, two)
     if three[0] < THIRD_COURSE * misfit:
-        chosen = [three[1][k] for k in (0, 2, 1)]
+        chosen = three[1]
     return lines[[k for _, k in chosen]], np.array([share for share, _ in chosen])
 
 
