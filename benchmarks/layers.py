@@ -1,15 +1,22 @@
-"""Masonry as layers, and the meshed wall, beside finely meshed joints through 120 wet days."""
+"""Masonry as layers, and the meshed walls, beside finely meshed joints in the wettest days."""
 
+import itertools
 import warnings
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
+import pandas as pd
 
 import masonry_lib as ml
 from masonry_lib.homogenization.layers import layer_doubts
+from masonry_lib.walls.fallback import with_joints
+from masonry_lib.walls.jointed import Lean
+from masonry_lib.walls.room import ROOM
+from masonry_lib.walls.run import WallRun
 from masonry_lib.walls.site import driving_rain
 
-from .measure import Row
+from .measure import Row, timed
 from .wall import AACHEN, WINDWARD
 
 LIME_CEMENT = "lime-cement mortar"
@@ -29,6 +36,45 @@ BONDS = [  # block, bond, leaves
 ]
 FINE = {2: ml.Meshing(16, 6), 3: ml.Meshing(4, 2)}  # in 3D, a finer one takes hours
 
+# The scan that set the warning: each block in each mortar, and pairs near its thresholds.
+BRICKS = ml.running_bond((0.115, 0.071), 0.012, (3, 1), False)
+STONES = ml.running_bond((0.3, 0.2), 0.02, (2, 1), False)
+BLOCKS = [
+    "solid brick ZC", "old Dresden brick ZP", "modern brick", "calcium silicate brick",
+    "pumice concrete", "soft-moulded brick", "old brick Dresden ZO", "solid brick", "sandstone",
+    "old brick Potsdam riding hall",
+]  # fmt: skip
+MORTARS = [
+    LIME_CEMENT, "outside render", "historic lime plaster", "MASEA lime plaster", "open mortar",
+    "restoration render", "mortar", "lime plaster",
+]  # fmt: skip
+NEAR = [  # block, mortar, and the factor on the mortar's absorption
+    ("sandstone", LIME_CEMENT, 1.3),
+    ("sandstone", LIME_CEMENT, 2.2),
+    ("sandstone", "inside base plaster", 1),
+    ("sandstone", "mortar", 2.7),
+    ("old Dresden brick ZP", "MASEA lime plaster", 1.5),
+    ("old Dresden brick ZP", LIME_CEMENT, 1.1),
+    ("solid brick ZC", LIME_CEMENT, 1),
+]
+
+# Where layers do not suffice: block, mortar, and the bond of two leaves, behind which is a board.
+DOUBTED = [
+    ("modern brick", "lime plaster", "english"),
+    ("old Dresden brick ZP", "open mortar", "english"),
+    ("pumice concrete", "outside render", "stretcher"),
+    ("modern brick", "lime plaster", "flemish"),
+]
+BOARD = [
+    ml.Layer(ml.CATALOGUE["glue mortar"], 0.005),
+    ml.Layer(ml.CATALOGUE["calcium silicate board"], 0.06),
+]
+
+
+def wettest(year: pd.DataFrame, days: int) -> pd.DataFrame:
+    start = np.convolve(driving_rain(year, WINDWARD), np.ones(24 * days), "valid").argmax()
+    return year.iloc[start : start + 24 * days]
+
 
 def misses(wall, reference) -> tuple[float, float]:
     gained, exact = (one.water - one.water[0] for one in (wall, reference))
@@ -42,8 +88,12 @@ def rows() -> Iterator[Row]:
         return
     warnings.simplefilter("ignore", UserWarning)
     year = ml.read_weather(AACHEN)
-    start = np.convolve(driving_rain(year, WINDWARD), np.ones(2880), "valid").argmax()
-    days = year.iloc[start : start + 2880]
+    yield from against_fine_meshes(wettest(year, 120))
+    yield from scan(wettest(year, 120))
+    yield from sections_against_bonds(wettest(year, 20))
+
+
+def against_fine_meshes(days: pd.DataFrame) -> Iterator[Row]:
     walls = [
         (f"{size[0]:g} × {size[1]:g} m", ml.running_bond(size, joint, (count, 1), False), *names)
         for *names, size, joint, count in SECTIONS
@@ -64,3 +114,47 @@ def rows() -> Iterator[Row]:
             measured += f"; meshed by default: water {meshed:.1%}"
         met = (warns or (water < 0.08 and heat < 0.008)) and meshed < 0.022
         yield Row(f"{block} in {mortar}, {shape}", measured, "8 %, 0.8 %; 2.2 %", met)
+
+
+def scan(days: pd.DataFrame) -> Iterator[Row]:
+    """Beside a lean mesh, which is quick enough for so many pairs."""
+    pairs = [(BRICKS, *names, 1) for names in itertools.product(BLOCKS, MORTARS)]
+    found: dict[bool, list[tuple[float, float]]] = {False: [], True: []}
+    for cell, block, mortar, factor in pairs + [(STONES, *pair) for pair in NEAR]:
+        joints = ml.CATALOGUE[mortar].scaled(absorption=factor)
+        phases = {"block": ml.CATALOGUE[block], "mortar": joints}
+        meshed = ml.meshed_wall(cell, phases, days, WINDWARD, meshing=Lean(), progress=False)
+        layers = ml.wall_in_weather([ml.Masonry(cell, phases)], days, WINDWARD, progress=False)
+        found[bool(layer_doubts(cell, phases))].append(misses(layers, meshed))
+    for warns, missed in found.items():
+        water, heat = np.max(missed, axis=0)
+        name = f"Layers of {len(missed)} pairs {'with' if warns else 'without'} a warning"
+        measured = f"up to: water {water:.1%}, heat {heat:.1%}"
+        met = water < 0.1 and heat < 0.02
+        yield Row(name, measured) if warns else Row(name, measured, "10 %, 2 %", met)
+
+
+def sections_against_bonds(days: pd.DataFrame) -> Iterator[Row]:
+    """The section that `assess` takes, beside the bond in 3D on a mesh that is graded alike."""
+
+    def run(wall: ml.Wall) -> WallRun:
+        return ml.wall_in_weather(wall, days, WINDWARD, room=ROOM, progress=False)
+
+    def behind_the_board(wall: WallRun) -> np.ndarray:
+        depth = wall.simulation.x[0 if len(wall.simulation.x) == 2 else 2]
+        return wall.simulation.phi[:, np.isclose(depth, depth.max() - 0.06)].max(axis=1)
+
+    for block, mortar, bond in DOUBTED:
+        cell = ml.brickwork(bond, (0.25, 0.06), 0.015, 2)
+        phases = {"block": ml.CATALOGUE[block], "mortar": ml.CATALOGUE[mortar]}
+        plane = run(with_joints(ml.Wall([ml.Masonry(cell, phases), *BOARD])))
+        whole = ml.Wall([ml.Masonry(cell, phases, meshed=True, meshing=Lean()), *BOARD])
+        seconds, in_space = timed(partial(run, whole), 1)
+        water, heat = misses(plane, in_space)
+        phi = np.abs(behind_the_board(plane) - behind_the_board(in_space)).max()
+        yield Row(
+            f"A section for {block} in {mortar}, {bond} bond",
+            f"water {water:.1%}, heat {heat:.1%}, φ {phi:.3f}; the bond takes {seconds:.0f} s",
+            "3 %, 1 %, 0.02",
+            water < 0.03 and heat < 0.01 and phi < 0.02,
+        )
