@@ -87,6 +87,7 @@ def test_frost_is_judged_beside_the_bare_wall(wall):
     assert (np.diff([one["value"] for one in rows], axis=0) > 0).all()
     assert [one["value"].iloc[2] for one in rows] == pytest.approx([0.1, 0.18, 0.39], abs=0.025)
     assert [one["status"].iloc[2] for one in rows] == ["pass", "marginal", "fail"]
+    assert any("frost cannot fail it" in note for note in today.notes)
     assert thick.table["existing"].equals(today.table["value"])
     assert "needs rain protection before any insulation" in thick.today.damp
 

@@ -57,7 +57,7 @@ def test_the_ice_is_that_of_the_run_where_the_pores_are_wet(lined):
     wet = np.where((run.w > 0.3 * BRICK.pore_water) & (x < 0.2499), run.ice, 0)
     assert lined.table["value"][ICE] == pytest.approx(np.trapezoid(wet, x).max(), rel=0.15)
     nearly = ((run.w > 0.27 * BRICK.pore_water) & (run.ice > 0) & (x < 0.2499)).any(axis=0)
-    surely, beyond = x[wet.max(axis=0) > 2].max(), x[np.flatnonzero(nearly)[-1] + 1]
+    surely, beyond = x[wet.max(axis=0) > 5].max(), x[np.flatnonzero(nearly)[-1] + 1]
     assert 0.05 < surely < lined.table["value"][DEPTH] < beyond < 0.2
 
 

@@ -18,6 +18,10 @@ from .verdict import Verdict
 NOT_MODELLED = left_out(
     "Salts, air leaks, thermal bridges, beam ends and rising damp are not modelled."
 )
+ITS_OWN_MEASURE = left_out(
+    "Ice forms in this wall as it is, and nothing new is proposed, so frost cannot fail it here. "
+    "Whether it stands that frost shows on its face."
+)
 
 
 def assess(
@@ -89,7 +93,10 @@ def verdict_on(
         measure = settled_today(before, rules, known, progress)
     outcome = rules.outcome(case, state_after(start.run) if start else None, progress)
     settling, values, notes = outcome.settling, outcome.values, outcome.notes
-    if before and not measure and (values.get(FROST.name) or values.get(MOST_ICE.name)):
+    freezes = bool(values.get(FROST.name) or values.get(MOST_ICE.name))
+    if freezes and not before and not proposes:
+        notes.append(ITS_OWN_MEASURE)
+    if freezes and before and not measure:
         measure = settled_today(before, rules, known, progress)
         notes += [] if proposes else [_beside_the_bare_wall(measure)]
 

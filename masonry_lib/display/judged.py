@@ -49,7 +49,7 @@ def verdicts(ax: Axes, judged: Mapping[str, Verdict], with_limits: bool = True) 
     columns = [*judged, "passes; fails"] if with_limits else list(judged)
     for row, name in enumerate(names if with_limits else ()):
         last = [one for one in judged.values() if name in one.table.index][-1]
-        ax.text(len(judged), row, _limits_of(last, name), ha="center", va="center", size=8)
+        ax.text(len(judged), row, _limits_of(last, name), ha="center", va="center", size=7)
     ax.set(xlim=(-0.5, len(columns) - 0.5), ylim=(len(names) + 0.5, -0.5), frame_on=False)
     ax.set_xticks(range(len(columns)), columns, parse_math=False)
     year = ", in the example year" * any(verdict.is_example for verdict in judged.values())
@@ -66,7 +66,7 @@ def _limits_of(verdict: Verdict, name: str) -> str:
     )
     within, beyond = "≥<" if row["at least"] else "≤>"
     words = f"{within} {marginal}; {beyond} {limit}" if limit else "only shown"
-    return words + f" (practice: {practice})" * bool(practice)
+    return words + f"\npractice: {practice}" * bool(practice)
 
 
 def limits(ax: Axes, verdict: Verdict, row: str, named: bool = True) -> None:

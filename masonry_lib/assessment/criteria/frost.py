@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,7 +21,8 @@ from .places import Places
 LEAST_ICE = 1.0  # kg/m³ that we count as ice
 FILLED, DAMP = 0.3, 0.95  # below this share of the pores, or this φ, WTA 6-5 sees no harm in frost
 DAMP_BLUR = 0.005
-PLAIN_ICE = 2.0  # kg/m³, from which a depth counts in full
+PLAIN_ICE = 5.0  # kg/m³, from which a depth counts in full
+MORE = 1.25  # a wall has stood today's frost, and we take it to stand so many times that
 NO_ICE = Finding(0.0, "anywhere")
 
 
@@ -121,17 +121,12 @@ def _deepest_ice(year: Year, places: Places) -> Finding:
     return found._replace(curves={"ice": {"x": depths, "most": most}})
 
 
-def _limits(trace: float, much: float, often: float, today: float) -> tuple[float, float]:
-    """A wall has stood today's frost. So a quarter more passes, and well over twice that fails."""
-    return min(1.25 * today + trace, often), 2 * today + much
-
-
 FROST = Criterion(
     name="frost cycles with ice",
     where=_not_frostproof,
     measure=_most_cycles,
     needs=WATER,
-    beside_today=partial(_limits, 0, 10, 10),
+    beside_today=lambda today: (min(MORE * today, 10), 2 * today + 10),
     source=f"Künzel's rule for ice, second-hand; the limits, beside today's wall, are {OURS}",
     unit="a year",
     digits=0,
@@ -140,7 +135,7 @@ MOST_ICE = replace(
     FROST,
     name="frost: most ice at once",
     measure=_most_ice,
-    beside_today=partial(_limits, 0.1, 4, np.inf),
+    beside_today=lambda today: (MORE * today + 0.1, 2 * today + 4),
     unit="kg/m²",
     digits=1,
 )
@@ -148,7 +143,7 @@ DEEPEST_ICE = replace(
     FROST,
     name="frost: depth of the ice",
     measure=_deepest_ice,
-    beside_today=partial(_limits, 0.01, 0.1, np.inf),
+    beside_today=lambda today: (MORE * today + 0.01, MORE * today + 0.2),
     unit="m",
     digits=2,
 )
