@@ -7,28 +7,38 @@ from .criteria import CRITERIA
 STATUSES = ("pass", "marginal", "incomplete", "fail")  # from best to worst
 
 
-def worst_status(rows: pd.DataFrame) -> str:
-    """Of those rows of a verdict that have a limit."""
-    return str(max(rows["status"][rows["limit"].notna()], key=STATUSES.index))
+class Judged:
+    """Base of the results that have a verdict's ``table``."""
+
+    table: pd.DataFrame
+
+    @property
+    def status(self) -> str:
+        """The worst row with a limit: "fail", else "incomplete", else "marginal", else "pass"."""
+        return str(max(self._counted["status"], key=STATUSES.index))
+
+    @property
+    def reason(self) -> str:
+        """The rows that decide the status, in words."""
+        deciding = self._counted[self._counted["status"] == self.status]
+        if self.status == "pass":
+            return "every row that counts is within its limit"
+        if self.status == "incomplete":
+            lacks = (one for missing in deciding["missing"] for one in missing.split("; "))
+            return "; ".join(dict.fromkeys(lacks))
+        bound = "limit" if self.status == "fail" else "marginal"
+        return "; ".join(_beyond(name, row, row[bound]) for name, row in deciding.iterrows())
+
+    @property
+    def _counted(self) -> pd.DataFrame:
+        return self.table[self.table["limit"].notna()]
 
 
-def reason_for(rows: pd.DataFrame) -> str:
-    """The rows that decide the status, in words."""
-    status = worst_status(rows)
-    deciding = rows[(rows["status"] == status) & rows["limit"].notna()]
-    if status == "pass":
-        return "every row that counts is within its limit"
-    if status == "incomplete":
-        lacks = (one for missing in deciding["missing"] for one in missing.split("; "))
-        return "; ".join(dict.fromkeys(lacks))
-    bound = "limit" if status == "fail" else "marginal"
-    words = []
-    for name, row in deciding.iterrows():
-        value, limit = (CRITERIA[name].rounded(row[key]) for key in ("value", bound))
-        side = "just " * (value == limit) + ("under" if row["at least"] else "over")
-        place = f" ({place_of(row)})" * bool(row["within"])
-        words.append(f"{name} is {f'{value} {row.unit}'.strip()}, {side} {limit}{place}")
-    return "; ".join(words)
+def _beyond(name: str, row: pd.Series, bound: float) -> str:
+    value, limit = map(CRITERIA[name].rounded, (row["value"], bound))
+    side = "just " * (value == limit) + ("under" if row["at least"] else "over")
+    amount, place = f"{value} {row['unit']}".strip(), f" ({place_of(row)})" * bool(row["within"])
+    return f"{name} is {amount}, {side} {limit}{place}"
 
 
 def place_of(row: pd.Series) -> str:

@@ -13,11 +13,11 @@ from .criteria.mould import MOULD_BEHIND, MOULD_INSIDE
 from .criteria.places import inner_leaf
 from .rules import Outcome, Rules
 from .settling import State, state_after
-from .status import reason_for, worst_status
+from .status import Judged
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Today:
+class Today(Judged):
     """The verdict on a ``case`` that is its own measure, without the fields of its run.
 
     ``table`` is as a `Verdict`'s, and ``values`` is what stands beside another wall's rows.
@@ -43,16 +43,6 @@ class Today:
         state = state_after(outcome.year.run)
         damp = dampness(outcome.year)
         return cls(case, rules, table, values, damp, outcome.heating_demand, state)
-
-    @property
-    def status(self) -> str:
-        """As a `Verdict`'s."""
-        return worst_status(self.table)
-
-    @property
-    def reason(self) -> str:
-        """Likewise."""
-        return reason_for(self.table)
 
     @property
     def lacks(self) -> str:

@@ -13,14 +13,14 @@ from ..walls.run import WallRun
 from .criteria import CRITERIA as CRITERIA
 from .criteria.criterion import Criterion as Criterion
 from .status import STATUSES as STATUSES
-from .status import place_of, reason_for, worst_status
+from .status import Judged, place_of
 from .today import Today
 
 SCREENING = "This is a screening by calculation, not a certificate."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Verdict(Summary):
+class Verdict(Judged, Summary):
     """``table`` has a row for each criterion: its value, and that of the ``existing`` wall.
 
     Its other columns are unit, marginal, limit, status, place, within and source. A row without a
@@ -51,16 +51,6 @@ class Verdict(Summary):
     def run(self) -> WallRun:
         """The year that was judged. Its field has the name ``wall``."""
         return self.wall
-
-    @property
-    def status(self) -> str:
-        """The worst row with a limit: "fail", else "incomplete", else "marginal", else "pass"."""
-        return worst_status(self.table)
-
-    @property
-    def reason(self) -> str:
-        """The rows that decide the status, in words."""
-        return reason_for(self.table)
 
     def shown(self) -> pd.DataFrame:
         """The table in rounded words."""

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..assessment.assess import assess
+from ..assessment.verdict import Verdict
 from ..files.saving import replacing
 from ..files.wall_file import read_wall_file
 from ..notes import untold
@@ -15,7 +16,7 @@ from .reproduce import NotebookError, run_notebooks
 RECORD = "figures/nb17_run.json"
 
 
-def print_verdict(wall_file: Path) -> None:
+def print_verdict(wall_file: Path) -> Verdict:
     """With its notes, which are therefore not told as warnings too."""
     with untold():
         case = read_wall_file(wall_file)
@@ -23,6 +24,7 @@ def print_verdict(wall_file: Path) -> None:
     words = "\n".join(filter(None, [case.name, repr(verdict)]))
     encoding = sys.stdout.encoding or "utf-8"  # a Windows pipe has no φ
     print(words.encode(encoding, "replace").decode(encoding), flush=True)
+    return verdict
 
 
 def check_report(path: Path) -> None:
@@ -36,9 +38,19 @@ def check_report(path: Path) -> None:
         )
 
 
+def announce_report(verdict: Verdict) -> None:
+    """Say how long it takes."""
+    is_meshed = verdict.run.simulation.basis.mesh.dim() > 1
+    wait = "half an hour, as this masonry is meshed" if is_meshed else "a few minutes"
+    print(
+        f"Writing the report. It judges up to a hundred walls, which may take {wait}. "
+        "Fewer thicknesses or samples, given with -p, are quicker.",
+        flush=True,
+    )
+
+
 def write_report(notebook: Path, parameters: Sequence[tuple[str, str]], path: Path) -> None:
     """Run the report's notebook, and replace the file only once its page is complete."""
-    print("Writing the report. It judges many walls, which takes a minute or more.", flush=True)
     with replacing(path) as page, tempfile.TemporaryDirectory() as out:
         try:
             run_notebooks({notebook: parameters}, Path(out), committed=False)

@@ -90,19 +90,20 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _assess(arguments: argparse.Namespace) -> None:
-    from .assess import check_report, print_verdict, write_report  # slow to import
+    from .assess import announce_report, check_report, print_verdict, write_report  # slow
 
     wall_file, notebook = arguments.wall_file.expanduser(), arguments.notebook.expanduser()
     if arguments.report is None:
         if arguments.parameter or notebook != REPORT:
             raise ValueError("-p and --notebook are for the report. Give --report FILE too.")
-        return print_verdict(wall_file)
+        print_verdict(wall_file)
+        return
     check_report(report := arguments.report.expanduser())
     if any(name in ("wall_file", "out") for name, _ in arguments.parameter):
         raise ValueError("The wall file and the report are not given with -p.")
     given = [["wall_file", str(wall_file.absolute())], *arguments.parameter]
     parameters = _jobs([notebook], given)[notebook]
-    print_verdict(wall_file)
+    announce_report(print_verdict(wall_file))
     write_report(notebook, parameters, report)
 
 
