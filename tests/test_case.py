@@ -111,10 +111,12 @@ def test_an_inferred_role_follows_a_change_and_a_stated_one_stays():
 
 
 def test_a_slight_or_new_leaf_behind_insulation_only_lines_the_wall():
-    old, wool = ml.Layer(BRICK, 0.24), ml.Layer(WOOL, 0.06)
+    old, wool = ml.Layer(BRICK, 0.15), ml.Layer(WOOL, 0.06)
     assert roles(old, wool, ml.Layer(BRICK, 0.115))[-1] == "masonry"
     assert roles(old, wool, ml.Layer(BRICK, 0.05))[-1] == "lining"
     assert roles(old, wool, ml.Layer(BRICK, 0.115, new=True))[-1] == "lining"
+    assert roles(old, ml.Layer(BRICK, 0.115, new=True))[-1] == "lining"
+    assert roles(old, ml.Layer(KNOWN["softwood"], 0.02))[-1] == "lining"
 
 
 def test_the_parts_of_a_split_layer_have_its_role():

@@ -103,6 +103,22 @@ def test_timber_outside_the_masonry_is_judged_too(year):
     assert verdict.table["status"][MOULD] == "pass"
 
 
+def test_wood_fibre_behind_an_outer_leaf_is_judged_on_its_wet_side(year):
+    leaf = ml.Layer(BRICK, 0.115)
+    verdict = ml.assess([leaf, ml.Layer(FIBRE, 0.08), leaf], year, 240)
+    row = verdict.table.loc["mould on timber"]
+    assert (row["status"], row["place"]) == ("fail", "115 mm from outside")
+    assert verdict.table["status"][MOULD] == "pass"
+
+
+def test_a_repellent_that_does_not_repel_hides_no_frost(case):
+    plain, treated = (
+        ml.assess(case.with_new(outside=outside), max_years=1).table["value"][ICE]
+        for outside in ([], [ml.Repellent(0.03, absorption=0.5)])
+    )
+    assert treated == pytest.approx(plain, rel=0.1) and plain > 0.5
+
+
 def test_a_material_is_as_sensitive_as_its_kind_unless_it_says_otherwise():
     light = replace(BOARD, kind="unknown")
     materials = [BRICK, BOARD, OAK, KNOWN["plasterboard"], FIBRE, light]

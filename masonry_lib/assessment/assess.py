@@ -1,6 +1,7 @@
 """From a case to a verdict: settle the wall, judge its year beside today's, and sum up."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -17,6 +18,9 @@ from .verdict import Verdict
 
 NOT_MODELLED = left_out(
     "Salts, air leaks, thermal bridges, beam ends and rising damp are not modelled."
+)
+CLOSED_UP = assumed(
+    "A new layer lies between old ones. Today's wall is taken to have no gap in its place."
 )
 ITS_OWN_MEASURE = left_out(
     "Ice forms in this wall as it is, and nothing new is proposed, so frost cannot fail it here. "
@@ -104,6 +108,10 @@ def verdict_on(
     measure = measure or today
     table = outcome.table(measure.values, measure.lacks) if measure else outcome.table({})
     table.insert(1, "existing", pd.Series(today.values if today else {}, dtype=float))
+    if today and not proposes:
+        today = replace(today, table=table)  # with frost as it is judged here
+    if _has_new_between_old(case.wall):
+        notes.append(CLOSED_UP)
     if today and today.damp:
         notes.insert(0, today.damp)
 
@@ -121,6 +129,11 @@ def verdict_on(
         today=today,
         heating_demand=outcome.heating_demand,
     )
+
+
+def _has_new_between_old(wall: Wall) -> bool:
+    old = [index for index, layer in enumerate(wall.solids) if not layer.new]
+    return bool(old) and old[-1] - old[0] >= len(old)
 
 
 def _beside_the_bare_wall(bare: Today) -> Note:

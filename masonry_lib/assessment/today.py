@@ -91,6 +91,9 @@ def uninsulated_case(case: Case) -> Case | None:
         if layer.role == "insulation" and depth > behind - 1e-9:
             leak_depth = case.site.leak_depth
             site = replace(case.site, leak_depth=leak_depth if (leak_depth or 0) < depth else None)
-            return replace(case, wall=Wall(wall.layers[:index]), site=site)
+            kept = list(wall.layers[:index])
+            while kept[-1].role in ("cavity", "foil", "contact"):  # they would hang in the room
+                kept.pop()
+            return replace(case, wall=Wall(kept), site=site)
         depth += getattr(layer, "thickness", 0.0)
     return None

@@ -75,7 +75,9 @@ class Verdict(Judged, Summary):
 
     def _rows(self) -> dict[str, str]:
         rows = {
-            name: "{status}; {value} (today {today}), limit {limit}, {place}".format(**row)
+            name: "{status}; {value} (today {today}), ".format(**row)
+            + f"passes {row['pass']}, " * bool(row["pass"])
+            + "limit {limit}, {place}".format(**row)
             for name, row in self.shown().iterrows()
         }
         summary = {"verdict": f"{self._headline()}. {SCREENING}", "why": self.reason}

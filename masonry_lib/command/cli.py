@@ -93,6 +93,8 @@ def _assess(arguments: argparse.Namespace) -> None:
     from .assess import announce_report, check_report, print_verdict, write_report  # slow
 
     wall_file, notebook = arguments.wall_file.expanduser(), arguments.notebook.expanduser()
+    if not wall_file.is_file():
+        raise ValueError(f"There is no wall file {wall_file}, seen from {Path.cwd()}.")
     if arguments.report is None:
         if arguments.parameter or notebook != REPORT:
             raise ValueError("-p and --notebook are for the report. Give --report FILE too.")

@@ -10,7 +10,7 @@ MASONRY_KINDS = ("brick", "stone", "concrete")
 INSULATES = 0.15  # W/(m K), dry
 THICKEST_RENDER = 0.03  # m
 THINNEST_LEAF, LIGHTEST_LEAF = 0.07, 900.0  # m and kg/m³, for a material of unknown kind
-INNER_LEAF = 0.4  # of the outer one's thickness: what is thinner only lines the wall
+INNER_LEAF = 0.6  # of the outer one's thickness: what is thinner only lines the wall
 
 
 class Facts(NamedTuple):
@@ -54,11 +54,12 @@ def roles_of(
             role = "cavity"
         elif is_open and layer.kind == "insulation":
             role = "insulation"
-        elif is_open and layer.chi < insulates_below:
+        elif is_open and layer.kind != "timber" and layer.chi < insulates_below:
             role = "insulation"
             guesses.append(_guess(index, layer, "insulation, as it conducts so little"))
         elif index in masonry and _only_lines(layer, layers, roles):
             role = "lining"
+            guesses += [] if layer.new else [_guess(index, layer, "a lining, as it is so slight")]
         elif index in masonry:
             role = "masonry"
         else:
@@ -73,12 +74,13 @@ def roles_of(
 
 
 def _only_lines(leaf: Facts, layers: Sequence[Facts], roles: Sequence[str]) -> bool:
-    """Whether masonry behind the layers with these ``roles`` is too slight for an inner leaf."""
+    """Whether masonry behind the layers with these ``roles`` is new, or too slight for a leaf."""
     outer = [index for index, role in enumerate(roles) if role == "masonry"]
-    if not outer or not {"insulation", "cavity"} & set(roles[outer[-1] :]):
+    if not outer:
         return False
-    other = layers[outer[-1]]
-    return leaf.thickness < INNER_LEAF * other.thickness or (leaf.new and not other.new)
+    other, is_apart = layers[outer[-1]], bool({"insulation", "cavity"} & set(roles[outer[-1] :]))
+    is_slight = is_apart and leaf.thickness < INNER_LEAF * other.thickness
+    return is_slight or (leaf.new and not other.new)
 
 
 def _masonry(layers: Sequence[Facts]) -> tuple[list[int], list[Note]]:

@@ -28,14 +28,14 @@ def dampness(year: Year) -> Note | None:
     """What to say of a wall that is damp as it stands, from the inner third of its masonry on."""
     wall = year.case.wall
     start, end = inner_leaf(wall)
-    highest = _highest_humidity(year, Places([(end - (end - start) / 3, wall.thickness)])).value
-    if highest <= HUMIDITY.marginal:
+    found = _highest_humidity(year, Places([(end - (end - start) / 3, wall.thickness)]))
+    if found.value <= HUMIDITY.marginal:
         return None
     into_the_room = year.run.simulation.surfaces["right"].total_water[-1] <= 0
     origin, cure = ("outside", "rain protection") if into_the_room else ("the room", "drier air")
     further = "further " * any(layer.role == "insulation" for layer in wall.layers)
     return doubt(
-        f"The wall is damp already: today φ reaches {highest:.2f} on its inner side. The water "
+        f"The wall is damp already: today φ reaches {found.value:.2f} at {found.place}. The water "
         f"comes from {origin}, so it needs {cure} before any {further}insulation.",
         topic="damp",
     )

@@ -12,17 +12,18 @@ from ...materials.effective import AnyMaterial
 from ...materials.ice import humidity_over_ice
 from ...notes import left_out
 from ...walls.build_up import Wall
-from ...walls.repellent import Repellent
+from ...walls.repellent import REPELS, Repellent
 from ..needs import WATER
 from ..parts import Part, at_each_depth
 from .criterion import OURS, Criterion, Finding, Year
-from .places import Places
+from .places import Places, inner_leaf
 
 LEAST_ICE = 1.0  # kg/m³ that we count as ice
 FILLED, DAMP = 0.3, 0.95  # below this share of the pores, or this φ, WTA 6-5 sees no harm in frost
 DAMP_BLUR = 0.005
 PLAIN_ICE = 5.0  # kg/m³, from which a depth counts in full
 MORE = 1.25  # a wall has stood today's frost, and we take it to stand so many times that
+USUAL_DEPTH = 0.03  # m: a repellent that is said to reach deeper is not taken at its word
 NO_ICE = Finding(0.0, "anywhere")
 
 
@@ -56,7 +57,9 @@ def _not_frostproof(wall: Wall) -> Places:
     do not.
     """
     insulated_to, face = wall.insulated_to, wall.layers[0]
-    repels_to = face.depth if isinstance(face, Repellent) else 0.0
+    repels_to = 0.0
+    if isinstance(face, Repellent) and face.absorption <= REPELS and face.depth <= USUAL_DEPTH:
+        repels_to = face.depth
     spans = [
         (max(one.start, repels_to), one.end)
         for one in wall.placed
@@ -106,13 +109,13 @@ def _most_ice(year: Year, places: Places) -> Finding:
 
 
 def _deepest_ice(year: Year, places: Places) -> Finding:
-    """From today's outer face. A depth that sees only a trace of ice counts in part."""
+    """From today's outer face to the masonry's inner one. A depth with a trace counts in part."""
     ice = np.zeros(year.x.size)
     for material, nodes, _ in _cold_and_damp(year, places):
         own = _harmful_ice(material, year.t[:, nodes], year.phi[:, nodes])
         ice[nodes] = np.maximum(ice[nodes], own.max(axis=0))
     depths, most = at_each_depth(year.x, ice)
-    fine = np.linspace(0, depths[-1], 2001)
+    fine = np.linspace(0, inner_leaf(year.case.wall)[1], 2001)
     deeper = np.maximum.accumulate(np.interp(fine, depths, most)[::-1])[::-1]
     reach = float(np.trapezoid(np.minimum(deeper / PLAIN_ICE, 1), fine))
     old_face = next((one.start for one in year.case.wall.placed if not one.layer.new), 0.0)

@@ -20,11 +20,15 @@ from ...notes import assumed
 from ..needs import WATER, YEAR
 from ..parts import Part
 from .criterion import OURS, Criterion, Finding, Year
-from .places import Places, behind_the_insulation, has_timber, inner_face, timber
+from .places import Places, behind_the_insulation, inner_face, is_wooden, timber
 
 YEARS, DECLINE = 10, 0.1  # for how long mould may grow, and how it recedes; see `mould_index`
 FINISH = "sensitive"  # the least of an inner face, which has paint or paper and dust
 MINERAL = 900.0  # kg/m³: a lighter material of unknown kind may be organic
+WEATHERED = assumed(
+    "Timber on the outer face is judged like any other, though there all bare wood greys and "
+    'moulds. If it may, give a limit for "mould on timber".'
+)
 RECEDING = np.repeat([0, 0.032, 0, 0.016], [1, 6, 18, 1])  # a day, by the hours since mould grew
 
 
@@ -167,8 +171,10 @@ def _behind_the_insulation(year: Year, places: Places) -> Finding:
 
 
 def _on_timber(year: Year, places: Places) -> Finding:
-    parts = [part for part in year.parts if has_timber(part.material)]
-    return _in_parts(year, parts, year.nodes_in(places), "on timber")
+    parts = [part for part in year.parts_in(places) if is_wooden(part.material)]
+    found = _in_parts(year, parts, year.nodes_in(places), "on timber")
+    is_in_the_weather = places.spans[0][0] == 0 and found.value > 1
+    return found._replace(notes=(*found.notes, *[WEATHERED] * is_in_the_weather))
 
 
 MOULD_INSIDE = Criterion(

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ...materials.effective import AnyMaterial
 from ...notes import Note, assumed, left_out
-from ...walls.build_up import Wall
+from ...walls.build_up import Placed, Wall
 
 
 class Places(NamedTuple):
@@ -48,27 +48,36 @@ def behind_the_insulation(wall: Wall) -> Places:
         return Places([], (left_out(words),))
     leaf, _ = inner_leaf(wall)
     roles = {one.layer.role for one in outside if one.start < leaf}
-    if "masonry" not in roles or not roles & {"insulation", "cavity"}:
+    if not roles & {"insulation", "cavity"}:
         return Places(spans)
-    note = assumed(
-        "This is taken for a cavity wall between two leaves, so the back of the outer leaf may be "
-        f"wet, and is not judged for mould. If the leaf at {1000 * leaf:.0f} mm from outside only "
-        'lines the wall, give it the role "lining".'
-    )
-    return Places(spans, (note,))
+    notes = [
+        left_out(
+            f"The masonry that counts begins {1000 * leaf:.0f} mm from outside. Outside it, mould "
+            "is judged only on wood and on the insulation's inner face."
+        )
+    ]
+    if "masonry" in roles:
+        words = 'If its inner leaf only lines an older wall, give that the role "lining".'
+        notes.append(assumed(f"This is taken for a cavity wall between two leaves. {words}"))
+    return Places(spans, tuple(notes))
 
 
 def timber(wall: Wall) -> Places:
-    """Each layer that has some, wherever it lies."""
-    return Places(
-        [
-            (one.start, one.end)
-            for one in wall.placed
-            if any(has_timber(material) for _, material in one.layer.parts)
-        ]
-    )
+    """Each layer that has some, and outside the masonry also what is made of wood."""
+    _, behind = inner_leaf(wall)
+
+    def counts(one: Placed, material: AnyMaterial) -> bool:
+        return is_wooden(material) if one.start < behind else _has_timber(material)
+
+    found = [one for one in wall.placed if any(counts(one, m) for _, m in one.layer.parts)]
+    return Places([(one.start, one.end) for one in found])
 
 
-def has_timber(material: AnyMaterial) -> bool:
-    """Whether it is timber, or masonry with some in it."""
+def is_wooden(material: AnyMaterial) -> bool:
+    """Whether it has timber in it, or says that it is as sensitive, as wood fibre does."""
+    stated = {phase.sensitivity for _, phase in material.parts}
+    return _has_timber(material) or bool(stated & {"sensitive", "very sensitive"})
+
+
+def _has_timber(material: AnyMaterial) -> bool:
     return any(phase.kind == "timber" for _, phase in material.parts)
