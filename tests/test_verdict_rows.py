@@ -1,6 +1,7 @@
 """A verdict's rows against the raw fields of its run, and how they follow small changes."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import masonry_lib as ml
-from masonry_lib.assessment.criteria.mould import sensitivity_of
+from masonry_lib.assessment.criteria.criterion import Finding
+from masonry_lib.assessment.criteria.mould import _worst_growth, sensitivity_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
 KNOWN = ml.CATALOGUE
@@ -49,6 +51,15 @@ def test_mould_and_humidity_are_the_worst_of_every_plane(lined):
         lined.table["place"][MOULD] == f"{1000 * x[behind[np.argmax(grown)]]:.0f} mm from outside"
     )
     assert lined.table["value"][HUMIDITY] == run.phi[1:, behind].max()
+
+
+def test_the_plane_with_the_highest_peak_need_not_be_the_worst():
+    t, phi = np.full((8760, 2), 20.0), np.tile([0.86, 0.93], (8760, 1))
+    phi[0, 0] = 1
+    year = SimpleNamespace(t=t, phi=phi, found_at=lambda node, value: Finding(value, str(node)))
+    found = _worst_growth(year, [(0, "sensitive"), (1, "sensitive")], "")
+    steady = ml.mould_index(20, np.full(87_600, 0.93), "sensitive", 0.1).max()
+    assert (found.place, found.value) == ("1", pytest.approx(steady))
 
 
 def test_the_ice_is_that_of_the_run_where_the_pores_are_wet(lined):
