@@ -1,5 +1,6 @@
 """Which insulation, and how thick: the cells, the words and the chart."""
 
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -7,8 +8,10 @@ import pandas as pd
 import pytest
 
 import masonry_lib as ml
+from masonry_lib.assessment.rules import Rules
 from masonry_lib.options.advice import advice_on, worth_a_repellent
 from masonry_lib.options.systems import SYSTEMS
+from masonry_lib.options.trials import _judged
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
 KNOWN = ml.CATALOGUE
@@ -64,6 +67,14 @@ def test_it_says_so_in_words_and_draws_one_chart(options):
     assert page.count("<img") == 1 and "<b>" not in page
     marks = [text.get_text()[0] for ax in options.chart().axes for text in ax.texts]
     assert len(marks) == 6 and marks[:2] == ["✓", "✓"] and "✗" in marks
+
+
+def test_todays_wall_is_not_settled_again_in_a_worker(case, options, monkeypatch):
+    settled, outcome = [], Rules.outcome
+    monkeypatch.setattr(Rules, "outcome", lambda *given: settled.append(1) or outcome(*given))
+    lined = replace(case, azimuth=60).with_new(inside=MINE[NAME](0.04))
+    cell = _judged(lined, pickle.loads(pickle.dumps(options.today[60])))
+    assert (cell["heat_saved"], len(settled)) == (options.table["heat_saved"][0], 1)
 
 
 def rows(statuses, system="wool", u=1.0):

@@ -162,8 +162,9 @@ def without_linings(case: Case) -> Case:
 
 def _judged(case: Case, today: Today) -> dict[str, object]:
     """One cell, as `assess` judges it."""
+    known = replace(today, case=existing_case(case) or case)  # a copy from a worker would not count
     with untold():  # the status tells
-        verdict = verdict_on(case, today.rules, today, None, progress=False)
+        verdict = verdict_on(case, today.rules, known, None, progress=False)
     saved = today.heating_demand - verdict.heating_demand
     return {
         "status": verdict.status,
