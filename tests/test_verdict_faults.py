@@ -74,7 +74,7 @@ def test_heat_loss_and_comfort_are_no_damage(wall, aachen):
     assert (free.status, held.status) == ("pass", "fail")
 
 
-def test_frost_is_judged_beside_the_bare_wall(wall):
+def test_frost_is_judged_beside_the_bare_wall(wall, monkeypatch):
     filed = wall("board_in_frost")
     *old, glue, board = filed.wall.layers
     bare = replace(filed, wall=ml.Wall(old))
@@ -94,6 +94,10 @@ def test_frost_is_judged_beside_the_bare_wall(wall):
     unmarked = ml.assess(filed)
     assert unmarked.table["status"][FROST].equals(thin.table["status"][FROST])
     assert any("without its inside insulation" in note for note in unmarked.notes)
+
+    monkeypatch.setattr("masonry_lib.assessment.assess.LONG_RECORD", 0)
+    in_other_order = ml.assess(filed)
+    assert in_other_order.table.equals(unmarked.table) and in_other_order.notes == unmarked.notes
 
 
 def test_rain_in_totals_is_spread(wall):

@@ -11,11 +11,13 @@ from ..walls.case import Case, as_case
 from ..walls.room import Climate
 from .criteria.frost import DEEPEST_ICE, FROST, MOST_ICE
 from .criteria.heat_loss import U_MOIST
+from .needs import YEAR
 from .rules import Limits, Rules
 from .settling import state_after
 from .today import Today, existing_case, settled_today, uninsulated_case
 from .verdict import Verdict
 
+LONG_RECORD = 10 * YEAR  # then today's wall is settled first, lest two runs' fields be held at once
 NOT_MODELLED = left_out(
     "Salts, air leaks, thermal bridges, beam ends and rising damp are not modelled."
 )
@@ -63,7 +65,7 @@ def assess(
         How often the weather may be run, whether to extrapolate between the runs, and the
         tolerance of `simulate`.
     beside_today
-        False saves time: today's wall is then settled only if there is ice to judge by it.
+        False saves time: today's wall is then left out, unless it may be needed to judge frost.
     layers, insulation, weather, azimuth, leak, leak_depth, face, room
         In place of a case: the arguments of its `Wall`, the fields of its `Site`, and its room.
         The roles in a list of (material, thickness in m) are guessed, and the notes say how.
@@ -93,7 +95,7 @@ def verdict_on(
     proposes = any(layer.new for layer in case.wall.layers)
     before = existing_case(case) if proposes else uninsulated_case(case)
     measure = None  # of frost
-    if before and proposes and beside_today:
+    if before and ((proposes and beside_today) or len(case.weather) > LONG_RECORD):
         measure = settled_today(before, rules, known, progress)
     outcome = rules.outcome(case, state_after(start.run) if start else None, progress)
     settling, values, notes = outcome.settling, outcome.values, outcome.notes
@@ -102,7 +104,8 @@ def verdict_on(
         notes.append(ITS_OWN_MEASURE)
     if freezes and before and not measure:
         measure = settled_today(before, rules, known, progress)
-        notes += [] if proposes else [_beside_the_bare_wall(measure)]
+    if measure and not proposes:
+        notes.append(_beside_the_bare_wall(measure))
 
     today = measure if proposes else Today.of(case, rules, outcome)
     measure = measure or today
