@@ -6,11 +6,11 @@ Growth begins at an index of 1, and can be seen at 3.
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import cycle
 from typing import NamedTuple
 
+import numba
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ... import checks
 from ...checks import Array
@@ -29,7 +29,7 @@ WEATHERED = assumed(
     "Timber on the outer face is judged like any other, though there all bare wood greys and "
     'moulds. If it may, give a limit for "mould on timber".'
 )
-RECEDING = np.repeat([0, 0.032, 0, 0.016], [1, 6, 18, 1])  # a day, by the hours since mould grew
+RECEDING = np.repeat([0, 0.032, 0, 0.016], [1, 6, 18, 1]) / 24  # by the hours since mould grew
 
 
 class Sensitivity(NamedTuple):
@@ -90,21 +90,26 @@ def _index(t: Array, phi: Array, kind: Sensitivity, decline: float, hours: int) 
     grows, speed, ceiling = _growth(t, phi, kind)
     if not grows.any():
         return np.zeros(hours)
+    young, grown = float(kind.young), float(kind.grown)
+    return _hour_by_hour(np.resize(grows, hours), speed, ceiling, young, grown, decline * RECEDING)
 
-    grows, hour = np.resize(grows, hours), np.arange(hours)
-    spell = hour - np.maximum.accumulate(np.where(grows, hour, -1))
-    lost = np.cumsum(np.take(decline / 24 * RECEDING, spell, mode="clip"))
 
-    # Only growth needs a loop. What is lost between two hours of growth is taken off at once.
-    index, grown, growing = 0.0, [0.0], np.flatnonzero(grows)
-    losses, (young, old, *_) = np.diff(lost[growing], prepend=0).tolist(), kind
-    for loss, rate, top in zip(losses, cycle(speed.tolist()), cycle(ceiling.tolist())):
-        index = index - loss if index > loss else 0.0
-        if index < top:
-            index += (young if index < 1 else old) * (1 - math.exp(2.3 * (index - top))) * rate
-        grown.append(index)
-    latest = np.cumsum(grows)
-    return np.maximum(np.take(grown, latest) - lost + np.append(0, lost[growing])[latest], 0)
+@numba.njit
+def _hour_by_hour(
+    grows: NDArray[np.bool_], speed: Array, ceiling: Array, young: float, grown: float, loss: Array
+) -> Array:
+    """``speed`` and ``ceiling`` are for the hours of growth alone, and are gone through again."""
+    course, index, turn, dry_hours = np.empty(grows.size), 0.0, 0, 0
+    for hour in range(grows.size):
+        if grows[hour]:
+            room_left = max(1 - math.exp(2.3 * (index - ceiling[turn])), 0)
+            index += (young if index < 1 else grown) * room_left * speed[turn]
+            turn, dry_hours = (turn + 1) % speed.size, 0
+        else:
+            dry_hours += 1
+            index = max(index - loss[min(dry_hours, loss.size - 1)], 0)
+        course[hour] = index
+    return course
 
 
 def sensitivity_of(material: AnyMaterial) -> str:
