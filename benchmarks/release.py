@@ -15,7 +15,7 @@ from .wall import AACHEN
 ROOT, RELEASE = Path(__file__).parents[1], "ba5da43"
 WORK = {  # job: its words, how often it is timed, and how many times as fast it is to be
     "year": ("Aachen's year on insulated brick", 7, 2.5),
-    "brick": ("That wall settled from a cold start, here with ice", 3, 2.5),
+    "brick": ("Its verdict from a cold start, here with ice and beside the bare wall", 3, 2.5),
     "sandstone": ("The same of 0.6 m of insulated sandstone", 5, 2.5),
     "slider": ("From a slider in notebook 15 to its picture, the median", 3, None),
     "course": ("Three months on one meshed course", 2, 1),

@@ -61,8 +61,9 @@ def slider():
     sys.path.append(f"{CHECKOUT}/tests")
     from notebook_tools import run_notebook
 
+    no_options = {"thicknesses": []} if hasattr(ml, "insulation_options") else {}
     with tempfile.TemporaryDirectory() as out:
-        panel = run_notebook("15", samples=0, out=out)["panel"]
+        panel = run_notebook("15", samples=0, out=out, **no_options)["panel"]
     seconds = []
     for name, value in MOVES:
         seconds.append(timed(lambda n=name, v=value: panel.controls[n].set_trait("value", v), 1)[0])
