@@ -184,7 +184,17 @@ def test_the_page_is_offline_has_no_code_and_keeps_names_as_text(saved, program,
         "--out",
         "out",
     ]
-    command += ["-p", "wall_file", "<i>wall.toml", "-p", "samples", "0"]
+    command += [
+        "-p",
+        "wall_file",
+        "<i>wall.toml",
+        "-p",
+        "samples",
+        "0",
+        "-p",
+        "thicknesses",
+        "[0.04]",
+    ]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 
@@ -209,7 +219,7 @@ def test_the_page_is_offline_has_no_code_and_keeps_names_as_text(saved, program,
         assert "ml.assess(" not in words
         assert page.locator("script, i, [onerror]").count() == 0
         assert (
-            page.locator("img").evaluate_all("all => all.filter(i => i.naturalWidth).length") == 4
+            page.locator("img").evaluate_all("all => all.filter(i => i.naturalWidth).length") == 5
         )
 
         page.goto((tmp_path / "out/pages/01_theory_checks.html").as_uri())
