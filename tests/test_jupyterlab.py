@@ -40,7 +40,7 @@ def test_each_control_changes_exactly_one_figure(number, sliders, program, tmp_p
         with page.expect_file_chooser() as chooser:
             widget.get_by_text("Picture (0)").click()
         assert figures_changed(page, lambda: chooser.value.set_files(tmp_path / "wall.png")) == 1
-        chi_x = ml.conductivity(wall, {"block": 1.8, "mortar": 0.803}).tensor[0, 0]
+        chi_x = ml.conductivity(wall, {"block": 0.548, "mortar": 0.803}).tensor[0, 0]
         widget.get_by_text(f"χ_x = {chi_x:.3f}").wait_for()
 
         dots = [f"{wall.phases[wall.labels[y, y]]},{y},{y}" for y in range(len(wall.labels))]
