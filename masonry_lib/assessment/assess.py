@@ -25,7 +25,7 @@ CLOSED_UP = assumed(
     "A new layer lies between old ones. Today's wall is taken to have no gap in its place."
 )
 ITS_OWN_MEASURE = left_out(
-    "Ice forms in this wall as it is, and nothing new is proposed, so frost cannot fail it here. "
+    "Ice forms in the wall as it is today. That is its own measure, so frost cannot fail it. "
     "Whether it stands that frost shows on its face."
 )
 
