@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from ..homogenization.layers import layer_doubts, masonry_layers
+from ..homogenization.layers import layer_doubts
 from ..materials.effective import EffectiveMaterial
 from ..materials.material import Material
-from ..notes import untold
 from ..walls.build_up import Layer, Masonry, Solid, Thin, Wall
 from ..walls.case import Case
+from ..walls.fallback import trusted_layers
 from ..walls.rubble import RubbleCore
 
 Stuff = TypeVar("Stuff", Material, Material | EffectiveMaterial)
@@ -59,19 +59,11 @@ def varied(
         if isinstance(layer, RubbleCore):
             return [layer.of(phases)]
         other = replace(layer, phases=phases)
-        return [other] if layer.meshed or layer_doubts(layer.cell, layer.phases) else _plain(other)
+        if layer.meshed or layer_doubts(layer.cell, layer.phases):
+            return [other]
+        return [Layer(*piece, layer.role, layer.new) for piece in trusted_layers(other)]
 
     layers = [one for layer in case.wall.layers for one in changed(layer)]
     exposure = min(case.site.rain_exposure * rain_on_the_face, 2)
     room = case.room(room_humidity) if room_humidity else case.climate
     return Case(Wall(layers), replace(case.site, rain_exposure=exposure), room)
-
-
-def _plain(masonry: Masonry) -> list[Layer]:
-    """Its layers, without the doubts for which a verdict would mesh it."""
-    with untold():
-        pieces = masonry_layers(masonry.cell, masonry.phases, progress=False)
-    trusted = [
-        (one if isinstance(one, Material) else replace(one, doubts=()), d) for one, d in pieces
-    ]
-    return [Layer(*piece, masonry.role, masonry.new) for piece in trusted]

@@ -20,7 +20,7 @@ from ..materials.effective import EffectiveMaterial
 from ..materials.material import Material
 from ..notes import assumed, doubt, untold
 from ..on_demand import replaced
-from .build_up import Masonry, Wall
+from .build_up import Masonry, Pair, Wall
 from .jointed import Lean
 
 MESHING = {2: Meshing(block=12, joint=6), 3: Meshing(block=6, joint=3)}  # as layers take
@@ -81,19 +81,23 @@ def _meshed(masonry: Masonry) -> Masonry:
     )
 
 
-def _behind_the_meshed(masonry: Masonry) -> Masonry:
-    """Layers miss what happens at the face that the rain meets, and little of what comes after."""
+def trusted_layers(masonry: Masonry) -> list[Pair]:
+    """Its layers, without the doubts that would leave a verdict incomplete."""
     with untold():
         pieces = masonry_layers(masonry.cell, masonry.phases, progress=False)
-    trusted = [
+    return [
         (replace(one, doubts=()) if isinstance(one, EffectiveMaterial) else one, thickness)
         for one, thickness in pieces
     ]
+
+
+def _behind_the_meshed(masonry: Masonry) -> Masonry:
+    """Layers miss what happens at the face that the rain meets, and little of what comes after."""
     note = assumed(
         f"Only one masonry is meshed. Layers stand for the {masonry.name} behind it, "
         "which the rain does not meet."
     )
-    return replaced(masonry, _tabulated=trusted, notes=(*masonry.notes, note))
+    return replaced(masonry, _tabulated=trusted_layers(masonry), notes=(*masonry.notes, note))
 
 
 def _stands_in(section: Cell, cell: Cell, materials: list[Material]) -> bool:
