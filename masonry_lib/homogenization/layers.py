@@ -104,9 +104,10 @@ def _unlike_in_rain(joint: Material, block: Material) -> str:
 
     Joints that wick while the blocks are merely damp would dry the whole face, and not their own.
     """
-    if liquid_passed(joint) < TIGHTEST * liquid_passed(block):
+    wet, block_wet = liquid_passed(joint), liquid_passed(block)
+    if wet < TIGHTEST * block_wet:
         return "is far tighter than"
-    if liquid_passed(joint) > MOST_OPEN * liquid_passed(block):
+    if wet > MOST_OPEN * block_wet:
         return "draws water far more readily than"
     for phi in DAMP:
         passed = liquid_passed(block, phi) + _vapour_passed(block, phi)
