@@ -61,7 +61,7 @@ BASE = {
     "13": {"days": 20, "check_days": 1, "wet": 1},
     "15": {"samples": 0, "thicknesses": []},
     "16": {"phis": [0.5], "t_ins": [30]},
-    "17": {"samples": 0, "thicknesses": [0.04]},
+    "19": {"samples": 0, "thicknesses": [0.04]},
 }
 PHOTO = {"picture": "wall.png"}
 NEEDS = dict.fromkeys(["width", "corners", "mortar_tone", "mortar_share", "megapixels"], PHOTO)

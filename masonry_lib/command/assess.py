@@ -13,7 +13,7 @@ from ..notes import untold
 from .pages import write_page
 from .reproduce import NotebookError, run_notebooks
 
-RECORD = "figures/nb17_run.json"
+RECORD = "figures/nb19_run.json"
 
 
 def print_verdict(wall_file: Path) -> Verdict:

@@ -18,7 +18,7 @@ from .reproduce import run_notebooks
 PACKAGE = Path(__file__).resolve().parents[1]
 INSTALLED = (PACKAGE / "notebooks").is_dir()  # a wheel carries them; a checkout has them beside
 NOTEBOOKS = (PACKAGE if INSTALLED else PACKAGE.parent) / "notebooks"
-REPORT = NOTEBOOKS / "17_report.ipynb"
+REPORT = NOTEBOOKS / "19_report.ipynb"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
