@@ -10,21 +10,20 @@ from typing import NamedTuple
 
 import numba
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from ... import checks
 from ...checks import Array
 from ...materials.effective import AnyMaterial
 from ...materials.material import Material
-from ...notes import NoteWarning, assumed
+from ...notes import assumed
 from ..needs import WATER, YEAR
 from ..parts import Part
 from .criterion import OURS, Criterion, Finding, Year
+from .hourly import hour_by_hour
 from .places import Places, behind_the_insulation, inner_face, is_wooden, timber
 
 YEARS, DECLINE = 10, 0.1  # for how long mould may grow, and how it recedes; see `mould_index`
-LONGEST_GAP = 24  # hours, over which a row of a record may hold
 FINISH = "sensitive"  # the least of an inner face, which has paint or paper and dust
 MINERAL = 900.0  # kg/m³: a lighter material of unknown kind may be organic
 WEATHERED = assumed(
@@ -65,50 +64,7 @@ def mould_index(
     """
     kind = SENSITIVITIES[checks.choice("sensitivity", sensitivity, SENSITIVITIES)]
     decline = checks.number("decline", decline, low=0, high=1)
-    hours = _hours_of(t, phi)
-    t, phi = checks.finite_array("t", t), checks.finite_array("phi", phi)
-    if (
-        max(t.ndim, phi.ndim) != 1
-        or (t.ndim == phi.ndim and t.size != phi.size)
-        or not t.size * phi.size
-    ):
-        raise ValueError("t and phi must each have one value for every hour.")
-    for end in (np.min, np.max):
-        checks.celsius("t", end(t)), checks.humidity("phi", end(phi))
-    t, phi = np.broadcast_arrays(t, phi)
-    if hours is None:
-        return _index(t, phi, kind, decline, t.size)
-    whole = np.arange(1, np.ceil(hours[-1] - 1e-9) + 1)
-    t, phi = (_hourly_means(values, hours, whole) for values in (t, phi))
-    return np.interp(
-        hours, np.append(0, whole), np.append(0, _index(t, phi, kind, decline, t.size))
-    )
-
-
-def _hours_of(*records: ArrayLike) -> Array | None:
-    """The hours from the start to each row's end, if the rows have times and are not hourly."""
-    indices = [one.index for one in records if isinstance(one, pd.Series) and one.size > 1]
-    if not indices or pd.api.types.is_numeric_dtype(times := indices[0]):
-        return None
-    if not isinstance(times, pd.DatetimeIndex | pd.TimedeltaIndex):
-        times = pd.to_datetime(times.astype(str), format="ISO8601", errors="coerce", utc=True)
-    steps = np.asarray(times.diff()[1:] / pd.Timedelta(hours=1))
-    if not (usual := np.median(steps)) > 0:
-        NoteWarning.tell([assumed("The index is no rising time, so each row counts for an hour.")])
-        return None
-    if (jumps := (steps <= 0) | (steps > max(usual, LONGEST_GAP))).any():
-        words = f"The times jump after {times[jumps.argmax()]}. The rows run on without the gap."
-        NoteWarning.tell([assumed(words)])
-    steps = np.append(usual, np.where(jumps, usual, steps))
-    return None if (steps == 1).all() else np.cumsum(steps)
-
-
-def _hourly_means(values: Array, hours: Array, whole: Array) -> Array:
-    """Each row holds since the one before, and the last to the end of its hour."""
-    edges = np.concatenate([[0], hours[:-1], whole[-1:]])
-    total = np.append(0, np.cumsum(values * np.diff(edges)))
-    means = np.diff(np.interp(whole, edges, total), prepend=0).round(9)
-    return np.asarray(means.clip(values.min(), values.max()))
+    return hour_by_hour(lambda t, phi: _index(t, phi, kind, decline, t.size), t, phi)
 
 
 def _growth(t: Array, phi: Array, kind: Sensitivity) -> tuple[Array, Array, Array]:
@@ -128,11 +84,11 @@ def _index(t: Array, phi: Array, kind: Sensitivity, decline: float, hours: int) 
     if not grows.any():
         return np.zeros(hours)
     young, grown = float(kind.young), float(kind.grown)
-    return _hour_by_hour(np.resize(grows, hours), speed, ceiling, young, grown, decline * RECEDING)
+    return _course(np.resize(grows, hours), speed, ceiling, young, grown, decline * RECEDING)
 
 
 @numba.njit
-def _hour_by_hour(
+def _course(
     grows: NDArray[np.bool_], speed: Array, ceiling: Array, young: float, grown: float, loss: Array
 ) -> Array:
     """``speed`` and ``ceiling`` are for the hours of growth alone, and are gone through again."""

@@ -1,0 +1,59 @@
+"""A user's record of t and φ, for the models of damage that go hour by hour."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ... import checks
+from ...checks import Array
+from ...notes import NoteWarning, assumed
+
+LONGEST_GAP = 24  # hours, over which a row of a record may hold
+
+
+def hour_by_hour(model: Callable[[Array, Array], Array], t: ArrayLike, phi: ArrayLike) -> Array:
+    """What a ``model`` of hourly values has reached after each row of the checked record."""
+    hours = _hours_of(t, phi)
+    t, phi = checks.finite_array("t", t), checks.finite_array("phi", phi)
+    if (
+        max(t.ndim, phi.ndim) != 1
+        or (t.ndim == phi.ndim and t.size != phi.size)
+        or not t.size * phi.size
+    ):
+        raise ValueError("t and phi must each have one value for every hour.")
+    for end in (np.min, np.max):
+        checks.celsius("t", end(t)), checks.humidity("phi", end(phi))
+    t, phi = np.broadcast_arrays(t, phi)
+    if hours is None:
+        return model(t, phi)
+    whole = np.arange(1, np.ceil(hours[-1] - 1e-9) + 1)
+    t, phi = (_hourly_means(values, hours, whole) for values in (t, phi))
+    return np.interp(hours, np.append(0, whole), np.append(0, model(t, phi)))
+
+
+def _hours_of(*records: ArrayLike) -> Array | None:
+    """The hours from the start to each row's end, if the rows have times and are not hourly."""
+    indices = [one.index for one in records if isinstance(one, pd.Series) and one.size > 1]
+    if not indices or pd.api.types.is_numeric_dtype(times := indices[0]):
+        return None
+    if not isinstance(times, pd.DatetimeIndex | pd.TimedeltaIndex):
+        times = pd.to_datetime(times.astype(str), format="ISO8601", errors="coerce", utc=True)
+    steps = np.asarray(times.diff()[1:] / pd.Timedelta(hours=1))
+    if not (usual := np.median(steps)) > 0:
+        NoteWarning.tell([assumed("The index is no rising time, so each row counts for an hour.")])
+        return None
+    if (jumps := (steps <= 0) | (steps > max(usual, LONGEST_GAP))).any():
+        words = f"The times jump after {times[jumps.argmax()]}. The rows run on without the gap."
+        NoteWarning.tell([assumed(words)])
+    steps = np.append(usual, np.where(jumps, usual, steps))
+    return None if (steps == 1).all() else np.cumsum(steps)
+
+
+def _hourly_means(values: Array, hours: Array, whole: Array) -> Array:
+    """Each row holds since the one before, and the last to the end of its hour."""
+    edges = np.concatenate([[0], hours[:-1], whole[-1:]])
+    total = np.append(0, np.cumsum(values * np.diff(edges)))
+    means = np.diff(np.interp(whole, edges, total), prepend=0).round(9)
+    return np.asarray(means.clip(values.min(), values.max()))
