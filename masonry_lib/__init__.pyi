@@ -1,5 +1,6 @@
 from .assessment.assess import assess as assess
 from .assessment.criteria.daily_swing import daily_response as daily_response
+from .assessment.criteria.decay import wood_decay as wood_decay
 from .assessment.criteria.frost import ice_cycles as ice_cycles
 from .assessment.criteria.mould import mould_index as mould_index
 from .assessment.uncertainty import sample_walls as sample_walls

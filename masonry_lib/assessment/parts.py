@@ -6,7 +6,8 @@ import numpy as np
 from skfem import Basis
 
 from ..checks import Array
-from ..materials.effective import AnyMaterial
+from ..materials.effective import AnyMaterial, timber_of
+from ..materials.material import Material
 from ..transport.solver.elements import volume_shares
 from ..walls.stack import Stack
 
@@ -18,16 +19,20 @@ class Part(NamedTuple):
     nodes: Array
     volume: Array
 
+    @property
+    def timber(self) -> Material | None:
+        return timber_of(self.material)
 
-def parts_of(wall: Stack, basis: Basis) -> list[Part]:
+
+def parts_of(wall: Stack, basis: Basis) -> dict[str, Part]:
     """One for each subdomain. A node on a border is in several."""
     shares = volume_shares(basis)
     shares = shares * sum(wall.thicknesses.values()) / shares.sum()
-    parts = []
+    parts = {}
     for name, material in wall.materials.items():
         if (elements := basis.mesh.subdomains[name]).size:
             nodes, place = np.unique(basis.element_dofs[:, elements].ravel(), return_inverse=True)
-            parts.append(Part(material, nodes, np.bincount(place, shares[:, elements].ravel())))
+            parts[name] = Part(material, nodes, np.bincount(place, shares[:, elements].ravel()))
     return parts
 
 

@@ -116,7 +116,7 @@ def settle(
     # No year tells its notes, and the last one keeps them.
     with progress_bar(max_years, "year", progress) as bar, untold():
         start = _first_state(depths_of(basis), similar)
-        parts = parts_of(setup.stack, basis)
+        parts = list(parts_of(setup.stack, basis).values())
         return _fixed_point(parts, year, start, max_years, accelerate, most_film)
 
 

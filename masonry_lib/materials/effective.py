@@ -241,6 +241,11 @@ class EffectiveMaterial(Summary):
 AnyMaterial = Material | EffectiveMaterial
 
 
+def timber_of(material: AnyMaterial) -> Material | None:
+    """The material if it is timber, or else the first of its phases that is."""
+    return next((phase for _, phase in material.parts if phase.kind == "timber"), None)
+
+
 def pressure_slopes(t: ArrayLike, phi: ArrayLike) -> tuple[Array, Array]:
     """The slopes of the vapour pressure by t and by φ, in Pa/K and Pa, at t in °C."""
     kelvin = np.add(t, ZERO_CELSIUS)

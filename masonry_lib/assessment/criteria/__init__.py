@@ -4,6 +4,8 @@ from .cold_face import SURFACE_FACTOR
 from .criterion import Criterion
 from .daily_swing import DECREMENT, DELAY
 from .damp import CONDENSATE, HUMIDITY
+from .damp_timber import TIMBER_HUMIDITY, TIMBER_WATER
+from .decay import DECAY
 from .frost import DEEPEST_ICE, FROST, MOST_ICE
 from .heat_loss import U_DRY, U_MOIST
 from .mould import MOULD_BEHIND, MOULD_INSIDE, MOULD_ON_TIMBER
@@ -17,6 +19,9 @@ CRITERIA: dict[str, Criterion] = {
         MOULD_INSIDE,
         MOULD_BEHIND,
         MOULD_ON_TIMBER,
+        DECAY,
+        TIMBER_HUMIDITY,
+        TIMBER_WATER,
         HUMIDITY,
         CONDENSATE,
         SURFACE_FACTOR,

@@ -57,23 +57,31 @@ class Year:
         return max(round(self.setup.hours / YEAR), 1)
 
     @cached_property
-    def parts(self) -> list[Part]:
-        """Each material with its nodes."""
+    def named_parts(self) -> dict[str, Part]:
+        """Each subdomain's material with its nodes."""
         return parts_of(self.setup.stack, self.run.simulation.basis)
+
+    @property
+    def parts(self) -> list[Part]:
+        """The same without their names."""
+        return list(self.named_parts.values())
 
     def nodes_in(self, places: Places) -> Array:
         """The nodes at some places. At a foil, each side has its own."""
         starts, ends = np.transpose(places.spans)[..., None]
         return np.flatnonzero(np.isclose(self.x, self.x.clip(starts, ends)).any(axis=0))
 
-    def parts_in(self, places: Places) -> list[Part]:
+    def subdomains_in(self, places: Places) -> list[str]:
         """Those that lie within some places, and do not only touch them."""
-        middles = (self.x[part.nodes].mean() for part in self.parts)
         return [
-            part
-            for part, middle in zip(self.parts, middles, strict=True)
-            if any(start < middle < end for start, end in places.spans)
+            name
+            for name, part in self.named_parts.items()
+            if any(start < self.x[part.nodes].mean() < end for start, end in places.spans)
         ]
+
+    def parts_in(self, places: Places) -> list[Part]:
+        """Their parts."""
+        return [self.named_parts[name] for name in self.subdomains_in(places)]
 
     def found_at(self, node: int | np.integer, value: float) -> "Finding":
         """A value with the depth of its node, and the materials that meet there."""

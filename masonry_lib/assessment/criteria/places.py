@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...materials.effective import AnyMaterial
+from ...materials.effective import AnyMaterial, timber_of
 from ...notes import Note, assumed, left_out
 from ...walls.build_up import Placed, Wall
 
@@ -67,17 +67,19 @@ def timber(wall: Wall) -> Places:
     _, behind = inner_leaf(wall)
 
     def counts(one: Placed, material: AnyMaterial) -> bool:
-        return is_wooden(material) if one.start < behind else _has_timber(material)
+        return is_wooden(material) if one.start < behind else bool(timber_of(material))
 
     found = [one for one in wall.placed if any(counts(one, m) for _, m in one.layer.parts)]
+    return Places([(one.start, one.end) for one in found])
+
+
+def solid_timber(wall: Wall) -> Places:
+    """Each layer that has some."""
+    found = [one for one in wall.placed if any(timber_of(m) for _, m in one.layer.parts)]
     return Places([(one.start, one.end) for one in found])
 
 
 def is_wooden(material: AnyMaterial) -> bool:
     """Whether it has timber in it, or says that it is as sensitive, as wood fibre does."""
     stated = {phase.sensitivity for _, phase in material.parts}
-    return _has_timber(material) or bool(stated & {"sensitive", "very sensitive"})
-
-
-def _has_timber(material: AnyMaterial) -> bool:
-    return any(phase.kind == "timber" for _, phase in material.parts)
+    return bool(timber_of(material) or stated & {"sensitive", "very sensitive"})

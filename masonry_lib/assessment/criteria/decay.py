@@ -1,0 +1,97 @@
+"""Rot in timber, by the model of Viitanen et al. (2010), doi:10.1007/s00107-010-0450-x.
+
+We did not read the paper. Its equations are second-hand, from two open programs: Astrid Tijskens's
+Shark and RIBuild's delphin_6_automation. They were fitted to pine sapwood.
+"""
+
+import numba
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...checks import Array
+from ...notes import assumed
+from ..needs import WATER, YEAR
+from .criterion import OURS, Criterion, Finding, Year
+from .hourly import hour_by_hour
+from .mould import YEARS
+from .places import Places, solid_timber
+
+DAMP = 0.95  # the φ above which the fungus wakes, if it is above 0 °C
+FALLS_ASLEEP = 17_520  # hours, in which it goes from fully awake to dormant
+WARMEST = 30.0  # °C: see `_waking`
+ANY_TIMBER = assumed(
+    f"Timber decays for {YEARS} such years. It is taken to be sound today, and to rot as readily "
+    "as untreated pine sapwood."
+)
+
+
+def wood_decay(t: ArrayLike, phi: ArrayLike) -> Array:
+    """The mass that timber has lost, in per cent, after each hour of ``t`` in °C and ``phi``.
+
+    Above 0 °C and φ = 0.95 the fungus wakes, within days or months. In any other hour it falls
+    asleep a little. It eats only while it is fully awake. It is dormant at the start.
+
+    A Series with times may have any step, and gets the loss after each of its rows.
+    """
+    return hour_by_hour(lambda t, phi: _lost(t, phi, t.size), t, phi)
+
+
+def _waking(t: Array, phi: Array) -> Array:
+    """What each hour adds to the fungus's activity α, which runs from 0 to 1.
+
+    The published time to wake, in months, is ``above / below``. Near frost ``below`` passes zero,
+    so that time grows without bound and then turns negative: there we let nothing wake. In heat
+    ``above`` passes zero, from 35 °C on: so we count any hotter hour as one of 30 °C.
+    """
+    warmth, humidity = t.clip(0, WARMEST), 100 * np.maximum(phi, DAMP)
+    above = 2.3 * warmth + 0.035 * humidity - 0.024 * warmth * humidity
+    below = -42.9 + 0.14 * warmth + 0.45 * humidity
+    return np.where((t > 0) & (phi > DAMP), below.clip(min=0) / (720 * above), -1 / FALLS_ASLEEP)
+
+
+def _lost(t: Array, phi: Array, hours: int) -> Array:
+    """Through so many ``hours``, for which the record is repeated."""
+    waking = _waking(t, phi)
+    if not (waking > 0).any():
+        return np.zeros(hours)
+    eaten = np.maximum(-0.0596 + 1.96e-4 * t + 6.25e-4 * 100 * phi, 0)  # % an hour, while awake
+    return _course(waking, eaten, hours)
+
+
+@numba.njit
+def _course(waking: Array, eaten: Array, hours: int) -> Array:
+    course, activity, lost = np.empty(hours), 0.0, 0.0
+    for hour in range(hours):
+        activity = min(max(activity + waking[hour % waking.size], 0), 1)
+        if activity == 1:
+            lost = min(lost + eaten[hour % waking.size], 100)
+        course[hour] = lost
+    return course
+
+
+def _worst_decay(year: Year, places: Places) -> Finding:
+    """Where most is lost, or else where the timber is dampest."""
+    hours = max(YEARS * YEAR, len(year.t))
+
+    def lost_at(node: int) -> Array:
+        return _lost(year.t[:, node], year.phi[:, node], hours)
+
+    parts = [part for part in year.parts_in(places) if part.timber]
+    nodes = np.unique(np.concatenate([part.nodes for part in parts]))
+    worst = max(nodes, key=lambda node: (lost_at(node)[-1], year.phi[:, node].mean()))
+    lost = lost_at(worst)
+    curves = {"decay": {"t": year.t[:, worst], "phi": year.phi[:, worst], "lost": lost}}
+    return year.found_at(worst, lost[-1])._replace(curves=curves, notes=(ANY_TIMBER,))
+
+
+DECAY = Criterion(
+    name="decay of the timber",
+    where=solid_timber,
+    measure=_worst_decay,
+    needs=WATER,
+    marginal=0,
+    limit=1,
+    source=f"the model of Viitanen et al. 2010, second-hand; the limits are {OURS}",
+    unit="% of its mass",
+    digits=1,
+)
