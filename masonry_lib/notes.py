@@ -6,13 +6,16 @@ passes it on keeps it too, and does not tell it again.
 
 import inspect
 import warnings
-from collections.abc import Iterable
-from contextlib import AbstractContextManager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Self
 
 from . import checks
 
 KINDS = ("read", "assumed", "left out", "doubt")  # from the lightest to the gravest
+
+_telling = ContextVar("telling", default=True)  # a filter of warnings would be every thread's
 
 
 class Note(str):
@@ -87,13 +90,18 @@ class NoteWarning(UserWarning):
         level, frame = 1, inspect.currentframe()
         while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
             level, frame = level + 1, frame.f_back
-        for note in told:
+        for note in told if _telling.get() else ():
             warning = cls(f"{about}: {note}" if about else str(note))
             warning.note = note
             warnings.warn(warning, stacklevel=level)
         return told
 
 
-def untold() -> AbstractContextManager[object]:
+@contextmanager
+def untold() -> Iterator[None]:
     """Within this, notes are only kept."""
-    return warnings.catch_warnings(action="ignore", category=NoteWarning)
+    before = _telling.set(False)
+    try:
+        yield
+    finally:
+        _telling.reset(before)
