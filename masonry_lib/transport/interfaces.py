@@ -138,7 +138,7 @@ def cut(mesh: Mesh, interfaces: Interfaces) -> tuple[Mesh, Array, list[tuple[Mat
     for pair, interface in interfaces.items():
         if not isinstance(interface, Interface):
             raise ValueError(f"interfaces[{pair!r}] must be like Foil(sd=2) or Contact(0.01).")
-        facets = _between(mesh, pair)
+        facets = between(mesh, pair)
         if is_cut[facets].any():
             raise ValueError(f"interfaces has more than one entry for where {pair} meet.")
         is_cut[facets] = True
@@ -156,7 +156,9 @@ def cut(mesh: Mesh, interfaces: Interfaces) -> tuple[Mesh, Array, list[tuple[Mat
     group[~np.isin(mesh.t, mesh.facets[:, is_cut])] = 0
     keys, t = np.unique(mesh.t.astype(np.int64) * corner.size + group, return_inverse=True)
     origin = keys // corner.size
-    bare = replace(mesh, doflocs=mesh.p[:, origin], t=t.reshape(mesh.t.shape), _boundaries=None)
+    bare = replace(
+        mesh, doflocs=mesh.p.take(origin, axis=1), t=t.reshape(mesh.t.shape), _boundaries=None
+    )
 
     def renumbered(facets: Array, side: int) -> Array:
         elements = mesh.f2t[side, facets]
@@ -167,7 +169,8 @@ def cut(mesh: Mesh, interfaces: Interfaces) -> tuple[Mesh, Array, list[tuple[Mat
     return replace(bare, _boundaries=named or None), origin, sides
 
 
-def _between(mesh: Mesh, pair: tuple[str, str]) -> Array:
+def between(mesh: Mesh, pair: tuple[str, str]) -> Array:
+    """The facets at which two subdomains meet."""
     subdomains = mesh.subdomains or {}
     first, second = (
         np.isin(mesh.f2t, subdomains[checks.choice("interface", name, subdomains)])

@@ -137,13 +137,13 @@ class Transient:
         self.basis = basis = nodal_basis(mesh, element)
         self._outputs = output_times(times, hours, basis.N)
         self._probe = _probe_matrix(basis, probes)
-        self._problem = chosen(
+        self.problem = chosen(
             basis, materials, surfaces, tolerance, t_scale, sources=sources, seams=seams, **options
         )
         self._stops = stops_for(self._outputs, max_step, surfaces, sources)
 
     def run(self, t: Start, phi: Start, condensate: ArrayLike, progress: bool) -> Simulation:
-        problem, traced = self._problem, np.unique(self._probe.indices)
+        problem, traced = self.problem, np.unique(self._probe.indices)
         t_and_phi = start_state(self.basis, problem.materials, t, phi, self._origin)
         initial = problem.start(t_and_phi, self._origin)
         initial[1] += surplus_at_start(condensate, initial[1])

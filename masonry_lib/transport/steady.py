@@ -17,8 +17,10 @@ from .. import checks
 from ..cells.cell import Phase
 from ..checks import Array
 from ..summary import Summary
+from .interfaces import Contact, cut
 from .meshes import boundary_facets, linear_element, regions
 from .solver.elements import nodal_basis
+from .solver.network import across
 
 LARGE = 5000  # nodes in 3D, above which iterating is faster than factorizing
 
@@ -50,18 +52,30 @@ def steady_temperature(
     mesh: Mesh,
     chi: ArrayLike | Mapping[Phase, ArrayLike],
     surfaces: Mapping[str, tuple[float, float]],
+    *,
+    contacts: Mapping[tuple[str, str], Contact] | None = None,
+    vented: Mapping[str, tuple[float, float]] | None = None,
 ) -> SteadyTemperature:
     """Solve ∇·(χ ∇t) = 0.
 
     ``chi``, in W/(m K), is a number, an array ``[element]`` or ``[axis, element]``, or
     {subdomain: number}. ``surfaces`` maps a boundary to (air temperature in °C, surface
     resistance in m²K/W); a resistance of 0 holds the temperature. The rest is adiabatic.
+
+    ``contacts`` lie between two subdomains, as the ``interfaces`` of `simulate` do. ``vented`` maps
+    a subdomain to (air temperature in °C, the heat that this air exchanges in W/(m³ K)).
     """
     element = linear_element(mesh)
+    mesh, _, seams = cut(mesh, contacts) if contacts else (mesh, None, [])
     is_large = mesh.dim() == 3 and mesh.nvertices > LARGE
     basis = Basis(mesh, element, intorder=3 if is_large else None)
     local = _per_element(mesh, chi)[:, :, None]
-    matrix = conduction = _conduction.assemble(basis, chi=local)
+    conduction = _conduction.assemble(basis, chi=local)
+    for material, facets in seams:
+        (here, there), area = across(basis, facets)
+        jump = sparse.eye(basis.N, format="csr")[here] - sparse.eye(basis.N, format="csr")[there]
+        conduction += float(material.chi(0.0)) * jump.T @ sparse.diags(area[0]) @ jump
+    matrix = conduction
     t, load, holder = basis.zeros(), basis.zeros(), np.full(basis.N, -1)
     films = {}
     for index, (name, condition) in enumerate(surfaces.items()):
@@ -80,6 +94,10 @@ def steady_temperature(
         else:
             nodes = basis.get_dofs(facets).all()
             t[nodes], holder[nodes] = t_air, index
+    for name, (t_air, rate) in (vented or {}).items():
+        elements = mesh.subdomains[checks.choice("vented", name, mesh.subdomains or {})]
+        drawn = rate * _exchange.assemble(Basis(mesh, element, elements=elements))
+        matrix, load = matrix + drawn, load + drawn @ np.full(basis.N, t_air)
     count, piece = connected_components(conduction != 0)
     if np.unique(piece[(holder >= 0) | (matrix.diagonal() > conduction.diagonal())]).size < count:
         raise ValueError(

@@ -13,7 +13,6 @@ from ...materials.material import Material
 from ..meshes import regions
 from ..solver.network import Network, Region, Seam, build_network
 
-Materials = AnyMaterial | Mapping[Phase, AnyMaterial]
 Seams = Sequence[tuple[Material, Array]]
 
 
@@ -24,15 +23,32 @@ class Medium(NamedTuple):
     component: tuple[int, int] = (0, 0)
 
 
+class Orthotropic(NamedTuple):
+    """A material that conducts by other ``media`` along each of a mesh's axes. The first stores."""
+
+    media: Sequence[Medium]
+
+
+Materials = AnyMaterial | Mapping[Phase, AnyMaterial | Orthotropic]
+
+
+def filled(basis: Basis, materials: Materials) -> list[tuple[AnyMaterial | Orthotropic, Array]]:
+    """Each material with its elements."""
+    return regions(basis.mesh, "materials", materials)
+
+
 def fill(basis: Basis, materials: Materials, seams: Seams = ()) -> tuple[list[Medium], Network]:
     """One region for a material or a seam, and one a tensor component for an effective material."""
     dim = basis.mesh.dim()
     media: list[Medium] = []
     parts: list[Region | Seam] = []
-    for material, elements in regions(basis.mesh, "materials", materials):
+    for material, elements in filled(basis, materials):
         if isinstance(material, Material):
             media.append(Medium(material))
             parts.append(Region(elements, np.eye(dim)))
+        elif isinstance(material, Orthotropic):
+            media += material.media
+            parts += [Region(elements, np.diag(row), not k) for k, row in enumerate(np.eye(dim))]
         elif not isinstance(material, EffectiveMaterial):
             raise ValueError(f"{material!r} is not a Material, such as SANDSTONE or MORTAR.")
         else:

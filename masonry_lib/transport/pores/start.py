@@ -12,7 +12,7 @@ from ...checks import Array
 from ...materials.effective import AnyMaterial
 from ..meshes import regions
 from ..solver.elements import volume_shares
-from .media import Materials
+from .media import Materials, Orthotropic, filled
 from .tables import CONDENSATE
 
 Nodal = ArrayLike | Callable[[Array], ArrayLike]
@@ -85,8 +85,8 @@ def _mixed(basis: Basis, materials: Materials, corners: Array, content: Content)
     np.minimum.at(low, dofs, corners)
     np.maximum.at(high, dofs, corners)
     parts: list[tuple[AnyMaterial, Array, Array, Array]] = []
-    filled: list[tuple[AnyMaterial, Array]] = regions(basis.mesh, "materials", materials)
-    for material, elements in filled:
+    for given, elements in filled(basis, materials):
+        material = given.media[0].material if isinstance(given, Orthotropic) else given
         meets = (low < high)[dofs[:, elements]]
         nodes, share, own = (each[:, elements][meets] for each in (dofs, volumes, corners))
         parts.append((material, nodes, share, content(material, own)))

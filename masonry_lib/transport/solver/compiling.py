@@ -77,6 +77,14 @@ def interruptible(
     """Do the work in a thread, since compiled code is deaf to signals, and wait for it here."""
     if PLAIN_PYTHON:  # a debugger stays in its own thread
         return work()
+    future = started(work)
+    while not wait([future], timeout=0.1).done:
+        meanwhile()
+    return future.result()
+
+
+def started(work: Callable[[], Result]) -> Future[Result]:
+    """The work, begun in a thread of its own. Compiled code lets other threads run beside it."""
     future: Future[Result] = Future()
 
     def run() -> None:
@@ -86,9 +94,7 @@ def interruptible(
             future.set_exception(error)
 
     threading.Thread(target=contextvars.copy_context().run, args=(run,), daemon=True).start()
-    while not wait([future], timeout=0.1).done:
-        meanwhile()
-    return future.result()
+    return future
 
 
 def _load(entries: Sequence[Entry], model: type, example: object) -> None:

@@ -60,7 +60,7 @@ def build_network(basis: Basis, regions: Sequence[Region | Seam]) -> Network:
     parts, slots = [], 0
     for index, region in enumerate(regions):
         if isinstance(region, Seam):
-            dofs, coupling = _across(basis, region.facets)
+            dofs, coupling = across(basis, region.facets)
             shares = np.zeros(dofs.shape)
         else:
             dofs = basis.element_dofs[:, region.elements]
@@ -91,7 +91,7 @@ def build_network(basis: Basis, regions: Sequence[Region | Seam]) -> Network:
     )  # fmt: skip
 
 
-def _across(basis: Basis, facets: Array) -> tuple[Array, Array]:
+def across(basis: Basis, facets: Array) -> tuple[Array, Array]:
     """The nodes that face each other as ``[side, pair]``, and the area of each pair."""
     (here, area), (there, _) = (facet_shares(basis, side) for side in facets)
     gaps = basis.doflocs[:, here[:, None]] - basis.doflocs[:, there[None]]
