@@ -90,6 +90,15 @@ def length(name: str, value: object, high: float = 20.0) -> float:
     return value
 
 
+def dimension(name: str, value: object, low: float, high: float, or_none: bool = False) -> float:
+    """A `length` from ``low`` to ``high``. With ``or_none`` it may be 0."""
+    if or_none and number(name, value, "m", low=0) == 0:
+        return 0.0
+    if (value := length(name, value, high)) < low:
+        raise ValueError(f"{name} = {value:g} m must be {'0, or ' * or_none}at least {low:g} m.")
+    return value
+
+
 def pair(name: str, value: Iterable[T], meaning: str) -> tuple[T, T]:
     """Two values; ``meaning`` says what they are, as in ``"(width, height) in m"``."""
     if isinstance(value, str | Mapping) or not isinstance(value, Iterable):

@@ -16,6 +16,7 @@ from .grid import box_sizes
 from .phases import phase_conductivities
 
 OUTER_RESISTANCE, INNER_RESISTANCE = 0.04, 0.13  # m²K/W, as usual for a U-value
+BEHIND_FURNITURE = 0.25  # m²K/W: the inner surface resistance by which mould is judged
 
 
 @dataclass(frozen=True, repr=False)

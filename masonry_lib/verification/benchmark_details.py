@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from skfem import Mesh
 
-from ..cells.meshing import grid_mesh
 from ..transport.meshes import graded_lines
+from ..walls.details import drawing
 
 Box = tuple[float, float, float, float, float, float]  # from and to along x, y and z, in m
 
@@ -23,31 +23,17 @@ class Detail(NamedTuple):
 
     def mesh(self, finest: float, growth: float) -> Mesh:
         """The solids, graded towards every face of a box, with a boundary for each air."""
-        names = np.array([name for name, _ in self.boxes] + [""])
-        corners = np.array([box for _, box in self.boxes]).reshape(-1, 3, 2)
-
-        def names_at(points: np.ndarray) -> np.ndarray:
-            inside = ((corners[..., :1] < points) & (points < corners[..., 1:])).all(axis=1)
-            return names[np.where(inside, np.arange(len(corners))[:, None], -1).max(axis=0)]
-
+        boxes = [
+            drawing.Box(name, tuple(zip(box[::2], box[1::2], strict=True)))
+            for name, box in self.boxes
+        ]
+        solid = np.array([box.spans for box in boxes if box.name in self.chi])
         lines = []
-        for faces in (np.unique(corners[np.isin(names[:-1], [*self.chi]), k]) for k in range(3)):
+        for faces in (np.unique(solid[:, axis]) for axis in range(3)):
             spans = zip(faces, np.diff(faces), strict=False)
             pieces = [start + graded_lines(width, finest, growth)[:-1] for start, width in spans]
             lines.append(np.concatenate([*pieces, faces[-1:]]))
-        whole = grid_mesh(*lines)
-        kept = np.isin(names_at(whole.p[:, whole.t].mean(axis=1)), [*self.chi])
-        used, t = np.unique(whole.t[:, kept], return_inverse=True)
-        mesh = type(whole)(np.ascontiguousarray(whole.p[:, used]), t.reshape(8, -1))
-
-        centres, outer = mesh.p[:, mesh.t].mean(axis=1), mesh.boundary_facets()
-        on_face = mesh.p[:, mesh.facets[:, outer]].mean(axis=1)
-        solid, air = (
-            names_at(centres),
-            names_at(on_face + 1e-3 * (on_face - centres[:, mesh.f2t[0, outer]])),
-        )
-        mesh = mesh.with_subdomains({name: np.flatnonzero(solid == name) for name in self.chi})
-        return mesh.with_boundaries({name: outer[air == name] for name in self.surfaces})
+        return drawing.painted(boxes, lines, self.chi)
 
 
 # Case 3: the corner of two storeys, with a balcony.

@@ -53,6 +53,11 @@ class AirLayer(Layer):
         )
 
 
+def heat_drawn(air_changes: float) -> float:
+    """By so many changes of the air an hour, in W/(m³ K)."""
+    return float(air_changes / 3600 * air.density(MEAN_T) * air.HEAT_CAPACITY)
+
+
 def resistance_behind(before: float, thickness: float, chi: float, air_changes: float) -> float:
     """From the outside air to a layer's inner face, in m²K/W, given that ``before`` the layer.
 
@@ -60,6 +65,6 @@ def resistance_behind(before: float, thickness: float, chi: float, air_changes: 
     """
     if not air_changes:
         return before + thickness / chi
-    drawn = air_changes / 3600 * air.density(MEAN_T) * air.HEAT_CAPACITY  # W/(m³ K)
+    drawn = heat_drawn(air_changes)
     endless, reach = 1 / math.sqrt(drawn * chi), math.tanh(thickness * math.sqrt(drawn / chi))
     return (before + endless * reach) / (1 + before * reach / endless)

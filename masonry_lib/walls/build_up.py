@@ -1,7 +1,7 @@
 """A wall as it is built up: layers from the outside in, each with its role."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -199,6 +199,17 @@ class Wall(Summary):
         return Wall([layer for layer in self.layers if not layer.new])
 
     @property
+    def as_layers(self) -> "Wall":
+        """The wall with layers in place of any meshed masonry."""
+        layers = (
+            replace(one, meshed=False, meshing=None)
+            if isinstance(one, Masonry) and one.meshed
+            else one
+            for one in self.layers
+        )
+        return replaced(self, layers=tuple(layers))
+
+    @property
     def notes(self) -> tuple[Note, ...]:
         """What was assumed of its layers, and guessed of their roles."""
         own = [note for layer in self.layers for note in getattr(layer, "notes", ())]
@@ -221,6 +232,15 @@ class Wall(Summary):
         """What tells inside from outside: the innermost masonry, or else the heaviest layer."""
         leaves = [one for one in self.placed if one.layer.role == "masonry"]
         return leaves[-1] if leaves else max(self.placed, key=lambda one: _weight(one.layer))
+
+    @property
+    def inner_leaf(self) -> tuple[float, float]:
+        """From where to where the innermost masonry runs unbroken, in m."""
+        start, end = self.masonry.start, self.masonry.end
+        for one in reversed(self.placed):
+            if one.end == start and one.layer.role == "masonry":
+                start = one.start
+        return start, end
 
     @property
     def insulated_to(self) -> float:

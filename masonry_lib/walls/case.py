@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -10,6 +11,7 @@ from ..cells.cell import Cell
 from ..materials.catalogue import caveats
 from ..materials.material import Material
 from ..notes import Note, NoteWarning, UnstatedNumber, each_once
+from ..on_demand import replaced
 from ..summary import Summary
 from ..transport.surfaces import Air
 from .air_layer import AirLayer
@@ -17,6 +19,11 @@ from .build_up import Layers, Masonry, Pair, Solid, Thin, Wall, as_layer, as_wal
 from .leaves import around_masonry, first_masonry, phases_of, with_cell, with_phases
 from .room import DEFAULT_CLIMATE, Climate, checked_climate, room_climate, room_notes, room_words
 from .site import Site
+
+if TYPE_CHECKING:
+    from .details.detail import Detail
+
+MAX_DETAILS = 50
 
 Listed = Pair | Masonry | AirLayer | Thin
 
@@ -26,7 +33,8 @@ class Case(Summary):
     """A ``wall`` on its ``site``, with a room of some ``climate`` behind it.
 
     The climate is one that `room_climate` takes, and may be given as ``room``. ``name`` and
-    ``remarks`` are the user's own.
+    ``remarks`` are the user's own. ``details`` are the places where the wall is not plane, such as
+    ``[corner(case)]``. They follow any change of the case, and `assess` judges them with it.
 
     ``dataclasses.replace`` changes one thing, as in ``replace(case, azimuth=45)``. Beside the
     case's own fields it takes ``room``, any field of the `Site`, the masonry's ``cell`` and
@@ -39,6 +47,7 @@ class Case(Summary):
     climate: Climate = DEFAULT_CLIMATE
     name: str = ""
     remarks: str = ""
+    details: tuple["Detail", ...] = ()
 
     def __init__(
         self,
@@ -47,6 +56,7 @@ class Case(Summary):
         climate: Climate = DEFAULT_CLIMATE,
         name: str = "",
         remarks: str = "",
+        details: Sequence["Detail"] = (),
         *,
         room: Climate | None = None,
         cell: Cell | None = None,
@@ -70,6 +80,12 @@ class Case(Summary):
             name=name,
             remarks=remarks,
         )
+        vars(self).update(details=_set_in(self.plane, details))
+
+    @property
+    def plane(self) -> "Case":
+        """The case without its details."""
+        return replaced(self, details=())
 
     def with_new(self, *, outside: Layers = (), inside: Layers = ()) -> "Case":
         """The case with further layers on either face, outermost first. They are marked as new."""
@@ -96,6 +112,7 @@ class Case(Summary):
             "wall": self.name,
             "remarks": self.remarks,
             "layers": self.wall._rows()["layers"],
+            "details": "\n".join(f"{one.name}: {one.words}" for one in self.details),
             **self.site._rows(),
             "room": room_words(self.climate),
             "notes": "\n".join(self.notes),
@@ -145,6 +162,17 @@ class Case(Summary):
         return {key: one for key, one in values.items() if not isinstance(one, UnstatedNumber)}
 
 
+def existing_case(case: Case) -> Case | None:
+    """The case without its new layers, or None if all are new."""
+    old = [one for one in case.wall.placed if not one.layer.new]
+    if not old:
+        return None
+    depth = case.site.leak_depth
+    if depth is not None:  # it is counted from the outer face, which new layers move
+        depth = depth - old[0].start if old[0].start <= depth < old[-1].end else None
+    return replace(case, wall=case.wall.existing, site=replace(case.site, leak_depth=depth))
+
+
 def as_case(
     layers: Case | Wall | Layers,
     weather: pd.DataFrame | None,
@@ -154,8 +182,9 @@ def as_case(
 ) -> Case:
     """The door for calls that give a case in parts, or change one. None is "not given"."""
     wall: Wall | Layers
+    details: tuple[Detail, ...] = ()
     if isinstance(layers, Case):
-        wall, climate = layers.wall, layers.climate
+        wall, climate, details = layers.wall, layers.climate, layers.details
         site = layers.site if weather is None else replace(layers.site, weather=weather)
     elif weather is None:
         raise ValueError("Give a Case, or else layers and their weather.")
@@ -164,7 +193,22 @@ def as_case(
     if insulation is not None:
         wall = Wall(wall.layers if isinstance(wall, Wall) else wall, insulation)
     given = {key: value for key, value in of_the_site.items() if value is not None}
-    return Case(wall, site, climate, room=room, face=given)
+    return Case(wall, site, climate, details=details, room=room, face=given)
+
+
+def _set_in(case: Case, details: Sequence["Detail"]) -> tuple["Detail", ...]:
+    """Each detail in this case. A name that is taken gets a number."""
+    is_list = isinstance(details, list | tuple)
+    if not is_list or not all(isinstance(getattr(one, "case", None), Case) for one in details):
+        raise ValueError("details must be a list, such as [corner(case), joist_end(case)].")
+    if len(details) > MAX_DETAILS:
+        raise ValueError(f"There are {len(details)} details, and the limit is {MAX_DETAILS}.")
+    named: dict[str, Detail] = {}
+    for one in details:
+        names = (one.name if k == 1 else f"{one.name} {k}" for k in range(1, MAX_DETAILS + 1))
+        name = next(name for name in names if name not in named)
+        named[name] = replace(one.on(case), name=name)
+    return tuple(named.values())
 
 
 def _rebuilt(

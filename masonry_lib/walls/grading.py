@@ -7,7 +7,7 @@ drives vapour to and fro. Other faces get longer ones. The constants were chosen
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -58,9 +58,18 @@ def swing_depth(material: AnyMaterial) -> float:
 
 def _lines(thickness: float, first: float, last: float, longest: float) -> Array:
     """Two elements or more, which grow from about ``first`` and ``last`` at the two ends."""
-    half = np.append(0, np.geomspace(min(SHORTEST, thickness) / 20, thickness / 2, 200))
-    x = np.append(half, thickness - half[-2::-1])
-    size = np.log(GROWTH) * np.minimum(first / (GROWTH - 1) + x, last / (GROWTH - 1) + x[::-1])
-    density = 1 / np.minimum(size, longest)
+
+    def size(x: Array) -> Array:
+        nearer = np.minimum(first / (GROWTH - 1) + x, last / (GROWTH - 1) + x[::-1])
+        return np.asarray(np.minimum(np.log(GROWTH) * nearer, longest))
+
+    return spaced(thickness, size, fewest=2)
+
+
+def spaced(length: float, size: Callable[[Array], Array], fewest: int) -> Array:
+    """Points from 0 to a ``length``, with elements between them of up to ``size(x)``."""
+    half = np.append(0, np.geomspace(min(SHORTEST, length) / 20, length / 2, 200))
+    x = np.append(half, length - half[-2::-1])
+    density = 1 / size(x)
     count = np.append(0, np.cumsum(np.diff(x) * (density[1:] + density[:-1]) / 2))
-    return np.interp(np.linspace(0, count[-1], max(math.ceil(count[-1]), 2) + 1), count, x)
+    return np.interp(np.linspace(0, count[-1], max(math.ceil(count[-1]), fewest) + 1), count, x)

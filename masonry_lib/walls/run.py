@@ -1,6 +1,6 @@
 """A case through its weather: from the wall, site and room to a run."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -8,18 +8,21 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from skfem import Mesh
 
 from .. import checks
 from ..cells.through import between_faces, through
 from ..checks import ZERO_CELSIUS, Array
 from ..homogenization.conduction import conductivity
 from ..homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE
+from ..materials.effective import AnyMaterial
 from ..materials.material import shared_notes
 from ..materials.water import air_permeability
 from ..notes import Note, assumed, each_once
 from ..on_demand import later, on_demand, replaced
 from ..summary import Summary
-from ..transport.interfaces import Contact
+from ..transport.interfaces import Contact, Interface
+from ..transport.pores.media import Orthotropic
 from ..transport.results import Simulation, balance_text
 from ..transport.simulation import Transient
 from ..transport.surfaces import LEWIS, Air, Series, Source, ventilated
@@ -47,6 +50,7 @@ class WallRun(Summary):
     ``dry_heat_loss`` is what the dry ``u_value``, in W/(m² K), predicts from the air temperatures
     alone. Heat losses add up from the start, in kWh/m². ``saturation`` is the simulation's.
     The simulation of a meshed wall covers only the ``area`` of its face, in m or m².
+    So does that of a detail, which has several ``inner`` faces.
     ``notes`` has those of the case, of its materials and of the simulation.
     """
 
@@ -56,6 +60,7 @@ class WallRun(Summary):
     saturation: Array
     area: float = 1.0
     notes: tuple[Note, ...] = ()
+    inner: tuple[str, ...] = ("right",)
 
     @property
     def water(self) -> Array:
@@ -65,7 +70,8 @@ class WallRun(Summary):
     @property
     def heat_loss(self) -> Array:
         """The heat that has left the room through the inner face, less what has come back."""
-        return self.simulation.surfaces["right"].total_heat / KWH / self.area
+        lost = [self.simulation.surfaces[face].total_heat for face in self.inner]
+        return np.sum(lost, axis=0) / KWH / self.area
 
     @property
     def heating_demand(self) -> float:
@@ -94,8 +100,27 @@ class WallRun(Summary):
         } | ({"notes": "\n".join(self.notes)} if self.notes else {})
 
 
+class Section(NamedTuple):
+    """A mesh with all that `simulate` needs on it. It covers an ``area`` of the wall's face.
+
+    ``inner`` names its faces in the room. Some subdomains may conduct as ``orthotropic`` media.
+    """
+
+    mesh: Mesh
+    materials: dict[str, AnyMaterial]
+    surfaces: dict[str, Air]
+    sources: dict[str, Source]
+    interfaces: dict[tuple[str, str], Interface]
+    area: float
+    inner: tuple[str, ...] = ("right",)
+    orthotropic: Mapping[str, Orthotropic] = {}
+
+
 class Setup(NamedTuple):
-    """A case as the solver takes it, between two airs for some ``hours``."""
+    """A case as the solver takes it, between two airs for some ``hours``.
+
+    A detail has a ``section`` of its own, which is run in place of the plane ``stack``.
+    """
 
     stack: Stack
     outside: Air
@@ -103,6 +128,12 @@ class Setup(NamedTuple):
     leak: dict[str, Source]
     hours: int
     notes: tuple[Note, ...]
+    section: Section | None = None
+
+    @property
+    def materials(self) -> dict[str, AnyMaterial]:
+        """That of each subdomain."""
+        return (self.section or self.stack).materials
 
 
 def wall_in_weather(
@@ -161,10 +192,7 @@ def set_up(case: Case, repeat: int = 1, progress: bool = True) -> Setup:
     notes = [note for note in case.notes if site.leak or note not in wall.guesses]
     notes += assumptions(site.weather)
 
-    depth, leaks = None, {}
-    if site.leak:
-        depth = leak.usual_depth(wall) if site.leak_depth is None else site.leak_depth
-    layers = stack(wall, depth)
+    layers, leaks = stack_of(case), {}
     if site.leak and isinstance(rain := outside.rain, Series):
         released = site.leak / sum(layers.leaky.values()) * rain.values
         source = Source(water=Series(rain.hours, released, stepped=True))
@@ -172,14 +200,30 @@ def set_up(case: Case, repeat: int = 1, progress: bool = True) -> Setup:
         left = Series(rain.hours, (1 - site.leak) * rain.values, stepped=True)
         outside = replace(outside, rain=left)
         words = f"{100 * site.leak:g} % of the rain on the face leaks in"
-        notes.append(assumed(f"{words} to a depth of {depth:.3g} m."))
+        notes.append(assumed(f"{words} to a depth of {_leak_depth(case):.3g} m."))
     outside, room = _behind_foils(layers, outside, room)
 
-    materials = layers.materials.values()
-    phases = [phase for material in materials for _, phase in material.parts]
-    notes += [note.about(names) for note, names in shared_notes(phases).items()]
-    notes += [note for material in materials for note in material.doubts]
+    notes += notes_on(layers.materials.values())
     return Setup(layers, outside, room, leaks, len(site.weather) * int(repeat), each_once(notes))
+
+
+def stack_of(case: Case) -> Stack:
+    """Its wall's layers, with one for any leak."""
+    return stack(case.wall, _leak_depth(case))
+
+
+def _leak_depth(case: Case) -> float | None:
+    site = case.site
+    if not site.leak:
+        return None
+    return leak.usual_depth(case.wall) if site.leak_depth is None else site.leak_depth
+
+
+def notes_on(materials: Collection[AnyMaterial]) -> list[Note]:
+    """What is assumed or doubted of some materials."""
+    phases = [phase for material in materials for _, phase in material.parts]
+    notes = [note.about(names) for note, names in shared_notes(phases).items()]
+    return notes + [note for material in materials for note in material.doubts]
 
 
 def _behind_foils(wall: Stack, outside: Air, room: Air) -> tuple[Air, Air]:
@@ -198,6 +242,34 @@ def _draining(air: Air, hours: Array) -> Air:
     return replace(air, beta=Series(hours, beta / (1 + beta * coating)), sd=0.0)
 
 
+def exposure_of(
+    setup: Setup, sources: Mapping[int, Source] | None = None
+) -> tuple[dict[str, Air], dict[str, Source]]:
+    """The airs at the plane wall's two faces, and each subdomain's source, leak or ventilation."""
+    wall, hours = setup.stack, np.arange(setup.hours + 1.0)
+    given = {name: one for k, one in (sources or {}).items() for name in wall.subdomains_of(k)}
+    if given.keys() & setup.leak.keys():
+        raise ValueError("The leak lies in a layer that has a source. Give another leak_depth.")
+    given |= setup.leak
+    for name, changes in wall.air_changes.items():
+        given[name] = ventilated(given.get(name, Source()), setup.outside, changes)
+    first, last = next(iter(wall.thicknesses)), next(reversed(wall.thicknesses))
+    airs = {
+        side: air if wall.can_hold_a_film(name) else _draining(air, hours)
+        for side, air, name in (("left", setup.outside, first), ("right", setup.room, last))
+    }
+    return airs, given
+
+
+def _plane_section(
+    setup: Setup, sources: Mapping[int, Source] | None, finest: float | None
+) -> Section:
+    wall, (airs, given) = setup.stack, exposure_of(setup, sources)
+    mesh = wall.mesh(finest)
+    area = np.ptp(mesh.p, axis=1).prod() / sum(wall.thicknesses.values()) if wall.meshed else 1
+    return Section(mesh, wall.materials, airs, given, wall.touching(mesh), float(area))
+
+
 class Runner:
     """A set-up wall on its mesh, to be run from one start after another."""
 
@@ -211,24 +283,13 @@ class Runner:
         ice: bool,
     ) -> None:
         self.setup, wall, hours = setup, setup.stack, np.arange(setup.hours + 1.0)
-        given = {name: one for k, one in (sources or {}).items() for name in wall.subdomains_of(k)}
-        if given.keys() & setup.leak.keys():
-            raise ValueError("The leak lies in a layer that has a source. Give another leak_depth.")
-        given |= setup.leak
-        for name, changes in wall.air_changes.items():
-            given[name] = ventilated(given.get(name, Source()), setup.outside, changes)
-        first, last = next(iter(wall.thicknesses)), next(reversed(wall.thicknesses))
-        airs = {
-            side: air if wall.can_hold_a_film(name) else _draining(air, hours)
-            for side, air, name in (("left", setup.outside, first), ("right", setup.room, last))
-        }
-        self._mesh = mesh = wall.mesh(finest)
+        self.section = section = setup.section or _plane_section(setup, sources, finest)
         self.transient = Transient(
-            mesh,
-            wall.materials,
-            airs,
-            sources=given,
-            interfaces=wall.touching(mesh),
+            section.mesh,
+            {**section.materials, **section.orthotropic},
+            section.surfaces,
+            sources=section.sources,
+            interfaces=section.interfaces,
             hours=setup.hours,
             times=hours,
             tolerance=tolerance,
@@ -242,17 +303,17 @@ class Runner:
     def run(
         self, t: ArrayLike, phi: ArrayLike, condensate: ArrayLike = 0.0, progress: bool = False
     ) -> WallRun:
-        wall, mesh = self.setup.stack, self._mesh
+        wall, mesh = self.setup.stack, self.section.mesh
         start = wall.by_layer("t", t, mesh.nvertices), wall.by_layer("phi", phi, mesh.nvertices)
         run = self.transient.run(*start, condensate, progress)
-        extent = np.ptp(mesh.p, axis=1)
         return WallRun(
             simulation=run,
             u_value=self._u_value,
             dry_heat_loss=self._u_value * self._degree_hours / 1000,
             saturation=later(partial(getattr, run, "saturation")),
-            area=float(extent.prod() / sum(wall.thicknesses.values())) if wall.meshed else 1.0,
+            area=self.section.area,
             notes=each_once([*self._notes, *run.notes]),
+            inner=self.section.inner,
         )
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from skfem import Mesh
 from .. import checks
 from ..checks import Array
 from ..materials.effective import AnyMaterial
-from ..transport.interfaces import Contact, Foil, Interface
+from ..transport.interfaces import Contact, Foil, Interface, Interfaces
 from ..transport.meshes import joined_layers, layered_mesh
 from ..transport.pores.start import Start
 from . import leak
@@ -93,16 +94,21 @@ class Stack(NamedTuple):
         return jointed_mesh(self, line, finest, growth)
 
     def touching(self, mesh: Mesh) -> dict[tuple[str, str], Interface]:
-        """The interfaces, between those subdomains of two layers that meet."""
-        sides = {
-            name: np.isin(mesh.f2t, part).any(axis=0) for name, part in mesh.subdomains.items()
-        }
-        return {
-            (a, b): interface
-            for layers, interface in self.interfaces.items()
-            for a, b in itertools.product(*map(self.subdomains.__getitem__, layers))
-            if (sides[a] & sides[b]).any()
-        }
+        """Its interfaces on a mesh."""
+        return touching(mesh, self.interfaces, self.subdomains)
+
+
+def touching(
+    mesh: Mesh, interfaces: Interfaces, subdomains: Mapping[str, list[str]]
+) -> dict[tuple[str, str], Interface]:
+    """The ``interfaces`` of pairs of layers, between those of their ``subdomains`` that meet."""
+    sides = {name: np.isin(mesh.f2t, part).any(axis=0) for name, part in mesh.subdomains.items()}
+    return {
+        (a, b): interface
+        for layers, interface in interfaces.items()
+        for a, b in itertools.product(*map(subdomains.__getitem__, layers))
+        if (sides[a] & sides[b]).any()
+    }
 
 
 def stack(layers: Wall | Layers, leak_depth: float | None = None) -> Stack:

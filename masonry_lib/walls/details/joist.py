@@ -1,0 +1,146 @@
+"""The end of a floor joist, in a vertical section along it. Its lower half mirrors the upper."""
+
+from dataclasses import KW_ONLY, dataclass, replace
+
+from ... import checks
+from ...checks import Array
+from ...materials.catalogue import CATALOGUE
+from ...materials.material import Material
+from ...materials.voids import void_material
+from ...notes import Note, UnstatedNumber, assumed, left_out
+from .detail import Detail
+from .drawing import AIR, Box, edges_of, in_the_rains_way, laid_out, lines_along, reach_of, steep
+from .layout import OUTSIDE, ROOM, Layout, Piece
+
+JOIST, GAP = "joist", "air gap"
+IN_TIMBER, BESIDE_IT = 0.003, 0.01  # m: the elements at the timber's faces
+FLOOR = 0.05  # m of floorboards or ceiling
+AS_A_BAND = assumed(
+    "The section treats the joist as a band of timber along the whole wall, and ψ is for a metre "
+    "of that band. The air in the floor is the room's."
+)
+NO_AIR_LEAK = left_out(
+    "Room air that leaks into the joist's pocket is not judged. It can wet the timber far more "
+    "than diffusion does, so seal the joint around the joist."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class JoistEnd(Detail):
+    """A joist that rests in a pocket of the ``case``'s masonry. Lengths are in m.
+
+    height, bearing
+        Of the joist, and how far it reaches into the masonry.
+    timber
+        A `Material`; by default the catalogue's softwood.
+    gap
+        Of still air between its end and the masonry.
+    stops_short
+        How far above and below the joist the inside insulation ends. With 0 it runs through the
+        floor and touches the joist. True stands for 0.05, as floorboards and a ceiling take.
+    reach
+        How far into the room the section follows the joist. With 0 it ends in the wall's face.
+    """
+
+    height: float = UnstatedNumber(0.2)
+    bearing: float = UnstatedNumber(0.15)
+    _: KW_ONLY
+    timber: Material | None = None
+    gap: float = UnstatedNumber(0)
+    stops_short: float = UnstatedNumber(0)
+    reach: float = 0.5
+    name: str = "joist end"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if isinstance(self.stops_short, bool):
+            bare = UnstatedNumber(FLOOR) if self.stops_short else 0.0
+            object.__setattr__(self, "stops_short", bare)
+        checks.dimension("height", self.height, 0.02, 1)
+        checks.dimension("bearing", self.bearing, 0.01, 2)
+        for name, most in (("gap", 0.3), ("stops_short", 1), ("reach", 2)):
+            checks.dimension(name, getattr(self, name), 0.001, most, or_none=True)
+        if not isinstance(self.timber, Material | None):
+            raise ValueError(f'timber = {self.timber!r} must be like CATALOGUE["old oak"].')
+        start, end = self.case.wall.inner_leaf
+        if self.bearing + self.gap > end - start - 0.005:
+            gap = f" with gap = {self.gap:g} m" * bool(self.gap)
+            raise ValueError(
+                f"bearing = {self.bearing:g} m{gap} leaves no masonry before the joist's end: "
+                f"the leaf that carries it is {end - start:.3g} m thick."
+            )
+
+    @property
+    def wood(self) -> Material:
+        """The timber. One whose kind is not known counts as timber here."""
+        timber = self.timber or CATALOGUE["softwood"]
+        is_unknown = timber.kind in ("unknown", "other")
+        return replace(timber, kind="timber") if is_unknown else timber
+
+    @property
+    def words(self) -> str:
+        words = (
+            f"{self.wood.name}, {1000 * self.height:g} mm high, bearing {1000 * self.bearing:g} mm"
+        )
+        words += f", with {1000 * self.gap:g} mm of air at its end" * bool(self.gap)
+        short = f"stops {1000 * self.stops_short:g} mm short of it"
+        return (
+            f"{words}; inside insulation {short if self.stops_short else 'runs through the floor'}"
+        )
+
+    @property
+    def _assumptions(self) -> list[Note]:
+        notes = [AS_A_BAND, NO_AIR_LEAK]
+        if self.timber is None:
+            notes.append(assumed("No timber is given, so it is taken for softwood."))
+        if self.wood.kind != "timber":
+            notes.append(left_out(f"{self.wood.name} is no timber, so no decay is judged in it."))
+        return notes
+
+    @property
+    def _grains(self) -> dict[str, tuple[int, ...]]:
+        return {JOIST: (0,)} if self.wood.kind == "timber" else {}
+
+    @property
+    def _tip(self) -> float:
+        return self.case.wall.inner_leaf[1] - self.bearing
+
+    @property
+    def boxes(self) -> list[Box]:
+        """Its drawing. y = 0 is the joist's middle."""
+        face, top = self.bands[-1].end, self.height / 2
+        bare = top + self.stops_short
+        far = bare + reach_of(face)
+        boxes = [Box(OUTSIDE, ((-AIR, 0), (0, far)))]
+        boxes.append(Box(ROOM, ((0, face + (self.reach or AIR)), (0, far))))
+        stops = False
+        for band in self.bands:
+            stops |= band.is_added
+            boxes.append(Box(band.name, ((band.start, band.end), (bare * stops, far)), band.piece))
+        if self.gap:
+            air = Piece(void_material(self.gap, self.height), "cavity")
+            boxes.append(Box(GAP, ((self._tip - self.gap, self._tip), (0, top)), air))
+        joist = Piece(self.wood, "joist")
+        return [*boxes, Box(JOIST, ((self._tip, face + self.reach), (0, top)), joist)]
+
+    @property
+    def lines(self) -> list[Array]:
+        """Those of its mesh, along x and y."""
+        boxes, face, top = self.boxes, self.bands[-1].end, self.height / 2
+        through = [steep(self._tip, 2 * BESIDE_IT, IN_TIMBER), steep(face, 1, 2 * BESIDE_IT)]
+        through.append(in_the_rains_way(self._tip))
+        up = [steep(top, IN_TIMBER, BESIDE_IT)]
+        if self.stops_short and any(band.is_added for band in self.bands):
+            up.append(steep(top + self.stops_short, BESIDE_IT, BESIDE_IT))
+        return [
+            lines_along(edges_of(boxes, 0), *through, self._through),
+            lines_along(edges_of(boxes, 1), *up),
+        ]
+
+    def _drawn(self) -> Layout:
+        layout = laid_out(self.boxes, self.lines, self.stack)
+        ends = self.bands[-1].end, self.height / 2 + self.stops_short
+        return layout._replace(is_upright=True, halves=2, ends=ends)
+
+
+joist_end = JoistEnd

@@ -1,0 +1,200 @@
+"""The side of a window's opening, in plan."""
+
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from ... import checks
+from ...homogenization.u_value import u_value
+from ...materials.catalogue import CATALOGUE
+from ...materials.material import Material
+from ...notes import Note, UnstatedNumber, assumed, left_out
+from ..repellent import Repellent
+from ..roles import THICKEST_RENDER
+from .detail import Detail
+from .drawing import AIR, Box, edges_of, in_the_rains_way, laid_out, lines_along, reach_of, steep
+from .layout import OUTSIDE, ROOM, Band, Layout, Piece
+
+FRAME, BOARD, CLOSER = "frame", "board on the reveal", "closer"
+FREE_FRAME = 0.1  # m of it that are drawn beyond the reveal's linings
+CLOSED_BY = 0.1  # m of masonry, at the end of a cavity between two leaves
+FINEST = 0.003  # m: the elements where the reveal meets the frame
+USUAL_BOARD = "calcium silicate board"
+AS_THE_FACE = assumed(
+    "The outer reveal gets the weather of the wall's face, and its render or repellent. No "
+    "insulation covers it, and no rain or air gets in beside the frame."
+)
+NOT_THE_WINDOW = left_out(
+    "The frame is a solid block that holds no water. It, the glass, the sill and the lintel are "
+    "not judged."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class WindowReveal(Detail):
+    """A window's frame in an opening of the ``case``'s wall. Lengths are in m.
+
+    frame_depth, frame_width
+        How far the frame stands back from the masonry's outer face, and its size in that direction.
+    insulation
+        Its thickness on the inner reveal. The wall's adhesive, foil and finish then turn the
+        corner with it. With 0 the reveal has only its old plaster.
+    board
+        The `Material` of that insulation; by default that of the wall's own.
+    new
+        Whether the reveal's insulation is proposed, and not there today.
+    frame_conductivity
+        In W/(m K), of the solid block that stands for the frame. The default is a wooden one's.
+    """
+
+    frame_depth: float = UnstatedNumber(0.1)
+    frame_width: float = UnstatedNumber(0.07)
+    _: KW_ONLY
+    insulation: float = 0.0
+    board: Material | None = None
+    new: bool = True
+    frame_conductivity: float = UnstatedNumber(0.13)
+    name: str = "window reveal"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        checks.dimension("frame_depth", self.frame_depth, 0.001, 3, or_none=True)
+        checks.dimension("frame_width", self.frame_width, 0.01, 0.5)
+        checks.dimension("insulation", self.insulation, 0.001, 0.3, or_none=True)
+        checks.positive("frame_conductivity", self.frame_conductivity, "W/(m K)", high=250)
+        checks.choice("new", self.new, (False, True))
+        if not isinstance(self.board, Material | None):
+            raise ValueError(f'board = {self.board!r} must be like CATALOGUE["{USUAL_BOARD}"].')
+        start, end = self._masonry
+        if self.frame_depth + self.frame_width > end - start + 1e-6:
+            raise ValueError(
+                f"frame_depth = {self.frame_depth:g} m and frame_width = {self.frame_width:g} m "
+                f"put the frame beyond the masonry, which is {end - start:.3g} m thick."
+            )
+
+    @property
+    def _masonry(self) -> tuple[float, float]:
+        """From the outer leaf's face to the inner one's."""
+        wall = self.case.wall
+        leaves = (one.start for one in wall.placed if one.layer.role == "masonry")
+        return min(leaves, default=wall.masonry.start), wall.masonry.end
+
+    @property
+    def _insulating(self) -> list[Band]:
+        return [one for one in self.bands if one.piece.inside and one.piece.role == "insulation"]
+
+    @property
+    def proposes(self) -> bool:
+        return super().proposes or bool(self.insulation and self.new)
+
+    @property
+    def existing(self) -> Self | None:
+        today = super().existing
+        return replace(today, insulation=0.0) if today and self.new else today
+
+    @property
+    def words(self) -> str:
+        boards = (piece for name, piece in self.layout.pieces.items() if name.endswith(BOARD))
+        lined = " and ".join(dict.fromkeys(piece.material.name for piece in boards))
+        lined = f"{1000 * self.insulation:g} mm of {lined}" if lined else "no insulation"
+        frame = f"a frame of {1000 * self.frame_width:g} mm"
+        return f"{frame}, set back by {1000 * self.frame_depth:g} mm; {lined} on the reveal"
+
+    @property
+    def _assumptions(self) -> list[Note]:
+        notes = [AS_THE_FACE, NOT_THE_WINDOW]
+        if self.insulation and not self.board and not self._insulating:
+            notes.append(assumed(f"No board is given, so the reveal's is taken for {USUAL_BOARD}."))
+        if CLOSER in self.layout.pieces:
+            words = (
+                f"{1000 * CLOSED_BY:g} mm of masonry close the cavity, with no damp-proof course."
+            )
+            notes.append(assumed(words))
+        return notes
+
+    @property
+    def _frame(self) -> float:
+        length = -self.layout.mesh.p[1].min()
+        return float(length * u_value(self.frame_width / self.frame_conductivity))
+
+    def _drawn(self) -> Layout:
+        """The masonry ends at y = 0, and the opening lies below that."""
+        face, far = self.bands[-1].end, reach_of(self.bands[-1].end)
+        outer = self._masonry[0] + self.frame_depth
+        inner = outer + self.frame_width
+        linings, lined_to = self._linings(inner, far)
+        walls = [Box(one.name, ((one.start, one.end), (0, far)), one.piece) for one in self.bands]
+        frame = Material(
+            name="frame", kind="other", sensitivity="resistant", density=500, heat_capacity=1500,
+            conductivity=self.frame_conductivity, isotherm=0, mu=float("inf"),
+        )  # fmt: skip
+        near = lined_to - FREE_FRAME
+        boxes = [
+            Box(OUTSIDE, ((-AIR, outer), (near, far))),
+            Box(ROOM, ((inner, face + AIR), (near, far))),
+            Box(FRAME, ((outer, inner), (near, 0)), Piece(frame, "frame")),
+        ]
+        boxes += [*linings, *walls, *self._closers(), *self._skin(outer, inner)]
+        through = [steep(inner, 2 * FINEST, FINEST), in_the_rains_way(inner)]
+        along = [steep(0, FINEST, FINEST), steep(lined_to, 2 * FINEST, FINEST)]
+        along.append(lambda y: np.where((y > 0) & (y < inner / 2), inner / 10, np.inf))
+        lines = [
+            lines_along(edges_of(boxes, 0), *through, self._through),
+            lines_along(edges_of(boxes, 1), *along),
+        ]
+        return laid_out(boxes, lines, self.stack)._replace(ends=(face, 0))
+
+    def _linings(self, frame: float, far: float) -> tuple[list[Box], float]:
+        """The inside layers as they turn onto the reveal, and the y that they reach there."""
+        boxes: list[Box] = []
+        reached, turns = 0.0, True
+        insulating = sum(one.end - one.start for one in self._insulating)
+        for band in (one for one in self.bands if one.piece.inside):
+            piece, own, before = band.piece, band.end - band.start, reached
+            turns = bool(self.insulation) or (
+                turns and not band.is_added and piece.role == "lining"
+            )
+            if piece.role == "insulation" and turns:
+                reached -= self.insulation * own / insulating
+                board = piece._replace(material=self.board or piece.material, new=self.new)
+                boxes.append(
+                    Box(f"{band.name}, {BOARD}", ((frame, band.end), (reached, before)), board)
+                )
+            elif turns:
+                reached -= min(own, THICKEST_RENDER)
+                boxes.append(Box(band.name, ((frame, band.end), (reached, before)), piece))
+            boxes.append(Box(band.name, ((band.start, band.end), (before, far)), piece))
+        if self.insulation and not insulating:
+            board = Piece(self.board or CATALOGUE[USUAL_BOARD], "insulation", self.new, inside=True)
+            spans = (frame, self.bands[-1].end), (reached - self.insulation, reached)
+            boxes.append(Box(BOARD, spans, board))
+            reached -= self.insulation
+        return boxes, reached
+
+    def _closers(self) -> list[Box]:
+        start, end = self._masonry
+        leaf = [one.piece for one in self.bands if not one.piece.inside][-1]
+        return [
+            Box(CLOSER, ((band.start, band.end), (0, CLOSED_BY)), leaf._replace(layer=""))
+            for band in self.bands
+            if start < band.start < end
+            and band.piece.role in ("cavity", "insulation")
+            and not band.piece.inside
+        ]
+
+    def _skin(self, outer: float, inner: float) -> list[Box]:
+        """The render and the treated depth as they turn onto the outer reveal, behind the frame."""
+        face = self.case.wall.layers[0]
+        treated = face.depth if isinstance(face, Repellent) else 0.0
+        boxes: list[Box] = []
+        for band in self.bands:
+            if band.piece.role != "render" and band.end > treated + 1e-6:
+                break
+            piece = band.piece._replace(turned=True)
+            spans = (band.end, min(outer + band.end, inner)), (band.start, band.end)
+            boxes.append(Box(f"{band.name}, turned", spans, piece))
+        return boxes
+
+
+window_reveal = WindowReveal
