@@ -1,26 +1,24 @@
 """From a case to a verdict: settle the wall, judge its year beside today's, and sum up."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import pandas as pd
 
-from ..notes import Note, NoteWarning, assumed, each_once, left_out
+from ..notes import Note, assumed, each_once, left_out
 from ..walls.build_up import Layers, Wall
-from ..walls.case import Case, as_case
+from ..walls.case import Case, as_case, existing_case
+from ..walls.details.detail import Detail
 from ..walls.room import Climate
 from .criteria.frost import DEEPEST_ICE, FROST, MOST_ICE
-from .criteria.heat_loss import U_MOIST
+from .in_detail import NOT_MODELLED, verdict_on_detail
 from .needs import YEAR
 from .rules import Limits, Rules
 from .settling import state_after
-from .today import Today, existing_case, settled_today, uninsulated_case
+from .today import Today, settled_today, uninsulated_case
 from .verdict import Verdict
 
 LONG_RECORD = 10 * YEAR  # then today's wall is settled first, lest two runs' fields be held at once
-NOT_MODELLED = left_out(
-    "Salts, air leaks, thermal bridges, beam ends and rising damp are not modelled."
-)
 CLOSED_UP = assumed(
     "A new layer lies between old ones. Today's wall is taken to have no gap in its place."
 )
@@ -31,7 +29,7 @@ ITS_OWN_MEASURE = left_out(
 
 
 def assess(
-    layers: Case | Wall | Layers,
+    layers: Case | Detail | Wall | Layers,
     weather: pd.DataFrame | None = None,
     azimuth: float | None = None,
     *,
@@ -52,6 +50,8 @@ def assess(
     """Repeat a `Case`'s weather until its wall has settled, and judge that year: ``assess(case)``.
 
     A wall with new layers is also settled without them, and that stands beside every row.
+    The case's details are judged with it, and count in its status. Given a `Detail`, as in
+    ``assess(corner(case))``, that alone is judged.
 
     sensitivity
         To mould, of the inner face and of all that lies behind it; see `mould_index`. By default
@@ -60,7 +60,8 @@ def assess(
         {row: limit}, or {row: (marginal from, fails beyond)}. The U-values, the decrement and the
         delay count only if they have one.
     start
-        The verdict on a similar wall, from whose state this one settles sooner.
+        The verdict on a similar wall, from whose state this one settles sooner. A detail starts
+        from its plane wall.
     max_years, accelerate, tolerance
         How often the weather may be run, whether to extrapolate between the runs, and the
         tolerance of `simulate`.
@@ -73,14 +74,21 @@ def assess(
     """
     face.pop("repeat", None)  # settling repeats the weather as often as is needed
     site = {"azimuth": azimuth, "leak": leak, "leak_depth": leak_depth, **face}
+    detail, layers = (layers, layers.case) if isinstance(layers, Detail) else (None, layers)
     case = as_case(layers, weather, room, insulation, site)
     rules = Rules(limits, sensitivity, max_years, accelerate, tolerance)
     if not isinstance(start, Verdict | None):
         raise ValueError("start must be the verdict on another wall.")
     case.wall.tabulate(progress)
-    rules.check(case)
-    case.tell_assumptions()
-    return verdict_on(case, rules, start.today if start else None, start, progress, beside_today)
+    detail = detail and detail.on(case)
+    rules.check(detail or case)
+    (detail or case).tell_assumptions()
+    if detail:
+        return verdict_on_detail(detail, rules, progress, beside_today)
+    start = None if start and start.detail else start
+    plane = verdict_on(case, rules, start.today if start else None, start, progress, beside_today)
+    details = (verdict_on_detail(one, rules, progress, beside_today) for one in case.details)
+    return with_details(plane, details)
 
 
 def verdict_on(
@@ -91,14 +99,14 @@ def verdict_on(
     progress: bool,
     beside_today: bool = True,
 ) -> Verdict:
-    """`assess` of a checked case. The wall as it is today may be ``known`` already."""
+    """`assess` of a checked case's plane wall. The wall as it is today may be ``known`` already."""
     proposes = any(layer.new for layer in case.wall.layers)
-    before = existing_case(case) if proposes else uninsulated_case(case)
+    before = existing_case(case.plane) if proposes else uninsulated_case(case.plane)
     measure = None  # of frost
     if before and ((proposes and beside_today) or len(case.weather) > LONG_RECORD):
         measure = settled_today(before, rules, known, progress)
     outcome = rules.outcome(case, state_after(start.run) if start else None, progress)
-    settling, values, notes = outcome.settling, outcome.values, outcome.notes
+    values, notes = outcome.values, outcome.notes
     freezes = bool(values.get(FROST.name) or values.get(MOST_ICE.name))
     if freezes and not before and not proposes:
         notes.append(ITS_OWN_MEASURE)
@@ -110,28 +118,30 @@ def verdict_on(
     today = measure if proposes else Today.of(case, rules, outcome)
     measure = measure or today
     table = outcome.table(measure.values, measure.lacks) if measure else outcome.table({})
-    table.insert(1, "existing", pd.Series(today.values if today else {}, dtype=float))
-    if today and not proposes:
-        today = replace(today, table=table)  # with frost as it is judged here
     if _has_new_between_old(case.wall):
         notes.append(CLOSED_UP)
     if today and today.damp:
         notes.insert(0, today.damp)
+    if today and not proposes:
+        today = replace(today, table=table)  # with frost as it is judged here
+    return Verdict.of(outcome, table, today, [*notes, NOT_MODELLED, _not_looked_at(case)])
 
-    return Verdict(
-        table=table,
-        u_dry=settling.run.u_value,
-        u_moist=values[U_MOIST.name],
-        settled=settling.settled,
-        years=settling.years,
-        distance=settling.distance,
-        wall=settling.run,
-        curves={k: v for one in outcome.measured.values() for k, v in one.found.curves.items()},
-        notes=each_once([*notes, NOT_MODELLED, *NoteWarning.tell(settling.doubts)]),
-        is_example=case.weather.attrs.get("example", False),
-        today=today,
-        heating_demand=outcome.heating_demand,
-    )
+
+def with_details(verdict: Verdict, details: Iterable[Verdict]) -> Verdict:
+    """The verdict on a plane wall, with those on some of its details and their notes."""
+    judged = {one.detail.name: one for one in details if one.detail}
+    notes = [note for one in (verdict, *judged.values()) for note in one.notes]
+    return replace(verdict, details=judged, notes=each_once(notes))
+
+
+def _not_looked_at(case: Case) -> Note:
+    if not case.details:
+        return left_out(
+            "Only the plane wall is judged, and no joist's end, reveal, corner or other thermal "
+            "bridge. Inside insulation most often fails there."
+        )
+    names = ", ".join(one.name for one in case.details)
+    return left_out(f"No other thermal bridge is judged than these: {names}.")
 
 
 def _has_new_between_old(wall: Wall) -> bool:

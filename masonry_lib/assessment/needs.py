@@ -4,9 +4,11 @@ from enum import Enum, auto
 
 import pandas as pd
 
+from ..materials.effective import AnyMaterial
 from ..transport.interfaces import Foil
 from ..transport.pores.surplus import draws_no_liquid
 from ..walls.case import Case
+from ..walls.details.detail import Detail
 from ..walls.site import MOST_GAPS, doubted_columns
 
 YEAR, LEAP_DAY = 8760, 24  # hours
@@ -27,13 +29,15 @@ CLIMATE = frozenset({Need.WHOLE_YEAR})
 WATER = frozenset(Need)  # all that the wall's water depends on
 
 
-def lacking(case: Case, settled: bool) -> list[tuple[Need, str]]:
-    """Each need that is not met by the case as it was run, and why not."""
+def lacking(case: Case, settled: bool, detail: Detail | None = None) -> list[tuple[Need, str]]:
+    """Each need that is not met by the case or its ``detail`` as it was run, and why not."""
     weather, wall = case.weather, case.wall
     winds = (weather[key] % 360 for key in ("wind_speed", "wind_direction") if key in weather)
     gaps = weather.attrs.get("filled", {}).get("rain", 0) / len(weather)
     materials = [material for one in wall.placed for _, material in one.layer.parts]
-    unknown = ", ".join(_of_unknown_absorption(case))
+    materials += [piece.material for piece in detail.layout.pieces.values()] if detail else []
+    unknown = ", ".join(_of_unknown_absorption(case, materials))
+    faces = detail.faces if detail else [case]
 
     lacks = []
     if len(weather) < YEAR - LEAP_DAY:
@@ -44,7 +48,7 @@ def lacking(case: Case, settled: bool) -> list[tuple[Need, str]]:
         lacks.append((Need.RAIN, f"rain missing in {gaps:.0%} of the hours"))
     if not all(wind.any() for wind in winds):
         lacks.append((Need.WIND, "no wind in the record"))
-    elif doubted := case.site.doubted:
+    elif doubted := dict.fromkeys(column for face in faces for column in face.site.doubted):
         lacks.append((Need.CREDIBLE_WEATHER, f"doubtful {' and '.join(doubted)} in the record"))
     room = case.climate if isinstance(case.climate, pd.DataFrame) else pd.DataFrame()
     if "phi" in doubted_columns(room) and room["phi"].nunique() > 1:  # a constant one is meant so
@@ -58,15 +62,16 @@ def lacking(case: Case, settled: bool) -> list[tuple[Need, str]]:
     return lacks
 
 
-def _of_unknown_absorption(case: Case) -> list[str]:
+def _of_unknown_absorption(case: Case, materials: list[AnyMaterial]) -> list[str]:
     """The materials that say so, and those in the rain's way that have no law for liquid."""
-    wall, names = case.wall, set()
+    wall, phases = case.wall, (phase for material in materials for _, phase in material.parts)
+    names = {phase.name for phase in phases if "absorption" in phase.unknown}
     is_bare = not isinstance(wall.layers[0], Foil)
     outer_leaf = next((one for one in wall.placed if one.layer.role == "masonry"), wall.masonry)
     for one in wall.placed:
         meets_rain = one.start == outer_leaf.start or (is_bare and not one.start)
         for _, material in one.layer.parts:
             for _, phase in material.parts:
-                if "absorption" in phase.unknown or (meets_rain and draws_no_liquid(phase)):
+                if meets_rain and draws_no_liquid(phase):
                     names.add(phase.name)
     return sorted(names)

@@ -3,13 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
-from skfem import Basis
+from skfem import Basis, Mesh
 
 from ..checks import Array
 from ..materials.effective import AnyMaterial, timber_of
 from ..materials.material import Material
 from ..transport.solver.elements import volume_shares
-from ..walls.stack import Stack
+from ..walls.run import Setup
 
 
 class Part(NamedTuple):
@@ -24,21 +24,24 @@ class Part(NamedTuple):
         return timber_of(self.material)
 
 
-def parts_of(wall: Stack, basis: Basis) -> dict[str, Part]:
+def parts_of(setup: Setup, basis: Basis) -> dict[str, Part]:
     """One for each subdomain. A node on a border is in several."""
     shares = volume_shares(basis)
-    shares = shares * sum(wall.thicknesses.values()) / shares.sum()
+    if setup.section:
+        shares = shares / setup.section.area
+    else:
+        shares = shares * sum(setup.stack.thicknesses.values()) / shares.sum()
     parts = {}
-    for name, material in wall.materials.items():
+    for name, material in setup.materials.items():
         if (elements := basis.mesh.subdomains[name]).size:
             nodes, place = np.unique(basis.element_dofs[:, elements].ravel(), return_inverse=True)
             parts[name] = Part(material, nodes, np.bincount(place, shares[:, elements].ravel()))
     return parts
 
 
-def depths_of(basis: Basis) -> Array:
+def depths_of(basis: Basis | Mesh) -> Array:
     """Each node's depth from the outer face, in m. A wall in 3D has z through it."""
-    return np.asarray(basis.doflocs[2 if basis.mesh.dim() == 3 else 0])
+    return np.asarray(basis.doflocs[2 if len(basis.doflocs) == 3 else 0])
 
 
 def at_each_depth(x: Array, values: Array) -> tuple[Array, Array]:

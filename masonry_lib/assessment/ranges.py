@@ -66,4 +66,6 @@ def varied(
     layers = [one for layer in case.wall.layers for one in changed(layer)]
     exposure = min(case.site.rain_exposure * rain_on_the_face, 2)
     room = case.room(room_humidity) if room_humidity else case.climate
-    return Case(Wall(layers), replace(case.site, rain_exposure=exposure), room)
+    return Case(
+        Wall(layers), replace(case.site, rain_exposure=exposure), room, details=case.details
+    )

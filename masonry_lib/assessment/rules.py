@@ -5,10 +5,15 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import pandas as pd
+from tqdm import tqdm
 
 from .. import checks
 from ..notes import Note
+from ..transport.solver.stops import MAX_OUTPUT_VALUES
+from ..walls.build_up import Wall
 from ..walls.case import Case
+from ..walls.details.detail import Detail
+from ..walls.details.exposed import CLOSED
 from ..walls.fallback import with_joints
 from ..walls.run import set_up
 from .criteria import CRITERIA
@@ -95,35 +100,54 @@ class Rules:
             criteria[name] = CRITERIA[name].with_limit(given)
         return criteria
 
-    def check(self, case: Case) -> None:
-        """Refuse a case that cannot be judged, or a limit that would judge nothing in it."""
+    def check(self, judged: Case | Detail) -> None:
+        """Refuse what cannot be judged, or a limit that would judge nothing in it."""
+        case = judged if isinstance(judged, Case) else judged.case
+        details = judged.details if isinstance(judged, Case) else (judged,)
         if not isinstance(case.weather.index, pd.DatetimeIndex):
             raise ValueError("weather must have dates, as read_weather gives it.")
+        for detail in details:
+            _check_size(detail)
         for name in self.limits or {}:
-            if not (places := CRITERIA[name].where(case.wall)).spans:
+            subjects: list[Wall | Detail] = [*[case.wall] * (judged is case), *details]
+            places = [CRITERIA[name].places_in(one) for one in subjects]
+            if not any(places):
                 raise ValueError(
-                    f"A limit is set for {name!r}, which has no place in this wall. "
-                    f"{' '.join(places.notes)} Check the layers' kinds and roles."
+                    f"A limit is set for {name!r}, which has no place in this "
+                    f"{'wall' if judged is case else 'detail'}. "
+                    f"{' '.join(places[0].notes)} Check the layers' kinds and roles."
                 )
 
-    def outcome(self, case: Case, similar: State | None, progress: bool) -> Outcome:
-        """Settle a case, from where a ``similar`` wall ended, and measure its year."""
-        case, notes = whole_years(case)
-        as_run = replace(case, wall=with_joints(case.wall))
-        setup, criteria = set_up(as_run, progress=progress), self.criteria()
+    def outcome(
+        self,
+        case: Case,
+        similar: State | None,
+        progress: bool | tqdm,
+        detail: Detail | None = None,
+        grain: str = CLOSED,
+    ) -> Outcome:
+        """Settle a case or a ``detail`` of it, from where a ``similar`` one ended, and measure."""
+        whole, notes = whole_years(case.plane)
+        if detail:
+            detail = detail.on(whole) if notes else detail
+            as_run, setup = detail.faces[0], detail.set_up(grain)
+        else:
+            as_run = replace(whole, wall=with_joints(whole.wall))
+            setup = set_up(as_run, progress=progress is True)
+        criteria = self.criteria()
         most_film = criteria[CONDENSATE.name].limit
         settling = settle(
             setup, similar, self.max_years, self.accelerate, self.tolerance, progress, most_film
         )
-        year = Year(case, setup, settling.run, self.sensitivity)
-        lacks = lacking(as_run, settling.settled)
+        year = Year(whole, setup, settling.run, self.sensitivity, detail)
+        lacks = lacking(as_run, settling.settled, detail)
 
         measured = {}
         notes += [*as_run.notes, *settling.run.notes]
         for name, criterion in criteria.items():
-            places = criterion.where(case.wall)
+            places = criterion.places_in(detail or whole.wall)
             notes += places.notes
-            if not places.spans:
+            if not places:
                 continue
             found, needs = criterion.measure(year, places), criterion.needs
             if name == CONDENSATE.name and settling.is_filling and found.value > most_film:
@@ -132,3 +156,13 @@ class Rules:
             measured[name] = Measured(criterion.for_climate(year), found, missing)
             notes += found.notes
         return Outcome(year, settling, measured, notes)
+
+
+def _check_size(detail: Detail) -> None:
+    nodes, hours = detail.layout.mesh.nvertices, len(detail.case.weather)
+    if 1.1 * nodes * hours > MAX_OUTPUT_VALUES:  # foils add some nodes
+        raise ValueError(
+            f"{detail.name} has {nodes:,} nodes, and the weather {hours:,} hours. The limit of "
+            f"their product is {MAX_OUTPUT_VALUES / 1.1:,.0f}. Take a coarser mesh, or fewer years "
+            "with the weather's start and end."
+        )

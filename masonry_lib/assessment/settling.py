@@ -3,23 +3,28 @@
 A year maps the water at its start to that at its end, and the settled wall is that map's fixed
 point. A thick wall creeps towards it for decades, gaining little in any one year while still far
 off. So the next start is extrapolated from the last few years (Anderson's mixing), and what is
-judged is the distance that remains.
+judged is the distance that remains. Timber is slower still, so each year's end is first moved to
+where its water is heading: see `slow_timber`.
 """
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from tqdm import tqdm
 
 from .. import checks
 from ..checks import Array
 from ..notes import Note, doubt, left_out, untold
 from ..progress import progress_bar
+from ..transport.results import Simulation
 from ..walls.case import Case
 from ..walls.run import Runner, Setup, WallRun
 from .needs import LEAP_DAY, YEAR
 from .parts import Part, depths_of, parts_of
+from .slow_timber import still_to_come
 
 MEMORY = 5  # years
 CLOSE = 0.005  # of the water in the wall
@@ -98,12 +103,13 @@ def settle(
     max_years: int,
     accelerate: bool,
     tolerance: float,
-    progress: bool,
+    progress: bool | tqdm,
     most_film: float = np.inf,
 ) -> Settling:
     """Repeat the weather, from the state in which a ``similar`` wall ended, or from a guess.
 
     It ends early if the condensate stays above ``most_film`` in kg/m² all year, and still rises.
+    ``progress`` says whether it wants a bar, or is one that it shares.
     """
     max_years = checks.whole("max_years", max_years, high=200)
     runner = Runner(setup, tolerance=tolerance, ice=True)
@@ -113,14 +119,20 @@ def settle(
         bar.update()
         return runner.run(state.t, state.phi, state.condensate)
 
+    is_shared = isinstance(progress, tqdm)
+    own_bar = progress_bar(max_years, "year", not is_shared and bool(progress))
+    bar: tqdm = progress if is_shared else own_bar
+
     # No year tells its notes, and the last one keeps them.
-    with progress_bar(max_years, "year", progress) as bar, untold():
-        start = _first_state(depths_of(basis), similar)
-        parts = list(parts_of(setup.stack, basis).values())
-        return _fixed_point(parts, year, start, max_years, accelerate, most_film)
+    with own_bar, untold():
+        start = first_state(depths_of(basis), similar)
+        parts = list(parts_of(setup, basis).values())
+        ahead = partial(still_to_come, runner.transient.problem)
+        return _fixed_point(parts, year, ahead, start, max_years, accelerate, most_film)
 
 
-def _first_state(x: Array, other: State | None) -> State:
+def first_state(x: Array, other: State | None) -> State:
+    """At the depths ``x``: as an ``other`` wall is there, or else a guess."""
     if other is None:
         return State(x, np.full(x.size, 10.0), np.full(x.size, 0.8), np.zeros(x.size))
     if np.array_equal(other.x, x):
@@ -133,6 +145,7 @@ def _first_state(x: Array, other: State | None) -> State:
 def _fixed_point(
     parts: list[Part],
     year: Callable[[State], WallRun],
+    ahead: Callable[[Simulation, Array], Array],
     start: State,
     max_years: int,
     accelerate: bool,
@@ -146,6 +159,9 @@ def _fixed_point(
         held = [np.interp(phi, HUMIDITIES, w) for phi, w in zip(state.phi, isotherms, strict=True)]
         return np.asarray(volume * (held + state.condensate))
 
+    in_timber = np.zeros(volume.size, dtype=bool)
+    for part in parts:
+        in_timber[part.nodes] |= bool(part.timber)
     starts: list[Array] = []
     ends: list[Array] = []
     lately: list[Array] = []
@@ -154,6 +170,9 @@ def _fixed_point(
         run, years = year(start), years + 1
         starts = [*starts, water_of(start)][-MEMORY:]
         ends = [*ends, water_of(state_after(run))][-MEMORY:]
+        if accelerate and in_timber.any():
+            further = in_timber * ahead(run.simulation, ends[-1] - starts[-1])
+            ends[-1] += np.clip(further, -ends[-1] / 2, ends[-1])
         lately.append(water_of(state_after(run, LATE)))
         start, water = state_after(run), ends[-1]
         # Counted from the room up to each depth, a gain changes smoothly as a wet front moves in.

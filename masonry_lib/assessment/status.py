@@ -1,5 +1,7 @@
 """What the rows of a verdict add up to, and why."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
 from .criteria import CRITERIA
@@ -15,23 +17,34 @@ class Judged:
     @property
     def status(self) -> str:
         """The worst row with a limit: "fail", else "incomplete", else "marginal", else "pass"."""
-        return str(max(self._counted["status"], key=STATUSES.index))
+        return status_of(self.table)
 
     @property
     def reason(self) -> str:
         """The rows that decide the status, in words."""
-        deciding = self._counted[self._counted["status"] == self.status]
-        if self.status == "pass":
+        status, counted = status_of(self.table), _counted(self.table)
+        deciding = counted[counted["status"] == status]
+        if status == "pass":
             return "every row that counts is within its limit"
-        if self.status == "incomplete":
+        if status == "incomplete":
             lacks = (one for missing in deciding["missing"] for one in missing.split("; "))
             return "; ".join(dict.fromkeys(lacks))
-        bound = "limit" if self.status == "fail" else "marginal"
+        bound = "limit" if status == "fail" else "marginal"
         return "; ".join(_beyond(name, row, row[bound]) for name, row in deciding.iterrows())
 
-    @property
-    def _counted(self) -> pd.DataFrame:
-        return self.table[self.table["limit"].notna()]
+
+def status_of(table: pd.DataFrame) -> str:
+    """That of its worst row."""
+    return worst_of(_counted(table)["status"])
+
+
+def worst_of(statuses: Iterable[str]) -> str:
+    """The one that decides."""
+    return str(max(statuses, key=STATUSES.index))
+
+
+def _counted(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["limit"].notna()]
 
 
 def _beyond(name: str, row: pd.Series, bound: float) -> str:

@@ -10,7 +10,6 @@ from ..walls.case import Case
 from .criteria.damp import HUMIDITY, dampness
 from .criteria.frost import MOST_ICE
 from .criteria.mould import MOULD_BEHIND, MOULD_INSIDE
-from .criteria.places import inner_leaf
 from .rules import Outcome, Rules
 from .settling import State, state_after
 from .status import Judged
@@ -41,7 +40,7 @@ class Today(Judged):
             face = measured[MOULD_INSIDE.name].found.curves["inner face"]["phi"].max()
             values |= {MOULD_BEHIND.name: values[MOULD_INSIDE.name], HUMIDITY.name: float(face)}
         state = state_after(outcome.year.run)
-        damp = dampness(outcome.year)
+        damp = None if outcome.year.detail else dampness(outcome.year)
         return cls(case, rules, table, values, damp, outcome.heating_demand, state)
 
     @property
@@ -72,21 +71,10 @@ def _is_same(one: Case, other: Case) -> bool:
     )
 
 
-def existing_case(case: Case) -> Case | None:
-    """The case without its new layers, or None if all are new."""
-    old = [one for one in case.wall.placed if not one.layer.new]
-    if not old:
-        return None
-    depth = case.site.leak_depth
-    if depth is not None:  # it is counted from the outer face, which new layers move
-        depth = depth - old[0].start if old[0].start <= depth < old[-1].end else None
-    return replace(case, wall=case.wall.existing, site=replace(case.site, leak_depth=depth))
-
-
 def uninsulated_case(case: Case) -> Case | None:
     """The case up to its first inside insulation, or None if it has none."""
     wall, depth = case.wall, 0.0
-    _, behind = inner_leaf(wall)
+    _, behind = wall.inner_leaf
     for index, layer in enumerate(wall.layers):
         if layer.role == "insulation" and depth > behind - 1e-9:
             leak_depth = case.site.leak_depth

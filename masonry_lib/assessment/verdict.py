@@ -1,19 +1,23 @@
 """The verdict on a wall, and how it is shown."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from html import escape
 
 import pandas as pd
 
 from ..checks import Array
-from ..notes import Note
+from ..notes import Note, NoteWarning, each_once
 from ..summary import Summary
+from ..walls.details.detail import Detail
 from ..walls.run import WallRun
 from .criteria import CRITERIA as CRITERIA
 from .criteria.criterion import Criterion as Criterion
+from .criteria.heat_loss import U_MOIST
+from .rules import Outcome
 from .status import STATUSES as STATUSES
-from .status import Judged, place_of
+from .status import Judged, place_of, status_of, worst_of
 from .today import Today
 
 SCREENING = "This is a screening by calculation, not a certificate."
@@ -32,6 +36,10 @@ class Verdict(Judged, Summary):
     years at each place where most grows, "t" and "phi" at the "dampest" one, and the "frosts" and
     the most "ice" at each depth.
     ``today`` is the verdict on the wall without its new layers, if there is one and it was settled.
+
+    ``details`` has the verdict on each of the case's details, by its name. They count in
+    ``status`` and ``reason``, while all else is of the plane wall. Such a verdict has its
+    ``detail``, and if that has timber, each row's value for each ``grain`` that was tried.
     """
 
     table: pd.DataFrame
@@ -46,6 +54,52 @@ class Verdict(Judged, Summary):
     is_example: bool = False  # whether the weather was `example_weather`, and no site's
     today: Today | None = None
     heating_demand: float = math.nan
+    details: Mapping[str, "Verdict"] = field(default_factory=dict)
+    detail: Detail | None = None
+    grain: pd.DataFrame | None = None
+
+    @classmethod
+    def of(
+        cls, outcome: Outcome, table: pd.DataFrame, today: Today | None, notes: Sequence[Note]
+    ) -> "Verdict":
+        """From a settled year and its ``table``, which gets the values of ``today`` beside them."""
+        settling, found = outcome.settling, (one.found for one in outcome.measured.values())
+        table.insert(1, "existing", pd.Series(today.values if today else {}, dtype=float))
+        return cls(
+            table=table,
+            u_dry=settling.run.u_value,
+            u_moist=outcome.values.get(U_MOIST.name, math.nan),
+            settled=settling.settled,
+            years=settling.years,
+            distance=settling.distance,
+            wall=settling.run,
+            curves={name: curve for one in found for name, curve in one.curves.items()},
+            notes=each_once([*notes, *NoteWarning.tell(settling.doubts)]),
+            is_example=outcome.year.case.weather.attrs.get("example", False),
+            today=today,
+            heating_demand=outcome.heating_demand,
+        )
+
+    @property
+    def own_status(self) -> str:
+        """That of its own rows, without its `details`."""
+        return status_of(self.table)
+
+    @property
+    def status(self) -> str:
+        """The worst of its rows and details: "fail", "incomplete", "marginal" or else "pass"."""
+        return worst_of([self.own_status, *(one.status for one in self.details.values())])
+
+    @property
+    def reason(self) -> str:
+        """The rows that decide the status, in words."""
+        own = [super().reason] if self.own_status == self.status else []
+        others = (
+            f"{name}: {one.reason}"
+            for name, one in self.details.items()
+            if one.status == self.status != "pass" and one.reason not in own
+        )
+        return "; ".join([*own, *others])
 
     @property
     def run(self) -> WallRun:
@@ -73,14 +127,22 @@ class Verdict(Judged, Summary):
             }
         return pd.DataFrame.from_dict(rows, orient="index")
 
-    def _rows(self) -> dict[str, str]:
-        rows = {
+    def _lines(self) -> dict[str, str]:
+        return {
             name: "{status}; {value} (today {today}), ".format(**row)
             + f"passes {row['pass']}, " * bool(row["pass"])
             + "limit {limit}, {place}".format(**row)
             for name, row in self.shown().iterrows()
         }
+
+    def _rows(self) -> dict[str, str]:
         summary = {"verdict": f"{self._headline()}. {SCREENING}", "why": self.reason}
+        rows = self._lines()
+        if self.detail:
+            rows = {"detail": self.detail.in_a_line} | rows
+        for name, one in self.details.items():
+            lines = (f"{row}: {words}" for row, words in one._lines().items())
+            rows[f"at the {name}"] = "\n".join([one._about(), *lines])
         damp = {"today": str(self.today.damp)} if self.today and self.today.damp else {}
         notes = [note for note in self.notes if note not in damp.values()]
         return summary | damp | rows | {"notes": "\n".join(notes)}
@@ -88,9 +150,19 @@ class Verdict(Judged, Summary):
     def _headline(self) -> str:
         return self.status + " in the example year, which is not your site's" * self.is_example
 
+    def _about(self) -> str:
+        """A detail's status, dimensions and ψ."""
+        return f"{self.status}; {self.detail.in_a_line}" if self.detail else ""
+
+    def _as_html(self) -> str:
+        about = (
+            f"<p>{escape(f'At the {self.detail.name}: {self._about()}')}</p>" if self.detail else ""
+        )
+        return about + self.shown().to_html()
+
     def _repr_html_(self) -> str:
         notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
         with pd.option_context("display.max_colwidth", None):
-            table = self.shown().to_html()
+            table = "".join(one._as_html() for one in (self, *self.details.values()))
         headline = f"<b>Verdict: {self._headline()}.</b> Why: {escape(self.reason)}."
         return f"<p>{headline} {SCREENING}</p>{table}<ul>{notes}</ul>"

@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ...homogenization.u_value import BEHIND_FURNITURE
+from ...walls.details.steady import point_words
 from ...walls.room import standard_saturation_pressure
 from ..needs import CLIMATE
 from .criterion import OURS, Criterion, Finding, Year
-from .places import inner_face
+from .places import Places, inner_face, inner_faces_of
 
-BEHIND_FURNITURE = 0.25  # m²K/W: the inner surface resistance by which mould is judged
 MOULD_HUMIDITY = 0.8
 HEATED_BY = 5.0  # K above the outside, in a month's mean: in other months f_Rsi says nothing
 
@@ -26,6 +27,12 @@ def least_surface_factor(t_outside: ArrayLike, t_room: ArrayLike, phi_room: Arra
     t_face, drop = 237.3 * log / (17.269 - log), np.subtract(t_room, t_outside)
     heated = drop > 1
     return float(np.max((t_face - t_outside)[heated] / drop[heated], initial=0))
+
+
+def _at_the_coldest_point(year: Year, _: Places) -> Finding:
+    if year.detail:
+        return Finding(year.detail.f_rsi, point_words(year.detail.coldest))
+    return Finding(surface_factor(year.run.u_value), "inner face")
 
 
 def _least_in_this_climate(year: Year) -> float:
@@ -45,7 +52,8 @@ def _least_in_this_climate(year: Year) -> float:
 SURFACE_FACTOR = Criterion(
     name="f_Rsi",
     where=inner_face,
-    measure=lambda year, _: Finding(surface_factor(year.run.u_value), "inner face"),
+    in_a_detail=inner_faces_of,
+    measure=_at_the_coldest_point,
     needs=CLIMATE,
     marginal=0.05,
     limit=0,

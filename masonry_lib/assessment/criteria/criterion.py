@@ -14,6 +14,9 @@ from ...homogenization.layers import SKIN_NAME
 from ...notes import Note
 from ...walls.build_up import Wall
 from ...walls.case import Case
+from ...walls.details.detail import Detail
+from ...walls.details.layout import Layout
+from ...walls.details.steady import point_words
 from ...walls.run import Setup, WallRun
 from ..needs import YEAR, Need
 from ..parts import Part, depths_of, parts_of
@@ -29,12 +32,14 @@ class Year:
     """The settled ``run`` of a ``case``. It covers several years if the weather record does.
 
     ``sensitivity`` is that to mould of the inner face and of what lies behind it, if it is given.
+    The run is that of the plane wall, or else of a ``detail``.
     """
 
     case: Case
     setup: Setup
     run: WallRun
     sensitivity: tuple[str | None, str | None]
+    detail: Detail | None = None
 
     @property
     def x(self) -> Array:
@@ -59,7 +64,7 @@ class Year:
     @cached_property
     def named_parts(self) -> dict[str, Part]:
         """Each subdomain's material with its nodes."""
-        return parts_of(self.setup.stack, self.run.simulation.basis)
+        return parts_of(self.setup, self.run.simulation.basis)
 
     @property
     def parts(self) -> list[Part]:
@@ -68,6 +73,11 @@ class Year:
 
     def nodes_in(self, places: Places) -> Array:
         """The nodes at some places. At a foil, each side has its own."""
+        if self.detail:
+            mesh = self.run.simulation.basis.mesh
+            nodes = [self.named_parts[name].nodes for name in places.subdomains]
+            nodes += [mesh.facets[:, mesh.boundaries[name]].ravel() for name in places.faces]
+            return np.flatnonzero(np.isin(self._spots, self._spots[np.concatenate(nodes)]))
         starts, ends = np.transpose(places.spans)[..., None]
         return np.flatnonzero(np.isclose(self.x, self.x.clip(starts, ends)).any(axis=0))
 
@@ -76,7 +86,8 @@ class Year:
         return [
             name
             for name, part in self.named_parts.items()
-            if any(start < self.x[part.nodes].mean() < end for start, end in places.spans)
+            if name in places.subdomains
+            or any(start < self.x[part.nodes].mean() < end for start, end in places.spans)
         ]
 
     def parts_in(self, places: Places) -> list[Part]:
@@ -84,13 +95,27 @@ class Year:
         return [self.named_parts[name] for name in self.subdomains_in(places)]
 
     def found_at(self, node: int | np.integer, value: float) -> "Finding":
-        """A value with the depth of its node, and the materials that meet there."""
-        depth = self.x[node]
-        touching = [part for part in self.parts if np.isclose(self.x[part.nodes], depth).any()]
+        """A value with the place of its node, and the materials that meet there."""
+        place, is_here = (
+            f"{1000 * self.x[node]:.0f} mm from outside",
+            np.isclose(self.x, self.x[node]),
+        )
+        if self.detail:
+            place, is_here = (
+                point_words(self.run.simulation.x[:, node]),
+                self._spots == self._spots[node],
+            )
+        touching = [part for part in self.parts if is_here[part.nodes].any()]
         names = (part.material.name.replace(SKIN_NAME, "masonry") for part in touching)
         *outer, inner = dict.fromkeys(names)
         within = f"between {', '.join(outer)} and {inner}" if outer else f"in {inner}"
-        return Finding(float(value), f"{1000 * depth:.0f} mm from outside", within)
+        return Finding(float(value), place, within)
+
+    @cached_property
+    def _spots(self) -> Array:
+        """A number for each node, which the two sides of a foil share."""
+        points = self.run.simulation.x.T.round(6)
+        return np.unique(points, axis=0, return_inverse=True)[1].ravel()
 
 
 class Finding(NamedTuple):
@@ -112,6 +137,8 @@ class Criterion:
 
     where, measure
         Where it looks in a wall, and what it finds there. With no place to look it has no row.
+    in_a_detail
+        Where it looks in a detail, if it does.
     needs
         The inputs without which its row is incomplete.
     marginal, limit, at_least
@@ -131,6 +158,7 @@ class Criterion:
     where: Callable[[Wall], Places]
     measure: Callable[[Year, Places], Finding]
     needs: frozenset[Need]
+    in_a_detail: Callable[[Layout], Places] | None = None
     marginal: float = math.nan
     limit: float = math.nan
     at_least: bool = False
@@ -141,6 +169,12 @@ class Criterion:
     unit: str = ""
     digits: int = 2
     check: Callable[[str, object], float] = field(default=checks.number)
+
+    def places_in(self, judged: Wall | Detail) -> Places:
+        """Where it looks."""
+        if isinstance(judged, Wall):
+            return self.where(judged)
+        return self.in_a_detail(judged.layout) if self.in_a_detail else Places([])
 
     def status(self, value: float) -> str:
         """Whether a value is a "pass", "marginal" or a "fail". NaN fails."""

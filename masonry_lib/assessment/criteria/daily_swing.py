@@ -3,7 +3,6 @@
 The formulas of ISO 13786 are second-hand; we did not read the standard.
 """
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from ...homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE, u_valu
 from ...materials.effective import AnyMaterial
 from ...notes import untold
 from ...transport.interfaces import Contact
-from ...walls.build_up import Layers, Masonry, Wall
+from ...walls.build_up import Layers, Wall
 from ...walls.run import dry_resistance
 from ...walls.stack import stack
 from ..needs import NOTHING
@@ -71,12 +70,8 @@ def _slab(frequency: Array, material: AnyMaterial, thickness: float) -> Array:
 
 def _of_the_wall(year: Year) -> DailyResponse:
     """Layers suffice for dry masonry, even where the run has meshed it."""
-    layers = [
-        replace(one, meshed=False, meshing=None) if isinstance(one, Masonry) and one.meshed else one
-        for one in year.case.wall.layers
-    ]
     with untold():
-        return daily_response(layers)
+        return daily_response(year.case.wall.as_layers)
 
 
 DECREMENT = Criterion(

@@ -4,7 +4,7 @@ from ... import checks
 from ...notes import Note, doubt
 from ..needs import WATER
 from .criterion import OURS, Criterion, Finding, Year
-from .places import Places, behind_the_insulation, inner_leaf, whole_wall
+from .places import Places, behind_the_insulation, linings_of, whole_wall
 
 TRACE = 1e-3  # kg/m²
 
@@ -27,7 +27,7 @@ def _largest_film(year: Year, _: Places) -> Finding:
 def dampness(year: Year) -> Note | None:
     """What to say of a wall that is damp as it stands, from the inner third of its masonry on."""
     wall = year.case.wall
-    start, end = inner_leaf(wall)
+    start, end = wall.inner_leaf
     found = _highest_humidity(year, Places([(end - (end - start) / 3, wall.thickness)]))
     if found.value <= HUMIDITY.marginal:
         return None
@@ -44,6 +44,7 @@ def dampness(year: Year) -> Note | None:
 HUMIDITY = Criterion(
     name="humidity behind the insulation",
     where=behind_the_insulation,
+    in_a_detail=linings_of,
     measure=_highest_humidity,
     needs=WATER,
     marginal=0.95,

@@ -15,7 +15,7 @@ from ...checks import Array
 from ...materials.material import Material
 from ..needs import WATER
 from .criterion import OURS, Criterion, Finding, Year
-from .places import Places, solid_timber
+from .places import Places, solid_timber, timber_in
 
 REACH = 0.01  # m
 ORDER = 19  # of the quadrature that tells which part of an element lies within reach
@@ -78,6 +78,7 @@ def _within_reach(basis: Basis, elements: Array, centres: Array) -> sparse.csr_a
 TIMBER_HUMIDITY = Criterion(
     name="humidity of the timber, over its limit",
     where=solid_timber,
+    in_a_detail=timber_in,
     measure=lambda year, places: _worst_day(year, places, _over_the_limit, "timber's humidity"),
     needs=WATER,
     marginal=-0.05,
@@ -89,6 +90,7 @@ TIMBER_HUMIDITY = Criterion(
 TIMBER_WATER = Criterion(
     name="water in the timber",
     where=solid_timber,
+    in_a_detail=timber_in,
     measure=lambda year, places: _worst_day(year, places, _by_mass, "timber's water"),
     needs=WATER,
     marginal=18,

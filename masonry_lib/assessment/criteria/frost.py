@@ -16,7 +16,7 @@ from ...walls.repellent import REPELS, Repellent
 from ..needs import WATER
 from ..parts import Part, at_each_depth
 from .criterion import OURS, Criterion, Finding, Year
-from .places import Places, inner_leaf
+from .places import Places
 
 LEAST_ICE = 1.0  # kg/m³ that we count as ice
 FILLED, DAMP = 0.3, 0.95  # below this share of the pores, or this φ, WTA 6-5 sees no harm in frost
@@ -115,7 +115,7 @@ def _deepest_ice(year: Year, places: Places) -> Finding:
         own = _harmful_ice(material, year.t[:, nodes], year.phi[:, nodes])
         ice[nodes] = np.maximum(ice[nodes], own.max(axis=0))
     depths, most = at_each_depth(year.x, ice)
-    fine = np.linspace(0, inner_leaf(year.case.wall)[1], 2001)
+    fine = np.linspace(0, year.case.wall.inner_leaf[1], 2001)
     deeper = np.maximum.accumulate(np.interp(fine, depths, most)[::-1])[::-1]
     reach = float(np.trapezoid(np.minimum(deeper / PLAIN_ICE, 1), fine))
     old_face = next((one.start for one in year.case.wall.placed if not one.layer.new), 0.0)

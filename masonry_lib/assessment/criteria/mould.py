@@ -21,7 +21,16 @@ from ..needs import WATER, YEAR
 from ..parts import Part
 from .criterion import OURS, Criterion, Finding, Year
 from .hourly import hour_by_hour
-from .places import Places, behind_the_insulation, inner_face, is_wooden, timber
+from .places import (
+    Places,
+    behind_the_insulation,
+    inner_face,
+    inner_faces_of,
+    is_wooden,
+    linings_of,
+    timber,
+    timber_in,
+)
 
 YEARS, DECLINE = 10, 0.1  # for how long mould may grow, and how it recedes; see `mould_index`
 FINISH = "sensitive"  # the least of an inner face, which has paint or paper and dust
@@ -145,7 +154,8 @@ def _on_the_inner_face(year: Year, places: Places) -> Finding:
     sensitivity = year.sensitivity[0] or min([*own, FINISH], key=list(SENSITIVITIES).index)
     found = _worst_growth(year, [(node, sensitivity) for node in nodes], "inner face")
     note = assumed(f"Mould grows for {YEARS} such years, on a {sensitivity} inner face.")
-    return found._replace(place="inner face", within="", notes=(note,))
+    found = found if year.detail else found._replace(place="inner face", within="")
+    return found._replace(notes=(note,))
 
 
 def _in_parts(
@@ -171,13 +181,14 @@ def _behind_the_insulation(year: Year, places: Places) -> Finding:
 def _on_timber(year: Year, places: Places) -> Finding:
     parts = [part for part in year.parts_in(places) if is_wooden(part.material)]
     found = _in_parts(year, parts, year.nodes_in(places), "on timber")
-    is_in_the_weather = places.spans[0][0] == 0 and found.value > 1
+    is_in_the_weather = any(start == 0 for start, _ in places.spans) and found.value > 1
     return found._replace(notes=(*found.notes, *[WEATHERED] * is_in_the_weather))
 
 
 MOULD_INSIDE = Criterion(
     name="mould on the inner face",
     where=inner_face,
+    in_a_detail=inner_faces_of,
     measure=_on_the_inner_face,
     needs=WATER,
     marginal=1,
@@ -189,6 +200,9 @@ MOULD_BEHIND = replace(
     MOULD_INSIDE,
     name="mould behind the insulation",
     where=behind_the_insulation,
+    in_a_detail=linings_of,
     measure=_behind_the_insulation,
 )
-MOULD_ON_TIMBER = replace(MOULD_INSIDE, name="mould on timber", where=timber, measure=_on_timber)
+MOULD_ON_TIMBER = replace(
+    MOULD_INSIDE, name="mould on timber", where=timber, in_a_detail=timber_in, measure=_on_timber
+)

@@ -5,16 +5,23 @@ from typing import NamedTuple
 from ...materials.effective import AnyMaterial, timber_of
 from ...notes import Note, assumed, left_out
 from ...walls.build_up import Placed, Wall
+from ...walls.details.layout import INNER_FACES, Layout
 
 
 class Places(NamedTuple):
     """``spans`` from one depth to another, in m, which for a plane are the same.
 
-    The ``notes`` say what is not looked at, and why.
+    The ``notes`` say what is not looked at, and why. In a detail they are ``subdomains`` and
+    ``faces`` of its mesh instead.
     """
 
     spans: list[tuple[float, float]]
     notes: tuple[Note, ...] = ()
+    subdomains: tuple[str, ...] = ()
+    faces: tuple[str, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.spans or self.subdomains or self.faces)
 
 
 def whole_wall(wall: Wall) -> Places:
@@ -27,15 +34,6 @@ def inner_face(wall: Wall) -> Places:
     return Places([(wall.thickness, wall.thickness)])
 
 
-def inner_leaf(wall: Wall) -> tuple[float, float]:
-    """From where to where the innermost masonry runs unbroken, in m."""
-    start, end = wall.masonry.start, wall.masonry.end
-    for one in reversed(wall.placed):
-        if one.end == start and one.layer.role == "masonry":
-            start = one.start
-    return start, end
-
-
 def behind_the_insulation(wall: Wall) -> Places:
     """Every plane from the masonry to the room, and the inner face of any insulation outside it."""
     masonry, placed = wall.masonry, wall.placed
@@ -46,7 +44,7 @@ def behind_the_insulation(wall: Wall) -> Places:
     if not spans:
         words = "Nothing is judged behind insulation or a lining, as no layer counts as one."
         return Places([], (left_out(words),))
-    leaf, _ = inner_leaf(wall)
+    leaf, _ = wall.inner_leaf
     roles = {one.layer.role for one in outside if one.start < leaf}
     if not roles & {"insulation", "cavity"}:
         return Places(spans)
@@ -64,7 +62,7 @@ def behind_the_insulation(wall: Wall) -> Places:
 
 def timber(wall: Wall) -> Places:
     """Each layer that has some, and outside the masonry also what is made of wood."""
-    _, behind = inner_leaf(wall)
+    _, behind = wall.inner_leaf
 
     def counts(one: Placed, material: AnyMaterial) -> bool:
         return is_wooden(material) if one.start < behind else bool(timber_of(material))
@@ -77,6 +75,22 @@ def solid_timber(wall: Wall) -> Places:
     """Each layer that has some."""
     found = [one for one in wall.placed if any(timber_of(m) for _, m in one.layer.parts)]
     return Places([(one.start, one.end) for one in found])
+
+
+def inner_faces_of(detail: Layout) -> Places:
+    """All that the room's air touches, but for a window's frame."""
+    return Places([], faces=detail.faces(INNER_FACES))
+
+
+def linings_of(detail: Layout) -> Places:
+    """All between the masonry and the room, on the wall or on a reveal."""
+    return Places([], subdomains=tuple(k for k, piece in detail.pieces.items() if piece.inside))
+
+
+def timber_in(detail: Layout) -> Places:
+    """Each piece that has some."""
+    found = (name for name, piece in detail.pieces.items() if timber_of(piece.material))
+    return Places([], subdomains=tuple(found))
 
 
 def is_wooden(material: AnyMaterial) -> bool:

@@ -1,0 +1,59 @@
+"""Where the water in timber is heading. The core of a joist takes decades to get there.
+
+Over so long a time the wall is nearly linear: C ṗ = −K p, for the year's mean vapour pressure p
+less its settled value. A mode of that equation which decays as exp(−s) in a year, and has just
+gained g, has g / (exp(s) − 1) still to come. That is about g (1/s − 1/(s + 2)), which for all
+modes at once takes two solves.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
+
+from ..checks import ZERO_CELSIUS, Array
+from ..materials import water
+from ..transport.pores.problem import PorousProblem
+from ..transport.results import Simulation
+from ..transport.solver.linear import graph_of
+
+SAMPLES = 61  # of the year's hours, for the mean of the laws
+STEP = 1e-3  # of φ, for the isotherm's slope
+
+
+def still_to_come(problem: PorousProblem, run: Simulation, gained: Array) -> Array:
+    """The water that each node will yet take up, if it has ``gained`` so much in this ``run``."""
+    net, hours = problem.net, np.linspace(1, len(run.t) - 1, SAMPLES).astype(int)
+    kelvin = run.t[hours] + ZERO_CELSIUS
+    p_sat, in_air = water.saturation_pressure(kelvin), water.air_permeability(kelvin)
+    passes, holds = np.zeros((2, net.node.size))
+    for region, (material, _) in enumerate(problem.media):
+        slots = net.region == region
+        nodes = net.node[slots]
+        phi = run.phi[np.ix_(hours, nodes)].clip(STEP, 1 - STEP)
+        for share, phase in material.parts:
+            vapour = in_air[:, nodes] * phase.vapour_openness(phi)
+            liquid = phase.liquid_conductivity(phi) / p_sat[:, nodes]
+            slope = (phase.w(phi + STEP) - phase.w(phi - STEP)) / (2 * STEP)
+            passes[slots] += share * (vapour + liquid).mean(axis=0)
+            holds[slots] += share * slope.mean(axis=0) / p_sat[:, nodes].mean(axis=0)
+
+    seconds = 3600 * run.hours[-1]
+    weights = seconds * net.conductance * (passes[net.tail] + passes[net.head]) / 2
+    free = np.setdiff1d(np.arange(net.nodes), _in_the_air(problem))
+    conductance = graph_of(net, np.maximum(weights, 0))[free][:, free]
+    capacity = problem.at_nodes(holds + 1e-12)[free]
+    slow, quick = (
+        spsolve(conductance + sparse.diags_array(shift * capacity), gained[free])
+        for shift in (1e-3, 2)  # the first is not 0, so that timber which is sealed in has an end
+    )
+    further = np.zeros(net.nodes)
+    further[free] = capacity * (slow - quick)
+    return further
+
+
+def _in_the_air(problem: PorousProblem) -> Array:
+    """The nodes at the faces that pass vapour, whose p the weather and the room decide."""
+    boundary = problem.system.boundary
+    surfaces = problem.surfaces.values()
+    open_faces = [k for k, one in enumerate(surfaces) if getattr(one, "beta", 0) != 0]
+    return np.asarray(problem.net.node[boundary.slot[np.isin(boundary.surface, open_faces)]])
