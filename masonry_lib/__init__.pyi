@@ -13,6 +13,7 @@ from .cells.cell import Cell as Cell
 from .cells.meshing import Meshing as Meshing
 from .cells.random_coursed import random_coursed as random_coursed
 from .cells.sepuc import fit_sepuc as fit_sepuc
+from .display.details import draw_detail as draw_detail
 from .files.materials.hygrothermal import write_hygrothermal_tables as write_hygrothermal_tables
 from .files.materials.reading import read_materials as read_materials
 from .files.meshes.decks import write_deck as write_deck
@@ -71,6 +72,10 @@ from .walls.build_up import Layer as Layer
 from .walls.build_up import Masonry as Masonry
 from .walls.build_up import Wall as Wall
 from .walls.case import Case as Case
+from .walls.details.corner import corner as corner
+from .walls.details.joist import joist_end as joist_end
+from .walls.details.own import own_section as own_section
+from .walls.details.reveal import window_reveal as window_reveal
 from .walls.exposure import rain_exposure as rain_exposure
 from .walls.meshed_wall import meshed_wall as meshed_wall
 from .walls.repellent import Repellent as Repellent

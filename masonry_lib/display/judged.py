@@ -35,14 +35,16 @@ def verdicts(ax: Axes, judged: Mapping[str, Verdict], with_limits: bool = True) 
     for earlier in (*ax.patches, *ax.texts):
         earlier.remove()
     names = [name for name in CRITERIA if any(name in one.table.index for one in judged.values())]
+    details = dict.fromkeys(f"at the {name}" for one in judged.values() for name in one.details)
     for column, verdict in enumerate(judged.values()):
         values = verdict.shown()["value"]
         cells = {
             name: (status, values[name] + f": {status}" * (status != SHOWN))
             for name, status in verdict.table["status"].items()
         }
+        cells |= {f"at the {k}": (one.status, one.status) for k, one in verdict.details.items()}
         cells["the whole"] = verdict.status, verdict.status.upper()
-        for row, name in enumerate([*names, "the whole"]):
+        for row, name in enumerate([*names, *details, "the whole"]):
             status, words = cells.get(name, ("", "does not apply"))
             ax.add_artist(Rectangle((column - 0.5, row - 0.5), 1, 1, fc=STATUS[status], ec="white"))
             ax.text(column, row, words, ha="center", va="center", size=8)
@@ -50,10 +52,11 @@ def verdicts(ax: Axes, judged: Mapping[str, Verdict], with_limits: bool = True) 
     for row, name in enumerate(names if with_limits else ()):
         last = [one for one in judged.values() if name in one.table.index][-1]
         ax.text(len(judged), row, _limits_of(last, name), ha="center", va="center", size=7)
+    names += details
     ax.set(xlim=(-0.5, len(columns) - 0.5), ylim=(len(names) + 0.5, -0.5), frame_on=False)
     ax.set_xticks(range(len(columns)), columns, parse_math=False)
     year = ", in the example year" * any(verdict.is_example for verdict in judged.values())
-    ax.set_yticks(range(len(names) + 1), [*names, f"the whole{year}"])
+    ax.set_yticks(range(len(names) + 1), [*names, f"the whole{year}"], parse_math=False)
     ax.tick_params(length=0, labeltop=True, labelbottom=False)
     tables = {name: verdict.table[["value", "status"]].round(3) for name, verdict in judged.items()}
     return pd.concat(tables, names=["wall", "criterion"])

@@ -20,7 +20,8 @@ from skfem import Mesh
 from ..cells.cell import Cell, as_plane
 from ..cells.meshing import subdomain_indices
 from ..checks import Array
-from .style import PHASES, use_style
+from .run import png
+from .style import PHASES, SCREEN_DPI, use_style
 
 PHI = "relative humidity φ"
 CHI = r"$\chi^\mathrm{hom}$ [W/(m K)]"
@@ -60,6 +61,10 @@ class _Figure(Figure):
             except ValueError:
                 text.set_parse_math(False)
         super().draw(renderer)
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        """How a notebook shows it, if a cell ends with it."""
+        return png(self), {"width": round(self.get_figwidth() * SCREEN_DPI)}
 
 
 def literal(name: str) -> str:
@@ -119,22 +124,26 @@ def field(
 
     A ``centred`` field gets a diverging scale about zero. Without a ``label``, no colour bar.
     """
-    cuts = [mesh.t] if len(mesh.t) == 3 else [mesh.t[:3], mesh.t[[0, 2, 3]]]
     if centred:
         reach = np.abs(values).max() or 1.0
         cmap, options = "RdBu_r", {"vmin": -reach, "vmax": reach, **options}
     colours = colormaps[cmap].with_extremes(bad="0.85")
-    triangles = Triangulation(mesh.p[0], mesh.p[1], np.hstack(cuts).T)
+    triangles = Triangulation(mesh.p[0], mesh.p[1], triangles_of(mesh))
     artist: Collection
     if len(values) == mesh.p.shape[1]:
         artist = ax.tripcolor(triangles, values, cmap=colours, shading="gouraud", **options)
     else:
-        artist = ax.tripcolor(triangles, np.tile(values, len(cuts)), cmap=colours, **options)
+        artist = ax.tripcolor(triangles, np.tile(values, len(mesh.t) - 2), cmap=colours, **options)
     outline(ax, mesh)
     _plane(ax, title)
     if label:
         ax.figure.colorbar(artist, cax=ax.inset_axes((1.04, 0, 0.045, 1)), label=label)
     return artist
+
+
+def triangles_of(mesh: Mesh) -> Array:
+    """A plane mesh's elements as ``[triangle, corner]``, with each quadrilateral cut in two."""
+    return np.hstack([mesh.t] if len(mesh.t) == 3 else [mesh.t[:3], mesh.t[[0, 2, 3]]]).T
 
 
 def refill(artist: Collection, values: Array, least_range: float = 1e-3) -> None:

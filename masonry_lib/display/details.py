@@ -1,0 +1,179 @@
+"""Drawings of details, to scale and in mm."""
+
+import textwrap
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.tri import Triangulation, TriContourSet
+from skfem import Mesh
+
+from ..assessment.verdict import Verdict
+from ..checks import Array
+from ..homogenization.layers import SKIN_NAME
+from ..transport.interfaces import Foil, between
+from ..walls.details.detail import Detail
+from ..walls.details.layout import WARM_FACES, Layout, Piece
+from ..walls.details.steady import COLD, WARM
+from . import plots, style
+from .judged import BANDS
+from .walls import INSULATION, STRETCHER
+
+COLOURS = {
+    "masonry": STRETCHER, "insulation": INSULATION, "cavity": "white", "joist": "#8C5A2B",
+    "frame": "#5B7F95",
+}  # fmt: skip
+GREYS = ("0.8", "0.45", "0.92", "0.62")  # for plasters and boards
+SHOWN = 0.3  # m of the plane wall beside a detail
+ISOTHERMS = np.arange(COLD, WARM + 1, 2.5)
+WEEK = 168  # hours
+
+
+def draw_detail(detail: Detail) -> Figure:
+    """A detail to scale: what it is made of, and its isotherms with the coldest inner point."""
+    if not isinstance(detail, Detail):
+        raise ValueError("detail must be like corner(case), or one of case.details.")
+    fig, _ = plots.figure(2, size=(9.6, 3.6))
+    fig.set_layout_engine("none")  # it cannot cope with axes of equal scales
+    left, right = fig.axes
+    left.set_position((0.28, 0.14, 0.29, 0.78))
+    right.set_position((0.63, 0.14, 0.29, 0.78))
+    fig.legend(handles=section(left, detail), loc="center left")
+    bar = right.inset_axes((1.04, 0, 0.045, 1))
+    fig.colorbar(isotherms(right, detail), cax=bar, label=plots.TEMPERATURE)
+    left.set_title(f"{detail.name}, {_view(detail.layout)}", parse_math=False)
+    right.set(title=f"ψ = {detail.psi:z.2f} W/(m K), f_Rsi = {detail.f_rsi:.2f}", ylabel="")
+    return fig
+
+
+def section(ax: Axes, detail: Detail, elements: bool = False) -> list[Patch | Line2D]:
+    """Its materials, foils and airs, and perhaps its ``elements``. Returns the keys of a legend."""
+    layout, keys = detail.layout, dict[str, Patch | Line2D]()
+    mesh, greys = layout.mesh, dict[str, str]()
+    for name, piece in layout.pieces.items():
+        label = _label(piece)
+        colour = COLOURS.get(piece.role) or greys.setdefault(label, GREYS[len(greys) % len(GREYS)])
+        corners = mesh.p[:, mesh.t[:, mesh.subdomains[name]]].T
+        edge = "0.25" if elements else colour
+        for mirror in _mirrors(layout):
+            ax.add_collection(PolyCollection(corners * mirror, fc=colour, ec=edge, lw=0.25))
+        words = plots.literal(textwrap.fill(label, 26, max_lines=2))
+        keys.setdefault(label, Patch(fc=colour, ec="0.2", lw=0.5, label=words))
+    _outline(ax, layout)
+
+    marked = {"foil": (_foils(layout), style.GREEN)}
+    for words, is_warm, colour in (
+        ("outside air", False, style.BLUE),
+        ("room air", True, style.RED),
+    ):
+        faces = [own for name, own in mesh.boundaries.items() if (name in WARM_FACES) == is_warm]
+        marked[words] = np.concatenate(faces), colour
+    for words, (facets, colour) in marked.items():
+        if facets.size:
+            _edges(ax, layout, facets, colour, 1.5)
+            keys[words] = Line2D([], [], color=colour, label=words)
+    _frame(ax, layout)
+    return list(keys.values())
+
+
+def isotherms(ax: Axes, detail: Detail) -> TriContourSet:
+    """The temperatures from which its f_Rsi comes, with a ring at the coldest inner point."""
+    field = detail.steady.field
+    colours = _bands(ax, detail.layout, field.basis.mesh, field.t, ISOTHERMS, "RdYlBu_r", (0, 1))
+    ring(ax, detail.coldest)
+    return colours
+
+
+def worst_week(verdict: Verdict) -> slice:
+    """The hours in which the timber is dampest, or else the linings, or else the inner face."""
+    curves = verdict.curves
+    if "timber's water" in curves:
+        hourly = np.repeat(curves["timber's water"]["daily"], 24)
+    else:
+        hourly = curves.get("dampest", curves["inner face"])["phi"]
+    hours = min(WEEK, hourly.size)
+    first = int(np.convolve(hourly, np.ones(hours), "valid").argmax())
+    return slice(first, first + hours)
+
+
+def humidity(ax: Axes, verdict: Verdict, hours: slice) -> TriContourSet:
+    """The mean φ in a detail over some ``hours`` of its settled year, in bands."""
+    if not verdict.detail:
+        raise ValueError("This verdict is on a plane wall. Take one of its details.")
+    run = verdict.run.simulation
+    phi = run.phi[1:][hours].mean(axis=0).clip(0, 1 - 1e-9)
+    return _bands(ax, verdict.detail.layout, run.basis.mesh, phi, BANDS, "YlGnBu", (0, 0.85))
+
+
+def ring(ax: Axes, point: Sequence[float]) -> None:
+    """Mark a point, which is given in m."""
+    ax.plot(*np.multiply(1000, point), "o", ms=9, mfc="none", mec="black", mew=1.5, clip_on=False)
+
+
+def _bands(
+    ax: Axes,
+    layout: Layout,
+    mesh: Mesh,
+    values: Array,
+    levels: Sequence[float] | Array,
+    cmap: str,
+    part: tuple[float, float],
+) -> TriContourSet:
+    shades = colormaps[cmap](np.linspace(*part, len(levels) - 1))
+    for mirror in _mirrors(layout):
+        x, y = mesh.p * mirror[:, None]
+        triangles = Triangulation(x, y, plots.triangles_of(mesh))
+        colours = ax.tricontourf(triangles, values, levels, colors=shades)
+    _outline(ax, layout)
+    _frame(ax, layout)
+    return colours
+
+
+def _label(piece: Piece) -> str:
+    return piece.material.name.replace(SKIN_NAME, "masonry") + ", new" * piece.new
+
+
+def _view(layout: Layout) -> str:
+    return "in section" if layout.is_upright else "in plan"
+
+
+def _mirrors(layout: Layout) -> Array:
+    """The factors from m to mm, and to the mirror image of a half."""
+    return np.array([[1000, 1000], [1000, -1000]])[: layout.halves]
+
+
+def _foils(layout: Layout) -> Array:
+    pairs = (pair for pair, one in layout.interfaces.items() if isinstance(one, Foil))
+    return np.concatenate([np.zeros(0, int), *(between(layout.mesh, pair) for pair in pairs)])
+
+
+def _outline(ax: Axes, layout: Layout) -> None:
+    """The borders between materials."""
+    mesh, labels = layout.mesh, [_label(piece) for piece in layout.pieces.values()]
+    material = np.zeros(mesh.nelements, int)
+    for name, label in zip(layout.pieces, labels, strict=True):
+        material[mesh.subdomains[name]] = labels.index(label)
+    first, second = mesh.f2t
+    borders = np.flatnonzero((second >= 0) & (material[first] != material[second]))
+    _edges(ax, layout, np.concatenate([borders, *mesh.boundaries.values()]), "0.15", 0.5)
+
+
+def _edges(ax: Axes, layout: Layout, facets: Array, colour: str, width: float) -> None:
+    ends = layout.mesh.p[:, layout.mesh.facets[:, facets]].T
+    for mirror in _mirrors(layout):
+        ax.add_collection(LineCollection(ends * mirror, colors=colour, linewidths=width))
+
+
+def _frame(ax: Axes, layout: Layout) -> None:
+    """Of the plane wall beside a detail, only the first part is shown."""
+    low, high = layout.mesh.p.min(axis=1), layout.mesh.p.max(axis=1)
+    high = np.minimum(high, np.add(layout.ends or high, SHOWN))
+    low[1] = -high[1] if layout.halves == 2 else low[1]
+    (left, bottom), (right, top) = 1000 * low - 20, 1000 * high
+    ax.set(xlim=(left, right + 20), ylim=(bottom, top), aspect="equal")
+    ax.set(xlabel="x, from outside [mm]", ylabel="y [mm]")
