@@ -42,6 +42,7 @@ def announce_report(verdict: Verdict) -> None:
     """Say how long it takes."""
     is_meshed = verdict.run.simulation.basis.mesh.dim() > 1
     wait = "half an hour, as this masonry is meshed" if is_meshed else "a few minutes"
+    wait += ", and some more for each detail" * bool(verdict.details)
     print(
         f"Writing the report. It judges up to a hundred walls, which may take {wait}. "
         "Fewer thicknesses or samples, given with -p, are quicker.",

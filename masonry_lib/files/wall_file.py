@@ -1,4 +1,4 @@
-"""The wall file: masonry, further layers, weather and room, in one short TOML file."""
+"""The wall file: masonry, further layers, weather, room and details, in one short TOML file."""
 
 import re
 import tomllib
@@ -32,7 +32,20 @@ from .text import (
     path_of,
     read_bytes,
 )
-from .wall_keys import EXPOSURE, FORMAT, SECTIONS, SURROUNDINGS, TOP, Keys, Section, checked, texts
+from .wall_details import details_of
+from .wall_keys import (
+    DETAILS,
+    EXPOSURE,
+    FORMAT,
+    LISTED,
+    SECTIONS,
+    SURROUNDINGS,
+    TOP,
+    Keys,
+    Section,
+    checked,
+    texts,
+)
 from .wall_layers import Finder, layer_of, masonry_of
 from .weather.example import example_weather
 from .weather.reading import read_weather
@@ -141,12 +154,14 @@ def _case(content: Mapping[str, object], found: Finder, name: str) -> Case:
         site = _site(top.section("weather"), top.value("azimuth", float), found)
     with keys_at("under [room]"):
         climate = _climate(top.section("room"), found)
+    case = Case(
+        wall, site, climate, top.optional("name", str) or "", top.optional("notes", str) or ""
+    )
+    details = details_of(top, case, picked, found)
     # The readers of the files that it names have told their own notes.
     on_the_room = room_notes(climate) if isinstance(climate, Unstated | pd.DataFrame) else []
     InputWarning.tell([*assumptions, *wall.guesses, *caveats(used), *on_the_room], name)
-    return Case(
-        wall, site, climate, top.optional("name", str) or "", top.optional("notes", str) or ""
-    )
+    return replace(case, details=tuple(details))
 
 
 def _record(section: Section, found: Finder) -> pd.DataFrame:
@@ -194,9 +209,9 @@ def write_wall_file(path: PathLike, content: Mapping[str, object]) -> Path:
     clean = checked({"format": FORMAT, **_without_none(content)})
     lines = ["# A wall for masonry_lib. Layers are listed from the outside in."]
     lines += _lines({key: value for key, value in clean.items() if key in TOP}, TOP)
-    for name in ("outside", "masonry", "inside", "weather", "room"):
-        for section in filter(None, clean.sections(name)):
-            title = f"[[{name}]]" if name in ("outside", "inside") else f"[{name}]"
+    for name in ("outside", "masonry", "inside", "weather", "room", *DETAILS):
+        for section in (one for one in clean.sections(name) if one or name in DETAILS):
+            title = f"[[{name}]]" if name in LISTED else f"[{name}]"
             lines += ["", title, *_lines(section, SECTIONS[name])]
     if "inside" not in clean:
         lines += ["", "# [[inside]]", '# material = "inside base plaster"', "# thickness = 0.015"]

@@ -111,6 +111,16 @@ def _columns(name: str, value: object) -> dict[str, str]:
     return {key: text(name, header) for key, header in value.items()}
 
 
+def _groups(name: str, value: object) -> dict[str, str]:
+    if not isinstance(value, Mapping):
+        raise ValueError(f'{name} must be like {{ wall = "masonry", beam = "old oak" }}.')
+    return _columns(name, value)
+
+
+def _flag_or_size(name: str, value: object) -> bool | float:
+    return value if isinstance(value, bool) else checks.number(name, value, "m", low=0)
+
+
 def _date(name: str, value: object) -> str:
     return value.isoformat() if isinstance(value, date) else text(name, value)
 
@@ -176,6 +186,42 @@ _RECORD: Keys = {
     "end": (_date, ""),
     "dayfirst": (_flag, "in dates such as 01/02/2024"),
 }
+_SIZE = _number("m", low=0)  # the detail itself knows what is credible
+_ANY_DETAIL: Keys = {
+    "name": (text, ""),
+    "halvings": (partial(checks.whole, low=0), "of its elements"),
+}
+DETAILS: Mapping[str, Keys] = {
+    "joist_end": {
+        "height": (_SIZE, "m"),
+        "bearing": (_SIZE, "how far it reaches into the masonry, in m"),
+        "timber": (text, ""),
+        "gap": (_SIZE, "m of air at its end"),
+        "stops_short": (_flag_or_size, "m from the joist at which the insulation ends"),
+        **_ANY_DETAIL,
+    },
+    "window_reveal": {
+        "frame_depth": (_SIZE, "m from the masonry's outer face"),
+        "frame_width": (_SIZE, "m"),
+        "frame_conductivity": (_number("W/(m K)"), "W/(m K)"),
+        "insulation": (_SIZE, "m on the inner reveal"),
+        "board": (text, ""),
+        "new": _MARKS["new"],
+        **_ANY_DETAIL,
+    },
+    "corner": {"azimuth": (TOP["azimuth"][0], "where its other face looks"), **_ANY_DETAIL},
+    "own_section": {
+        "file": (text, "its mesh"),
+        "unit": (_word("m", "cm", "mm"), "of the mesh"),
+        "materials": (_groups, "of each group of elements"),
+        "outside": (texts, "groups of edges"),
+        "room": (texts, "groups of edges"),
+        "new": (texts, "groups that are proposed"),
+        "behind": (texts, "groups behind the insulation"),
+        "length": (_SIZE, "m of the plane wall, for ψ"),
+        **_ANY_DETAIL,
+    },
+}
 SECTIONS: Mapping[str, Keys] = {
     "masonry": {
         "block_material": (text, ""),
@@ -218,7 +264,10 @@ SECTIONS: Mapping[str, Keys] = {
         **_RECORD,
         "file": (lambda name, value: value if isinstance(value, str) else texts(name, value), ""),
     },
+    **DETAILS,
 }
+
+LISTED = ("outside", "inside", *DETAILS)  # those that may come several times
 
 # The forms that a section may take, as (keys that it needs, further keys that it may have)
 _PHASES = {"block_material", "mortar_material"}
@@ -245,6 +294,8 @@ FORMS: Mapping[str, list[tuple[set[str], set[str]]]] = {
     ],
     "room": [(set(), {"climate"}), ({"t", "phi"}, set()), ({"file"}, set(_RECORD))],
     "materials": [({"file"}, set(_TABLE))],
+    **{kind: [(set(), set(keys))] for kind, keys in DETAILS.items()},
+    "own_section": [({"file", "materials"}, set(DETAILS["own_section"]))],
 }
 
 
@@ -256,9 +307,10 @@ def checked(content: Mapping[str, object]) -> Section:
         raise ValueError(f"it has format {content['format']}, which needs a newer masonry_lib.")
     clean = Section()
     for key, value in content.items():
-        if key in ("outside", "inside"):
+        if key in LISTED:
+            value = [value] if key in DETAILS and isinstance(value, Mapping) else value
             if not isinstance(value, list):
-                raise ValueError(f"write [[{key}]], with double brackets, above each layer.")
+                raise ValueError(f"write [[{key}]], with double brackets, above each one.")
             clean[key] = [_section(key, one, f"[[{key}]] {k}") for k, one in enumerate(value, 1)]
         elif key in SECTIONS:
             clean[key] = _section(key, value, f"[{key}]")
@@ -305,8 +357,8 @@ def _conflict(values: Section) -> str:
 def _values(given: Mapping[str, object], keys: Keys, place: str) -> Section:
     for key in given:
         if key not in keys:
-            homes = [f"under [{name}]" for name, own in SECTIONS.items() if key in own]
-            homes += ["at the top, above all sections"] * (key in TOP)
+            homes = ["at the top, above all sections"] * (key in TOP)
+            homes += [f"under [{name}]" for name, own in SECTIONS.items() if key in own]
             hint = checks.suggestion(key, [*keys, *([] if place else SECTIONS)])
             raise ValueError(
                 f"{place}there is no key {key!r}.{f' It belongs {homes[0]}.' if homes else hint}"

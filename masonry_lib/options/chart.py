@@ -35,6 +35,7 @@ def options_chart(table: pd.DataFrame, repelled: pd.DataFrame) -> Figure:
     present = [status for status in MARKS if status in {"pass", "marginal", "fail", *walls.status}]
     keys = [Patch(fc=STATUS[one], ec="0.5", label=f"{MARKS[one]} {one}") for one in present]
     keys.append(Patch(visible=False, label="%: heat saved"))
+    keys += [Patch(visible=False, label="*: decided by a detail")] * any(walls["limited_by"])
     fig.legend(handles=keys, loc="outside lower center", ncols=len(keys))
     return fig
 
@@ -46,7 +47,8 @@ def _panel(
         x, y = thicknesses.index(wall.thickness), rows.index((wall.system, wall.treated))
         ax.add_artist(Rectangle((x - 0.5, y - 0.5), 1, 1, fc=STATUS[wall.status], ec="white"))
         saved = f" {100 * wall.share:z.0f} %" if np.isfinite(wall.share) else ""
-        ax.text(x, y, MARKS[wall.status] + saved, ha="center", va="center", size=8)
+        words = MARKS[wall.status] + saved + " *" * bool(wall.limited_by)
+        ax.text(x, y, words, ha="center", va="center", size=8)
     ax.set(xlim=(-0.5, len(thicknesses) - 0.5), ylim=(len(rows) - 0.5, -0.5), frame_on=False)
     ax.set_xticks(range(len(thicknesses)), [f"{1000 * d:g}" for d in thicknesses])
     labels = [TREATED if treated else str(name) for name, treated in rows]

@@ -8,14 +8,17 @@ import numpy as np
 import pandas as pd
 
 from .. import checks
-from ..assessment.assess import verdict_on
+from ..assessment.assess import verdict_on, with_details
+from ..assessment.in_detail import verdict_on_detail
 from ..assessment.rules import Limits, Rules
-from ..assessment.today import Today, existing_case, settled_today, uninsulated_case
-from ..notes import Note, assumed, each_once, left_out, untold
+from ..assessment.today import Today, settled_today, uninsulated_case
+from ..assessment.verdict import Verdict
+from ..notes import Note, NoteWarning, assumed, each_once, left_out, untold
 from ..parallel import sweep
 from ..summary import Summary
 from ..walls.build_up import Layers, Solid, Wall
-from ..walls.case import Case
+from ..walls.case import Case, existing_case
+from ..walls.details.own import OwnSection
 from ..walls.repellent import Repellent
 from .advice import advice_on, compass, worth_a_repellent
 from .systems import SYSTEMS, System
@@ -26,11 +29,22 @@ if TYPE_CHECKING:
 
 THICKNESSES = (0.02, 0.04, 0.06, 0.08, 0.1, 0.12)  # m
 THICKEST, MAX_WALLS = 1.0, 10_000
-COLUMNS = ["system", "thickness", "azimuth", "status", "u_dry", "reason", "heat_saved", "share"]
+COLUMNS = [
+    "system",
+    "thickness",
+    "azimuth",
+    "status",
+    "u_dry",
+    "reason",
+    "heat_saved",
+    "share",
+    "limited_by",
+]
 ONLY_THOSE_TRIED = left_out(
     "Only the listed thicknesses are judged. A thinner layer is not always the safer one."
 )
 FLAWLESS = assumed("Each system is built without a gap behind it, and without an air leak.")
+AS_DRAWN = "which stays as it is drawn. Draw it anew for the option that you choose."
 INSTEAD = left_out("The wall's own new layers on the inside are left out, for each system's.")
 ON_TOP = assumed(
     "The wall has inside insulation that is not marked as new, so each system is added to that."
@@ -42,6 +56,7 @@ class Options(Summary):
     """``table`` has a row for each wall: system, thickness in m, azimuth, status, u_dry, reason.
 
     Beside them are the ``heat_saved`` in kWh/m² a year, and its ``share`` of today's loss.
+    If a wall's status is worse than the plane wall's, ``limited_by`` names the detail.
     ``repelled`` is the same for the walls that were also tried with a water repellent.
     ``today`` has the wall as it is, for each azimuth.
     """
@@ -94,6 +109,8 @@ def insulation_options(
 ) -> Options:
     """`assess` a case with each system added inside, at each thickness, facing each way.
 
+    The case's details count too, but for a section of your own, which cannot follow the layers.
+
     systems
         {name: a function from the thickness to a list of layers}, or some names of `SYSTEMS`.
         By default all of those. They replace any new layers that the wall has on its inside.
@@ -114,6 +131,10 @@ def insulation_options(
     faces = _distinct("azimuths", own if azimuths is None else azimuths)
     linings = _linings(systems, _distinct("thicknesses", thicknesses), len(faces))
     base, notes = _without_new_linings(case)
+    if drawn := [one for one in base.details if isinstance(one, OwnSection)]:
+        base = replace(base, details=tuple(one for one in base.details if one not in drawn))
+        names = ", ".join(one.name for one in drawn)
+        notes += NoteWarning.tell([left_out(f"The options are not judged at {names}, {AS_DRAWN}")])
     cases = {azimuth: replace(base, site=replace(base.site, azimuth=azimuth)) for azimuth in faces}
     rules = Rules(limits)
     for layers in linings.values():
@@ -123,7 +144,8 @@ def insulation_options(
 
     def as_it_is(azimuth: float) -> Today:
         with untold():
-            return settled_today(existing_case(cases[azimuth]) or base, rules, None, progress=False)
+            before = existing_case(cases[azimuth].plane) or base
+            return settled_today(before, rules, None, progress=False)
 
     found = sweep(as_it_is, {"azimuth": faces}, jobs=jobs, client=client, progress=progress)
     if errors := "".join(found["error"][found["error"] != ""].head(1)):
@@ -145,6 +167,7 @@ def insulation_options(
             broke = judged["error"] != ""
             rows["status"] = rows["status"].where(~broke, "incomplete")
             rows["reason"] = rows["reason"].where(~broke, judged["error"])
+            rows["limited_by"] = rows["limited_by"].where(~broke, "")
             notes.extend(note for some in judged.get("notes", broke)[~broke] for note in some)
         return rows.reindex(columns=COLUMNS)
 
@@ -161,10 +184,20 @@ def without_linings(case: Case) -> Case:
 
 
 def _judged(case: Case, today: Today) -> dict[str, object]:
-    """One cell, as `assess` judges it."""
-    known = replace(today, case=existing_case(case) or case)  # a copy from a worker would not count
+    """One cell, as `assess` judges it. But once it has failed, no further detail is settled."""
+    before = existing_case(case.plane) or case
+    known = replace(today, case=before)  # a copy from a worker would not count
     with untold():  # the status tells
         verdict = verdict_on(case, today.rules, known, None, progress=False)
+        judged: list[Verdict] = []
+        for detail in sorted(
+            case.details, key=lambda one: one.f_rsi
+        ):  # the likeliest to fail first
+            if all(one.status != "fail" for one in (verdict, *judged)):
+                judged.append(verdict_on_detail(detail, today.rules, False, beside_today=False))
+        verdict = with_details(verdict, judged)
+    worse = verdict.status != verdict.own_status
+    limiting = [k for k, one in verdict.details.items() if worse and one.status == verdict.status]
     saved = today.heating_demand - verdict.heating_demand
     return {
         "status": verdict.status,
@@ -172,6 +205,7 @@ def _judged(case: Case, today: Today) -> dict[str, object]:
         "reason": verdict.reason,
         "heat_saved": saved,
         "share": saved / today.heating_demand if today.heating_demand else np.nan,
+        "limited_by": next(iter(limiting), ""),
         "notes": [*case.notes, *(note for note in verdict.notes if note.kind == "left out")],
     }
 
