@@ -19,6 +19,8 @@ NAMES = [
     "accuracy",
     "layers",
     "verdicts",
+    "details",
+    "joist_in_3d",
     "release",
     "notebooks",
 ]

@@ -1,0 +1,48 @@
+"""A joist's section, which takes it for a band of timber, beside a joist with masonry around it."""
+
+import warnings
+from collections.abc import Iterator
+
+import masonry_lib as ml
+from masonry_lib.assessment.criteria import CRITERIA
+from masonry_lib.walls.details.drawing import laid_out, lines_along, steep
+from masonry_lib.walls.details.joist import BESIDE_IT, GAP, IN_TIMBER, JOIST, JoistEnd
+
+from .details import cases
+from .measure import Row, timed
+from .wall import AACHEN
+
+WIDTH, SPACING = 0.14, 0.8  # m
+
+
+class SolidJoist(JoistEnd):
+    """A quarter of a joist, and the wall as far as half-way to the next."""
+
+    def _drawn(self):
+        boxes = [
+            box._replace(
+                spans=(*box.spans, (0, (WIDTH if box.name in (JOIST, GAP) else SPACING) / 2))
+            )
+            for box in self.boxes
+        ]
+        across = lines_along([0, WIDTH / 2, SPACING / 2], steep(WIDTH / 2, IN_TIMBER, BESIDE_IT))
+        return laid_out(boxes, [*self.lines, across], self.stack)._replace(is_upright=True)
+
+
+def rows() -> Iterator[Row]:
+    if not AACHEN.is_file():
+        yield Row("A joist in 3D", f"skipped: set AACHEN_EPW to the file {AACHEN.name}")
+        return
+    warnings.simplefilter("ignore", UserWarning)
+    case = cases()["bond with a board, in the lee"]
+    (flat_seconds, flat), (solid_seconds, solid) = (
+        timed(lambda kind=kind: ml.assess(kind(case), beside_today=False, progress=False), 1)
+        for kind in (JoistEnd, SolidJoist)
+    )
+    nodes = (one.detail.layout.mesh.nvertices for one in (flat, solid))
+    measured = f"{flat_seconds:.0f} and {solid_seconds:.0f} s; " + "{} and {} nodes".format(*nodes)
+    yield Row("A joist in section, and in 3D", measured)
+    for name, row in flat.table.iterrows():
+        both = (CRITERIA[name].rounded(one.table["value"][name]) for one in (flat, solid))
+        is_alike = row["status"] == solid.table["status"][name]
+        yield Row(f"… {name}", "{} and {}".format(*both), "the same status", is_alike)
