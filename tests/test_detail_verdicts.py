@@ -76,15 +76,17 @@ def test_the_worst_week_holds_the_worst_day(with_joist):
     assert week.stop - week.start == 168 and week.start - 48 < 24 * daily.argmax() < week.stop + 48
 
 
-def test_thick_timber_settles_where_vapour_flows_steadily_through_it():
+def test_thick_timber_settles_where_vapour_flows_steadily_through_it(bare, tmp_path):
     """Plain repetition would take centuries. The exact p falls along a straight line."""
-    wood = replace(WOOD, diffusivity=0.0)
     hours = pd.date_range("2021-01-01 01:00", periods=8760, freq="h")
     weather = pd.DataFrame({"t": 20.0, "phi": 0.9}, hours)
-    verdict = ml.assess([ml.Layer(wood, 0.3)], weather, room=ml.Air(20, 0.3), emissivity=0)
+    case = replace(bare, weather=weather, room=ml.Air(20, 0.3), emissivity=0)
+    drawn = [("outside", -1, 0, 0, 0.01), ("log", 0, 0.3, 0, 0.01), ("room", 0.3, 1, 0, 0.01)]
+    mesh = ml.read_mesh(write_gmsh(tmp_path / "log.msh", drawn, 0.005))
+    verdict = ml.assess(ml.own_section(case, mesh, {"log": replace(WOOD, diffusivity=0.0)}))
     run = verdict.run.simulation
-    assert verdict.settled and verdict.years <= 6
-    assert run.phi[-1] == pytest.approx(0.9 - 0.6 * run.x[0] / 0.3, abs=0.003)
+    assert verdict.settled and verdict.years <= 5
+    assert run.phi[-1] == pytest.approx(0.9 - 0.6 * run.x[0] / 0.3, abs=0.005)
 
 
 def test_a_missing_input_leaves_a_detail_incomplete(case):

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
@@ -23,6 +24,7 @@ from .today import Today
 from .verdict import Verdict
 
 USUAL_YEARS = 3  # in which a detail settles, for the length of its progress bar
+DAMPEST = (0.98, 0.55)  # the φ from which a joist starts at most: at its end, and in the room
 LOOSER = 3  # the steps of a detail err by far less than its mesh does, even so
 ONLY_IN_THE_PLANE = left_out(
     "At a detail, frost, condensate and what lies under outside insulation are not judged. The "
@@ -82,9 +84,13 @@ def _as_the_plane_wall(detail: Detail, rules: Rules) -> State:
     mesh = cut(layout.mesh, layout.interfaces)[0] if layout.interfaces else layout.mesh
     x, y = mesh.p[:2]
     state, turned = first_state(x - x.min(), planes[0]), first_state(y, planes[-1])
-    for name in (name for name, piece in layout.pieces.items() if piece.turned):
+    for name, piece in layout.pieces.items():
         nodes = nodes_of(mesh, name)
-        state.t[nodes], state.phi[nodes] = turned.t[nodes], turned.phi[nodes]
+        if piece.turned:
+            state.t[nodes], state.phi[nodes] = turned.t[nodes], turned.phi[nodes]
+        if piece.role == "joist":
+            ends = x[nodes].min(), x.min() + detail.case.wall.thickness
+            state.phi[nodes] = np.minimum(state.phi[nodes], np.interp(x[nodes], ends, DAMPEST))
     return state._replace(x=depths_of(mesh))
 
 

@@ -3,8 +3,8 @@
 A year maps the water at its start to that at its end, and the settled wall is that map's fixed
 point. A thick wall creeps towards it for decades, gaining little in any one year while still far
 off. So the next start is extrapolated from the last few years (Anderson's mixing), and what is
-judged is the distance that remains. Timber is slower still, so each year's end is first moved to
-where its water is heading: see `slow_timber`.
+judged is the distance that remains. A detail's years are dear and its timber is slower still, so
+each year's end is first moved to where a linear model says that it is heading.
 """
 
 from collections.abc import Callable
@@ -22,9 +22,9 @@ from ..progress import progress_bar
 from ..transport.results import Simulation
 from ..walls.case import Case
 from ..walls.run import Runner, Setup, WallRun
+from .heading import still_to_come
 from .needs import LEAP_DAY, YEAR
 from .parts import Part, depths_of, parts_of
-from .slow_timber import still_to_come
 
 MEMORY = 5  # years
 CLOSE = 0.005  # of the water in the wall
@@ -127,7 +127,8 @@ def settle(
     with own_bar, untold():
         start = first_state(depths_of(basis), similar)
         parts = list(parts_of(setup, basis).values())
-        ahead = partial(still_to_come, runner.transient.problem)
+        is_steered = setup.section and accelerate
+        ahead = partial(still_to_come, runner.transient.problem) if is_steered else None
         return _fixed_point(parts, year, ahead, start, max_years, accelerate, most_film)
 
 
@@ -145,13 +146,16 @@ def first_state(x: Array, other: State | None) -> State:
 def _fixed_point(
     parts: list[Part],
     year: Callable[[State], WallRun],
-    ahead: Callable[[Simulation, Array], Array],
+    ahead: Callable[[Simulation, Array], Array] | None,
     start: State,
     max_years: int,
     accelerate: bool,
     most_film: float,
 ) -> Settling:
-    """Run ``year`` from ``start`` on, whose nodes are those of the ``parts``."""
+    """Run ``year`` from ``start`` on, whose nodes are those of the ``parts``.
+
+    From a year and what each node has gained in it, ``ahead`` may tell what is still to come.
+    """
     volume, isotherms = _nodal_isotherms(parts, start.x.size)
     outwards = start.x.argsort(kind="stable")[::-1]
 
@@ -159,9 +163,6 @@ def _fixed_point(
         held = [np.interp(phi, HUMIDITIES, w) for phi, w in zip(state.phi, isotherms, strict=True)]
         return np.asarray(volume * (held + state.condensate))
 
-    in_timber = np.zeros(volume.size, dtype=bool)
-    for part in parts:
-        in_timber[part.nodes] |= bool(part.timber)
     starts: list[Array] = []
     ends: list[Array] = []
     lately: list[Array] = []
@@ -170,8 +171,8 @@ def _fixed_point(
         run, years = year(start), years + 1
         starts = [*starts, water_of(start)][-MEMORY:]
         ends = [*ends, water_of(state_after(run))][-MEMORY:]
-        if accelerate and in_timber.any():
-            further = in_timber * ahead(run.simulation, ends[-1] - starts[-1])
+        if ahead:
+            further = ahead(run.simulation, ends[-1] - starts[-1])
             ends[-1] += np.clip(further, -ends[-1] / 2, ends[-1])
         lately.append(water_of(state_after(run, LATE)))
         start, water = state_after(run), ends[-1]
@@ -187,6 +188,8 @@ def _fixed_point(
             kept = _share_kept(starts[recent], ends[recent], volume)
             mix = np.linalg.lstsq(np.diff(gains[recent], axis=0).T, gains[-1], rcond=1e-3)[0]
             water = water - mix @ np.diff(ends[recent], axis=0)
+        if ahead and years > 1:
+            kept = 0.0  # the year's end has all that is still to come
         remains = max(
             np.abs(ends[-1] - starts[-1]).sum() / (1 - kept), np.abs(water - starts[-1]).sum()
         )

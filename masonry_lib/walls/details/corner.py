@@ -15,7 +15,9 @@ from .detail import Detail
 from .drawing import lines_along, reach_of, steep
 from .layout import AROUND_THE_CORNER, OUTSIDE, ROOM, Layout, foils_between
 
-FINEST = 0.005  # m: the elements along the inner faces, where they meet
+# From the mitre, lines fan out at these shares of the way to the first that runs straight through.
+FAN, STRAIGHT = (0, 0.07, 0.22, 0.52), 0.03  # that one is so many m from the inner corner
+BEHIND = 0.015  # m: the elements at the masonry's inner face
 SKEW = 15  # degrees by which a corner may differ from a right angle
 
 
@@ -81,22 +83,24 @@ class Corner(Detail):
         """The wall's own face is x = 0, and the other one y = 0."""
         ends = [0, *(band.end for band in self.bands)]
         thickness, reach = ends[-1], reach_of(ends[-1])
-        depths = lines_along(ends, self._through, steep(self.case.wall.masonry.end, 3 * FINEST, 1))
-        shares = lines_along([0, reach], steep(0, FINEST, FINEST)) / reach
-        flat = grid_mesh(depths, np.append(-shares[:0:-1], shares))
+        depths = lines_along(ends, self._through, steep(self.case.wall.masonry.end, BEHIND, 1))
+        straight = thickness + lines_along([STRAIGHT, reach], steep(STRAIGHT, 1, 2 * STRAIGHT))
+        fan = depths[:, None] + np.outer(straight[0] - depths, FAN)
+        along = np.hstack([fan, np.tile(straight, (depths.size, 1))])  # [depth, line of a leg]
 
-        depth, share = flat.p
-        along = depth + np.abs(share) * (thickness + reach - depth)
-        points = np.where(share > 0, [depth, along], [along, depth])
-        depth, share = flat.p[:, flat.t].mean(axis=1)
+        flat = grid_mesh(np.arange(depths.size), np.arange(1 - along.shape[1], along.shape[1]))
+        ring, line = flat.p.astype(int)
+        own = np.array([depths[ring], along[ring, abs(line)]])
+        points = np.where(line > 0, own, own[::-1])
+        depth, is_turned = own[0, flat.t].mean(axis=0), line[flat.t].mean(axis=0) < 0
         subdomains, pieces = {}, {}
         for band in self.bands:
             for name, turned in ((band.name, False), (f"{band.name}, turned", True)):
-                within = (band.start < depth) & (depth < band.end) & ((share < 0) == turned)
+                within = (band.start < depth) & (depth < band.end) & (is_turned == turned)
                 subdomains[name] = np.flatnonzero(within)
                 pieces[name] = band.piece._replace(turned=turned)
         outer = flat.boundaries["left"]
-        is_own = share[flat.f2t[0, outer]] > 0
+        is_own = ~is_turned[flat.f2t[0, outer]]
         faces = {OUTSIDE: outer[is_own], AROUND_THE_CORNER: outer[~is_own]}
         mesh = MeshQuad(points, flat.t, faces | {ROOM: flat.boundaries["right"]}, subdomains)
         foils = foils_between(mesh, pieces, self.stack)

@@ -1,4 +1,4 @@
-"""Where the water in timber is heading. The core of a joist takes decades to get there.
+"""Where the water in a detail is heading. The core of a joist takes decades to get there.
 
 Over so long a time the wall is nearly linear: C ṗ = −K p, for the year's mean vapour pressure p
 less its settled value. A mode of that equation which decays as exp(−s) in a year, and has just
@@ -14,7 +14,6 @@ from ..checks import ZERO_CELSIUS, Array
 from ..materials import water
 from ..transport.pores.problem import PorousProblem
 from ..transport.results import Simulation
-from ..transport.solver.linear import graph_of
 
 SAMPLES = 61  # of the year's hours, for the mean of the laws
 STEP = 1e-3  # of φ, for the isotherm's slope
@@ -37,14 +36,19 @@ def still_to_come(problem: PorousProblem, run: Simulation, gained: Array) -> Arr
             passes[slots] += share * (vapour + liquid).mean(axis=0)
             holds[slots] += share * slope.mean(axis=0) / p_sat[:, nodes].mean(axis=0)
 
-    seconds = 3600 * run.hours[-1]
-    weights = seconds * net.conductance * (passes[net.tail] + passes[net.head]) / 2
+    def drops(at_the_slots: Array) -> sparse.csr_array:
+        """``[edge, node]``: the drop along each edge in these values times p."""
+        slots = np.arange(net.node.size)
+        values = sparse.csr_array((at_the_slots, (slots, net.node)))
+        return values[net.tail] - values[net.head]
+
+    in_a_year = sparse.diags_array(3600 * run.hours[-1] * net.conductance)
     free = np.setdiff1d(np.arange(net.nodes), _in_the_air(problem))
-    conductance = graph_of(net, np.maximum(weights, 0))[free][:, free]
+    conductance = (drops(np.ones(passes.size)).T @ in_a_year @ drops(passes)).tocsr()[free][:, free]
     capacity = problem.at_nodes(holds + 1e-12)[free]
     slow, quick = (
         spsolve(conductance + sparse.diags_array(shift * capacity), gained[free])
-        for shift in (1e-3, 2)  # the first is not 0, so that timber which is sealed in has an end
+        for shift in (1e-3, 2)  # the first is not 0, so that what is sealed in has an end
     )
     further = np.zeros(net.nodes)
     further[free] = capacity * (slow - quick)
