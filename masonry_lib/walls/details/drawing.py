@@ -75,9 +75,11 @@ def as_in_the_plane(layers: Stack, masonry_ends: float) -> Size:
     return lambda x: np.concatenate([[np.inf], sizes, [np.inf]])[lines.searchsorted(x)]
 
 
-def in_the_rains_way(depth: float) -> Size:
-    """From 0 to the ``depth`` of a place that is judged. A front there needs many elements."""
-    return lambda x: np.where((x > 0) & (x < depth), max(depth / 16, SHORTEST_AT_A_FRONT), np.inf)
+def in_the_rains_way(depth: float, elements: int) -> Size:
+    """So many ``elements`` from 0 to the ``depth`` of a place that a wet front may reach."""
+    return lambda x: np.where(
+        (x > 0) & (x < depth), max(depth / elements, SHORTEST_AT_A_FRONT), np.inf
+    )
 
 
 def edges_of(boxes: Sequence[Box], axis: int) -> list[float]:

@@ -127,8 +127,8 @@ class JoistEnd(Detail):
     def lines(self) -> list[Array]:
         """Those of its mesh, along x and y."""
         boxes, face, top = self.boxes, self.bands[-1].end, self.height / 2
-        through = [steep(self._tip, 2 * BESIDE_IT, IN_TIMBER), steep(face, 1, 2 * BESIDE_IT)]
-        through.append(in_the_rains_way(self._tip))
+        through = [steep(self._tip, 2 * IN_TIMBER, IN_TIMBER / 2), steep(face, 1, 2 * BESIDE_IT)]
+        through.append(in_the_rains_way(self._tip, elements=13))
         up = [steep(top, IN_TIMBER, BESIDE_IT)]
         if self.stops_short and any(band.is_added for band in self.bands):
             up.append(steep(top + self.stops_short, BESIDE_IT, BESIDE_IT))

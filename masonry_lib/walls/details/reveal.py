@@ -136,7 +136,7 @@ class WindowReveal(Detail):
             Box(FRAME, ((outer, inner), (near, 0)), Piece(frame, "frame")),
         ]
         boxes += [*linings, *walls, *self._closers(), *self._skin(outer, inner)]
-        through = [steep(inner, 2 * FINEST, FINEST), in_the_rains_way(inner)]
+        through = [steep(inner, 2 * FINEST, FINEST), in_the_rains_way(inner, elements=16)]
         along = [steep(0, FINEST, FINEST), steep(lined_to, 2 * FINEST, FINEST)]
         along.append(lambda y: np.where((y > 0) & (y < inner / 2), inner / 10, np.inf))
         lines = [
