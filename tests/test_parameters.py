@@ -46,7 +46,8 @@ OTHER = {
     "leaves": (2, 5), "contact": (0.05, -1), "expansions": ("[5,5,5]", "[8e-6,1e-5,1e-5]"),
     "t_built": (0, 283), "fixed": ("soffit", " "),
     "young": ("[5,1]", "[11e9,2e9]"), "thicknesses": ("[0.03]", "[60]"),
-    "other_faces": ("[100]", "[400]"),
+    "other_faces": ("[100]", "[400]"), "system": ("wood fibre", "cork"), "height": (0.3, 200),
+    "bearing": (0.25, 0), "frame_depth": (0.2, -0.1),
 }  # fmt: skip
 # Where one notebook's parameter is not like its namesakes
 OWN = {

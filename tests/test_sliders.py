@@ -7,7 +7,7 @@ from datetime import datetime
 import ipywidgets
 import numpy as np
 import pytest
-from notebook_tools import run_notebook
+from notebook_tools import run_cells, run_notebook
 from PIL import Image
 
 import masonry_lib as ml
@@ -125,3 +125,17 @@ def test_redrawing_only_the_animated_artists_gives_the_whole_picture():
         return np.asarray(Image.open(io.BytesIO(panel.picture.value)).convert("RGB"))
 
     assert np.array_equal(picture_after_a_move(True), picture_after_a_move(False))
+
+
+def test_the_reveals_sliders_find_its_board_and_the_button_judges_its_year(tmp_path):
+    notebook = {}
+    for _ in run_cells("17", notebook, out=str(tmp_path)):
+        if "panel" in notebook:
+            break
+    panel, first = notebook["panel"], notebook["panel"].picture.value
+    panel.controls["on_the_wall"].value, panel.controls["on_the_reveal"].value = 120, 20
+    expected = ml.window_reveal(notebook["lined"](0.12), 0.1, insulation=0.02)
+    assert panel.status.value.startswith(f"f_Rsi is {expected.f_rsi:.2f}. 10 mm are enough")
+    assert panel.picture.value != first
+    notebook["button"].click()
+    assert panel.status.value.startswith("Its settled year: pass")
