@@ -8,8 +8,11 @@ import nbformat
 import pytest
 from jupyterlab_tools import QUIET
 from made_up import maritime_table
+from notebook_tools import run_notebook
 
 from masonry_lib.command import cli
+from masonry_lib.display import prose
+from masonry_lib.options import trials
 
 NAME = "<img src=x onerror=alert(1)> $a$ *b* ⟦0⟧ {c}"
 BRICK = r"<script>b</script> $\frac$"
@@ -112,3 +115,28 @@ def test_a_slip_is_named_before_any_run(arguments, words, wall, capsys):
     assert cli.main(["assess", wall, *arguments]) == 1
     printed = capsys.readouterr()
     assert words in printed.err and not printed.out
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_detail_enters_the_report_and_limits_what_it_recommends(wall, tmp_path, monkeypatch):
+    text = WALL.replace("azimuth = 240", "azimuth = 60").replace(
+        '[[inside]]\nmaterial = "mineral wool"\nthickness = 0.08\nnew = true\n',
+        "[[window_reveal]]\nname = '<b>bay'\n",
+    )
+    (tmp_path / "bay.toml").write_text(text, encoding="utf-8")
+    shown = []
+    monkeypatch.setattr(prose, "display", lambda bundle, raw: shown.append(bundle["text/html"]))
+    monkeypatch.setattr(trials, "SYSTEMS", {"wood fibre": trials.SYSTEMS["wood fibre"]})
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    monkeypatch.delenv("MASONRY_OUT", raising=False)
+    run_notebook("19", wall_file="bay.toml", thicknesses=[0.04], samples=0, out="bay")
+    page = "".join(shown)
+    for words in (
+        "Do not add any. The choice is limited by the &lt;b&gt;bay",
+        "The &lt;b&gt;bay as it is today",
+        "At the &lt;b&gt;bay: ",
+        "wood fibre not at all (limited by the",
+        "No other thermal bridge is judged than these",
+    ):
+        assert words in page
+    assert "<b>" not in page and (tmp_path / "bay/figures/nb19_detail_1.png").exists()

@@ -56,7 +56,7 @@ def verdict_on_detail(
         verdict,
         detail=detail,
         grain=pd.DataFrame({grain: table["value"] for grain, table in tables.items()}),
-        notes=each_once([_on_the_grain(tables), *verdict.notes]),
+        notes=each_once([_on_the_grain(tables).about(detail.name), *verdict.notes]),
     )
 
 
