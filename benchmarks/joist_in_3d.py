@@ -35,13 +35,20 @@ def rows() -> Iterator[Row]:
         return
     warnings.simplefilter("ignore", UserWarning)
     case = cases()["bond with a board, in the lee"]
+    for words, bare in {"through the floor": 0, "stopping 50 mm short": 0.05}.items():
+        yield from compared(
+            words, *(kind(case, stops_short=bare) for kind in (JoistEnd, SolidJoist))
+        )
+
+
+def compared(words: str, *joists: JoistEnd) -> Iterator[Row]:
     (flat_seconds, flat), (solid_seconds, solid) = (
-        timed(lambda kind=kind: ml.assess(kind(case), beside_today=False, progress=False), 1)
-        for kind in (JoistEnd, SolidJoist)
+        timed(lambda joist=joist: ml.assess(joist, beside_today=False, progress=False), 1)
+        for joist in joists
     )
-    nodes = (one.detail.layout.mesh.nvertices for one in (flat, solid))
-    measured = f"{flat_seconds:.0f} and {solid_seconds:.0f} s; " + "{} and {} nodes".format(*nodes)
-    yield Row("A joist in section, and in 3D", measured)
+    nodes = " and ".join(str(joist.layout.mesh.nvertices) for joist in joists)
+    measured = f"{flat_seconds:.0f} and {solid_seconds:.0f} s; {nodes} nodes"
+    yield Row(f"A joist in section and in 3D, with the board {words}", measured)
     for name, row in flat.table.iterrows():
         both = (CRITERIA[name].rounded(one.table["value"][name]) for one in (flat, solid))
         is_alike = row["status"] == solid.table["status"][name]

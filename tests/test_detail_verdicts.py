@@ -16,6 +16,7 @@ from masonry_lib.assessment import in_detail
 from masonry_lib.display import details, plots, walls
 from masonry_lib.notes import untold
 from masonry_lib.transport.solver.compiling import started
+from masonry_lib.walls.details.inspection import forgotten
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
 KNOWN = ml.CATALOGUE
@@ -183,14 +184,38 @@ def test_a_section_says_what_it_cannot_follow(case, strip):
         ml.insulation_options(short, ["wood fibre"], thicknesses=[0.04], azimuths=[0], jobs=1)
 
 
+def test_a_section_that_is_not_whole_never_passes(case, bare, strip, tmp_path):
+    def drawn(*rectangles, **scale):
+        return ml.read_mesh(write_gmsh(tmp_path / "a.msh", [*PLANE, *rectangles], 0.01, **scale))
+
+    short = drawn(("", 0.38, 0.5, 0, 0.02))  # the board stops short, and no air is named there
+    hasty = ml.own_section(replace(case, weather=case.weather[:48]), short, FILLED)
+    missing = ml.assess(hasty, max_years=1, beside_today=False).table["missing"]
+    assert missing.str.contains("0.08 m of the section's edges").all()
+    edges = {"strip": forgotten(short, np.concatenate(list(short.boundaries.values())))}
+    assert not ml.own_section(case, short.with_boundaries(edges), FILLED, sealed="strip").lacks
+
+    unlined = {"wall": "masonry", "board": BRICK}
+    assert (
+        ml.own_section(case, strip, unlined).lacks
+        and not ml.own_section(bare, strip, unlined).lacks
+    )
+    swapped = ml.own_section(bare, strip, FILLED, outside="room", room="outside")
+    assert any("swapped" in note for note in swapped.notes)
+    with pytest.raises(ValueError, match="does not join the outside to the room"):
+        ml.own_section(case, drawn(("", 0.38, 0.381, 0, 0.05)), FILLED)
+    with pytest.raises(ValueError, match="0.044 m along x, but the wall is 0.44 m thick"):
+        ml.own_section(case, drawn(scale=0.1), FILLED)
+
+
 @pytest.mark.parametrize(
     ("given", "words"),
     [
-        ({"materials": {"wall": BRICK}}, "missing the phase 'board'"),
+        ({"materials": {"wall": BRICK}}, "none for the group 'board'"),
         ({"materials": FILLED | {"bord": BOARD}}, "Did you mean 'board'"),
         ({"materials": FILLED | {"board": "cork"}}, 'must be a Material, or "masonry"'),
-        ({"room": "inside"}, "room = 'inside' is not one of"),
-        ({"room": ["room", "outside"]}, "both in the outside air and in the room"),
+        ({"room": "inside"}, "room = 'inside' must name groups of edges, of 'outside', 'room'"),
+        ({"room": ["room", "outside"]}, "more than one of outside, room and sealed"),
         ({"new": "lining"}, "new = 'lining' is not one of"),
         ({"mesh": "a.msh"}, "as read_mesh"),
     ],
@@ -218,10 +243,12 @@ def test_details_are_entries_of_the_wall_file(tmp_path, case):
         "corner": [{}],
         "own_section": [{"file": "sill.msh", "unit": "mm", "materials": groups, "new": "board"}],
     }
+    entries["own_section"][0]["foils"] = [["wall", "board", "adaptive"]]
     read = ml.read_wall_file(ml.write_wall_file(tmp_path / "wall.toml", WALL | entries)).details
     assert [one.name for one in read] == [
         "joist end", "joist end 2", "kitchen", "corner", "own section",
     ]  # fmt: skip
+    assert read[-1].layout.interfaces == {("wall", "board"): ml.ADAPTIVE_FOIL}
     by_hand = [
         ml.joist_end(case, 0.24, timber=KNOWN["old oak"], stops_short=0.05),
         ml.joist_end(case, gap=0.02),
@@ -241,6 +268,7 @@ def test_details_are_entries_of_the_wall_file(tmp_path, case):
         ({"joist_end": [{}, {"height": 200}]}, r"\[\[joist_end\]\] 2: .* did you mean 0.2"),
         ({"joist_end": {"timber": "oak"}}, "timber = 'oak' is no known material"),
         ({"joist_end": {"baering": 0.1}}, "Did you mean 'bearing'"),
+        ({"joist_end": {"width": 0.1}}, "no key 'width'. It takes height, bearing"),
         ({"joist": {}}, "Did you mean 'joist_end'"),
         ({"own_section": {"file": "a.msh"}}, "materials must be given too"),
     ],

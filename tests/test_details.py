@@ -201,6 +201,14 @@ def test_a_repellent_protects_the_reveal_too_and_a_foil_follows_its_board(case):
     assert ("layer 4, board on the reveal", "layer 5") in detail.layout.interfaces
 
 
+def test_old_panelling_stays_off_a_reveal_that_gets_a_board(case):
+    panelled = replace(case, wall=[*OLD, ml.AirLayer(0.025), ml.Layer(KNOWN["softwood"], 0.02)])
+    for detail, lined_to in (
+        (ml.window_reveal(panelled, insulation=d), 0.02 + d) for d in (0, 0.03)
+    ):
+        assert detail.layout.mesh.p[1].min() == pytest.approx(-lined_to - 0.1)
+
+
 def test_details_follow_their_case(case):
     described = replace(case, details=[ml.corner(case, 150), ml.joist_end(case), ml.corner(case)])
     assert [one.name for one in described.details] == ["corner", "joist end", "corner 2"]

@@ -30,6 +30,10 @@ ONLY_IN_THE_PLANE = left_out(
     "At a detail, frost, condensate and what lies under outside insulation are not judged. The "
     "verdict on the plane wall has them."
 )
+FREELY_AIRED = assumed(
+    "In a detail's year, the room's air reaches every face as freely as it does the plane wall. "
+    "Only f_Rsi allows for the still air in a corner or behind a curtain."
+)
 NOT_MODELLED = left_out("Salts, air leaks and rising damp are not modelled.")
 
 
@@ -47,7 +51,7 @@ def verdict_on_detail(
     outcome = _worse(grains)
     if not detail.proposes:
         today = Today.of(detail.case, rules, outcome)
-    notes = [*outcome.notes, ONLY_IN_THE_PLANE, NOT_MODELLED]
+    notes = [*outcome.notes, FREELY_AIRED, ONLY_IN_THE_PLANE, NOT_MODELLED]
     verdict = Verdict.of(outcome, outcome.table({}), today, notes)
     if len(grains) == 1:
         return replace(verdict, detail=detail)

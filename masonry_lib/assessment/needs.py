@@ -22,10 +22,11 @@ class Need(Enum):
     ABSORPTION = auto()
     LAYERS_THAT_SUFFICE = auto()
     SETTLED_WALL = auto()
+    WHOLE_DRAWING = auto()
 
 
 NOTHING: frozenset[Need] = frozenset()
-CLIMATE = frozenset({Need.WHOLE_YEAR})
+CLIMATE = frozenset({Need.WHOLE_YEAR, Need.WHOLE_DRAWING})
 WATER = frozenset(Need)  # all that the wall's water depends on
 
 
@@ -59,7 +60,7 @@ def lacking(case: Case, settled: bool, detail: Detail | None = None) -> list[tup
         lacks.append((Need.LAYERS_THAT_SUFFICE, "layers do not suffice for this masonry"))
     if not settled:
         lacks.append((Need.SETTLED_WALL, "not settled"))
-    return lacks
+    return lacks + [(Need.WHOLE_DRAWING, words) for words in (detail.lacks if detail else ())]
 
 
 def _of_unknown_absorption(case: Case, materials: list[AnyMaterial]) -> list[str]:

@@ -133,7 +133,7 @@ class Rules:
             as_run, setup = detail.faces[0], detail.set_up(grain)
         else:
             as_run = replace(whole, wall=with_joints(whole.wall))
-            setup = set_up(as_run, progress=progress is True)
+            setup = set_up(as_run, progress=bool(progress))
         criteria = self.criteria()
         most_film = criteria[CONDENSATE.name].limit
         settling = settle(

@@ -24,11 +24,15 @@ from . import plots, style
 from .judged import BANDS
 from .walls import INSULATION, STRETCHER
 
-COLOURS = {
-    "masonry": STRETCHER, "insulation": INSULATION, "cavity": "white", "joist": "#8C5A2B",
-    "frame": "#5B7F95",
-}  # fmt: skip
-GREYS = ("0.8", "0.45", "0.92", "0.62")  # for plasters and boards
+# For the materials of each role, in turn
+SHADES = {
+    "masonry": (STRETCHER, "#CF9560"),
+    "insulation": (INSULATION, "#E3D55A"),
+    "cavity": ("white",),
+    "joist": ("#8C5A2B", "#5E3A18"),
+    "frame": ("#5B7F95",),
+    "lining": ("0.8", "0.45", "0.92", "0.62"),
+}
 SHOWN = 0.3  # m of the plane wall beside a detail
 ISOTHERMS = np.arange(COLD, WARM + 1, 2.5)
 WEEK = 168  # hours
@@ -54,15 +58,18 @@ def draw_detail(detail: Detail) -> Figure:
 def section(ax: Axes, detail: Detail, elements: bool = False) -> list[Patch | Line2D]:
     """Its materials, foils and airs, and perhaps its ``elements``. Returns the keys of a legend."""
     layout, keys = detail.layout, dict[str, Patch | Line2D]()
-    mesh, greys = layout.mesh, dict[str, str]()
+    mesh, labels = layout.mesh, dict[tuple[str, ...], dict[str, int]]()
     for name, piece in layout.pieces.items():
         label = _label(piece)
-        colour = COLOURS.get(piece.role) or greys.setdefault(label, GREYS[len(greys) % len(GREYS)])
+        sort = "joist" if piece.material.kind == "timber" else piece.role
+        shades = SHADES.get(sort, SHADES["lining"])
+        alike = labels.setdefault(shades, {})
+        colour = shades[alike.setdefault(label, len(alike)) % len(shades)]
         corners = mesh.p[:, mesh.t[:, mesh.subdomains[name]]].T
         edge = "0.25" if elements else colour
         for mirror in _mirrors(layout):
             ax.add_collection(PolyCollection(corners * mirror, fc=colour, ec=edge, lw=0.25))
-        words = plots.literal(textwrap.fill(label, 26, max_lines=2))
+        words = plots.literal(textwrap.fill(label, 23, max_lines=2))
         keys.setdefault(label, Patch(fc=colour, ec="0.2", lw=0.5, label=words))
     _outline(ax, layout)
 

@@ -11,7 +11,7 @@ from ..walls.details.own import OwnSection
 from ..walls.details.reveal import WindowReveal
 from .meshes.reading import read_mesh
 from .wall_keys import DETAILS, Section
-from .wall_layers import Finder, Picker
+from .wall_layers import Finder, Picker, foil_of
 
 KINDS: Mapping[str, Callable[..., Detail]] = {
     "joist_end": JoistEnd,
@@ -38,10 +38,12 @@ def _arguments(section: Section, picked: Picker, found: Finder) -> dict[str, obj
         is_the_walls = groups.value(group, str).casefold() == "masonry"
         return "masonry" if is_the_walls else picked(groups, group)
 
-    given = {key: value for key, value in section.items() if key not in ("file", "unit")}
+    given = {key: value for key, value in section.items() if key not in ("file", "unit", "foils")}
     given |= {key: picked(section, key) for key in ("timber", "board") if key in section}
     if "file" in section:
         groups = Section(section.value("materials", dict))
         given["materials"] = {group: filling(groups, group) for group in groups}
+        foils = section.optional("foils", list) or ()
+        given["interfaces"] = {(a, b): foil_of(Section(sd=sd)) for a, b, sd in foils}
         given["mesh"] = read_mesh(found(section.value("file", str)), section.optional("unit", str))
     return given

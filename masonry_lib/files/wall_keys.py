@@ -117,6 +117,21 @@ def _groups(name: str, value: object) -> dict[str, str]:
     return _columns(name, value)
 
 
+def _names(name: str, value: object) -> list[str]:
+    if isinstance(value, bool):
+        raise ValueError(f'{name} must name groups of the mesh, as in ["board", "plaster"].')
+    return texts(name, value)
+
+
+def _foils(name: str, value: object) -> list[list[object]]:
+    rows = list(value) if isinstance(value, list | tuple) else []
+    if not rows or not all(isinstance(row, list | tuple) and len(row) == 3 for row in rows):
+        raise ValueError(
+            f'{name} must have two groups and an sd each, as in [["wool", "board", 2]].'
+        )
+    return [[text(name, a), text(name, b), _sd(name, sd)] for a, b, sd in rows]
+
+
 def _flag_or_size(name: str, value: object) -> bool | float:
     return value if isinstance(value, bool) else checks.number(name, value, "m", low=0)
 
@@ -214,10 +229,12 @@ DETAILS: Mapping[str, Keys] = {
         "file": (text, "its mesh"),
         "unit": (_word("m", "cm", "mm"), "of the mesh"),
         "materials": (_groups, "of each group of elements"),
-        "outside": (texts, "groups of edges"),
-        "room": (texts, "groups of edges"),
-        "new": (texts, "groups that are proposed"),
-        "behind": (texts, "groups behind the insulation"),
+        "outside": (_names, "groups of edges"),
+        "room": (_names, "groups of edges"),
+        "sealed": (_names, "groups of edges"),
+        "new": (_names, "groups that are proposed"),
+        "behind": (_names, "groups behind the insulation"),
+        "foils": (_foils, "two groups and an sd for each"),
         "length": (_SIZE, "m of the plane wall, for ψ"),
         **_ANY_DETAIL,
     },
@@ -360,6 +377,8 @@ def _values(given: Mapping[str, object], keys: Keys, place: str) -> Section:
             homes = ["at the top, above all sections"] * (key in TOP)
             homes += [f"under [{name}]" for name, own in SECTIONS.items() if key in own]
             hint = checks.suggestion(key, [*keys, *([] if place else SECTIONS)])
+            if keys in DETAILS.values():
+                homes, hint = [], f"{hint} It takes {', '.join(keys)}."
             raise ValueError(
                 f"{place}there is no key {key!r}.{f' It belongs {homes[0]}.' if homes else hint}"
             )

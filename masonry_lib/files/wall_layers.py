@@ -32,7 +32,7 @@ def layer_of(section: Section, picked: Picker) -> Layer | Foil | Repellent:
     """An entry of [[outside]] or [[inside]]."""
     new = bool(section.get("new"))
     if "sd" in section:
-        return replace(_foil(section), new=new)
+        return replace(foil_of(section), new=new)
     if "air" in section:
         return AirLayer(
             section.value("air", float), section.optional("air_changes", float) or 0, new
@@ -51,7 +51,8 @@ def layer_of(section: Section, picked: Picker) -> Layer | Foil | Repellent:
     return Layer(material, thickness, role, new)
 
 
-def _foil(section: Section) -> Foil:
+def foil_of(section: Section) -> Foil:
+    """That of a section's sd."""
     if section["sd"] == "adaptive":
         return ADAPTIVE_FOIL
     if isinstance(section["sd"], list):

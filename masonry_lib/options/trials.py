@@ -29,17 +29,8 @@ if TYPE_CHECKING:
 
 THICKNESSES = (0.02, 0.04, 0.06, 0.08, 0.1, 0.12)  # m
 THICKEST, MAX_WALLS = 1.0, 10_000
-COLUMNS = [
-    "system",
-    "thickness",
-    "azimuth",
-    "status",
-    "u_dry",
-    "reason",
-    "heat_saved",
-    "share",
-    "limited_by",
-]
+COLUMNS = ["system", "thickness", "azimuth", "status", "u_dry", "reason"]
+COLUMNS += ["heat_saved", "share", "limited_by"]
 ONLY_THOSE_TRIED = left_out(
     "Only the listed thicknesses are judged. A thinner layer is not always the safer one."
 )
@@ -190,9 +181,8 @@ def _judged(case: Case, today: Today) -> dict[str, object]:
     with untold():  # the status tells
         verdict = verdict_on(case, today.rules, known, None, progress=False)
         judged: list[Verdict] = []
-        for detail in sorted(
-            case.details, key=lambda one: one.f_rsi
-        ):  # the likeliest to fail first
+        coldest_first = sorted(case.details, key=lambda one: one.f_rsi)
+        for detail in coldest_first:
             if all(one.status != "fail" for one in (verdict, *judged)):
                 judged.append(verdict_on_detail(detail, today.rules, False, beside_today=False))
         verdict = with_details(verdict, judged)

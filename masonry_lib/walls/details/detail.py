@@ -6,7 +6,7 @@ from typing import Self
 
 from ... import checks
 from ...materials.catalogue import caveats
-from ...notes import Note, NoteWarning, UnstatedNumber, assumed, each_once
+from ...notes import Note, NoteWarning, UnstatedNumber, assumed, doubt, each_once
 from ...summary import Summary
 from ..case import Case, existing_case
 from ..room import room_climate
@@ -14,10 +14,11 @@ from ..run import Setup, notes_on, set_up, stack_of
 from ..stack import Stack
 from .drawing import Size, as_in_the_plane
 from .exposed import CLOSED, OPEN, exposed
-from .layout import Band, Layout, bands_of
+from .layout import TAPED, Band, Layout, bands_of
 from .steady import Bridge, thermal_bridge
 
 STEADY_NODES = 3000  # with fewer, the elements are halved for ψ and f_Rsi
+TAPED_EDGE = assumed("Where the lining is cut off, its foil is taped over the edge without a gap.")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,6 +65,11 @@ class Detail(Summary):
     def _frame(self) -> float:
         """What a frame would lose on its own, in W/(m K). It does not count towards ψ."""
         return 0.0
+
+    @property
+    def lacks(self) -> list[str]:
+        """What is missing in its drawing, so that no verdict can rest on it."""
+        return []
 
     @property
     def faces(self) -> list[Case]:
@@ -145,7 +151,8 @@ class Detail(Summary):
         values = {one.name: getattr(self, one.name) for one in fields(self)}
         unstated = [f"{k} = {v:g}" for k, v in values.items() if isinstance(v, UnstatedNumber)]
         guess = assumed(f"These are not given, and are our guess: {', '.join(unstated)}.")
-        notes = [guess] * bool(unstated) + self._assumptions
+        notes = [guess] * bool(unstated) + self._assumptions + list(map(doubt, self.lacks))
+        notes += [TAPED_EDGE] * (TAPED in self.layout.mesh.boundaries)
         return each_once(note.about(self.name) for note in notes)
 
     def tell_assumptions(self) -> None:
@@ -167,6 +174,11 @@ class Detail(Summary):
         section = exposed(self.layout, setups[0], setups[-1], room, grains)
         notes = each_once([*self.notes, *setups[0].notes, *notes_on(section.materials.values())])
         return setups[0]._replace(section=section, notes=notes)
+
+    def _given(self, name: str) -> str:
+        """A length as an error names it."""
+        value = getattr(self, name)
+        return f"{name} = {value:g} m" + " (the default)" * isinstance(value, UnstatedNumber)
 
     def _rows(self) -> dict[str, str]:
         rows = {self.name: self.words, **self.steady._rows()}

@@ -66,8 +66,8 @@ class JoistEnd(Detail):
         if self.bearing + self.gap > end - start - 0.005:
             gap = f" with gap = {self.gap:g} m" * bool(self.gap)
             raise ValueError(
-                f"bearing = {self.bearing:g} m{gap} leaves no masonry before the joist's end: "
-                f"the leaf that carries it is {end - start:.3g} m thick."
+                f"{self._given('bearing')}{gap} leaves no masonry before the joist's end: "
+                f"the masonry that carries it is {end - start:.3g} m thick."
             )
 
     @property
@@ -83,10 +83,14 @@ class JoistEnd(Detail):
             f"{self.wood.name}, {1000 * self.height:g} mm high, bearing {1000 * self.bearing:g} mm"
         )
         words += f", with {1000 * self.gap:g} mm of air at its end" * bool(self.gap)
+        if not self._is_lined:
+            return words
         short = f"stops {1000 * self.stops_short:g} mm short of it"
-        return (
-            f"{words}; inside insulation {short if self.stops_short else 'runs through the floor'}"
-        )
+        return f"{words}; the lining {short if self.stops_short else 'runs through the floor'}"
+
+    @property
+    def _is_lined(self) -> bool:
+        return any(band.is_added for band in self.bands)
 
     @property
     def _assumptions(self) -> list[Note]:
@@ -109,8 +113,8 @@ class JoistEnd(Detail):
     def boxes(self) -> list[Box]:
         """Its drawing. y = 0 is the joist's middle."""
         face, top = self.bands[-1].end, self.height / 2
-        bare = top + self.stops_short
-        far = bare + reach_of(face)
+        bare = top + self.stops_short if self.stops_short else 0.0
+        far = top + self.stops_short + reach_of(face)
         boxes = [Box(OUTSIDE, ((-AIR, 0), (0, far)))]
         boxes.append(Box(ROOM, ((0, face + (self.reach or AIR)), (0, far))))
         stops = False
@@ -130,7 +134,7 @@ class JoistEnd(Detail):
         through = [steep(self._tip, 2 * IN_TIMBER, IN_TIMBER / 2), steep(face, 1, 2 * BESIDE_IT)]
         through.append(in_the_rains_way(self._tip, elements=13))
         up = [steep(top, IN_TIMBER, BESIDE_IT)]
-        if self.stops_short and any(band.is_added for band in self.bands):
+        if self.stops_short and self._is_lined:
             up.append(steep(top + self.stops_short, BESIDE_IT, BESIDE_IT))
         return [
             lines_along(edges_of(boxes, 0), *through, self._through),

@@ -5,8 +5,6 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from skfem import Mesh
 
 from ... import checks
@@ -14,13 +12,17 @@ from ...checks import Array
 from ...materials.effective import AnyMaterial, timber_of
 from ...materials.material import Material
 from ...notes import Note, assumed, doubt, left_out
-from ...transport.interfaces import Interface, Interfaces
+from ...transport.interfaces import Interface, Interfaces, cut
 from ...transport.meshes import regions
-from ..roles import MASONRY_KINDS
+from ..repellent import Repellent
+from ..roles import INSULATES, MASONRY_KINDS
 from .detail import Detail
 from .drawing import named
+from .inspection import depth_at, forgotten, lengths_of, middles_of, parts_of, stranded
 from .layout import OUTSIDE, ROOM, Layout, Piece
+from .steady import point_words
 
+SEALED = "sealed"
 WIDEST = 25.0  # m: a larger section is taken to be in another unit
 COARSE = 0.015  # m: the depth of the elements at the outer face from which rain is misjudged
 NO_LEAK = doubt("The rain that leaks into the wall has no place in this section, and is left out.")
@@ -38,7 +40,10 @@ class OwnSection(Detail):
     materials
         {group of elements: a `Material`, or "masonry" for the wall's own}.
     outside, room
-        The groups of edges that each air touches. Nothing crosses any other.
+        The groups of edges that each air touches.
+    sealed
+        Those that nothing crosses. A cut along the drawing's border needs no group. Any other edge
+        without one leaves the verdict incomplete.
     new
         The groups that are proposed, and not there today.
     behind
@@ -55,6 +60,7 @@ class OwnSection(Detail):
     _: KW_ONLY
     outside: Names = OUTSIDE
     room: Names = ROOM
+    sealed: Names = ()
     new: Names = ()
     behind: Names | None = None
     length: float | None = None
@@ -68,6 +74,11 @@ class OwnSection(Detail):
             raise ValueError('mesh must be a plane section, as read_mesh("section.msh") gives it.')
         if (extent := np.ptp(mesh.p, axis=1).max()) > WIDEST:
             raise ValueError(f'The section measures {extent:g} m. If it is in mm, give unit="mm".')
+        if (depth := np.ptp(mesh.p[0])) < self.case.wall.thickness / 4:
+            raise ValueError(
+                f"The section measures {depth:g} m along x, but the wall is "
+                f"{self.case.wall.thickness:g} m thick. Check the unit of its file."
+            )
         if not mesh.subdomains or not mesh.boundaries:
             raise ValueError(
                 "The mesh needs named groups: of elements for the materials, and of edges for the "
@@ -79,41 +90,56 @@ class OwnSection(Detail):
             checks.choice("A key of materials", group, mesh.subdomains)
             if not isinstance(material, AnyMaterial) and material != "masonry":
                 raise ValueError(f'materials[{group!r}] must be a Material, or "masonry".')
+        filled = np.concatenate([[], *(mesh.subdomains[group] for group in self.materials)])
+        if bare := [k for k, own in mesh.subdomains.items() if not np.isin(own, filled).all()]:
+            raise ValueError(f"materials has none for the group {bare[0]!r}.")
         regions(mesh, "materials", dict.fromkeys(self.materials, 0))  # type: ignore[arg-type]
         for key in ("new", "behind"):
             for group in _listed(getattr(self, key) or ()):
                 checks.choice(key, group, self.materials)
-        if np.intersect1d(self._faces[OUTSIDE], self._faces[ROOM]).size:
-            raise ValueError("Some edges are both in the outside air and in the room's.")
+        if np.bincount(np.concatenate(list(self._faces.values()))).max() > 1:
+            raise ValueError("Some edges are in more than one of outside, room and sealed.")
+        if (point := stranded(mesh, self._faces[OUTSIDE], self._faces[ROOM])) is not None:
+            raise ValueError(
+                f"The part of the section around {point_words(point)} does not join the outside to "
+                "the room. Its surfaces must share their edges: in Gmsh, use BooleanFragments."
+            )
+        cut(mesh, self.interfaces or {})  # which refuses any that has no place
         if self.length is not None:
             checks.length("length", self.length, 2 * WIDEST)
 
     @property
     def _faces(self) -> dict[str, Array]:
         edges, faces = self.mesh.boundaries, {}
-        for air, groups in ((OUTSIDE, self.outside), (ROOM, self.room)):
-            own = [edges[checks.choice(air, group, edges)] for group in _listed(groups) or [""]]
-            faces[air] = np.unique(np.concatenate(own))
+        for key, groups in ((OUTSIDE, self.outside), (ROOM, self.room), (SEALED, self.sealed)):
+            names = _listed(groups)
+            if not set(names) <= set(edges) or not (names or key == SEALED):
+                known = ", ".join(map(repr, edges))
+                raise ValueError(f"{key} = {groups!r} must name groups of edges, of {known}.")
+            faces[key] = np.unique(np.concatenate([np.zeros(0, int), *map(edges.get, names)]))
         return faces
+
+    @property
+    def _masonry(self) -> AnyMaterial:
+        """That of the wall's innermost leaf."""
+        return [band for band in self.bands if not band.piece.inside][-1].piece.material
 
     def _drawn(self) -> Layout:
         groups = {group: self.mesh.subdomains[group] for group in self.materials}
-        mesh = named(self.mesh, {k: own for k, own in groups.items() if len(own)}, self._faces)
+        airs = {air: self._faces[air] for air in (OUTSIDE, ROOM)}
+        mesh = named(self.mesh, {k: own for k, own in groups.items() if len(own)}, airs)
         outer = mesh.boundaries[OUTSIDE]
-        masonry = [band for band in self.bands if band.piece.role == "masonry"] or self.bands
-        main = max(masonry, key=lambda band: band.end - band.start).piece.material
-
         pieces = {}
         for group, elements in mesh.subdomains.items():
             given = self.materials[group]
-            material = main if isinstance(given, str) else given
+            material = self._masonry if isinstance(given, str) else given
             role = "masonry" if isinstance(given, str) else _role_of(material)
             inside = (
                 role in ("insulation", "lining") and not np.isin(mesh.f2t[0, outer], elements).any()
             )
             inside = inside if self.behind is None else group in _listed(self.behind)
             pieces[group] = Piece(material, role, group in _listed(self.new), inside)
-        length = np.linalg.norm(np.diff(mesh.p[:, mesh.facets[:, outer]], axis=1), axis=0).sum()
+        length = lengths_of(mesh, outer).sum()
         interfaces: dict[tuple[str, str], Interface] = dict(self.interfaces or {})
         return Layout(mesh, pieces, interfaces, float(self.length or length), is_upright=True)
 
@@ -129,6 +155,22 @@ class OwnSection(Detail):
         return {k: (0, 1) for k, m in materials.items() if isinstance(m, Material) and timber_of(m)}
 
     @property
+    def lacks(self) -> list[str]:
+        lacks, edges = [], forgotten(self.mesh, np.concatenate(list(self._faces.values())))
+        if edges.size:
+            length, point = lengths_of(self.mesh, edges).sum(), middles_of(self.mesh, edges)[:, 0]
+            lacks.append(
+                f"{length:.3g} m of the section's edges, as at {point_words(point)}, are in none "
+                "of the groups outside, room and sealed"
+            )
+        wall, drawn = (band.piece for band in self.bands), self.layout.pieces.values()
+        if any(one.inside and one.role == "insulation" for one in wall) and not any(
+            one.inside and (one.new or one.material.chi(0.0) < INSULATES) for one in drawn
+        ):
+            lacks.append("the wall has inside insulation, and the section has none")
+        return lacks
+
+    @property
     def _assumptions(self) -> list[Note]:
         layout = self.layout
         behind = ", ".join(group for group, piece in layout.pieces.items() if piece.inside)
@@ -137,10 +179,20 @@ class OwnSection(Detail):
             *getattr(self.mesh, "notes", ()),
             assumed(
                 "It stays as it is drawn, whatever layers the wall gets. ψ is what it loses beyond "
-                f"{layout.length:.3g} m of that wall. Nothing crosses an edge that no air touches."
+                f"{layout.length:.3g} m of that wall. Nothing crosses the drawing's border "
+                "where no air is named."
             ),
             assumed(f"These are judged as lying behind the insulation: {behind or 'none'}."),
         ]
+        if "masonry" in self.materials.values():
+            notes.append(assumed(f'"masonry" is the wall\'s innermost: {self._masonry.name}.'))
+        outside, room = (middles_of(self.mesh, self._faces[k])[0].mean() for k in (OUTSIDE, ROOM))
+        if outside > room:
+            notes.append(doubt("Its room lies at a lower x than its outside. Are they swapped?"))
+        if self.stack.interfaces and not self.interfaces:
+            notes.append(doubt("The wall has a foil or a contact, and this section has none."))
+        if any(isinstance(one, Repellent) for one in self.case.wall.layers):
+            notes.append(left_out("The wall's repellent is left out in this section."))
         if unknown:
             notes.append(left_out(f"No decay is judged in {unknown}, whose kind is not stated."))
         if self._grains:
@@ -150,7 +202,7 @@ class OwnSection(Detail):
                 "It is not shown as it is today. That needs new groups which each touch one air."
             )
             notes.append(left_out(words))
-        if (depth := _depth_at_the_face(layout.mesh)) > COARSE:
+        if (depth := depth_at(layout.mesh, layout.mesh.boundaries[OUTSIDE])) > COARSE:
             words = f"Its elements at the outer face are about {1000 * depth:.0f} mm deep"
             notes.append(doubt(f"{words}, which is coarse for rain. Check with halvings = 1."))
         return notes + [NO_LEAK] * bool(self.case.site.leak)
@@ -169,19 +221,20 @@ class OwnSection(Detail):
         if not new or not old or not (today := super().existing):
             return None
         is_old = np.isin(np.arange(mesh.nelements), np.concatenate(list(old.values())))
-        part, inner = _parts(mesh, ~is_old), np.flatnonzero(mesh.f2t[1] >= 0)
+        part, inner = parts_of(mesh, ~is_old), np.flatnonzero(mesh.f2t[1] >= 0)
         covered = inner[is_old[mesh.f2t[:, inner]].sum(axis=0) == 1]
         cover = part[mesh.f2t[:, covered]].max(axis=0)
-        touches = {air: np.isin(cover, part[mesh.f2t[0, own]]) for air, own in faces.items()}
+        touches = {air: np.isin(cover, part[mesh.f2t[0, faces[air]]]) for air in (OUTSIDE, ROOM)}
         if (touches[OUTSIDE] == touches[ROOM]).any():
             return None
-        faces = {air: np.append(own, covered[touches[air]]) for air, own in faces.items()}
+        faces |= {air: np.append(faces[air], covered[own]) for air, own in touches.items()}
         return replace(
             today,
             mesh=named(mesh, old, faces),
             materials={group: self.materials[group] for group in old},
             outside=OUTSIDE,
             room=ROOM,
+            sealed=SEALED,
             new=(),
             behind=self.behind and [group for group in _listed(self.behind) if group in old],
             interfaces={
@@ -201,18 +254,3 @@ def _role_of(material: AnyMaterial) -> str:
     roles = {"timber": "joist", "air": "cavity", "insulation": "insulation"}
     is_masonry = material.kind in (*MASONRY_KINDS, "masonry")
     return "masonry" if is_masonry else roles.get(material.kind, "lining")
-
-
-def _parts(mesh: Mesh, is_chosen: Array) -> Array:
-    """For each chosen element, a number that it shares with those that it joins; else -1."""
-    pairs = mesh.f2t[:, (mesh.f2t[1] >= 0) & is_chosen[mesh.f2t].all(axis=0)]
-    joined = sparse.coo_array((np.ones(pairs.shape[1]), tuple(pairs)), (mesh.nelements,) * 2)
-    return np.where(is_chosen, connected_components(joined, directed=False)[1], -1)
-
-
-def _depth_at_the_face(mesh: Mesh) -> float:
-    """The median of how far the elements at the outer face reach in from it, in m."""
-    outer = mesh.boundaries[OUTSIDE]
-    first, second = mesh.p[:, mesh.facets[:, outer]].transpose(1, 0, 2)
-    (x, y), corners = second - first, mesh.p[:, mesh.t[:, mesh.f2t[0, outer]]] - first[:, None]
-    return float(np.median(np.abs(x * corners[1] - y * corners[0]).max(axis=0) / np.hypot(x, y)))

@@ -20,6 +20,7 @@ FRAME, BOARD, CLOSER = "frame", "board on the reveal", "closer"
 FREE_FRAME = 0.1  # m of it that are drawn beyond the reveal's linings
 CLOSED_BY = 0.1  # m of masonry, at the end of a cavity between two leaves
 FINEST = 0.003  # m: the elements where the reveal meets the frame
+PLASTERS = ("plaster", "mortar", "other", "unknown")  # the kinds that line today's reveal too
 USUAL_BOARD = "calcium silicate board"
 AS_THE_FACE = assumed(
     "The outer reveal gets the weather of the wall's face, and its render or repellent. No "
@@ -69,7 +70,7 @@ class WindowReveal(Detail):
         start, end = self._masonry
         if self.frame_depth + self.frame_width > end - start + 1e-6:
             raise ValueError(
-                f"frame_depth = {self.frame_depth:g} m and frame_width = {self.frame_width:g} m "
+                f"{self._given('frame_depth')} and {self._given('frame_width')} "
                 f"put the frame beyond the masonry, which is {end - start:.3g} m thick."
             )
 
@@ -106,6 +107,8 @@ class WindowReveal(Detail):
         notes = [AS_THE_FACE, NOT_THE_WINDOW]
         if self.insulation and not self.board and not self._insulating:
             notes.append(assumed(f"No board is given, so the reveal's is taken for {USUAL_BOARD}."))
+        if self.board and not self.insulation:
+            notes.append(left_out("Its board is not laid, as no thickness of insulation is given."))
         if CLOSER in self.layout.pieces:
             words = (
                 f"{1000 * CLOSED_BY:g} mm of masonry close the cavity, with no damp-proof course."
@@ -148,13 +151,13 @@ class WindowReveal(Detail):
     def _linings(self, frame: float, far: float) -> tuple[list[Box], float]:
         """The inside layers as they turn onto the reveal, and the y that they reach there."""
         boxes: list[Box] = []
-        reached, turns = 0.0, True
+        reached, is_old_plaster, is_added = 0.0, True, False
         insulating = sum(one.end - one.start for one in self._insulating)
         for band in (one for one in self.bands if one.piece.inside):
             piece, own, before = band.piece, band.end - band.start, reached
-            turns = bool(self.insulation) or (
-                turns and not band.is_added and piece.role == "lining"
-            )
+            is_added |= band.is_added
+            is_old_plaster &= not is_added and piece.material.kind in PLASTERS
+            turns = is_old_plaster or (is_added and self.insulation)
             if piece.role == "insulation" and turns:
                 reached -= self.insulation * own / insulating
                 board = piece._replace(material=self.board or piece.material, new=self.new)
