@@ -36,7 +36,8 @@ def options_chart(table: pd.DataFrame, repelled: pd.DataFrame) -> Figure:
     keys = [Patch(fc=STATUS[one], ec="0.5", label=f"{MARKS[one]} {one}") for one in present]
     keys.append(Patch(visible=False, label="%: heat saved"))
     keys += [Patch(visible=False, label="*: decided by a detail")] * any(walls["limited_by"])
-    fig.legend(handles=keys, loc="outside lower center", ncols=len(keys))
+    in_a_row = 3 if across == 1 and len(keys) > 4 else len(keys)
+    fig.legend(handles=keys, loc="outside lower center", ncols=in_a_row)
     return fig
 
 
