@@ -12,6 +12,7 @@ from sections import by_calculix
 import masonry_lib as ml
 from masonry_lib.options.systems import SYSTEMS
 from masonry_lib.transport.solver.elements import nodal_basis, volume_shares
+from masonry_lib.walls.details.steady import dry_conductivities
 from masonry_lib.walls.run import Runner, set_up
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
@@ -152,6 +153,19 @@ def test_far_from_any_detail_the_wall_is_plane_in_its_own_weather(wall, year):
         x, y = steady.basis.doflocs
         inner_face = steady.t[np.isclose(y, y.max()) & np.isclose(x, case.wall.thickness)]
         assert (20 - inner_face) / 25 == pytest.approx(0.25 / (1 / u + 0.12), abs=2e-3)
+
+
+def test_a_bond_conducts_through_each_wall_of_a_corner_and_up_beside_a_joist(year):
+    case = ml.Case([bond()], ml.Site(year, 240))
+    skin = case.wall.placed[0].layer.material
+    along, up, through = (float(skin.chi(0, direction=axis)) for axis in "xyz")
+    assert min(abs(along - up), abs(along - through), abs(up - through)) > 1e-4
+    for layout, name, expected in [
+        (ml.corner(case).layout, "layer 1", (through, along)),
+        (ml.corner(case).layout, "layer 1, turned", (along, through)),
+        (ml.joist_end(case).layout, "layer 1", (through, up)),
+    ]:
+        assert tuple(dry_conductivities(layout)[:, layout.mesh.subdomains[name][0]]) == expected
 
 
 def areas(detail):
