@@ -17,7 +17,8 @@ IN_TIMBER, BESIDE_IT = 0.003, 0.01  # m: the elements at the timber's faces
 FLOOR = 0.05  # m of floorboards or ceiling
 AS_A_BAND = assumed(
     "The section treats the joist as a band of timber along the whole wall, and ψ is for a metre "
-    "of that band. The air in the floor is the room's."
+    "of that band. Water cannot pass beside a band, so it tends to be wetter than a single joist. "
+    "The air in the floor is the room's."
 )
 NO_AIR_LEAK = left_out(
     "Room air that leaks into the joist's pocket is not judged. It can wet the timber far more "
