@@ -106,9 +106,20 @@ def boundary_facets(mesh: Mesh, name: str) -> Array:
     return facets
 
 
+def middles_of(mesh: Mesh, facets: Array) -> Array:
+    """As ``[axis, facet]``."""
+    return np.asarray(mesh.p[:, mesh.facets[:, facets]].mean(axis=1))
+
+
+def just_outside(mesh: Mesh, outer: Array) -> Array:
+    """A point a little beyond the middle of each ``outer`` facet, as ``[axis, facet]``."""
+    middle, within = middles_of(mesh, outer), mesh.p[:, mesh.t[:, mesh.f2t[0, outer]]].mean(axis=1)
+    return np.asarray(middle + 1e-3 * (middle - within))
+
+
 def _sides(mesh: Mesh) -> dict[str, Array]:
     outer = mesh.boundary_facets()
-    middle = mesh.p[:, mesh.facets[:, outer]].mean(axis=1)
+    middle = middles_of(mesh, outer)
     names = [("left", "right"), ("bottom", "top"), ("front", "back")]
     return {
         name: outer[np.abs(along - end) <= 1e-9 * np.ptp(nodes)]

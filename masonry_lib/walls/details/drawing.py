@@ -11,6 +11,7 @@ from skfem import Mesh
 from ...cells.meshing import grid_mesh
 from ...checks import Array
 from ...transport.interfaces import Foil
+from ...transport.meshes import just_outside
 from ..grading import spaced
 from ..stack import Stack
 from .layout import (
@@ -118,11 +119,9 @@ def painted(
     names = names_at(grid.p[:, grid.t].mean(axis=1))
     mesh = named(grid, {k: own for k in solids if (own := np.flatnonzero(names == k)).size}, {})
     outer = mesh.boundary_facets()
-    on_face, within = (
-        mesh.p[:, k].mean(axis=1) for k in (mesh.facets[:, outer], mesh.t[:, mesh.f2t[0, outer]])
-    )
+    beyond = just_outside(mesh, outer)
+    within = mesh.p[:, mesh.t[:, mesh.f2t[0, outer]]].mean(axis=1)
     faces: dict[str, list[int]] = {}
-    beyond = on_face + 1e-3 * (on_face - within)
     for facet, air, solid in zip(outer, names_at(beyond), names_at(within), strict=True):
         if air:
             faces.setdefault(face(air, solid), []).append(facet)

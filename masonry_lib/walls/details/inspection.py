@@ -27,11 +27,6 @@ def lengths_of(mesh: Mesh, edges: Array) -> Array:
     return np.asarray(np.hypot(*np.diff(mesh.p[:, mesh.facets[:, edges]], axis=1)[:, 0]))
 
 
-def middles_of(mesh: Mesh, edges: Array) -> Array:
-    """As ``[axis, edge]``."""
-    return np.asarray(mesh.p[:, mesh.facets[:, edges]].mean(axis=1))
-
-
 def stranded(mesh: Mesh, *airs: Array) -> Array | None:
     """The middle of a part that lacks an edge in one of some ``airs``, if there is one."""
     part = parts_of(mesh, np.ones(mesh.nelements, dtype=bool))

@@ -13,12 +13,12 @@ from ...materials.effective import AnyMaterial, timber_of
 from ...materials.material import Material
 from ...notes import Note, assumed, doubt, left_out
 from ...transport.interfaces import Interface, Interfaces, cut
-from ...transport.meshes import regions
+from ...transport.meshes import middles_of, regions
 from ..repellent import Repellent
 from ..roles import INSULATES, MASONRY_KINDS
 from .detail import Detail
 from .drawing import named
-from .inspection import depth_at, forgotten, lengths_of, middles_of, parts_of, stranded
+from .inspection import depth_at, forgotten, lengths_of, parts_of, stranded
 from .layout import OUTSIDE, ROOM, Layout, Piece
 from .steady import point_words
 
