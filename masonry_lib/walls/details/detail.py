@@ -14,7 +14,7 @@ from ..run import Setup, notes_on, set_up, stack_of
 from ..stack import Stack
 from .drawing import Size, as_in_the_plane
 from .exposed import CLOSED, OPEN, exposed
-from .layout import TAPED, Band, Layout, bands_of
+from .layout import TAPED, Band, Layout, Piece, bands_of
 from .steady import Bridge, thermal_bridge
 
 STEADY_NODES = 3000  # with fewer, the elements are halved for ψ and f_Rsi
@@ -107,6 +107,11 @@ class Detail(Summary):
     def bands(self) -> list[Band]:
         """The same with their roles and depths."""
         return bands_of(self._layered.wall, self.stack)
+
+    @property
+    def _leaf(self) -> Piece:
+        """The wall's innermost masonry."""
+        return [band.piece for band in self.bands if not band.piece.inside][-1]
 
     @property
     def _through(self) -> Size:

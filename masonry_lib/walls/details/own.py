@@ -119,11 +119,6 @@ class OwnSection(Detail):
             faces[key] = np.unique(np.concatenate([np.zeros(0, int), *map(edges.get, names)]))
         return faces
 
-    @property
-    def _masonry(self) -> AnyMaterial:
-        """That of the wall's innermost leaf."""
-        return [band for band in self.bands if not band.piece.inside][-1].piece.material
-
     def _drawn(self) -> Layout:
         groups = {group: self.mesh.subdomains[group] for group in self.materials}
         airs = {air: self._faces[air] for air in (OUTSIDE, ROOM)}
@@ -132,7 +127,7 @@ class OwnSection(Detail):
         pieces = {}
         for group, elements in mesh.subdomains.items():
             given = self.materials[group]
-            material = self._masonry if isinstance(given, str) else given
+            material = self._leaf.material if isinstance(given, str) else given
             role = "masonry" if isinstance(given, str) else _role_of(material)
             inside = (
                 role in ("insulation", "lining") and not np.isin(mesh.f2t[0, outer], elements).any()
@@ -185,7 +180,9 @@ class OwnSection(Detail):
             assumed(f"These are judged as lying behind the insulation: {behind or 'none'}."),
         ]
         if "masonry" in self.materials.values():
-            notes.append(assumed(f'"masonry" is the wall\'s innermost: {self._masonry.name}.'))
+            notes.append(
+                assumed(f'"masonry" is the wall\'s innermost: {self._leaf.material.name}.')
+            )
         outside, room = (middles_of(self.mesh, self._faces[k])[0].mean() for k in (OUTSIDE, ROOM))
         if outside > room:
             notes.append(doubt("Its room lies at a lower x than its outside. Are they swapped?"))

@@ -177,9 +177,8 @@ class WindowReveal(Detail):
 
     def _closers(self) -> list[Box]:
         start, end = self._masonry
-        leaf = [one.piece for one in self.bands if not one.piece.inside][-1]
         return [
-            Box(CLOSER, ((band.start, band.end), (0, CLOSED_BY)), leaf._replace(layer=""))
+            Box(CLOSER, ((band.start, band.end), (0, CLOSED_BY)), self._leaf._replace(layer=""))
             for band in self.bands
             if start < band.start < end
             and band.piece.role in ("cavity", "insulation")
