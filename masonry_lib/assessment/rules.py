@@ -108,8 +108,8 @@ class Rules:
             raise ValueError("weather must have dates, as read_weather gives it.")
         for detail in details:
             _check_size(detail)
+        subjects: list[Wall | Detail] = [*[case.wall] * (judged is case), *details]
         for name in self.limits or {}:
-            subjects: list[Wall | Detail] = [*[case.wall] * (judged is case), *details]
             places = [CRITERIA[name].places_in(one) for one in subjects]
             if not any(places):
                 raise ValueError(

@@ -47,13 +47,12 @@ def _what_passes(rows: pd.DataFrame) -> str:
     if (rows["status"] == "incomplete").all():
         return f"cannot be judged: {rows['reason'].iloc[0]}"
     asides = [f"marginal {marginal}"] * bool(marginal) + [f"not judged {unknown}"] * bool(unknown)
-    limits = [name for name in dict.fromkeys(rows.get("limited_by", ())) if name]
-    limited = [f"limited by the {' and the '.join(limits)}"] * bool(limits)
     if not passes:
         passes = "is not shown to pass" if asides else "not at all"
     elif rows["status"].iloc[0] != "pass":
         passes = f"only {passes}"
-    asides += limited
+    if limits := [name for name in dict.fromkeys(rows.get("limited_by", ())) if name]:
+        asides.append(f"limited by the {' and the '.join(limits)}")
     return passes + f" ({', '.join(asides)})" * bool(asides)
 
 

@@ -96,15 +96,12 @@ class Year:
 
     def found_at(self, node: int | np.integer, value: float) -> "Finding":
         """A value with the place of its node, and the materials that meet there."""
-        place, is_here = (
-            f"{1000 * self.x[node]:.0f} mm from outside",
-            np.isclose(self.x, self.x[node]),
-        )
         if self.detail:
-            place, is_here = (
-                point_words(self.run.simulation.x[:, node]),
-                self._spots == self._spots[node],
-            )
+            place = point_words(self.run.simulation.x[:, node])
+            is_here = self._spots == self._spots[node]
+        else:
+            place = f"{1000 * self.x[node]:.0f} mm from outside"
+            is_here = np.isclose(self.x, self.x[node])
         touching = [part for part in self.parts if is_here[part.nodes].any()]
         names = (part.material.name.replace(SKIN_NAME, "masonry") for part in touching)
         *outer, inner = dict.fromkeys(names)
