@@ -21,6 +21,7 @@ from .files.meshes.fields import write_fields as write_fields
 from .files.meshes.reading import read_mesh as read_mesh
 from .files.pictures.reading import read_wall as read_wall
 from .files.pictures.voxels import read_voxels as read_voxels
+from .files.record import read_record as read_record
 from .files.tables.humidity import read_humidity as read_humidity
 from .files.wall_file import describe_wall as describe_wall
 from .files.wall_file import read_wall_file as read_wall_file

@@ -125,6 +125,7 @@ def read_sheet(
     renames: bool = True,
     ragged: bool = True,
     limit: tuple[int, str] = (MAX_ROWS, "rows"),
+    others: bool = False,
 ) -> Sheet:
     """Read the ``columns``, {name: its other spellings}, from under the first header that fits.
 
@@ -137,6 +138,8 @@ def read_sheet(
         Whether a row may end early, with a doubt, as one that is typed by hand often does.
     limit
         The most rows, and what they are called.
+    others
+        Whether all other columns are read too, each by its own title.
     """
     named = checked_names(named, columns)
     name, data = read_bytes(source)
@@ -155,7 +158,8 @@ def read_sheet(
             texts = [str(cell) for cell in cells]
             keys = _header(texts, spellings, {key: text for key, text in named.items() if text})
             missing = [column for column in wanted if column not in keys]
-            if not missing:
+            if not missing and (not others or _titles(texts) > 1):
+                keys = _with_titles(keys, texts, named) if others else keys
                 header = _Header(name, line, texts, keys, above, is_workbook(data))
                 if not header.in_workbook:
                     ways = chain([(mark, rows)], _again(name, data, encoding))
@@ -167,11 +171,11 @@ def read_sheet(
             above = texts
     lacking = [renamed.get(column, column) for column in fewest]
     found = checks.suggestion(lacking[0], [split_title(text)[0] for text in nearest])
-    others = f" Headers that were not recognized: {_listed(nearest)}." if nearest else ""
+    unknown = f" Headers that were not recognized: {_listed(nearest)}." if nearest else ""
     remedy = f" Name it with {option('columns', {fewest[0]: 'its header [unit]'})}." * renames
     raise NoHeaderError(
         f"{name} has no header with the column(s) {', '.join(lacking)}."
-        f"{found.replace('Did you mean', 'Is it')}{others}{remedy}"
+        f"{found.replace('Did you mean', 'Is it')}{unknown}{remedy}"
     )
 
 
@@ -216,6 +220,25 @@ def _header(
                 matches[index] = key, likeness.index(True)
     best = dict(sorted(filter(None, matches), reverse=True))
     return [match[0] if match and match[1] == best[match[0]] else None for match in matches]
+
+
+def _titles(texts: list[str]) -> int:
+    """How many cells are words. A line such as "Date:, 2024-01-05" above a header has one."""
+    return sum(
+        bool(text) and not _NUMERIC.match(text) or bool(split_title(text)[1]) for text in texts
+    )
+
+
+def _with_titles(
+    keys: list[str | None], texts: list[str], named: Mapping[str, str]
+) -> list[str | None]:
+    """A column without one of our names has its title, with its unit if that tells it apart."""
+    titles = [key or split_title(text)[0] for key, text in zip(keys, texts, strict=True)]
+    unwanted = {"", *(squeezed(key) for key, header in named.items() if not header)}
+    return [
+        key or (None if squeezed(title) in unwanted else text if titles.count(title) > 1 else title)
+        for key, text, title in zip(keys, texts, titles, strict=True)
+    ]
 
 
 def _again(name: str, data: bytes, encoding: str | None) -> Iterator[tuple[str, Rows]]:
