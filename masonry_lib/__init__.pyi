@@ -50,6 +50,7 @@ from .materials.material import Material as Material
 from .materials.paper import MORTAR as MORTAR
 from .materials.paper import SANDSTONE as SANDSTONE
 from .materials.voids import void_conductivity as void_conductivity
+from .measurements.calibration import calibrate as calibrate
 from .notes import Note as Note
 from .notes import NoteWarning as NoteWarning
 from .options.trials import insulation_options as insulation_options

@@ -1,4 +1,4 @@
-"""A seeded year of weather, for tests that need some and compare with nobody's."""
+"""A seeded year of weather and made-up readings, for tests that compare with nobody's."""
 
 import io
 
@@ -58,3 +58,37 @@ def epw_of(table, place="50.8,6.1,1.0,200"):
 def maritime_year(seed=0):
     """The same as `read_weather` gives it."""
     return ml.read_weather(io.BytesIO(maritime_table(seed).to_csv().encode()), **PLACE)
+
+
+def lasting_noise(rng, size, rho):
+    """Of unit size, with a correlation ``rho`` from each reading to the next."""
+    return lfilter([np.sqrt(1 - rho**2)], [1, -rho], rng.normal(size=size + 1000))[1000:]
+
+
+def exact_slab(resistance, capacity, days=7, depth=0.5):
+    """A dry slab between waves of temperature, solved exactly: a logger's table of 10 minutes.
+
+    It has t at both faces and at a share of the ``depth`` from outside, and the flux at the inner.
+    """
+    time = pd.date_range("2024-01-08", periods=144 * days, freq="10min", name="time")
+    seconds = 600.0 * np.arange(time.size)
+    table = {"t_out": 3.0, "t_in": 18.0, "t_mid": 3 + 15 * depth, "flux": 15 / resistance}
+    rng = np.random.default_rng(0)
+    for hours, outer, inner in [
+        (24, 3, 1.2),
+        (12, 1, 0.5),
+        (84, 2, 0.3),
+        (7, 0.3, 0.4),
+        (3, 0, 0.2),
+    ]:
+        outer, inner = (size * np.exp(2j * np.pi * rng.random()) for size in (outer, inner))
+        pace = 2j * np.pi / (3600 * hours)
+        k = np.sqrt(pace * resistance * capacity)
+        waves = {
+            "t_out": outer,
+            "t_in": inner,
+            "t_mid": (outer * np.sinh(k * (1 - depth)) + inner * np.sinh(k * depth)) / np.sinh(k),
+            "flux": k * (inner * np.cosh(k) - outer) / (resistance * np.sinh(k)),
+        }
+        table = {key: table[key] + (waves[key] * np.exp(pace * seconds)).real for key in table}
+    return pd.DataFrame(table, time)

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from wood_fibre import wood_fibre_wall
 
 import masonry_lib as ml
 
@@ -40,32 +41,8 @@ def test_the_heat_flux_of_holzkirchens_insulated_brick_wall(shared):
 
 
 def test_temperature_and_humidity_in_a_wood_fibre_wall(shared):
-    record = pd.read_csv(shared / "measurements/wood_fibre_wall.csv")
-    hours, depths, phi = record["time_s"] / 3600, [0, 4, 8, 12, 16], np.linspace(0, 1, 101)
-    t, damp = (
-        record[[name.format(x) for x in depths]].to_numpy() for name in ("t_{}cm_C", "phi_{}cm")
-    )
-    # The laboratory's properties. Our c and χ do not depend on t, so we take the faces' mean.
-    w, mean = 42.706 * phi - 77.376 * phi**2 + 72.992 * phi**3, t[:, [0, -1]].mean()
-    board = ml.Material(
-        density=146,
-        heat_capacity=1103.1 + 11.271 * mean,
-        isotherm=ml.Table(phi, w),
-        conductivity=lambda w: 0.038 + 1.92e-4 * w + 1.08e-4 * mean,
-        air_permeability=2e-10,
-        mu=ml.Table(w, 2e-10 / (3.75e-11 * (6.59 / 3.75) ** ((phi - 0.25) / 0.5))),
-    )
-    faces = {
-        side: ml.Held(ml.Series(hours, t[:, k]), ml.Series(hours, damp[:, k]))
-        for side, k in (("left", 0), ("right", -1))
-    }
-    run = ml.simulate(
-        ml.layered_mesh(dict.fromkeys("abcd", 0.04), finest=4e-3), board, faces,
-        t=lambda x: np.interp(100 * x[0], depths, t[0]),
-        phi=lambda x: np.interp(100 * x[0], depths, damp[0]),
-        hours=hours.iloc[-1], times=hours,
-    )  # fmt: skip
-    sensors = [np.abs(100 * run.x[0] - depth).argmin() for depth in depths[1:-1]]
-    in_t, in_phi = rms(run.t[:, sensors] - t[:, 1:-1]), rms(run.phi[:, sensors] - damp[:, 1:-1])
+    predict, measured = wood_fibre_wall(shared / "measurements/wood_fibre_wall.csv")
+    misses = pd.Series(rms(pd.DataFrame(predict(), measured.index) - measured), measured.columns)
+    in_t, in_phi = misses.filter(like="t_"), misses.filter(like="phi_").to_numpy()
     assert (in_t.min(), in_t.max()) == pytest.approx((0.58, 0.76), abs=0.005)
     assert in_phi == pytest.approx(0.06, abs=0.005)

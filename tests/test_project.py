@@ -21,11 +21,12 @@ LEVELS = {
     "on_demand": 0,
     "cells": 1, "materials": 1, "parallel": 1,
     "homogenization": 2, "transport": 2,
-    "studies": 3, "walls": 3,
-    "verification": 4, "files": 4, "assessment": 4,
-    "display": 5,
-    "options": 6,
-    "command": 7,
+    "measurements": 3,
+    "studies": 4, "walls": 4,
+    "verification": 5, "files": 5, "assessment": 5,
+    "display": 6,
+    "options": 7,
+    "command": 8,
 }  # fmt: skip
 
 

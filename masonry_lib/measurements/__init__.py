@@ -1,0 +1,1 @@
+"""What readings say of a property, and how surely."""
