@@ -14,6 +14,7 @@ from .cells.meshing import Meshing as Meshing
 from .cells.random_coursed import random_coursed as random_coursed
 from .cells.sepuc import fit_sepuc as fit_sepuc
 from .display.details import draw_detail as draw_detail
+from .display.fits import draw_fit as draw_fit
 from .files.materials.hygrothermal import write_hygrothermal_tables as write_hygrothermal_tables
 from .files.materials.reading import read_materials as read_materials
 from .files.meshes.decks import write_deck as write_deck
@@ -51,6 +52,9 @@ from .materials.paper import MORTAR as MORTAR
 from .materials.paper import SANDSTONE as SANDSTONE
 from .materials.voids import void_conductivity as void_conductivity
 from .measurements.calibration import calibrate as calibrate
+from .measurements.heat_flow import measured_u_value as measured_u_value
+from .measurements.uptake import fit_karsten as fit_karsten
+from .measurements.uptake import fit_uptake as fit_uptake
 from .notes import Note as Note
 from .notes import NoteWarning as NoteWarning
 from .options.trials import insulation_options as insulation_options

@@ -1,0 +1,207 @@
+"""A wall's U-value from a heat flux plate, by the averages of ISO 9869-1.
+
+The rules are second-hand, from greenTEG's manual; we did not read the standard.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import signal, special, stats
+
+from .. import checks
+from ..homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE
+from ..notes import Note, NoteWarning, assumed, doubt, left_out
+from ..summary import Summary
+from .errors import clock_words, hours_late
+from .readings import HOUR, hours_of, on_one_clock
+
+SURFACES = OUTER_RESISTANCE + INNER_RESISTANCE
+AGREE = 0.05
+# What we assume of the instruments, at 95 %: a share of the flux, and K of the difference
+PLATE, THERMOMETERS = 0.1, 0.3
+SMALL_DIFFERENCE = 5.0  # K
+HEAVY = 700e3  # J/(m² K): about one and a half bricks
+MOST_FLUX = 2000.0  # W/m²
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MeasuredU(Summary):
+    """``u`` in W/(m² K), with its 95 % interval from ``low`` to ``high``.
+
+    ``resistance`` is from face to face, in m²K/W. Of the two, the one that the temperatures give
+    is measured, and the other follows with surface resistances of 0.17 m²K/W.
+    ``conditions`` has the three for stopping, each with whether it is ``met`` and what was
+    ``found``. ``days`` has each whole day's mean flux and difference, and the u up to its end.
+    ``record`` is the readings on one clock.
+    """
+
+    u: float
+    low: float
+    high: float
+    resistance: float
+    conditions: pd.DataFrame
+    days: pd.DataFrame
+    record: pd.DataFrame
+    notes: tuple[Note, ...]
+
+    @property
+    def converged(self) -> bool:
+        """Whether all three conditions are met."""
+        return bool(self.conditions["met"].all())
+
+    def _rows(self) -> dict[str, str]:
+        return {
+            "U": f"{self.u:.3g} W/(m² K), from {self.low:.3g} to {self.high:.3g}",
+            "R": f"{self.resistance:.3g} m²K/W from face to face",
+            **{
+                name: f"{'met' if row['met'] else 'not met'}: {row['found']}"
+                for name, row in self.conditions.iterrows()
+            },
+            "notes": "\n".join(self.notes),
+        }
+
+
+def measured_u_value(
+    t_inside: pd.Series,
+    t_outside: pd.Series,
+    flux: pd.Series,
+    *,
+    surfaces: bool = False,
+    capacity: float = HEAVY,
+) -> MeasuredU:
+    """The sum of the flux over that of the difference in temperature, through whole days.
+
+    t_inside, t_outside
+        Of the air in °C, or with ``surfaces`` of the wall's two faces.
+    flux
+        In W/m², positive outwards. All three are Series with a time index, as `read_record` gives
+        them. They may come from different loggers, and may have gaps.
+    capacity
+        The heat that the wall stores, in J/(m² K). By default that of one and a half bricks. It
+        widens the interval if the wall has warmed or cooled, and does not change u.
+    """
+    notes: list[Note] = []
+    record = on_one_clock({"t_inside": t_inside, "t_outside": t_outside, "flux": flux}, notes)
+    for end in (record.min(), record.max()):
+        checks.celsius("t_inside", end["t_inside"]), checks.celsius("t_outside", end["t_outside"])
+        checks.number("flux", end["flux"], "W/m²", -MOST_FLUX, MOST_FLUX)
+    added = SURFACES * checks.choice("surfaces", surfaces, (False, True))
+    days, hours = _whole_days(record, notes)
+    difference, mean_flux = (np.average(days[k], weights=days["hours"]) for k in ("dt", "flux"))
+    if difference * mean_flux <= 0:
+        raise ValueError(
+            f"The flux has the wrong sign: it averages {mean_flux:.3g} W/m² while the inside is "
+            f"{difference:+.3g} K beside the outside. It counts positive outwards. If the plate "
+            "was turned round, give its negative; or are the two temperatures swapped?"
+        )
+
+    measured = difference / mean_flux
+    if measured + added <= SURFACES:
+        raise ValueError(
+            f"The readings give U = {1 / measured:.3g} W/(m² K), which no wall has. Is the flux in "
+            "W/m²? If the temperatures are those of the faces, give surfaces=True."
+        )
+    conditions = _conditions(days, hours)
+    notes += [
+        doubt(f"The test may not stop yet. It needs {name}, but {found}.")
+        for name, found in conditions["found"][~conditions["met"]].items()
+    ]
+    notes += _doubts(record, difference)
+    stored = _stored(days, checks.number("capacity", capacity, "J/(m² K)", low=0), notes)
+    errors = [_between_days(days, measured), stored, PLATE, THERMOMETERS / difference]
+    with np.errstate(divide="ignore", over="ignore"):  # one day has no interval
+        low, high = 1 / (measured * np.exp(np.multiply([1, -1], np.linalg.norm(errors))) + added)
+    days["u"] = 1 / (_running(days) + added)
+    instruments = assumed(
+        f"The interval allows for the days' scatter, the stored heat, {PLATE:.0%} in the plate and "
+        f"{THERMOMETERS:g} K in the difference. It holds for the spot that was measured."
+    )
+    return MeasuredU(
+        1 / (measured + added), low, high, measured + added - SURFACES, conditions,
+        days.rename(columns={"dt": "difference"}), record, (*NoteWarning.tell(notes), instruments),
+    )  # fmt: skip
+
+
+def _whole_days(record: pd.DataFrame, notes: list[Note]) -> tuple[pd.DataFrame, float]:
+    """The means of each, counted from the start, and the hours of all complete readings."""
+    step = (record.index[1] - record.index[0]) / HOUR
+    day = (hours_of(record.index - record.index[0]) + step / 2) // 24 + 1
+    is_whole, is_complete = day <= len(record) * step / 24 + 1e-6, record.notna().all(axis=1)
+    if not (used := is_whole & is_complete).any():
+        raise ValueError(
+            f"The record is too short: it has {is_complete.sum() * step:.3g} hours. The averages "
+            "need whole days, and over 72 hours before they may stop."
+        )
+    if lacking := (is_whole & ~is_complete).sum() * step:
+        kind = doubt if lacking > AGREE * is_whole.sum() * step else left_out
+        notes.append(kind(f"{lacking:.3g} hours lack a reading, and are left out of the sums."))
+    inside, outside, flux = (record[name][used] for name in record)
+    rows = pd.DataFrame({"dt": inside - outside, "flux": flux, "t": (inside + outside) / 2})
+    groups = rows.groupby(pd.Index(day[used].astype(int), name="day"))
+    return groups.mean().assign(hours=groups.size() * step), float(is_complete.sum() * step)
+
+
+def _running(days: pd.DataFrame) -> pd.Series:
+    """The resistance up to each day's end."""
+    return (days["dt"] * days["hours"]).cumsum() / (days["flux"] * days["hours"]).cumsum()
+
+
+def _conditions(days: pd.DataFrame, hours: float) -> pd.DataFrame:
+    running, part = _running(days).to_numpy(), 2 * len(days) // 3
+
+    def agreeing(one: float, other: float) -> tuple[bool, str]:
+        apart = abs(one - other) / abs(running[-1])
+        return bool(apart <= AGREE), f"they differ by {apart:.1%}"
+
+    day_before = ends = False, "the record is too short to tell"
+    if part:
+        day_before = agreeing(running[-1], running[-2])
+        ends = agreeing(running[part - 1], _running(days[-part:]).iloc[-1])
+    is_long = hours > 72 + 1e-6
+    rows = {
+        "over 72 hours": (is_long, "the record is too short: " * (not is_long) + f"{hours:.4g} h"),
+        "R within 5 % of that 24 hours earlier": day_before,
+        "R of the first and last two thirds within 5 %": ends,
+    }
+    return pd.DataFrame(rows.values(), list(rows), ["met", "found"])
+
+
+def _between_days(days: pd.DataFrame, resistance: float) -> float:
+    """The share by which the result may be off, at 95 %, by how much single days differ."""
+    if len(days) < 2:
+        return np.inf
+    surplus = (days["flux"] - days["dt"] / resistance) * days["hours"]
+    quantile = stats.t.ppf(0.975, len(days) - 1)
+    return float(quantile * surplus.sem() / abs((days["flux"] * days["hours"]).mean()))
+
+
+def _doubts(record: pd.DataFrame, difference: float) -> list[Note]:
+    notes = []
+    if abs(difference) < SMALL_DIFFERENCE:
+        words = f"The mean difference is only {abs(difference):.2g} K."
+        notes.append(doubt(f"{words} Small errors then weigh much: measure in colder weather."))
+    # A wall delays and smooths what comes from outside. A sharp echo hours away is a clock's.
+    # Into a thick wall, the flux goes as half a derivative of its face's temperature.
+    (inside, outside), hours = record.interpolate().bfill().to_numpy().T[:2], hours_of(record.index)
+    k = np.arange(min(hours.size, 1000))
+    into_the_face = signal.lfilter((-1.0) ** k * special.binom(0.5, k), 1, inside - inside[0])
+    for cause in (inside, into_the_face, inside - outside):
+        if late := hours_late(record["flux"].to_numpy(), cause, hours, sharp=True):
+            notes.append(doubt(clock_words("flux", late), topic="clock"))
+            break
+    return notes
+
+
+def _stored(days: pd.DataFrame, capacity: float, notes: list[Note]) -> float:
+    """What the wall has stored from the first day to the last, as a share of what passed."""
+    warming, seconds = days["t"].iloc[-1] - days["t"].iloc[0], 86_400 * max(np.ptp(days.index), 1)
+    share = abs(capacity * warming / (seconds * days["flux"].mean()))
+    if share > AGREE:
+        words = (
+            f"The wall's temperature has changed by {warming:+.1f} K. With a capacity of "
+            f"{capacity / 1000:.0f} kJ/(m² K), that stored or gave {share:.0%} of the heat that "
+            "passed, where 5 % are allowed. A fit to the whole record allows for it."
+        )
+        notes.append(doubt(words))
+    return float(share)

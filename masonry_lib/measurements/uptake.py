@@ -1,0 +1,201 @@
+"""The uptake coefficient A: from the weighings of a specimen, or from a Karsten tube on a wall."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import optimize, stats
+
+from .. import checks
+from ..checks import Array
+from ..notes import Note, NoteWarning, assumed, doubt, left_out, read
+from ..summary import Summary
+from .errors import errors_of, rms
+from .readings import hours_of
+
+MOST = 5.0  # kg/(m² s^½): beyond any building material's A
+STRAIGHT = 0.003  # of the gain: by so much the best of weighings stray from their line
+MAX_READINGS, MAX_ENDS = 1_000_000, 40
+SIDEWAYS = 0.70  # γ, from our solver in 3D with Künzel's diffusivity; see benchmarks/karsten.py
+SPREAD_ERROR = 0.35  # of γ / Δw, at 95 %: our assumption of the pores' room and of their law
+USUAL_GAIN = 200.0  # kg/m³
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Uptake(Summary):
+    """The ``absorption`` A in kg/(m² s^½), with its 95 % interval from ``low`` to ``high``.
+
+    That is of this one specimen or spot. ``table`` has each reading's hours and water in kg/m²,
+    what was ``fitted`` to it, and whether it was ``used``.
+    """
+
+    absorption: float
+    low: float
+    high: float
+    table: pd.DataFrame
+    notes: tuple[Note, ...]
+
+    @property
+    def per_root_hour(self) -> float:
+        """The same in kg/(m² h^½), as data sheets often give it: 60 times as much."""
+        return 60 * self.absorption
+
+    def _rows(self) -> dict[str, str]:
+        used = self.table["hours"][self.table["used"]]
+        return {
+            "A": f"{self.absorption:.3g} kg/(m² s^½), from {self.low:.3g} to {self.high:.3g}",
+            "which is": f"{self.per_root_hour:.3g} kg/(m² h^½)",
+            "fitted to": f"{used.size} readings, from {used.min():.3g} to {used.max():.3g} hours",
+        } | ({"notes": "\n".join(self.notes)} if self.notes else {})
+
+
+def fit_uptake(hours: ArrayLike, water: ArrayLike, *, area: float | None = None) -> Uptake:
+    """A as the slope of the water taken up against the root of time, where that is straight.
+
+    The first wetting of the face and the plateau of a soaked specimen are left out.
+
+    hours
+        Since the face first touched water, or a time index that begins then.
+    water
+        In kg/m². With the wetted ``area`` in m², it is instead the specimen's mass in kg.
+    """
+    hours, water, notes = _readings(hours, water, "water")
+    if area is not None:
+        water = (water - water[0]) / checks.positive("area", area, "m²", high=2)
+    root = np.sqrt(3600 * hours)
+    used = _straight_part(root, water)
+    line = stats.linregress(root[used], water[used])
+    fitted = line.intercept + line.slope * root
+    errors = errors_of((fitted - water)[used])
+    widening = np.sqrt(errors.readings / errors.independent)
+    by_the_fit = stats.t.ppf(0.975, errors.readings - 2) * line.stderr * widening
+    first, last = np.flatnonzero(used)[[0, -1]]
+    spare = max(errors.readings // 10, 1)  # either end may bend a little already
+    shorter = slice(first + spare, last + 1), slice(first, last + 1 - spare)
+    by_the_ends = max(abs(np.polyfit(root[k], water[k], 1)[0] - line.slope) for k in shorter)
+    half = np.hypot(by_the_fit, by_the_ends)
+
+    if np.ptp(water[used]) < (water[-1] - water[hours > 0][0]) / 2:
+        words = "Under half of the gain lies on a straight line, so no single A describes it."
+        notes.append(doubt(f"{words} A coating, a crack or layers may be the cause."))
+    elif line.intercept > np.ptp(water[used]) + water[0] and not hours[0]:
+        words = "Most of the water was taken up before the line begins, which may be the plateau."
+        notes.append(doubt(f"{words} A is then far higher: weigh sooner, or a taller specimen."))
+    notes = list(NoteWarning.tell(notes))
+    if first:
+        notes.append(left_out(f"Readings before {hours[first]:.3g} hours are the wetted start."))
+    if last < hours.size - 1:
+        notes.append(left_out(f"Readings after {hours[last]:.3g} hours bend off to the plateau."))
+    table = pd.DataFrame({"hours": hours, "water": water, "fitted": fitted, "used": used})
+    return _credible(line.slope, half, table, notes)
+
+
+def fit_karsten(
+    hours: ArrayLike, millilitres: ArrayLike, *, diameter: float = 0.025, gain: float | None = None
+) -> Uptake:
+    """A from a tube on the wall, whose water also spreads sideways.
+
+    For a radius a, it takes m / (π a²) = m₀ + A √τ + γ A² τ / (a Δw), with γ = 0.70.
+
+    hours, millilitres
+        Since the tube was filled, or a time index that begins then; and what has gone in so far.
+    diameter
+        Of the wetted disc, in m.
+    gain
+        Δw in kg/m³: what the material holds when soaked, less what it held. By default 200.
+    """
+    hours, millilitres, notes = _readings(hours, millilitres, "millilitres")
+    radius = checks.dimension("diameter", diameter, 0.005, 0.5) / 2
+    if gain is None:
+        notes.append(assumed(f"No gain is given, so the pores take up {USUAL_GAIN:g} kg/m³."))
+    room = checks.number("gain", USUAL_GAIN if gain is None else gain, "kg/m³", 1, 1000)
+    water, used = millilitres / 1000 / (np.pi * radius**2), hours > 0
+
+    def taken_up(seconds: Array, absorption: float, wetting: float) -> Array:
+        sideways = SIDEWAYS * absorption**2 * seconds / (radius * room)
+        return wetting + absorption * np.sqrt(seconds) + sideways
+
+    seconds = 3600 * hours
+    straight = stats.linregress(np.sqrt(seconds[used]), water[used]).slope
+    (absorption, wetting), covariance = optimize.curve_fit(
+        taken_up, seconds[used], water[used], (abs(straight) / 2, 0), bounds=([0, -np.inf], np.inf)
+    )
+    # A goes as the root of Δw / γ once the spread is all, and not at all without it.
+    spread = 1 - absorption / straight if straight > 0 else 0.0
+    by_the_fit = stats.t.ppf(0.975, used.sum() - 2) * np.sqrt(covariance[0, 0])
+    half = np.hypot(by_the_fit, absorption * SPREAD_ERROR * spread / (1 + spread))
+    fitted = taken_up(seconds, absorption, wetting)
+    if rms((fitted - water)[used]) > 0.05 * np.ptp(water):
+        notes.append(doubt("The readings stray from the law. Does the seal leak, or a crack draw?"))
+    front = 1000 * absorption * np.sqrt(seconds[-1]) / room
+    notes = [
+        *NoteWarning.tell(notes),
+        read(f"With the sideways spread left in, A would be {straight:.3g} kg/(m² s^½)."),
+        assumed(f"The wall is one material to {front:.2g} mm behind and around the tube's disc."),
+    ]
+    table = pd.DataFrame({"hours": hours, "water": water, "fitted": fitted, "used": used})
+    return _credible(absorption, half, table, notes)
+
+
+def _readings(times: ArrayLike, amounts: ArrayLike, name: str) -> tuple[Array, Array, list[Note]]:
+    """The hours and the amounts, without the rows that lack one."""
+    if isinstance(times, pd.Series | pd.Index) and times.dtype.kind in "mM":
+        times = hours_of(pd.Index(times))
+    try:
+        rows = np.array([times, amounts], dtype=float)
+    except (TypeError, ValueError):
+        raise ValueError(f"hours and {name} must be two equally long lists of numbers.") from None
+    if rows.ndim != 2 or rows.shape[1] > MAX_READINGS:
+        raise ValueError(f"hours and {name} must be lists of up to {MAX_READINGS:,} numbers.")
+    is_blank = np.isnan(rows).any(axis=0)
+    hours, values = checks.finite_array(name, rows[:, ~is_blank])
+    if (count := (hours > 0).sum()) < 3:
+        raise ValueError(f"The record is too short: it has {count} readings, and a fit needs 3.")
+    checks.number("hours", checks.increasing("hours", hours)[0], low=0)
+    if hours[-1] < 2 * hours[hours > 0][0]:
+        raise ValueError(
+            f"The record is too short: it runs from {hours[hours > 0][0]:.3g} to {hours[-1]:.3g} "
+            "hours, and must at least double. Hours count from the first touch of water."
+        )
+    if values[-1] <= values[hours > 0][0]:
+        raise ValueError(
+            f"{name} does not rise. Give what has been taken up so far, and not what is left or "
+            "each interval's own. If that is so, the test was too short to show any uptake."
+        )
+    notes = [left_out(f"{is_blank.sum()} rows lack a reading.")] if is_blank.any() else []
+    return hours, values, notes
+
+
+def _straight_part(root: Array, water: Array) -> Array:
+    """Of the stretches that are straight within the weighings' noise, that which gains most."""
+    wet = np.flatnonzero(root > 0)
+    x, y = root[wet], water[wet]
+    off_the_chord = y[1:-1] - y[:-2] - (y[2:] - y[:-2]) * (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
+    noise = max(1.2 * float(np.median(np.abs(off_the_chord))), STRAIGHT * np.ptp(y) / 3)
+
+    def strays(first: int, last: int) -> Array:
+        part = slice(first, last + 1)
+        return np.asarray(y - np.polyval(np.polyfit(x[part], y[part], 1), x))
+
+    ends = np.unique(x.searchsorted(np.linspace(x[0], x[-1], MAX_ENDS)).clip(max=x.size - 1))
+    pairs = combinations(ends if x.size > MAX_ENDS else range(x.size), 2)
+    stretches = sorted(((a, b) for a, b in pairs if b >= a + 2), key=lambda s: y[s[0]] - y[s[1]])
+    straight = ((a, b) for a, b in stretches if rms(strays(a, b)[a : b + 1]) <= 1.5 * noise)
+    first, last = next(straight, (0, x.size - 1))
+    while last - first > 3 and strays(first, last - 1)[last] < -3 * noise:
+        last -= 1
+    while last - first > 3 and strays(first + 1, last)[first] < -3 * noise:
+        first += 1
+    return np.isin(np.arange(root.size), wet[first : last + 1])
+
+
+def _credible(absorption: float, half: float, table: pd.DataFrame, notes: list[Note]) -> Uptake:
+    if not 0 < absorption < MOST:
+        raise ValueError(
+            f"The readings give A = {absorption:.3g} kg/(m² s^½), which no material has. Check "
+            "that times are in hours, masses in kg and lengths in m."
+        )
+    low, high = float(max(absorption - half, 0)), float(absorption + half)
+    return Uptake(float(absorption), low, high, table, tuple(notes))
