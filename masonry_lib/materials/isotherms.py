@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array
 from . import water
-from .laws import Table
+from .laws import Law, Table, evaluate
 
 SATURATING = 0.99  # the φ from which a material that is not hygroscopic takes up water
 
@@ -111,6 +111,25 @@ class RetentionCurve:
     def __call__(self, phi: ArrayLike) -> Array:
         with np.errstate(divide="ignore"):
             return self.table(np.log10(water.suction(phi)))
+
+
+@dataclass(frozen=True)
+class Sorbing:
+    """An ``isotherm`` with ``factor`` times the water while it is far from saturated.
+
+    Saturated, it holds what it did. Of Künzel's isotherm this makes another of Künzel's.
+    """
+
+    isotherm: Law
+    factor: float
+
+    @property
+    def kinks(self) -> ArrayLike:
+        return getattr(self.isotherm, "kinks", ())
+
+    def __call__(self, phi: ArrayLike) -> Array:
+        w, most = evaluate(self.isotherm, phi), evaluate(self.isotherm, 1.0)
+        return self.factor * w / (1 + (self.factor - 1) * w / most)
 
 
 def _check_contents(low_name: str, low: float, high_name: str, high: float) -> None:

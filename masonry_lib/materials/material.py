@@ -13,6 +13,7 @@ from ..checks import ZERO_CELSIUS, Array
 from ..notes import Note, each_once
 from ..summary import Summary
 from . import water
+from .isotherms import Sorbing
 from .laws import Law, Table, evaluate, times
 
 DRIEST = 1e-12  # stands for φ = 0 in laws that take its logarithm
@@ -133,13 +134,25 @@ class Material(Summary):
         return replace(self, diffusivity=self.redistribution, permeability=0, redistribution=None)
 
     def scaled(
-        self, *, absorption: float = 1.0, conductivity: float = 1.0, mu: float = 1.0
+        self,
+        *,
+        absorption: float = 1.0,
+        conductivity: float = 1.0,
+        mu: float = 1.0,
+        heat_capacity: float = 1.0,
+        sorption: float = 1.0,
     ) -> "Material":
-        """The material with its A, χ and μ times these factors. Liquid transport goes as A²."""
+        """The material with its A, χ, μ and c times these factors. Liquid transport goes as A².
+
+        ``sorption`` multiplies the water that it holds in humid air, but not that at saturation.
+        """
+        sorbs_as_before = checks.positive("sorption", sorption) == 1 or not self.w(1.0)
         liquid = checks.positive("absorption", absorption) ** 2
         drying = self.redistribution
         return replace(
             self,
+            heat_capacity=self.heat_capacity * checks.positive("heat_capacity", heat_capacity),
+            isotherm=self.isotherm if sorbs_as_before else Sorbing(self.isotherm, sorption),
             conductivity=times(self.conductivity, checks.positive("conductivity", conductivity)),
             mu=times(self.mu, checks.positive("mu", mu)),
             diffusivity=times(self.diffusivity, liquid),
