@@ -2,17 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TypeVar
 
+import pandas as pd
+
+from .. import checks
 from ..homogenization.layers import layer_doubts
-from ..materials.effective import EffectiveMaterial
-from ..materials.material import Material
 from ..walls.build_up import Layer, Masonry, Solid, Thin, Wall
 from ..walls.case import Case
 from ..walls.fallback import trusted_layers
-from ..walls.rubble import RubbleCore
-
-Stuff = TypeVar("Stuff", Material, Material | EffectiveMaterial)
+from ..walls.measured.findings import unit_of, value_of
+from ..walls.properties import GENERAL, parted, scaled_wall, subjects_of
 
 # Our assumption of how far off each may be. The room's is added to its φ; the others are factors.
 RANGES = {
@@ -26,46 +25,45 @@ RANGES = {
 
 
 def varied(
-    case: Case,
-    *,
-    brick_absorption: float = 1.0,
-    brick_conductivity: float = 1.0,
-    brick_vapour_resistance: float = 1.0,
-    mortar_absorption: float = 1.0,
-    rain_on_the_face: float = 1.0,
-    room_humidity: float = 0.0,
+    case: Case, *, rain_on_the_face: float = 1.0, room_humidity: float = 0.0, **factors: float
 ) -> Case:
-    """The case with its masonry, its rain and its room changed as in `RANGES`.
+    """The case with its rain, its room and any properties changed as in `RANGES`.
 
-    "Brick" is whatever the masonry has besides its mortar and its voids. Where layers suffice for
-    the case, they stand for its variants too: they miss far less than the ranges span.
+    `walls.properties` says how those are named. Where layers suffice for the case, they stand for
+    its variants too: they miss far less than the ranges span.
     """
+    for name in factors:
+        checks.choice("The material", parted(name)[0], [*GENERAL, *subjects_of(case.wall)])
 
-    def scaled(phase: str, material: Stuff) -> Stuff:
-        if not isinstance(material, Material) or material.kind == "air":
-            return material
-        if phase == "mortar":
-            return material.scaled(absorption=mortar_absorption)
-        return material.scaled(
-            absorption=brick_absorption, conductivity=brick_conductivity, mu=brick_vapour_resistance
-        )
-
-    def changed(layer: Solid | Thin) -> Sequence[Solid | Thin]:
-        if not isinstance(layer, Masonry | RubbleCore):
-            if isinstance(layer, Layer) and layer.role == "masonry":
-                return [replace(layer, material=scaled("block", layer.material))]
-            return [layer]
-        phases = {phase: scaled(phase, one) for phase, one in layer.phases.items()}
-        if isinstance(layer, RubbleCore):
-            return [layer.of(phases)]
-        other = replace(layer, phases=phases)
+    def as_layers(layer: Solid | Thin, other: Solid | Thin) -> Sequence[Solid | Thin]:
+        if not isinstance(layer, Masonry) or not isinstance(other, Masonry):
+            return [other]
         if layer.meshed or layer_doubts(layer.cell, layer.phases):
             return [other]
         return [Layer(*piece, layer.role, layer.new) for piece in trusted_layers(other)]
 
-    layers = [one for layer in case.wall.layers for one in changed(layer)]
+    pairs = zip(case.wall.layers, scaled_wall(case.wall, factors).layers, strict=True)
+    layers = [one for pair in pairs for one in as_layers(*pair)]
     exposure = min(case.site.rain_exposure * rain_on_the_face, 2)
     room = case.room(room_humidity) if room_humidity else case.climate
     return Case(
         Wall(layers), replace(case.site, rain_exposure=exposure), room, details=case.details
     )
+
+
+def inputs_of(case: Case) -> pd.DataFrame:
+    """Each input that is varied: its value, its range, its unit, and whether it is measured."""
+    rows = {}
+    for name, ends in RANGES.items():
+        if name == "room_humidity":
+            is_logged = isinstance(case.climate, pd.DataFrame)
+            origin = "logged, with an assumed range" if is_logged else "assumed"
+            rows[name] = [0.0, *ends, "added to its φ", origin]
+        else:
+            values = [value_of(name, case.wall, case.site, factor) for factor in (1, *ends)]
+            rows[name] = [*values, unit_of(name), "assumed"]
+    for name, row in case.measured.table.iterrows() if case.measured else ():
+        origin = "measured" if row["determined"] else "narrowed but not determined"
+        rows[name] = [*row[["value", "low", "high", "unit"]], f"{origin}, by {row['source']}"]
+    columns = ["value", "low", "high", "unit", "origin"]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=columns).dropna()

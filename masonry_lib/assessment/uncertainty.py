@@ -1,16 +1,23 @@
 """How a verdict changes over the ranges in which its inputs are known."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy.stats import qmc
 
 from .. import checks
+from ..measurements.calibration import Calibration
+from ..measurements.spread import Ranges, checked_ranges, values_at
 from ..notes import untold
 from ..parallel import sweep
 from ..summary import Summary
+from ..walls.case import Case
+from ..walls.measured.findings import Findings
+from .assess import assess
+from .ranges import RANGES, varied
 from .verdict import STATUSES, Verdict
 
 MAX_SAMPLES = 4096
@@ -41,30 +48,44 @@ class Uncertainty(Summary):
 
 
 def sample_walls(
-    judge: Callable[..., Verdict],
-    ranges: Mapping[str, tuple[float, float]],
+    judge: Case | Callable[..., Verdict],
+    ranges: Ranges | Calibration = RANGES,
     count: int = 32,
     *,
+    fit: Calibration | Findings | None = None,
     seed: int = 0,
     jobs: int | None = None,
     progress: bool = True,
 ) -> Uncertainty:
-    """Call ``judge(**inputs)`` at ``count`` Sobol points within {input: (low, high)}, by `sweep`.
+    """Call ``judge(**inputs)`` at ``count`` Sobol points, by `sweep`.
 
-    A positive range is covered evenly in its logarithm, and the inputs are independent.
+    judge
+        Or a `Case`, whose plane wall is then `varied` and assessed.
+    ranges
+        {input: (low, high)}. A positive one is covered evenly in its logarithm, and the inputs are
+        independent. By default they are our assumed `RANGES`.
+    fit
+        From `calibrate`, or by default the case's ``measured``. Its values are drawn as it has
+        found them, with their correlations, in place of any range. It may stand for all ``ranges``.
     """
+    if isinstance(judge, Case):
+        fit, judge = fit or judge.measured, partial(_variant_of, judge.plane)
+    if isinstance(ranges, Calibration):
+        fit, ranges = ranges, ranges.spread.ranges
+    if not isinstance(fit, Calibration | Findings | None):
+        raise ValueError("fit must be the result of calibrate, or a case's measured.")
+    ranges = checked_ranges(ranges)
     count = checks.whole("count", count, low=len(ranges) + 2, high=MAX_SAMPLES)
     if count & (count - 1):
         raise ValueError(
             f"count = {count} must be a power of two, such as {2 ** count.bit_length()}."
         )
-    if not ranges:
-        raise ValueError("ranges must be a dict such as {'absorption': (0.5, 2)}.")
-    inputs = pd.DataFrame(qmc.Sobol(len(ranges), rng=seed).random(count), columns=list(ranges))
-    for name, ends in ranges.items():
-        low, high = checks.increasing(f"ranges[{name!r}]", checks.pair(name, ends, "(low, high)"))
-        share = inputs[name]
-        inputs[name] = low * (high / low) ** share if low > 0 else low + (high - low) * share
+    names = list({**ranges, **(fit.spread.ranges if fit else {})})
+    points = pd.DataFrame(qmc.Sobol(len(names), rng=seed).random(count), columns=names)
+    inputs = pd.DataFrame(values_at(ranges, points[list(ranges)].to_numpy()), columns=list(ranges))
+    if fit:
+        drawn = fit.spread.draw(points[list(fit.spread.ranges)].to_numpy())
+        inputs[list(drawn)] = drawn
 
     def summed_up(**values: float) -> dict[str, object]:
         with untold():  # the status tells
@@ -84,13 +105,20 @@ def sample_walls(
     if moved.empty:
         return Uncertainty(table, "", pd.Series(0.0, inputs.columns))
     deciding = str(moved.quantile(0.9).idxmax())
-    return Uncertainty(table, deciding, _influence(table[[*ranges, deciding]].dropna()))
+    return Uncertainty(table, deciding, _influence(table[[*names, deciding]].dropna()))
+
+
+def _variant_of(case: Case, /, **change: float) -> Verdict:
+    return assess(varied(case, **change), beside_today=False, progress=False)
 
 
 def _influence(table: pd.DataFrame) -> pd.Series:
-    """The squared coefficients of a straight fit to the ranks of the last column."""
+    """Of a straight fit to the ranks of the last column: each coefficient times its correlation.
+
+    That is its square, unless inputs are correlated. Those whose effects cancel then count little.
+    """
     ranks = table.rank()
     ranks = (ranks - ranks.mean()) / ranks.std()
     inputs, output = ranks.iloc[:, :-1], ranks.iloc[:, -1]
-    squares = np.linalg.lstsq(inputs, output)[0] ** 2
-    return pd.Series(squares / max(squares.sum(), 1), inputs.columns)
+    shares = (np.linalg.lstsq(inputs, output)[0] * inputs.corrwith(output)).clip(lower=0)
+    return shares / max(shares.sum(), 1)

@@ -1,4 +1,4 @@
-"""The wall file: masonry, further layers, weather, room and details, in one short TOML file."""
+"""The wall file: layers, weather, room, details and measurements, in one short TOML file."""
 
 import re
 import tomllib
@@ -47,24 +47,28 @@ from .wall_keys import (
     texts,
 )
 from .wall_layers import Finder, layer_of, masonry_of
+from .wall_measured import with_measurements
 from .weather.example import example_weather
 from .weather.reading import read_weather
 
 MAX_BYTES = 100_000
 
-_PATHS = re.compile(r"""\b(?:file|picture|marks|materials) *= *(?:\[\s*)?(?:"[^"\n]*"[\s,]*)+""")
+_NAME_FILES = "file|picture|marks|materials|uptake|karsten|record"
+_PATHS = re.compile(rf"""\b(?:{_NAME_FILES}) *= *(?:\[\s*)?(?:"[^"\n]*"[\s,]*)+""")
 _BACKSLASH = re.compile(r'\\\\|\\(?!u[0-9a-fA-F]{4}|")')
 
 WallDescription = Case  # its released name
 
 
-def read_wall_file(path: Source) -> Case:
+def read_wall_file(path: Source, *, fit: bool = True) -> Case:
     """Read a wall file, and all the files that it names, which are found from its own folder.
 
     In an upload or a list, the one that ends in .toml is the wall file, and the others come first.
+    The case is fitted to the file's measurements. Without ``fit`` it is the wall as it was assumed.
     """
     with _content_of(path) as (content, name, found):
-        return _case(content, found, name)
+        wanted = {key: one for key, one in content.items() if fit or key != "measured"}
+        return _case(wanted, found, name)
 
 
 def materials_of(path: Source) -> dict[str, Material]:
@@ -161,7 +165,7 @@ def _case(content: Mapping[str, object], found: Finder, name: str) -> Case:
     # The readers of the files that it names have told their own notes.
     on_the_room = room_notes(climate) if isinstance(climate, Unstated | pd.DataFrame) else []
     InputWarning.tell([*assumptions, *wall.guesses, *caveats(used), *on_the_room], name)
-    return replace(case, details=tuple(details))
+    return replace(with_measurements(case, top, found), details=tuple(details))
 
 
 def _record(section: Section, found: Finder) -> pd.DataFrame:
@@ -209,7 +213,7 @@ def write_wall_file(path: PathLike, content: Mapping[str, object]) -> Path:
     clean = checked({"format": FORMAT, **_without_none(content)})
     lines = ["# A wall for masonry_lib. Layers are listed from the outside in."]
     lines += _lines({key: value for key, value in clean.items() if key in TOP}, TOP)
-    for name in ("outside", "masonry", "inside", "weather", "room", *DETAILS):
+    for name in ("outside", "masonry", "inside", "weather", "room", *DETAILS, "measured"):
         for section in (one for one in clean.sections(name) if one or name in DETAILS):
             title = f"[[{name}]]" if name in LISTED else f"[{name}]"
             lines += ["", title, *_lines(section, SECTIONS[name])]

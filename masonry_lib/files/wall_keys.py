@@ -11,6 +11,7 @@ from ..cells.brickwork import BONDS, MAX_LEAVES
 from ..materials.material import SENSITIVITIES
 from ..walls import exposure
 from ..walls.air_layer import MOST_CHANGES
+from ..walls.measured.sensors import PLACES, QUANTITIES
 from ..walls.repellent import DEEPEST
 from ..walls.roles import ROLES
 from ..walls.room import CLIMATES
@@ -148,6 +149,16 @@ def _files_of_materials(name: str, value: object) -> list[str | Section]:
     ]
 
 
+def _depth(name: str, value: object) -> object:
+    return (_word(*PLACES) if isinstance(value, str) else _number("m"))(name, value)
+
+
+def _sensors(name: str, value: object) -> list[Section]:
+    if not isinstance(value, list | tuple):
+        raise ValueError(f'{name} must be a list, as in [{{ t = "its header", depth = 0.1 }}].')
+    return [_section("sensors", one, f"{name} {k}") for k, one in enumerate(value, 1)]
+
+
 def _marks(name: str, value: object) -> str | dict[str, object]:
     """A path, or strokes, which the picture's reader checks."""
     return dict(value) if isinstance(value, Mapping) else text(name, value)
@@ -239,6 +250,35 @@ DETAILS: Mapping[str, Keys] = {
         **_ANY_DETAIL,
     },
 }
+_OF_A_MATERIAL: Keys = {
+    "absorption": (LAYER["absorption"][0], "kg/(m² s^½)"),
+    "conductivity": (partial(checks.positive, unit="W/(m K)"), "dry, in W/(m K)"),
+    "mu": (_number("", low=1), ""),
+    "heat_capacity": (_number("J/(kg K)", low=100), "J/(kg K)"),
+}
+_MEASURED: Keys = {
+    "of": (text, "brick, mortar or a material's name"),
+    **_OF_A_MATERIAL,
+    "u_value": (partial(checks.positive, unit="W/(m² K)"), "of today's wall, in W/(m² K)"),
+    "rain_exposure": (partial(checks.positive, high=2), "of the driving rain in the open"),
+    "error": (checks.positive, "half its 95 % interval"),
+    "uptake": (texts, "a table of weighings for each specimen"),
+    "area": (partial(checks.positive, unit="m²"), "that was wetted, in m²"),
+    "karsten": (texts, "a table for each spot"),
+    "diameter": (partial(checks.length, high=0.5), "of the wetted disc, in m"),
+    "record": (text, ""),
+    "sensors": (_sensors, ""),
+    "fit": (texts, "the properties to be fitted"),
+    "source": (text, ""),
+    **{key: _RECORD[key] for key in ("columns", "encoding", "dayfirst")},
+}
+_SENSOR: Keys = {
+    **dict.fromkeys(QUANTITIES, (text, "its header")),
+    "depth": (_depth, "m from the outer face"),
+    "file": (text, ""),
+    "ahead": (_number("h"), "h"),
+}
+_IN_BRACES = {"materials": _TABLE, "sensors": _SENSOR}
 SECTIONS: Mapping[str, Keys] = {
     "masonry": {
         "block_material": (text, ""),
@@ -282,9 +322,11 @@ SECTIONS: Mapping[str, Keys] = {
         "file": (lambda name, value: value if isinstance(value, str) else texts(name, value), ""),
     },
     **DETAILS,
+    "measured": _MEASURED,
 }
 
-LISTED = ("outside", "inside", *DETAILS)  # those that may come several times
+SIDES = ("outside", "inside")
+LISTED = (*SIDES, *DETAILS, "measured")  # those that may come several times
 
 # The forms that a section may take, as (keys that it needs, further keys that it may have)
 _PHASES = {"block_material", "mortar_material"}
@@ -296,6 +338,7 @@ _LAYER_FORMS = [
     ({"air"}, {"air_changes", "new"}),
     ({"repellent"}, {"absorption", "new"}),
 ]
+_ANY_TABLE = {"source", "columns", "encoding", "dayfirst"}
 FORMS: Mapping[str, list[tuple[set[str], set[str]]]] = {
     "masonry": [
         (_PHASES | {"bond", "block", "joint", "leaves"}, {"head_joint", "collar", *_ANY_MASONRY}),
@@ -313,6 +356,14 @@ FORMS: Mapping[str, list[tuple[set[str], set[str]]]] = {
     "materials": [({"file"}, set(_TABLE))],
     **{kind: [(set(), set(keys))] for kind, keys in DETAILS.items()},
     "own_section": [({"file", "materials"}, set(DETAILS["own_section"]))],
+    "measured": [
+        *(({"of", key}, {"error", "source"}) for key in _OF_A_MATERIAL),
+        *(({key}, {"error", "source"}) for key in ("u_value", "rain_exposure")),
+        ({"of", "uptake"}, {"area", *_ANY_TABLE}),
+        ({"of", "karsten", "diameter"}, _ANY_TABLE),
+        ({"record", "sensors"}, {"fit", *_ANY_TABLE}),
+    ],
+    "sensors": [({key, "depth"}, {"file", "ahead"}) for key in QUANTITIES],
 }
 
 
@@ -325,7 +376,7 @@ def checked(content: Mapping[str, object]) -> Section:
     clean = Section()
     for key, value in content.items():
         if key in LISTED:
-            value = [value] if key in DETAILS and isinstance(value, Mapping) else value
+            value = [value] if key not in SIDES and isinstance(value, Mapping) else value
             if not isinstance(value, list):
                 raise ValueError(f"write [[{key}]], with double brackets, above each one.")
             clean[key] = [_section(key, one, f"[[{key}]] {k}") for k, one in enumerate(value, 1)]
@@ -342,7 +393,7 @@ def checked(content: Mapping[str, object]) -> Section:
 def _section(kind: str, given: object, place: str) -> Section:
     if not isinstance(given, Mapping):
         raise ValueError(f"{place} must be a section with keys of its own.")
-    values = _values(given, SECTIONS.get(kind, _TABLE), f"{place}: ")
+    values = _values(given, {**SECTIONS, **_IN_BRACES}[kind], f"{place}: ")
     keys = set(values)
     needs, may = min(
         FORMS[kind], key=lambda form: (len(keys - form[0] - form[1]), len(form[0] - keys))
@@ -377,7 +428,7 @@ def _values(given: Mapping[str, object], keys: Keys, place: str) -> Section:
             homes = ["at the top, above all sections"] * (key in TOP)
             homes += [f"under [{name}]" for name, own in SECTIONS.items() if key in own]
             hint = checks.suggestion(key, [*keys, *([] if place else SECTIONS)])
-            if keys in DETAILS.values():
+            if keys in (*DETAILS.values(), _MEASURED, _SENSOR):
                 homes, hint = [], f"{hint} It takes {', '.join(keys)}."
             raise ValueError(
                 f"{place}there is no key {key!r}.{f' It belongs {homes[0]}.' if homes else hint}"

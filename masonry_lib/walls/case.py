@@ -17,6 +17,7 @@ from ..transport.surfaces import Air
 from .air_layer import AirLayer
 from .build_up import Layers, Masonry, Pair, Solid, Thin, Wall, as_layer, as_wall
 from .leaves import around_masonry, first_masonry, phases_of, with_cell, with_phases
+from .measured.findings import Findings
 from .room import DEFAULT_CLIMATE, Climate, checked_climate, room_climate, room_notes, room_words
 from .site import Site
 
@@ -35,6 +36,7 @@ class Case(Summary):
     The climate is one that `room_climate` takes, and may be given as ``room``. ``name`` and
     ``remarks`` are the user's own. ``details`` are the places where the wall is not plane, such as
     ``[corner(case)]``. They follow any change of the case, and `assess` judges them with it.
+    ``measured`` is what `fit_case` has found of it, if anything.
 
     ``dataclasses.replace`` changes one thing, as in ``replace(case, azimuth=45)``. Beside the
     case's own fields it takes ``room``, any field of the `Site`, the masonry's ``cell`` and
@@ -48,6 +50,7 @@ class Case(Summary):
     name: str = ""
     remarks: str = ""
     details: tuple["Detail", ...] = ()
+    measured: Findings | None = None
 
     def __init__(
         self,
@@ -58,6 +61,7 @@ class Case(Summary):
         remarks: str = "",
         details: Sequence["Detail"] = (),
         *,
+        measured: Findings | None = None,
         room: Climate | None = None,
         cell: Cell | None = None,
         phases: Mapping[str, Material] | None = None,
@@ -80,6 +84,7 @@ class Case(Summary):
             name=name,
             remarks=remarks,
         )
+        vars(self).update(measured=measured and measured.of(self.wall, self.site))
         vars(self).update(details=_set_in(self.plane, details))
 
     @property
@@ -99,7 +104,8 @@ class Case(Summary):
     @property
     def notes(self) -> tuple[Note, ...]:
         """What was read, assumed, left out or doubted in describing it."""
-        return each_once([*self.site.notes, *self.wall.notes, *room_notes(self.climate)])
+        measured = [*self.measured.lines, *self.measured.notes] if self.measured else []
+        return each_once([*self.site.notes, *self.wall.notes, *room_notes(self.climate), *measured])
 
     def tell_assumptions(self) -> None:
         """Warn of what no reader has: what the weather lacks, and the catalogue's doubts."""
@@ -183,8 +189,10 @@ def as_case(
     """The door for calls that give a case in parts, or change one. None is "not given"."""
     wall: Wall | Layers
     details: tuple[Detail, ...] = ()
+    measured = None
     if isinstance(layers, Case):
-        wall, climate, details = layers.wall, layers.climate, layers.details
+        wall, climate = layers.wall, layers.climate
+        details, measured = layers.details, layers.measured
         site = layers.site if weather is None else replace(layers.site, weather=weather)
     elif weather is None:
         raise ValueError("Give a Case, or else layers and their weather.")
@@ -193,7 +201,7 @@ def as_case(
     if insulation is not None:
         wall = Wall(wall.layers if isinstance(wall, Wall) else wall, insulation)
     given = {key: value for key, value in of_the_site.items() if value is not None}
-    return Case(wall, site, climate, details=details, room=room, face=given)
+    return Case(wall, site, climate, details=details, measured=measured, room=room, face=given)
 
 
 def _set_in(case: Case, details: Sequence["Detail"]) -> tuple["Detail", ...]:

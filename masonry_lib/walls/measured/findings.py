@@ -1,0 +1,78 @@
+"""What a case keeps of its measurements."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ...measurements.calibration import Calibration
+from ...measurements.heat_flow import MeasuredU
+from ...measurements.spread import Spread
+from ...measurements.uptake import Uptake
+from ...notes import Note, read
+from ...summary import Summary
+from ..build_up import Wall
+from ..properties import parted, subjects_of
+from ..site import Site
+
+RAIN = "rain_on_the_face"  # the name of a site's rain_exposure among the wall's properties
+
+
+def value_of(name: str, wall: Wall, site: Site, factor: float = 1.0) -> float:
+    """A property as it would be after a ``factor``, or NaN if the wall lacks its material."""
+    if name == RAIN:
+        return factor * site.rain_exposure
+    subject, found = parted(name)
+    materials = subjects_of(wall).get(subject)
+    return float(found.of(materials[0].scaled(**{found.keyword: factor}))) if materials else np.nan
+
+
+def unit_of(name: str) -> str:
+    return "of the driving rain" if name == RAIN else parted(name)[1].unit
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Findings(Summary):
+    """``table`` has each measured property: its value, 95 % interval, unit and source.
+
+    One that is not ``determined`` is only narrowed, or known together with another. ``spread`` is
+    of the factors on the case's own values, and `sample_walls` draws from it. ``fits`` has each
+    test and the records' calibration by their titles, for `draw_fit`.
+    """
+
+    table: pd.DataFrame
+    spread: Spread
+    fits: Mapping[str, Calibration | MeasuredU | Uptake]
+    notes: tuple[Note, ...]
+
+    @property
+    def lines(self) -> list[Note]:
+        """Each property in a sentence."""
+        return [read(f"{name}: {words}.") for name, words in self._words().items()]
+
+    def of(self, wall: Wall, site: Site) -> "Findings | None":
+        """Those that still hold. A material that was exchanged is no longer a measured one."""
+        values = [value_of(name, wall, site) for name in self.table.index]
+        holds = np.isclose(values, self.table["value"], rtol=1e-6, atol=0)
+        if holds.all():
+            return self
+        kept = self.table[holds]
+        return (
+            replace(self, table=kept, spread=self.spread.of(list(kept.index)))
+            if len(kept)
+            else None
+        )
+
+    def _words(self) -> dict[str, str]:
+        return {
+            name.replace("_", " "): "{value:.3g} ({low:.3g} to {high:.3g}) {unit}".format(
+                **row
+            ).strip()
+            + (", measured" if row["determined"] else ", narrowed but not determined")
+            + f" by {row['source']}"
+            for name, row in self.table.iterrows()
+        }
+
+    def _rows(self) -> dict[str, str]:
+        return self._words() | {"notes": "\n".join(self.notes)}

@@ -1,0 +1,104 @@
+"""Sensors in and on a wall, and the readings that they brought."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ... import checks
+from ...measurements.heat_flow import MOST_FLUX
+from ...measurements.readings import HOUR, timed_numbers
+
+QUANTITIES = ("t", "phi", "flux")
+PLACES = ("outside", "outer face", "inner face", "room")
+NEAR = 1e-3  # m: a sensor that is nearer to a face is on it
+DEW = 1.05  # what a wet hygrometer may show
+
+
+@dataclass(frozen=True, eq=False)
+class Sensor:
+    """``readings`` of a ``quantity``, as a Series with a time index such as `read_record` gives.
+
+    quantity
+        "t" in °C, "phi" as a fraction, or the heat "flux" in W/m², positive outwards.
+    depth
+        In m from the outer face of today's wall; or "outer face" or "inner face"; or the air
+        "outside" or in the "room".
+    ahead
+        The hours by which its logger's clock was ahead of the others. 0 vouches for that clock.
+    """
+
+    quantity: str
+    depth: float | str
+    readings: pd.Series
+    ahead: float | None = None
+
+    def __post_init__(self) -> None:
+        checks.choice("quantity", self.quantity, QUANTITIES)
+        if isinstance(self.depth, str):
+            checks.choice("depth", self.depth, PLACES[1:3] if self.quantity == "flux" else PLACES)
+        else:
+            checks.number("depth", self.depth, "m")
+        checks.number("ahead", self.ahead or 0, "h")
+        numbers = timed_numbers(self.name, self.readings)
+        for end in (numbers.min(), numbers.max()):
+            if self.quantity == "t":
+                checks.celsius(self.name, end)
+            elif self.quantity == "flux":
+                checks.number(self.name, end, "W/m²", -MOST_FLUX, MOST_FLUX)
+            elif not 0 <= end <= DEW:
+                raise ValueError(
+                    f"{self.name} reads {end:g}, but relative humidity is a fraction. For per "
+                    "cent, put [%] after its header."
+                )
+
+    @property
+    def name(self) -> str:
+        """Such as "t at 120 mm"."""
+        if not isinstance(self.depth, str):
+            return f"{self.quantity} at {1000 * self.depth:g} mm"
+        place = {"outside": "outside", "room": "in the room"}.get(
+            self.depth, f"at the {self.depth}"
+        )
+        return f"{self.quantity} {place}"
+
+    @property
+    def on_time(self) -> pd.Series:
+        """Its readings by the others' clock."""
+        readings = timed_numbers(self.name, self.readings)
+        readings = readings.clip(upper=1) if self.quantity == "phi" else readings
+        return readings.set_axis(readings.index - (self.ahead or 0) * HOUR)
+
+    def place_in(self, thickness: float) -> float:
+        """Its depth in a wall of this thickness, where the two airs lie infinitely far away."""
+        if isinstance(self.depth, str):
+            return dict(zip(PLACES, (-math.inf, 0.0, thickness, math.inf), strict=True))[self.depth]
+        if not -NEAR <= self.depth <= thickness + NEAR:
+            raise ValueError(
+                f"The sensor of {self.quantity} at depth = {self.depth:g} lies outside the wall, "
+                f"which is {thickness:.4g} m thick today. Depths are in m from the outer face, and "
+                'one in the air has the depth "outside" or "room".'
+            )
+        return next((face for face in (0, thickness) if abs(self.depth - face) <= NEAR), self.depth)
+
+
+@dataclass(frozen=True, eq=False)
+class Monitoring:
+    """``sensors`` that were read over the same days.
+
+    ``fit`` names the properties to be fitted, such as "brick_conductivity". By default they are the
+    conductivity and heat capacity of the masonry and of any old insulation; with hygrometers in the
+    wall, their vapour resistance and sorption too.
+    """
+
+    sensors: Sequence[Sensor]
+    name: str = "the record"
+    fit: Sequence[str] | None = None
+
+    def __post_init__(self) -> None:
+        is_list = isinstance(self.sensors, list | tuple)
+        if not is_list or not all(isinstance(one, Sensor) for one in self.sensors):
+            raise ValueError('sensors must be a list, such as [Sensor("t", "room", readings)].')
+        if isinstance(self.fit, str):
+            object.__setattr__(self, "fit", [self.fit])
