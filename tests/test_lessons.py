@@ -20,6 +20,7 @@ SHORT = {
     "13": {"check_days": 1},
     "15": {"samples": 0, "thicknesses": []},
     "16": {"phis": [0.5], "t_ins": [30]},
+    "18": {"samples": 0},
     "19": {"samples": 0, "thicknesses": [0.04]},
 }
 

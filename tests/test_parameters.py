@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import papermill
 import pytest
+from made_up import exact_slab
 from notebook_tools import NOTEBOOKS, run_cells, run_notebook
 from PIL import Image
 
@@ -47,7 +48,8 @@ OTHER = {
     "t_built": (0, 283), "fixed": ("soffit", " "),
     "young": ("[5,1]", "[11e9,2e9]"), "thicknesses": ("[0.03]", "[60]"),
     "other_faces": ("[100]", "[400]"), "system": ("wood fibre", "cork"), "height": (0.3, 200),
-    "bearing": (0.25, 0), "frame_depth": (0.2, -0.1),
+    "bearing": (0.25, 0), "frame_depth": (0.2, -0.1), "memory": (0.5, 1),
+    "record_file": ("logger.csv", "absent.csv"),
 }  # fmt: skip
 # Where one notebook's parameter is not like its namesakes
 OWN = {
@@ -62,6 +64,7 @@ BASE = {
     "13": {"days": 20, "check_days": 1, "wet": 1},
     "15": {"samples": 0, "thicknesses": []},
     "16": {"phis": [0.5], "t_ins": [30]},
+    "18": {"samples": 0},
     "19": {"samples": 0, "thicknesses": [0.04]},
 }
 PHOTO = {"picture": "wall.png"}
@@ -90,6 +93,8 @@ def inputs(tmp_path_factory):
     masonry = {"block_material": "modern brick", "mortar_material": "lime-cement mortar"}
     wall = {"azimuth": 90, "masonry": masonry | {"mortar_share": 0.2, "thickness": 0.3}}
     ml.write_wall_file(folder / "wall.toml", wall)
+    logged = {"t_out": "t_outside", "t_in": "t_inside"}
+    exact_slab(0.5, 600e3, days=4).rename(columns=logged).to_csv(folder / "logger.csv")
     (folder / "points.csv").write_text("x;y;RH [%]\n0;9;70\n9;0;99\n")
     (folder / "mine.csv").write_text(
         "name,density,c,lambda,b,mu,w_f,w_80,A\nlime-cement mortar,1500,900,0.5,6,12,250,30,0.05\n"
