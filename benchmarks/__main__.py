@@ -21,6 +21,8 @@ NAMES = [
     "verdicts",
     "details",
     "joist_in_3d",
+    "calibration",
+    "karsten",
     "release",
     "notebooks",
 ]
