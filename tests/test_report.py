@@ -140,3 +140,27 @@ def test_a_detail_enters_the_report_and_limits_what_it_recommends(wall, tmp_path
     ):
         assert words in page
     assert "<b>" not in page and (tmp_path / "bay/figures/nb19_detail_1.png").exists()
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_report_tells_measured_inputs_from_assumed_ones(wall, tmp_path, monkeypatch):
+    (tmp_path / "<b>.csv").write_text("time [min],mass [g]\n0,0\n1,23\n4,46\n9,70\n16,93\n")
+    measured = "[[measured]]\nof = 'brick'\nuptake = '<b>.csv'\narea = 0.03\n"
+    measured += "[[measured]]\nrain_exposure = 0.2\nerror = 0.05\n"
+    (tmp_path / "tested.toml").write_text(WALL + measured, encoding="utf-8")
+    shown = []
+    monkeypatch.setattr(prose, "display", lambda bundle, raw: shown.append(bundle))
+    monkeypatch.setattr(trials, "SYSTEMS", {"wood fibre": trials.SYSTEMS["wood fibre"]})
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    monkeypatch.delenv("MASONRY_OUT", raising=False)
+    names = run_notebook("19", wall_file="tested.toml", thicknesses=[0.04], samples=8, out="t")
+    page, html = ("\n".join(one[kind] for one in shown) for kind in ("text/plain", "text/html"))
+    row = next(line for line in page.splitlines() if line.startswith("brick absorption |"))
+    assert row.endswith("kg/(m² s^½) | measured, by <b>.csv")
+    assert [float(x) for x in row.split("|")[1:4]] == pytest.approx(
+        [0.1007, 0.0671, 0.151], rel=0.01
+    )
+    assert "brick conductivity | 0.9 | 0.63 | 1.17 | W/(m K), dry | assumed" in page
+    assert "<b>" not in html and "No exposure is given" not in page
+    assert names["spread"].table["rain_on_the_face"].between(0.7, 1.4).all()
+    assert (tmp_path / "t/figures/nb19_measured_1.png").exists()
