@@ -65,6 +65,20 @@ def test_elapsed_time_in_its_usual_spellings(rows):
     assert record.attrs["units"] == {"mass": "kg"}
 
 
+def test_rows_without_a_time_above_and_below_the_readings():
+    campbell = (
+        '"TOA5","CR1000","1234"\n"TIMESTAMP","RECORD","T","RH"\n"TS","RN","Deg F","%"\n'
+        '"","","Avg","Smp"\n"2024-01-13 10:00:00",0,68,50\n"2024-01-13 10:10:00",1,69.8,55\n'
+        "Average,,68.9,52.5\n"
+    )
+    record = read(campbell)
+    assert record[["T", "RH"]].to_numpy() == pytest.approx(LOGGED[:2, :2])
+    assert record.attrs["notes"] == ["the row(s) 4, 7 have no time, and are left out."]
+    weighed = read("time,mass\nmin,g\n0,2650\n5,2700")
+    assert weighed["mass"].to_dict() == {pd.Timedelta(0): 2.65, pd.Timedelta("5min"): 2.7}
+    assert read("Time,1\n13/02/2024 10:00,20.5")["1"].tolist() == [20.5]
+
+
 def test_what_is_left_out_or_assumed_is_noted():
     record = read(
         "time [h],a,dT [K],who,x\n0,-999,2,me,1\n1,2,3,you,1\n1,2,3,me,1", columns={"x": ""}
@@ -82,7 +96,8 @@ def test_what_is_left_out_or_assumed_is_noted():
         ("time,mass\n23:00:00,1\n01:00:00,2", "row 3.*goes back"),
         ("when,mass\n0,1\n5,2", "no header with the column.* time"),
         ("time [s],mass\n0,1\n5,heavy", "row 3, column 'mass'.*not a number"),
-        ("time [s],mass\n0,1\n,2", "row 3, column 'time'.*missing"),
+        ("time [s]\n0\n5", "a column of readings"),
+        ("time [s],mass\n0,1\n,2\n9,3", "row 3, column 'time'.*missing"),
         ("time [s],who\n0,me", "no column of numbers"),
         ("time,T\n01/02/2024 10:00,1\n01/02/2024 11:00,2", "ambiguous"),
     ],

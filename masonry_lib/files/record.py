@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -58,7 +59,7 @@ def read_record(
     name, data = read_bytes(source)
     if not data.startswith((b"PK", b"\xd0\xcf")):
         data = decode(name, data, encoding).encode()  # once, however many headers are tried
-    sheet = _sheet(name, data, columns)
+    sheet = _trimmed(_sheet(name, data, columns))
     notes = list(sheet.notes)
     times = _times(sheet, dayfirst, notes)
     record, units = pd.DataFrame(index=times.rename("time")), {}
@@ -96,7 +97,27 @@ def _sheet(name: str, data: bytes, named: Mapping[str, str] | None) -> Sheet:
                 )
         except NoHeaderError as error:
             errors.append(error)
-    raise errors[0]
+    raise NoHeaderError(
+        f"{errors[0]} A column of dates beside the times is named as date. There must be a column "
+        "of readings too."
+    )
+
+
+def _trimmed(sheet: Sheet) -> Sheet:
+    """Without the rows that have no time at its top and its foot. The first may hold the units."""
+    clock = [key for key in CLOCK if key in sheet.units]
+    timed = [k for k, row in sheet.rows.items() if re.search(r"\d", str([row[c] for c in clock]))]
+    rows = {k: row for k, row in sheet.rows.items() if timed and timed[0] <= k <= timed[-1]}
+    if not rows or len(rows) == len(sheet.rows):
+        return sheet
+    spare, units = [k for k in sheet.rows if k not in rows], sheet.units
+    if spare[0] < timed[0] and not any(sheet.filed_units.values()):
+        first = {key: str(cell) for key, cell in sheet.rows[spare[0]].items()}
+        if not any(map(_NUMBER.fullmatch, first.values())):
+            units, spare = {key: units[key] or first[key] for key in units}, spare[1:]
+    words = f"the row(s) {', '.join(map(str, spare[:10]))} have no time, and are left out."
+    notes = [left_out(words)] if spare else []
+    return replace(sheet, rows=rows, units=units, notes=(*sheet.notes, *notes))
 
 
 def _times(sheet: Sheet, dayfirst: bool | None, notes: list[Note]) -> pd.Index:

@@ -26,6 +26,7 @@ EMPTY |= {"--", "---", "----", "-----", "-.-", "--.-", "-,-", "--,-"}
 
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/[AV]$|NV$|#+$)")  # but not a spreadsheet's #DIV/0!
 _NUMERIC = re.compile(r"[-+−.,]?\d")
+_STAMP = re.compile(r"\d+[./-] ?\d+[./-] ?\d|\d+:\d\d")
 _UNSPLIT = re.compile(r"\d[; ]-?\d+$")  # as a row with decimal commas is, if it is split at those
 _UNIT = re.compile(r"\s*(?:[\[(](.*)[\])]|(%)|\s(?:in|/)\s+(\S.*))\s*$")
 # Loggers write "Temp, °C (LGR S/N: 1)".
@@ -158,7 +159,9 @@ def read_sheet(
             texts = [str(cell) for cell in cells]
             keys = _header(texts, spellings, {key: text for key, text in named.items() if text})
             missing = [column for column in wanted if column not in keys]
-            if not missing and (not others or _titles(texts) > 1):
+            if others and not missing and not _has_two_titles(texts):
+                continue
+            if not missing:
                 keys = _with_titles(keys, texts, named) if others else keys
                 header = _Header(name, line, texts, keys, above, is_workbook(data))
                 if not header.in_workbook:
@@ -222,11 +225,9 @@ def _header(
     return [match[0] if match and match[1] == best[match[0]] else None for match in matches]
 
 
-def _titles(texts: list[str]) -> int:
-    """How many cells are words. A line such as "Date:, 2024-01-05" above a header has one."""
-    return sum(
-        bool(text) and not _NUMERIC.match(text) or bool(split_title(text)[1]) for text in texts
-    )
+def _has_two_titles(texts: list[str]) -> bool:
+    """Not so a line such as "Date:, 2024-01-05" above a header."""
+    return sum(not _STAMP.match(text) for text in texts if text) > 1
 
 
 def _with_titles(
