@@ -83,6 +83,26 @@ def test_loggers_with_other_steps_zones_and_gaps_are_brought_together():
     assert not any("clock" in note for note in test.notes)
 
 
+@pytest.mark.parametrize(
+    ("column", "rows", "value", "words"),
+    [
+        ("t_in", slice(500, 501), 85, "t_inside leaps to 85 at 2024-01-11 11:20"),
+        ("flux", slice(144, 288), 0, "flux is stuck at 0 at 2024-01-09 00:00"),
+        ("t_out", slice(720, None), 9, "t_outside is stuck at 9"),
+    ],
+)
+def test_a_spike_or_a_stuck_sensor_is_a_gap(column, rows, value, words):
+    faulty, with_a_gap = SLAB.copy(), SLAB.copy()
+    faulty.loc[SLAB.index[rows], column], with_a_gap.loc[SLAB.index[rows], column] = value, np.nan
+    with pytest.warns(ml.NoteWarning, match=words):
+        assert of_the_slab(faulty).u == of_the_slab(with_a_gap).u
+
+
+def test_a_capacity_in_kilojoules_is_refused():
+    with pytest.raises(ValueError, match="Did you mean 700e3"):
+        of_the_slab(capacity=700)
+
+
 def test_a_clock_is_doubted_by_the_records_ends():
     flux = SLAB["flux"].shift(freq="5h")
     with pytest.warns(ml.NoteWarning, match="flux begins and ends 5.0 hours after .* clocks"):
@@ -121,6 +141,7 @@ def test_the_london_walls_stored_heat_spoils_the_average_of_one_plate(shared):
         (lambda a, b, q: (a.tz_localize("UTC"), b, q), "clocks cannot be compared"),
         (lambda a, b, q: (a.to_numpy(), b, q), "t_inside must be a Series with a time index"),
         (lambda a, b, q: (a + 273.15, b, q), "not kelvin"),
+        (lambda a, b, q: (1.8 * a + 32, 1.8 * b + 32, q), "mostly near 68. If that is °F"),
         (lambda a, b, q: (a, b, 10 * q), "which no wall has"),
         (lambda a, b, q: (a, b, q.astype(object).mask(q.index.hour == 3, "ERR")), "'ERR'"),
     ],
@@ -177,8 +198,10 @@ def test_berea_sandstone_has_the_slope_that_its_source_gives(shared):
 
 
 def test_weighings_that_miss_the_straight_part_are_doubted():
-    with pytest.warns(ml.NoteWarning, match="may be the plateau"):
+    with pytest.raises(ValueError, match="soaked before the line begins, so A is at least 1.6"):
         ml.fit_uptake(MINUTES / 60, weighings(absorption=2))
+    with pytest.warns(ml.NoteWarning, match="give the area"):
+        ml.fit_uptake(MINUTES / 60, 2.65 + 0.03 * weighings())
     with pytest.warns(ml.NoteWarning, match="no single A"):
         ml.fit_uptake(np.arange(200) / 10, np.log1p(np.arange(200)))
 

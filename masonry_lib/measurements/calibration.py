@@ -217,7 +217,9 @@ def _intervals(
             causes.append(
                 f"they push it to the {'upper' if share > 0.5 else 'lower'} end of its range"
             )
-            advice.append("That range may be too narrow, or the model or a sensor wrong.")
+            advice.append(
+                "That range may be too narrow, or the model, a sensor or its clock wrong."
+            )
         why = ", and ".join(causes)
         table.loc[name, ["determined", "why", "would_help"]] = not causes, why, helps
         if causes:

@@ -14,7 +14,7 @@ from ..homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE
 from ..notes import Note, NoteWarning, assumed, doubt, left_out
 from ..summary import Summary
 from .errors import clock_words, hours_late
-from .readings import HOUR, hours_of, on_one_clock
+from .readings import HOUR, check_temperatures, hours_of, on_one_clock
 
 SURFACES = OUTER_RESISTANCE + INNER_RESISTANCE
 AGREE = 0.05
@@ -83,9 +83,11 @@ def measured_u_value(
     """
     notes: list[Note] = []
     record = on_one_clock({"t_inside": t_inside, "t_outside": t_outside, "flux": flux}, notes)
-    for end in (record.min(), record.max()):
-        checks.celsius("t_inside", end["t_inside"]), checks.celsius("t_outside", end["t_outside"])
-        checks.number("flux", end["flux"], "W/m²", -MOST_FLUX, MOST_FLUX)
+    for name in ("t_inside", "t_outside"):
+        check_temperatures(name, record[name])
+    checks.number("The flux", record["flux"].abs().max(), "W/m²", high=MOST_FLUX)
+    if 0 < checks.number("capacity", capacity, "J/(m² K)", low=0) < 2000:
+        raise ValueError(f"capacity = {capacity:g} is in J/(m² K). Did you mean {capacity:g}e3?")
     added = SURFACES * checks.choice("surfaces", surfaces, (False, True))
     days, hours = _whole_days(record, notes)
     difference, mean_flux = (np.average(days[k], weights=days["hours"]) for k in ("dt", "flux"))
@@ -108,7 +110,7 @@ def measured_u_value(
         for name, found in conditions["found"][~conditions["met"]].items()
     ]
     notes += _doubts(record, difference)
-    stored = _stored(days, checks.number("capacity", capacity, "J/(m² K)", low=0), notes)
+    stored = _stored(days, capacity, notes)
     errors = [_between_days(days, measured), stored, PLATE, THERMOMETERS / difference]
     with np.errstate(divide="ignore", over="ignore"):  # one day has no interval
         low, high = 1 / (measured * np.exp(np.multiply([1, -1], np.linalg.norm(errors))) + added)

@@ -5,12 +5,15 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from .. import checks
 from ..checks import Array
 from ..notes import Note, doubt, left_out
-from .errors import CLOCKS_DIFFER
+from .errors import CLOCKS_DIFFER, FEWEST_READINGS
 
 HOUR = pd.Timedelta(hours=1)
 MAX_DAYS = 5 * 366
+WARMEST = 45.0  # °C, for half of a record
+STUCK = 4.0  # hours
 BRIDGED = 3  # steps of its own logger, over which a reading may be missing
 
 
@@ -25,9 +28,9 @@ def on_one_clock(
     """The readings at even steps over the time that they share, with NaN in their gaps.
 
     The step is the quickest logger's, or ``least_step`` in hours. A quicker one is averaged, and a
-    slower one interpolated.
+    slower one interpolated. A spike or a stuck sensor counts as a gap.
     """
-    given = {name: timed_numbers(name, one) for name, one in readings.items()}
+    given = {name: _sound(name, timed_numbers(name, one), notes) for name, one in readings.items()}
     clocks = {
         name: "durations" if isinstance(one.index, pd.TimedeltaIndex)
         else "dates in a time zone" if one.index.tz else "dates without a time zone"
@@ -72,6 +75,35 @@ def timed_numbers(name: str, readings: pd.Series) -> pd.Series:
     if len(numbers) < 2:
         raise ValueError(f"{name} has {len(numbers)} readings: its record is too short.")
     return numbers
+
+
+def check_temperatures(name: str, readings: pd.Series) -> None:
+    """Refuse what cannot be in °C."""
+    checks.celsius(name, readings.min()), checks.celsius(name, readings.max())
+    if (usual := readings.median()) > WARMEST:
+        raise ValueError(
+            f"{name} is mostly near {usual:.0f}. If that is °F, put [°F] in its header."
+        )
+
+
+def _sound(name: str, readings: pd.Series, notes: list[Note]) -> pd.Series:
+    """Without a lone reading that leaves its neighbours by more than the whole record's swing, and
+    without the hours in which a sensor that changes at most readings has stood still.
+    """
+    around = readings.rolling(5, center=True, min_periods=1).median()
+    is_spike = (readings - around).abs() > max(np.ptp(around), 0.2 * around.abs().median())
+    changes = readings.diff() != 0
+    runs = readings.index.to_series().groupby(changes.cumsum())
+    lasts = runs.transform("last") - runs.transform("first")
+    is_still = (lasts >= STUCK * HOUR) & (runs.transform("size") >= FEWEST_READINGS)
+    is_lively = changes[~is_still].sum() > max((~is_still).sum() / 2, FEWEST_READINGS)
+    may_rest = (readings == 1) | ((changes.cumsum() == 1) & (readings != 0))  # fog; a steady start
+    is_stuck = is_still & is_lively & ~may_rest
+    for faulty, words in ((is_spike, "leaps to"), (is_stuck, "is stuck at")):
+        if faulty.any():
+            first = f"{name} {words} {readings[faulty].iloc[0]:g} at {faulty.idxmax()}"
+            notes.append(doubt(f"{first}. Such readings are left out: {faulty.sum()} in all."))
+    return readings[~(is_spike | is_stuck)]
 
 
 def _note_the_ends(

@@ -17,6 +17,8 @@ from .readings import hours_of
 
 MOST = 5.0  # kg/(m² s^½): beyond any building material's A
 STRAIGHT = 0.003  # of the gain: by so much the best of weighings stray from their line
+SIZES = 0.02  # of A, at 95 %: our assumption of the error in the area and the times
+THICKEST_FILM = 1.0  # kg/m², that merely wets a face
 MAX_READINGS, MAX_ENDS = 1_000_000, 40
 SIDEWAYS = 0.70  # γ, from our solver in 3D with Künzel's diffusivity; see benchmarks/karsten.py
 SPREAD_ERROR = 0.35  # of γ / Δw, at 95 %: our assumption of the pores' room and of their law
@@ -75,14 +77,21 @@ def fit_uptake(hours: ArrayLike, water: ArrayLike, *, area: float | None = None)
     spare = max(errors.readings // 10, 1)  # either end may bend a little already
     shorter = slice(first + spare, last + 1), slice(first, last + 1 - spare)
     by_the_ends = max(abs(np.polyfit(root[k], water[k], 1)[0] - line.slope) for k in shorter)
-    half = np.hypot(by_the_fit, by_the_ends)
+    half = float(np.linalg.norm([by_the_fit, by_the_ends, SIZES * line.slope]))
 
-    if np.ptp(water[used]) < (water[-1] - water[hours > 0][0]) / 2:
+    gained, wet = np.ptp(water[used]), np.flatnonzero(hours)[0]
+    if wet and line.intercept - water[0] > max(gained, THICKEST_FILM):
+        raise ValueError(
+            f"The specimen was soaked before the line begins, so A is at least "
+            f"{(water[wet] - water[0]) / root[wet]:.2g} kg/(m² s^½). Weigh sooner, or take a "
+            "taller specimen."
+        )
+    if gained < (water[-1] - water[wet]) / 2:
         words = "Under half of the gain lies on a straight line, so no single A describes it."
         notes.append(doubt(f"{words} A coating, a crack or layers may be the cause."))
-    elif line.intercept > np.ptp(water[used]) + water[0] and not hours[0]:
-        words = "Most of the water was taken up before the line begins, which may be the plateau."
-        notes.append(doubt(f"{words} A is then far higher: weigh sooner, or a taller specimen."))
+        half = max(half, abs((water[-1] - water[wet]) / (root[-1] - root[wet]) - line.slope))
+    if wet and water[0] > gained:
+        notes.append(doubt(f"The water starts at {water[0]:.3g}. If these are kg, give the area."))
     notes = list(NoteWarning.tell(notes))
     if first:
         notes.append(left_out(f"Readings before {hours[first]:.3g} hours are the wetted start."))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ... import checks
 from ...measurements.heat_flow import MOST_FLUX
-from ...measurements.readings import HOUR, timed_numbers
+from ...measurements.readings import HOUR, check_temperatures, timed_numbers
 
 QUANTITIES = ("t", "phi", "flux")
 PLACES = ("outside", "outer face", "inner face", "room")
@@ -42,16 +42,15 @@ class Sensor:
             checks.number("depth", self.depth, "m")
         checks.number("ahead", self.ahead or 0, "h")
         numbers = timed_numbers(self.name, self.readings)
-        for end in (numbers.min(), numbers.max()):
-            if self.quantity == "t":
-                checks.celsius(self.name, end)
-            elif self.quantity == "flux":
-                checks.number(self.name, end, "W/m²", -MOST_FLUX, MOST_FLUX)
-            elif not 0 <= end <= DEW:
-                raise ValueError(
-                    f"{self.name} reads {end:g}, but relative humidity is a fraction. For per "
-                    "cent, put [%] after its header."
-                )
+        if self.quantity == "t":
+            check_temperatures(self.name, numbers)
+        elif self.quantity == "flux":
+            checks.number(self.name, numbers.abs().max(), "W/m²", high=MOST_FLUX)
+        elif len(beyond := numbers[~numbers.between(0, DEW)]):
+            raise ValueError(
+                f"{self.name} reads {beyond.iloc[0]:g}, but relative humidity is a fraction. For "
+                "per cent, put [%] after its header."
+            )
 
     @property
     def name(self) -> str:
