@@ -80,6 +80,8 @@ def test_air_temperatures_and_gaps_serve_too(case):
     record.iloc[300:330, 0] = record.iloc[600:700, 3] = np.nan
     fitted = fitted_slab(case, slab_sensors(record, t_out="outside", t_in="room", t_mid=None))
     assert brick_of(fitted).chi(0) == pytest.approx(0.6, rel=0.05)
+    (flux,) = fitted.measured.fits["the record"].measured.values()  # at steps of 20 minutes
+    assert np.isnan(flux[151:178]).all() and np.isfinite(flux[180:290]).all()
     for words in ("hours lack an outer or inner reading", "Neither sun nor rain"):
         assert any(words in note for note in fitted.notes)
 
@@ -135,6 +137,32 @@ def test_the_london_walls_resistance_is_the_published_one(case, shared):
 def test_a_faulty_record_is_refused_with_its_cause(sensors, words, case):
     with pytest.raises(ValueError, match=words):
         fitted_slab(case, sensors())
+
+
+@pytest.mark.parametrize(
+    "other", [ml.Measured("u_value", 0.8, 0.08), ml.Measured("brick_conductivity", 0.3, 0.02)]
+)
+def test_measurements_that_disagree_are_refused(other, case):
+    noise = lasting_noise(np.random.default_rng(0), len(SLAB), 0.9)
+    record = ml.Monitoring(slab_sensors(SLAB.assign(flux=SLAB["flux"] + 2 * noise), t_mid=None))
+    slab = replace(case, wall=[ml.Layer(DRY, 0.3)])
+    with pytest.raises(ValueError, match="No credible wall meets all the measurements"):
+        ml.fit_case(slab, [record, other])
+    near = ml.fit_case(slab, [record, ml.Measured("brick_conductivity", 0.55, 0.01)])
+    assert 0.55 <= brick_of(near).chi(0) <= 0.61
+
+
+def test_values_that_disagree_and_a_poor_fit_are_doubted(case):
+    with pytest.raises(ValueError, match="differ by far more than their errors: 0.9, 1.8"):
+        ml.fit_case(case, [ml.Measured("u_value", u, u / 10) for u in (0.9, 1.8)])
+    with pytest.warns(ml.NoteWarning, match="The fit misses t at 100 mm by 2"):
+        fitted_slab(case, slab_sensors(SLAB.assign(t_mid=SLAB["t_mid"] + 2)))
+
+
+def test_tests_of_one_source_are_all_kept(case):
+    tests = [ml.fit_uptake([1, 4, 9], [k, 2 * k, 3 * k]) for k in (5, 6)]
+    fitted = ml.fit_case(case, [ml.Measured("brick_absorption", one) for one in tests])
+    assert list(fitted.measured.fits.values()) == tests
 
 
 def test_a_clock_that_was_ahead_is_put_right(case):

@@ -1,0 +1,118 @@
+"""Single measured values: how far each is trusted, their mean, and the case that has it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ... import checks
+from ...measurements.errors import Z
+from ...measurements.heat_flow import MeasuredU
+from ...measurements.uptake import Uptake
+from ...notes import Note, assumed, doubt
+from ..build_up import Wall
+from ..case import Case
+from ..properties import absorbing, own_subject, parted, scaled_wall, subjects_of
+from .findings import RAIN, value_of
+
+U_VALUE = "u_value"
+ONE_SPOT = 1.5  # the factor by which one specimen may be off the wall's mean, at 95 %: our guess
+SURPRISING = 20.0  # the factor beyond which a measured value is doubted
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """One measured ``value`` of today's wall: a number, or the result of a test.
+
+    name
+        "u_value", "rain_on_the_face" for a site's ``rain_exposure``, or a property such as
+        "brick_absorption", "mortar_conductivity" or "lime plaster_vapour_resistance".
+    error
+        Half the 95 % interval of the wall's mean, in the value's unit. Without it, a property is
+        that of one specimen, which may be off by a factor of 1.5. Several of one name are averaged.
+    source
+        Who or what measured it.
+    """
+
+    name: str
+    value: float | Uptake | MeasuredU
+    error: float | None = None
+    source: str = "your own test"
+
+    def __post_init__(self) -> None:
+        keyword = self.name if self.name in (U_VALUE, RAIN) else parted(self.name)[1].keyword
+        kind = {U_VALUE: MeasuredU, "absorption": Uptake}.get(keyword, ())
+        if keyword == "sorption":
+            raise ValueError("A measured isotherm goes into a file of your own materials.")
+        if not isinstance(self.value, kind):
+            checks.positive(
+                self.name, self.value, high={U_VALUE: 5.8, RAIN: 2}.get(keyword, np.inf)
+            )
+        if self.error is not None and checks.positive("error", self.error) >= self.number:
+            raise ValueError(f"error = {self.error:g} is not below the value. Give it in its unit.")
+        if not np.isfinite(self.deviation):
+            raise ValueError(f"The record of {self.name} is too short to give it an interval.")
+
+    @property
+    def number(self) -> float:
+        if isinstance(self.value, Uptake | MeasuredU):
+            return self.value.absorption if isinstance(self.value, Uptake) else self.value.u
+        return self.value
+
+    @property
+    def deviation(self) -> float:
+        """The standard deviation of its logarithm, as a value for the whole wall."""
+        if self.error is not None:
+            return float(np.log1p(self.error / self.number) / Z)
+        if isinstance(self.value, MeasuredU):
+            return float(np.log(self.value.u / self.value.low) / Z) if self.value.low else np.inf
+        own = np.log(self.value.high / self.number) if isinstance(self.value, Uptake) else 0
+        return float(np.hypot(own, np.log(1.2 if self.name == U_VALUE else ONE_SPOT)) / Z)
+
+
+def own_name(wall: Wall, name: str) -> str:
+    """As the ranges have it, if they do."""
+    if name in (U_VALUE, RAIN):
+        return name
+    subject = parted(name)[0]
+    return own_subject(wall.existing, subject) + name.removeprefix(subject)
+
+
+def by_name(wall: Wall, values: Sequence[Measured]) -> dict[str, list[Measured]]:
+    named: dict[str, list[Measured]] = {}
+    for one in values:
+        named.setdefault(own_name(wall, one.name), []).append(one)
+    return named
+
+
+def mean_of(name: str, values: Sequence[Measured], notes: list[Note]) -> tuple[float, float]:
+    """Of their logarithms, with its deviation. That grows if they differ more than they should."""
+    logs, weights = np.log([one.number for one in values]), [one.deviation**-2 for one in values]
+    mean = np.average(logs, weights=weights)
+    excess = weights @ (logs - mean) ** 2 / max(len(values) - 1, 1)
+    if excess > 3**2:
+        listed = ", ".join(f"{one.number:.3g}" for one in values)
+        notes.append(doubt(f"The values of {name} differ by far more than their errors: {listed}."))
+    if any(one.error is None and not isinstance(one.value, MeasuredU) for one in values):
+        off = "20 %" if name == U_VALUE else f"a factor of {ONE_SPOT:g}"
+        words = f"One test of {name.replace('_', ' ')} without a stated error may be off the "
+        notes.append(assumed(f"{words}wall's mean by {off}."))
+    return float(mean), float(np.sqrt(max(excess, 1) / sum(weights)))
+
+
+def with_value(case: Case, name: str, value: float, notes: list[Note]) -> Case:
+    if name == RAIN:
+        return replace(case, site=replace(case.site, rain_exposure=value))
+    subject, found = parted(name)
+    if len(materials := subjects_of(case.wall)[subject]) > 1:
+        names = " or ".join(repr(one.name) for one in materials)
+        raise ValueError(f"The wall has more than one {subject}. Say which was measured: {names}.")
+    wall = absorbing(case.wall, subject, value) if found.keyword == "absorption" else case.wall
+    factor = value / (before := value_of(name, wall, case.site))
+    if not 1 / SURPRISING < factor < SURPRISING:
+        words = (
+            f"{name} = {value:.3g} {found.unit}".strip() + f" is far from the assumed {before:.3g}."
+        )
+        hint = " One in kg/(m² h^½) is 60 times as large." * (found.keyword == "absorption")
+        notes.append(doubt(f"{words} Check its unit.{hint}"))
+    return replace(case, wall=scaled_wall(wall, {name: factor}))
