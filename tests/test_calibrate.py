@@ -84,6 +84,16 @@ def test_with_plain_noise_it_is_weighted_least_squares():
     assert fit.sensors["scatter"].tolist() == pytest.approx([1, 10_000], rel=0.1)
 
 
+def test_a_wide_range_from_zero_gives_what_a_positive_one_does():
+    measured = noisy(warming(1, 8), {"t": 0.05, "flux": 5})
+    tables = [
+        ml.calibrate(warming, measured, RANGES | {"delay": ends}).table
+        for ends in ((0, 300), (2, 80))
+    ]
+    linear, logarithmic = (one[["value", "low", "high"]].to_numpy() for one in tables)
+    assert linear == pytest.approx(logarithmic, rel=0.002)
+
+
 def test_gaps_are_left_out_and_exact_readings_give_the_truth():
     measured = pd.DataFrame(warming(1.3, 31))
     measured.iloc[50:200, 0] = measured.iloc[::3, 1] = np.nan

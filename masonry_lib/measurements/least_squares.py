@@ -17,7 +17,7 @@ from .spread import Ranges, values_at
 
 BEFOREHAND = 12**-0.5  # the standard deviation of a share that may lie anywhere in its range
 # A solver's tolerance would drown smaller steps, and would pass for information in the intervals.
-STEP, WIDE_STEP = 0.01, 0.1  # of a positive value, or else of its range
+STEP, WIDE_STEP = 0.01, 0.1  # of a positive value, or else of the way to its range's nearer end
 BLIND = 0.005  # beside each value's own effect, a joint one that is smaller counts as none
 ROUNDS = 8  # of fitting and weighing anew
 # A poor start leaves errors that last. Were they weighed so, the fit would not leave that start.
@@ -81,7 +81,6 @@ class Problem:
 
     def solve(self, shares: Array) -> Array:
         """Fit, weigh each sensor by what is left, and fit again until the weights stand."""
-        steps = self._steps(STEP)[: shares.size]
 
         def weights_at(shares: Array) -> dict[str, float]:
             return {
@@ -94,6 +93,7 @@ class Problem:
             return np.concatenate([*weighed, (shares - 0.5) / BEFOREHAND])
 
         def slopes(shares: Array) -> Array:
+            steps = self._steps(STEP, shares)
             here, inwards = misfit(shares), np.diag(np.where(shares < 0.5, steps, -steps))
             return np.transpose([(misfit(shares + step) - here) / step.sum() for step in inwards])
 
@@ -112,8 +112,8 @@ class Problem:
         The values are those of all ranges, whether they are fitted or not.
         """
         predicted, errors = self.model(shares), self.errors(shares)
-        steps = self._steps(WIDE_STEP)
-        every = np.pad(shares, (0, steps.size - shares.size), constant_values=0.5)
+        every = np.pad(shares, (0, len(self.ranges) - shares.size), constant_values=0.5)
+        steps = self._steps(WIDE_STEP, every)
         middle, columns = every.clip(steps, 1 - steps), []
         for step in np.diag(steps):
             above, below = self.model(middle + step), self.model(middle - step)
@@ -145,9 +145,12 @@ class Problem:
             if units[a].size == units[b].size >= FEWEST_READINGS
         }
 
-    def _steps(self, size: float) -> Array:
-        spans = np.array([np.log(b / a) if a > 0 else 1 for a, b in self.ranges.values()])
-        return np.minimum(size / spans, 0.25)
+    def _steps(self, size: float, shares: Array) -> Array:
+        whole = [
+            1 / np.log(high / low) if low > 0 else max(min(share, 1 - share), 0.01)
+            for (low, high), share in zip(self.ranges.values(), shares, strict=False)
+        ]
+        return np.minimum(size * np.array(whole), 0.25)
 
 
 def covariance_of(
