@@ -153,7 +153,7 @@ def test_measurements_that_disagree_are_refused(other, case):
 
 
 def test_values_that_disagree_and_a_poor_fit_are_doubted(case):
-    with pytest.raises(ValueError, match="differ by far more than their errors: 0.9, 1.8"):
+    with pytest.warns(ml.NoteWarning, match="differ by far more than their errors: 0.9, 1.8"):
         ml.fit_case(case, [ml.Measured("u_value", u, u / 10) for u in (0.9, 1.8)])
     with pytest.warns(ml.NoteWarning, match="The fit misses t at 100 mm by 2"):
         fitted_slab(case, slab_sensors(SLAB.assign(t_mid=SLAB["t_mid"] + 2)))
@@ -256,7 +256,9 @@ def test_sampled_walls_come_from_the_fit_with_its_correlation(case):
 
 def test_a_case_is_sampled_with_its_measurements_unasked(case):
     fitted = ml.fit_case(case, [ml.Measured("brick_conductivity", 0.5, 0.01)])
-    table = ml.sample_walls(fitted, {"brick_conductivity": (0.5, 2)}, 4, jobs=1).table
+    ranges = {"brick_conductivity": (0.5, 2), "mortar_absorption": (0.5, 2)}
+    table = ml.sample_walls(fitted, ranges, 4, jobs=1).table
+    assert "mortar_absorption" not in table  # this wall has no joints
     assert table["brick_conductivity"].between(0.97, 1.03).all()
     assert table["U-value, dry"].to_numpy() == pytest.approx(0.549, rel=0.02)  # by hand
 
@@ -310,6 +312,10 @@ def test_a_wall_file_names_values_tests_and_records(folder):
     assert tests == pytest.approx([0.05, 0.08, 0.04], rel=1e-3)
     assert liquid_uptake(brick) == pytest.approx(np.prod(tests) ** (1 / 3), rel=0.02)
     assert (brick.chi(0.8), brick.mu) == pytest.approx((0.6, 12), rel=0.04)
+    alone = ml.describe_wall(WALL | {"measured": measured[:2]}, folder).measured.table
+    assert findings.table["high"]["brick_absorption"] == pytest.approx(
+        alone["high"].item(), rel=0.01
+    )
     assert findings.table["source"]["brick_conductivity"] == "logger.csv"
     assert findings.table["source"]["brick_vapour_resistance"] == "Lab"
     assert brick_of(ml.read_wall_file(folder / "wall.toml", fit=False)).mu == 23

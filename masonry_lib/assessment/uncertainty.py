@@ -17,7 +17,7 @@ from ..summary import Summary
 from ..walls.case import Case
 from ..walls.measured.findings import Findings
 from .assess import assess
-from .ranges import RANGES, varied
+from .ranges import RANGES, inputs_of, varied
 from .verdict import STATUSES, Verdict
 
 MAX_SAMPLES = 4096
@@ -68,13 +68,15 @@ def sample_walls(
         From `calibrate`, or by default the case's ``measured``. Its values are drawn as it has
         found them, with their correlations, in place of any range. It may stand for all ``ranges``.
     """
-    if isinstance(judge, Case):
-        fit, judge = fit or judge.measured, partial(_variant_of, judge.plane)
     if isinstance(ranges, Calibration):
         fit, ranges = ranges, ranges.spread.ranges
+    ranges = checked_ranges(ranges)
+    if isinstance(judge, Case):
+        absent = RANGES.keys() - set(inputs_of(judge).index)  # such as a mortar
+        ranges = checked_ranges({name: ranges[name] for name in ranges if name not in absent})
+        fit, judge = fit or judge.measured, partial(_variant_of, judge.plane)
     if not isinstance(fit, Calibration | Findings | None):
         raise ValueError("fit must be the result of calibrate, or a case's measured.")
-    ranges = checked_ranges(ranges)
     count = checks.whole("count", count, low=len(ranges) + 2, high=MAX_SAMPLES)
     if count & (count - 1):
         raise ValueError(
@@ -116,9 +118,12 @@ def _influence(table: pd.DataFrame) -> pd.Series:
     """Of a straight fit to the ranks of the last column: each coefficient times its correlation.
 
     That is its square, unless inputs are correlated. Those whose effects cancel then count little.
+    With under two walls for each input a fit could match anything, so the correlations stand alone.
     """
     ranks = table.rank()
     ranks = (ranks - ranks.mean()) / ranks.std()
     inputs, output = ranks.iloc[:, :-1], ranks.iloc[:, -1]
-    shares = (np.linalg.lstsq(inputs, output)[0] * inputs.corrwith(output)).clip(lower=0)
+    correlations, can_fit = inputs.corrwith(output), len(inputs) >= 2 * inputs.shape[1]
+    coefficients = np.linalg.lstsq(inputs, output)[0] if can_fit else correlations
+    shares = (coefficients * correlations).clip(lower=0)
     return shares / max(shares.sum(), 1)

@@ -93,7 +93,7 @@ def fit_uptake(hours: ArrayLike, water: ArrayLike, *, area: float | None = None)
     if wet and water[0] > gained:
         notes.append(doubt(f"The water starts at {water[0]:.3g}. If these are kg, give the area."))
     notes = list(NoteWarning.tell(notes))
-    if first:
+    if first > wet:
         notes.append(left_out(f"Readings before {hours[first]:.3g} hours are the wetted start."))
     if last < hours.size - 1:
         notes.append(left_out(f"Readings after {hours[last]:.3g} hours bend off to the plateau."))

@@ -36,12 +36,15 @@ def calibrated(
     def labelled(title: str, name: str) -> str:
         return f"{name} of {title}" if len(replays) > 1 else name
 
+    # A record without rain feels A so faintly that it would only spoil a test of it.
+    felt = [k for k in ranges if k != RAIN and not (k in means and k.endswith("_absorption"))]
+
     @lru_cache(2)
     def wall_with(*factors: float) -> Wall:
-        return scaled_wall(wall, {k: v for k, v in zip(ranges, factors, strict=True) if k != RAIN})
+        return scaled_wall(wall, dict(zip(felt, factors, strict=True)))
 
     def predict(**values: float) -> dict[str, float | Array]:
-        other = wall_with(*map(values.__getitem__, ranges))
+        other = wall_with(*map(values.__getitem__, felt))
         predicted: dict[str, float | Array] = {
             name: np.log(_moist_u_value(other)) if name == U_VALUE else mean + np.log(values[name])
             for name, (mean, _) in means.items()
