@@ -67,6 +67,11 @@ def test_a_slow_drift_is_seen_beneath_quick_noise():
     assert 0.5 < np.median(worth) / (5 / np.var(means)) < 1  # on the safe side; ρ alone gives 11
 
 
+def test_a_small_bias_under_a_large_swing_is_worth_no_more_than_itself():
+    errors = errors_of(0.01 + np.sin(np.arange(8192) * np.pi / 2))
+    assert errors.scatter / errors.independent**0.5 == pytest.approx(0.01, rel=0.01)
+
+
 def test_with_plain_noise_it_is_weighted_least_squares():
     """Two sensors that differ a thousandfold in unit, and tenfold in how exact they are."""
 

@@ -46,7 +46,8 @@ def errors_of(residuals: Array, least: float = 0.0) -> Errors:
         count = means.size
         rho = means[1:] @ means[:-1] / power
         rho = np.clip(rho + (1 + 3 * rho) / count, 0, 1)  # a fit takes some away (Kendall's bias)
-        worth = min(worth, count * square / (power / count) * (1 - rho) / (1 + rho))
+        independent = max(count * (1 - rho) / (1 + rho), 1)
+        worth = min(worth, independent * square / (power / count))
         if count < 2 * (FEWEST_READINGS if rho > STILL_ALIKE else FEWEST_BLOCKS):
             break
         means = means[: count // 2 * 2].reshape(-1, 2).mean(axis=1)
