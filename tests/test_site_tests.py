@@ -166,7 +166,9 @@ def test_the_wetted_start_and_the_plateau_are_left_out():
 
     masses = 2.65 + 0.03 * weighings()
     times = pd.Timestamp("2024-03-01 09:00") + pd.to_timedelta(MINUTES, unit="min")
-    assert ml.fit_uptake(times, masses, area=0.03).absorption == pytest.approx(test.absorption)
+    dated = ml.fit_uptake(times, masses, area=0.03)
+    assert dated.absorption == pytest.approx(test.absorption)
+    assert "first touched at 2024-03-01 09:00" in dated.notes[0]
 
 
 @pytest.mark.parametrize("minutes", [MINUTES, np.arange(0, 600, 2)], ids=["by hand", "logged"])

@@ -150,7 +150,10 @@ def fit_karsten(
 
 def _readings(times: ArrayLike, amounts: ArrayLike, name: str) -> tuple[Array, Array, list[Note]]:
     """The hours and the amounts, without the rows that lack one."""
+    notes = []
     if isinstance(times, pd.Series | pd.Index) and times.dtype.kind in "mM":
+        if times.dtype.kind == "M":
+            notes.append(assumed(f"The water is taken to have first touched at {times.min()}."))
         times = hours_of(pd.Index(times))
     try:
         rows = np.array([times, amounts], dtype=float)
@@ -173,7 +176,8 @@ def _readings(times: ArrayLike, amounts: ArrayLike, name: str) -> tuple[Array, A
             f"{name} does not rise. Give what has been taken up so far, and not what is left or "
             "each interval's own. If that is so, the test was too short to show any uptake."
         )
-    notes = [left_out(f"{is_blank.sum()} rows lack a reading.")] if is_blank.any() else []
+    if is_blank.any():
+        notes.append(left_out(f"{is_blank.sum()} rows lack a reading."))
     return hours, values, notes
 
 
