@@ -98,6 +98,13 @@ def test_a_spike_or_a_stuck_sensor_is_a_gap(column, rows, value, words):
         assert of_the_slab(faulty).u == of_the_slab(with_a_gap).u
 
 
+def test_plain_noise_is_no_spike():
+    inside, outside, flux = by_days([10] * 7)
+    for rng in map(np.random.default_rng, range(20)):
+        noisy = (one + rng.normal(size=one.size) for one in (inside, outside - 10, flux))
+        assert not any("left out" in note for note in ml.measured_u_value(*noisy).notes)
+
+
 def test_a_capacity_in_kilojoules_is_refused():
     with pytest.raises(ValueError, match="Did you mean 700e3"):
         of_the_slab(capacity=700)

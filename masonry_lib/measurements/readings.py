@@ -87,11 +87,13 @@ def check_temperatures(name: str, readings: pd.Series) -> None:
 
 
 def _sound(name: str, readings: pd.Series, notes: list[Note]) -> pd.Series:
-    """Without a lone reading that leaves its neighbours by more than the whole record's swing, and
-    without the hours in which a sensor that changes at most readings has stood still.
+    """Without its spikes, and without the hours in which it was stuck.
+
+    A spike leaves its neighbours by twice the whole record's swing. Only a sensor that changes at
+    most readings can be told to be stuck.
     """
     around = readings.rolling(5, center=True, min_periods=1).median()
-    is_spike = (readings - around).abs() > max(np.ptp(around), 0.2 * around.abs().median())
+    is_spike = (readings - around).abs() > max(2 * np.ptp(around), 0.2 * around.abs().median())
     changes = readings.diff() != 0
     runs = readings.index.to_series().groupby(changes.cumsum())
     lasts = runs.transform("last") - runs.transform("first")
