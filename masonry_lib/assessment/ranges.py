@@ -62,8 +62,8 @@ def inputs_of(case: Case) -> pd.DataFrame:
         else:
             values = [value_of(name, case.wall, case.site, factor) for factor in (1, *ends)]
             rows[name] = [*values, unit_of(name), "assumed"]
-    for name, row in case.measured.table.iterrows() if case.measured else ():
-        origin = "measured" if row["determined"] else "narrowed but not determined"
-        rows[name] = [*row[["value", "low", "high", "unit"]], f"{origin}, by {row['source']}"]
     columns = ["value", "low", "high", "unit", "origin"]
+    if case.measured:
+        measured = case.measured.table.assign(origin=case.measured.origins)[columns]
+        rows |= {name: list(row) for name, row in measured.iterrows()}
     return pd.DataFrame.from_dict(rows, orient="index", columns=columns).dropna()

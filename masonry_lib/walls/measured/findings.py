@@ -47,6 +47,12 @@ class Findings(Summary):
     notes: tuple[Note, ...]
 
     @property
+    def origins(self) -> pd.Series:
+        """Of each property, such as "measured, by brick.csv"."""
+        how = self.table["determined"].map({True: "measured", False: "narrowed but not determined"})
+        return how + ", by " + self.table["source"]
+
+    @property
     def lines(self) -> list[Note]:
         """Each property in a sentence."""
         return [read(f"{name}: {words}.") for name, words in self._words().items()]
@@ -58,21 +64,16 @@ class Findings(Summary):
         if holds.all():
             return self
         kept = self.table[holds]
-        return (
-            replace(self, table=kept, spread=self.spread.of(list(kept.index)))
-            if len(kept)
-            else None
-        )
+        if kept.empty:
+            return None
+        return replace(self, table=kept, spread=self.spread.of(list(kept.index)))
 
     def _words(self) -> dict[str, str]:
-        return {
-            name.replace("_", " "): "{value:.3g} ({low:.3g} to {high:.3g}) {unit}".format(
-                **row
-            ).strip()
-            + (", measured" if row["determined"] else ", narrowed but not determined")
-            + f" by {row['source']}"
-            for name, row in self.table.iterrows()
-        }
+        words = {}
+        for name, row in self.table.iterrows():
+            numbers = "{value:.3g} ({low:.3g} to {high:.3g}) {unit}".format(**row).strip()
+            words[name.replace("_", " ")] = f"{numbers}, {self.origins[name]}"
+        return words
 
     def _rows(self) -> dict[str, str]:
         return self._words() | {"notes": "\n".join(self.notes)}
