@@ -89,11 +89,12 @@ def check_temperatures(name: str, readings: pd.Series) -> None:
 def _sound(name: str, readings: pd.Series, notes: list[Note]) -> pd.Series:
     """Without its spikes, and without the hours in which it was stuck.
 
-    A spike leaves its neighbours by twice the whole record's swing. Only a sensor that changes at
-    most readings can be told to be stuck.
+    A spike leaves its neighbours by twice the whole record's swing, and by far more than its noise
+    or its last digit. Only a sensor that changes at most readings can be told to be stuck.
     """
     around = readings.rolling(5, center=True, min_periods=1).median()
-    is_spike = (readings - around).abs() > max(2 * np.ptp(around), 0.2 * around.abs().median())
+    usual = 2 * np.ptp(around), 10 * readings.diff().abs().median(), 0.2 * around.abs().median()
+    is_spike = (readings - around).abs() > max(usual)
     changes = readings.diff() != 0
     runs = readings.index.to_series().groupby(changes.cumsum())
     lasts = runs.transform("last") - runs.transform("first")
