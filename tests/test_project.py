@@ -56,6 +56,14 @@ def test_the_solvers_load_no_plots_widgets_or_tables():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
+def test_a_verdict_loads_nothing_that_only_a_fit_needs():
+    code = (
+        "import sys, masonry_lib as ml; ml.assess, ml.read_wall_file;"
+        "print({'scipy.stats', 'scipy.signal'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
 def test_every_public_name_loads_and_is_in_the_manual():
     manual = (ROOT / "docs/api.md").read_text(encoding="utf-8")
     for name in ml.__all__:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import signal, stats
+import scipy  # its parts are slow to import, and load at first use
 
 from ..checks import Array
 
@@ -26,7 +26,7 @@ class Errors(NamedTuple):
     @property
     def of_the_mean(self) -> float:
         """The standard error, widened by Student's t unless the scatter was known beforehand."""
-        widening = 1 if self.is_stated else stats.t.ppf(0.975, max(self.independent, 2)) / Z
+        widening = 1 if self.is_stated else scipy.stats.t.ppf(0.975, max(self.independent, 2)) / Z
         return float(widening * self.scatter / np.sqrt(self.independent))
 
 
@@ -69,7 +69,9 @@ def hours_late(readings: Array, expected: Array, hours: Array, sharp: bool = Fal
     if most < 4 * an_hour:
         return 0.0
     even = (np.interp(grid, hours[known], one[known]) for one in (readings, expected))
-    ours, theirs = (signal.detrend(one[an_hour:] - one[:-an_hour], type="constant") for one in even)
+    ours, theirs = (
+        scipy.signal.detrend(one[an_hour:] - one[:-an_hour], type="constant") for one in even
+    )
     middle = theirs[most:-most]
     moved = np.lib.stride_tricks.sliding_window_view(ours, middle.size)  # from −most to most steps
     sizes = np.sqrt(np.einsum("ij,ij->i", moved, moved) * (middle @ middle))

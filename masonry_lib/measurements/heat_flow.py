@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import signal, special, stats
+import scipy  # its parts are slow to import, and load at first use
 
 from .. import checks
 from ..homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE
@@ -174,7 +174,7 @@ def _between_days(days: pd.DataFrame, resistance: float) -> float:
     if len(days) < 2:
         return np.inf
     surplus = (days["flux"] - days["dt"] / resistance) * days["hours"]
-    quantile = stats.t.ppf(0.975, len(days) - 1)
+    quantile = scipy.stats.t.ppf(0.975, len(days) - 1)
     return float(quantile * surplus.sem() / abs((days["flux"] * days["hours"]).mean()))
 
 
@@ -187,7 +187,9 @@ def _doubts(record: pd.DataFrame, difference: float) -> list[Note]:
     # Into a thick wall, the flux goes as half a derivative of its face's temperature.
     (inside, outside), hours = record.interpolate().bfill().to_numpy().T[:2], hours_of(record.index)
     k = np.arange(min(hours.size, 1000))
-    into_the_face = signal.lfilter((-1.0) ** k * special.binom(0.5, k), 1, inside - inside[0])
+    into_the_face = scipy.signal.lfilter(
+        (-1.0) ** k * scipy.special.binom(0.5, k), 1, inside - inside[0]
+    )
     for cause in (inside, into_the_face, inside - outside):
         if late := hours_late(record["flux"].to_numpy(), cause, hours, sharp=True):
             notes.append(doubt(clock_words("flux", late), topic="clock"))

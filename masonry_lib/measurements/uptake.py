@@ -5,8 +5,8 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
+import scipy  # its parts are slow to import, and load at first use
 from numpy.typing import ArrayLike
-from scipy import optimize, stats
 
 from .. import checks
 from ..checks import Array
@@ -68,11 +68,11 @@ def fit_uptake(hours: ArrayLike, water: ArrayLike, *, area: float | None = None)
         water = (water - water[0]) / checks.positive("area", area, "m²", high=2)
     root = np.sqrt(3600 * hours)
     used = _straight_part(root, water)
-    line = stats.linregress(root[used], water[used])
+    line = scipy.stats.linregress(root[used], water[used])
     fitted = line.intercept + line.slope * root
     errors = errors_of((fitted - water)[used])
     widening = np.sqrt(errors.readings / errors.independent)
-    by_the_fit = stats.t.ppf(0.975, errors.readings - 2) * line.stderr * widening
+    by_the_fit = scipy.stats.t.ppf(0.975, errors.readings - 2) * line.stderr * widening
     first, last = np.flatnonzero(used)[[0, -1]]
     spare = max(errors.readings // 10, 1)  # either end may bend a little already
     shorter = slice(first + spare, last + 1), slice(first, last + 1 - spare)
@@ -127,13 +127,13 @@ def fit_karsten(
         return wetting + absorption * np.sqrt(seconds) + sideways
 
     seconds = 3600 * hours
-    straight = stats.linregress(np.sqrt(seconds[used]), water[used]).slope
-    (absorption, wetting), covariance = optimize.curve_fit(
+    straight = scipy.stats.linregress(np.sqrt(seconds[used]), water[used]).slope
+    (absorption, wetting), covariance = scipy.optimize.curve_fit(
         taken_up, seconds[used], water[used], (abs(straight) / 2, 0), bounds=([0, -np.inf], np.inf)
     )
     # A goes as the root of Δw / γ once the spread is all, and not at all without it.
     spread = 1 - absorption / straight if straight > 0 else 0.0
-    by_the_fit = stats.t.ppf(0.975, used.sum() - 2) * np.sqrt(covariance[0, 0])
+    by_the_fit = scipy.stats.t.ppf(0.975, used.sum() - 2) * np.sqrt(covariance[0, 0])
     half = np.hypot(by_the_fit, absorption * SPREAD_ERROR * spread / (1 + spread))
     fitted = taken_up(seconds, absorption, wetting)
     if rms((fitted - water)[used]) > 0.05 * np.ptp(water):
