@@ -10,7 +10,16 @@ import pandas as pd
 from ..checks import Array
 from ..notes import Note, assumed, doubt, left_out, untold
 from .remedies import option
-from .tables.sheets import EMPTY, NoHeaderError, Sheet, read_sheet, split_title, squeezed
+from .tables.cells import is_spreadsheet
+from .tables.sheets import (
+    EMPTY,
+    MISSING_CODES,
+    NoHeaderError,
+    Sheet,
+    read_sheet,
+    split_title,
+    squeezed,
+)
 from .tables.times import stamped_axis
 from .text import InputWarning, Source, decode, named_stream, read_bytes
 from .weather.conventions import SPELLINGS, UNITS, Unit
@@ -32,7 +41,6 @@ CONVERTED = {
     "kg/m²": {"kg/m²": Unit(), "g/m²": Unit(1e-3), "g/cm²": Unit(10), "mg/cm²": Unit(1e-2)},
     "mL": {"mL": Unit(), "cm³": Unit(), "cc": Unit()},
 }
-MISSING_CODES = (-9999, -999.9, -999, -99.9)
 
 _KNOWN = {squeezed(k): (ours, one) for ours, some in CONVERTED.items() for k, one in some.items()}
 _STOPWATCH = re.compile(r"\d+:\d\d(:\d\d)?([.,]\d+)?")
@@ -57,7 +65,7 @@ def read_record(
         in brackets overrules the file's, and may stand alone.
     """
     name, data = read_bytes(source)
-    if not data.startswith((b"PK", b"\xd0\xcf")):
+    if not is_spreadsheet(data):
         data = decode(name, data, encoding).encode()  # once, however many headers are tried
     sheet = _trimmed(_sheet(name, data, columns))
     notes = list(sheet.notes)

@@ -5,6 +5,7 @@ import numpy as np
 from .effective import AnyMaterial, EffectiveMaterial
 from .material import Material
 
+PER_HOUR = 60.0  # W in kg/(m² h^½) over A in kg/(m² s^½)
 HUMIDITIES = np.append(1 - np.geomspace(1, 1e-8, 4000), 1)
 
 

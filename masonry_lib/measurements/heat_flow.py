@@ -14,7 +14,7 @@ from ..homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE
 from ..notes import Note, NoteWarning, assumed, doubt, left_out
 from ..summary import Summary
 from .errors import clock_words, hours_late
-from .readings import HOUR, check_temperatures, hours_of, on_one_clock
+from .readings import HOUR, check_fluxes, check_temperatures, hours_of, on_one_clock
 
 SURFACES = OUTER_RESISTANCE + INNER_RESISTANCE
 AGREE = 0.05
@@ -22,7 +22,6 @@ AGREE = 0.05
 PLATE, THERMOMETERS = 0.1, 0.3
 SMALL_DIFFERENCE = 5.0  # K
 HEAVY = 700e3  # J/(m² K): about one and a half bricks
-MOST_FLUX = 2000.0  # W/m²
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,7 +84,7 @@ def measured_u_value(
     record = on_one_clock({"t_inside": t_inside, "t_outside": t_outside, "flux": flux}, notes)
     for name in ("t_inside", "t_outside"):
         check_temperatures(name, record[name])
-    checks.number("The flux", record["flux"].abs().max(), "W/m²", high=MOST_FLUX)
+    check_fluxes("The flux", record["flux"])
     if 0 < checks.number("capacity", capacity, "J/(m² K)", low=0) < 2000:
         raise ValueError(f"capacity = {capacity:g} is in J/(m² K). Did you mean {capacity:g}e3?")
     added = SURFACES * checks.choice("surfaces", surfaces, (False, True))

@@ -13,6 +13,7 @@ from .errors import CLOCKS_DIFFER, FEWEST_READINGS
 HOUR = pd.Timedelta(hours=1)
 MAX_DAYS = 5 * 366
 WARMEST = 45.0  # °C, for half of a record
+MOST_FLUX = 2000.0  # W/m²
 STUCK = 4.0  # hours
 BRIDGED = 3  # steps of its own logger, over which a reading may be missing
 
@@ -84,6 +85,11 @@ def check_temperatures(name: str, readings: pd.Series) -> None:
         raise ValueError(
             f"{name} is mostly near {usual:.0f}. If that is °F, put [°F] in its header."
         )
+
+
+def check_fluxes(name: str, readings: pd.Series) -> None:
+    """Refuse what cannot be in W/m²."""
+    checks.number(name, readings.abs().max(), "W/m²", high=MOST_FLUX)
 
 
 def _sound(name: str, readings: pd.Series, notes: list[Note]) -> pd.Series:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from ..checks import Array
+from ..materials.uptake import PER_HOUR
 from ..notes import Note, NoteWarning, assumed, doubt, left_out, read
 from ..summary import Summary
 from .errors import errors_of, rms
@@ -42,7 +43,7 @@ class Uptake(Summary):
     @property
     def per_root_hour(self) -> float:
         """The same in kg/(m² h^½), as data sheets often give it: 60 times as much."""
-        return 60 * self.absorption
+        return PER_HOUR * self.absorption
 
     def _rows(self) -> dict[str, str]:
         used = self.table["hours"][self.table["used"]]

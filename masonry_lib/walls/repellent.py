@@ -4,10 +4,9 @@ from dataclasses import dataclass
 
 from .. import checks
 from ..materials.effective import AnyMaterial
-from ..materials.uptake import absorbing_at_most
+from ..materials.uptake import PER_HOUR, absorbing_at_most
 from ..notes import Note, assumed, doubt
 
-PER_HOUR = 60.0  # W in kg/(m² h^½) over A in kg/(m² s^½)
 REPELS = 0.5 / PER_HOUR  # the most that DIN 4108-3 calls water-repellent, second-hand
 DEEPEST = 0.2  # m
 

@@ -37,6 +37,11 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
+def is_spreadsheet(data: bytes) -> bool:
+    """Whether it is a workbook or an old .xls file, and so no text."""
+    return is_workbook(data) or data.startswith(b"\xd0\xcf")
+
+
 def grids(name: str, data: bytes, encoding: str | None) -> Iterator[tuple[str, Rows]]:
     """Each way of seeing a file as numbered rows of cells, with its usual decimal mark."""
     if data.startswith(b"\xd0\xcf\x11\xe0"):

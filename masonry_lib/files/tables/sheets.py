@@ -23,6 +23,7 @@ from .numbers import decimal_mark, parse_number
 HEADER_WITHIN = 100  # rows from the top
 EMPTY = {"", "-", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "?"}
 EMPTY |= {"--", "---", "----", "-----", "-.-", "--.-", "-,-", "--,-"}
+MISSING_CODES = (-9999, -999.9, -999, -99.9)  # which no quantity has
 
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/[AV]$|NV$|#+$)")  # but not a spreadsheet's #DIV/0!
 _NUMERIC = re.compile(r"[-+−.,]?\d")

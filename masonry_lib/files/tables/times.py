@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ...checks import Array, suggestion
+from ...measurements.readings import HOUR as HOUR
 from ...notes import Note, assumed, read
 from ..remedies import option
 from .sheets import Sheet
-
-HOUR = pd.Timedelta(hours=1)
 
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([./-]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?!\d),?")
 _PLAIN_STAMP = re.compile(r"\d{4}-\d\d-\d\d[ T](?!24)[\d:]+")

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ...notes import Note, assumed, doubt, left_out, read
 from ..remedies import option
-from ..tables.cells import count_rows, grids, is_workbook, refuse_long
+from ..tables.cells import count_rows, grids, is_spreadsheet, is_workbook, refuse_long
 from ..tables.sheets import (
     HEADER_WITHIN,
     NoHeaderError,
@@ -57,7 +57,7 @@ def read_records(
     name, data = read_bytes(source)
     data, facts, periods = unzipped(name, data)
     notes, named = [], dict(named or {})
-    if is_workbook(data) or data.startswith(b"\xd0\xcf"):
+    if is_spreadsheet(data):
         tops = (islice(rows, HEADER_WITHIN) for _, rows in grids(name, data, encoding))
         text = "\n".join("\t".join(map(str, cells)) for rows in tops for _, cells in rows)
     else:

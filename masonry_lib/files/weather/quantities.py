@@ -10,12 +10,12 @@ from ...checks import ZERO_CELSIUS, Array
 from ...materials.water import saturation_pressure
 from ...notes import Note, assumed, left_out, read
 from ..remedies import option
-from ..tables.sheets import Sheet, split_title, squeezed
+from ..tables.sheets import MISSING_CODES, Sheet, split_title, squeezed
 from ..tables.times import durations
 from .conventions import PLAUSIBLE, RADIATION, SUN, UNITS, WORDS, Format, Unit
 from .credibility import CHECKED, refusal
 
-_MISSING_CODES = (-9999, -999.9, -999, -99.9, 999.9, 9999)
+_MISSING_CODES = (*MISSING_CODES, 999.9, 9999)
 _FLAG = re.compile(rf",?\s*\b(counter|cumulative|accumulated|{CHECKED})\b,?\s*", re.IGNORECASE)
 _MULTIPLE = re.compile(r"(0[.,]0*1|10|22[.,]5|45)(?![\d.,])\s*|1/(10+)\s*")
 

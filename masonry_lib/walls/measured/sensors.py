@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ... import checks
-from ...measurements.heat_flow import MOST_FLUX
-from ...measurements.readings import HOUR, check_temperatures, timed_numbers
+from ...measurements.readings import HOUR, check_fluxes, check_temperatures, timed_numbers
 
 QUANTITIES = ("t", "phi", "flux")
 PLACES = ("outside", "outer face", "inner face", "room")
@@ -45,7 +44,7 @@ class Sensor:
         if self.quantity == "t":
             check_temperatures(self.name, numbers)
         elif self.quantity == "flux":
-            checks.number(self.name, numbers.abs().max(), "W/m²", high=MOST_FLUX)
+            check_fluxes(self.name, numbers)
         elif len(beyond := numbers[~numbers.between(0, DEW)]):
             raise ValueError(
                 f"{self.name} reads {beyond.iloc[0]:g}, but relative humidity is a fraction. For "
