@@ -63,6 +63,7 @@ class Replay:
         self.hours = hours_of(self.record.index - self.record.index[0])
         self.measured = self.record[fitted].where(self._is_sound(self.record[imposed]), axis=0)
         self.record[imposed] = self.record[imposed].interpolate(limit_direction="both")
+        self._means = self._at_each_place()
 
         self._check_signs([name for name in fitted if self.sensors[name].quantity == "flux"])
         self.unknown = SHAPE_IN_T | (SHAPE_IN_PHI if self.is_humid else {})
@@ -157,9 +158,8 @@ class Replay:
         """Not the first hours, nor a gap in what is imposed, nor as long again after it."""
         lacks = imposed.isna().any(axis=1).to_numpy()
         unsound = self.hours < WARMING_UP
-        for start, end in np.flatnonzero(np.diff(lacks, prepend=False, append=False)).reshape(
-            -1, 2
-        ):
+        edges = np.flatnonzero(np.diff(lacks, prepend=False, append=False))
+        for start, end in edges.reshape(-1, 2):
             unsound[start : 2 * end - start] = True
         if lacks.any():
             words = f"{lacks.sum() * self.hours[1]:.3g} hours lack an outer or inner reading."
@@ -167,7 +167,7 @@ class Replay:
         return pd.Series(~unsound, imposed.index)
 
     def _check_signs(self, plates: list[str]) -> None:
-        outer, inner = (self._at("t", end).mean() for end in self.ends)
+        outer, inner = (self._means["t"][end].mean() for end in self.ends)
         for name in plates:
             if abs(inner - outer) > 2 and (flux := self.record[name].mean()) * (inner - outer) < 0:
                 raise ValueError(
@@ -178,10 +178,16 @@ class Replay:
 
     # The run
 
-    def _at(self, quantity: str, place: float) -> pd.Series:
-        """The mean of the sensors there."""
-        here = (name for name in self.record if self.places[name] == place)
-        return self.record[[k for k in here if self.sensors[k].quantity == quantity]].mean(axis=1)
+    def _at_each_place(self) -> dict[str, dict[float, pd.Series]]:
+        """The mean of each quantity's sensors there, from the outside in."""
+        names: dict[str, dict[float, list[str]]] = {}
+        for name in sorted(self.record, key=self.places.__getitem__):
+            places = names.setdefault(self.sensors[name].quantity, {})
+            places.setdefault(self.places[name], []).append(name)
+        return {
+            quantity: {place: self.record[here].mean(axis=1) for place, here in places.items()}
+            for quantity, places in names.items()
+        }
 
     def _mesh(self, layers: Stack) -> Mesh:
         """Over the span, with a node at each sensor."""
@@ -197,8 +203,8 @@ class Replay:
     def _face(self, side: str, layers: Stack, values: Mapping[str, float]) -> Air | Held:
         end = self.ends[side == "right"]
         error = values["outer thermometer's error"] * (side == "left")
-        t = Series(self.hours, self._at("t", end) - error)
-        phi = Series(self.hours, self._at("phi", end)) if self.is_humid else None
+        t = Series(self.hours, self._means["t"][end] - error)
+        phi = Series(self.hours, self._means["phi"][end]) if self.is_humid else None
         if end not in AIRS:
             return Held(t, phi)
         air = Air(t, phi or USUAL_PHI, 1 / values[AIRS[end][0]], beta=None if phi else 0.0)
@@ -206,8 +212,7 @@ class Replay:
 
     def _first(self, quantity: str) -> tuple[Array, Array]:
         """The places and the values of the first readings."""
-        first = pd.Series({x: self._at(quantity, x).iloc[0] for x in self._places_of(quantity)})
-        first = first.dropna().sort_index()
+        first = pd.Series({x: one.iloc[0] for x, one in self._means[quantity].items()}).dropna()
         return first.index.to_numpy(), first.to_numpy()
 
     def _first_t(self, x: Array, layers: Stack, values: Mapping[str, float]) -> Array:
