@@ -1,47 +1,55 @@
-"""Large fields of a result, which are worked out only if they are asked for."""
+"""The base of all results: they are read-only, and work out large fields only if asked for them."""
 
 import copy
 from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import TYPE_CHECKING, NamedTuple, TypeVar, cast
+
+import numpy as np
 
 from .checks import Array
+from .summary import Summary
 
-Result = TypeVar("Result")
+T = TypeVar("T")
 
 
-def on_demand(*names: str) -> Callable[[type[Result]], type[Result]]:
-    """Let these fields of a dataclass take `later` in place of an array."""
+class Result(Summary):
+    """A frozen dataclass that hands out its arrays read-only, and its tables as copies."""
 
-    def decorate(owner: type[Result]) -> type[Result]:
-        for name in names:
-            setattr(owner, name, _Field(name))
-        return owner
+    if not TYPE_CHECKING:  # or a misspelt attribute would pass the type checker
 
-    return decorate
+        def __getattribute__(self, name: str) -> object:
+            value = super().__getattribute__(name)
+            if isinstance(value, _Later):
+                value = vars(self)[name] = value.function()
+            return value if name.startswith("_") else _read_only(value)
 
 
 def later(function: Callable[[], Array]) -> Array:
-    """Stands for the function's result, which is worked out at the field's first use and kept."""
-    return cast(Array, function)
+    """In a `Result`, stands for an array that is worked out at its first use, and then kept."""
+    return cast(Array, _Later(function))
 
 
-def replaced(result: Result, **changes: object) -> Result:
+def replaced(result: T, **changes: object) -> T:
     """As `dataclasses.replace`, which would ask for every field."""
     twin = copy.copy(result)
     vars(twin).update(changes)
     return twin
 
 
-class _Field:
-    def __init__(self, name: str) -> None:
-        self.name = name
+class _Later(NamedTuple):
+    function: Callable[[], Array]
 
-    def __set__(self, result: object, value: Array) -> None:
-        vars(result)[self.name] = value
 
-    def __get__(self, result: object, owner: type) -> object:
-        if result is None:
-            return self
-        if callable(value := vars(result)[self.name]):
-            value = vars(result)[self.name] = value()
-        return value
+def _read_only(value: object) -> object:
+    if isinstance(value, np.ndarray):
+        view = value.view()
+        view.flags.writeable = False
+        return view
+    if isinstance(value, dict):
+        return {key: _read_only(one) for key, one in value.items()}
+    if isinstance(value, tuple) and hasattr(value, "_make"):  # a named tuple
+        twin = value._make(map(_read_only, value))
+        for key, one in getattr(value, "__dict__", {}).items():
+            setattr(twin, key, _read_only(one))
+        return twin
+    return copy.copy(value) if isinstance(value, list) or hasattr(value, "iloc") else value

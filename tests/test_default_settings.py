@@ -80,7 +80,7 @@ def test_a_verdict_stores_two_fields_and_gives_them_all(year):
     assert w[:, inside] == pytest.approx(brick.w(phi[:, inside]), rel=1e-4)
     assert run.saturation[:, inside] == pytest.approx(w[:, inside] / brick.w(1.0))
     assert run.simulation.condensate.shape == run.simulation.ice.shape == t.shape
-    assert replace(run.simulation, notes=()).w is w
+    assert np.shares_memory(replace(run.simulation, notes=()).w, w)
 
 
 def test_a_later_year_knows_nothing_of_an_earlier_one(year):

@@ -4,12 +4,13 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from ..on_demand import Result
 from .criteria import CRITERIA
 
 STATUSES = ("pass", "marginal", "incomplete", "fail")  # from best to worst
 
 
-class Judged:
+class Judged(Result):
     """Base of the results that have a verdict's ``table``."""
 
     table: pd.DataFrame

@@ -9,7 +9,6 @@ import pandas as pd
 
 from ..checks import Array
 from ..notes import Note, NoteWarning, each_once
-from ..summary import Summary
 from ..walls.details.detail import Detail
 from ..walls.run import WallRun
 from .criteria import CRITERIA as CRITERIA
@@ -24,7 +23,7 @@ SCREENING = "This is a screening by calculation, not a certificate."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Verdict(Judged, Summary):
+class Verdict(Judged):
     """The result of `assess`: whether a wall passes, and the values that decide it.
 
     The details count in ``status`` and ``reason``, and their notes are included. All other values

@@ -12,7 +12,7 @@ from skfem import Mesh
 
 from .. import checks
 from ..checks import Array
-from ..summary import Summary
+from ..on_demand import Result
 from .meshing import Meshing, grid_mesh
 
 MAX_PIXELS = 50_000_000
@@ -24,7 +24,7 @@ Phase = TypeVar("Phase", bound=Hashable)  # what names a phase, as the key of a 
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Cell(Summary):
+class Cell(Result):
     """A piece of masonry, as a grid of rectangles or boxes that each hold one phase.
 
     A phase is one of the masonry's constituents, such as "block" or "mortar". Most cells come from

@@ -15,7 +15,7 @@ from scipy.optimize import differential_evolution
 
 from .. import checks
 from ..checks import Array
-from ..summary import Summary
+from ..on_demand import Result
 from .bonds import Course, lay_courses
 from .cell import Cell, as_plane
 from .statistics import lineal_path, mean_chord, two_point
@@ -34,7 +34,7 @@ class Statistics(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sepuc(Summary):
+class Sepuc(Result):
     """A statistically equivalent periodic unit cell (SEPUC), and how well it fits its picture.
 
     Attributes

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..cells.cell import Cell, Phase, as_cell
 from ..checks import Array
-from ..summary import Summary
+from ..on_demand import Result
 from .phases import phase_conductivities
 
 
 @dataclass(frozen=True, repr=False)
-class Bounds(Summary):
+class Bounds(Result):
     """Bounds on a cell's effective thermal conductivity along one direction.
 
     Attributes

@@ -16,7 +16,8 @@ from ..materials import water
 from ..materials.effective import DRIEST, kunzel_matrix, pressure_slopes
 from ..materials.laws import evaluate
 from ..materials.material import Material
-from ..summary import Summary, matrix_text
+from ..on_demand import Result
+from ..summary import matrix_text
 from .cell_problem import GRADIENT, TWO_GRADIENTS, CellProblem, Solution, gradients
 from .constraints import BOUNDARIES
 from .corner_contacts import corner_excess, has_corners, warn_of_corners
@@ -34,7 +35,7 @@ _CURVES: dict[tuple[str, bytes], TwoPhases] = {}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TransportMatrix(Summary):
+class TransportMatrix(Result):
     """The effective matrix of coupled heat and moisture transport at one state.
 
     Attributes

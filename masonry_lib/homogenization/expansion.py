@@ -9,7 +9,8 @@ from .. import checks
 from ..cells.cell import Cell, Phase, as_plane
 from ..cells.meshing import Meshing, subdomain_indices
 from ..checks import Array
-from ..summary import Summary, matrix_text
+from ..on_demand import Result
+from ..summary import matrix_text
 from .elasticity import Stiffness, stiffness
 from .grid import box_sizes
 
@@ -17,7 +18,7 @@ LARGEST = 1e-3  # 1/K: several times that of any building material
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Expansion(Summary):
+class Expansion(Result):
     """The effective thermal expansion of a cell in plane stress.
 
     Attributes

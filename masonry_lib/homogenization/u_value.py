@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..cells.cell import Cell, Phase, as_cell
 from ..cells.through import through
-from ..summary import Summary
+from ..on_demand import Result
 from .grid import box_sizes
 from .phases import phase_conductivities
 
@@ -20,7 +20,7 @@ BEHIND_FURNITURE = 0.25  # m²K/W: the inner surface resistance by which mould i
 
 
 @dataclass(frozen=True, repr=False)
-class ULimits(Summary):
+class ULimits(Result):
     """ISO 6946's two limits, between which a wall's true U-value lies.
 
     Attributes

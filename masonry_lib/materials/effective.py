@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import ZERO_CELSIUS, Array
 from ..notes import Note
-from ..summary import Summary
+from ..on_demand import Result
 from . import water
 from .material import Material
 
@@ -21,7 +21,7 @@ WETTEST = 1e-8  # the distance from saturation down to which a table tells humid
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class EffectiveMaterial(Summary):
+class EffectiveMaterial(Result):
     """Masonry as one material, whose transport matrix is tabulated over t and φ.
 
     `simulate` takes it like a `Material`. It stores heat and water as the exact average of its

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array
 from ..notes import Note, NoteWarning, doubt, left_out
-from ..summary import Summary
+from ..on_demand import Result
 from .errors import FEWEST_READINGS, Z, clock_words, hours_late, rms
 from .least_squares import Predict, Problem, covariance_of, model_of
 from .readings import hours_of
@@ -27,7 +27,7 @@ ON_ITS_OWN = "No other sensor of the model would help. Test it on its own, or me
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Calibration(Summary):
+class Calibration(Result):
     """The values that `calibrate` has fitted, with their intervals and the quality of the fit.
 
     Attributes

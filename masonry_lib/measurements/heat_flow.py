@@ -12,7 +12,7 @@ import scipy  # its parts are slow to import, and load at first use
 from .. import checks
 from ..homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE
 from ..notes import Note, NoteWarning, assumed, doubt, left_out
-from ..summary import Summary
+from ..on_demand import Result
 from .errors import clock_words, hours_late
 from .readings import HOUR, check_fluxes, check_temperatures, hours_of, on_one_clock
 
@@ -25,7 +25,7 @@ HEAVY = 700e3  # J/(m² K): about one and a half bricks
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class MeasuredU(Summary):
+class MeasuredU(Result):
     """A U-value that `measured_u_value` has found from a heat flux plate.
 
     Air temperatures give ``u``, and surface temperatures give ``resistance``. The other of the two

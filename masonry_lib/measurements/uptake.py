@@ -12,7 +12,7 @@ from .. import checks
 from ..checks import Array
 from ..materials.uptake import PER_HOUR
 from ..notes import Note, NoteWarning, assumed, doubt, left_out, read
-from ..summary import Summary
+from ..on_demand import Result
 from .errors import errors_of, rms
 from .readings import hours_of
 
@@ -27,7 +27,7 @@ USUAL_GAIN = 200.0  # kg/m³
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Uptake(Summary):
+class Uptake(Result):
     """The water uptake coefficient A of one specimen, or of one spot on a wall.
 
     Attributes

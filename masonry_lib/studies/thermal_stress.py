@@ -12,14 +12,14 @@ from skfem import Basis, ElementTriP2, Mesh, MeshTri, condense, solve
 from .. import checks
 from ..checks import Array
 from ..homogenization.cell_problem import SYMMETRIC_GRADIENT, strain_matrix
-from ..summary import Summary
+from ..on_demand import Result
 from ..transport.meshes import boundary_facets, linear_element, regions
 
 Solid = tuple[ArrayLike, ArrayLike]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ThermalStress(Summary):
+class ThermalStress(Result):
     """The stress and the displacement that a temperature field raises in a plane section.
 
     Attributes
@@ -58,7 +58,7 @@ class ThermalStress(Summary):
     def _rows(self) -> dict[str, str]:
         megapascal = self.principal / 1e6
         return {
-            "principal stress": f"{megapascal.min():z.2f} to {megapascal.max():z.2f} MPa",
+            "principal stress": f"{megapascal.min():z.3g} to {megapascal.max():z.3g} MPa",
             "largest displacement": f"{1000 * np.hypot(*self.displacement).max():.2f} mm",
         }
 

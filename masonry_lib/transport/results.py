@@ -8,8 +8,7 @@ from skfem import Basis
 
 from ..checks import Array
 from ..notes import Note
-from ..on_demand import on_demand
-from ..summary import Summary
+from ..on_demand import Result
 
 
 class ConvergenceError(RuntimeError):
@@ -105,9 +104,8 @@ class Probes(NamedTuple):
     phi: Array
 
 
-@on_demand("w", "condensate", "ice", "saturation")
 @dataclass(frozen=True, eq=False, repr=False)
-class Simulation(Summary):
+class Simulation(Result):
     """The result of a run of coupled heat and moisture transfer.
 
     Each field is an array ``[output, node]``, with one output for each of ``hours``. The fields

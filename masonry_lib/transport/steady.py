@@ -16,7 +16,7 @@ from skfem.helpers import dot, grad
 from .. import checks
 from ..cells.cell import Phase
 from ..checks import Array
-from ..summary import Summary
+from ..on_demand import Result
 from .interfaces import Contact, cut
 from .meshes import boundary_facets, linear_element, regions
 from .solver.elements import nodal_basis
@@ -26,7 +26,7 @@ LARGE = 5000  # nodes in 3D, above which iterating is faster than factorizing
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SteadyTemperature(Summary):
+class SteadyTemperature(Result):
     """The steady temperature in a section, and the heat that passes its surfaces.
 
     Attributes

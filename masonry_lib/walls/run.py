@@ -19,8 +19,7 @@ from ..materials.effective import AnyMaterial
 from ..materials.material import shared_notes
 from ..materials.water import air_permeability
 from ..notes import Note, assumed, each_once
-from ..on_demand import later, on_demand, replaced
-from ..summary import Summary
+from ..on_demand import Result, later, replaced
 from ..transport.interfaces import Contact, Interface
 from ..transport.pores.media import Orthotropic
 from ..transport.results import Simulation, balance_text
@@ -42,9 +41,8 @@ FROZEN_PORES = assumed(
 )
 
 
-@on_demand("saturation")
 @dataclass(frozen=True, eq=False, repr=False)
-class WallRun(Summary):
+class WallRun(Result):
     """A wall's run through its weather, with results for every hour from hour 0 on.
 
     Attributes

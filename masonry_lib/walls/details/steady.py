@@ -12,7 +12,7 @@ from ...homogenization.u_value import (
     u_value,
 )
 from ...materials.effective import EffectiveMaterial
-from ...summary import Summary
+from ...on_demand import Result
 from ...transport.interfaces import Contact
 from ...transport.pores.media import Medium
 from ...transport.steady import SteadyTemperature, steady_temperature
@@ -25,7 +25,7 @@ COLD, WARM = -5.0, 20.0  # °C. Neither ψ nor f_Rsi depends on them
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Bridge(Summary):
+class Bridge(Result):
     """``psi`` in W/(m K), and ``f_rsi`` at the ``coldest`` point of the inner face, as (x, y) in m.
 
     ``field`` has the temperatures from which f_Rsi comes, between −5 °C outside and 20 °C inside.

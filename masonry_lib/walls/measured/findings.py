@@ -11,7 +11,7 @@ from ...measurements.heat_flow import MeasuredU
 from ...measurements.spread import Spread
 from ...measurements.uptake import Uptake
 from ...notes import Note, read
-from ...summary import Summary
+from ...on_demand import Result
 from ..build_up import Wall
 from ..properties import parted, subjects_of
 from ..site import Site
@@ -33,7 +33,7 @@ def unit_of(name: str) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Findings(Summary):
+class Findings(Result):
     """The properties that `fit_case` has found from measurements, kept as a case's ``measured``.
 
     Attributes
