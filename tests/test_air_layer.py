@@ -40,7 +40,7 @@ def test_still_air_has_the_resistance_of_iso_6946(millimetres, resistance):
 
 @pytest.mark.parametrize(("thickness", "sd"), [(0.01, 0.01), (0.02, 0.02), (0.1, 0.02)])
 def test_convection_keeps_a_wide_layers_sd_at_that_of_20_mm(thickness, sd):
-    board = (replace(WOOL, conductivity=50), 0.01)
+    board = (replace(WOOL, conductivity=50, check_units=False), 0.01)
     run = steady([board, ml.AirLayer(thickness), board], ml.Air(20, 0.5, 1e4, 1e-3))
     flux = 0.2 * P_SAT / ((sd + 0.026) / DELTA + 1 / (25 * 7e-9))
     assert run.simulation.surfaces["right"].water[-1] == pytest.approx(flux, rel=5e-3, abs=0)

@@ -17,7 +17,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
 
 BRICK = ml.CATALOGUE["modern brick"]
 WOOL = ml.Material(density=60, heat_capacity=850, conductivity=0.04, isotherm=0, mu=1.3)
-OPEN = replace(WOOL, conductivity=50, mu=1)  # it keeps one temperature
+OPEN = replace(WOOL, conductivity=50, mu=1, check_units=False)  # it keeps one temperature
 STEEL = ml.Material(density=7800, heat_capacity=450, conductivity=50, isotherm=0, mu=math.inf)
 DELTA, P_SAT = water.air_permeability(293.15), water.saturation_pressure(293.15)
 MODELS = ["kunzel", "lewis-schrefler"]

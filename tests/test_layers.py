@@ -17,6 +17,7 @@ BRICK = ml.CATALOGUE["solid brick ZC"]
 WOOL = ml.Material(
     name="wool", density=60, heat_capacity=850, conductivity=0.04, isotherm=0, mu=1.3
 )
+ISOTHERMAL = replace(WOOL, conductivity=50, check_units=False)
 STEEL = ml.Material(density=7800, heat_capacity=450, conductivity=50, isotherm=0, mu=math.inf)
 SLAB = ml.layered_mesh({"slab": 0.1})
 DELTA, P_SAT = water.air_permeability(293.15), water.saturation_pressure(293.15)
@@ -76,7 +77,7 @@ def test_foils_and_paint_add_their_resistance_to_vapour(mesh):
     halves = halves.with_boundaries({"in": lambda x: x[0] == 0, "out": lambda x: x[0] > 0.0999})
     surfaces = {"in": ml.Air(20, 0.8, 1e4, 2.5e-8, sd=0.5), "out": ml.Held(20, 0.3)}
     run = ml.simulate(
-        halves, replace(WOOL, conductivity=50), surfaces, t=20, phi=0.5, hours=100,
+        halves, ISOTHERMAL, surfaces, t=20, phi=0.5, hours=100,
         interfaces={("b", "a"): ml.Foil(2)}, order=3 if isinstance(mesh, skfem.MeshQuad) else 1,
     )  # fmt: skip
     flux = 0.5 * P_SAT / (1 / 2.5e-8 + (0.5 + 2 + 0.13) / DELTA)
@@ -95,7 +96,7 @@ def test_a_foil_stops_liquid_but_not_heat():
 
 
 def test_foils_stand_anywhere_in_a_wall():
-    board = replace(WOOL, conductivity=50)
+    board = ISOTHERMAL
     layers = [ml.Foil(1), (board, 0.05), ml.Foil(1.5), ml.Foil(0.5), (board, 0.05), ml.Foil(3)]
     room = ml.Air(20, 0.8, 8, 2.5e-8)
     wall = ml.wall_in_weather(layers, weather(rain=5.0), room=room, emissivity=0, sd=0.25)
@@ -125,7 +126,7 @@ def test_an_hours_rain_and_sun_stay_in_their_hour(year):
     face = outer_face(year[:480], 270)
     assert face.rain.values.any()
     hourly = {"left": ml.Flux(heat=face.radiation, water=face.rain)}
-    sink = replace(BRICK, heat_capacity=1e5, diffusivity=1e-5)
+    sink = replace(BRICK, heat_capacity=1e5, diffusivity=1e-5, check_units=False)
     run = ml.simulate(SLAB, sink, hourly, t=10, phi=0.5, hours=480, times=range(480))
     passed = run.surfaces["left"]
     assert np.diff(passed.total_heat) / 3600 == pytest.approx(face.radiation.values)
@@ -175,7 +176,7 @@ def test_sources_heat_and_wet_their_layer():
 
 @pytest.mark.parametrize("holds", [0, 0.1])
 def test_a_frost_counts_by_each_materials_own_water(holds):
-    foam = replace(WOOL, isotherm=lambda phi: holds * phi, mu=100)
+    foam = replace(WOOL, isotherm=lambda phi: holds * phi, mu=100, check_units=False)
     frosts = weather(t=10 * np.cos(2 * np.pi * np.arange(240) / 48), phi=1.0)
     counts = []
     for phi in (0.9999, 0.5):

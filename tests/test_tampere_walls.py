@@ -63,6 +63,7 @@ def material(constants, tables):
         mu=law("mu", constants["mu"]),
         diffusivity=law("D_w", 0),
         air_permeability=1.983e-10,
+        check_units=False,  # a membrane holds a gram of water in a cubic metre
     )
 
 

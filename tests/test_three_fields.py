@@ -44,7 +44,7 @@ def sided(mesh):
 
 
 def test_stefans_tube():
-    tube = replace(OPEN, diffusivity=0, conductivity=1e4)
+    tube = replace(OPEN, diffusivity=0, conductivity=1e4, check_units=False)
     ends = {"left": ml.Held(60, 0.9), "right": ml.Held(60, 0.2, P0)}
     run = simulate(line(0.1), tube, ends, t=60, phi=0.5, hours=2e4)
     p_sat = water.saturation_pressure(333.15)

@@ -21,7 +21,7 @@ WOOL = ml.Material(
 SLAB = ml.layered_mesh({"slab": 0.1})
 
 
-@pytest.mark.parametrize("material", [BRICK, WOOL, replace(WOOL, density=0.1)])
+@pytest.mark.parametrize("material", [BRICK, WOOL, replace(WOOL, density=0.1, check_units=False)])
 @pytest.mark.parametrize("phi", [0, 0.5, 0.95, 1])
 def test_a_wall_in_equilibrium_does_not_move(material, phi):
     air = ml.Air(12, phi, 25)

@@ -13,6 +13,7 @@ from .. import checks
 from ..checks import Array
 from . import water
 from .laws import Law, Table, evaluate
+from .quantities import CONSTANTS
 
 SATURATING = 0.99  # the φ from which a material that is not hygroscopic takes up water
 
@@ -128,7 +129,7 @@ class VanGenuchten:
     k: float | Sequence[float] = 1.0
 
     def __post_init__(self) -> None:
-        checks.positive("w_sat", self.w_sat, "kg/m³", high=water.DENSITY)
+        CONSTANTS["w_f"].check("w_sat", self.w_sat)
         a, n, k = (checks.finite_array(name, getattr(self, name)) for name in "ank")
         if not a.size == n.size == k.size:
             raise ValueError("a, n and k must each have one entry a pore system.")
@@ -180,6 +181,7 @@ class Sorbing:
 
 def _check_contents(low_name: str, low: float, high_name: str, high: float) -> None:
     checks.number(low_name, low, "kg/m³", low=0)
-    checks.number(high_name, high, "kg/m³", low=0, high=water.DENSITY)
+    if checks.number(high_name, high, "kg/m³", low=0):
+        CONSTANTS["w_f"].check(high_name, high)
     if low >= high and low > 0:
         raise ValueError(f"{low_name} = {low:g} must be below {high_name} = {high:g} kg/m³.")

@@ -14,7 +14,8 @@ from ..notes import Note, each_once
 from ..summary import Summary
 from . import water
 from .isotherms import Sorbing
-from .laws import Law, Table, evaluate, times
+from .laws import KunzelConductivity, KunzelDiffusivity, Law, Table, evaluate, times
+from .quantities import CONSTANTS, MU_CURVE, check_conductivity
 
 DRIEST = 1e-12  # stands for φ = 0 in laws that take its logarithm
 GRAIN_DENSITY = 2650.0  # kg/m³, of quartz: what we assume for the solid between the pores
@@ -84,6 +85,9 @@ class Material(Summary):
         What was not measured, such as "absorption". A run that depends on such a value warns.
     notes : tuple of Note
         What was used, left out or assumed in making the material.
+    check_units : bool
+        Whether to refuse values outside the ranges that hold for a table of materials, since they
+        are likely in other units. Give False for an idealized material. Air is never checked.
 
     Examples
     --------
@@ -117,6 +121,7 @@ class Material(Summary):
     source: str = ""
     unknown: tuple[str, ...] = ()
     notes: tuple[Note, ...] = field(default=(), compare=False)
+    check_units: bool = field(default=True, compare=False)
 
     def __post_init__(self) -> None:
         checks.choice(f"kind of {self.name}", self.kind, KINDS)
@@ -142,6 +147,8 @@ class Material(Summary):
             raise ValueError(f"{self.name} has both a diffusivity and a permeability. Give one.")
         phi = np.linspace(0, 1, 21)
         self.chi(phi), self.vapour_openness(phi), self.liquid_conductivity(phi)
+        if self.check_units and self.kind != "air":
+            self._check_units()
         if self.redistribution is not None:
             if not callable(self.redistribution):
                 checks.number(f"redistribution of {self.name}", self.redistribution, "m²/s", low=0)
@@ -157,6 +164,20 @@ class Material(Summary):
                     f"porosity of {self.name} = {porosity:g} leaves no room for the "
                     f"{self.w(1.0):g} kg/m³ of water that it holds at phi = 1."
                 )
+
+    def _check_units(self) -> None:
+        chi, mu, w_f = float(self.chi(0)), float(self._law("mu", 0)), float(self.w(1))
+        values = [("density", self.density), ("heat_capacity", self.heat_capacity)]
+        values += [("conductivity", chi), ("w_f", w_f)] if w_f else [("conductivity", chi)]
+        if isinstance(self.conductivity, KunzelConductivity):
+            values.append(("density", self.conductivity.density))
+        if isinstance(liquid := self.diffusivity, KunzelDiffusivity) and liquid.absorption:
+            values += [("absorption", liquid.absorption), ("w_f", liquid.w_f)]
+        for key, value in values:
+            CONSTANTS[key].check(f"{key} of {self.name}", value)
+        if mu != math.inf:
+            (MU_CURVE if callable(self.mu) else CONSTANTS["mu"]).check(f"mu of {self.name}", mu)
+        check_conductivity(f"conductivity of {self.name}", chi, self.density)
 
     @property
     def redistributing(self) -> "Material":
@@ -207,6 +228,7 @@ class Material(Summary):
             diffusivity=times(self.diffusivity, liquid),
             permeability=times(self.permeability, liquid),
             redistribution=None if drying is None else times(drying, liquid),
+            check_units=False,  # a factor is no slip
         )
 
     @property

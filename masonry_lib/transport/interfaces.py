@@ -156,7 +156,7 @@ class Membrane(Material):
 def _seam(name: str, thermal: float, sd: Law, permeability: float, to_air: float) -> Material:
     return (Membrane if callable(sd) else Material)(
         name=name, density=1, heat_capacity=1, isotherm=0, conductivity=1 / max(thermal, PERFECT),
-        mu=sd, permeability=permeability, intrinsic_permeability=to_air,
+        mu=sd, permeability=permeability, intrinsic_permeability=to_air, check_units=False,
     )  # fmt: skip
 
 

@@ -12,15 +12,12 @@ import openpyxl
 from ...checks import Array
 from ...materials.laws import KunzelConductivity, Law, Table
 from ...materials.material import Material
+from ...materials.quantities import CONSTANTS, CONTENT, MU_CURVE, PLAIN, Quantity
 from ...notes import Note, assumed, doubt, left_out, read
 from ..tables.cells import grids
 from ..tables.sheets import Sheet, checked_names, read_sheet, squeezed
 from ..text import Source, named_stream
 from .parts import (
-    CONSTANTS,
-    CONTENT,
-    PLAIN,
-    Quantity,
     assumed_conductivity,
     assumed_diffusivity,
     cell_value,
@@ -46,7 +43,7 @@ _QUANTITIES = {
     "phi": Quantity(PLAIN | {"%": 0.01, "%RH": 0.01}, 0, 1, ("φ", "RH", "relative humidity")),
     "w": Quantity(CONTENT, 0, 1000, ("water content", "moisture content")),
     "conductivity": CONSTANTS["conductivity"],
-    "mu": CONSTANTS["mu"]._replace(low=0.1),  # an effective μ may fall below that of still air
+    "mu": MU_CURVE,
     "diffusivity": Quantity({"m²/s": 1, "m²/h": 1 / 3600, "cm²/s": 1e-4}, 0, 1e3, ("D_w", "D")),
 }
 _LABELS = ("name", "kind", "sensitivity", "source", "unknown", "t", "direction")
@@ -183,6 +180,7 @@ def _material(name: str, sheets: dict[str, Sheet], notes: list[Note]) -> Materia
         intrinsic_permeability=to_air,
         source=labels["source"],
         unknown=tuple(unknown),
+        check_units=not sheets["isotherm"].units["w"],  # a stated unit is believed
         notes=(read(f"Used: {used}."), *notes),
     )
     try:

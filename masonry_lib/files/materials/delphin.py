@@ -12,20 +12,13 @@ from scipy.special import ndtr
 from ...checks import ZERO_CELSIUS, Array, suggestion
 from ...materials import water
 from ...materials.isotherms import KunzelIsotherm, RetentionCurve
-from ...materials.laws import Law, Table, evaluate
+from ...materials.laws import Law, Table, evaluate, times
 from ...materials.material import Material
+from ...materials.quantities import CONSTANTS, PLAIN, Quantity
 from ...notes import assumed, doubt, left_out, read
 from ..tables.sheets import squeezed
 from . import m6
-from .parts import (
-    CONSTANTS,
-    PLAIN,
-    Quantity,
-    assumed_conductivity,
-    assumed_diffusivity,
-    curve,
-    mu_over_water,
-)
+from .parts import assumed_conductivity, assumed_diffusivity, curve, mu_over_water
 
 _THETA = Quantity({"m³/m³": 1, "vol%": 0.01}, 0, 1)
 _CONSTANTS = {
@@ -203,6 +196,7 @@ def read_m6(name: str, text: str) -> Material:
         porosity=porosity,
         source="; ".join(filter(None, [name, about.get("LABORATORY")])),
         unknown=unknown,
+        check_units=False,  # the file states them, and has wider ranges
         notes=(read(f"Used: {', '.join(dict.fromkeys(file.used))}."), *file.notes),
     )
 
@@ -263,6 +257,8 @@ def _isotherm(file: _File) -> Law:
     file.notes.append(
         assumed(f"Künzel's isotherm through THETA_80 and {file.used[-1]} is assumed.")
     )
+    if 0 < w_f < 1:  # which a KunzelIsotherm would take for a slip in the unit
+        return times(KunzelIsotherm(1, w_80 / w_f), w_f)
     return KunzelIsotherm(w_f, w_80)
 
 

@@ -1,16 +1,16 @@
 """From the constants and curves that a file gives to a material, saying what fills the gaps."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from ... import checks
 from ...checks import Array
 from ...materials.catalogue import NO_ABSORPTION, assumed_supplement
 from ...materials.laws import KunzelConductivity, KunzelDiffusivity, Law, Table, evaluate
 from ...materials.material import KINDS, SENSITIVITIES, Material
+from ...materials.quantities import CONSTANTS, Quantity, check_conductivity
 from ...notes import Note, assumed, left_out
 from ..tables.sheets import EMPTY, Sheet
 
@@ -22,48 +22,6 @@ class Reading(NamedTuple):
 
     materials: dict[str, Material]
     to_tell: list[Note]
-
-
-class Quantity(NamedTuple):
-    """The factors of its units, the first of which is ours, and the credible range in that one."""
-
-    units: Mapping[str, float]
-    low: float
-    high: float
-    spellings: tuple[str, ...] = ()
-
-    def check(self, name: str, value: float) -> float:
-        """The value, if it is credible."""
-        return checks.number(name, value, next(iter(self.units)).strip("–"), self.low, self.high)
-
-
-DARCY = 9.869233e-13  # m²
-PLAIN = {"–": 1.0, "1": 1.0}
-CONTENT = {"kg/m³": 1.0, "m³/m³": 1000.0, "vol.-%": 10.0}
-_ABSORPTION = {
-    f"kg/(m² {root.format(unit)})": factor
-    for unit, factor in (("s", 1.0), ("h", 1 / 60))
-    for root in ("{}^0.5", "{}^½", "√{}")
-}
-CONSTANTS = {
-    "density": Quantity({"kg/m³": 1, "g/cm³": 1000}, 5, 25_000, ("rho", "ρ", "bulk density")),
-    "heat_capacity": Quantity(
-        {"J/(kg K)": 1, "kJ/(kg K)": 1000}, 100, 10_000, ("c", "specific heat")
-    ),
-    "conductivity": Quantity(
-        {"W/(m K)": 1, "mW/(m K)": 0.001},
-        0.001,
-        500,
-        ("chi", "χ", "lambda", "λ", "thermal conductivity"),
-    ),
-    "conductivity_supplement": Quantity(PLAIN | {"%/M.-%": 1}, 0, 100, ("b",)),
-    "mu": Quantity(PLAIN, 1, 1e7, ("μ",)),
-    "w_f": Quantity(CONTENT, 1, 1000),
-    "w_80": Quantity(CONTENT, 1e-4, 1000),
-    "absorption": Quantity(_ABSORPTION, 0, 5, ("A",)),
-    "porosity": Quantity({"m³/m³": 1, "%": 0.01, "vol.-%": 0.01} | PLAIN, 0, 1, ("open porosity",)),
-    "intrinsic_permeability": Quantity({"m²": 1, "darcy": DARCY, "mD": DARCY / 1000}, 0, 1e-6),
-}
 
 
 def cell_value(sheet: Sheet, row: int, column: str, quantity: Quantity) -> float | None:
@@ -94,11 +52,10 @@ def row_constants(sheet: Sheet, row: int, required: Iterable[str]) -> dict[str, 
         if values[name] is None:
             raise sheet.error(row, name, "the value is missing")
     chi, density = values["conductivity"] or 0, values["density"] or math.inf
-    if chi > 5 and density < 1500:  # only metals and dense rocks conduct so well
-        problem = f"{chi:g} W/(m K) is not credible at {density:g} kg/m³"
-        raise sheet.error(
-            row, "conductivity", f"{problem}. If it is in mW/(m K), say so in its header"
-        )
+    try:
+        check_conductivity("conductivity", chi, density)
+    except ValueError as error:
+        raise sheet.error(row, "conductivity", f"{error} Then say so in its header") from None
     return {name: value for name, value in values.items() if value is not None}
 
 

@@ -8,10 +8,11 @@ from dataclasses import replace
 from ...materials import water
 from ...materials.catalogue import measured_material
 from ...materials.material import Material, shared_notes
+from ...materials.quantities import CONSTANTS
 from ...notes import Note, assumed, doubt, left_out, read
 from ..tables.sheets import Sheet, read_sheet
 from ..text import Source
-from .parts import CONSTANTS, Reading, material_kind, material_sensitivity, row_constants
+from .parts import Reading, material_kind, material_sensitivity, row_constants
 
 MAX_MATERIALS = 10_000
 _MEASURED = ("density", "heat_capacity", "conductivity", "mu", "w_80")
