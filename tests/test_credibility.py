@@ -108,7 +108,7 @@ def test_totals_that_the_user_has_spread_are_no_counter(hours):
 
 
 def test_no_few_days_of_real_rain_are_taken_for_a_counter(shared):
-    from masonry_lib.files.weather.credibility import refusal
+    from masonry_lib.walls.weather_checks import refusal
 
     for name in ("Aberdeen_3_years.WAC", "open_meteo.csv"):
         rain = ml.read_weather(shared / "weather" / name)["rain"]

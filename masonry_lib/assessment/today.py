@@ -84,15 +84,19 @@ def settled_today(case: Case, rules: Rules, known: Today | None, progress: bool)
 
 
 def _is_same(one: Case, other: Case) -> bool:
-    """Whether they are made of the very same things. Equal copies of those do not count."""
+    """Whether they have the same weather, and are made of the very same things otherwise."""
     ours, theirs = (
         [case.climate, *(v for part in (case.site, *case.wall.layers) for v in vars(part).values())]
         for case in (one, other)
     )
-    return len(ours) == len(theirs) and all(
-        a is b or (isinstance(a, float | int | str) and isinstance(b, float | int | str) and a == b)
-        for a, b in zip(ours, theirs, strict=True)
-    )
+    return len(ours) == len(theirs) and all(map(_is_same_part, ours, theirs))
+
+
+def _is_same_part(one: object, other: object) -> bool:
+    if isinstance(one, pd.DataFrame) and isinstance(other, pd.DataFrame):
+        return bool(one.equals(other) and one.attrs == other.attrs)
+    are_plain = isinstance(one, float | int | str) and isinstance(other, float | int | str)
+    return one == other if are_plain else one is other
 
 
 def uninsulated_case(case: Case) -> Case | None:

@@ -18,7 +18,7 @@ from ..homogenization.u_value import INNER_RESISTANCE
 from ..notes import Note, Unstated, assumed, each_once
 from ..transport.surfaces import Air, Series
 from .rain_totals import TOTALS, WAY_TO_RAIN
-from .site import DRYING
+from .weather_checks import DRYING, checked_weather
 
 Climate: TypeAlias = str | pd.DataFrame | Air
 
@@ -93,7 +93,7 @@ def room_climate(
     if isinstance(climate, Air):
         return _damper(climate, damper) if damper else climate
     if isinstance(climate, pd.DataFrame):
-        t, phi = _by_calendar(climate, weather.index)
+        t, phi = _by_calendar(checked_climate(climate), weather.index)
     elif checks.choice("climate", climate, CLIMATES) in HARDLY_HEATED:
         t, phi = _hardly_heated(weather, climate)
     else:
@@ -137,10 +137,14 @@ def _vapour_pressure(weather: pd.DataFrame) -> Array:
 
 
 def checked_climate(climate: object) -> Climate:
-    """The climate as it is, if it is one."""
+    """The climate, if it is one. Of a record, it is a copy."""
+    if isinstance(climate, pd.DataFrame):
+        if not isinstance(climate.index, pd.DatetimeIndex) or not {"t", "phi"} <= set(climate):
+            raise ValueError("The room's record must be a table from read_weather, with t and phi.")
+        return checked_weather("room's record", climate)
     if isinstance(climate, str):
         checks.choice("room", climate, CLIMATES)
-    if not isinstance(climate, str | pd.DataFrame | Air):
+    if not isinstance(climate, str | Air):
         raise ValueError(f"room must be a name such as {DEFAULT_CLIMATE!r}, a record or an Air.")
     return climate
 
@@ -187,8 +191,6 @@ def _running_mean(hourly: Array, days: int) -> Array:
 
 def _by_calendar(record: pd.DataFrame, index: pd.DatetimeIndex) -> Array:
     """The record's t and φ at the same day and hour. A 29 February may repeat the 28th."""
-    if not isinstance(record.index, pd.DatetimeIndex) or not {"t", "phi"} <= set(record):
-        raise ValueError("The room's record must be a table from read_weather, with t and phi.")
     if not isinstance(index, pd.DatetimeIndex):
         raise ValueError("To go with a room's record, the weather must have dates.")
     if record.index.tz is not None and index.tz is not None:

@@ -15,12 +15,12 @@ from ..summary import Summary
 from ..transport.surfaces import Air, Series
 from .exposure import Exposure
 from .rain_totals import TOTALS, hourly_rain, totals_notes
+from .weather_checks import DRYING, checked_weather
 
 USUAL_WIND = 4.0  # m/s, where the record has none
 GROUND_ALBEDO = 0.2
 LOW_SUN = 85.0  # degrees from the zenith; beyond it, dividing by the cosine magnifies errors
 MOST_GAPS = 0.1  # of the hours, in which a guess may stand in for the rain or the wind
-DRYING = "may be too dry by "  # the topic of a doubt, which goes on with a column's name
 
 
 def doubted_columns(record: pd.DataFrame) -> list[str]:
@@ -36,7 +36,8 @@ class Site(Summary):
     Parameters
     ----------
     weather : DataFrame
-        The weather, with a row for every hour, as `read_weather` gives it.
+        The weather, with a row for every hour, as `read_weather` gives it. The site keeps a copy,
+        and refuses values that the reader would not let through.
     azimuth : float
         The direction that the wall faces, clockwise from north. [degrees]
     absorptance : float
@@ -82,6 +83,7 @@ class Site(Summary):
         timed = isinstance(weather.index, pd.DatetimeIndex | pd.TimedeltaIndex) and len(weather) > 1
         if not timed or (weather.index.diff()[1:] != pd.Timedelta(hours=1)).any():
             raise ValueError("weather must have a row for every hour, as read_weather gives it.")
+        object.__setattr__(self, "weather", checked_weather("weather", weather))
         checks.number("azimuth", self.azimuth, "degrees", low=0, high=360)
         checks.number("absorptance", self.absorptance, low=0, high=1)
         checks.number("emissivity", self.emissivity, low=0, high=1)

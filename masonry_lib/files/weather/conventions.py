@@ -78,19 +78,6 @@ WORDS = {
     "rain": dict.fromkeys(("t", "tr", "trace"), 0.0),
 }
 
-# Anything outside these ranges is a code for a missing value, or a fault.
-PLAUSIBLE = {
-    "t": (-90, 70),
-    "phi": (0.01, 1.1),
-    "rain": (0, 998),
-    "wind_speed": (0, 75),
-    "wind_direction": (0, 360),
-    "ghi": (-20, 1600),
-    "dni": (-20, 1600),
-    "dhi": (-20, 1600),
-    "longwave": (40, 800),
-}
-
 SPELLINGS: dict[str, tuple[str, ...]] = {
     "time": ("datetime", "timestamp", "unixtime"),
     "date": (),

@@ -1,7 +1,7 @@
 """Whether weather is credible, whatever its format. The thresholds are our own.
 
-A column that cannot be what it is said to be is refused. A record that only may be wrong gets a
-doubt, and one that could leave a face too dry keeps a verdict from passing.
+A record that may be wrong gets a doubt, and one that could leave a face too dry keeps a verdict
+from passing. What is refused outright is in `walls.weather_checks`.
 """
 
 from collections.abc import Iterator, Mapping
@@ -10,14 +10,12 @@ import numpy as np
 import pandas as pd
 from pvlib import solarposition
 
-from ...checks import ZERO_CELSIUS, Array
-from ...materials.water import saturation_pressure
+from ...checks import Array
 from ...notes import Note, assumed, doubt
-from ...walls.site import DRYING
+from ...walls.weather_checks import DRYING, too_hot_and_damp
 from ..remedies import option
 from ..tables.sheets import split_title
 from ..tables.times import HOUR
-from .conventions import PLAUSIBLE
 
 # A sensor is stuck if it keeps within a range for so many hours, or in all of a record of so many.
 STILL = {
@@ -29,7 +27,6 @@ STILL = {
 }
 LONGEST_LULL = 336  # hours of fog, or of calm
 FOG = 0.97
-MOST_VAPOUR = 6000.0  # Pa, which is a dew point of 36 °C
 CHECKED = "checked"  # in a unit, it vouches for the column
 SPIKES = {"t": 10.0, "phi": 0.5}  # out and back within two hours
 
@@ -48,54 +45,10 @@ def unless_checked(notes: list[Note], named: Mapping[str, str]) -> list[Note]:
     return kept + [assumed(f"{key} is taken as true, as you have checked it.") for key in checked]
 
 
-def refusal(key: str, values: pd.Series, may_count: bool) -> tuple[str, str] | None:
-    """Why a file's column, in our unit, is not this quantity, and the unit that it may have."""
-    values = values.dropna().sort_index()
-    if values.empty:
-        return None
-    middle, impossible = values.median(), values[~values.between(*PLAUSIBLE.get(key, (-100, 70)))]
-    if key == "t" and 200 < middle < 340:
-        return f"looks like kelvin, or tenths of a degree: its median is {middle:.3g}", "K"
-    if key == "t" and (middle > 45 or values.between(60, 400).mean() > 0.1):
-        return f"looks like Fahrenheit, or tenths of a degree: its median is {middle:.3g}", "°F"
-    if key == "phi" and (
-        values.between(0, 0.02, "left").mean() > 0.25
-        or middle > 1.1
-        or (impossible.nunique() >= 5 and impossible.size > 0.05 * values.size)
-    ):
-        span = f"{100 * values.min():.3g} to {100 * values.max():.3g} %"
-        unit = "%" if middle > 1.1 else "0..1"
-        return f"is not credible as the air's relative humidity: it runs from {span}", unit
-    if key == "wind_speed" and middle > 30:
-        return f"is not credible as the wind's speed: its median is {middle:.3g} m/s", "km/h"
-    if key == "wind_direction" and impossible[impossible.between(-180, 400)].nunique() >= 5:
-        unit = "signed degrees" if values.min() < 0 else "gon"
-        return f"is no bearing: it runs from {values.min():g} to {values.max():g}°", unit
-    if key == "rain" and may_count and _is_a_counter(values[values >= 0]):
-        return f"looks like a counter: its rows add up to {values.sum():.0f} mm", "counter"
-    return None
-
-
-def _is_a_counter(rain: pd.Series) -> bool:
-    """Rain dies down. A counter keeps its level until it is reset, seldom or at a fixed time."""
-    change, time = rain.diff(), rain.index
-    falls, keeps_up = change < 0, ((change >= 0) & (rain.shift() > 0)).sum()
-    for clock in (60 * time.hour + time.minute, time.minute):
-        usual = clock[falls].value_counts().idxmax() if falls.any() else 0
-        resets = np.isin(abs(clock - usual), (0, 60, 23 * 60))  # summer time moves them an hour
-        resets &= (falls & resets).sum() > 1 or usual <= 60
-        showers, others = clock[(change > 0) & ~resets], (falls & ~resets).sum()
-        if keeps_up >= max(8, 12 * others) and len(showers) > 3 * others and showers.nunique() > 1:
-            return True
-    return False
-
-
 def doubts(weather: pd.DataFrame, site: Mapping[str, float], is_rescaled: bool) -> list[Note]:
     """What is possible in any one hour, but not in the whole record."""
     notes = [*_stuck(weather), *_spikes(weather), *_bearings(weather), *_sun(weather, site)]
-    vapour = weather["phi"] * saturation_pressure(weather["t"] + ZERO_CELSIUS)
-    if (vapour > MOST_VAPOUR).mean() > 0.1:
-        words = f"no air is both as hot and as damp as this, of up to {weather['t'].max():g} °C."
+    if words := too_hot_and_damp(weather):
         notes.append(drying_doubt("t", f"{words} {_in_unit('t', '°F')}"))
     wet, years = weather[weather["rain"] > 0], len(weather) / 8760
     if len(wet) >= 300 * max(years, 0.3):

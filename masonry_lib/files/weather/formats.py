@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...notes import Note, assumed, doubt, left_out, read
+from ...walls.weather_checks import MAX_HOURS, MAX_YEARS
 from ..remedies import option
 from ..tables.cells import count_rows, grids, is_spreadsheet, is_workbook, refuse_long
 from ..tables.sheets import (
@@ -32,7 +33,7 @@ from .conventions import (
     UNITS,
     Format,
 )
-from .hours import MAX_HOURS, MAX_YEARS, own_sun_offset
+from .hours import own_sun_offset
 from .quantities import quantities
 from .years import read_year
 

@@ -10,12 +10,10 @@ from scipy.optimize import minimize_scalar
 from ...notes import Note, assumed, doubt, left_out, read
 from ...walls.rain_totals import SPREAD
 from ...walls.site import MOST_GAPS
+from ...walls.weather_checks import MAX_HOURS, MAX_YEARS, PLAUSIBLE
 from ..tables.times import HOUR
-from .conventions import PLAUSIBLE, RADIATION
+from .conventions import RADIATION
 from .credibility import drying_doubt
-
-MAX_YEARS = 110
-MAX_HOURS = MAX_YEARS * 8766
 
 
 def by_hour(records: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:

@@ -9,11 +9,12 @@ import pandas as pd
 from ...checks import ZERO_CELSIUS, Array
 from ...materials.water import saturation_pressure
 from ...notes import Note, assumed, left_out, read
+from ...walls.weather_checks import PLAUSIBLE, refusal
 from ..remedies import option
 from ..tables.sheets import MISSING_CODES, Sheet, split_title, squeezed
 from ..tables.times import durations
-from .conventions import PLAUSIBLE, RADIATION, SUN, UNITS, WORDS, Format, Unit
-from .credibility import CHECKED, refusal
+from .conventions import RADIATION, SUN, UNITS, WORDS, Format, Unit
+from .credibility import CHECKED
 
 _MISSING_CODES = (*MISSING_CODES, 999.9, 9999)
 _FLAG = re.compile(rf",?\s*\b(counter|cumulative|accumulated|{CHECKED})\b,?\s*", re.IGNORECASE)

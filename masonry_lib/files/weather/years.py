@@ -13,9 +13,10 @@ import pandas as pd
 from ...checks import Array
 from ...notes import Note, assumed
 from ...walls.rain_totals import SPREAD
+from ...walls.weather_checks import PLAUSIBLE
 from ..tables.sheets import HEADER_WITHIN, Sheet, split_title, squeezed
 from ..tables.times import typical_axis
-from .conventions import PLAUSIBLE, Format
+from .conventions import Format
 from .hours import own_sun_offset
 from .quantities import quantities
 
