@@ -62,7 +62,9 @@ class Stiffness(Homogenized):
         return self._stress
 
     def _rows(self) -> dict[str, str]:
-        return {"L_hom, GPa": matrix_text(self.tensor / 1e9, ".3f"), **super()._rows()}
+        largest = self.tensor.max()
+        unit, size = ("GPa", 1e9) if largest > 1e8 else ("MPa", 1e6) if largest > 1e5 else ("Pa", 1)
+        return {f"L_hom, {unit}": matrix_text(self.tensor / size, ".3f"), **super()._rows()}
 
 
 def stiffness(

@@ -14,14 +14,15 @@ from .. import checks
 from ..cells.cell import Cell, Phase, as_plane
 from ..cells.meshing import Meshing
 from ..checks import Array
-from ..summary import Summary, matrix_text
-from .cell_problem import VOID
+from ..on_demand import Result
+from ..summary import matrix_text
+from .cell_problem import VOID, check_contrast
 from .constraints import corners, opposite_nodes
 from .phases import phase_conductivities
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TotalTemperature(Summary):
+class TotalTemperature(Result):
     """The temperature in a periodic cell under a macroscopic gradient.
 
     Attributes
@@ -120,6 +121,7 @@ def total_temperature(
     Sýkora et al., section 3.3.
     """
     matrices = phase_conductivities(as_plane(cell, "total_temperature"), chi)
+    check_contrast(matrices)
     slope = macroscopic_gradient(gradient)
     t_0 = checks.celsius("t_0", t_0)
     mesh = cell.mesh(meshing)

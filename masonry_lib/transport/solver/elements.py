@@ -11,7 +11,7 @@ from skfem.refdom import RefLine, RefQuad
 
 from ... import checks
 from ...checks import Array
-from ..meshes import linear_element
+from ..meshes import MAX_NODES, linear_element
 
 ORDERS = (1, 2, 3, 4)
 
@@ -69,6 +69,10 @@ def element_of_order(mesh: Mesh, order: int) -> Element:
         return element
     if element.refdom not in (RefLine, RefQuad):
         raise ValueError(f"order = {order} needs a mesh of lines or quadrilaterals.")
+    if (nodes := mesh.nelements * order ** mesh.dim()) > MAX_NODES:
+        raise ValueError(
+            f"With order = {order} the mesh has over {nodes:,} nodes; the limit is {MAX_NODES:,}."
+        )
     return lobatto(mesh.dim(), order)
 
 

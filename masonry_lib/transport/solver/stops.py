@@ -12,6 +12,7 @@ from .problem import Stops
 from .stepping import JUMP, MILD_JUMP, NO_JUMP
 
 MAX_OUTPUT_VALUES = 100_000_000  # output times × nodes
+MAX_STEPS = 100_000_000  # that max_step may force
 MILD = ("radiation",)  # the values over whose jumps the stepper may carry on
 
 
@@ -47,6 +48,11 @@ def stops_for(outputs: Array, max_step: float | None, *conditions: Mapping[str, 
                 longest = 1.0
     if max_step is not None:
         longest = checks.positive("max_step", max_step, "h")
+    if hours / longest > MAX_STEPS:
+        raise ValueError(
+            f"max_step = {longest:g} h needs {hours / longest:.3g} steps for {hours:g} hours; the "
+            f"limit is {MAX_STEPS:,}."
+        )
     every = np.unique(np.concatenate(bends + jumps + mild_jumps))
     every = every[np.diff(every, append=np.inf) > 1e-11 * hours]
     is_output, jump = np.zeros(every.size, dtype=bool), np.full(every.size, NO_JUMP)
