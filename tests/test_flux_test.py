@@ -21,6 +21,7 @@ PHASES = {"block": ml.SANDSTONE, "mortar": ml.MORTAR}
         (0.6, 25, 87_600, 1.607, (0.19, 0.955), (10.4, 40.2)),
     ],
 )
+@pytest.mark.quick
 def test_reference_rows(phi, t_in, hours, chi_hom, phi_range, t_range):
     run = ml.flux_test(RVE, PHASES, phi=phi, t_in=t_in, q_x=100, hours=hours)
     assert run.chi_hom == pytest.approx(chi_hom, rel=1e-3)
@@ -46,6 +47,46 @@ def test_water_above_saturation_is_reported_and_kept():
     assert condensate.max() > 0.01
     assert "condensate" in run.remarks[0]
     assert held.sum() / basis.dx.sum() == pytest.approx(300, rel=1e-6)
+
+
+def test_a_wide_cell_runs_until_it_meets_the_steady_cell_problem():
+    wide = ml.running_bond(repeat=(6, 1))
+    run = ml.flux_test(wide, PHASES, q_x=20)
+    steady = ml.transport_matrix(wide, PHASES, t=25, phi=0.6, boundary="flux").tensor[0, 0]
+    assert run.chi_hom == pytest.approx(1.777, rel=2e-3)
+    assert run.chi_hom == pytest.approx(steady, rel=5e-3)
+    assert not run.remarks
+
+
+@pytest.mark.quick
+def test_a_uniform_cell_follows_the_exact_series_to_within_a_thousandth():
+    slab, rho_c = ml.Cell.from_array(np.zeros((1, 60)), (2, 0.1)), 1964 * 900
+    run = ml.flux_test(slab, {0: ml.SANDSTONE}, phi=0, q_x=10, tolerance=1e-5)
+    tau, hours = 2**2 * rho_c / (np.pi**2 * 1.9) / 3600, run.simulation.hours[-1]
+    assert run.time_constant == pytest.approx(tau, rel=2e-3)
+    assert 1.9 / run.chi_hom == pytest.approx(1 - 8 / np.pi**2 * np.exp(-hours / tau), abs=1e-4)
+    assert run.chi_hom == pytest.approx(1.9, rel=1e-3)
+
+
+def test_heavy_layers_between_insulating_ones_are_waited_for():
+    layers = ml.Cell.from_array([[1, 0, 0, 0, 0, 1, 0, 0, 1, 1]], (0.3, 0.1))
+    run = ml.flux_test(layers, {0: ml.SANDSTONE, 1: ml.CATALOGUE["mineral wool"]}, phi=0, q_x=5)
+    assert run.simulation.hours[-1] > 50
+    assert run.chi_hom == pytest.approx(1 / (0.6 / 1.9 + 0.4 / 0.04), rel=1e-3)
+
+
+@pytest.mark.parametrize("phi", [0, 0.6, 0.95, 0.96, 1])
+def test_the_papers_cell_keeps_its_50_hours(phi):
+    run = ml.flux_test(RVE, PHASES, phi, meshing=ml.Meshing(2, 1))
+    assert run.simulation.hours[-1] == 50
+    assert "not steady" not in repr(run)
+
+
+def test_a_run_that_is_stopped_early_has_a_doubt():
+    with pytest.warns(ml.NoteWarning, match="After 10 hours the heat flow is not steady"):
+        run = ml.flux_test(RVE, PHASES, hours=10)
+    assert run.chi_hom == pytest.approx(2.0, abs=0.01)
+    assert [note.kind for note in run.remarks] == ["doubt"] and "not steady" in repr(run)
 
 
 def test_frost_is_said_in_words():

@@ -195,4 +195,5 @@ def _with_warnings(action: Callable[[], str]) -> str:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         text = action()
-    return " ".join([text, *(str(warning.message) for warning in caught)])
+    told = dict.fromkeys(str(warning.message) for warning in caught)
+    return " ".join([text, *(words for words in told if words not in text)])

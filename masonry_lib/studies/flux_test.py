@@ -1,28 +1,35 @@
 """The experiment of section 4.2: a sealed cell with a heat flux through it."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from skfem import Mesh
+from scipy.sparse.linalg import splu
+from skfem import Basis, BilinearForm, ElementQuad1, LinearForm, Mesh
+from skfem.helpers import dot, grad
 
 from .. import checks
 from ..cells.cell import Cell, Phase, as_plane
-from ..cells.meshing import Meshing
+from ..cells.meshing import Meshing, subdomain_indices
 from ..checks import Array
+from ..materials import water
 from ..materials.material import Material, phase_materials
-from ..notes import Note, doubt, left_out
-from ..summary import Summary
+from ..notes import Note, NoteWarning, doubt, left_out
+from ..on_demand import Result
 from ..transport.results import Simulation, balance_text
 from ..transport.simulation import simulate
+from ..transport.solver.elements import element_of_order
 from ..transport.surfaces import Flux
 
 MESHING = Meshing(block=9, joint=4, grading=1.9)
+PAPER_HOURS = 50.0
+STEADY = 6.7  # time constants, after which a uniform cell's gradient is within 0.1 % of its last
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FluxTest(Summary):
+class FluxTest(Result):
     """The result of the paper's flux test.
 
     Attributes
@@ -39,6 +46,8 @@ class FluxTest(Summary):
         The cell's mesh.
     simulation : Simulation
         The whole run. Its one probe is the lower left corner, which stands for the paper's x⁰.
+    time_constant : float
+        The time in which the heat flow comes nearer to its steady state by a factor of e. [h]
     """
 
     chi_hom: float
@@ -47,6 +56,7 @@ class FluxTest(Summary):
     cell: Cell
     mesh: Mesh
     simulation: Simulation
+    time_constant: float
 
     @property
     def t(self) -> Array:
@@ -70,8 +80,9 @@ class FluxTest(Summary):
 
     @property
     def remarks(self) -> list[Note]:
-        """Notes on where the run ended beyond its model, in frost, boiling or condensate."""
-        remarks, condensate = [], self.simulation.condensate[-1].max()
+        """Notes on a run that was stopped early, or that ended in frost, boiling or condensate."""
+        remarks = _stopped_early(self.simulation.hours[-1], self.time_constant)
+        condensate = self.simulation.condensate[-1].max()
         if self.t.min() < 0 and "ice" in self.simulation.omits:
             remarks.append(
                 left_out(
@@ -91,6 +102,7 @@ class FluxTest(Summary):
     def _rows(self) -> dict[str, str]:
         return {
             "χ_hom": f"{self.chi_hom:.4f} W/(m K)",
+            "after": f"{self.simulation.hours[-1]:g} hours",
             "t": f"{self.t.min():z.1f} to {self.t.max():z.1f} °C",
             "φ": f"{self.phi.min():.3f} to {self.phi.max():.3f}",
             "water balance": balance_text(self.water_error),
@@ -103,7 +115,7 @@ def flux_test(
     phi: float = 0.6,
     t_in: float = 25.0,
     q_x: float = 100.0,
-    hours: float = 50.0,
+    hours: float | None = None,
     *,
     times: ArrayLike = (),
     meshing: Meshing | None = None,
@@ -116,7 +128,7 @@ def flux_test(
 
     No water or air passes any side, and no node is held at a temperature. The result is χ_hom =
     −q_x / (the mean of ∂t/∂x). That is a conductivity only once the heat flow is steady, which
-    takes about 50 hours in the paper's cell.
+    takes 50 hours in the paper's cell, and four times as long in a cell of twice the width.
 
     Parameters
     ----------
@@ -130,8 +142,9 @@ def flux_test(
         The temperature at the start. [°C]
     q_x : float
         The heat flux that enters on the left and leaves on the right. [W/m²]
-    hours : float
-        The duration of the test. [h]
+    hours : float, optional
+        The duration of the test. None runs it until the heat flow is steady, in whole multiples of
+        the paper's 50 hours. A test that ends before that has a doubt in its ``remarks``. [h]
     times : array
         When to keep the fields, besides the start and the end. [h]
     meshing : Meshing, optional
@@ -170,6 +183,10 @@ def flux_test(
     if abs(q_x) < 1e-4:
         raise ValueError(f"q_x = {q_x:g} W/m² leaves no gradient to measure χ_hom by.")
     mesh = cell.mesh(MESHING if meshing is None and cell.joints else meshing)
+    element_of_order(mesh, order)  # refuses a mesh that is too large, before any work is done
+    tau = time_constant(cell, materials, phi)
+    if hours is None:
+        hours = PAPER_HOURS * math.ceil(STEADY * tau / PAPER_HOURS)
     width, height = cell.size
     rise = abs(q_x) * width / 2 / max(float(material.chi(phi)) for material in materials)
     run = simulate(
@@ -191,4 +208,37 @@ def flux_test(
     weights = [(function[0].grad[0] * basis.dx).sum(axis=1) for function in basis.basis]
     mean_slope = np.bincount(basis.element_dofs.ravel(), np.ravel(weights)) / (width * height)
     gradients = (run.t - t_in) @ mean_slope
-    return FluxTest(float(-q_x / gradients[-1]), float(gradients[-1]), gradients, cell, mesh, run)
+    NoteWarning.tell(_stopped_early(hours, tau))
+    gradient = float(gradients[-1])
+    return FluxTest(-q_x / gradient, gradient, gradients, cell, mesh, run, tau)
+
+
+def time_constant(cell: Cell, materials: list[Material], phi: float) -> float:
+    """That of the slowest mode of conduction that the test excites, in hours.
+
+    A uniform cell of width L has L² ρc / (π² χ). For any cell, we start from the test's load, and
+    iterate t ← K⁻¹ C t with the conductance matrix K and the nodes' heat capacities C.
+    """
+    mesh = cell.mesh(Meshing(block=2, joint=1, grading=1) if cell.joints else None)
+    basis, phase = Basis(mesh, ElementQuad1(), intorder=2), subdomain_indices(mesh)[:, None]
+    chi = np.array([one.chi(phi) for one in materials])
+    rho_c = np.array(
+        [one.density * one.heat_capacity + water.HEAT_CAPACITY * one.w(phi) for one in materials]
+    )
+    conduction = BilinearForm(lambda t, v, _: chi[phase] * dot(grad(t), grad(v))).assemble(basis)
+    capacity = LinearForm(lambda v, _: rho_c[phase] * v).assemble(basis)
+    heat = LinearForm(lambda v, _: grad(v)[0]).assemble(basis)  # in at one side, out at the other
+    factors = splu(conduction[1:, 1:].tocsc(), permc_spec="MMD_AT_PLUS_A")  # with node 0 held
+    for _ in range(2):
+        load, t = heat, np.append(0, factors.solve(heat[1:]))
+        t -= np.average(t, weights=capacity)
+        heat = capacity * t
+    return float(t @ heat / (t @ load) / 3600)
+
+
+def _stopped_early(hours: float, tau: float) -> list[Note]:
+    words = (
+        f"After {hours:g} hours the heat flow is not steady, so χ_hom is too high. This cell needs "
+        f"{STEADY * tau:.0f} hours."
+    )
+    return [doubt(words)] if hours < STEADY * tau else []
