@@ -24,12 +24,7 @@ from masonry_lib.transport.solver.compiling import machine_code
 from masonry_lib.transport.surfaces import Conditions
 
 from numba.core import caching
-from masonry_lib.transport.solver import compiling
 
-if "renamed" in sys.argv:  # as a later Numba might
-    compiling._without_the_compiler = lambda: __import__("numba.core.no_longer_there")
-if "forgetful" in sys.argv:
-    caching.Cache.load_overload = lambda *_: None
 if "full" in sys.argv:
     caching.Cache.save_overload = lambda *_: pathlib.Path(__file__, "no room").touch()
 
@@ -80,24 +75,20 @@ def test_an_edit_in_another_file_never_runs_stale_code(start):
 
 def test_a_damaged_cache_is_written_anew(start, tmp_path):
     outcome(start())
-    for path in (tmp_path / "cache").rglob("*.nb?"):
-        path.write_bytes(b"damaged")
+    (code,) = (tmp_path / "cache").rglob("*.nbc")
+    whole = code.read_bytes()
+    at = whole.index(b"\x7fELF") + 64 if b"\x7fELF" in whole else len(whole) // 2
+    code.write_bytes(whole[:at] + bytes(len(whole[at : at + 512])) + whole[at + 512 :])
+    assert outcome(start()) == (2000, False, True)  # it still unpickles, and Numba would run it
+    next((tmp_path / "cache").rglob("*.nbi")).unlink()
     assert outcome(start()) == (2000, False, True)
     assert outcome(start()) == (2000, True, False)
 
 
-def test_the_cache_serves_without_numbas_private_names(start):
-    outcome(start())
-    assert outcome(start("renamed")) == (2000, True, False)
-
-
-def test_a_cache_that_fails_is_told_of(start):
+def test_a_cache_that_cannot_be_written_is_told_of(start):
     out, err = start("full").communicate()
     assert out.split() == ["2000.0", "0"] and "could not be kept" in err
     assert "only once" in start().communicate()[1]
-    out, err = start("forgetful").communicate()
-    assert out.split() == ["2000.0", "0"] and "could not be loaded" in err
-    assert "only once" not in err
 
 
 def test_without_a_place_for_the_cache_it_still_runs(start, tmp_path):
@@ -111,8 +102,8 @@ def test_ctrl_c_ends_a_run_and_its_thread():
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
     try:
-        with pytest.raises(KeyboardInterrupt):  # a billion steps
-            ml.simulate(slab, ml.SANDSTONE, t=20, phi=0.5, hours=1e6, max_step=1e-3, progress=False)
+        with pytest.raises(KeyboardInterrupt):  # a hundred million steps
+            ml.simulate(slab, ml.SANDSTONE, t=20, phi=0.5, hours=1e5, max_step=1e-3, progress=False)
     finally:
         signal.signal(signal.SIGINT, previous)
     for thread in set(threading.enumerate()) - before:

@@ -1,7 +1,7 @@
 """Compile the solver once, keep it on disk, and run it so that Ctrl-C is heard.
 
-Beyond Numba's public interfaces we use the option ``_nrt``, a dispatcher's methods, and the
-shortcut in `_without_the_compiler`. For these, pyproject.toml bounds Numba's version.
+Beyond Numba's public interfaces we use the option ``_nrt`` and a dispatcher's methods. For these,
+pyproject.toml bounds Numba's version.
 """
 
 import contextvars
@@ -12,9 +12,8 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
-from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TypeVar
 
@@ -22,7 +21,6 @@ import llvmlite.binding
 import numba
 import numpy as np
 import platformdirs
-from numba.core import event
 from numba.core.dispatcher import Dispatcher
 from numba.extending import register_jitable
 
@@ -104,91 +102,46 @@ def _load(entries: Sequence[Entry], model: type, example: object) -> None:
         dispatchers = [numba.njit(f, nogil=True, no_cfunc_wrapper=True, **OPTIONS) for f in entries]
         signature = (numba.typeof(example),)
         if folder := _folder(entries, model):
-            _build_once(dispatchers, signature, folder)
+            _fill_cache(dispatchers, signature, folder)
         else:
             _say(f"{COMPILING} It cannot be kept; {REMEDY}, or restart Python after an edit.")
-            _compile(dispatchers, signature)
         for dispatcher in dispatchers:
+            dispatcher.compile(signature)  # which loads what the cache has
             dispatcher.disable_compile()
         _loaded[model, *entries] = list(dispatchers)
 
 
-def _build_once(dispatchers: Sequence[Dispatcher], signature: object, folder: Path) -> None:
-    """Load what the folder holds, or else compile and fill it."""
+def _fill_cache(dispatchers: Sequence[Dispatcher], signature: object, folder: Path) -> None:
+    """Make the folder the dispatchers' cache, and compile into it unless it is whole."""
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
         for dispatcher in dispatchers:
             dispatcher.enable_caching()
     finally:
         numba.config.CACHE_DIR = usual
-    complete = folder / "complete"
-    if complete.exists() and not _trouble_in_loading(dispatchers, signature):
+    seal = folder / "checksum"
+    if seal.exists() and seal.read_bytes() == _checksum(folder):
         return
     from filelock import FileLock  # slow to import, and rarely needed
 
     with FileLock(folder / "lock"):  # of parallel workers one compiles, and the others wait
-        if not complete.exists():
-            _say(f"{COMPILING} This is needed only once.")
-        elif trouble := _trouble_in_loading(dispatchers, signature):
-            _say(
-                f"{COMPILING} What was kept in {folder} could not be loaded: {trouble}. If that "
-                f"happens every time, the cache does not work with Numba {numba.__version__}."
-            )
-        else:
+        if seal.exists() and seal.read_bytes() == _checksum(folder):
             return
-        for leftover in folder.glob("*/*.nb?"):
-            leftover.unlink()
-        if _compile(dispatchers, signature):
-            complete.touch()
-
-
-def _compile(dispatchers: Sequence[Dispatcher], signature: object) -> bool:
-    """False if the code runs, but could not be written to its cache."""
-    kept = True
-    for dispatcher in dispatchers:
+        why = f"The copy in {folder} is damaged." if seal.exists() else "This is needed only once."
+        _say(f"{COMPILING} {why}")
+        for leftover in [seal, *folder.glob("*/*.nb?")]:
+            leftover.unlink(missing_ok=True)
         try:
-            dispatcher.compile(signature)
+            for dispatcher in dispatchers:
+                dispatcher.compile(signature)
+            seal.write_bytes(_checksum(folder))
         except OSError as error:
-            if not dispatcher.signatures:
-                raise
-            kept = False
-            _say(f"The solver could not be kept ({error}); {REMEDY}.")
-    return kept
+            _say(f"{COMPILING} It could not be kept ({error}); {REMEDY}.")
 
 
-def _trouble_in_loading(dispatchers: Sequence[Dispatcher], signature: object) -> str:
-    """Load from the cache, by the shortcut or else without. Returns why that fails, if it does."""
-
-    class NoCompiling(event.Listener):
-        def on_start(self, started: event.Event) -> None:
-            if started.data["dispatcher"] in dispatchers:
-                raise LookupError("Numba does not find it there")
-
-        def on_end(self, ended: event.Event) -> None:
-            pass
-
-    for way in (_without_the_compiler, nullcontext):
-        try:
-            with event.install_listener("numba:compile", NoCompiling()), way():
-                _compile(dispatchers, signature)
-            return ""
-        except Exception as error:  # a damaged file can raise anything
-            trouble = f"{type(error).__name__}: {error}"
-    return trouble
-
-
-@contextmanager
-def _without_the_compiler() -> Iterator[None]:
-    """Before loading, Numba imports all that it can compile, which takes most of the time."""
-    from numba.core.compiler_lock import global_compiler_lock
-    from numba.core.registry import cpu_target
-
-    with global_compiler_lock:
-        cpu_target.target_context.refresh = lambda: None
-        try:
-            yield
-        finally:
-            del cpu_target.target_context.refresh
+def _checksum(folder: Path) -> bytes:
+    """Of Numba's files. It has none of its own, and crashes on damaged machine code."""
+    return hashlib.sha256(b"".join(map(Path.read_bytes, sorted(folder.glob("*/*.nb?"))))).digest()
 
 
 def _say(words: str) -> None:
@@ -198,13 +151,11 @@ def _say(words: str) -> None:
 def _folder(entries: Sequence[Entry], model: type) -> Path | None:
     """A folder named after all that the machine code depends on, or None if there is none."""
     try:
-        sources = [*SOURCES, Path(inspect.getfile(model))]
+        sources = [*SOURCES, *(Path(inspect.getfile(one)) for one in (model, *entries))]
         if any(IMPORTED_AT < source.stat().st_mtime <= time.time() for source in sources):
             return None  # the files no longer say what this process has imported
-        processor = (
-            numba.config.CPU_NAME or llvmlite.binding.get_host_cpu_features().flatten(),
-            numba.config.CPU_FEATURES,
-        )
+        host = llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features()
+        processor = numba.config.CPU_NAME or (host[0], host[1].flatten()), numba.config.CPU_FEATURES
         names = [model.__module__, *(entry.__name__ for entry in entries)]
         context = (sys.version, numba.__version__, processor, names, _PACKAGE)
         digest = hashlib.sha256(repr(context).encode())
