@@ -1,11 +1,12 @@
 """Run a function over a grid of parameters."""
 
-import functools
 import itertools
 import math
+import pickle
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sized
 from concurrent.futures import BrokenExecutor
+from functools import partial
 from typing import TYPE_CHECKING, TypeVar
 
 import joblib
@@ -24,6 +25,7 @@ DIED = "The worker died, perhaps for lack of memory."
 
 T = TypeVar("T")
 Case = dict[str, object]
+Call = Callable[[], tuple[int, Case]]
 Grid = Mapping[str, object] | Iterable[Mapping[str, object]]
 
 
@@ -75,12 +77,27 @@ def sweep(
     cases = _cases(grid)
     workers = min(joblib.cpu_count(), len(cases)) if jobs is None else checks.whole("jobs", jobs)
     client = client or getattr(get_active_backend()[0], "client", None)
-    finished = _on_cluster(function, cases, client) if client else _here(function, cases, workers)
+    is_sent = bool(client) or workers > 1
+    calls = [partial(_attempt, function, index, case, is_sent) for index, case in enumerate(cases)]
     outcomes: dict[int, Case] = {}
+
+    def run(indices: list[int]) -> bool:
+        """False if a worker has died, which takes other cases along."""
+        try:
+            for index, outcome in _finished([calls[index] for index in indices], workers, client):
+                outcomes[index] = outcome
+                bar.update()
+        except BrokenExecutor:
+            return False
+        return True
+
     with progress_bar(len(cases), "case", progress) as bar:
-        for index, outcome in finished:
-            outcomes[index] = outcome
-            bar.update()
+        waiting = list(range(len(cases)))
+        while waiting and not run(waiting):
+            for index in [index for index in waiting if index not in outcomes][: 4 * workers]:
+                if not run([index]):  # alone, only the culprit dies again
+                    outcomes[index] = {"error": DIED}
+            waiting = [index for index in waiting if index not in outcomes]
 
     table = pd.DataFrame([case | outcomes[index] for index, case in enumerate(cases)])
     table["error"] = table.pop("error")
@@ -94,65 +111,30 @@ def sweep(
     return table
 
 
-def _here(
-    function: Callable[..., object], cases: list[Case], workers: int
+def _finished(
+    calls: list[Call], workers: int, client: "Client | None"
 ) -> Iterator[tuple[int, Case]]:
-    waiting = dict(enumerate(cases))
-
-    def run(indices: list[int]) -> Iterator[tuple[int, Case]]:
-        calls = (joblib.delayed(_attempt)(function, index, cases[index]) for index in indices)
-        for index, outcome in joblib.Parallel(workers, return_as="generator_unordered")(calls):
-            del waiting[index]
-            yield index, outcome
-
-    while waiting:
-        try:
-            yield from run(list(waiting))
-        except BrokenExecutor:
-            # A worker died and took its neighbours along. Alone, only the culprit dies again.
-            for index in list(waiting)[: 4 * workers]:
-                try:
-                    yield from run([index])
-                except BrokenExecutor:
-                    del waiting[index]
-                    yield index, {"error": DIED}
-
-
-def _on_cluster(
-    function: Callable[..., object], cases: list[Case], client: "Client"
-) -> Iterator[tuple[int, Case]]:
-    """Not through joblib, which waits for ever for a case whose worker has died."""
+    if not client:
+        parallel = joblib.Parallel(workers, return_as="generator_unordered")
+        yield from parallel(joblib.delayed(call)() for call in calls)
+        return
+    # joblib's own backend for Dask waits for ever for a case whose worker has died.
     from distributed import KilledWorker, as_completed
 
-    def submit(index: int) -> object:
-        # As one callable, so that Dask does not look for tasks of its own among the values.
-        return client.submit(functools.partial(_attempt, function, index, cases[index]), pure=False)
-
-    futures = {submit(index): index for index in range(len(cases))}
-    suspects = []
+    futures = as_completed([client.submit(call, pure=False) for call in calls], loop=client.loop)
     try:
-        for future in as_completed(futures, loop=client.loop):
-            try:
-                yield future.result()
-            except KilledWorker:
-                suspects.append(futures[future])
-            except Exception as error:  # such as a result that cannot be sent back
-                yield futures[future], {"error": f"{type(error).__name__}: {error}"}
-        for index in suspects:  # they may only have shared a worker with the culprit
-            try:
-                if len(suspects) > 1:
-                    yield next(as_completed([submit(index)], loop=client.loop)).result()
-                    continue
-            except KilledWorker:
-                pass
-            yield index, {"error": DIED}
-    finally:
-        client.cancel(list(futures))
+        yield from (future.result() for future in futures)
+    except KilledWorker as error:
+        raise BrokenExecutor from error
 
 
-def _attempt(function: Callable[..., object], index: int, case: Case) -> tuple[int, Case]:
+def _attempt(
+    function: Callable[..., object], index: int, case: Case, is_sent: bool
+) -> tuple[int, Case]:
     try:
         result = function(**case)
+        if is_sent:  # a result that cannot be sent back fails here, and alone
+            pickle.loads(pickle.dumps(joblib.wrap_non_picklable_objects([result])))
     except Exception as error:
         return index, {"error": f"{type(error).__name__}: {error}"}
     columns = result if isinstance(result, Mapping) else {"result": result}

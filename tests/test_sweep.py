@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import threading
 
 import joblib
 import pytest
@@ -21,6 +22,18 @@ def test_a_worker_that_dies_loses_only_its_own_case():
     with pytest.warns(UserWarning, match="1 of 4 cases failed"):
         table = ml.sweep(lambda n: os._exit(1) if n == 2 else n, {"n": range(4)}, jobs=2)
     assert table["result"].dropna().tolist() == [0, 1, 3]
+
+
+class Unloadable(Exception):
+    def __init__(self, first, second):
+        super().__init__(first)
+
+
+@pytest.mark.parametrize("make", [threading.Lock, lambda: Unloadable(1, 2)])
+def test_a_result_that_cannot_be_sent_back_loses_only_its_own_case(make):
+    with pytest.warns(UserWarning, match="1 of 4 cases failed.*TypeError"):
+        table = ml.sweep(lambda n: make() if n == 2 else lambda: n, {"n": range(4)}, jobs=2)
+    assert [result() for result in table["result"].dropna()] == [0, 1, 3]
 
 
 def test_a_limit_of_one_cpu_starts_no_worker(monkeypatch):
