@@ -7,8 +7,8 @@ from pathlib import Path
 
 import masonry_lib as ml
 from masonry_lib.notes import untold
-from masonry_lib.verification.stress_cases import run_stress_case, stress_cases
-from masonry_lib.verification.stress_walls import run_stress_section, run_stress_wall
+from tests.stress_cases import run_stress_case, stress_cases
+from tests.stress_walls import run_stress_section, run_stress_wall
 
 from .measure import Row
 

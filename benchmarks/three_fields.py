@@ -5,7 +5,8 @@ import warnings
 from collections.abc import Iterator
 
 import masonry_lib as ml
-from masonry_lib.verification.three_field_cases import MODEL, run_hard_case
+from masonry_lib.verification.three_field_cases import MODEL
+from tests.stress_three_fields import run_hard_case
 
 from .flux import PHASES, RVE
 from .measure import Row, in_turn

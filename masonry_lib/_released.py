@@ -53,7 +53,6 @@ MOVED = {
     "studies.benchmark_results": ["verification.benchmark_results"],
     "studies.climate": ["walls.site"],
     "studies.meshed_wall": ["walls.meshed_wall"],
-    "studies.stress_cases": ["verification.stress_cases"],
     "studies.sweep": ["parallel"],
     "studies.wall": ["walls.run"],
     "transport.assembly": ["transport.solver.assembly"],

@@ -19,6 +19,7 @@ Key = TypeVar("Key", bound=Hashable)
 #: The temperature of 0 °C in kelvin.
 ZERO_CELSIUS = 273.15
 COLDEST, HOTTEST = -100.0, 150.0
+MAX_CONTRAST = 1e10  # beyond it, rounding in the strongest material swamps the weakest
 
 
 def number(
@@ -102,6 +103,15 @@ def dimension(name: str, value: object, low: float, high: float, or_none: bool =
     if (value := length(name, value, high)) < low:
         raise ValueError(f"{name} = {value:g} m must be {'0, or ' * or_none}at least {low:g} m.")
     return value
+
+
+def contrast(values: Array) -> None:
+    """Check that conductivities or stiffnesses are near enough to be solved together, or 0."""
+    if (solid := values[values > 0]).size and solid.max() > MAX_CONTRAST * solid.min():
+        raise ValueError(
+            f"The materials differ by a factor of {solid.max() / solid.min():.2g}; the limit is "
+            f"{MAX_CONTRAST:.0e}. Have they the same unit? For a void in a cell, give 0."
+        )
 
 
 def pair(name: str, value: Iterable[T], meaning: str) -> tuple[T, T]:

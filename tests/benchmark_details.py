@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from skfem import Mesh
 
-from ..transport.meshes import graded_lines
-from ..walls.details import drawing
+from masonry_lib.transport.meshes import graded_lines
+from masonry_lib.walls.details import drawing
 
 Box = tuple[float, float, float, float, float, float]  # from and to along x, y and z, in m
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..cells.bonds import running_bond, stack_bond
-from ..materials.catalogue import CATALOGUE
-from ..materials.isotherms import PaperIsotherm
-from ..materials.paper import MORTAR, SANDSTONE
-from ..notes import untold
-from ..studies.flux_test import flux_test
-from .benchmark_cases import EN15026, HAMSTAD5
+from masonry_lib.cells.bonds import running_bond, stack_bond
+from masonry_lib.materials.catalogue import CATALOGUE
+from masonry_lib.materials.isotherms import PaperIsotherm
+from masonry_lib.materials.paper import MORTAR, SANDSTONE
+from masonry_lib.notes import untold
+from masonry_lib.studies.flux_test import flux_test
+from masonry_lib.verification.benchmark_cases import EN15026, HAMSTAD5
 
 CELLS = {
     "RVE": stack_bond(repeat=(4, 4), periodic=False),

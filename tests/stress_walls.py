@@ -6,22 +6,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..cells.bonds import running_bond
-from ..cells.meshing import Meshing
-from ..materials.catalogue import CATALOGUE
-from ..materials.isotherms import KunzelIsotherm
-from ..materials.laws import KunzelDiffusivity
-from ..materials.material import Material
-from ..notes import untold
-from ..transport.interfaces import Foil
-from ..transport.meshes import layered_mesh
-from ..transport.results import Simulation
-from ..transport.simulation import simulate
-from ..transport.surfaces import Air, Held, Series, Source, Surface
-from ..walls.build_up import Pair
-from ..walls.meshed_wall import section_mesh
-from ..walls.stack import stack
-from .benchmark_cases import EN15026, HAMSTAD4, HAMSTAD5
+from masonry_lib.cells.bonds import running_bond
+from masonry_lib.cells.meshing import Meshing
+from masonry_lib.materials.catalogue import CATALOGUE
+from masonry_lib.materials.isotherms import KunzelIsotherm
+from masonry_lib.materials.laws import KunzelDiffusivity
+from masonry_lib.materials.material import Material
+from masonry_lib.notes import untold
+from masonry_lib.transport.interfaces import Foil
+from masonry_lib.transport.meshes import layered_mesh
+from masonry_lib.transport.results import Simulation
+from masonry_lib.transport.simulation import simulate
+from masonry_lib.transport.surfaces import Air, Held, Series, Source, Surface
+from masonry_lib.verification.benchmark_cases import EN15026, HAMSTAD4, HAMSTAD5
+from masonry_lib.walls.build_up import Pair
+from masonry_lib.walls.meshed_wall import section_mesh
+from masonry_lib.walls.stack import stack
 
 _WOOL = Material(name="wool", density=60, heat_capacity=850, conductivity=0.04, isotherm=0, mu=1.3)
 MATERIALS = [

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from stress_cases import run_stress_case, stress_cases
 
 import masonry_lib as ml
-from masonry_lib.verification.stress_cases import run_stress_case, stress_cases
 
 RVE = ml.stack_bond((0.1, 0.1), 0.02, (4, 4), periodic=False)
 PHASES = {"block": ml.SANDSTONE, "mortar": ml.MORTAR}

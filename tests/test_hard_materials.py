@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from stress_walls import run_stress_section
 
 import masonry_lib as ml
-from masonry_lib.verification.stress_walls import run_stress_section
 from masonry_lib.walls.site import driving_rain
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.notes.NoteWarning")

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import skfem
+from stress_walls import run_stress_wall
 
 import masonry_lib as ml
 from masonry_lib.materials import water
-from masonry_lib.verification.stress_walls import run_stress_wall
 from masonry_lib.walls.site import outer_face
 
 BRICK = ml.CATALOGUE["solid brick ZC"]

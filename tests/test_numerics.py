@@ -12,6 +12,7 @@ from masonry_lib.transport.models.kunzel import Kunzel
 from masonry_lib.transport.pores import problem as porous
 from masonry_lib.transport.solver import multigrid
 from masonry_lib.transport.solver.boundary import boundary_for
+from masonry_lib.transport.solver.compiling import machine_code
 from masonry_lib.transport.solver.network import nodal_basis
 from masonry_lib.transport.solver.stepping import Stage
 
@@ -103,11 +104,20 @@ def test_the_error_follows_the_tolerance():
     ],
     ids=lambda mesh: type(mesh).__name__,
 )
+@pytest.mark.quick
 def test_any_mesh_gives_the_exact_decay(mesh):
     assert decay_errors(mesh.scaled([0.1] * mesh.dim()), tolerance=1e-5).max() < 0.01
 
 
 @pytest.mark.filterwarnings("ignore:Phases meet at corners")
+def solve_with_the_jacobian(system):
+    """Factorize the assembled Jacobian, and overwrite ``work.change`` by the solution for it."""
+    matrix, levels, block, work = system.matrix, system.levels, system.block, system.work
+    regular = multigrid.factorize(matrix, levels, block, system.clock)
+    unit = system.fields.unit
+    return regular and multigrid.solve(matrix, levels, block, unit, work.change, work.weight)
+
+
 @pytest.mark.parametrize("effective", [False, True])
 def test_the_jacobian_is_the_derivative_of_the_residual(effective):
     mesh = ml.stack_bond().mesh(ml.Meshing(3, 2))
@@ -125,8 +135,13 @@ def test_the_jacobian_is_the_derivative_of_the_residual(effective):
     ahead, behind = (
         problem.evaluate(u + step * direction, stage).residual for step in (1e-6, -1e-6)
     )
-    solved = problem.factorize(problem.evaluate(u, stage))((ahead - behind) / 2e-6)
-    assert solved == pytest.approx(direction, rel=1e-5, abs=1e-6)
+    problem.system.clock[0]["linearizes"] = True
+    problem.evaluate(u, stage)
+    solved = problem.system.work.change
+    solved[:] = np.ravel((ahead - behind) / 2e-6, order="F")
+    (solve,) = machine_code([solve_with_the_jacobian], type(problem.system.laws), problem.system)
+    assert solve(problem.system)
+    assert solved == pytest.approx(direction.ravel(order="F"), rel=1e-5, abs=1e-6)
 
 
 @pytest.mark.parametrize("directions_suffice", [True, False])

@@ -48,16 +48,3 @@ def test_a_start_on_the_released_mesh_keeps_that_mesh(year):
     for earlier in (run, ml.wall_in_weather(layers, year[:24]).simulation):
         later = ml.wall_in_weather(layers, year[24:48], t=earlier.t[-1], phi=earlier.phi[-1])
         assert np.array_equal(later.simulation.x, earlier.x)
-
-
-def test_a_wall_runs_between_any_two_airs():
-    from masonry_lib.walls.layers import stack
-    from masonry_lib.walls.wall import run_wall
-
-    foam = ml.Material(density=30, heat_capacity=1400, conductivity=0.04, isotherm=0, mu=20)
-    wall = stack([ml.Foil(1e4), (foam, 0.1), ml.Foil(1e4)])
-    airs = ml.Air(0, 0.2, alpha=25), ml.Air(20, 0.05, alpha=8)
-    run = run_wall(wall, *airs, 48, t=10, phi=0.1, sources=None, tolerance=1e-3, progress=False)
-    inner = run.simulation.surfaces["right"]
-    assert inner.heat[-1] == pytest.approx(20 / (1 / 25 + 0.1 / 0.04 + 1 / 8), rel=1e-3)
-    assert np.abs(inner.water).max() < 1e-11  # the foils count

@@ -2,6 +2,7 @@
 
 import io
 
+import benchmark_details as details
 import meshio
 import numpy as np
 import pytest
@@ -12,7 +13,6 @@ import masonry_lib as ml
 from masonry_lib.cells.brickwork import BONDS
 from masonry_lib.cells.cell import MAX_VOXELS
 from masonry_lib.files.meshes.decks import run_calculix
-from masonry_lib.verification import benchmark_details as details
 
 CHI = {"block": 0.6, "mortar": 1.2}
 PHASES = {"block": ml.CATALOGUE["solid brick ZC"], "mortar": ml.CATALOGUE["lime-cement mortar"]}

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import skfem
 from scipy.optimize import brentq
+from stress_three_fields import run_hard_case
 
 import masonry_lib as ml
 from masonry_lib.materials import water
@@ -162,7 +163,7 @@ def test_hamstad3s_drying_front_is_sensitive_to_the_air_flow(shared, monkeypatch
 
 @pytest.mark.parametrize("seed", range(10))
 def test_hard_runs_finish_and_conserve(seed):
-    result = cases.run_hard_case(seed)
+    result = run_hard_case(seed)
     assert max(abs(result[f"{name}_error"]) for name in ("water", "air", "energy")) < 1e-6
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from ..on_demand import Result
+from ..result import Result
 from .criteria import CRITERIA
 
 STATUSES = ("pass", "marginal", "incomplete", "fail")  # from best to worst

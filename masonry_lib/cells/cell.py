@@ -12,7 +12,7 @@ from skfem import Mesh
 
 from .. import checks
 from ..checks import Array
-from ..on_demand import Result
+from ..result import Result
 from .meshing import Meshing, grid_mesh
 
 MAX_PIXELS = 50_000_000

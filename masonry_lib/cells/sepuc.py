@@ -15,7 +15,7 @@ from scipy.optimize import differential_evolution
 
 from .. import checks
 from ..checks import Array
-from ..on_demand import Result
+from ..result import Result
 from .bonds import Course, lay_courses
 from .cell import Cell, as_plane
 from .statistics import lineal_path, mean_chord, two_point

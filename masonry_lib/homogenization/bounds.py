@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..cells.cell import Cell, Phase, as_cell
 from ..checks import Array
-from ..on_demand import Result
+from ..result import Result
 from .phases import phase_conductivities
 
 

@@ -17,7 +17,6 @@ from ..checks import Array
 from .constraints import constraints
 
 MAX_UNKNOWNS = 1_300_000
-MAX_CONTRAST = 1e10  # beyond it, rounding in the stiffest phase swamps the softest
 VOID = 1e-10  # a void is solved as this share of the stiffest phase, to keep the matrix regular
 NOTHING = 1e-6  # and an eigenvalue of the result below this share is the void's own
 
@@ -30,16 +29,6 @@ def gradients(fields: int, dim: int) -> Array:
 # strain[k] = Σ operator[k, field, axis] ∂field/∂axis
 GRADIENT, TWO_GRADIENTS = gradients(1, 2), gradients(2, 2)
 SYMMETRIC_GRADIENT = np.array([[[1.0, 0], [0, 0]], [[0, 0], [0, 1]], [[0, 1], [1, 0]]])
-
-
-def check_contrast(matrices: Array) -> None:
-    """Refuse phases that differ by more than the arithmetic can resolve. Voids do not count."""
-    values = np.linalg.eigvalsh(matrices[matrices.any(axis=(1, 2))])
-    if values.size and values.max() > MAX_CONTRAST * values.min():
-        raise ValueError(
-            f"The phases differ by a factor of {values.max() / values.min():.2g}; the limit is "
-            f"{MAX_CONTRAST:.0e}. Have they the same unit? For a void, give 0."
-        )
 
 
 class Solution(NamedTuple):

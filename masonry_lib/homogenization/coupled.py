@@ -16,7 +16,7 @@ from ..materials import water
 from ..materials.effective import DRIEST, kunzel_matrix, pressure_slopes
 from ..materials.laws import evaluate
 from ..materials.material import Material
-from ..on_demand import Result
+from ..result import Result
 from ..summary import matrix_text
 from .cell_problem import GRADIENT, TWO_GRADIENTS, CellProblem, Solution, gradients
 from .constraints import BOUNDARIES

@@ -9,7 +9,7 @@ from .. import checks
 from ..cells.cell import Cell, Phase, as_plane
 from ..cells.meshing import Meshing, subdomain_indices
 from ..checks import Array
-from ..on_demand import Result
+from ..result import Result
 from ..summary import matrix_text
 from .elasticity import Stiffness, stiffness
 from .grid import box_sizes

@@ -12,8 +12,8 @@ from .. import checks
 from ..cells.cell import MAX_VOXELS, Cell
 from ..cells.meshing import Meshing, subdomain_indices
 from ..checks import Array
-from ..on_demand import Result
-from .cell_problem import CellProblem, Solution, check_contrast, strain_matrix
+from ..result import Result
+from .cell_problem import CellProblem, Solution, strain_matrix
 from .constraints import BOUNDARIES
 from .contact import ContactProblem, parted
 from .corner_contacts import corner_excess, warn_of_corners
@@ -51,7 +51,7 @@ class Homogenized(Result):
         :meta private:
         """
         checks.choice("boundary", boundary, BOUNDARIES)
-        check_contrast(matrices)
+        checks.contrast(np.linalg.eigvalsh(matrices))
         stress_given = load in ("flux", "stress")
         is_picture = meshing is None and cell.is_picture and cell.labels.size > FEW_PIXELS
         # Under tractions, blocks that voids leave hinged are mechanisms, which would not converge.

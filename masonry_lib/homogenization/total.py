@@ -14,9 +14,9 @@ from .. import checks
 from ..cells.cell import Cell, Phase, as_plane
 from ..cells.meshing import Meshing
 from ..checks import Array
-from ..on_demand import Result
+from ..result import Result
 from ..summary import matrix_text
-from .cell_problem import VOID, check_contrast
+from .cell_problem import VOID
 from .constraints import corners, opposite_nodes
 from .phases import phase_conductivities
 
@@ -121,7 +121,7 @@ def total_temperature(
     Sýkora et al., section 3.3.
     """
     matrices = phase_conductivities(as_plane(cell, "total_temperature"), chi)
-    check_contrast(matrices)
+    checks.contrast(np.linalg.eigvalsh(matrices))
     slope = macroscopic_gradient(gradient)
     t_0 = checks.celsius("t_0", t_0)
     mesh = cell.mesh(meshing)

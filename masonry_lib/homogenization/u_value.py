@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..cells.cell import Cell, Phase, as_cell
 from ..cells.through import through
-from ..on_demand import Result
+from ..result import Result
 from .grid import box_sizes
 from .phases import phase_conductivities
 

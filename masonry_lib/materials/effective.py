@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import ZERO_CELSIUS, Array
 from ..notes import Note
-from ..on_demand import Result
+from ..result import Result
 from . import water
 from .material import Material
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array
 from ..notes import Note, NoteWarning, doubt, left_out
-from ..on_demand import Result
+from ..result import Result
 from .errors import FEWEST_READINGS, Z, clock_words, hours_late, rms
 from .least_squares import Predict, Problem, covariance_of, model_of
 from .readings import hours_of

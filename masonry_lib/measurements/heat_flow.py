@@ -12,7 +12,7 @@ import scipy  # its parts are slow to import, and load at first use
 from .. import checks
 from ..homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE
 from ..notes import Note, NoteWarning, assumed, doubt, left_out
-from ..on_demand import Result
+from ..result import Result
 from .errors import clock_words, hours_late
 from .readings import HOUR, check_fluxes, check_temperatures, hours_of, on_one_clock
 

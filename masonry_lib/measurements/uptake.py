@@ -12,7 +12,7 @@ from .. import checks
 from ..checks import Array
 from ..materials.uptake import PER_HOUR
 from ..notes import Note, NoteWarning, assumed, doubt, left_out, read
-from ..on_demand import Result
+from ..result import Result
 from .errors import errors_of, rms
 from .readings import hours_of
 

@@ -14,8 +14,8 @@ from ..assessment.rules import Limits, Rules
 from ..assessment.today import Today, settled_today, uninsulated_case
 from ..assessment.verdict import Verdict
 from ..notes import Note, NoteWarning, assumed, each_once, left_out, untold
-from ..on_demand import Result
 from ..parallel import sweep
+from ..result import Result
 from ..walls.build_up import Layers, Solid, Wall
 from ..walls.case import Case, existing_case
 from ..walls.details.own import OwnSection

@@ -17,7 +17,7 @@ from ..checks import Array
 from ..materials import water
 from ..materials.material import Material, phase_materials
 from ..notes import Note, NoteWarning, doubt, left_out
-from ..on_demand import Result
+from ..result import Result
 from ..transport.results import Simulation, balance_text
 from ..transport.simulation import simulate
 from ..transport.solver.elements import element_of_order

@@ -12,7 +12,7 @@ from skfem import Basis, ElementTriP2, Mesh, MeshTri, condense, solve
 from .. import checks
 from ..checks import Array
 from ..homogenization.cell_problem import SYMMETRIC_GRADIENT, strain_matrix
-from ..on_demand import Result
+from ..result import Result
 from ..transport.meshes import boundary_facets, linear_element, regions
 
 Solid = tuple[ArrayLike, ArrayLike]
@@ -128,6 +128,7 @@ def _per_element(mesh: Mesh, solids: Solid | Mapping[str, Solid]) -> tuple[Array
         if (matrix.shape, alpha.shape) != ((3, 3), (3,)) or np.linalg.eigvalsh(matrix)[0] <= 0:
             raise ValueError("A solid is a positive 3×3 stiffness in Pa and 3 expansions in 1/K.")
         stiffness[elements], expansion[elements] = matrix, alpha
+    checks.contrast(np.diagonal(stiffness, axis1=1, axis2=2))
     return stiffness, expansion
 
 

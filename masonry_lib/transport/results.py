@@ -8,7 +8,7 @@ from skfem import Basis
 
 from ..checks import Array
 from ..notes import Note
-from ..on_demand import Result
+from ..result import Result
 
 
 class ConvergenceError(RuntimeError):

@@ -16,7 +16,7 @@ from skfem.helpers import dot, grad
 from .. import checks
 from ..cells.cell import Phase
 from ..checks import Array
-from ..on_demand import Result
+from ..result import Result
 from .interfaces import Contact, cut
 from .meshes import boundary_facets, linear_element, regions
 from .solver.elements import nodal_basis
@@ -169,4 +169,5 @@ def _per_element(mesh: Mesh, chi: ArrayLike | Mapping[Phase, ArrayLike]) -> Arra
             raise ValueError(f"chi has the shape {given.shape}, for {elements.size} elements.")
         checks.positive("chi", given.min(), "W/(m K)")
         values[:, elements] = given
+    checks.contrast(values)
     return values

@@ -1,4 +1,4 @@
-"""Benchmarks for Lewis and Schrefler's model, and a seeded set of runs that are hard to solve.
+"""Benchmarks for Lewis and Schrefler's model.
 
 The heat pipe is Udell and Fitch's, and the drained column is Liakopoulos's, both with the data of
 OpenGeoSys's benchmarks. HAMSTAD 3 is as in hamopy's examples.
@@ -12,17 +12,12 @@ from numpy.typing import ArrayLike
 from ..checks import Array
 from ..materials import water
 from ..materials.air import ATMOSPHERE
-from ..materials.catalogue import CATALOGUE
 from ..materials.material import Material
-from ..materials.paper import MORTAR, SANDSTONE
-from ..notes import untold
-from ..studies.flux_test import flux_test
-from ..transport.meshes import layered_mesh, line_mesh
+from ..transport.meshes import line_mesh
 from ..transport.results import Simulation
 from ..transport.simulation import simulate
-from ..transport.surfaces import Air, Flux, Held, Sealed, Series, Surface
-from .benchmark_cases import EN15026, HAMSTAD5
-from .stress_cases import CELLS
+from ..transport.surfaces import Air, Flux, Held, Series
+from .benchmark_cases import HAMSTAD5
 
 MODEL = "lewis-schrefler"
 
@@ -127,52 +122,3 @@ def hamstad3(days: ArrayLike) -> Simulation:
         gas_pressure=lambda x: ATMOSPHERE + 30 * (1 - x[0] / 0.2), times=hours, tolerance=1e-4,
         model=MODEL,
     )  # fmt: skip
-
-
-#: The kinds of hard run that ``run_hard_case`` takes in turn.
-KINDS = ("nearly dry", "saturated", "near boiling", "tight beside open")
-_MATERIALS = (
-    SANDSTONE, MORTAR, EN15026, HAMSTAD5["brick"],
-    *(CATALOGUE[name] for name in ("solid brick ZC", "lime-cement mortar", "lime plaster")),
-)  # fmt: skip
-
-
-def run_hard_case(seed: int) -> dict[str, float]:
-    """Run one random case that is hard to solve, on the solver's default settings.
-
-    The ``seed`` chooses one of the ``KINDS`` in turn. Every fifth case is a flux test, and the
-    others are walls of two layers. The result is a dict of the three balances' errors and the
-    counts of the run's `Effort`.
-    """
-    rng, kind = np.random.default_rng(seed), KINDS[seed % 4]
-    exponents = rng.permutation([-18, -9]) if kind == KINDS[3] else rng.uniform(-16, -11, 2)
-    first, second = (
-        replace(_MATERIALS[rng.integers(len(_MATERIALS))], intrinsic_permeability=10.0**exponent)
-        for exponent in exponents
-    )
-    phi = {KINDS[0]: 10 ** rng.uniform(-9, -2), KINDS[1]: 1.0}.get(kind, rng.uniform(0.5, 1))
-    t = rng.uniform(90, 99.5) if kind == KINDS[2] else rng.uniform(2, 40)
-    hours = 10 ** rng.uniform(0, 4)
-    warm = t + rng.uniform(0, 30)
-    faces: list[Surface] = [
-        Air(warm, rng.uniform(0, 0.3), pressure=ATMOSPHERE + rng.uniform(-200, 200)),
-        Air(t, phi, 25, rain=1e-4),
-        Held(t, 1.0),
-        Held(t, water_pressure=ATMOSPHERE + rng.uniform(0, 2e4)),
-        Held(warm),
-        Sealed(),
-    ]
-    sides = {side: faces[rng.integers(len(faces))] for side in ("left", "right")}
-    with untold():  # of assumed porosities
-        if seed % 5 == 4:
-            phases, q_x = {"block": first, "mortar": second}, rng.uniform(1, 300)
-            test = flux_test(CELLS["PUC"], phases, phi, t, q_x, hours, progress=False, model=MODEL)
-            run = test.simulation
-        else:
-            run = simulate(
-                layered_mesh({"first": rng.uniform(0.02, 0.4), "second": rng.uniform(0.02, 0.4)}),
-                {"first": first, "second": second}, sides, t=t, phi=phi, hours=hours,
-                gravity=rng.choice([-9.81, 0, 9.81]), progress=False, model=MODEL,
-            )  # fmt: skip
-    errors = {name: getattr(run, name) for name in ("water_error", "air_error", "energy_error")}
-    return errors | vars(run.effort)

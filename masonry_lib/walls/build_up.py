@@ -16,7 +16,7 @@ from ..homogenization.phases import cell_materials
 from ..materials.effective import AnyMaterial
 from ..materials.material import Material
 from ..notes import Note, Unstated, each_once
-from ..on_demand import replaced
+from ..result import replaced
 from ..summary import Summary
 from ..transport.interfaces import Interface
 from .repellent import Repellent

@@ -11,7 +11,7 @@ from ..cells.cell import Cell
 from ..materials.catalogue import caveats
 from ..materials.material import Material
 from ..notes import Note, NoteWarning, UnstatedNumber, each_once
-from ..on_demand import replaced
+from ..result import replaced
 from ..summary import Summary
 from ..transport.surfaces import Air
 from .air_layer import AirLayer

@@ -19,7 +19,7 @@ from ..homogenization.phases import cell_materials
 from ..materials.effective import EffectiveMaterial
 from ..materials.material import Material
 from ..notes import assumed, doubt, untold
-from ..on_demand import replaced
+from ..result import replaced
 from .build_up import Masonry, Pair, Wall
 from .jointed import Lean
 

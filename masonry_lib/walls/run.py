@@ -19,7 +19,7 @@ from ..materials.effective import AnyMaterial
 from ..materials.material import shared_notes
 from ..materials.water import air_permeability
 from ..notes import Note, assumed, each_once
-from ..on_demand import Result, later, replaced
+from ..result import Result, later, replaced
 from ..transport.interfaces import Contact, Interface
 from ..transport.pores.media import Orthotropic
 from ..transport.results import Simulation, balance_text
@@ -31,7 +31,7 @@ from .build_up import Layers, Wall
 from .case import Case, as_case
 from .room import ROOM, Climate, room_climate
 from .site import assumptions
-from .stack import FINEST, Stack, stack
+from .stack import Stack, stack
 
 KWH = 3.6e6
 MONTH = 730  # hours
@@ -369,26 +369,6 @@ class Runner:
             notes=each_once([*self._notes, *run.notes]),
             inner=self.section.inner,
         )
-
-
-def run_wall(
-    wall: Stack,
-    outside: Air,
-    room: Air,
-    duration: int,
-    *,
-    t: ArrayLike,
-    phi: ArrayLike,
-    condensate: ArrayLike = 0.0,
-    sources: Mapping[int, Source] | None = None,
-    tolerance: float,
-    finest: float = FINEST,
-    progress: bool,
-) -> WallRun:
-    """A wall between any two airs, for a ``duration`` in hours."""
-    setup = Setup(wall, *_behind_foils(wall, outside, room), {}, duration, ())
-    runner = Runner(setup, sources=sources, tolerance=tolerance, finest=finest, ice=False)
-    return runner.run(t, phi, condensate, progress)
 
 
 def dry_resistance(wall: Stack) -> float:

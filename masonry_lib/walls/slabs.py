@@ -12,7 +12,7 @@ from ..cells.through import through
 from ..checks import Array
 from ..materials.effective import AnyMaterial
 from ..materials.material import Material
-from ..on_demand import replaced
+from ..result import replaced
 from ..transport.interfaces import Foil, Interface
 from . import leak
 from .build_up import Layer, Masonry, Solid, Wall

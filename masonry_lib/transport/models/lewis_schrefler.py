@@ -27,7 +27,7 @@ from ...materials import air, water
 from ...materials.laws import evaluate
 from ...materials.material import Material
 from ...notes import Note, assumed
-from ...on_demand import replaced
+from ...result import replaced
 from ..pores.edges import drift, drop, mean
 from ..pores.media import Medium
 from ..pores.problem import PorousProblem

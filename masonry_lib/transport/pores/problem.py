@@ -10,7 +10,7 @@ from skfem import Basis
 from ...checks import Array
 from ...materials.effective import EffectiveMaterial
 from ...notes import Note
-from ...on_demand import later
+from ...result import later
 from ..results import Probes, Simulation, SurfaceFlows
 from ..solver import model
 from ..solver.boundary import Boundary, boundary_for, draining_slots

@@ -151,7 +151,8 @@ def _say(words: str) -> None:
 def _folder(entries: Sequence[Entry], model: type) -> Path | None:
     """A folder named after all that the machine code depends on, or None if there is none."""
     try:
-        sources = [*SOURCES, *(Path(inspect.getfile(one)) for one in (model, *entries))]
+        own = [inspect.getfile(model), *map(inspect.getfile, entries)]
+        sources = [*SOURCES, *map(Path, own)]
         if any(IMPORTED_AT < source.stat().st_mtime <= time.time() for source in sources):
             return None  # the files no longer say what this process has imported
         host = llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features()

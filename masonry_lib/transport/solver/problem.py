@@ -14,7 +14,7 @@ from .assembly import assemble
 from .boundary import Boundary, schedule_for, set_time
 from .compiling import Entry, interruptible, machine_code
 from .model import Fields, Laws
-from .multigrid import factorize, levels_for, solve
+from .multigrid import levels_for
 from .network import Network, indices
 from .newton import TRACE
 from .stepping import Stage, keep_output, march
@@ -31,13 +31,6 @@ def _evaluate(system: System) -> int:
     clock.outputs = 0
     keep_output(system)
     return 0
-
-
-def _solve(system: System) -> int:
-    """Factorize the assembled Jacobian, and overwrite ``work.change`` by the solution for it."""
-    matrix, levels, block, work = system.matrix, system.levels, system.block, system.work
-    regular = factorize(matrix, levels, block, system.clock)
-    return regular and solve(matrix, levels, block, system.fields.unit, work.change, work.weight)
 
 
 class State(NamedTuple):
@@ -178,24 +171,6 @@ class Problem:
         work.history[: self.count * net.node.size] = history[net.node].ravel()
         self._assemble(u, stage.time, stage.shift)
         return State(self._by_field(work.u), self._by_field(work.residual), stage)
-
-    def factorize(self, state: State) -> Callable[[Array], Array]:
-        """A solver for the Jacobian at a state, to check it by. It factorizes at every call.
-
-        :meta private:
-        """
-        (compiled_solve,) = machine_code([_solve], type(self.system.laws), self.system)
-
-        def solved(vector: Array) -> Array:
-            self._go_direct()
-            self._clock["halt"], self._clock["linearizes"] = False, True
-            self.evaluate(state.u, state.stage)
-            self.system.work.change[:] = np.ravel(vector, order="F")
-            if not compiled_solve(self.system):
-                raise np.linalg.LinAlgError("The matrix is singular.")
-            return self._by_field(self.system.work.change)
-
-        return solved
 
     def run(
         self, initial: Array, stops: Stops, traced: Array, report: Callable[[float], object]

@@ -12,7 +12,7 @@ from ...homogenization.u_value import (
     u_value,
 )
 from ...materials.effective import EffectiveMaterial
-from ...on_demand import Result
+from ...result import Result
 from ...transport.interfaces import Contact
 from ...transport.pores.media import Medium
 from ...transport.steady import SteadyTemperature, steady_temperature

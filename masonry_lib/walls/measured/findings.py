@@ -11,7 +11,7 @@ from ...measurements.heat_flow import MeasuredU
 from ...measurements.spread import Spread
 from ...measurements.uptake import Uptake
 from ...notes import Note, read
-from ...on_demand import Result
+from ...result import Result
 from ..build_up import Wall
 from ..properties import parted, subjects_of
 from ..site import Site
