@@ -102,8 +102,8 @@ def test_ctrl_c_ends_a_run_and_its_thread():
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
     try:
-        with pytest.raises(KeyboardInterrupt):  # a hundred million steps
-            ml.simulate(slab, ml.SANDSTONE, t=20, phi=0.5, hours=1e5, max_step=1e-3, progress=False)
+        with pytest.raises(KeyboardInterrupt):  # fifty million steps
+            ml.simulate(slab, ml.SANDSTONE, t=20, phi=0.5, hours=5e4, max_step=1e-3, progress=False)
     finally:
         signal.signal(signal.SIGINT, previous)
     for thread in set(threading.enumerate()) - before:

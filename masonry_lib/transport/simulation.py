@@ -26,6 +26,7 @@ from .solver.stops import output_times, stops_for
 from .surfaces import Source, Surface
 
 MAX_HOURS = 1000 * 8766.0
+MAX_PROBES = 10_000
 
 
 def simulate(
@@ -181,12 +182,18 @@ class Transient:
         self._origin: Array
         mesh, self._origin, seams = cut(mesh, interfaces) if interfaces else (mesh, np.zeros(0), [])
         self.basis = basis = nodal_basis(mesh, element)
-        self._outputs = output_times(times, hours, basis.N)
+        self._outputs = output_times(times, hours, int(basis.N))
         self._probe = _probe_matrix(basis, probes)
         self.problem = chosen(
             basis, materials, surfaces, tolerance, t_scale, sources=sources, seams=seams, **options
         )
         self._stops = stops_for(self._outputs, max_step, surfaces, sources)
+        steps = max(self._stops.seconds.size, 3600 * hours / self._stops.longest)
+        if steps * max(self._probe.shape[0], 1) > MAX_OUTPUT_VALUES:
+            raise ValueError(
+                f"The run needs {steps:.3g} steps; the limit is {MAX_OUTPUT_VALUES:,}, divided by "
+                "the number of probes. Give a longer max_step, in hours, or fewer probes."
+            )
 
     def run(self, t: Start, phi: Start, condensate: ArrayLike, progress: bool) -> Simulation:
         problem, traced = self.problem, np.unique(self._probe.indices)
@@ -214,6 +221,7 @@ def _probe_matrix(basis: Basis, probes: ArrayLike) -> sparse.csr_array:
         return sparse.csr_array((0, basis.N))
     if points.shape[-1:] != (dim,) and dim > 1:
         raise ValueError(f"probes must have one point a row, each with {dim} coordinates in m.")
+    checks.whole("The number of probes", points.size // dim, high=MAX_PROBES)
     rows = []
     for point in points.reshape(-1, dim):
         distance = np.linalg.norm(basis.doflocs.T - point, axis=1)

@@ -18,7 +18,7 @@ from ..homogenization.u_value import INNER_RESISTANCE
 from ..notes import Note, Unstated, assumed, each_once
 from ..transport.surfaces import Air, Series
 from .rain_totals import TOTALS, WAY_TO_RAIN
-from .weather_checks import DRYING, checked_weather
+from .weather_checks import DRYING, checked_repeat, checked_weather
 
 Climate: TypeAlias = str | pd.DataFrame | Air
 
@@ -98,7 +98,7 @@ def room_climate(
         t, phi = _hardly_heated(weather, climate)
     else:
         t, phi = _heated(weather, climate)
-    hours = np.arange(len(weather) * checks.whole("repeat", repeat, high=200) + 1)
+    hours = np.arange(len(weather) * checked_repeat(repeat, weather) + 1)
     t, phi = (
         Series(hours, one[(hours - 1) % one.size]) for one in (t, np.clip(phi + damper, 0, 1))
     )

@@ -15,7 +15,7 @@ from ..summary import Summary
 from ..transport.surfaces import Air, Series
 from .exposure import Exposure
 from .rain_totals import TOTALS, hourly_rain, totals_notes
-from .weather_checks import DRYING, checked_weather
+from .weather_checks import DRYING, checked_repeat, checked_weather
 
 USUAL_WIND = 4.0  # m/s, where the record has none
 GROUND_ALBEDO = 0.2
@@ -155,7 +155,7 @@ class Site(Summary):
         Air
             The outside air with its rain and radiation, as a surface for `simulate`.
         """
-        weather, repeat = self.weather, checks.whole("repeat", repeat, high=200)
+        weather, repeat = self.weather, checked_repeat(repeat, self.weather)
 
         def series(values: pd.Series | Array) -> Series:
             laid = np.tile(values, repeat)

@@ -1,10 +1,9 @@
 """What no weather can be, whether it comes from a file or from Python. The limits are our own."""
 
-import hashlib
-
 import numpy as np
 import pandas as pd
 
+from .. import checks
 from ..checks import ZERO_CELSIUS
 from ..materials.water import saturation_pressure
 from ..notes import doubt
@@ -34,11 +33,12 @@ def checked_weather(name: str, table: pd.DataFrame) -> pd.DataFrame:
     if len(table) > MAX_HOURS:
         raise ValueError(f"{name} has {len(table):,} hours; the limit is {MAX_YEARS} years.")
     table = table.assign()  # a copy, which shares its memory where pandas can do that safely
-    if table.attrs.get("checksum") == (now := checksum(table)):
+    if table.attrs.get("checksum") == checksum(table):
         return table
     doubts = {}
     for key in [key for key in PLAUSIBLE if key in table]:
-        values = pd.to_numeric(table[key], errors="coerce").astype(float)
+        given = table[key]
+        table[key] = values = pd.to_numeric(given, errors="coerce").astype(float)
         if key == "phi" and (values == 0).all():  # an experiment, and no slip in a unit
             doubts[key] = "phi is 0 throughout, which no real air is."
         elif found := refusal(key, values, may_count=isinstance(table.index, pd.DatetimeIndex)):
@@ -46,20 +46,25 @@ def checked_weather(name: str, table: pd.DataFrame) -> pd.DataFrame:
         elif not (within := values.between(*PLAUSIBLE[key])).all():
             row, (low, high) = within.argmin(), PLAUSIBLE[key]
             raise ValueError(
-                f"{name}, column {key!r}, is {table[key].iloc[row]} at {table.index[row]}. It "
+                f"{name}, column {key!r}, is {given.iloc[row]} at {table.index[row]}. It "
                 f"needs a number from {low:g} to {high:g} in every row. {UNITS}"
             )
     if words := too_hot_and_damp(table):
         doubts["t"] = f"{words} Is t in °F?"
     notes = [doubt(f"In the {name}, {words}", DRYING + key) for key, words in doubts.items()]
     table.attrs["notes"] = [*table.attrs.get("notes", ()), *notes]
-    table.attrs["checksum"] = now
+    table.attrs["checksum"] = checksum(table)
     return table
+
+
+def checked_repeat(repeat: int, weather: pd.DataFrame) -> int:
+    """How often a record is run in a row: up to 200 times, and for up to 330 years."""
+    return checks.whole("repeat", repeat, high=min(200, 3 * MAX_HOURS // max(len(weather), 1)))
 
 
 def checksum(table: pd.DataFrame) -> str:
     """Of the values. In a table's ``attrs`` it says that these values have been checked."""
-    return hashlib.sha1(table.to_numpy().tobytes(), usedforsecurity=False).hexdigest()
+    return f"{pd.util.hash_pandas_object(table.filter(PLAUSIBLE), index=False).sum():x}"
 
 
 def too_hot_and_damp(weather: pd.DataFrame) -> str:

@@ -1,6 +1,7 @@
 """The times on which a run's steps must land."""
 
 from collections.abc import Mapping
+from operator import length_hint
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,20 +13,19 @@ from .problem import Stops
 from .stepping import JUMP, MILD_JUMP, NO_JUMP
 
 MAX_OUTPUT_VALUES = 100_000_000  # output times × nodes
-MAX_STEPS = 100_000_000  # that max_step may force
 MILD = ("radiation",)  # the values over whose jumps the stepper may carry on
 
 
 def output_times(times: ArrayLike, hours: float, nodes: int) -> Array:
     """The checked hours after the start at which fields are kept."""
+    if (count := length_hint(times)) * nodes > MAX_OUTPUT_VALUES:
+        raise ValueError(
+            f"{count:,} output times of {nodes:,} nodes exceed the limit of "
+            f"{MAX_OUTPUT_VALUES:,} values. Ask for fewer times, or use probes."
+        )
     asked = np.unique(checks.finite_array("times", times))
     if asked.size and (asked[0] < 0 or asked[-1] > hours * (1 + 1e-12)):
         raise ValueError(f"times must lie between 0 and hours = {hours:g}.")
-    if asked.size * nodes > MAX_OUTPUT_VALUES:
-        raise ValueError(
-            f"{asked.size:,} output times of {nodes:,} nodes exceed the limit of "
-            f"{MAX_OUTPUT_VALUES:,} values. Ask for fewer times, or use probes."
-        )
     asked = np.append(asked[asked > 0], hours)
     return asked[np.diff(asked, append=np.inf) > 1e-11 * hours]
 
@@ -48,11 +48,6 @@ def stops_for(outputs: Array, max_step: float | None, *conditions: Mapping[str, 
                 longest = 1.0
     if max_step is not None:
         longest = checks.positive("max_step", max_step, "h")
-    if hours / longest > MAX_STEPS:
-        raise ValueError(
-            f"max_step = {longest:g} h needs {hours / longest:.3g} steps for {hours:g} hours; the "
-            f"limit is {MAX_STEPS:,}."
-        )
     every = np.unique(np.concatenate(bends + jumps + mild_jumps))
     every = every[np.diff(every, append=np.inf) > 1e-11 * hours]
     is_output, jump = np.zeros(every.size, dtype=bool), np.full(every.size, NO_JUMP)
