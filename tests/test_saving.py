@@ -12,13 +12,12 @@ from PIL import Image
 
 from masonry_lib.command.unchanged import drop_noise
 from masonry_lib.display.run import Run
-from masonry_lib.files.saving import replacing, replacing_files
+from masonry_lib.files.saving import move_files, replacing, save_text, scratch_folder
 
 
 def contents(folder):
-    return {
-        p.relative_to(folder).as_posix(): p.read_text() for p in folder.rglob("*") if p.is_file()
-    }
+    files = folder.rglob("*.csv")
+    return {path.relative_to(folder).as_posix(): path.read_text() for path in files}
 
 
 @pytest.fixture
@@ -37,11 +36,12 @@ def held_open(monkeypatch):
 def test_if_one_file_cannot_be_replaced_all_old_and_all_new_ones_are_kept(held_open, tmp_path):
     old = {"a.csv": "old", "b.csv": "old", "c.csv": "old"}
     for name in old:
-        (tmp_path / name).write_text("old")
+        save_text(tmp_path / name, "old")
     refused = pytest.raises(PermissionError, match="b.csv cannot be replaced.*are in .*unsaved-")
-    with refused, replacing_files(tmp_path) as stage:
+    with refused, scratch_folder(tmp_path) as stage:
         for name in ("0.csv", *old):
             (stage / name).write_text("new")
+        move_files(stage, tmp_path)
     (kept,) = tmp_path.glob("unsaved-*")
     assert contents(tmp_path) == old | {f"{kept.name}/{name}": "new" for name in ("0.csv", *old)}
 
@@ -75,6 +75,8 @@ def results(folder, value, shade, python):
     ("value", "shade", "replaced"),
     [
         (1.000001, 3, []),
+        (1.00004, 35, []),  # as notebook 09 differs between two processors
+        (1.0002, 0, ["nb00_a.csv", "nb00_run.json"]),
         (1.01, 0, ["nb00_a.csv", "nb00_run.json"]),
         ("", 0, ["nb00_a.csv", "nb00_run.json"]),
         (1, 200, ["00_a.ipynb", "nb00_a.png", "nb00_run.json"]),

@@ -20,7 +20,7 @@ from ..walls.room import DEFAULT_CLIMATE, ROOM, Climate, room_notes
 from ..walls.site import Site
 from .materials.reading import read_materials
 from .remedies import as_toml, keys_at
-from .saving import PathLike, replacing
+from .saving import PathLike, save_text
 from .text import (
     File,
     InputWarning,
@@ -56,8 +56,6 @@ MAX_BYTES = 100_000
 _NAME_FILES = "file|picture|marks|materials|uptake|karsten|record"
 _PATHS = re.compile(rf"""\b(?:{_NAME_FILES}) *= *(?:\[\s*)?(?:"[^"\n]*"[\s,]*)+""")
 _BACKSLASH = re.compile(r'\\\\|\\(?!u[0-9a-fA-F]{4}|")')
-
-WallDescription = Case  # its released name
 
 
 def read_wall_file(path: Source, *, fit: bool = True) -> Case:
@@ -266,7 +264,8 @@ def write_wall_file(path: PathLike, content: Mapping[str, object]) -> Path:
     Returns
     -------
     pathlib.Path
-        The file that was written.
+        The file that was written. If you have edited an earlier one at ``path``, that one stays,
+        and a warning gives the name of the new one beside it.
     """
     clean = checked({"format": FORMAT, **_without_none(content)})
     lines = ["# A wall for masonry_lib. Layers are listed from the outside in."]
@@ -279,9 +278,7 @@ def write_wall_file(path: PathLike, content: Mapping[str, object]) -> Path:
         lines += ["", "# [[inside]]", '# material = "inside base plaster"', "# thickness = 0.015"]
     if "weather" not in clean:
         lines += ["", "# [weather]", '# file = "site.epw"']
-    with replacing(path) as scratch:
-        scratch.write_text("\n".join([*lines, ""]), encoding="utf-8", newline="\n")
-    return Path(path)
+    return save_text(path, "\n".join([*lines, ""]))
 
 
 def _without_none(section: Mapping[str, object]) -> dict[str, object]:

@@ -11,7 +11,7 @@ from ...materials.effective import EffectiveMaterial
 from ...materials.laws import Law, Table
 from ...materials.material import Material
 from ...notes import NoteWarning, left_out
-from ..saving import PathLike, replacing_files
+from ..saving import PathLike, discard, move_files, scratch_folder
 from .curves import SLOWEST
 
 FILES = {
@@ -98,12 +98,13 @@ def write_hygrothermal_tables(
         constants["intrinsic_permeability [m2]"] = to_air  # the mean, which is the upper bound
     if unknown:
         constants["unknown"] = " ".join(unknown)
-    with replacing_files(folder) as stage:
+    with scratch_folder(Path(folder)) as stage:
         for name, content in (tables | {"constants": pd.DataFrame([constants])}).items():
             scratch = stage / f"{name}.csv"
             content.to_csv(scratch, index=False, float_format=DIGITS, lineterminator="\n")
+        move_files(stage, Path(folder))
     if redistribution is None:  # an earlier material's would pass for this one's
-        Path(folder, "redistribution.csv").unlink(missing_ok=True)
+        discard(Path(folder, "redistribution.csv"))
 
     def of_w(values: Array, log: bool = False) -> Law:
         if rising.size == 1:  # the masonry holds no water
@@ -123,6 +124,7 @@ def write_hygrothermal_tables(
         porosity=porosity,
         intrinsic_permeability=to_air,
         unknown=unknown,
+        check_units=False,
     )
 
 

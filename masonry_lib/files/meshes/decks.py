@@ -20,7 +20,7 @@ from ...homogenization.cell_problem import VOID
 from ...homogenization.phases import phase_conductivities
 from ...homogenization.total import macroscopic_gradient
 from ..rounding import without_noise
-from ..saving import PathLike, replacing
+from ..saving import PathLike, save_text
 from .reading import anticlockwise
 
 # CalculiX 2.20 refuses DC2D4, and conducts heat through its plane-stress element.
@@ -109,9 +109,7 @@ def write_deck(
     lines += ["*STEP", "*HEAT TRANSFER, STEADY STATE", "1., 1.", "*BOUNDARY"]
     lines += [f"{node + 1}, 11, 11, {real(t)}" for node, t in zip(held, temperatures, strict=True)]
     lines += ["*EL PRINT, ELSET=CELL", "HFL, EVOL", "*END STEP", ""]
-    with replacing(path) as scratch:
-        scratch.write_text("\n".join(lines), encoding="ascii", newline="\n")
-    return Path(path)
+    return save_text(path, "\n".join(lines))
 
 
 def _ties(mesh: Mesh, is_wall: bool, slope: Array) -> tuple[Array, list[dict[int, int]]]:

@@ -7,7 +7,7 @@ import numpy as np
 from ...checks import Array
 from ...studies.thermal_stress import ThermalStress
 from ..rounding import without_noise
-from ..saving import PathLike, replacing
+from ..saving import PathLike, save_text
 from .decks import DIGITS, node_lines, printed_by_calculix, real
 
 
@@ -62,9 +62,7 @@ def write_stress_deck(path: PathLike, problem: ThermalStress) -> Path:
         f"{k}, {real(t)}" for k, t in enumerate(without_noise(problem.warming, DIGITS), start=1)
     ]
     lines += ["*EL PRINT, ELSET=SECTION", "S", "*END STEP", ""]
-    with replacing(path) as scratch:
-        scratch.write_text("\n".join(lines), encoding="ascii", newline="\n")
-    return Path(path)
+    return save_text(path, "\n".join(lines))
 
 
 def stress_by_calculix(deck: PathLike) -> Array:
