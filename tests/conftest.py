@@ -1,3 +1,4 @@
+import functools
 import os
 import shutil
 from pathlib import Path
@@ -5,6 +6,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 from made_up import maritime_year
+
+from masonry_lib.files.weather import example
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=20, database=None)
 settings.load_profile("seeded")
@@ -30,6 +33,15 @@ def year():
     return maritime_year()
 
 
+@pytest.fixture(scope="session", autouse=True)
+def example_file_read_once():
+    """Every wall file without weather reads it, and each read takes as long as a verdict."""
+    read = functools.cache(example.read_weather)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(example, "read_weather", lambda *a, **options: read(*a, **options).copy())
+        yield
+
+
 @pytest.fixture(scope="session")
 def program():
     """Find a program on PATH. Without it a test is skipped, but in CI it fails."""
@@ -41,3 +53,16 @@ def program():
         return path
 
     return find
+
+
+@pytest.fixture
+def clone(tmp_path, monkeypatch):
+    """An empty checkout, on whose notebooks the command works when it is called in this process."""
+    from masonry_lib.command import cli
+
+    folder = tmp_path.resolve() / "clone"
+    (folder / "notebooks").mkdir(parents=True)
+    monkeypatch.chdir(folder)
+    monkeypatch.setattr(cli, "NOTEBOOKS", folder / "notebooks")
+    monkeypatch.setattr(cli, "_stop_on_signals", lambda: None)
+    return folder

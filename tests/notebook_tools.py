@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import re
 import warnings
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import nbformat
 
 NOTEBOOKS = {
     path.name[:2]: path
-    for path in sorted((Path(__file__).parents[1] / "notebooks").glob("*.ipynb"))
+    for path in sorted((Path(__file__).parents[1] / "notebooks").glob("[0-9][0-9]_*.ipynb"))
 }
 
 
@@ -31,3 +32,20 @@ def run_notebook(number, **parameters):
     for _ in run_cells(number, namespace, **parameters):
         pass
     return namespace
+
+
+def solutions(number):
+    """The code of each exercise's solution."""
+    cells = nbformat.read(NOTEBOOKS[number], as_version=4).cells
+    (exercises,) = (cell for cell in cells if "exercises" in cell.metadata.get("tags", ()))
+    return re.findall(r"```python\n(.*?)```", exercises.source, re.DOTALL)
+
+
+def small_notebook(path, code):
+    """Write a notebook with the parameter x and one cell, which a kernel runs at once."""
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    metadata = {"kernelspec": kernel, "language_info": {"name": "python"}}
+    cells = [nbformat.v4.new_code_cell("x = 1", metadata={"tags": ["parameters"]})]
+    cells.append(nbformat.v4.new_code_cell(code))
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=metadata), path)
+    return path

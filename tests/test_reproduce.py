@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -11,11 +12,10 @@ import nbformat
 import pandas as pd
 import psutil
 import pytest
-from notebook_tools import NOTEBOOKS
+from notebook_tools import NOTEBOOKS, small_notebook
 
-from masonry_lib.command import reproduce
-
-MASONRY = [sys.executable, "-m", "masonry_lib.command.cli", "reproduce"]
+from masonry_lib.command import cli
+from masonry_lib.files.saving import RECORD
 
 
 def call(command, cwd):
@@ -26,12 +26,14 @@ def files(folder):
     return {str(p.relative_to(folder)): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
 
 
-def test_equal_runs_give_equal_files_in_any_folder_and_a_failure_leaves_them(tmp_path):
-    here = tmp_path / "Karlův most, été"
-    here.mkdir()
+def test_equal_runs_give_equal_files_in_any_folder_and_a_failure_leaves_them(
+    clone, monkeypatch, capsys
+):
+    shutil.copy(NOTEBOOKS["06"], clone / "notebooks")
+    (here := clone / "Karlův most, été").mkdir()
+    monkeypatch.chdir(here)
     for out in ("a {b}", "č"):
-        done = call([*MASONRY, "0", "6", "-p", "phi", "0,9", "--out", out], here)
-        assert done.returncode == 0, done.stderr
+        assert cli.main(["reproduce", "6", "-p", "phi", "0,9", "--out", out]) == 0
     earlier = files(here / "č")
     assert earlier == files(here / "a {b}")
     assert pd.read_csv(here / "č/figures/nb06_result.csv")["chi_hom"][0] == pytest.approx(
@@ -41,50 +43,84 @@ def test_equal_runs_give_equal_files_in_any_folder_and_a_failure_leaves_them(tmp
     assert record["parameters"]["phi"] == 0.9
     assert record["packages"]["pandas"] == pd.__version__
 
-    failed = call([*MASONRY, "0", "6", "-p", "t_in", "298.15", "--out", "č"], here)
-    assert failed.returncode == 1
-    assert "not kelvin: did you mean 25?" in failed.stderr
+    assert cli.main(["reproduce", "6", "-p", "t_in", "298.15", "--out", "č"]) == 1
+    assert "not kelvin: did you mean 25?" in capsys.readouterr().err
     later = files(here / "č")
-    assert later.pop("failed/06_transient_run.ipynb")
+    assert later.pop("failed/06_transient_run.ipynb") and later.pop(f"failed/{RECORD}")
     assert later == earlier
 
 
-def test_a_notebook_that_does_not_start_is_tried_once_more(tmp_path, monkeypatch, capsys):
-    source, start = tmp_path / "00_sum.ipynb", reproduce._start
-    kernel = {"kernelspec": {"name": "python3", "display_name": "Python", "language": "python"}}
-    cells = [nbformat.v4.new_code_cell("print(6 * 7)")]
-    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), source)
-
-    def dies(source, parameters, stage, env):
-        (stage / "00_sum.log").write_text("Kernel died")
-        return subprocess.Popen([sys.executable, "-c", "raise SystemExit(1)"])
-
-    starts = iter([dies, dies, dies, start])
-    monkeypatch.setattr(reproduce, "_start", lambda *arguments: next(starts)(*arguments))
-    with pytest.raises(reproduce.NotebookError, match="could not be started:\nKernel died"):
-        reproduce.run_notebooks({source: []}, tmp_path / "out", committed=False)
-    reproduce.run_notebooks({source: []}, tmp_path / "out", committed=False)
-    assert capsys.readouterr().out.count("tried once more") == 2
-    executed = nbformat.read(tmp_path / "out/notebooks/00_sum.ipynb", 4)
-    assert executed.cells[-1].outputs[0].text == "42\n"
+def outputs(path):
+    return nbformat.read(path, 4).cells[-1].outputs
 
 
-def test_a_run_with_parameters_never_replaces_the_committed_one(root, tmp_path):
-    assert call([*MASONRY, "0", "-p", "phi", "0"], tmp_path).returncode == 0
-    assert (tmp_path / "runs/phi=0/figures/nb00_first_result.csv").is_file()
-    refused = call([*MASONRY, "0", "-p", "phi", "0", "--out", str(root)], tmp_path)
-    assert "never replaces the committed" in refused.stderr
+def test_the_kernel_is_this_python_whatever_kernel_the_user_has(clone, tmp_path, monkeypatch):
+    spec = tmp_path / "jupyter/kernels/python3/kernel.json"
+    spec.parent.mkdir(parents=True)
+    spec.write_text(json.dumps({"argv": ["/no/such/python"], "display_name": "mine"}))
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "jupyter"))
+    monkeypatch.setenv("JUPYTER_PREFER_ENV_PATH", "0")
+    path = small_notebook(clone / "notebooks/00_a.ipynb", "import sys; print(sys.executable)")
+    assert cli.main(["reproduce"]) == 0
+    assert outputs(path)[0].text.strip() == sys.executable
+
+
+def test_values_are_read_as_papermill_reads_them_and_may_begin_with_a_minus(clone):
+    path = small_notebook(clone / "notebooks/00_a.ipynb", "print([x, y, z])")
+    path.write_text(path.read_text().replace("x = 1", "x = 1; y = 1; z = 1"))
+    words = ["-p", "x", "-1e2", "-p", "y", "-5,5", "-p", "z", "None"]
+    assert cli.main(["reproduce", *words, "0"]) == 0
+    executed = clone / "runs/x=-1e2_y=-5,5_z=None/notebooks/00_a.ipynb"
+    assert outputs(executed)[0].text == "[-100.0, '-5,5', None]\n"
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_disk_is_named(clone, capsys):
+    executed = "os.environ['MASONRY_OUT'] + '/notebooks/00_a.ipynb'"
+    fills = f"import os; os.symlink('/dev/full', {executed})"
+    path = small_notebook(clone / "notebooks/00_a.ipynb", fills)
+    before = path.read_bytes()
+    assert cli.main(["reproduce"]) == 1
+    assert "No space left on device" in capsys.readouterr().err
+    assert path.read_bytes() == before
+
+
+def test_a_kernel_that_dies_is_named_and_ends_the_others(clone, capsys):
+    small_notebook(clone / "notebooks/00_a.ipynb", "import time; time.sleep(1000)")
+    small_notebook(clone / "notebooks/01_b.ipynb", "import os; os._exit(1)")
+    assert cli.main(["reproduce"]) == 1
+    assert "01_b.ipynb failed. Kernel died" in capsys.readouterr().err
+
+
+def test_only_a_notebook_compiles_and_its_message_is_shown_but_not_stored(
+    clone, tmp_path, monkeypatch, capsys
+):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    (clone / "tiny.py").write_text("def double(x):\n    return 2 * x\n")
+    code = "import tiny\nfrom masonry_lib.transport.solver.compiling import Path, machine_code\n"
+    code += "print(machine_code([tiny.double], Path, 1.0)[0](21.0))"
+    path = small_notebook(clone / "notebooks/00_a.ipynb", code)
+    assert cli.main(["reproduce"]) == 0
+    assert capsys.readouterr().err.count("Compiling the solver") == 1
+    assert [output.text for output in outputs(path)] == ["42.0\n"]
+    assert len(list(tmp_path.glob("cache/masonry_lib/*"))) == 1
+
+
+def test_a_run_with_parameters_never_replaces_the_committed_one(clone, capsys):
+    small_notebook(clone / "notebooks/00_a.ipynb", "")
+    assert cli.main(["reproduce", "-p", "x", "0", "--out", str(clone)]) == 1
+    assert "never replaces the committed" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
     ("arguments", "words"),
-    [(["6", "-p", "tin", "25"], "Did you mean 't_in'"), (["99"], "NUMBER = '99' is not one of")],
+    [(["6", "-p", "xx", "25"], "Did you mean 'x'"), (["99"], "NUMBER = '99' is not one of")],
 )
-def test_a_slip_is_refused_before_anything_runs(tmp_path, arguments, words):
-    refused = call(MASONRY + arguments, tmp_path)
-    assert refused.returncode == 1
-    assert words in refused.stderr
-    assert not files(tmp_path)
+def test_a_slip_is_refused_before_anything_runs(clone, arguments, words, capsys):
+    small_notebook(clone / "notebooks/06_a.ipynb", "")
+    assert cli.main(["reproduce", *arguments]) == 1
+    assert words in capsys.readouterr().err
+    assert list(files(clone)) == ["notebooks/06_a.ipynb"]
 
 
 def test_plain_papermill_takes_lists_and_refuses_a_mistyped_name(tmp_path):
@@ -101,16 +137,21 @@ def test_plain_papermill_takes_lists_and_refuses_a_mistyped_name(tmp_path):
 
 @pytest.mark.skipif(os.name == "nt", reason="sends POSIX signals")
 @pytest.mark.parametrize("name", ["SIGINT", "SIGHUP"])
-def test_ctrl_c_or_a_closed_terminal_leaves_no_kernel_and_no_file(name, tmp_path):
+def test_ctrl_c_or_a_closed_terminal_leaves_no_kernel_and_no_file(name, tmp_path, tmp_path_factory):
     number = getattr(signal, name)
+    code = "import joblib, os, time\njoblib.Parallel(2)([joblib.delayed(int)()])\n"  # has workers
+    code += "open(os.environ['MASONRY_OUT'] + '/begun', 'w').close()\ntime.sleep(1000)"
+    source = small_notebook(tmp_path_factory.mktemp("notebooks") / "00_a.ipynb", code)
+    program = "import sys; from masonry_lib.command import cli\n"
+    program += "cli.NOTEBOOKS = cli.Path(sys.argv[1]); sys.exit(cli.main(sys.argv[2:]))"
     process = subprocess.Popen(
-        [*MASONRY, "13", "-p", "days", "9", "--out", "out"],
+        [sys.executable, "-c", program, source.parent, "reproduce", "--out", "out"],
         cwd=tmp_path,
         start_new_session=True,
         preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),  # a background job ignores it
     )
     # Scratch folders come and go meanwhile, which os.walk passes over.
-    while not any("nb13_maps.png" in names for _, _, names in os.walk(tmp_path)):
+    while not any("begun" in names for _, _, names in os.walk(tmp_path)):
         assert process.poll() is None
         time.sleep(0.05)
     family = psutil.Process(process.pid).children(recursive=True)

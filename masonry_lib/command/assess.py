@@ -2,7 +2,6 @@
 
 import sys
 import tempfile
-from collections.abc import Sequence
 from pathlib import Path
 
 from ..assessment.assess import assess
@@ -10,8 +9,6 @@ from ..assessment.verdict import Verdict
 from ..files.saving import replacing
 from ..files.wall_file import read_wall_file
 from ..notes import untold
-from .pages import write_page
-from .reproduce import NotebookError, run_notebooks
 
 RECORD = "figures/nb19_run.json"
 
@@ -50,8 +47,11 @@ def announce_report(verdict: Verdict) -> None:
     )
 
 
-def write_report(notebook: Path, parameters: Sequence[tuple[str, str]], path: Path) -> None:
+def write_report(notebook: Path, parameters: dict[str, object], path: Path) -> None:
     """Run the report's notebook, and replace the file only once its page is complete."""
+    from .pages import write_page  # slow to import, and a verdict needs neither
+    from .reproduce import NotebookError, run_notebooks
+
     with replacing(path) as page, tempfile.TemporaryDirectory() as out:
         try:
             run_notebooks({notebook: parameters}, Path(out), committed=False)

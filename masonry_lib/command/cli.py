@@ -7,13 +7,11 @@ import hashlib
 import re
 import signal
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
-import nbformat
-
 from .. import checks
-from .reproduce import run_notebooks
 
 PACKAGE = Path(__file__).resolve().parents[1]
 INSTALLED = (PACKAGE / "notebooks").is_dir()  # a wheel carries them; a checkout has them beside
@@ -23,8 +21,9 @@ REPORT = NOTEBOOKS / "19_report.ipynb"
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    arguments = _parser().parse_args(argv)
+    arguments = _parser().parse_args(_as_values(sys.argv[1:] if argv is None else argv))
     _stop_on_signals()
+    warnings.formatwarning = lambda message, *_, **__: f"Note: {message}\n"
     try:
         arguments.act(arguments)
     except (ValueError, OSError, RuntimeError) as error:  # a notebook's failure, or the solver's
@@ -35,6 +34,11 @@ def main(argv: Sequence[str] | None = None) -> int:
             print("masonry: interrupted.", file=sys.stderr, flush=True)
         return 130
     return 0
+
+
+def _as_values(words: Sequence[str]) -> list[str]:
+    """Put a space before such a word as -1e2 or -5,5, which argparse would take for an option."""
+    return [re.sub(r"^(?=-[\d.])", " ", word) for word in words]
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -110,15 +114,18 @@ def _assess(arguments: argparse.Namespace) -> None:
 
 
 def _reproduce(arguments: argparse.Namespace) -> None:
+    from .reproduce import run_notebooks  # slow to import
+
     jobs = _jobs(_chosen(arguments.numbers), arguments.parameter)
     out = _destination(arguments.out, arguments.parameter)
     print(f"Running {len(jobs)} notebook(s) into {out}", flush=True)
-    _compile()  # here its message is seen, and stays out of the notebooks
     run_notebooks(jobs, out, committed=_is_source(out), html=arguments.html)
 
 
 def parameters_of(notebook: Path) -> list[str]:
     """The names in a notebook's parameters cell."""
+    import nbformat  # slow
+
     cells = nbformat.read(notebook, as_version=4).cells
     source = "\n".join(
         cell.source for cell in cells if "parameters" in cell.metadata.get("tags", ())
@@ -158,7 +165,7 @@ def _chosen(numbers: Sequence[str]) -> list[Path]:
     return [path for number, path in available.items() if number in wanted or not wanted]
 
 
-def _jobs(chosen: list[Path], parameters: list[list[str]]) -> dict[Path, list[tuple[str, str]]]:
+def _jobs(chosen: list[Path], parameters: list[list[str]]) -> dict[Path, dict[str, object]]:
     declared = {path: parameters_of(path) for path in chosen}
     known = sorted({name for names in declared.values() for name in names} - {"out"})
     for name, _ in parameters:
@@ -169,12 +176,20 @@ def _jobs(chosen: list[Path], parameters: list[list[str]]) -> dict[Path, list[tu
                 f"No chosen notebook has the parameter {name!r}.{checks.suggestion(name, known)} "
                 f"They have: {', '.join(known) or 'none'}."
             )
-    return {path: [(k, v) for k, v in parameters if k in declared[path]] for path in chosen}
+    return {path: {k: _value(v) for k, v in parameters if k in declared[path]} for path in chosen}
+
+
+def _value(word: str) -> object:
+    """What papermill's own -p makes of a word. The notebook converts any other text."""
+    for number in (int, float):
+        with contextlib.suppress(ValueError):
+            return number(word)
+    return {"True": True, "False": False, "None": None}.get(word, word.strip())
 
 
 def _destination(out: Path | None, parameters: list[list[str]]) -> Path:
     if out is None and parameters:
-        words = "_".join(f"{name}={value}" for name, value in parameters)
+        words = "_".join(f"{name}={value.strip()}" for name, value in parameters)
         plain = re.sub(r"[^\w.,=-]+", "", words)[:80]
         mark = "" if plain == words else "_" + hashlib.sha256(words.encode()).hexdigest()[:6]
         return Path("runs", plain + mark)

@@ -15,8 +15,10 @@ import nbformat
 import numpy as np
 from PIL import Image
 
-NUMBERS = 2e-6  # of the largest in a column
-SHADES = 24  # of 255, in any pixel
+ROUNDING = 2e-6  # of the largest number in a column
+OTHER_STEPS = 1e-4  # of each number, which is a tenth of the solver's default tolerance
+SHADES = 24  # of 255, in any pixel but a few at the edge of a line
+EDGE_PIXELS, EDGE_SHADES = 20, 64
 
 
 def drop_noise(stage: Path, out: Path) -> None:
@@ -59,8 +61,8 @@ def _tables_alike(new: Path, old: Path) -> bool:
     for column, other in zip(ours.T, theirs.T, strict=True):
         if (differs := column != other).any():
             values = [float(text) for text in other if re.fullmatch(r"[-+.\de]*\d", text)]
-            change = np.abs(column[differs].astype(float) - other[differs].astype(float))
-            if not change.max() <= NUMBERS * np.abs(values).max():
+            now, before = column[differs].astype(float), other[differs].astype(float)
+            if not np.allclose(now, before, OTHER_STEPS, ROUNDING * np.abs(values).max()):
                 return False
     return True
 
@@ -70,7 +72,10 @@ def _pictures_alike(new: bytes, old: bytes) -> bool:
         np.asarray(Image.open(io.BytesIO(data)).convert("RGB"), dtype=np.int16)
         for data in (new, old)
     )
-    return ours.shape == theirs.shape and bool(np.abs(ours - theirs).max() <= SHADES)
+    if ours.shape != theirs.shape:
+        return False
+    change = np.abs(ours - theirs).max(axis=2)
+    return bool(change.max() <= EDGE_SHADES and (change > SHADES).sum() <= EDGE_PIXELS)
 
 
 def _keep_old_pictures(new: Path, old: Path) -> None:
