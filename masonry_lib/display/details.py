@@ -38,6 +38,7 @@ ISOTHERMS = np.arange(COLD, WARM + 1, 2.5)
 WEEK = 168  # hours
 
 
+@style.styled()
 def draw_detail(detail: Detail) -> Figure:
     """Draw a detail to scale, with its materials and its steady temperatures.
 

@@ -19,6 +19,7 @@ AXES = {
 DAYS = "time [days]"
 
 
+@style.styled()
 def draw_fit(fit: MeasuredU | Uptake | Calibration) -> Figure:
     """Draw the readings of a measurement beside the result that was fitted to them.
 

@@ -85,6 +85,11 @@ def optional(kind: Kind) -> Kind:
     return lambda name, value: None if value in (None, "", "None") else kind(name, value)
 
 
+def zero_or(kind: Kind) -> Kind:
+    """Accept a value of the given ``kind``, or the number 0."""
+    return lambda name, value: kind(name, value) if number()(name, value) else 0
+
+
 def many(kind: Kind, at_least: int = 1, at_most: int = MAX_VALUES) -> Kind:
     """Accept a list of ``at_least`` to ``at_most`` values of one ``kind``.
 

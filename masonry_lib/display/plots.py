@@ -21,7 +21,7 @@ from ..cells.cell import Cell, as_plane
 from ..cells.meshing import subdomain_indices
 from ..checks import Array
 from .run import png
-from .style import PHASES, SCREEN_DPI, use_style
+from .style import PHASES, SCREEN_DPI, styled
 
 #: Axis label for the relative humidity.
 PHI = "relative humidity φ"
@@ -54,6 +54,7 @@ class Colouring(TypedDict, total=False):
 class _Figure(Figure):
     """Draws as text what only looks like a formula, such as a name that is not `literal`."""
 
+    @styled()
     def draw(self, renderer: RendererBase) -> None:
         for ax in self.axes:  # names along an axis are filled in on demand
             ax.get_xticklabels()
@@ -80,6 +81,7 @@ def literal(name: str) -> str:
     return "\N{ZERO WIDTH SPACE}" * name.startswith("_") + name.replace("$", r"\$")
 
 
+@styled()
 def figure(
     columns: int = 1,
     rows: int = 1,
@@ -91,7 +93,6 @@ def figure(
     ``size`` is the width and height in inches, and None chooses them from the grid. The figure is
     shown only when it is passed to ``Run.figure``, or when a notebook cell ends with it.
     """
-    use_style()
     fig = _Figure(size or (min(9.6, 1.0 + 4.0 * columns), 3.4 * rows), layout="constrained")
     FigureCanvasAgg(fig)
     return fig, fig.subplots(rows, columns, **layout)

@@ -19,9 +19,9 @@ from matplotlib.figure import Figure
 
 from .. import checks
 from ..checks import Array
-from ..files.saving import replacing
+from ..files.saving import replacing, save_text
 from .parameters import Kind, text
-from .style import SCREEN_DPI
+from .style import SCREEN_DPI, use_style
 
 PACKAGES = (
     "masonry_lib", "numpy", "scipy", "scikit-fem", "scikit-image", "pillow", "pandas", "pvlib",
@@ -36,7 +36,8 @@ class Run:
 
     Files go to ``figures/`` in the folder that the notebook's parameter ``out`` names. The
     environment variable ``MASONRY_OUT``, which ``masonry reproduce`` sets, overrides ``out``.
-    Once a run exists, each different warning is printed only once, as a plain note.
+    Once a run exists, each different warning is printed only once, as a plain note, and figures
+    have the project's style wherever you have not set your own.
 
     Parameters
     ----------
@@ -68,6 +69,7 @@ class Run:
         versions = {name: metadata.version(name) for name in PACKAGES}
         record = {"parameters": values, "python": platform.python_version(), "packages": versions}
         self._record = self.folder / f"nb{number}_run.json", json.dumps(record, indent=1) + "\n"
+        use_style()
         self._noted: set[str] = set()
         warnings.formatwarning = lambda message, *_, **__: self._note(str(message))
 
@@ -98,9 +100,7 @@ class Run:
 
     def finish(self) -> None:
         """Record the parameters and the packages' versions beside the results."""
-        path, record = self._record
-        with replacing(path) as scratch:
-            scratch.write_text(record, encoding="utf-8")
+        save_text(*self._record)
 
     def table(
         self, name: str, numbers: Numbers, digits: int | Mapping[str, int] | None = None
@@ -123,8 +123,8 @@ class Run:
             safe[column] = safe[column].map(_inert)
         for index in np.flatnonzero(safe.dtypes == "float64"):
             safe.iloc[:, index] = _without_noise(safe.iloc[:, index].to_numpy())
-        with replacing(self.folder / f"{name}.csv") as scratch:
-            safe.to_csv(scratch, index=False, float_format="%.7g", lineterminator="\n")
+        content = safe.to_csv(index=False, float_format="%.7g", lineterminator="\n")
+        save_text(self.folder / f"{name}.csv", content)
         if digits is not None:
             show(numbers, digits)
 

@@ -3,6 +3,10 @@
 The line colours are those of Okabe and Ito, which colour-blind readers can tell apart.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
 import matplotlib
 from cycler import cycler
 
@@ -22,23 +26,30 @@ PHASES = ("#E4D3B0", "#6B6B6B", SKY, RED, GREEN, PURPLE)
 #: A notebook shows an inch of a figure as this many pixels.
 SCREEN_DPI = 90
 
+STYLE: dict[Any, object] = {
+    "figure.dpi": 130,
+    "font.size": 9.5,
+    "axes.titlesize": "medium",
+    "axes.titlelocation": "left",
+    "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, SKY]),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "lines.markersize": 4,
+}
+
 
 def use_style() -> None:
-    """Set matplotlib's default fonts, colours and line widths to the project's style."""
-    matplotlib.rcParams.update(
-        {
-            "figure.dpi": 130,
-            "figure.facecolor": "white",
-            "font.size": 9.5,
-            "axes.titlesize": 9.5,
-            "axes.titlelocation": "left",
-            "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, SKY]),
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-            "axes.formatter.useoffset": False,
-            "legend.frameon": False,
-            "legend.fontsize": 8.5,
-            "lines.linewidth": 1.5,
-            "lines.markersize": 4,
-        }
-    )
+    """Give matplotlib the project's fonts and colours, except those that you have set yourself."""
+    yours = {key: matplotlib.rcParams[key] != matplotlib.rcParamsDefault[key] for key in STYLE}
+    matplotlib.rcParams.update({key: STYLE[key] for key in STYLE if not yours[key]})
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Use the project's style within a ``with`` block or a decorated function, and not after it."""
+    with matplotlib.rc_context():
+        use_style()
+        yield

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
-from ..display import plots
+from ..display import plots, style
 from ..display.judged import STATUS
 from .advice import compass
 
@@ -16,6 +16,7 @@ MARKS = {"pass": "✓", "marginal": "~", "fail": "✗", "incomplete": "?"}  # fo
 TREATED = "… with a water repellent"
 
 
+@style.styled()
 def options_chart(table: pd.DataFrame, repelled: pd.DataFrame) -> Figure:
     """Draw the chart from the ``table`` and the ``repelled`` table of `Options`."""
     walls = pd.concat([t.assign(treated=t is repelled) for t in (table, repelled) if len(t)])
