@@ -9,12 +9,14 @@ dependencies:
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - joblib>=1.4
+  - jupyter_client>=8.6.2
+  - jupyter_core>=5.7.2
   - jupyterlab>=4.2
   - latex2mathml>=3.77
   - lazy-loader>=0.4
   - matplotlib-base>=3.10.7
   - meshio>=5.3.5
-  - nbconvert>=7.18
+  - nbconvert>=7.17
   - nbformat>=5.10
   - numba>=0.61,<0.69
   - numpy>=2.0

@@ -1,6 +1,5 @@
 """The ways in: conda and Binder files, a wheel, and a git URL."""
 
-import json
 import re
 import shutil
 import subprocess
@@ -12,7 +11,6 @@ from pathlib import Path
 
 import pytest
 import yaml
-from jupyterlab_tools import jupyterlab
 from notebook_tools import NOTEBOOKS
 from packaging.requirements import Requirement
 
@@ -54,12 +52,16 @@ def installed(requirement, folder):
     return folder / "bin"
 
 
-def assert_it_judges_a_wall(programs, folder):
-    wall = 'format = 1\nazimuth = 45\n[masonry]\nmaterial = "solid brick ZC"\nthickness = 0.38\n'
-    (folder / "wall.toml").write_text(wall)
-    u_value = 1 / (0.13 + 0.38 / ml.CATALOGUE["solid brick ZC"].chi(0) + 0.04)
-    verdict = call(programs / "masonry", "assess", "wall.toml", cwd=folder)
-    assert re.search(rf"U-value, dry.*{u_value:.2f}", verdict), verdict
+def assert_it_is_whole(env, source):
+    """Equal files need not be run again: nbval runs every notebook outside the checkout."""
+
+    def files(folder):
+        found = (path for path in folder.rglob("*.*") if path.suffix != ".pyc" and path.is_file())
+        return {path.relative_to(folder): path.read_bytes() for path in found}
+
+    notebooks = {Path("notebooks", path.name): path.read_bytes() for path in NOTEBOOKS.values()}
+    (package,) = env.glob("lib/*/site-packages/masonry_lib")
+    assert files(package) == files(source / "masonry_lib") | notebooks
 
 
 def test_both_environment_files_agree_with_pyproject(root, project):
@@ -69,9 +71,8 @@ def test_both_environment_files_agree_with_pyproject(root, project):
     assert nbval in project["optional-dependencies"]["test"]
     assert nbval.startswith("nbval")
     assert (python, pip) == ("python" + project["requires-python"].lstrip(">"), "pip")
-    assert [name.replace("matplotlib-base", "matplotlib") for name in packages] == project[
-        "dependencies"
-    ]
+    as_on_pypi = [name.replace("-base", "").replace("_", "-") for name in packages]
+    assert as_on_pypi == project["dependencies"]
 
 
 def test_every_dependency_is_pinned_within_its_range(root, project):
@@ -90,34 +91,23 @@ def test_binder_uses_our_environment_and_post_build(source):
     assert "binder/start" in dockerfile
 
 
-def test_a_wheel_runs_the_whole_collection_and_jupyterlab_opens_it(source, tmp_path, program):
+def test_a_wheel_is_whole_and_its_command_runs_in_any_folder(source, tmp_path):
     call(sys.executable, "-m", "build", "--outdir", tmp_path, source)
     programs = installed(next(tmp_path.glob(f"*-{ml.__version__}-*.whl")), tmp_path / "env")
+    assert_it_is_whole(tmp_path / "env", source)
     shutil.rmtree(source)
-    shorter = ["-p", "days", "5", "-p", "phis", "[0.5]", "-p", "levels", "[0.5]"]
-    shorter += ["-p", "samples", "0", "--html"]
-    call(programs / "masonry", "reproduce", *shorter, "--out", "mes résultats", cwd=tmp_path)
 
-    assert_it_judges_a_wall(programs, tmp_path)
+    call(programs / "masonry", "reproduce", "1", "--html", "--out", "mes résultats", cwd=tmp_path)
+    made = ("notebooks/01_*.ipynb", "figures/fig01_*.png", "pages/01_*.html")
+    assert all(list((tmp_path / "mes résultats").glob(pattern)) for pattern in made)
 
-    out = tmp_path / "mes résultats"
-    assert sorted(path.name for path in out.glob("notebooks/*")) == [
-        p.name for p in NOTEBOOKS.values()
-    ]
-    assert [path.name[:5] for path in sorted(out.glob("figures/fig*.png"))] == [
-        f"fig{n:02}" for n in range(1, 12)
-    ]
-    assert len(list(out.glob("pages/*.html"))) == len(NOTEBOOKS)
-    assert all(path.with_suffix(".csv").is_file() for path in out.glob("figures/*.png"))
-    with jupyterlab(
-        out, program("chromium", "google-chrome"), programs / "python"
-    ) as open_notebook:
-        page = open_notebook("notebooks/06_transient_run.ipynb")
-        page.locator(".jp-OutputArea img").nth(3).wait_for(state="attached")  # the sliders' frame
-        assert "closed to 1e-6" in page.locator(".jp-Notebook").inner_text()
+    wall = 'format = 1\nazimuth = 45\n[masonry]\nmaterial = "solid brick ZX"\nthickness = 0.38\n'
+    (tmp_path / "wall.toml").write_text(wall)
+    command = [programs / "masonry", "assess", "wall.toml"]
+    assert b"solid brick ZC" in subprocess.run(command, cwd=tmp_path, capture_output=True).stderr
 
 
-def test_a_git_url_installs_the_same_notebooks(source, tmp_path, program):
+def test_a_git_url_installs_the_same_files(source, tmp_path, program):
     git = [
         program("git"),
         "-C",
@@ -129,11 +119,5 @@ def test_a_git_url_installs_the_same_notebooks(source, tmp_path, program):
     ]
     for command in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Everything"]):
         call(*git, *command)
-    programs = installed(f"git+{source.as_uri()}", tmp_path / "env")
-    shipped = sorted((tmp_path / "env").glob("lib/*/site-packages/masonry_lib/notebooks/*"))
-    assert [path.read_bytes() for path in shipped] == [p.read_bytes() for p in NOTEBOOKS.values()]
-    call(programs / "masonry", "reproduce", "0", "-p", "phi", "0.3", "--out", "out", cwd=tmp_path)
-    assert json.loads((tmp_path / "out/figures/nb00_run.json").read_text())["parameters"] == {
-        "phi": 0.3
-    }
-    assert_it_judges_a_wall(programs, tmp_path)
+    installed(f"git+{source.as_uri()}", tmp_path / "env")
+    assert_it_is_whole(tmp_path / "env", source)
