@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e
+PARALLEL := -n auto --maxprocesses 4
 AS_ROOT = $(if $(filter 0,$(shell id -u)),--allow-root)
 
-.PHONY: reproduce lab docs test test-lowest bench
+.PHONY: reproduce lab docs check test lint quick-tests compile test-lowest bench
 
 reproduce: .venv/.base
 	$(BIN)/masonry reproduce
@@ -14,22 +15,34 @@ lab: .venv/.base
 docs: .venv/.docs
 	$(BIN)/python docs/site/build.py
 
-test: export OMP_NUM_THREADS := 1
-test: export OPENBLAS_NUM_THREADS := 1
-test: .venv/.test docs
+check test test-lowest: export OMP_NUM_THREADS := 1
+check test test-lowest: export OPENBLAS_NUM_THREADS := 1
+
+# The quick part of the tests, to run before each commit.
+check: .venv/.test
+	$(MAKE) -j2 lint quick-tests
+
+test: .venv/.test .venv/.docs
+	$(MAKE) -j2 compile lint docs
+	$(BIN)/pytest $(PARALLEL) --dist worksteal
+	$(BIN)/python tests/for_nbval.py
+	$(BIN)/pytest $(PARALLEL) --dist loadscope --nbval build/nbval/*.ipynb
+
+lint: .venv/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+quick-tests: .venv/.test
+	$(BIN)/pytest -q -m quick
+
+compile: .venv/.base
 	$(BIN)/masonry compile
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
-	MASONRY_OUT=../build/nbval $(BIN)/pytest -n auto --maxprocesses 4 --dist loadscope --nbval notebooks/*.ipynb
 
 # The library's dependencies at the lowest versions that pyproject.toml allows.
-test-lowest: export OMP_NUM_THREADS := 1
-test-lowest: export OPENBLAS_NUM_THREADS := 1
 test-lowest: .venv-lowest/.test
 	.venv-lowest/bin/masonry compile
-	.venv-lowest/bin/pytest -n auto --maxprocesses 4 --dist worksteal $(ONLY)
+	.venv-lowest/bin/pytest $(PARALLEL) --dist worksteal $(ONLY)
 
 .venv-lowest/.test: pyproject.toml
 	$(PYTHON) -m venv --clear .venv-lowest

@@ -48,6 +48,7 @@ def test_thicker_inside_insulation_makes_the_masonry_colder_and_wetter(year):
     assert thick.table["place"]["humidity behind the insulation"] == "380 mm from outside"
 
 
+@pytest.mark.quick
 def test_a_damp_room_with_open_insulation_fails_and_a_foil_helps(year):
     sheltered = {"room": "ISO 13788 class 4", "rain_exposure": 0}
     without = ml.assess([*BRICK, *WOOL], year, 0, **sheltered)

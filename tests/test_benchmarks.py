@@ -32,6 +32,7 @@ def uptake():
     )
 
 
+@pytest.mark.quick
 def test_en15026_meets_all_43_bands(uptake):
     bands = np.vstack([published.EN15026_WATER, published.EN15026_TEMPERATURE])
     ours = np.append(uptake(published.EN15026_WATER)[0], uptake(published.EN15026_TEMPERATURE)[1])
@@ -106,6 +107,7 @@ def test_that_summary_moves_no_point_by_over_0_35_of_its_bands_width(roof):
     assert (np.abs(roof_water(*cases.hamstad1_summary()) - roof) < 0.35 * (high - low)).all()
 
 
+@pytest.mark.quick
 def test_hamstad2_follows_the_series():
     air = {side: ml.Air(20, phi, 25, 1e-3) for side, phi in (("left", 0.45), ("right", 0.65))}
     run = ml.simulate(
@@ -135,6 +137,7 @@ def test_hamstad5_lies_among_the_six_codes():
     assert ((low - 0.001 <= phi) & (phi <= high + 0.001)).sum() == 60
 
 
+@pytest.mark.quick
 def test_iso10211_case_2():
     result = ml.steady_temperature(
         cases.ISO10211_SECTION.mesh(), cases.ISO10211_CHI, {"top": (0, 0.06), "bottom": (20, 0.11)}

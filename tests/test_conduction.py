@@ -30,6 +30,7 @@ def speckled(seed, shape=(7, 9)):
         (1, True, "periodic", 1.47, 1.4768),
     ],
 )
+@pytest.mark.quick
 def test_table_2(repeat, periodic, boundary, paper, converged):
     cell = ml.stack_bond((0.1, 0.1), 0.02, (repeat, repeat), periodic)
     found = ml.conductivity(cell, CHI, boundary).tensor[0, 0]
@@ -37,6 +38,7 @@ def test_table_2(repeat, periodic, boundary, paper, converged):
     assert found == pytest.approx(converged, rel=1e-3)
 
 
+@pytest.mark.quick
 def test_table_2_bounds():
     bounds = ml.bounds(ml.stack_bond(), CHI)
     assert (bounds.voigt, bounds.reuss) == pytest.approx((1.5853, 1.3953), abs=1e-4)
@@ -44,6 +46,7 @@ def test_table_2_bounds():
 
 @pytest.mark.parametrize("boundary", BOUNDARIES)
 @pytest.mark.parametrize("load", ["gradient", "flux"])
+@pytest.mark.quick
 def test_a_uniform_cell_is_its_own_material(boundary, load):
     chi = np.array([[2.0, 0.3], [0.3, 1.0]])
     result = ml.conductivity(ml.running_bond(), {"block": chi, "mortar": chi}, boundary, load=load)
@@ -51,6 +54,7 @@ def test_a_uniform_cell_is_its_own_material(boundary, load):
     assert np.abs(result.fluctuation).max() < 1e-9
 
 
+@pytest.mark.quick
 def test_anisotropic_layers():
     layers = ml.Cell.from_array([[0], [1], [1], [1]])
     tensor = ml.conductivity(layers, {0: (1, 2), 1: (5, 7)}).tensor
@@ -61,6 +65,7 @@ def test_anisotropic_layers():
     ("labels", "exact"),
     [([[1, 0], [0, 0]], np.sqrt((1 + 3 * 2) / (3 + 2))), ([[1, 0], [0, 1]], np.sqrt(2))],
 )
+@pytest.mark.quick
 def test_inclusion_and_checkerboard_converge_at_second_order(labels, exact):
     cell = ml.Cell.from_array(labels)
     coarse, fine = (

@@ -54,6 +54,7 @@ def test_other_units_orders_and_separators_give_the_same_curves(
     assert_is_the_stone(read(tmp_path_factory.mktemp("stone"), isotherm=isotherm))
 
 
+@pytest.mark.quick
 def test_a_workbook_has_a_sheet_for_each_table(tmp_path):
     book = openpyxl.Workbook()
     for name, text in reversed(TABLES.items()):

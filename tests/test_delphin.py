@@ -55,6 +55,7 @@ def read(content):
     return material
 
 
+@pytest.mark.quick
 def test_functions_are_joined_by_straight_lines_and_replace_constants():
     with pytest.warns(UserWarning, match="Used: .*lgKl.*Left out: THETA_EFF, THETA_80, LAMBDA"):
         mortar = read(FULL)

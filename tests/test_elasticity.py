@@ -10,6 +10,7 @@ BOUNDARIES = ["flux", "periodic", "temperature"]
 COARSE = ml.Meshing(6, 2)
 
 
+@pytest.mark.quick
 def test_layers():
     layers = ml.Cell.from_array([["mortar"], ["block"], ["block"], ["block"]])
     c, (young, nu) = np.array([0.75, 0.25]), np.transpose(list(ELASTIC.values()))
@@ -20,6 +21,7 @@ def test_layers():
 
 
 @pytest.mark.parametrize("boundary", BOUNDARIES)
+@pytest.mark.quick
 def test_a_uniform_cell_is_hookes_law(boundary):
     uniform = dict.fromkeys(ELASTIC, (2.0, 0.3))
     compliance = ml.stiffness(ml.running_bond(), uniform, boundary, meshing=COARSE).compliance

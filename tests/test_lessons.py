@@ -1,4 +1,4 @@
-"""Every notebook is a lesson: it has its parts, hides no skipped check, and its solutions run."""
+"""Every notebook is a lesson: it has its parts, and hides no skipped check."""
 
 import ast
 import re
@@ -6,23 +6,11 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from notebook_tools import NOTEBOOKS, run_notebook
+from notebook_tools import NOTEBOOKS, solutions
 
 from masonry_lib.display.run import Run
 
-pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 every_notebook = pytest.mark.parametrize("number", NOTEBOOKS)
-
-# What shortens a notebook without touching its exercises.
-SHORT = {
-    "07": {"phis": [0.5], "t_ins": [30], "levels": [0.5]},
-    "08": {"phis": [0.5], "fluxes": [10]},
-    "13": {"check_days": 1},
-    "15": {"samples": 0, "thicknesses": []},
-    "16": {"phis": [0.5], "t_ins": [30]},
-    "18": {"samples": 0},
-    "19": {"samples": 0, "thicknesses": [0.04]},
-}
 
 
 def cells(number, kind):
@@ -42,13 +30,10 @@ def test_it_opens_with_its_question_and_ends_with_findings_and_exercises(number)
 
 
 @every_notebook
-def test_the_solutions_run_and_check_their_answers(number, tmp_path):
-    solutions = re.findall(r"```python\n(.*?)```", cells(number, "markdown")[-1], re.DOTALL)
-    assert len(solutions) in (2, 3)
-    namespace = run_notebook(number, out=str(tmp_path), **SHORT.get(number, {}))
-    for solution in solutions:
-        assert "assert " in solution
-        exec(solution, namespace)
+def test_each_solution_checks_its_answer(number):
+    """nbval runs them: see for_nbval.py."""
+    assert len(solutions(number)) in (2, 3)
+    assert all("assert " in solution for solution in solutions(number))
 
 
 @every_notebook

@@ -149,6 +149,7 @@ def test_overlapping_groups_count_once_in_any_numbering(read, version, seed):
 
 
 @VERSIONS
+@pytest.mark.quick
 def test_groups_are_known_by_their_numbers_and_may_share_a_name(read, version):
     mesh = read("wall.msh", gmsh(version, {(1, 1): "vnější zeď", (2, 1): "vnější zeď"}))
     assert inner_face(mesh, "vnější zeď", "2") == pytest.approx(INNER_FACE)
@@ -167,6 +168,7 @@ def test_a_unit_is_applied_and_its_absence_noticed(read, unit, scale):
         read("wall.msh", content, unit="yard")
 
 
+@pytest.mark.quick
 def test_an_assembly_is_placed_joined_and_named(read):
     mesh = read("wall.inp", ASSEMBLY)
     assert inner_face(mesh) == pytest.approx(INNER_FACE)

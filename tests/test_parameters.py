@@ -5,6 +5,7 @@ import functools
 from pathlib import Path
 
 import meshio
+import nbformat
 import numpy as np
 import pandas as pd
 import papermill
@@ -18,6 +19,7 @@ from masonry_lib.command.cli import parameters_of
 from masonry_lib.display import parameters as kind
 from masonry_lib.display import run as runs
 from masonry_lib.display import sliders  # noqa: F401  (so that it keeps the real png)
+from masonry_lib.options import trials
 
 # Another value of each parameter, written as on papermill's command line, and one out of range.
 OTHER = {
@@ -43,7 +45,7 @@ OTHER = {
     "t_room": (25, 293), "thickness": (0.3, 500), "tolerance": ("1e-3", 1),
     "weather_file": ("site.csv", "absent.epw"), "wet": (0, 30), "width": (1.5, 2400),
     "wall_file": ("wall.toml", "absent.toml"), "view": ("section", "side"), "foil": (1, 0),
-    "permeability": ("1e-15", 1), "board": ("perlite board", "perlit"), "samples": (8, -1),
+    "permeability": ("1e-15", 1), "board": ("perlite board", "perlit"), "samples": (10, 3),
     "leaves": (2, 5), "contact": (0.05, -1), "expansions": ("[5,5,5]", "[8e-6,1e-5,1e-5]"),
     "t_built": (0, 283), "fixed": ("soffit", " "),
     "young": ("[5,1]", "[11e9,2e9]"), "thicknesses": ("[0.03]", "[60]"),
@@ -114,6 +116,7 @@ def quickly(monkeypatch, inputs):
     monkeypatch.delenv("MASONRY_OUT", raising=False)
     monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
     monkeypatch.setattr(runs, "png", lambda figure: b"")
+    monkeypatch.setattr(trials, "SYSTEMS", {"wood fibre": trials.SYSTEMS["wood fibre"]})
 
 
 def tables(folder):
@@ -131,22 +134,44 @@ def base_of(number, name):
 
 @functools.cache
 def baseline(number, parameters):
-    out = Path(f"base-{abs(hash((number, parameters)))}")
-    run_notebook(number, out=str(out), **ast.literal_eval(parameters))
-    return tables(out)
+    """A function that gives the tables after a cell. It runs no further than it is asked to."""
+    out, after = Path(f"base-{abs(hash((number, parameters)))}"), []
+    cells = run_cells(number, {}, out=str(out), **ast.literal_eval(parameters))
+
+    def tables_after(cell):
+        while len(after) <= cell:
+            next(cells)
+            after.append(tables(out))
+        return after[cell]
+
+    return tables_after
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize(("number", "name"), EVERY)
+@pytest.mark.parametrize(("number", "name"), [one for one in EVERY if one[1] != "samples"])
 def test_each_parameter_changes_a_result(number, name, tmp_path):
-    base = base_of(number, name)
-    before = baseline(number, repr(base))
-    for _ in run_cells(
-        number, {}, out=str(tmp_path), **base | {name: OWN.get((number, name), OTHER[name])[0]}
-    ):
-        if any(content != before.get(table) for table, content in tables(tmp_path).items()):
+    """`samples` acts last, so after_a_notebook.py checks it in the run that is made anyway."""
+    base, other = base_of(number, name), OWN.get((number, name), OTHER[name])[0]
+    tables_after = baseline(number, repr(base))
+    for cell, _ in enumerate(run_cells(number, {}, out=str(tmp_path), **base | {name: other})):
+        if tables(tmp_path).items() - tables_after(cell).items():
             return
-    pytest.fail(f"{name} changed none of {sorted(before)}")
+    pytest.fail(f"{name} changed none of {sorted(tables(tmp_path))}")
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_notebook_18_runs_to_its_end_without_samples():
+    """Tests of the page and of the report run notebooks 15 and 19 in this way."""
+    last = sum(cell.cell_type == "code" for cell in nbformat.read(NOTEBOOKS["18"], 4).cells) - 1
+    saved = baseline("18", repr(BASE["18"]))(last)
+    assert "nb18_inputs.csv" in saved and "nb18_verdicts.csv" not in saved
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_notebook_06_shows_and_saves_the_doubt_of_a_short_run(tmp_path):
+    notebook = run_notebook("06", out=str(tmp_path), hours=10)
+    short, long = pd.read_csv(tmp_path / "figures/nb06_result.csv")["remarks"].fillna("")
+    assert "not steady" in short and "not steady" in repr(notebook["test"]) and not long
 
 
 @pytest.mark.parametrize(("number", "name"), EVERY)
@@ -174,6 +199,13 @@ def test_papermill_finds_each_parameter_and_its_meaning(number):
 @pytest.mark.parametrize("text", ["[0.1,0.9]", "0.1, 0.9", "0.1 0.9", "(1e-1, .9)", "0,1; 0,9"])
 def test_a_list_may_be_written_in_several_ways(text):
     assert kind.many(kind.humidity)("phis", text) == [0.1, 0.9]
+
+
+def test_any_number_of_samples_that_a_notebook_takes_can_be_run(year):
+    assert kind.zero_or(kind.whole(8))("samples", "10") == 10
+    verdict = ml.assess(ml.Case([ml.Layer(ml.CATALOGUE["solid brick ZC"], 0.25)], ml.Site(year)))
+    for count in (8, 10):
+        assert len(ml.sample_walls(lambda **_: verdict, count=count).table) == count
 
 
 def test_a_name_in_a_table_is_no_formula(tmp_path):

@@ -74,6 +74,7 @@ def test_a_photograph_in_any_form_gives_the_wall_that_was_laid(tmp_path, name, m
     ],
     ids=["white lines", "black lines", "transparent", "two colours", "labels", "16-bit labels"],
 )
+@pytest.mark.quick
 def test_drawings_and_label_maps_are_read_exactly(tmp_path, image):
     image.save(tmp_path / "wall.png")
     assert agreement(ml.read_wall(tmp_path / "wall.png", 1.6)) == 1

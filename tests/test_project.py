@@ -15,10 +15,10 @@ from notebook_tools import NOTEBOOKS
 import masonry_lib as ml
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
 LEVELS = {
     "checks": 0, "notes": 0, "summary": 0, "progress": 0, "_imported": 0, "_released": 0,
-    "on_demand": 0,
+    "result": 0,
     "cells": 1, "materials": 1, "parallel": 1,
     "homogenization": 2, "transport": 2,
     "measurements": 3,
@@ -102,6 +102,12 @@ def test_the_examples_run_and_print_what_they_say(page, tmp_path, monkeypatch, c
         assert capsys.readouterr().out.splitlines() == re.findall(
             r"^print\(.*  # (.*)", code, re.MULTILINE
         )
+
+
+def test_each_figure_of_the_paper_is_there_and_every_figure_has_its_numbers():
+    numbered = [path.name[:5] for path in sorted(ROOT.glob("figures/fig*.png"))]
+    assert numbered == [f"fig{n:02}" for n in range(1, 12)]
+    assert all(path.with_suffix(".csv").is_file() for path in ROOT.glob("figures/*.png"))
 
 
 def test_no_saved_table_holds_a_negative_zero():

@@ -34,6 +34,7 @@ def read(text, encoding="utf-8", **options):
     ],
     ids=["plain", "German", "American", "compact"],
 )
+@pytest.mark.quick
 def test_a_logger_reads_the_same_however_it_was_saved(text, encoding):
     record = read(text, encoding)
     assert list(record) == ["T", "RH", "q"] and (record.index == TIMES).all()

@@ -55,7 +55,12 @@ def wall(tmp_path, monkeypatch):
 def test_the_report_is_in_order_offline_and_keeps_names_as_text(wall, program, tmp_path):
     from playwright.sync_api import sync_playwright
 
+    notebook = nbformat.read(cli.REPORT, 4)  # nbval runs it with every system
+    notebook.cells[1].source += "\nfrom masonry_lib.options import trials\n"
+    notebook.cells[1].source += "trials.SYSTEMS = dict(list(trials.SYSTEMS.items())[:1])"
+    nbformat.write(notebook, "mine.ipynb")
     command = [sys.executable, "-m", "masonry_lib.command.cli", "assess", wall, *SHORT]
+    command += ["--notebook", "mine.ipynb"]
     done = subprocess.run([*command, "--report", "mill.html"], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "fail. This is a screening" in done.stdout and NAME in done.stdout

@@ -55,6 +55,7 @@ FORMS = {
 
 @pytest.mark.filterwarnings("ignore:.*Windows-1252")
 @pytest.mark.parametrize("form", FORMS)
+@pytest.mark.quick
 def test_every_form_gives_the_same_materials(form):
     materials = read(ml.read_materials, FORMS[form])
     stone = materials["Grès rosé"]
@@ -115,6 +116,7 @@ def test_a_file_over_the_limit_is_refused(tmp_path):
         "x,y,phi\n-,-,-\n1.5,-2,0.95\n3,0.25,0.6\n",
     ],
 )
+@pytest.mark.quick
 def test_every_form_gives_the_same_humidities(content):
     assert read(ml.read_humidity, content).to_numpy().ravel() == pytest.approx(
         [1.5, -2, 0.95, 3, 0.25, 0.6]

@@ -88,6 +88,7 @@ def test_the_stacks_that_were_misread(shared, name, depth, warned):
         pytest.param(by_pillow(SLICES, compression="packbits"), id="PackBits"),
     ],
 )
+@pytest.mark.quick
 def test_a_stack_in_any_layout_keeps_its_values(content):
     assert np.array_equal(slices_of(content), SLICES)
 

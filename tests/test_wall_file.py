@@ -10,10 +10,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from jupyterlab_tools import QUIET
-from notebook_tools import run_notebook
+from notebook_tools import NOTEBOOKS, run_notebook
 from PIL import Image
 
 import masonry_lib as ml
+from masonry_lib.command.pages import write_page
 from masonry_lib.homogenization.layers import layer_doubts
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -73,6 +74,7 @@ def saved(tmp_path):
     ("encoding", "newline"),
     [("utf-8", "\n"), ("utf-8-sig", "\r\n"), ("utf-16", "\r\n"), ("cp1252", "\r")],
 )
+@pytest.mark.quick
 def test_version_1_reads_whole_however_it_was_saved(encoding, newline, saved):
     wall = ml.read_wall_file(saved(VERSION_1.replace("\n", newline), encoding))
     render, *masonry, wool, foil = wall.layers
@@ -150,13 +152,19 @@ def test_notebook_11_hands_its_wall_on(parameters, thickness, layers, tmp_path, 
     assert wall.cell.fractions == pytest.approx(drawn.fractions, abs=1e-4)
 
 
-def test_notebook_11s_default_wall_gets_a_complete_verdict(tmp_path):
+def test_notebook_11s_default_wall_gets_a_complete_verdict_and_keeps_what_is_added(tmp_path):
     run_notebook("11", phis=[0], out=str(tmp_path))
-    case = ml.read_wall_file(tmp_path / "figures/nb11_wall.toml")
+    wall_file = tmp_path / "figures/nb11_wall.toml"
+    case = ml.read_wall_file(wall_file)
     assert not layer_doubts(case.cell, case.phases)
     verdict = ml.assess(case, progress=False)
     assert verdict.settled
     assert "incomplete" not in set(verdict.table["status"])
+
+    wall_file.write_text(wall_file.read_text() + "[weather]\nannual_rain = 3000\n")
+    run_notebook("11", phis=[0], azimuth=10, out=str(tmp_path))
+    assert ml.read_wall_file(wall_file).weather["rain"].sum() == pytest.approx(3000)
+    assert ml.read_wall_file(wall_file.with_name("new_nb11_wall.toml")).azimuth == 10
 
 
 def test_notebook_11_says_what_to_bring_for_a_stone(tmp_path):
@@ -164,7 +172,7 @@ def test_notebook_11_says_what_to_bring_for_a_stone(tmp_path):
         run_notebook("11", block_material="granite", out=str(tmp_path))
 
 
-def test_the_page_is_offline_has_no_code_and_keeps_names_as_text(saved, program, tmp_path):
+def test_the_page_is_offline_has_no_code_and_keeps_names_as_text(saved, program, root, tmp_path):
     from playwright.sync_api import sync_playwright
 
     name = "<img src=x onerror=alert(1)> $a$ *b*"
@@ -173,30 +181,15 @@ def test_the_page_is_offline_has_no_code_and_keeps_names_as_text(saved, program,
         (tmp_path / "mine.csv").read_text().replace("my brick", "<script>b</script>")
     )
     saved(text).rename(tmp_path / "<i>wall.toml")
-    command = [
-        sys.executable,
-        "-m",
-        "masonry_lib.command.cli",
-        "reproduce",
-        "1",
-        "15",
-        "--html",
-        "--out",
-        "out",
-    ]
-    command += [
-        "-p",
-        "wall_file",
-        "<i>wall.toml",
-        "-p",
-        "samples",
-        "0",
-        "-p",
-        "thicknesses",
-        "[0.04]",
-    ]
+    command = [sys.executable, "-m", "masonry_lib.command.cli", "reproduce", "15", "--html"]
+    command += ["--out", "out", "-p", "wall_file", "<i>wall.toml"]
+    command += ["-p", "samples", "0", "-p", "thicknesses", "[0.04]"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+    for number, path in NOTEBOOKS.items():  # as they are committed
+        page = tmp_path / f"pages/{path.stem}.html"
+        write_page(path, root / f"figures/nb{number}_run.json", page)
+        assert "<h1" in page.read_text(encoding="utf-8")
 
     with sync_playwright() as playwright:
         chromium = program("chromium", "google-chrome")
@@ -212,6 +205,7 @@ def test_the_page_is_offline_has_no_code_and_keeps_names_as_text(saved, program,
             "<script>b</script>",
             "<i>wall.toml",
             "not a certificate",
+            "Skipped: samples is 0",
             "incomplete: under a year",
         ):
             assert shown in words
@@ -222,7 +216,7 @@ def test_the_page_is_offline_has_no_code_and_keeps_names_as_text(saved, program,
             page.locator("img").evaluate_all("all => all.filter(i => i.naturalWidth).length") == 5
         )
 
-        page.goto((tmp_path / "out/pages/01_theory_checks.html").as_uri())
+        page.goto((tmp_path / "pages/01_theory_checks.html").as_uri())
         assert page.locator("math").first.bounding_box()["width"] > 0
         assert "$" not in page.inner_text("body")
     assert len([url for url in asked if not url.startswith("data:")]) == 2

@@ -114,6 +114,7 @@ def test_missing_value_codes_are_filled_if_short_and_refused_if_long():
     ],
 )
 @pytest.mark.parametrize("form", ["EPW", "TMY3"])
+@pytest.mark.quick
 def test_a_file_that_a_spreadsheet_saved_again_reads_the_same(form, resave):
     text = epw(HOURS) if form == "EPW" else "".join(GREENSBORO.read_text().splitlines(True)[:60])
     clean, saved = read(text), read(resave(text))
@@ -135,6 +136,7 @@ def test_a_file_that_a_spreadsheet_saved_again_reads_the_same(form, resave):
         TABLE.to_csv(index=False).replace("02-02 00:00", "02-01 24:00"),
     ],
 )
+@pytest.mark.quick
 def test_every_form_of_a_plain_table_gives_the_same_record(text):
     weather = read(text)
     assert weather.index.equals(HOURS)
