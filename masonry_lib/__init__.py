@@ -11,7 +11,7 @@ import lazy_loader
 from ._imported import IMPORTED_AT as IMPORTED_AT
 from ._released import ReleasedNames
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 sys.meta_path.append(ReleasedNames())
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

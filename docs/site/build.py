@@ -37,7 +37,7 @@ CONTENTS = {
         "docs/verification",
         "docs/performance",
     ],
-    "Reference": ["docs/api", "docs/glossary", "docs/credits", "docs/layout"],
+    "Reference": ["docs/api", "docs/glossary", "docs/credits", "CHANGELOG", "docs/layout"],
 }
 
 
@@ -50,7 +50,7 @@ def gather(source: Path) -> None:
     """Copy the pages as they lie in the project, so that their links hold, and add the others."""
     shutil.copytree(ROOT / "docs", source / "docs", ignore=shutil.ignore_patterns("site"))
     shutil.copytree(ROOT / "figures", source / "figures")
-    for name in ("LICENSE", "CITATION.cff"):
+    for name in ("LICENSE", "CITATION.cff", "CHANGELOG.md"):
         shutil.copy(ROOT / name, source)
     lessons.gather(ROOT / "notebooks", source)
 

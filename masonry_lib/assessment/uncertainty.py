@@ -13,7 +13,7 @@ from ..measurements.calibration import Calibration
 from ..measurements.spread import Ranges, checked_ranges, values_at
 from ..notes import untold
 from ..parallel import sweep
-from ..summary import Summary
+from ..result import Result
 from ..walls.case import Case
 from ..walls.measured.findings import Findings
 from .assess import assess
@@ -24,7 +24,7 @@ MAX_SAMPLES = 4096
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Uncertainty(Summary):
+class Uncertainty(Result):
     """How a verdict changes over the ranges of its inputs, as `sample_walls` finds it.
 
     Attributes
@@ -80,8 +80,8 @@ def sample_walls(
         logarithm, and the inputs are independent. The default is our assumed `RANGES`. A
         `Calibration` given here serves as ``fit``, and supplies all inputs. [the unit of the input]
     count : int
-        The number of variants. It must be a power of two, at least the number of ranges plus 2, and
-        at most 4,096.
+        The number of variants. It must be at least the number of ranges plus 2, and at most 4,096.
+        A power of two covers the ranges most evenly.
     fit : Calibration or Findings, optional
         Fitted inputs. They are drawn as the fit has found them, with their correlations, in place
         of any range of the same name. None takes the case's ``measured``, if it has any.
@@ -107,12 +107,9 @@ def sample_walls(
     if not isinstance(fit, Calibration | Findings | None):
         raise ValueError("fit must be the result of calibrate, or a case's measured.")
     count = checks.whole("count", count, low=len(ranges) + 2, high=MAX_SAMPLES)
-    if count & (count - 1):
-        raise ValueError(
-            f"count = {count} must be a power of two, such as {2 ** count.bit_length()}."
-        )
     names = list({**ranges, **(fit.spread.ranges if fit else {})})
-    points = pd.DataFrame(qmc.Sobol(len(names), rng=seed).random(count), columns=names)
+    sobol = qmc.Sobol(len(names), rng=seed).random_base2((count - 1).bit_length())
+    points = pd.DataFrame(sobol[:count], columns=names)
     inputs = pd.DataFrame(values_at(ranges, points[list(ranges)].to_numpy()), columns=list(ranges))
     if fit:
         drawn = fit.spread.draw(points[list(fit.spread.ranges)].to_numpy())
