@@ -62,6 +62,7 @@ def results(folder, value, shade, python):
     Image.fromarray(pixels).save(picture, "png")
     (folder / "figures/nb00_a.png").write_bytes(picture.getvalue())
     (folder / "figures/nb00_a.csv").write_text(f"name,x\na,{value}\nb,\n")
+    save_text(folder / "figures/nb00_tables/b.csv", "x\n1\n")
     (folder / "figures/nb00_run.json").write_text(json.dumps({"parameters": {}, "python": python}))
     shown = {"image/png": base64.b64encode(picture.getvalue()).decode()}
     cell = nbformat.v4.new_code_cell(
@@ -88,4 +89,4 @@ def test_only_a_real_change_replaces_a_committed_result(value, shade, replaced, 
         results(tmp_path / "new", value, shade, "3.12"),
     )
     drop_noise(new, old)
-    assert sorted(path.name for path in new.glob("*/*")) == replaced
+    assert sorted(path.name for path in new.glob("*/*.*")) == replaced

@@ -30,7 +30,8 @@ def drop_noise(stage: Path, out: Path) -> None:
     # A record tells the versions that made a notebook's results, so it stays as long as they do.
     for record in stage.glob("figures/nb*_run.json"):
         number = record.name[2:4]
-        changed = [*stage.glob(f"notebooks/{number}_*"), *stage.glob(f"figures/nb{number}_*")]
+        own = (f"notebooks/{number}_*", f"figures/nb{number}_*.*", f"figures/nb{number}_*/[!.]*")
+        changed = [path for pattern in own for path in stage.glob(pattern)]
         if changed == [record] and pairs[record].is_file():
             now, before = (json.loads(path.read_bytes()) for path in (record, pairs[record]))
             if now["parameters"] == before["parameters"]:
