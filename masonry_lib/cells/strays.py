@@ -15,7 +15,7 @@ RIM = 2  # pixels round a stray that are blurred with it
 def without_strays(picture: Array) -> Iterator[tuple[Array, float]]:
     """The picture with its darkest, its lightest, or both painted over, and their share of it."""
     grey = picture.mean(axis=2, dtype=np.float32)
-    grey -= min(grey.min(), 0)
+    grey -= grey.min(initial=0)
     masks = [_tail(-np.log(grey + 0.02 * grey.max() + 1e-30)), _tail(grey)]
     masks = [mask for mask in masks if mask.any()]
     for stray in masks + ([masks[0] | masks[1]] if len(masks) == 2 else []):

@@ -212,7 +212,7 @@ class EffectiveMaterial(Result):
         for name, values, table in (("t", t, self.t), ("phi", phi, self.phi)):
             if name == "phi" and (table[0], table[-1]) == (0, 1):
                 break
-            low, high = np.min(values), np.max(values)
+            low, high = np.asarray(values).min(), np.asarray(values).max()
             if low < table[0] - 1e-6 or high > table[-1] + 1e-6:
                 return (
                     f"{name} = {low if low < table[0] else high:.4g} leaves the table of "

@@ -103,7 +103,8 @@ class Tiff:
             self.notes += only_first(size, OTHER_AXES.get(axis, "pages")) * (axis not in kept)
         values = values[tuple(slice(None) if axis in kept else 0 for axis, _ in self.axes)]
         values = values.transpose([kept.index(axis) for axis in wanted if axis in kept])
-        values = np.expand_dims(values, [at for at, axis in enumerate(wanted) if axis not in kept])
+        absent = tuple(at for at, axis in enumerate(wanted) if axis not in kept)
+        values = np.expand_dims(values, absent)
         self.notes += turned(_orientation(first))
         return _upright(values, _orientation(first))
 
