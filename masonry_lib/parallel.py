@@ -121,11 +121,13 @@ def _finished(
     # joblib's own backend for Dask waits for ever for a case whose worker has died.
     from distributed import KilledWorker, as_completed
 
-    futures = as_completed([client.submit(call, pure=False) for call in calls], loop=client.loop)
+    futures = [client.submit(call, pure=False) for call in calls]
     try:
-        yield from (future.result() for future in futures)
+        yield from (future.result() for future in as_completed(futures, loop=client.loop))
     except KilledWorker as error:
         raise BrokenExecutor from error
+    finally:
+        client.cancel(futures)
 
 
 def _attempt(
