@@ -1,6 +1,7 @@
 """Run notebooks through papermill, and replace their outputs only if all of them succeed."""
 
 import contextlib
+import logging
 import os
 import re
 import sys
@@ -73,6 +74,7 @@ def _execute_all(jobs: Mapping[Path, Parameters], stage: Path, out: Path) -> Non
             self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])  # none that is installed
             await super().start_kernel(env=env, **options)
 
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)  # we tell of failures ourselves
     pool, others = ThreadPoolExecutor(at_once), set(psutil.Process().children(recursive=True))
     runs = {}
     try:
