@@ -31,7 +31,10 @@ if "full" in sys.argv:
 def entry(x):
     return x * water.DENSITY
 
-(compiled,) = machine_code([entry], Conditions, 2.0)
+def second(x):  # the solver, too, has two
+    return x
+
+compiled, _ = machine_code([entry, second], Conditions, 2.0)
 print(compiled(2.0), len(compiled.stats.cache_hits))
 """
 
@@ -75,7 +78,7 @@ def test_an_edit_in_another_file_never_runs_stale_code(start):
 
 def test_a_damaged_cache_is_written_anew(start, tmp_path):
     outcome(start())
-    (code,) = (tmp_path / "cache").rglob("*.nbc")
+    (code,) = (tmp_path / "cache").rglob("*entry*.nbc")
     whole = code.read_bytes()
     at = whole.index(b"\x7fELF") + 64 if b"\x7fELF" in whole else len(whole) // 2
     code.write_bytes(whole[:at] + bytes(len(whole[at : at + 512])) + whole[at + 512 :])

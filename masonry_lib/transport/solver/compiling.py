@@ -4,6 +4,7 @@ Beyond Numba's public interfaces we use the option ``_nrt`` and a dispatcher's m
 pyproject.toml bounds Numba's version.
 """
 
+import contextlib
 import contextvars
 import hashlib
 import inspect
@@ -120,23 +121,32 @@ def _fill_cache(dispatchers: Sequence[Dispatcher], signature: object, folder: Pa
     finally:
         numba.config.CACHE_DIR = usual
     seal = folder / "checksum"
-    if seal.exists() and seal.read_bytes() == _checksum(folder):
+    if _is_whole(seal):
         return
     from filelock import FileLock  # slow to import, and rarely needed
 
     with FileLock(folder / "lock"):  # of parallel workers one compiles, and the others wait
-        if seal.exists() and seal.read_bytes() == _checksum(folder):
+        if _is_whole(seal):
             return
         why = f"The copy in {folder} is damaged." if seal.exists() else "This is needed only once."
         _say(f"{COMPILING} {why}")
         for leftover in [seal, *folder.glob("*/*.nb?")]:
             leftover.unlink(missing_ok=True)
-        try:
-            for dispatcher in dispatchers:
+        failures = []
+        for dispatcher in dispatchers:
+            try:
                 dispatcher.compile(signature)
-            seal.write_bytes(_checksum(folder))
-        except OSError as error:
-            _say(f"{COMPILING} It could not be kept ({error}); {REMEDY}.")
+            except OSError as error:  # it is compiled all the same
+                failures.append(error)
+        if failures:
+            _say(f"{COMPILING} It could not be kept ({failures[0]}); {REMEDY}.")
+        else:
+            with contextlib.suppress(OSError):  # the next process then compiles again
+                seal.write_bytes(_checksum(folder))
+
+
+def _is_whole(seal: Path) -> bool:
+    return seal.exists() and seal.read_bytes() == _checksum(seal.parent)
 
 
 def _checksum(folder: Path) -> bytes:
