@@ -84,7 +84,7 @@ def sweep(
     def run(indices: list[int]) -> bool:
         """False if a worker has died, which takes other cases along."""
         try:
-            for index, outcome in _finished([calls[index] for index in indices], workers, client):
+            for index, outcome in _finished({k: calls[k] for k in indices}, workers, client):
                 outcomes[index] = outcome
                 bar.update()
         except BrokenExecutor:
@@ -112,22 +112,27 @@ def sweep(
 
 
 def _finished(
-    calls: list[Call], workers: int, client: "Client | None"
+    calls: Mapping[int, Call], workers: int, client: "Client | None"
 ) -> Iterator[tuple[int, Case]]:
     if not client:
         parallel = joblib.Parallel(workers, return_as="generator_unordered")
-        yield from parallel(joblib.delayed(call)() for call in calls)
+        yield from parallel(joblib.delayed(call)() for call in calls.values())
         return
     # joblib's own backend for Dask waits for ever for a case whose worker has died.
     from distributed import KilledWorker, as_completed
 
-    futures = [client.submit(call, pure=False) for call in calls]
+    # Each is one callable, so that Dask does not look for tasks of its own among the values.
+    futures = {client.submit(call, pure=False): index for index, call in calls.items()}
     try:
-        yield from (future.result() for future in as_completed(futures, loop=client.loop))
-    except KilledWorker as error:
-        raise BrokenExecutor from error
+        for future in as_completed(futures, loop=client.loop):
+            try:
+                yield future.result()
+            except KilledWorker as error:
+                raise BrokenExecutor from error
+            except Exception as error:  # such as a value that the cluster cannot load
+                yield futures[future], {"error": f"{type(error).__name__}: {error}"}
     finally:
-        client.cancel(futures)
+        client.cancel(list(futures))
 
 
 def _attempt(

@@ -24,6 +24,11 @@ def test_a_worker_that_dies_loses_only_its_own_case():
     assert table["result"].dropna().tolist() == [0, 1, 3]
 
 
+class NoNumber:
+    def __reduce__(self):
+        return int, ("x",)
+
+
 class Unloadable(Exception):
     def __init__(self, first, second):
         super().__init__(first)
@@ -58,6 +63,9 @@ def test_the_same_call_runs_on_a_dask_cluster():
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
         with pytest.warns(UserWarning, match="did you mean 0.6"):
             there, here = ml.sweep(point, grid, client=client), ml.sweep(point, grid, jobs=1)
+        with pytest.warns(UserWarning, match="1 of 2 cases failed"):
+            unsendable = ml.sweep(lambda n: 7, [{"n": NoNumber()}, {"n": 1}], client=client)
+        assert unsendable["result"][1] == 7
         assert set(there["pid"].dropna()) <= set(client.run(os.getpid).values())
     assert there["chi_hom"].dropna().tolist() == pytest.approx(here["chi_hom"].dropna().tolist())
 
