@@ -1,7 +1,6 @@
 """The times on which a run's steps must land."""
 
 from collections.abc import Mapping
-from operator import length_hint
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,12 +17,14 @@ MILD = ("radiation",)  # the values over whose jumps the stepper may carry on
 
 def output_times(times: ArrayLike, hours: float, nodes: int) -> Array:
     """The checked hours after the start at which fields are kept."""
-    if (count := length_hint(times)) * nodes > MAX_OUTPUT_VALUES:
+    # A range is counted before it is laid out, since it may be too long for the memory.
+    asked = times if isinstance(times, range) else np.unique(checks.finite_array("times", times))
+    if len(asked) * nodes > MAX_OUTPUT_VALUES:
         raise ValueError(
-            f"{count:,} output times of {nodes:,} nodes exceed the limit of "
+            f"{len(asked):,} output times of {nodes:,} nodes exceed the limit of "
             f"{MAX_OUTPUT_VALUES:,} values. Ask for fewer times, or use probes."
         )
-    asked = np.unique(checks.finite_array("times", times))
+    asked = np.sort(np.array(asked, dtype=float))
     if asked.size and (asked[0] < 0 or asked[-1] > hours * (1 + 1e-12)):
         raise ValueError(f"times must lie between 0 and hours = {hours:g}.")
     asked = np.append(asked[asked > 0], hours)
