@@ -61,6 +61,16 @@ def test_a_file_and_python_refuse_in_the_same_words():
     assert str(in_python.value).partition("=")[2] in str(in_file.value)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_stored_table_at_the_ends_of_the_range_of_water_still_opens():
+    rows = [f"{w_f}-{k},2000,850,1,10,{w_f},{k / 100}," for w_f in (1, 1000) for k in range(1, 60)]
+    rows.append("granite,2650,850,3,100,,0.1,0.0005")
+    table = "\n".join(["name,density,c,lambda,mu,w_f,w_80,porosity", *rows])
+    materials = ml.read_materials(table.encode())
+    assert len(materials) == len(rows)
+    assert materials["granite"].w([0.8, 1]) == pytest.approx([0.1, 0.5])
+
+
 def test_air_a_barrier_and_a_varied_material_are_no_slips():
     assert ml.AirLayer(0.1).material.mu < 1
     assert ml.Material(**PLASTER | {"mu": math.inf}).vapour_openness(0.5) == 0
@@ -151,6 +161,7 @@ def slab(**options):
         (lambda: slab(max_step=1e-9), r"needs 1e\+11 steps"),
         (lambda: slab(max_step=1e-4, probes=np.zeros(200)), "fewer probes"),
         (lambda: slab(probes=np.zeros(10**6)), "number of probes"),
+        (lambda: slab(times=np.linspace(0, 1, 4 * 10**6)[None]), "4,000,000 output times"),
         (lambda: slab(times=range(10**10)), "10,000,000,000 output times"),
         (
             lambda: ml.steady_temperature(

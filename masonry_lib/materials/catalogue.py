@@ -9,7 +9,7 @@ from pathlib import Path
 
 from .. import checks
 from ..notes import Note, assumed
-from .isotherms import KunzelIsotherm
+from .isotherms import stated_isotherm
 from .laws import KunzelConductivity, KunzelDiffusivity
 from .material import Material
 from .paper import MORTAR, SANDSTONE
@@ -160,12 +160,13 @@ def measured_material(
         name=name,
         density=density,
         heat_capacity=heat_capacity,
-        isotherm=KunzelIsotherm(w_f, w_80),
+        isotherm=stated_isotherm(w_f, w_80),
         conductivity=KunzelConductivity(conductivity, conductivity_supplement, density),
         mu=mu if mu == math.inf else checks.positive("mu", mu),
         diffusivity=KunzelDiffusivity(absorption, w_f),
         source="; ".join(sources),
         unknown=unknown,
+        check_units=not 0 < w_f < 1,  # so little water can only come from a stated porosity
         notes=tuple(notes) if w_f else (),  # without water, neither has any effect
     )
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array
 from . import water
-from .laws import Law, Table, evaluate
+from .laws import Law, Table, evaluate, times
 from .quantities import CONSTANTS
 
 SATURATING = 0.99  # the φ from which a material that is not hygroscopic takes up water
@@ -177,6 +177,11 @@ class Sorbing:
     def __call__(self, phi: ArrayLike) -> Array:
         w, most = evaluate(self.isotherm, phi), evaluate(self.isotherm, 1.0)
         return self.factor * w / (1 + (self.factor - 1) * w / most)
+
+
+def stated_isotherm(w_f: float, w_80: float) -> Law:
+    """Künzel's isotherm from a file, in which a ``w_f`` under 1 kg/m³ is no slip in the unit."""
+    return times(KunzelIsotherm(1, w_80 / w_f), w_f) if 0 < w_f < 1 else KunzelIsotherm(w_f, w_80)
 
 
 def _check_contents(low_name: str, low: float, high_name: str, high: float) -> None:

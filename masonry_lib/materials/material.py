@@ -166,9 +166,11 @@ class Material(Summary):
                 )
 
     def _check_units(self) -> None:
-        chi, mu, w_f = float(self.chi(0)), float(self._law("mu", 0)), float(self.w(1))
+        chi, mu = float(self.chi(0)), float(self._law("mu", 0))
         values = [("density", self.density), ("heat_capacity", self.heat_capacity)]
-        values += [("conductivity", chi), ("w_f", w_f)] if w_f else [("conductivity", chi)]
+        values.append(("conductivity", chi))
+        if w_f := round(float(self.w(1)), 9):  # an isotherm's arithmetic may pass a bound
+            values.append(("w_f", w_f))
         if isinstance(self.conductivity, KunzelConductivity):
             values.append(("density", self.conductivity.density))
         if isinstance(liquid := self.diffusivity, KunzelDiffusivity) and liquid.absorption:

@@ -11,8 +11,8 @@ from scipy.special import ndtr
 
 from ...checks import ZERO_CELSIUS, Array, suggestion
 from ...materials import water
-from ...materials.isotherms import KunzelIsotherm, RetentionCurve
-from ...materials.laws import Law, Table, evaluate, times
+from ...materials.isotherms import RetentionCurve, stated_isotherm
+from ...materials.laws import Law, Table, evaluate
 from ...materials.material import Material
 from ...materials.quantities import CONSTANTS, PLAIN, Quantity
 from ...notes import assumed, doubt, left_out, read
@@ -257,9 +257,7 @@ def _isotherm(file: _File) -> Law:
     file.notes.append(
         assumed(f"Künzel's isotherm through THETA_80 and {file.used[-1]} is assumed.")
     )
-    if 0 < w_f < 1:  # which a KunzelIsotherm would take for a slip in the unit
-        return times(KunzelIsotherm(1, w_80 / w_f), w_f)
-    return KunzelIsotherm(w_f, w_80)
+    return stated_isotherm(w_f, w_80)
 
 
 def _gauss(file: _File) -> m6.Function | None:
