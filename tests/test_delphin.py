@@ -76,7 +76,7 @@ def test_constants_alone_give_kunzels_laws_and_say_so():
     mortar = read(CONSTANTS)
     assert mortar.w([0.8, 1]) == pytest.approx([20, 300])
     assert (mortar.mu, mortar.diffusivity.absorption, mortar.unknown) == (20, 0.1, ())
-    assert sum("assumed" in note for note in mortar.notes) == 4
+    assert sum(note.kind == "assumed" for note in mortar.notes) == 4
     assert read(CONSTANTS.replace("AW =", "# AW =")).unknown == ("absorption",)
 
 

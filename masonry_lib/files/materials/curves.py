@@ -10,6 +10,7 @@ import numpy as np
 import openpyxl
 
 from ...checks import Array
+from ...materials.catalogue import assumed_supplement
 from ...materials.laws import KunzelConductivity, Law, Table
 from ...materials.material import Material
 from ...materials.quantities import CONSTANTS, CONTENT, MU_CURVE, PLAIN, Quantity
@@ -18,7 +19,6 @@ from ..tables.cells import grids
 from ..tables.sheets import Sheet, checked_names, read_sheet, squeezed
 from ..text import Source, named_stream
 from .parts import (
-    assumed_conductivity,
     assumed_diffusivity,
     cell_value,
     curve,
@@ -136,11 +136,12 @@ def _material(name: str, sheets: dict[str, Sheet], notes: list[Note]) -> Materia
     conductivity: Law
     if "conductivity" in points:
         conductivity = curve(*points["conductivity"])
-    elif "conductivity_supplement" in given:
-        b = given.pop("conductivity_supplement")
-        conductivity = KunzelConductivity(given.pop("conductivity"), b, density)
     else:
-        conductivity = assumed_conductivity(given.pop("conductivity"), density, notes)
+        chi_0, b = given.pop("conductivity"), given.pop("conductivity_supplement", None)
+        if b is None:
+            b, note = assumed_supplement(chi_0, density)
+            notes.append(note)
+        conductivity = KunzelConductivity(chi_0, b, density)
     mu = mu_over_water(isotherm, *points["mu"], notes) if "mu" in points else given.pop("mu")
 
     unknown = labels["unknown"].split()

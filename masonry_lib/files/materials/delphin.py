@@ -4,6 +4,7 @@ Normalized functions and the GAUSS model follow the source of DELPHIN's material
 """
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,14 +12,16 @@ from scipy.special import ndtr
 
 from ...checks import ZERO_CELSIUS, Array, suggestion
 from ...materials import water
+from ...materials.catalogue import WATER_CONDUCTS
 from ...materials.isotherms import RetentionCurve, stated_isotherm
-from ...materials.laws import Law, Table, evaluate
+from ...materials.laws import KunzelConductivity, Law, Table, evaluate
 from ...materials.material import Material
 from ...materials.quantities import CONSTANTS, PLAIN, Quantity
-from ...notes import assumed, doubt, left_out, read
+from ...materials.uptake import liquid_uptake
+from ...notes import Note, assumed, doubt, left_out, read
 from ..tables.sheets import squeezed
 from . import m6
-from .parts import assumed_conductivity, assumed_diffusivity, curve, mu_over_water
+from .parts import assumed_diffusivity, curve, mu_over_water
 
 _THETA = Quantity({"m³/m³": 1, "vol%": 0.01}, 0, 1)
 _CONSTANTS = {
@@ -68,6 +71,7 @@ _CATEGORIES = {
 }
 _STILL_AIR = float(water.air_permeability(20 + ZERO_CELSIUS))
 _ROUNDING = 0.01  # the share by which a file's rounded water contents may contradict each other
+_UPTAKE_SCATTER = 5.0  # sound files' curves take up 0.8 to 3.5 times their AW
 
 
 class _File:
@@ -181,7 +185,7 @@ def read_m6(name: str, text: str) -> Material:
     sensitivity = _sensitivity(file)
     if unused := file.unused():
         file.notes.append(left_out(f"Left out: {', '.join(unused)}."))
-    return Material(
+    material = Material(
         name=about.get("NAME") or Path(name).stem,
         kind=_kind(file),
         sensitivity=sensitivity,
@@ -199,6 +203,18 @@ def read_m6(name: str, text: str) -> Material:
         check_units=False,  # the file states them, and has wider ranges
         notes=(read(f"Used: {', '.join(dict.fromkeys(file.used))}."), *file.notes),
     )
+    return replace(material, notes=(*material.notes, *_uptake_doubts(file, material)))
+
+
+def _uptake_doubts(file: _File, material: Material) -> list[Note]:
+    """Whether its curves contradict the absorption coefficient that was measured with them."""
+    stated, own = file.optional("AW"), liquid_uptake(material)
+    if not stated or not own or 1 / _UPTAKE_SCATTER < own / stated < _UPTAKE_SCATTER:
+        return []
+    words = f"Its curves take up A = {own:.2g} kg/(m² s^½), which contradicts its AW = {stated:g}."
+    return [
+        doubt(f"{words} The curves are used. For AW, take scaled(absorption={stated / own:.2g}).")
+    ]
 
 
 def _kinds(file: _File) -> list[str]:
@@ -312,7 +328,8 @@ def _conductivity(file: _File, density: float, w_f: float) -> Law:
     chi_0 = file.constant("LAMBDA", "lambda(Theta_l)")
     if not w_f or "AIR" in file.flags:
         return chi_0
-    return assumed_conductivity(chi_0, density, file.notes)
+    file.notes.append(assumed("As in DELPHIN, the conductivity is LAMBDA + 0.56 Theta_l."))
+    return KunzelConductivity(chi_0, WATER_CONDUCTS * density / chi_0, density)
 
 
 def _vapour(file: _File, isotherm: Law) -> tuple[Law, Law]:

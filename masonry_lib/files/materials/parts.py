@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...checks import Array
-from ...materials.catalogue import NO_ABSORPTION, assumed_supplement
-from ...materials.laws import KunzelConductivity, KunzelDiffusivity, Law, Table, evaluate
+from ...materials.catalogue import NO_ABSORPTION
+from ...materials.laws import KunzelDiffusivity, Law, Table, evaluate
 from ...materials.material import KINDS, SENSITIVITIES, Material
 from ...materials.quantities import CONSTANTS, Quantity, check_conductivity
 from ...notes import Note, assumed, left_out
@@ -100,13 +100,6 @@ def mu_over_water(isotherm: Law, phi: Array, mu: Array, notes: list[Note]) -> La
             left_out("Where the isotherm is level, mu cannot follow phi and keeps its drier value.")
         )
     return law
-
-
-def assumed_conductivity(chi_0: float, density: float, notes: list[Note]) -> Law:
-    """χ(w) where only the dry value is known."""
-    b, note = assumed_supplement(chi_0, density)
-    notes.append(note)
-    return KunzelConductivity(chi_0, b, density)
 
 
 def assumed_diffusivity(absorption: float | None, w_f: float, notes: list[Note]) -> Law:
