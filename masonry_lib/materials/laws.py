@@ -116,6 +116,16 @@ class Table:
             return np.exp(np.interp(at, self.kinks, np.log(self.values)))
         return np.interp(at, self.kinks, self.values)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Table) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @property
+    def _key(self) -> tuple[bytes, bytes, bool]:
+        return self.kinks.tobytes(), self.values.tobytes(), self.log
+
     def __repr__(self) -> str:
         return f"Table of {self.kinks.size} points"
 
