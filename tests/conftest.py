@@ -8,6 +8,8 @@ from hypothesis import settings
 from made_up import maritime_year
 
 from masonry_lib.files.weather import example
+from masonry_lib.files.weather.reading import read_weather
+from masonry_lib.notes import untold
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=20, database=None)
 settings.load_profile("seeded")
@@ -25,6 +27,13 @@ def shared(root):
     if not (folder / "walls").is_dir():
         pytest.skip("the reference data in ../shared is absent")
     return folder
+
+
+@pytest.fixture(scope="session")
+def aachen(shared):
+    """A typical year of real weather, whose rain comes from 235°."""
+    with untold():
+        return read_weather(shared / "weather/DEU_NW_Aachen.105010_TMYx.epw")
 
 
 @pytest.fixture(scope="session")

@@ -8,8 +8,12 @@ from pvlib import solarposition
 from scipy.signal import lfilter
 
 import masonry_lib as ml
+from masonry_lib.materials import catalogue
+from masonry_lib.notes import untold
 
 PLACE = {"latitude": 51.0, "longitude": 0.0, "utc_offset": 0}
+with untold():  # the catalogue without its curves: Künzel's laws, for which tests have formulas
+    FROM_CONSTANTS = ml.read_materials(catalogue.TABLE)
 
 
 def maritime_table(seed=0):

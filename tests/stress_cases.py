@@ -21,7 +21,7 @@ PHASES = {
     "paper": (SANDSTONE, MORTAR),
     "two kinks": (SANDSTONE, replace(MORTAR, isotherm=PaperIsotherm(45, 210, 0.9))),
     "paper and Künzel": (SANDSTONE, CATALOGUE["lime-cement mortar"]),
-    "Künzel": (CATALOGUE["solid brick ZC"], CATALOGUE["lime plaster"]),
+    "Künzel": (CATALOGUE["solid brick ZC"], CATALOGUE["water-repellent render"]),
     "van Genuchten": (EN15026, HAMSTAD5["brick"]),
 }
 

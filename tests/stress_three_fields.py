@@ -19,7 +19,7 @@ from masonry_lib.verification.three_field_cases import MODEL
 KINDS = ("nearly dry", "saturated", "near boiling", "tight beside open")
 _MATERIALS = (
     SANDSTONE, MORTAR, EN15026, HAMSTAD5["brick"],
-    *(CATALOGUE[name] for name in ("solid brick ZC", "lime-cement mortar", "lime plaster")),
+    *map(CATALOGUE.get, ("solid brick ZC", "lime-cement mortar", "water-repellent render")),
 )  # fmt: skip
 
 

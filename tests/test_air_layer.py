@@ -88,7 +88,7 @@ def test_no_liquid_crosses_and_only_a_ventilated_cavity_drains():
     leaked = 48 * 0.1 * 0.4 * 2 / 9 * 5.25 * 10 ** (8 / 9)
     assert still.simulation.film[-1] > 0.1
     assert drained.simulation.film.max() < 1e-3
-    assert drained.water[-1] == pytest.approx(0.02 * 270, rel=0.01)
+    assert drained.water[-1] == pytest.approx(0.02 * BRICK.w(1), rel=0.01)
     ran_down = sum(flows.total_runoff[-1] for flows in drained.simulation.sources.values())
     assert ran_down > 0.5 * leaked
 

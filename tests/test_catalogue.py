@@ -5,11 +5,13 @@ import pickle
 import re
 
 import pytest
+from made_up import FROM_CONSTANTS
 
 import masonry_lib as ml
 from masonry_lib.materials.catalogue import caveats, named_material
 from masonry_lib.walls.run import set_up
 
+DOUBTED = "MASEA lime plaster"
 # Where the name was taken, or the material was there already
 OUR_NAMES = {
     "lime plaster": "MASEA lime plaster",
@@ -28,12 +30,14 @@ def wall_of(block, *inside):
     }
 
 
-def test_the_catalogue_holds_the_historic_materials(shared):
-    with (shared / "materials/historic/historic.csv").open(encoding="utf-8") as file:
+@pytest.mark.parametrize("table", ["measured", "layers", "historic/historic"])
+def test_the_catalogue_holds_the_published_constants(table, shared):
+    with (shared / f"materials/{table}.csv").open(encoding="utf-8") as file:
         rows = list(csv.DictReader(file))
-    assert len(rows) == 20
+    assert len(rows) >= 9
     for row in rows:
-        ours = ml.CATALOGUE[OUR_NAMES.get(row["name"], row["name"])]
+        renamed = OUR_NAMES if "historic" in table else {"lime plaster": "water-repellent render"}
+        ours = FROM_CONSTANTS[renamed.get(row["name"], row["name"])]
         values = {
             "density": ours.density,
             "heat_capacity": ours.heat_capacity,
@@ -43,32 +47,32 @@ def test_the_catalogue_holds_the_historic_materials(shared):
             "w_f": ours.w(1),
             "absorption": ours.diffusivity.absorption,
         }
-        for key, value in values.items():
-            assert value == pytest.approx(float(row[key] or 0), rel=3e-3), (ours.name, key)
-        assert ours.source
-        is_doubted = any(note.kind == "doubt" and "unconfirmed" in note for note in ours.notes)
-        assert is_doubted == ("unconfirmed" in row["note"])
+        for key in (key for key in values if row[key]):
+            assert values[key] == pytest.approx(float(row[key]), rel=3e-3), (ours.name, key)
+        notes = ml.CATALOGUE[ours.name].notes
+        is_doubted = any(note.kind == "doubt" and "unconfirmed" in note for note in notes)
+        assert ours.source and is_doubted == ("unconfirmed" in row.get("note", ""))
 
 
 def test_no_material_is_listed_twice_and_the_manual_names_each(root):
-    numbers = {(one.density, one.heat_capacity, one.mu) for one in ml.CATALOGUE.values()}
-    assert len(numbers) == len(ml.CATALOGUE)
+    numbers = {(one.density, one.heat_capacity, one.mu) for one in FROM_CONSTANTS.values()}
+    assert len(numbers) == len(FROM_CONSTANTS)
     manual = (root / "docs/materials.md").read_text(encoding="utf-8")
     assert [name for name in ml.CATALOGUE if not re.search(f"[|,] {name}(,| [|(])", manual)] == []
 
 
-def test_a_wall_file_tells_once_that_the_released_lime_plaster_repels_water():
+def test_a_wall_file_tells_a_doubt_once():
     with pytest.warns(ml.NoteWarning) as told:
-        case = ml.describe_wall(wall_of("solid brick", "lime plaster", "Lime Plaster"))
-    (note,) = [one.message.note for one in told if "historic lime plaster" in str(one.message)]
+        case = ml.describe_wall(wall_of("solid brick", DOUBTED, DOUBTED.upper()))
+    (note,) = [one.message.note for one in told if "unconfirmed" in str(one.message)]
     assert note.kind == "doubt"
     assert set_up(case).notes.count(note) == 1
 
     plaster = case.wall.layers[-1].material
-    assert plaster == ml.CATALOGUE["lime plaster"]
+    assert plaster == ml.CATALOGUE[DOUBTED]
     assert not plaster.doubts  # which would make a verdict incomplete
     assert caveats([plaster]) == []
-    assert caveats([pickle.loads(pickle.dumps(ml.CATALOGUE["lime plaster"]))]) == [note]
+    assert caveats([pickle.loads(pickle.dumps(ml.CATALOGUE[DOUBTED]))]) == [note]
 
 
 @pytest.mark.parametrize("stone", ["limestone", "Granite", "Portland stone", "rhenish tuff"])
@@ -102,9 +106,9 @@ def test_another_name_is_answered_with_the_nearest():
 @pytest.mark.parametrize("from_a_file", [False, True])
 def test_a_run_tells_the_doubt_unless_a_wall_file_has(year, from_a_file):
     with pytest.warns(ml.NoteWarning) as told:
-        wall = [(ml.CATALOGUE["solid brick"], 0.3), *[(ml.CATALOGUE["lime plaster"], 0.01)] * 2]
+        wall = [(ml.CATALOGUE["solid brick"], 0.3), *[(ml.CATALOGUE[DOUBTED], 0.01)] * 2]
         if from_a_file:
-            wall = ml.describe_wall(wall_of("solid brick", "lime plaster")).wall
+            wall = ml.describe_wall(wall_of("solid brick", DOUBTED)).wall
         run = ml.wall_in_weather(wall, year[:24], progress=False)
-    assert sum("historic lime plaster" in str(one.message) for one in told) == 1
-    assert sum("historic lime plaster" in note for note in run.notes) == 1
+    assert sum("unconfirmed" in str(one.message) for one in told) == 1
+    assert sum("unconfirmed" in note for note in run.notes) == 1

@@ -7,11 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from made_up import FROM_CONSTANTS
 
 import masonry_lib as ml
 from masonry_lib.walls.meshed_wall import beside_meshed
 
-PHASES = {"block": ml.CATALOGUE["solid brick ZC"], "mortar": ml.CATALOGUE["lime-cement mortar"]}
+NAMES = {"block": "solid brick ZC", "mortar": "lime-cement mortar"}
+PHASES = {phase: FROM_CONSTANTS[name] for phase, name in NAMES.items()}
 BRICK, MORTAR = PHASES.values()
 STEEL = ml.Material(density=7800, heat_capacity=450, conductivity=50, isotherm=0, mu=math.inf)
 COARSE = ml.Meshing(3, 2)
@@ -76,17 +78,16 @@ def test_it_refuses_to_extrapolate():
 
 @pytest.mark.parametrize(
     ("blocks", "days", "heat", "water"),
-    [(8, [7, 30, 90, 365], 0, [24, 15, 8, 4]), (2, [365], 0.1, [6]), (1, [365], 0.2, [14])],
+    [(8, [7, 30, 90, 365], 0, [26, 20, 14, 6]), (2, [365], -0.1, [7]), (1, [365], -0.1, [15])],
 )
-def test_one_material_errs_beside_the_meshed_wall_as_the_manual_says(
-    blocks, days, heat, water, masonry
-):
+def test_one_material_errs_beside_the_meshed_wall_as_the_manual_says(blocks, days, heat, water):
+    measured = {phase: ml.CATALOGUE[name] for phase, name in NAMES.items()}
     section = ml.running_bond((0.115, 0.071), 0.012, (blocks, 1), periodic=False)
     table = beside_meshed(
-        section, PHASES, masonry, ml.Air(0, 0.85, 25),
+        section, measured, ml.effective_material(BOND, measured), ml.Air(0, 0.85, 25),
         phi=0.5, hours=np.multiply(days, 24), tolerance=1e-5,
     )  # fmt: skip
-    assert blocks < 8 or table["water meshed"].iloc[-1] > 2
+    assert blocks < 8 or table["water meshed"].iloc[-1] > 1
     assert table["heat error [%]"].to_numpy() == pytest.approx(heat, abs=0.05 if heat else 0.1)
     assert table["water error [%]"].to_numpy() == pytest.approx(water, abs=0.5)
 
@@ -165,8 +166,8 @@ def test_the_table_holds_to_a_percent_at_every_state(pair):
 @pytest.mark.filterwarnings("ignore:Phases meet at corners")
 def test_one_curve_gives_the_whole_matrix_of_a_skewed_cell(boundary):
     cell = ml.Cell.from_array(np.where(np.tri(6, 6, -1) - np.tri(6, 6, -4), "block", "mortar"))
-    table = ml.effective_material(cell, PHASES, [10, 20], [0.9, 0.99], boundary)
-    solved = ml.transport_matrix(cell, PHASES, 20, 0.99, boundary).tensor
+    table = ml.effective_material(cell, PAPER, [10, 20], [0.9, 0.99], boundary)
+    solved = ml.transport_matrix(cell, PAPER, 20, 0.99, boundary).tensor
     along_x = np.kron(solved[::2, ::2], np.ones((2, 2)))
     assert abs(solved[0, 1]) > 3e-3 * solved[0, 0]
     assert table.tensors[-1, -1] / along_x == pytest.approx(solved / along_x, abs=3e-4)

@@ -14,7 +14,7 @@ from masonry_lib.walls.site import driving_rain
 from masonry_lib.walls.stack import stack
 
 BRICK, BOARD = ml.CATALOGUE["modern brick"], ml.CATALOGUE["calcium silicate board"]
-TIGHT = {"block": BRICK, "mortar": ml.CATALOGUE["lime plaster"]}
+TIGHT = {"block": BRICK, "mortar": ml.CATALOGUE["water-repellent render"]}
 SERVED = {"block": BRICK, "mortar": ml.CATALOGUE["lime-cement mortar"]}
 SECTION = ml.running_bond((0.115, 0.071), 0.012, (2, 1), periodic=False)
 
@@ -84,7 +84,7 @@ def test_the_wall_keeps_its_thickness_marks_and_u_value_and_says_that_it_is_mesh
         assert now.thickness == pytest.approx(was.thickness)
     (note,) = set(jointed.notes) - set(wall.notes)
     assert note.kind == "assumed"
-    assert "are meshed, since lime plaster is far tighter than modern brick" in note
+    assert "are meshed, since water-repellent render is far tighter than modern brick" in note
 
     chi = {name: one.chi(0.0) for name, one in TIGHT.items()}
     exact = 0.25 / ml.conductivity(cell, chi, meshing=ml.Meshing(8, 4)).tensor[2, 2]

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from made_up import exact_slab, lasting_noise
+from made_up import FROM_CONSTANTS, exact_slab, lasting_noise
 
 import masonry_lib as ml
 from masonry_lib.assessment.ranges import RANGES, inputs_of, varied
@@ -265,7 +265,7 @@ def test_a_case_is_sampled_with_its_measurements_unasked(case):
 
 
 def test_sorption_scales_the_damp_material_and_not_the_soaked_one():
-    brick = KNOWN["solid brick ZC"]
+    brick = FROM_CONSTANTS["solid brick ZC"]
     other, phi = brick.scaled(sorption=2), np.linspace(0, 1, 11)
     assert other.w(phi) == pytest.approx(ml.KunzelIsotherm(188, float(other.w(0.8)))(phi))
     assert other.w(0.3) == pytest.approx(2 * brick.w(0.3), rel=0.01)

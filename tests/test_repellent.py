@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from made_up import FROM_CONSTANTS
 
 import masonry_lib as ml
 from masonry_lib.materials.uptake import absorbing_at_most, liquid_uptake
 from masonry_lib.walls import build_up
 
-BRICK, MORTAR = ml.CATALOGUE["modern brick"], ml.CATALOGUE["open mortar"]
+BRICK, MORTAR = FROM_CONSTANTS["modern brick"], FROM_CONSTANTS["open mortar"]
 TIGHT = {0: replace(BRICK, mu=1e4), 1: replace(MORTAR, mu=1e4)}  # so that only liquid gets in
 COURSES = ml.Cell.from_array([[0, 0], [0, 0], [1, 1]], (0.1, 0.03))
 WALLS = {

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from karsten_tube import RADIUS, millilitres, stone
-from made_up import exact_slab, lasting_noise
+from made_up import FROM_CONSTANTS, exact_slab, lasting_noise
 
 import masonry_lib as ml
 from masonry_lib.materials.uptake import liquid_uptake
@@ -190,7 +190,7 @@ def test_the_interval_of_noisy_weighings_holds_the_truth(minutes):
 
 
 def test_our_solvers_specimen_gives_its_own_absorption_back():
-    brick, hours = ml.CATALOGUE["old Dresden brick ZP"], np.linspace(0, 3.5, 15) ** 2
+    brick, hours = FROM_CONSTANTS["old Dresden brick ZP"], np.linspace(0, 3.5, 15) ** 2
     run = ml.simulate(
         ml.layered_mesh({"brick": 0.05}, finest=2e-4, growth=1.05), brick, {"left": ml.Held(20, 1)},
         t=20, phi=0.5, hours=hours[-1], times=hours,

@@ -177,7 +177,8 @@ def test_a_light_layer_gets_its_w_f_and_its_supplement_with_notes():
     with pytest.warns(UserWarning, match="is assumed for foam"):
         foam = read(ml.read_materials, POROUS)["foam"]
     assert (foam.w(1), foam.chi(1)) == pytest.approx((930, 0.036 + 0.56e-3 * 930))
-    assert ["w_f" in foam.notes[1], "light" in foam.notes[2]] == [True, True]
+    for note, words in zip(foam.notes[1:], ("w_f", "curves are guessed", "light"), strict=True):
+        assert words in note
 
 
 @pytest.mark.parametrize(
@@ -201,7 +202,7 @@ def test_measured_layers_have_the_pores_that_they_state():
         1000 * porosity.to_numpy()
     )
     assert len(porosity) >= 16
-    assert layers["concrete"].conductivity.b == 8
+    assert layers["Cotta sandstone"].conductivity.b == 8
 
 
 @given(

@@ -78,7 +78,7 @@ def test_rain_that_a_saturated_face_cannot_take_runs_off():
     mortar = ml.CATALOGUE["lime-cement mortar"]
     run = ml.simulate(SLAB, mortar, {"left": shower}, t=10, phi=0.8, hours=21.9)
     face = run.surfaces["left"]
-    assert run.w[-1, 0] == pytest.approx(217)
+    assert run.w[-1, 0] == pytest.approx(mortar.w(1))
     assert not run.condensate.any()
     assert face.total_runoff[-1] > 5 * face.total_water[-1] > 0
     assert face.total_runoff[-1] + face.total_water[-1] == pytest.approx(

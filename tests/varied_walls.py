@@ -38,7 +38,7 @@ CHOSEN = {
     "cavity": wall(("modern brick", 115), (WOOL, 100), ("calcium silicate brick", 175), SKIM),
     "concrete": wall(("concrete", 200), (FOAM, 50), LINING),
     "painted perlite": wall(
-        ("lime plaster", 20), ("pumice concrete", 300), GLUE, ("perlite board", 80), 0.5
+        ("water-repellent render", 20), ("pumice concrete", 300), GLUE, ("perlite board", 80), 0.5
     ),
     "oak": wall(("old oak", 150), ("wood fibre board", 40), 2, LINING),
 }

@@ -29,7 +29,7 @@ def still_to_come(problem: PorousProblem, run: Simulation, gained: Array) -> Arr
         slots = net.region == region
         nodes = net.node[slots]
         phi = run.phi[np.ix_(hours, nodes)].clip(STEP, 1 - STEP)
-        for share, phase in material.parts:
+        for share, phase in material.redistributing.parts:  # as in most hours
             vapour = in_air[:, nodes] * phase.vapour_openness(phi)
             liquid = phase.liquid_conductivity(phi) / p_sat[:, nodes]
             slope = (phase.w(phi + STEP) - phase.w(phi - STEP)) / (2 * STEP)

@@ -1,4 +1,4 @@
-"""Measured materials, described by the few numbers that data sheets give."""
+"""The built-in materials, and any material that is described by a data sheet's few numbers."""
 
 import csv
 import math
@@ -7,20 +7,27 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from .. import checks
 from ..notes import Note, assumed
-from .isotherms import stated_isotherm
-from .laws import KunzelConductivity, KunzelDiffusivity
+from .isotherms import RetentionCurve, stated_isotherm
+from .laws import KunzelConductivity, KunzelDiffusivity, Law, Table
 from .material import Material
 from .paper import MORTAR, SANDSTONE
 
 TABLE = Path(__file__).with_suffix(".csv")  # in the columns and units of a user's own table
+CURVES = TABLE.with_name("catalogue_curves.csv")  # the measured laws that replace its guesses
 
 # What stands in for a value that was not measured.
 ASSUMED = {"conductivity_supplement": 8.0, "absorption": 0.0}
 LIGHT = 1000.0  # kg/m³: below this density, we take b = 8 to be too much
 WATER_CONDUCTS = 0.56e-3  # W/(m K) for each kg/m³ of water, as in HAMSTAD's benchmark 5
 NO_ABSORPTION = assumed("absorption = 0, which means no liquid transport, is assumed.")
+GUESSED_CURVES = assumed(
+    "Its curves are guessed from w_80, w_f and A by Künzel's formulas. In damp air, a measured "
+    "material may pass a hundredth of that liquid, or twenty times as much."
+)
 
 _STONES = re.compile(
     "stone|rock|granit|basalt|gneiss|schist|slate|tuff|tufa|travertin|marble|flint|chalk|quartzite"
@@ -146,7 +153,7 @@ def measured_material(
     water adds its own conductivity instead. An absorption of None is taken as 0, which means no
     liquid transport. The material's ``source`` and ``notes`` say so.
     """
-    sources, notes = [source] if source else [], []
+    sources, notes = [source] if source else [], [GUESSED_CURVES]
     unknown = ("absorption",) if absorption is None and w_f else ()
     if conductivity_supplement is None:
         conductivity_supplement, note = assumed_supplement(conductivity, density)
@@ -167,44 +174,56 @@ def measured_material(
         source="; ".join(sources),
         unknown=unknown,
         check_units=not 0 < w_f < 1,  # so little water can only come from a stated porosity
-        notes=tuple(notes) if w_f else (),  # without water, neither has any effect
+        notes=tuple(notes) if w_f else (),  # without water, none has any effect
     )
 
 
-def _listed(row: dict[str, str]) -> Material:
-    """A row of the catalogue. An empty cell was not measured."""
+def _measured_laws() -> dict[str, dict[str, Law]]:
+    """Each material's laws by their names in `Material`. All but the isotherm are laws of w."""
+    laws: dict[str, dict[str, Law]] = {}
+    for row in csv.DictReader(CURVES.read_text(encoding="utf-8").splitlines()):
+        points, values = (np.array(row[key].split(), float) for key in ("points", "values"))
+        table = Table(points, values, log=row["law"] != "isotherm")
+        law = RetentionCurve(table) if row["over"] == "pC" else table
+        laws.setdefault(row["material"], {})[row["law"]] = law
+    return laws
+
+
+def _listed(row: dict[str, str], laws: Mapping[str, Law]) -> Material:
+    """A row of the catalogue with its measured ``laws``. An empty cell was not measured."""
     known = {column: float(cell) for column, cell in row.items() if cell and column not in _WORDS}
-    material = measured_material(
-        name=row["name"],
-        density=known["density"],
-        heat_capacity=known["heat_capacity"],
-        conductivity=known["conductivity"],
-        conductivity_supplement=known.get("conductivity_supplement"),
-        mu=known["mu"],
-        w_f=known["w_f"],
-        w_80=known["w_80"],
-        absorption=known.get("absorption"),
-        source=row["source"],
-    )
-    notes = list(material.notes)
+    porosity = known.pop("porosity", None)
+    measured = dict.fromkeys(ASSUMED) | known
+    material = measured_material(row["name"], **measured, source=row["source"])  # type: ignore[arg-type]
+    notes = [note for note in material.notes if not (laws and note == GUESSED_CURVES)]
     if sensitivity := row["sensitivity"] or None:
         notes.append(assumed_sensitivity(sensitivity))
+    if row["assumed"]:
+        notes.append(assumed(row["assumed"]))
     if row["doubt"]:
         notes.append(Caveat(row["doubt"], "doubt"))
+    if "permeability" in laws:
+        laws = {**laws, "diffusivity": 0.0}
     return replace(
         material,
         kind=row["kind"],
         sensitivity=sensitivity,
-        porosity=known.get("porosity"),
+        porosity=porosity,
         notes=tuple(notes),
+        **laws,  # type: ignore[arg-type]
     )
 
 
-_WORDS = ("name", "kind", "sensitivity", "source", "doubt")
-_ROWS = csv.DictReader(TABLE.read_text(encoding="utf-8").splitlines())
+def _catalogue() -> dict[str, Material]:
+    laws, rows = _measured_laws(), csv.DictReader(TABLE.read_text(encoding="utf-8").splitlines())
+    listed = [SANDSTONE, MORTAR, *(_listed(row, laws.get(row["name"], {})) for row in rows)]
+    known = _Catalogue({material.name: material for material in listed})
+    known["lime plaster"] = replace(known["historic lime plaster"], name="lime plaster")
+    return known
+
+
+_WORDS = ("name", "kind", "sensitivity", "source", "assumed", "doubt")
 #: The built-in materials, as a dict from each name to its `Material`. Beside the paper's two, it
 #: holds bricks, stones, mortars, plasters, boards, insulation and timber, with second-hand values.
-#: Each material's ``source`` says where its values come from, and which of them are assumed.
-CATALOGUE: dict[str, Material] = _Catalogue(
-    {one.name: one for one in (SANDSTONE, MORTAR, *map(_listed, _ROWS))}
-)
+#: Each material's ``source`` says where its values come from, and its ``notes`` what is assumed.
+CATALOGUE = _catalogue()

@@ -22,7 +22,7 @@ INSULATING = 0.2  # W/(m K)
 SHOWER = 0.06  # m: how deep one may soak in
 SHARE = 0.4  # of the swing's depth, for the element at a face that feels it
 SHELTERED = 8.0  # how many times longer it is at any other face
-SHORTEST, IN_AIR = 3e-4, 3e-3  # m: the least of any element, and the most at the wall's two faces
+SHORTEST, IN_AIR = 2e-4, 3e-3  # m: the least of any element, and the most at the wall's two faces
 THIN = 1e-6  # m: a layer that is thinner does not count as a face
 GROWTH = 1.6
 # A wetting front may go anywhere. So an element is short beside its layer, or else beside the wall.

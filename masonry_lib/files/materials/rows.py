@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ...materials import water
-from ...materials.catalogue import measured_material
+from ...materials.catalogue import GUESSED_CURVES, measured_material
 from ...materials.material import Material, shared_notes
 from ...materials.quantities import CONSTANTS
 from ...notes import Note, assumed, doubt, left_out, read
@@ -50,7 +50,8 @@ def read_rows(source: Source, named: Mapping[str, str] | None, encoding: str | N
     if not materials:
         raise ValueError(f"{sheet.name} has only totals, and no material.")
     for note, names in shared_notes(own).items():
-        to_tell.append(Note(f"{note.removesuffix('.')} for {names}.", note.kind))
+        if note != GUESSED_CURVES:  # which is what such a table is for
+            to_tell.append(Note(f"{note.removesuffix('.')} for {names}.", note.kind))
     return Reading(materials, to_tell)
 
 
