@@ -27,7 +27,7 @@ SECTIONS = [  # block, mortar, the block's length and height, joint, blocks thro
     ("old Dresden brick ZP", LIME_CEMENT, (0.14, 0.065), 0.015, 3),
     ("calcium silicate brick", LIME_CEMENT, (0.115, 0.113), 0.01, 2),
     ("sandstone", "mortar", (0.3, 0.2), 0.02, 2),
-    ("modern brick", "lime plaster", (0.115, 0.071), 0.012, 3),
+    ("modern brick", "water-repellent render", (0.115, 0.071), 0.012, 3),
 ]
 BONDS = [  # block, bond, leaves
     ("solid brick ZC", "stretcher", 2),
@@ -46,7 +46,7 @@ BLOCKS = [
 ]  # fmt: skip
 MORTARS = [
     LIME_CEMENT, "outside render", "historic lime plaster", "MASEA lime plaster", "open mortar",
-    "restoration render", "mortar", "lime plaster",
+    "restoration render", "mortar", "water-repellent render",
 ]  # fmt: skip
 NEAR = [  # block, mortar, and the factor on the mortar's absorption
     ("sandstone", LIME_CEMENT, 1.3),
@@ -60,10 +60,10 @@ NEAR = [  # block, mortar, and the factor on the mortar's absorption
 
 # Where layers do not suffice: block, mortar, and the bond of two leaves, behind which is a board.
 DOUBTED = [
-    ("modern brick", "lime plaster", "english"),
+    ("modern brick", "water-repellent render", "english"),
     ("old Dresden brick ZP", "open mortar", "english"),
     ("pumice concrete", "outside render", "stretcher"),
-    ("modern brick", "lime plaster", "flemish"),
+    ("modern brick", "water-repellent render", "flemish"),
 ]
 BOARD = [
     ml.Layer(ml.CATALOGUE["glue mortar"], 0.005),

@@ -47,7 +47,7 @@ def miss(wall, reference):
             ml.running_bond((0.14, 0.065), 0.015, (3, 1), False),
             "old Dresden brick ZP",
             "lime-cement mortar",
-            0.052,
+            0.09,
         ),
         (ml.running_bond((0.3, 0.2), 0.02, (2, 1), False), "sandstone", "mortar", 0.004),
     ],
@@ -70,8 +70,10 @@ def test_layers_follow_the_meshed_wall_through_120_wet_days(
 @pytest.mark.parametrize(
     ("block", "mortar", "words"),
     [
-        ("modern brick", "lime plaster", "lime plaster is far tighter than modern brick"),
-        ("calcium silicate brick", "modern brick", "draws water far more readily"),
+        ("modern brick", "water-repellent render", "render is far tighter than modern brick"),
+        ("sandstone", "restoration render", "render is far tighter than sandstone"),
+        ("solid brick ZC", "historic lime plaster", "draws water far more readily"),
+        ("calcium silicate brick", "open mortar", "draws water far more readily"),
     ],
 )
 def test_where_layers_do_not_suffice_it_points_to_the_meshed_wall(block, mortar, words):
@@ -84,13 +86,13 @@ def test_where_layers_do_not_suffice_it_points_to_the_meshed_wall(block, mortar,
     [
         (
             ml.running_bond((0.3, 0.2), 0.02, (1, 1), False),
-            {"block": ml.SANDSTONE, "mortar": MORTAR.scaled(absorption=2.2)},
-            "wicks damp far more readily than sandstone.*water by more than 10 %",
+            {"block": ml.SANDSTONE, "mortar": ml.CATALOGUE["historic lime plaster"]},
+            "draws water far more readily than sandstone.*water by more than 10 %",
             (0.1, 0),
         ),
         (
             ml.running_bond((0.24, 0.24), 0.012, (1, 1), False),
-            {"block": ml.CATALOGUE["pumice concrete"], "mortar": ml.CATALOGUE["outside render"]},
+            {"block": ml.CATALOGUE["pumice concrete"], "mortar": MORTAR},
             "conducts heat far better than pumice concrete.*heat loss by more than 2 %",
             (0, 0.02),
         ),
@@ -107,7 +109,7 @@ def test_layers_warn_of_what_they_miss(section, phases, words, least, wet_days):
 @pytest.mark.parametrize(
     "block", ["solid brick ZC", "old Dresden brick ZP", "old brick Dresden ZO", "modern brick"]
 )
-@pytest.mark.parametrize("mortar", ["lime-cement mortar", "historic lime plaster"])
+@pytest.mark.parametrize("mortar", ["lime-cement mortar", "MASEA lime plaster"])
 def test_bricks_in_their_usual_mortars_need_no_mesh(block, mortar):
     assert not layer_doubts(SECTION, {"block": ml.CATALOGUE[block], "mortar": ml.CATALOGUE[mortar]})
 

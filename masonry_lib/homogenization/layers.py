@@ -8,6 +8,7 @@ it is homogenized.
 import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ..cells.cell import Cell, Phase, as_cell
 from ..cells.through import between_faces, main_phase, part, through
 from ..checks import ZERO_CELSIUS, Array
 from ..materials import water
-from ..materials.effective import AnyMaterial
+from ..materials.effective import AnyMaterial, EffectiveMaterial
 from ..materials.material import Material
 from ..notes import Note, NoteWarning, doubt
 from .effective import effective_material
@@ -27,9 +28,11 @@ SKIN_NAME = "face of the masonry"
 
 # These were chosen by comparison with meshed walls in driving rain.
 SKIN = 0.8  # of the depth at which the first joints cross the way in
-TIGHTEST, MOST_OPEN = 0.008, 5.0  # the liquid that joints may pass, as a multiple of the blocks'
-MOST_WICKING = 40.0  # the same up to each of these, where the blocks' coarse pores are still empty
-DAMP = (0.95, 0.99)
+TIGHTEST, MOST_OPEN = 0.015, 3.0  # the water that joints may pass, as a multiple of the blocks'
+MOST_OPEN_WHILE_DRYING = 7.0
+DAMP, WICKING = 0.99, 40.0  # joints wick if they pass so many times as much up to this φ
+CRUST = 0.01  # m: see `as_crust`
+EVAPORATES = 7e-13  # s/m: the flux from a face in a light wind, over the suction that dries it
 MOST_CONDUCTING = 3.0  # the joints' dry conductivity, as a multiple of the blocks'
 
 WAY_ON = (
@@ -121,20 +124,36 @@ def layers_miss(cell: Cell, phases: Mapping[Phase, Material]) -> list[str]:
 
 
 def _unlike_in_rain(joint: Material, block: Material) -> str:
-    """In layers, blocks and joints share their water at once. These words say why they would not.
-
-    Joints that wick while the blocks are merely damp would dry the whole face, and not their own.
-    """
-    wet, block_wet = liquid_passed(joint), liquid_passed(block)
-    if wet < TIGHTEST * block_wet:
+    """In layers, blocks and joints share their water at once. This says why they would not."""
+    wet, drying = _ratio(joint, block), _ratio(joint.redistributing, block.redistributing)
+    if min(wet, _ratio(joint, block, DAMP)) < TIGHTEST:
         return "is far tighter than"
-    if wet > MOST_OPEN * block_wet:
+    if wet > MOST_OPEN or drying > MOST_OPEN_WHILE_DRYING:
         return "draws water far more readily than"
-    for phi in DAMP:
-        passed = liquid_passed(block, phi) + _vapour_passed(block, phi)
-        if liquid_passed(joint, phi) > MOST_WICKING * passed:
-            return "wicks damp far more readily than"
     return ""
+
+
+def as_crust(masonry: AnyMaterial) -> AnyMaterial:
+    """Masonry as it is in the outer `CRUST` of a bare face. That is itself, unless its joints wick.
+
+    In layers, such joints would keep the whole face damp, and so dry the wall through all of it.
+    Real ones dry through their own area alone, so here they pass what evaporates from that.
+    """
+    _, block = max(masonry.parts, key=lambda part: part[0])
+    wicks = [_ratio(phase, block, DAMP) > WICKING for _, phase in masonry.parts]
+    if not isinstance(masonry, EffectiveMaterial) or not any(wicks):
+        return masonry
+    pairs = zip(masonry.parts, wicks, strict=True)
+    held_back = partial(
+        replace, diffusivity=0, permeability=EVAPORATES * CRUST, redistribution=None
+    )
+    return masonry.with_liquid_of([held_back(one) if does else one for (_, one), does in pairs])
+
+
+def _ratio(joint: Material, block: Material, up_to: float = 1.0) -> float:
+    """The liquid and vapour that the joint passes up to a humidity, over the block's."""
+    own, blocks = (liquid_passed(one, up_to) + _vapour_passed(one, up_to) for one in (joint, block))
+    return own / blocks if blocks else np.inf
 
 
 def liquid_passed(material: Material, up_to: float = 1.0) -> float:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..cells.through import through
 from ..checks import Array
+from ..homogenization.layers import CRUST, as_crust
 from ..materials.effective import AnyMaterial
 from ..materials.material import Material
 from ..result import replaced
@@ -54,6 +55,9 @@ def slabs_of(wall: Wall, leak_depth: float | None) -> tuple[list[Slab], list[lis
     slabs: list[Slab] = []
     gaps: list[list[Interface]] = [[]]
     zones: list[Zone] = []
+    face = wall.placed[0].layer
+    if isinstance(face, Layer) and (crust := as_crust(face.material)) is not face.material:
+        zones.append(Zone("crust", 0.0, min(CRUST, face.thickness), lambda _: crust))
     reached, number = 0.0, 0
     for layer in wall.layers:
         if isinstance(layer, Interface):
