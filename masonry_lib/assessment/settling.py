@@ -10,6 +10,7 @@ each year's end is first moved to where a linear model says that it is heading.
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,7 @@ MEMORY = 5  # years
 CLOSE = 0.005  # of the water in the wall
 UNTIL_KNOWN, SLOWEST = 0.95, 0.99  # the share of its distance that a wall may keep in a year
 LATE = 0.75  # of the first year: by then it has shed what was merely guessed of its start
+SLOW = 8  # years: a wall that is slower gains less in one than the usual time steps err
 PATIENCE = 4  # years, before a wall that overflows is given up
 TRACE = 0.5  # kg/m³ for a unit of φ, so that a material that holds no water has a state too
 HUMIDITIES = np.append(1 - np.geomspace(1, 1e-7, 3000), 1)
@@ -113,10 +115,13 @@ def settle(
     """
     max_years = checks.whole("max_years", max_years, high=200)
     runner = Runner(setup, tolerance=tolerance, ice=True)
-    basis = runner.transient.basis
+    basis, years = runner.transient.basis, count()
 
     def year(state: State) -> WallRun:
+        nonlocal runner
         bar.update()
+        if next(years) == SLOW and not setup.section:
+            runner = Runner(setup, tolerance=tolerance / 10, ice=True)
         return runner.run(state.t, state.phi, state.condensate)
 
     is_shared = isinstance(progress, tqdm)
@@ -213,9 +218,9 @@ def _share_kept(earlier: list[Array], ends: list[Array], volume: Array) -> float
     return float(np.clip((np.linalg.norm(after, axis=1) / sizes).max(), 0.5, SLOWEST))
 
 
-def _nodal_isotherms(parts: list[Part], count: int) -> tuple[Array, Array]:
+def _nodal_isotherms(parts: list[Part], size: int) -> tuple[Array, Array]:
     """Each node's volume, and its mean w at the `HUMIDITIES`."""
-    volume, held = np.zeros(count), np.zeros((count, HUMIDITIES.size))
+    volume, held = np.zeros(size), np.zeros((size, HUMIDITIES.size))
     for material, nodes, own in parts:
         volume[nodes] += own
         held[nodes] += np.outer(own, material.w(HUMIDITIES) + TRACE * HUMIDITIES)
