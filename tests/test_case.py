@@ -142,7 +142,7 @@ def test_the_inner_leaf_is_the_masonry_whichever_is_heavier(outer, year):
 def test_a_file_states_roles_and_new_layers(case):
     marks = [(layer.role, layer.new) for layer in case.wall.layers]
     assert marks == [("masonry", False), ("insulation", True), ("foil", True), ("lining", False)]
-    assert case.wall.existing.thickness == pytest.approx(0.27)
+    assert [layer.role for layer in case.wall.existing.layers] == ["masonry", "cavity", "lining"]
     assert case.face == {"rain_exposure": 0.15, "absorptance": 0.6}
 
 

@@ -78,6 +78,7 @@ BOARD, ADAPTIVE = (OPEN, 0.05), ml.Foil(lambda phi: 2 - 1.9 * phi)
 )
 def test_an_adaptive_foil_stands_anywhere_in_a_wall(layers, before, behind):
     rain = 0.0 if layers[0] is BOARD else 5.0
+    layers = [replace(layers[0], rainproof=True), *layers[1:]] if rain else layers
     room = ml.Air(20, 0.9, 8, 2.5e-8)
     run = ml.wall_in_weather(layers, weather(100, rain=rain), room=room, emissivity=0)
     flux = steady_flux(0.3, 0.9, before + DELTA / (20 * 7e-9), behind + DELTA / 2.5e-8, ADAPTIVE.sd)

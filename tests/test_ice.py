@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import skfem
+from made_up import FROM_CONSTANTS
 
 import masonry_lib as ml
 from masonry_lib.materials.ice import humidity_over_ice
 from masonry_lib.transport.meshes import line_mesh
 from masonry_lib.verification import freezing
 
-MORTAR, BRICK = ml.CATALOGUE["lime-cement mortar"], ml.CATALOGUE["solid brick ZC"]
+MORTAR, BRICK = FROM_CONSTANTS["lime-cement mortar"], ml.CATALOGUE["solid brick ZC"]
 SLAB = line_mesh(np.linspace(0, 0.04, 9))
 WOOL = ml.Material(density=60, heat_capacity=850, conductivity=0.04, isotherm=0, mu=1.3)
 
@@ -110,9 +111,9 @@ def test_only_the_unfrozen_share_flows():
     assert decay(True) / decay(False) == pytest.approx(share, rel=0.01)
 
 
-def test_ice_is_off_unless_asked_for_and_a_verdict_has_it(year):
+def test_a_wall_has_ice_unless_it_is_turned_off(year):
     frosty, layers = year.assign(t=year["t"] - 4), [(BRICK, 0.25)]
-    plain, icy = (ml.wall_in_weather(layers, frosty, 240, **ice) for ice in ({}, {"ice": True}))
+    plain, icy = (ml.wall_in_weather(layers, frosty, 240, **ice) for ice in ({"ice": False}, {}))
     verdict = ml.assess(layers, frosty, 240)
     assert "ice" in plain.simulation.omits and not plain.simulation.ice.any()
     assert not any("freezes" in note for note in plain.notes)

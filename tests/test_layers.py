@@ -97,7 +97,8 @@ def test_a_foil_stops_liquid_but_not_heat():
 
 def test_foils_stand_anywhere_in_a_wall():
     board = ISOTHERMAL
-    layers = [ml.Foil(1), (board, 0.05), ml.Foil(1.5), ml.Foil(0.5), (board, 0.05), ml.Foil(3)]
+    outer = ml.Foil(1, rainproof=True)
+    layers = [outer, (board, 0.05), ml.Foil(1.5), ml.Foil(0.5), (board, 0.05), ml.Foil(3)]
     room = ml.Air(20, 0.8, 8, 2.5e-8)
     wall = ml.wall_in_weather(layers, weather(rain=5.0), room=room, emissivity=0, sd=0.25)
     flux = 0.5 * P_SAT / (1 / 2.5e-8 + 1 / (20 * 7e-9) + (6.25 + 0.13) / DELTA)

@@ -20,7 +20,7 @@ materials = "mine.csv"
 
 [masonry]
 block_material = "my brick"
-mortar_material = "lime plaster"
+mortar_material = "water-repellent render"
 picture = "wall.tif"
 view = "face"
 width = 0.6
@@ -96,4 +96,4 @@ def test_a_users_plain_text_is_kept_as_a_note(year):
     weather.attrs["notes"] = ["From the mill's own mast."]
     run = ml.wall_in_weather([(ml.SANDSTONE, 0.1)], weather)
     assert (run.notes[0], run.notes[0].kind) == ("From the mill's own mast.", "read")
-    assert any("assumed to face west" in note for note in run.notes)
+    assert any("No azimuth is given" in note for note in run.notes)

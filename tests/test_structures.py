@@ -48,7 +48,7 @@ def test_a_clear_sky_cools_the_face_below_the_air():
 
 
 def test_a_dry_wall_in_still_weather_loses_what_its_u_value_says():
-    layers = [(ml.CATALOGUE["lime plaster"], 0.02), (BRICK, 0.2)]
+    layers = [(ml.CATALOGUE["water-repellent render"], 0.02), (BRICK, 0.2)]
     wall = ml.wall_in_weather(
         layers, record(phi=0.0, wind_speed=5.25), phi=0, emissivity=0, room=ml.Air(20, 0, 1 / 0.13)
     )
@@ -61,7 +61,13 @@ def test_only_wet_frosts_count():
     swings = record(t=10 * np.cos(2 * np.pi * np.arange(240) / 48), phi=1.0)
     damp, soaked = (
         ml.wall_in_weather(
-            [(BRICK, 0.05)], swings, t=10, phi=phi, emissivity=0, room=ml.Air(10, phi, 0)
+            [(BRICK, 0.05)],
+            swings,
+            t=10,
+            phi=phi,
+            emissivity=0,
+            room=ml.Air(10, phi, 0),
+            ice=False,
         )
         for phi in (0.5, 1)
     )

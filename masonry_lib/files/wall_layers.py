@@ -32,7 +32,7 @@ def layer_of(section: Section, picked: Picker) -> Layer | Foil | Repellent:
     """An entry of [[outside]] or [[inside]]."""
     new = bool(section.get("new"))
     if "sd" in section:
-        return replace(foil_of(section), new=new)
+        return replace(foil_of(section), new=new, rainproof=bool(section.get("rainproof")))
     if "air" in section:
         return AirLayer(
             section.value("air", float), section.optional("air_changes", float) or 0, new

@@ -25,7 +25,7 @@ OPEN_TO_AIR = 1e-6  # m: a permeability over thickness that hinders no air
 class Foil:
     """A foil or a coat of paint, which resists vapour and has no thickness.
 
-    It passes heat freely. It passes no liquid and no flow of air.
+    It passes heat freely, and no flow of air. It passes no liquid, except as a paint on a `Wall`.
 
     Parameters
     ----------
@@ -35,6 +35,8 @@ class Foil:
         then resists according to the humidity there. [m]
     new : bool
         In a `Wall`, whether it is proposed and not there today.
+    rainproof : bool
+        On the outer face of a `Wall` or under its render, whether it keeps all rain out.
     source : str
         Where the values come from.
     notes : tuple of Note
@@ -44,17 +46,19 @@ class Foil:
     sd: Law
     _: KW_ONLY
     new: bool = False
+    rainproof: bool = False
     source: str = field(default="", compare=False, repr=False)
     notes: tuple[Note, ...] = field(default=(), compare=False, repr=False)
 
     role = "foil"
 
     def __post_init__(self) -> None:
+        checks.choice("rainproof", self.rainproof, (False, True))
         if isinstance(self.sd, Table):
             for phi in self.sd.kinks[[0, -1]]:
                 checks.humidity("The phi of a foil's table", phi)
         if self.is_adaptive:
-            for sd in self._sd_range:
+            for sd in self.sd_range:
                 checks.positive("sd at some phi from 0 to 1", sd, "m")
         elif self.sd != math.inf:
             checks.positive("sd", self.sd, "m")
@@ -65,7 +69,8 @@ class Foil:
         return callable(self.sd)
 
     @property
-    def _sd_range(self) -> tuple[float, float]:
+    def sd_range(self) -> tuple[float, float]:
+        """The least and the greatest sd at any humidity. [m]"""
         values = evaluate(self.sd, np.linspace(0, 1, 1001))
         return float(values.min()), float(values.max())
 
@@ -83,10 +88,11 @@ class Foil:
 
         :meta private:
         """
-        least, most = self._sd_range
+        least, most = self.sd_range
+        rainproof = ", rainproof" if self.rainproof else ""
         if self.is_adaptive:
-            return f"an adaptive foil of sd = {least:.3g} to {most:.3g} m"
-        return f"a foil of sd = {most:g} m"
+            return f"an adaptive foil of sd = {least:.3g} to {most:.3g} m{rainproof}"
+        return f"a foil of sd = {most:g} m{rainproof}"
 
 
 #: A polyamide `Foil` whose sd falls from 4.38 m when dry to 0.08 m at saturation. Its μ is

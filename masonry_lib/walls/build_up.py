@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from itertools import groupby
+from itertools import groupby, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +18,7 @@ from ..materials.material import Material
 from ..notes import Note, Unstated, each_once
 from ..result import replaced
 from ..summary import Summary
-from ..transport.interfaces import Interface
+from ..transport.interfaces import Foil, Interface
 from .repellent import Repellent
 from .roles import ROLES, Facts, roles_of
 
@@ -209,7 +209,7 @@ class Wall(Summary):
 
         - A `Layer`, an `AirLayer` or a `Masonry`.
         - A pair of a material and a thickness. The role of such a pair is always guessed.
-        - A `Foil`, which may stand anywhere. On the outer face it sheds the rain.
+        - A `Foil`, which may stand anywhere. Outside, it lets rain in unless it is ``rainproof``.
         - A `Contact`, which stands between two layers.
         - A `Repellent`, which stands before the layers that it treats.
     insulation : list of int, optional
@@ -260,9 +260,35 @@ class Wall(Summary):
         return sum(layer.thickness for layer in self.solids)
 
     @property
+    def is_rainproof(self) -> bool:
+        """Whether a foil on its outer face keeps all rain out."""
+        return any(isinstance(layer, Foil) and layer.rainproof for layer in self._on_the_face)
+
+    @property
+    def repellent(self) -> Repellent | None:
+        """The treatment of its outer face, if it has one."""
+        return next((layer for layer in self._on_the_face if isinstance(layer, Repellent)), None)
+
+    @property
+    def _on_the_face(self) -> Iterable[Solid | Thin]:
+        return takewhile(lambda layer: not isinstance(layer, Solid), self.layers)
+
+    @property
     def existing(self) -> "Wall":
-        """The wall without its new layers."""
-        return Wall([layer for layer in self.layers if not layer.new])
+        """The wall without its new layers. Still air takes the place of those between old ones."""
+        from .air_layer import AirLayer  # which is a Layer
+
+        old = [k for k, one in enumerate(self.layers) if isinstance(one, Solid) and not one.new]
+        layers: list[Solid | Thin] = []
+        for index, layer in enumerate(self.layers):
+            if layer.new and isinstance(layer, Solid) and old and old[0] < index < old[-1]:
+                layer = AirLayer(layer.thickness)
+            if isinstance(layer, AirLayer) and layers and isinstance(last := layers[-1], AirLayer):
+                changes = max(last.air_changes, layer.air_changes)
+                layers[-1] = AirLayer(last.thickness + layer.thickness, changes)
+            elif not layer.new:
+                layers.append(layer)
+        return Wall(layers)
 
     @property
     def as_layers(self) -> "Wall":

@@ -29,8 +29,9 @@ from . import leak
 from .air_layer import resistance_behind
 from .build_up import Layers, Wall
 from .case import Case, as_case
+from .paint import LETS_RAIN_IN, paints_of, with_paints_on_the_face
 from .room import ROOM, Climate, room_climate
-from .site import assumptions
+from .site import assumptions, has_rain
 from .stack import Stack, stack
 
 KWH = 3.6e6
@@ -169,7 +170,7 @@ def wall_in_weather(
     repeat: int = 1,
     tolerance: float = 1e-2,
     finest: float | None = None,
-    ice: bool = False,
+    ice: bool = True,
     progress: bool = True,
     **face: float,
 ) -> WallRun:
@@ -186,7 +187,7 @@ def wall_in_weather(
         The hourly weather, from `read_weather`. None takes the case's weather.
     azimuth : float, optional
         The direction that the wall faces, clockwise from north. None takes the case's azimuth, or
-        west if there is no case. [degrees]
+        the face with the most driving rain if there is no case. [degrees]
     room : str, DataFrame or Air, optional
         The room's air, as `room_climate` takes it. With None, a case keeps its room, a `Wall` gets
         "EN 15026 normal", and a list gets a steady room at 20 °C and φ = 0.5.
@@ -245,6 +246,8 @@ def set_up(case: Case, repeat: int = 1, progress: bool = True) -> Setup:
     # A run asks for no role, but where it has to place a leak.
     notes = [note for note in case.notes if site.leak or note not in wall.guesses]
     notes += assumptions(site.weather)
+    if paints_of(wall) and has_rain(site.weather):
+        notes.append(LETS_RAIN_IN)
 
     layers, leaks = stack_of(case), {}
     if site.leak and isinstance(rain := outside.rain, Series):
@@ -263,7 +266,10 @@ def set_up(case: Case, repeat: int = 1, progress: bool = True) -> Setup:
 
 def stack_of(case: Case) -> Stack:
     """Its wall's layers, with one for any leak."""
-    return stack(case.wall, _leak_depth(case))
+    wall, weather = case.wall, case.weather
+    if has_rain(weather):
+        wall = with_paints_on_the_face(wall, weather["phi"].mean())
+    return stack(wall, _leak_depth(case))
 
 
 def _leak_depth(case: Case) -> float | None:
@@ -282,8 +288,10 @@ def notes_on(materials: Collection[AnyMaterial]) -> list[Note]:
 
 def _behind_foils(wall: Stack, outside: Air, room: Air) -> tuple[Air, Air]:
     """The two airs, as the wall feels them through any foils on its faces."""
+    if wall.outer_sd:
+        outside = outside.coated(wall.outer_sd)
     if wall.sheds_rain:
-        outside = replace(outside.coated(wall.outer_sd), rain=0.0)
+        outside = replace(outside, rain=0.0)
     return outside, room.coated(wall.inner_sd) if wall.inner_sd else room
 
 

@@ -39,7 +39,8 @@ class Site(Summary):
         The weather, with a row for every hour, as `read_weather` gives it. The site keeps a copy,
         and refuses values that the reader would not let through.
     azimuth : float
-        The direction that the wall faces, clockwise from north. [degrees]
+        The direction that the wall faces, clockwise from north. If it is not given, the wall gets
+        the face with the most driving rain. [degrees]
     absorptance : float
         The share of the sunshine that the face absorbs. [-]
     emissivity : float
@@ -84,6 +85,8 @@ class Site(Summary):
         if not timed or (weather.index.diff()[1:] != pd.Timedelta(hours=1)).any():
             raise ValueError("weather must have a row for every hour, as read_weather gives it.")
         object.__setattr__(self, "weather", checked_weather("weather", weather))
+        if isinstance(self.azimuth, UnstatedNumber):
+            object.__setattr__(self, "azimuth", UnstatedNumber(wettest_azimuth(self.weather)))
         checks.number("azimuth", self.azimuth, "degrees", low=0, high=360)
         checks.number("absorptance", self.absorptance, low=0, high=1)
         checks.number("emissivity", self.emissivity, low=0, high=1)
@@ -98,14 +101,24 @@ class Site(Summary):
         # The rain may have been cut or spread since it was read.
         notes = [note for note in self._readers_notes if note.topic != TOTALS]
         notes += totals_notes(self.weather)
-        if isinstance(self.azimuth, UnstatedNumber):
-            notes.append(assumed("No azimuth is given, so the wall is assumed to face west."))
         if isinstance(self.rain_exposure, Exposure):
             notes += self.rain_exposure.notes
-        elif isinstance(self.rain_exposure, UnstatedNumber) and _has_rain(self.weather):
-            words = f"{self.rain_exposure:.0%} of the driving rain in the open"
-            notes.append(assumed(f"No exposure is given, so {words} is assumed to hit the face."))
+        notes += [assumed(f"No {key} is given, so {words}.") for key, words in self.guesses.items()]
         return each_once(notes)
+
+    @property
+    def guesses(self) -> dict[str, str]:
+        """What stands in for the azimuth and the exposure, if they are not given.
+
+        :meta private:
+        """
+        guesses = {}
+        if isinstance(self.azimuth, UnstatedNumber):
+            guesses["azimuth"] = f"the wall is assumed to face {self.azimuth:g}°, its worst weather"
+        if isinstance(self.rain_exposure, UnstatedNumber) and has_rain(self.weather):
+            share = f"{self.rain_exposure:.0%} of the driving rain in the open"
+            guesses["exposure"] = f"an exposure to {share} is assumed"
+        return guesses
 
     @property
     def doubted(self) -> list[str]:
@@ -205,7 +218,7 @@ def outer_face(
 
 def assumptions(weather: pd.DataFrame) -> list[Note]:
     """What `Site.air` assumes in place of each thing that this record lacks."""
-    rains, sunny = _has_rain(weather), _has_sun(weather)
+    rains, sunny = has_rain(weather), _has_sun(weather)
     notes = totals_notes(weather)
     if not rains:
         words = "The weather has no rain, so the wall stays drier than it really does."
@@ -227,7 +240,8 @@ def assumptions(weather: pd.DataFrame) -> list[Note]:
     return notes
 
 
-def _has_rain(weather: pd.DataFrame) -> bool:
+def has_rain(weather: pd.DataFrame) -> bool:
+    """Whether any falls in the record."""
     return "rain" in weather and bool(weather["rain"].any())
 
 
@@ -314,6 +328,17 @@ def driving_rain(weather: pd.DataFrame, azimuth: float) -> Array:
     return np.asarray(
         2 / 9 * _wind(weather) * hourly_rain(weather) ** (8 / 9) * facing * (weather["t"] >= 0)
     )
+
+
+def wettest_azimuth(weather: pd.DataFrame) -> float:
+    """That of the face with the most driving rain, to 5°. If all get the same, the shaded one's."""
+    if "wind_direction" not in weather or not has_rain(weather):
+        return 0.0 if weather.attrs.get("latitude", 0) >= 0 else 180.0
+    head_on = driving_rain(weather.drop(columns="wind_direction"), 0)
+    by_bearing = np.bincount(weather["wind_direction"].round().astype(int), head_on, minlength=361)
+    faces = np.arange(0, 360, 5)
+    facing = np.maximum(np.cos(np.radians(np.arange(361) - faces[:, None])), 0)
+    return float(faces[np.argmax(facing @ by_bearing)])
 
 
 def _wind(weather: pd.DataFrame) -> Array:

@@ -149,7 +149,7 @@ def stack(layers: Wall | Layers, leak_depth: float | None = None) -> Stack:
         meshed=meshed,
         numbered=numbered,
         leaky={own: v for own, v in leaky.items() if materials[own].kind != "air"} or leaky,
-        sheds_rain=bool(outer) or slabs[0].piece is SLIVER,
+        sheds_rain=wall.is_rainproof or slabs[0].piece is SLIVER,
         air_changes=air_changes,
     )
 

@@ -10,7 +10,6 @@ from ...homogenization.u_value import u_value
 from ...materials.catalogue import CATALOGUE
 from ...materials.material import Material
 from ...notes import Note, UnstatedNumber, assumed, left_out
-from ..repellent import Repellent
 from ..roles import THICKEST_RENDER
 from .detail import Detail
 from .drawing import AIR, Box, edges_of, in_the_rains_way, laid_out, lines_along, reach_of, steep
@@ -208,8 +207,8 @@ class WindowReveal(Detail):
 
     def _skin(self, outer: float, inner: float) -> list[Box]:
         """The render and the treated depth as they turn onto the outer reveal, behind the frame."""
-        face = self.case.wall.layers[0]
-        treated = face.depth if isinstance(face, Repellent) else 0.0
+        repellent = self.case.wall.repellent
+        treated = repellent.depth if repellent else 0.0
         boxes: list[Box] = []
         for band in self.bands:
             if band.piece.role != "render" and band.end > treated + 1e-6:
