@@ -152,12 +152,13 @@ def test_notebook_11_hands_its_wall_on(parameters, thickness, layers, tmp_path, 
     assert wall.cell.fractions == pytest.approx(drawn.fractions, abs=1e-4)
 
 
-def test_notebook_11s_default_wall_gets_a_complete_verdict_and_keeps_what_is_added(tmp_path):
+def test_notebook_11s_wall_lacks_only_its_weather_and_keeps_what_is_added(tmp_path, year):
     run_notebook("11", phis=[0], out=str(tmp_path))
     wall_file = tmp_path / "figures/nb11_wall.toml"
     case = ml.read_wall_file(wall_file)
     assert not layer_doubts(case.cell, case.phases)
-    verdict = ml.assess(case, progress=False)
+    assert ml.assess(case, progress=False).reason == "no weather file is given under [weather]"
+    verdict = ml.assess(case, year, progress=False)
     assert verdict.settled
     assert "incomplete" not in set(verdict.table["status"])
 

@@ -5,7 +5,6 @@ from enum import Enum, auto
 import pandas as pd
 
 from ..materials.effective import AnyMaterial
-from ..transport.interfaces import Foil
 from ..transport.pores.surplus import draws_no_liquid
 from ..walls.case import Case
 from ..walls.details.detail import Detail
@@ -41,6 +40,8 @@ def lacking(case: Case, settled: bool, detail: Detail | None = None) -> list[tup
     faces = detail.faces if detail else [case]
 
     lacks = []
+    if weather.attrs.get("stands_in"):
+        lacks.append((Need.WHOLE_YEAR, "no weather file is given under [weather]"))
     if len(weather) < YEAR - LEAP_DAY:
         lacks.append((Need.WHOLE_YEAR, "under a year of weather"))
     if "rain" not in weather or not weather["rain"].any():
@@ -67,7 +68,7 @@ def _of_unknown_absorption(case: Case, materials: list[AnyMaterial]) -> list[str
     """The materials that say so, and those in the rain's way that have no law for liquid."""
     wall, phases = case.wall, (phase for material in materials for _, phase in material.parts)
     names = {phase.name for phase in phases if "absorption" in phase.unknown}
-    is_bare = not isinstance(wall.layers[0], Foil)
+    is_bare = not wall.is_rainproof
     outer_leaf = next((one for one in wall.placed if one.layer.role == "masonry"), wall.masonry)
     for one in wall.placed:
         meets_rain = one.start == outer_leaf.start or (is_bare and not one.start)

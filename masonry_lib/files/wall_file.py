@@ -230,6 +230,7 @@ def _site(section: Section, azimuth: float, found: Finder) -> Site:
         weather = _record(section, found)
     else:
         weather = example_weather(section.optional("annual_rain", float))
+        weather.attrs["stands_in"] = not section.get("example")  # for a file that is missing
     exposure = {key: section.value(key, float) for key in EXPOSURE if key in section}
     if any(key in section for key in SURROUNDINGS):
         exposure["rain_exposure"] = rain_exposure(
@@ -277,7 +278,7 @@ def write_wall_file(path: PathLike, content: Mapping[str, object]) -> Path:
     if "inside" not in clean:
         lines += ["", "# [[inside]]", '# material = "inside base plaster"', "# thickness = 0.015"]
     if "weather" not in clean:
-        lines += ["", "# [weather]", '# file = "site.epw"']
+        lines += ["", "# A verdict needs the site's weather:", "# [weather]", '# file = "site.epw"']
     return save_text(path, "\n".join([*lines, ""]))
 
 

@@ -191,6 +191,7 @@ _CORE: Keys = {
 LAYER: Keys = {
     **_PLAIN,
     "sd": (_sd, 'a foil: m of still air, "adaptive", or pairs of phi and sd'),
+    "rainproof": (_flag, "whether a foil on the outside keeps all rain out"),
     "air": (partial(checks.length, high=1), "the width of a cavity, in m"),
     "air_changes": (_number("changes an hour", 0, MOST_CHANGES), "an hour, with the outside"),
     "repellent": (
@@ -306,6 +307,7 @@ SECTIONS: Mapping[str, Keys] = {
     "inside": LAYER,
     "weather": {
         **_RECORD,
+        "example": (_flag, "judge the wall in the example year, which is not its site's"),
         "rain_exposure": (_number("", 0, 2), "the share of the driving rain that hits the face"),
         "terrain": (exposure.checked_terrain, ", ".join(exposure.TERRAINS)),
         "height": (exposure.checked_height, "of the wall's top, in m"),
@@ -334,7 +336,7 @@ _READING = {"height", "kind", "corners", "marks", "mortar_tone", "mortar_share"}
 _ANY_MASONRY = {*_MARKS, *_CORE}
 _LAYER_FORMS = [
     ({"material", "thickness"}, {"sensitivity", *_MARKS}),
-    ({"sd"}, {"new"}),
+    ({"sd"}, {"rainproof", "new"}),
     ({"air"}, {"air_changes", "new"}),
     ({"repellent"}, {"absorption", "new"}),
 ]
@@ -349,7 +351,7 @@ FORMS: Mapping[str, list[tuple[set[str], set[str]]]] = {
     "outside": _LAYER_FORMS,
     "inside": _LAYER_FORMS,
     "weather": [
-        (set(), {"annual_rain", *EXPOSURE, *SURROUNDINGS}),
+        (set(), {"example", "annual_rain", *EXPOSURE, *SURROUNDINGS}),
         ({"file"}, set(SECTIONS["weather"])),
     ],
     "room": [(set(), {"climate"}), ({"t", "phi"}, set()), ({"file"}, set(_RECORD))],
@@ -415,6 +417,8 @@ def _conflict(values: Section) -> str:
         return "a face needs a thickness, and a section's thickness is its width."
     if "rain_exposure" in values and (seen := [key for key in SURROUNDINGS if key in values]):
         return f"give either rain_exposure, or the {', '.join(seen)} from which it follows."
+    if "file" in values and values.get("example"):
+        return "give either a file, or example = true."
     if "core" not in values and (others := [key for key in _CORE if key in values]):
         return f"{others[0]} needs core, the rubble's thickness in m."
     if {"core", "material"} <= set(values) and "core_mortar_material" not in values:

@@ -23,6 +23,7 @@ from .hours import by_hour, without_leap_days
 from .open_meteo import way_to_rain
 
 SHORT_GAP = 6  # hours
+WEEK = 168  # hours of a year, that longer gaps in the rain or the wind may add up to
 MOST_RAIN = 4000.0  # mm a year; a few places have more, and many faulty files
 CLOUDBURST = 200.0  # mm in an hour
 
@@ -240,7 +241,7 @@ def _fill(weather: pd.DataFrame, column: str, name: str) -> list[Note]:
     missing = values.isna()
     if not missing.any():
         return []
-    gap = missing.groupby((~missing).cumsum()).transform("sum").where(missing, 0)
+    gap = _gap_lengths(missing)
     long = gap > SHORT_GAP
     if column in ("t", "phi") and (long.any() or missing.all()):
         raise ValueError(
@@ -268,11 +269,22 @@ def _fill(weather: pd.DataFrame, column: str, name: str) -> list[Note]:
         for way, hours in how.items()
         if hours.any()
     ]
-    if column.startswith("wind") and (long & (weather.get("wind_speed", 1) > 0)).mean() > MOST_GAPS:
-        notes.append(
-            drying_doubt(column, f"{column} is a guess in {long.mean():.0%} of the hours.")
-        )
+    if column.startswith("wind"):
+        notes += _too_long_a_guess(column, long & (weather.get("wind_speed", 1) > 0))
     return notes
+
+
+def _gap_lengths(missing: pd.Series) -> pd.Series:
+    """For each hour, the length of the gap in which it lies, or 0."""
+    return missing.groupby((~missing).cumsum()).transform("sum").where(missing, 0)
+
+
+def _too_long_a_guess(column: str, guessed: pd.Series) -> list[Note]:
+    """A doubt if the ``guessed`` hours could hide a wet spell."""
+    if guessed.mean() <= MOST_GAPS and guessed.rolling(8760, min_periods=1).sum().max() <= WEEK:
+        return []
+    words = f"{column} is a guess in long gaps of {guessed.sum()} hours in all{_first(guessed)}."
+    return [drying_doubt(column, words)]
 
 
 def _first(hours: pd.Series) -> str:
@@ -286,6 +298,7 @@ def _mend_rain(weather: pd.DataFrame, annual_rain: float | None, notes: list[Not
         notes.append(
             assumed(f"rain is missing in {gaps.sum()} hours, which are taken as dry{_first(gaps)}.")
         )
+        notes += _too_long_a_guess("rain", _gap_lengths(gaps) > SHORT_GAP)
     filed = rain.sum()
     if (bursts := rain > CLOUDBURST).any():
         notes.append(
