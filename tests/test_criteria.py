@@ -78,7 +78,7 @@ def test_the_surface_factor():
     assert cold_face.least_surface_factor(
         [-5, 0, 25], [20, 20, 25], [0.3, 0.5, 0.9]
     ) == pytest.approx(0.631, abs=5e-4)
-    assert cold_face.surface_factor(1.2) == pytest.approx(0.7)
+    assert cold_face.surface_factor(1 / (0.04 + 0.71 + 0.13)) == pytest.approx(0.75)
 
 
 def test_the_daily_response_of_iso_13786():

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ...homogenization.u_value import BEHIND_FURNITURE
+from ...homogenization.u_value import BEHIND_FURNITURE, INNER_RESISTANCE
 from ...walls.details.steady import point_words
 from ...walls.room import standard_saturation_pressure
 from ..needs import CLIMATE
@@ -12,12 +12,17 @@ from .criterion import OURS, Criterion, Finding, Year
 from .places import Places, inner_face, inner_faces_of
 
 MOULD_HUMIDITY = 0.8
+MARGIN = 0.05  # of f_Rsi
+PRACTICE = 0.7  # the least f_Rsi that DIN 4108-2 allows
 HEATED_BY = 5.0  # K above the outside, in a month's mean: in other months f_Rsi says nothing
 
 
 def surface_factor(u: float) -> float:
-    """f_Rsi of a plane wall: where its inner face lies between the outside, 0, and the room, 1."""
-    return 1 - BEHIND_FURNITURE * u
+    """f_Rsi of a plane wall: where its inner face lies between the outside, 0, and the room, 1.
+
+    ``u`` has the usual surface resistances. Behind furniture, the larger inner one lowers U too.
+    """
+    return 1 - BEHIND_FURNITURE / (1 / u - INNER_RESISTANCE + BEHIND_FURNITURE)
 
 
 def least_surface_factor(t_outside: ArrayLike, t_room: ArrayLike, phi_room: ArrayLike) -> float:
@@ -49,16 +54,22 @@ def _least_in_this_climate(year: Year) -> float:
     return least_surface_factor(*heated.to_numpy().T) if len(heated) else np.nan
 
 
+def _limits(year: Year) -> tuple[float, float]:
+    """An old wall need only suit its climate. One that is insulated must meet practice too."""
+    least = _least_in_this_climate(year)
+    parts = year.detail.layout.pieces.values() if year.detail else year.case.wall.solids
+    is_insulated = any(part.role == "insulation" for part in parts)
+    return float(np.maximum(least + MARGIN, PRACTICE if is_insulated else 0)), least
+
+
 SURFACE_FACTOR = Criterion(
     name="f_Rsi",
     where=inner_face,
     in_a_detail=inner_faces_of,
     measure=_at_the_coldest_point,
     needs=CLIMATE,
-    marginal=0.05,
-    limit=0,
     at_least=True,
-    datum=_least_in_this_climate,
+    in_this_climate=_limits,
     source=f"ISO 13788's worst month and DIN 4108-2's 0.70, second-hand; the margin is {OURS}",
-    practice=0.7,
+    practice=PRACTICE,
 )

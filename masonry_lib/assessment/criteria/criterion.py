@@ -140,13 +140,15 @@ class Criterion:
         The inputs without which its row is incomplete.
     marginal, limit, at_least
         A value passes up to ``marginal``, and fails beyond ``limit``; downwards if ``at_least``.
-        Without a limit, the row is only shown.
-    datum
-        What both are counted from, if that depends on the climate.
+        With an infinite limit the row is marginal at worst, and without one it is only shown.
+    in_this_climate
+        Gives both, if they depend on the climate.
     beside_today
-        Gives both from the value of the wall as it is today, if that is the measure.
+        Whether both are counted from the value of the wall as it stood without inside insulation.
     source, practice, unit, digits
         Where the limit comes from, another one that is shown beside it, and how the value is shown.
+    remedy
+        Why a value beyond them matters and what would cure it, where its name does not tell.
     check
         Refuses a user's own limit if it is not credible.
     """
@@ -159,9 +161,10 @@ class Criterion:
     marginal: float = math.nan
     limit: float = math.nan
     at_least: bool = False
-    datum: Callable[[Year], float] | None = None
-    beside_today: Callable[[float], tuple[float, float]] | None = None
+    in_this_climate: Callable[[Year], tuple[float, float]] | None = None
+    beside_today: bool = False
     source: str
+    remedy: str = ""
     practice: float = math.nan
     unit: str = ""
     digits: int = 2
@@ -183,22 +186,21 @@ class Criterion:
         return "pass" if sign * value <= sign * self.marginal else "marginal"
 
     def rounded(self, value: float) -> str:
-        """A value as it is shown, or nothing for NaN."""
-        return "" if math.isnan(value) else f"{value:z.{self.digits}f}"
+        """A value as it is shown, or nothing for NaN and for an infinite limit."""
+        return f"{value:z.{self.digits}f}" if math.isfinite(value) else ""
 
     def for_climate(self, year: Year) -> "Criterion":
-        """The criterion with its limits counted from zero."""
-        if self.datum is None:
+        """The criterion with its limits in this year."""
+        if self.in_this_climate is None:
             return self
-        datum = self.datum(year)
-        return replace(self, marginal=datum + self.marginal, limit=datum + self.limit, datum=None)
+        marginal, limit = self.in_this_climate(year)
+        return replace(self, marginal=marginal, limit=limit)
 
     def beside(self, today: float) -> "Criterion":
         """The criterion with its limits for a wall that has this value ``today``."""
-        if self.beside_today is None:
+        if not self.beside_today:
             return self
-        marginal, limit = self.beside_today(today)
-        return replace(self, marginal=marginal, limit=limit)
+        return replace(self, marginal=today + self.marginal, limit=today + self.limit)
 
     def with_limit(self, given: float | tuple[float, float]) -> "Criterion":
         """The criterion with a user's own limit, or (marginal from, fails beyond)."""
@@ -210,5 +212,5 @@ class Criterion:
         )
         if (marginal < limit) if self.at_least else (marginal > limit):
             raise ValueError(f"{name} = {given} would fail before it is marginal.")
-        fixed = replace(self, datum=None, beside_today=None, source="your own limit")
+        fixed = replace(self, in_this_climate=None, beside_today=False, source="your own limit")
         return replace(fixed, marginal=marginal, limit=limit)

@@ -3,18 +3,19 @@
 The formulas of ISO 13786 are second-hand; we did not read the standard.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ...checks import Array
 from ...homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE, u_value
-from ...materials.effective import AnyMaterial
 from ...notes import untold
 from ...transport.interfaces import Contact
+from ...walls.air_layer import heat_drawn
 from ...walls.build_up import Layers, Wall
 from ...walls.run import dry_resistance
-from ...walls.stack import stack
+from ...walls.stack import Stack, stack
 from ..needs import NOTHING
 from .criterion import NO_DAMAGE, Criterion, Finding, Year
 from .places import whole_wall
@@ -51,7 +52,7 @@ class DailyResponse(NamedTuple):
 def daily_response(layers: Wall | Layers) -> DailyResponse:
     """Find how much of the daily temperature swing passes through a dry wall, and how late.
 
-    A ventilated cavity is treated as a still one.
+    The outside air's swing also reaches a ventilated cavity directly.
 
     Parameters
     ----------
@@ -73,33 +74,46 @@ def daily_response(layers: Wall | Layers) -> DailyResponse:
         raise ValueError("The daily response needs plain layers. Use masonry_layers.")
     # A phase is known only to a whole day, so we follow it from slow swings up to the daily one.
     frequency = 2 * np.pi / DAY * np.linspace(1e-3, 1, 200) ** 2
-    matrix = _resistance(OUTER_RESISTANCE)
-    behind = {outer: interface for (outer, _), interface in wall.interfaces.items()}
-    for name, thickness in wall.thicknesses.items():
-        matrix = matrix @ _slab(frequency, wall.materials[name], thickness)
-        if isinstance(contact := behind.get(name), Contact):
-            matrix = matrix @ _resistance(contact.thermal)
-    matrix = matrix @ _resistance(INNER_RESISTANCE)
-    (z11, z12), (_, z22) = matrix[-1]
-    y12 = -1 / z12
+    inwards = list(_slabs(wall, frequency))
+    swing, impedance = _seen_through(inwards, 1.0, OUTER_RESISTANCE)
+    from_the_room, outwards = _seen_through(inwards[::-1], 0.0, INNER_RESISTANCE)
+    y12 = swing / (impedance + INNER_RESISTANCE)
     return DailyResponse(
-        transmittance=float(abs(y12)),
-        decrement=float(abs(y12) / u_value(dry_resistance(wall))),
-        delay=float(np.unwrap(np.angle(-matrix[:, 0, 1]))[-1] / (2 * np.pi) * 24),
-        inner_admittance=float(abs(z11 / z12)),
-        outer_admittance=float(abs(z22 / z12)),
+        transmittance=float(abs(y12[-1])),
+        decrement=float(abs(y12[-1]) / u_value(dry_resistance(wall))),
+        delay=float(-np.unwrap(np.angle(y12))[-1] / (2 * np.pi) * 24),
+        inner_admittance=float(1 / abs(impedance + INNER_RESISTANCE)[-1]),
+        outer_admittance=float(abs((1 - from_the_room) / (outwards + OUTER_RESISTANCE))[-1]),
     )
 
 
-def _resistance(resistance: float) -> Array:
-    return np.array([[1, -resistance], [0, 1]])
+class _Slab(NamedTuple):
+    """Its dry resistance, γ d, and the share of the outside swing that its ventilation brings."""
+
+    resistance: float
+    gamma_d: Array
+    vented: Array
 
 
-def _slab(frequency: Array, material: AnyMaterial, thickness: float) -> Array:
-    chi = float(material.chi(0.0))
-    gamma = np.sqrt(1j * frequency * material.density * material.heat_capacity / chi)
-    cosh, sinh = np.cosh(gamma * thickness), np.sinh(gamma * thickness)
-    return np.array([[cosh, -sinh / (chi * gamma)], [-chi * gamma * sinh, cosh]]).transpose(2, 0, 1)
+def _slabs(wall: Stack, frequency: Array) -> Iterator[_Slab]:
+    behind = {outer: interface for (outer, _), interface in wall.interfaces.items()}
+    for name, thickness in wall.thicknesses.items():
+        material, drawn = wall.materials[name], heat_drawn(wall.air_changes.get(name, 0.0))
+        chi = float(material.chi(0.0))
+        taken = drawn + 1j * frequency * material.density * material.heat_capacity  # W/(m³ K)
+        yield _Slab(thickness / chi, thickness * np.sqrt(taken / chi), drawn / taken)
+        if isinstance(contact := behind.get(name), Contact):
+            yield _Slab(contact.thermal, 1e-9 + 0 * frequency, 0 * frequency)
+
+
+def _seen_through(slabs: list[_Slab], air: float, surface: float) -> tuple[Array, Array]:
+    """The swing and the impedance in t = swing − impedance × q, behind a ``surface`` and slabs."""
+    swing, impedance = np.array([air], complex), np.array([surface], complex)
+    for resistance, gamma_d, vented in slabs:
+        own, reach = max(resistance, 1e-12) / gamma_d, np.tanh(gamma_d)
+        swing = vented + (swing - vented) / (np.cosh(gamma_d) * (1 + impedance * reach / own))
+        impedance = (impedance + own * reach) / (1 + impedance * reach / own)
+    return swing, impedance
 
 
 def _of_the_wall(year: Year) -> DailyResponse:
