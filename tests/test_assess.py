@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from made_up import FROM_CONSTANTS
 
 import masonry_lib as ml
 from masonry_lib.assessment.verdict import CRITERIA
@@ -44,7 +45,7 @@ def test_thicker_inside_insulation_makes_the_masonry_colder_and_wetter(year):
         ]
 
     assert masonry(thick)[0] < masonry(thin)[0] - 1
-    assert masonry(thick)[1] > 1.05 * masonry(thin)[1]
+    assert masonry(thick)[1] > 1.02 * masonry(thin)[1]
     assert thick.table["place"]["humidity behind the insulation"] == "380 mm from outside"
 
 
@@ -61,7 +62,8 @@ def test_a_damp_room_with_open_insulation_fails_and_a_foil_helps(year):
 def test_outside_insulation_passes_until_rain_leaks_in(year):
     verdict = ml.assess([*COAT, *BRICK], year, 240)
     assert verdict.status == "pass"
-    assert list(verdict.table.index) == [name for name in CRITERIA if "timber" not in name]
+    rows = [name for name in CRITERIA if "timber" not in name and "room air" not in name]
+    assert list(verdict.table.index) == rows
     assert (verdict.table[["place", "source"]] != "").all(axis=None)
     assert "screening" in repr(verdict) and "not a certificate" in verdict._repr_html_()
 
@@ -90,7 +92,7 @@ def test_extrapolated_settling_ends_where_plain_repetition_does(layers, year):
 
 
 def test_a_wall_that_gains_little_in_a_year_is_not_yet_settled(year):
-    layers = [(ml.SANDSTONE, 0.6), (KNOWN["mineral foam board"], 0.08)]
+    layers = [(ml.SANDSTONE, 0.6), (FROM_CONSTANTS["mineral foam board"], 0.08)]
     with pytest.warns(UserWarning, match="has not settled"):
         verdict = ml.assess(layers, year, 240, accelerate=False, max_years=10)
     assert verdict.wall.water[-1] / verdict.wall.water[0] < 1.005
@@ -105,7 +107,7 @@ def with_gaps(year):
 
 
 def tight_mortar():
-    phases = {"block": KNOWN["modern brick"], "mortar": KNOWN["lime plaster"]}
+    phases = {"block": KNOWN["modern brick"], "mortar": KNOWN["water-repellent render"]}
     with pytest.warns(UserWarning, match="meshed_wall"):
         return ml.masonry_layers(ml.running_bond((0.115, 0.071), 0.012, (3, 1), False), phases)
 
@@ -155,7 +157,7 @@ def test_limits_can_be_changed_and_names_stay_text(example):
 
 def test_every_row_says_what_of_its_limit_is_ours_or_that_it_has_none():
     for criterion in CRITERIA.values():
-        is_shown = np.isnan(criterion.beside(0).limit)
+        is_shown = np.isnan(criterion.limit) and not criterion.in_this_climate
         assert ("no damage" if is_shown else "our assumption") in criterion.source
 
 

@@ -77,7 +77,8 @@ def test_timber_in_a_plane_wall_is_judged_in_its_worst_10_mm(year):
     face = np.argmin(np.abs(run.x[0] - 0.25))
     lost = ml.wood_decay(*(np.tile(field[1:, face], 10) for field in (run.t, run.phi)))
     assert value["decay of the timber"] == pytest.approx(lost[-1]) and lost[-1] > 1
-    assert set(verdict.table["status"].filter(like="the timber")) == {"fail"}
+    statuses = verdict.table["status"].filter(like="timber")  # mould, decay, humidity, water
+    assert statuses.tolist() == ["marginal", "fail", "fail", "marginal"]
 
     sheltered = ml.assess(layers, year, 60, rain_exposure=0)
     assert set(sheltered.table["status"].filter(like="the timber")) == {"pass"}

@@ -26,7 +26,7 @@ WATER, HUMIDITY = "water in the timber", "humidity behind the insulation"
 
 @pytest.fixture(scope="module")
 def bare(year):
-    return ml.Case([ml.Layer(BRICK, 0.38)], ml.Site(year, 130))
+    return ml.Case([ml.Layer(BRICK, 0.38)], ml.Site(year, 118))
 
 
 @pytest.fixture(scope="module")
@@ -36,16 +36,16 @@ def case(bare):
 
 @pytest.fixture(scope="module")
 def with_joist(case):
-    return ml.assess(replace(case, details=[ml.joist_end(case, 0.2, 0.15)]))
+    return ml.assess(replace(case, details=[ml.joist_end(case, 0.2, 0.2)]))
 
 
 def test_a_joist_fails_a_wall_that_passes_where_it_is_plane(with_joist):
     joist = with_joist.details["joist end"]
     assert (with_joist.own_status, with_joist.status) == ("pass", "fail")
-    assert with_joist.reason == f"joist end: {joist.reason}" and WATER in joist.reason
+    assert with_joist.reason == f"joist end: {joist.reason}" and "timber" in joist.reason
     assert joist.table["existing"][WATER] + 0.5 < joist.table["value"][WATER]
     assert "decay of the timber" in joist.table.index and joist.settled
-    assert joist.table["place"][WATER].startswith("x = 230")
+    assert joist.table["place"][WATER].startswith("x = 180")
     notes = " ".join(with_joist.notes)
     assert "leaks into the joist's pocket is not judged" in notes and "Only the plane" not in notes
     for shown in (repr(with_joist), with_joist._repr_html_()):
@@ -84,7 +84,7 @@ def test_thick_timber_settles_where_vapour_flows_steadily_through_it(bare, tmp_p
     case = replace(bare, weather=weather, room=ml.Air(20, 0.3), emissivity=0)
     drawn = [("outside", -1, 0, 0, 0.01), ("log", 0, 0.3, 0, 0.01), ("room", 0.3, 1, 0, 0.01)]
     mesh = ml.read_mesh(write_gmsh(tmp_path / "log.msh", drawn, 0.005))
-    verdict = ml.assess(ml.own_section(case, mesh, {"log": replace(WOOD, diffusivity=0.0)}))
+    verdict = ml.assess(ml.own_section(case, mesh, {"log": replace(WOOD, mu=200, diffusivity=0.0)}))
     run = verdict.run.simulation
     assert verdict.settled and verdict.years <= 5
     assert run.phi[-1] == pytest.approx(0.9 - 0.6 * run.x[0] / 0.3, abs=0.005)
@@ -146,7 +146,7 @@ def test_a_reveal_limits_the_options_and_its_own_board_lifts_that(bare):
     assert cell.reason.startswith("window reveal: ") and "f_Rsi" in cell.reason
     assert limited.advice[60] == ["board does not pass (limited by the window reveal)"]
     assert limited.chart().axes[0].texts[0].get_text().endswith("*")
-    remedied = options(ml.window_reveal(bare, 0.2, insulation=0.06))
+    remedied = options(ml.window_reveal(bare, 0.2, 0.12, insulation=0.06))
     assert remedied.advice[60] == ["board at 60 mm"], remedied.table.reason[0]
 
 

@@ -74,7 +74,7 @@ def test_the_ice_is_that_of_the_run_where_the_pores_are_wet(lined):
 
 def test_todays_wall_stands_beside_every_row(case, lined):
     today = ml.assess(case)
-    assert lined.table["existing"].equals(today.table["value"])
+    assert lined.table["existing"][today.table.index].equals(today.table["value"])
     assert today.table["existing"].equals(today.table["value"])
     assert lined.today.status == today.status
     assert lined.today.heating_demand == today.run.heating_demand > 2 * lined.heating_demand
@@ -96,9 +96,9 @@ def test_bare_masonry_has_its_inner_face_beside_what_will_cover_it(year):
 
 
 def test_a_wall_that_is_all_new_has_no_today_and_may_not_freeze(year):
-    verdict = ml.assess([ml.Layer(BRICK, 0.25, new=True)], year, 240)
+    verdict = ml.assess([ml.Layer(KNOWN["modern brick"], 0.25, new=True)], year, 240)
     assert verdict.today is None and verdict.table["existing"].isna().all()
-    assert verdict.table["status"]["frost cycles with ice"] != "pass"
+    assert verdict.table["status"][ICE] != "pass"
 
 
 def test_a_wall_that_the_room_wets_is_not_told_to_keep_off_the_rain(year):
@@ -109,7 +109,7 @@ def test_a_wall_that_the_room_wets_is_not_told_to_keep_off_the_rain(year):
 
 def test_timber_outside_the_masonry_is_judged_too(year):
     verdict = ml.assess([ml.Layer(PLASTER, 0.02), ml.Layer(OAK, 0.02), *OLD], year, 240)
-    row = verdict.table.loc["mould on timber"]
+    row = verdict.table.loc["decay of the timber"]
     assert row["status"] == "fail" and int(row["place"].split()[0]) <= 40
     assert verdict.table["status"][MOULD] == "pass"
 
@@ -117,9 +117,9 @@ def test_timber_outside_the_masonry_is_judged_too(year):
 def test_wood_fibre_behind_an_outer_leaf_is_judged_on_its_wet_side(year):
     leaf = ml.Layer(BRICK, 0.115)
     verdict = ml.assess([leaf, ml.Layer(FIBRE, 0.08), leaf], year, 240)
-    row = verdict.table.loc["mould on timber"]
-    assert (row["status"], row["place"]) == ("fail", "115 mm from outside")
-    assert verdict.table["status"][MOULD] == "pass"
+    row = verdict.table.loc["water in the timber"]
+    assert (row["status"], row["place"]) == ("marginal", "115 mm from outside")
+    assert verdict.table["place"][MOULD] == "195 mm from outside"
 
 
 def test_a_repellent_that_does_not_repel_hides_no_frost(case):

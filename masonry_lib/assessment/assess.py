@@ -2,26 +2,26 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
 from ..notes import Note, assumed, each_once, left_out
+from ..transport.solver.compiling import started
 from ..walls.build_up import Layers, Wall
 from ..walls.case import Case, as_case, existing_case
 from ..walls.details.detail import Detail
 from ..walls.room import Climate
+from .criteria.damp import DAMP_ALREADY
 from .criteria.frost import DEEPEST_ICE, FROST, MOST_ICE
 from .in_detail import NOT_MODELLED, verdict_on_detail
 from .needs import YEAR
 from .rules import Limits, Rules
 from .settling import state_after
-from .today import Today, settled_today, uninsulated_case
+from .today import Today, settled_today, uninsulated_case, without_linings
 from .verdict import Verdict
 
 LONG_RECORD = 10 * YEAR  # then today's wall is settled first, lest two runs' fields be held at once
-CLOSED_UP = assumed(
-    "A new layer lies between old ones. Today's wall is taken to have no gap in its place."
-)
 ITS_OWN_MEASURE = left_out(
     "Ice forms in the wall as it is today. That is its own measure, so frost cannot fail it. "
     "Whether it stands that frost shows on its face."
@@ -66,7 +66,7 @@ def assess(
         The hourly weather, from `read_weather`. None takes the case's weather.
     azimuth : float, optional
         The direction that the wall faces, clockwise from north. None takes the case's azimuth, or
-        west if there is no case. [degrees]
+        the face with the most driving rain if there is no case. [degrees]
     room : str, DataFrame or Air, optional
         The room's air, as `room_climate` takes it. None takes the case's room, or "EN 15026 normal"
         if there is no case.
@@ -93,8 +93,8 @@ def assess(
     tolerance : float
         The error allowed in one time step, as in `simulate`. [-]
     beside_today : bool
-        Whether the wall without its new layers is settled too. False saves time, but that wall is
-        still settled if it may be needed to judge frost.
+        Whether each detail is also settled without its new layers. The plane wall always is, on a
+        second core, because its frost and its damp are judged by that.
     progress : bool
         Whether to show progress bars.
     **face : float
@@ -128,45 +128,41 @@ def assess(
     if detail:
         return verdict_on_detail(detail, rules, progress, beside_today)
     start = None if start and start.detail else start
-    plane = verdict_on(case, rules, start.today if start else None, start, progress, beside_today)
+    plane = verdict_on(case, rules, start.today if start else None, start, progress)
     details = (verdict_on_detail(one, rules, progress, beside_today) for one in case.details)
     return with_details(plane, details)
 
 
 def verdict_on(
-    case: Case,
-    rules: Rules,
-    known: Today | None,
-    start: Verdict | None,
-    progress: bool,
-    beside_today: bool = True,
+    case: Case, rules: Rules, known: Today | None, start: Verdict | None, progress: bool
 ) -> Verdict:
     """`assess` of a checked case's plane wall. The wall as it is today may be ``known`` already."""
     proposes = any(layer.new for layer in case.wall.layers)
     before = existing_case(case.plane) if proposes else uninsulated_case(case.plane)
-    measure = None  # of frost
-    if before and ((proposes and beside_today) or len(case.weather) > LONG_RECORD):
-        measure = settled_today(before, rules, known, progress)
+    known = known.bare if known and known.bare and not proposes else known
+    beside = started(partial(settled_today, before, rules, known)) if before else None
+    if beside and len(case.weather) > LONG_RECORD:
+        beside.result()
     outcome = rules.outcome(case, state_after(start.run) if start else None, progress)
-    values, notes = outcome.values, outcome.notes
-    freezes = bool(values.get(FROST.name) or values.get(MOST_ICE.name))
-    if freezes and not before and not proposes:
-        notes.append(ITS_OWN_MEASURE)
-    if freezes and before and not measure:
-        measure = settled_today(before, rules, known, progress)
-    if measure and not proposes:
-        notes.append(_beside_the_bare_wall(measure))
+    stood, notes = beside.result() if beside else None, [*outcome.notes, *_not_looked_at(case)]
+    today = stood if proposes else Today.of(case, rules, outcome, stood)
+    if not today:
+        return Verdict.of(outcome, outcome.table({}), None, notes)
 
-    today = measure if proposes else Today.of(case, rules, outcome)
-    measure = measure or today
-    table = outcome.table(measure.values, measure.lacks) if measure else outcome.table({})
-    if _has_new_between_old(case.wall):
-        notes.append(CLOSED_UP)
-    if today and today.damp:
-        notes.insert(0, today.damp)
-    if today and not proposes:
-        today = replace(today, table=table)  # with frost as it is judged here
-    return Verdict.of(outcome, table, today, [*notes, NOT_MODELLED, _not_looked_at(case)])
+    bare = unlined = today.bare or today
+    if bare.damp and proposes:  # what is proposed outside may dry it
+        if uninsulated_case(case.plane):
+            unlined = settled_today(without_linings(case.plane), rules, bare)
+        else:
+            unlined = Today.of(case, rules, outcome)
+    if unlined.damp:
+        notes.insert(0, unlined.damp)
+    if today.bare:
+        notes.append(_beside_the_bare_wall(bare))
+    elif not proposes and bare.values[MOST_ICE.name]:
+        notes.append(ITS_OWN_MEASURE)
+    measure = bare.values | {DAMP_ALREADY.name: unlined.values[DAMP_ALREADY.name]}
+    return Verdict.of(outcome, outcome.table(measure, bare.lacks), today, notes)
 
 
 def with_details(verdict: Verdict, details: Iterable[Verdict]) -> Verdict:
@@ -176,24 +172,19 @@ def with_details(verdict: Verdict, details: Iterable[Verdict]) -> Verdict:
     return replace(verdict, details=judged, notes=each_once(notes))
 
 
-def _not_looked_at(case: Case) -> Note:
-    if not case.details:
-        return left_out(
-            "Only the plane wall is judged, and no joist's end, reveal, corner or other thermal "
-            "bridge. Inside insulation most often fails there."
-        )
-    names = ", ".join(one.name for one in case.details)
-    return left_out(f"No other thermal bridge is judged than these: {names}.")
-
-
-def _has_new_between_old(wall: Wall) -> bool:
-    old = [index for index, layer in enumerate(wall.solids) if not layer.new]
-    return bool(old) and old[-1] - old[0] >= len(old)
+def _not_looked_at(case: Case) -> list[Note]:
+    words = (
+        "Only the plane wall is judged, and no joist's end, reveal, corner or other thermal "
+        "bridge. Inside insulation most often fails there."
+    )
+    if names := ", ".join(one.name for one in case.details):
+        words = f"No other thermal bridge is judged than these: {names}."
+    return [NOT_MODELLED, left_out(words)]
 
 
 def _beside_the_bare_wall(bare: Today) -> Note:
     cycles, ice, depth = (bare.values[one.name] for one in (FROST, MOST_ICE, DEEPEST_ICE))
     return assumed(
-        "No layer is marked as new, so frost is judged beside the wall without its inside "
-        f"insulation: {cycles:.0f} cycles a year, with {ice:.1f} kg/m² of ice to {depth:.2f} m."
+        "Frost is judged beside the wall as it stood without its inside insulation: "
+        f"{cycles:.0f} cycles a year, with {ice:.1f} kg/m² of ice to {depth:.2f} m."
     )

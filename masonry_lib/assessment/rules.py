@@ -18,7 +18,7 @@ from ..walls.fallback import with_joints
 from ..walls.run import set_up
 from .criteria import CRITERIA
 from .criteria.criterion import Criterion, Finding, Year
-from .criteria.damp import CONDENSATE
+from .criteria.damp import CONDENSATE, DAMP_ALREADY
 from .criteria.mould import SENSITIVITIES
 from .needs import Need, lacking
 from .settling import Settling, State, settle, whole_years
@@ -52,12 +52,14 @@ class Outcome(NamedTuple):
         return self.year.run.heating_demand / self.year.years
 
     def table(self, measure: Mapping[str, float], lacks: str = "") -> pd.DataFrame:
-        """A row for each criterion, beside the values of the wall that is the ``measure``.
+        """A row for each criterion, beside the ``measure`` of the wall without inside insulation.
 
         ``lacks`` says why those cannot be trusted, if they cannot.
         """
         rows = {}
         for name, (criterion, found, missing) in self.measured.items():
+            if name == DAMP_ALREADY.name:
+                found = found._replace(value=measure.get(name, found.value))
             if criterion.beside_today and found.value and lacks and not missing:
                 missing = [f"today's wall: {lacks}"]
             criterion = criterion.beside(measure.get(name, 0.0))

@@ -55,7 +55,8 @@ def _beyond(name: str, row: pd.Series, bound: float) -> str:
     value, limit = map(CRITERIA[name].rounded, (row["value"], bound))
     side = "just " * (value == limit) + ("under" if row["at least"] else "over")
     amount, place = f"{value} {row['unit']}".strip(), f" ({place_of(row)})" * bool(row["within"])
-    return f"{name} is {amount}, {side} {limit}{place}"
+    remedy = f": {CRITERIA[name].remedy}" if CRITERIA[name].remedy else ""
+    return f"{name} is {amount}, {side} {limit}{place}{remedy}"
 
 
 def place_of(row: pd.Series) -> str:

@@ -119,9 +119,10 @@ def sample_walls(
         with untold():  # the status tells
             verdict = judge(**values)
         rows = verdict.table
-        span = (rows["limit"] - rows["marginal"]).replace(0, np.nan)
-        span = span.fillna(rows["limit"].abs().clip(lower=1e-9) * np.where(rows["at least"], -1, 1))
-        beyond = (rows["value"] - rows["limit"]) / span
+        limit = rows["limit"].mask(np.isinf(rows["limit"]), 3 * rows["marginal"])  # none fails
+        span = (limit - rows["marginal"]).replace(0, np.nan)
+        span = span.fillna(limit.abs().clip(lower=1e-9) * np.where(rows["at least"], -1, 1))
+        beyond = (rows["value"] - limit) / span
         return {**rows["value"], "status": verdict.status, "beyond": beyond.to_dict()}
 
     table = sweep(summed_up, inputs.to_dict("records"), jobs=jobs, progress=progress)

@@ -36,7 +36,8 @@ class Verdict(Judged):
 
         - "value" and "unit", and "existing" for the value of the wall as it is today.
         - "marginal" and "limit", the two limits. If "at least" is true, they are lower limits.
-        - "status". A row without a limit is only "shown".
+        - "status". A row without a limit is only "shown", and one whose "limit" is infinite is
+          marginal at worst.
         - "place" and "within", the place of the value and the materials there.
         - "source", the origin of the limits.
         - "missing", the reason why a row is incomplete.
@@ -68,8 +69,8 @@ class Verdict(Judged):
     is_example : bool
         Whether the weather was `example_weather`, and not that of a real site.
     today : Today or None
-        The verdict on the wall without its new layers. It is None if all layers are new, or if that
-        wall was not settled.
+        The verdict on the wall without its new layers. It is None if all layers are new, or for a
+        detail that was judged without it.
     heating_demand : float
         The heat lost in the months in which the room loses heat. [kWh/m² a year]
     details : dict
@@ -78,6 +79,8 @@ class Verdict(Judged):
         The detail that this verdict is about. It is None for a plane wall.
     grain : DataFrame or None
         For a detail with timber, each row's value under each assumption about the timber's grain.
+    guesses : tuple of str
+        What stands in for the site's azimuth and its exposure to rain, if they were not given.
     """
 
     table: pd.DataFrame
@@ -95,6 +98,7 @@ class Verdict(Judged):
     details: Mapping[str, "Verdict"] = field(default_factory=dict)
     detail: Detail | None = None
     grain: pd.DataFrame | None = None
+    guesses: tuple[str, ...] = ()
 
     @classmethod
     def of(
@@ -119,6 +123,7 @@ class Verdict(Judged):
             is_example=outcome.year.case.weather.attrs.get("example", False),
             today=today,
             heating_demand=outcome.heating_demand,
+            guesses=tuple(outcome.year.case.site.guesses.values()),
         )
 
     @property
@@ -194,12 +199,13 @@ class Verdict(Judged):
         for name, one in self.details.items():
             lines = (f"{row}: {words}" for row, words in one._lines().items())
             rows[f"at the {name}"] = "\n".join([one._about(), *lines])
-        damp = {"today": str(self.today.damp)} if self.today and self.today.damp else {}
-        notes = [note for note in self.notes if note not in damp.values()]
-        return summary | damp | rows | {"notes": "\n".join(notes)}
+        damp = "".join(note for note in self.notes if note.topic == "damp")
+        notes = [note for note in self.notes if note != damp]
+        return summary | ({"today": damp} if damp else {}) | rows | {"notes": "\n".join(notes)}
 
     def _headline(self) -> str:
-        return self.status + " in the example year, which is not your site's" * self.is_example
+        year = " in the example year, which is not your site's" * self.is_example
+        return self.status + year + f", where {' and '.join(self.guesses)}" * bool(self.guesses)
 
     def _about(self) -> str:
         """A detail's status, dimensions and ψ."""

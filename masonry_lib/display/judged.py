@@ -102,10 +102,13 @@ def _limit_columns(
             criterion.rounded, (row.marginal, row.limit, criterion.practice)
         )
         within, beyond = "≥<" if row["at least"] else "≤>"
-        cells = {passes: f"{within} {marginal}", fails: f"{beyond} {limit}" + "*" * bool(practice)}
-        for x, words in (cells if limit else {(passes + fails) / 2: "not judged"}).items():
+        failing = f"{beyond} {limit}" + "*" * bool(practice) if limit else "never"
+        cells = {passes: f"{within} {marginal}", fails: failing}
+        for x, words in (cells if marginal else {(passes + fails) / 2: "not judged"}).items():
             ax.text(x, y, words, ha="center", va="center", size=8, color="0.25")
-        note += f"\n* Practice asks for {practice}, which is not judged." * bool(practice and limit)
+        note += f"\n* Practice asks for {practice}, which counts with insulation." * bool(
+            practice and limit
+        )
     ax.set_xlabel(note, loc="left", size=8, color="0.25")
 
 
@@ -116,6 +119,8 @@ def limits(ax: Axes, verdict: Verdict, row: str, named: bool = True) -> None:
         return
     beyond, upper = ("below", "marginal") if found["at least"] else ("above", "limit")
     for key, status, dashes in (("marginal", "marginal", ":"), ("limit", "fails", "--")):
+        if np.isinf(found[key]):
+            continue
         ax.axhline(found[key], color=style.GREY, ls=dashes, lw=1, zorder=1)
         if named:
             words = f"{status}\n{beyond} {float(CRITERIA[row].rounded(found[key])):g}"

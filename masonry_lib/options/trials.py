@@ -11,12 +11,13 @@ from .. import checks
 from ..assessment.assess import verdict_on, with_details
 from ..assessment.in_detail import verdict_on_detail
 from ..assessment.rules import Limits, Rules
-from ..assessment.today import Today, settled_today, uninsulated_case
+from ..assessment.today import Today, settled_today, uninsulated_case, without_new_linings
+from ..assessment.today import without_linings as without_linings
 from ..assessment.verdict import Verdict
 from ..notes import Note, NoteWarning, assumed, each_once, left_out, untold
 from ..parallel import sweep
 from ..result import Result
-from ..walls.build_up import Layers, Solid, Wall
+from ..walls.build_up import Layers
 from ..walls.case import Case, existing_case
 from ..walls.details.own import OwnSection
 from ..walls.repellent import Repellent
@@ -156,7 +157,9 @@ def insulation_options(
     own = (case.site.azimuth + 90 * np.arange(4)) % 360
     faces = _distinct("azimuths", own if azimuths is None else azimuths)
     linings = _linings(systems, _distinct("thicknesses", thicknesses), len(faces))
-    base, notes = _without_new_linings(case)
+    base, notes = without_new_linings(case), [ONLY_THOSE_TRIED, FLAWLESS]
+    notes += [INSTEAD] * (len(base.wall.layers) < len(case.wall.layers))
+    notes += [ON_TOP] * bool(uninsulated_case(base))
     if drawn := [one for one in base.details if isinstance(one, OwnSection)]:
         base = replace(base, details=tuple(one for one in base.details if one not in drawn))
         names = ", ".join(one.name for one in drawn)
@@ -171,7 +174,7 @@ def insulation_options(
     def as_it_is(azimuth: float) -> Today:
         with untold():
             before = existing_case(cases[azimuth].plane) or base
-            return settled_today(before, rules, None, progress=False)
+            return settled_today(before, rules, None)
 
     found = sweep(as_it_is, {"azimuth": faces}, jobs=jobs, client=client, progress=progress)
     if errors := "".join(found["error"][found["error"] != ""].head(1)):
@@ -198,26 +201,9 @@ def insulation_options(
         return rows.reindex(columns=COLUMNS)
 
     table = trials([(*lining, azimuth) for lining in linings for azimuth in faces], ())
-    takes_one = repellent != "none" and isinstance(base.wall.layers[0], Solid)
+    takes_one = repellent != "none" and not (base.wall.repellent or base.wall.is_rainproof)
     again = worth_a_repellent(table, only_the_best=repellent == "best") if takes_one else []
     return Options(table, trials(again, [Repellent()]), today, each_once(notes))
-
-
-def without_linings(case: Case) -> Case:
-    """Remove a case's inside insulation, and any new layers on its inside.
-
-    Parameters
-    ----------
-    case : Case
-        A case with at least one layer that is not new.
-
-    Returns
-    -------
-    Case
-        The case without those layers, and without any layers between that insulation and the room.
-    """
-    base, _ = _without_new_linings(case)
-    return uninsulated_case(base) or base
 
 
 def _judged(case: Case, today: Today) -> dict[str, object]:
@@ -270,14 +256,3 @@ def _linings(
         if not isinstance(layers, list | tuple) or not layers:
             raise ValueError(f"systems[{name!r}] must give a list of layers, outermost first.")
     return linings
-
-
-def _without_new_linings(case: Case) -> tuple[Case, list[Note]]:
-    """The case without what is proposed on its inside. What is proposed outside stays."""
-    layers = list(case.wall.layers)
-    old = [index for index, layer in enumerate(layers) if not layer.new]
-    if not old:
-        raise ValueError("All layers of this wall are new, so there is none to insulate.")
-    base = replace(case, wall=Wall(layers[: old[-1] + 1]))
-    notes = [INSTEAD] * (old[-1] < len(layers) - 1) + [ON_TOP] * bool(uninsulated_case(base))
-    return base, [ONLY_THOSE_TRIED, FLAWLESS, *notes]

@@ -1,7 +1,9 @@
 """Damp: humidity between the masonry and the room, and water that the wall cannot hold."""
 
+from dataclasses import replace
+
 from ... import checks
-from ...notes import Note, doubt
+from ...walls.build_up import Wall
 from ..needs import WATER
 from .criterion import OURS, Criterion, Finding, Year
 from .places import Places, behind_the_insulation, linings_of, whole_wall
@@ -24,21 +26,16 @@ def _largest_film(year: Year, _: Places) -> Finding:
     return year.found_at(run.condensate.max(axis=0).argmax(), most)
 
 
-def dampness(year: Year) -> Note | None:
-    """What to say of a wall that is damp as it stands, from the inner third of its masonry on."""
+def dampest_inside(year: Year) -> Finding:
+    """The highest φ from the inner third of the masonry to the room."""
     wall = year.case.wall
     start, end = wall.inner_leaf
-    found = _highest_humidity(year, Places([(end - (end - start) / 3, wall.thickness)]))
-    if found.value <= HUMIDITY.marginal:
-        return None
-    into_the_room = year.run.simulation.surfaces["right"].total_water[-1] <= 0
-    origin, cure = ("outside", "rain protection") if into_the_room else ("the room", "drier air")
-    further = "further " * any(layer.role == "insulation" for layer in wall.layers)
-    return doubt(
-        f"The wall is damp already: today φ reaches {found.value:.2f} at {found.place}. The water "
-        f"comes from {origin}, so it needs {cure} before any {further}insulation.",
-        topic="damp",
-    )
+    return _highest_humidity(year, Places([(end - (end - start) / 3, wall.thickness)]))
+
+
+def _if_insulated(wall: Wall) -> Places:
+    is_insulated = any(layer.role == "insulation" for layer in wall.solids)
+    return whole_wall(wall) if is_insulated else Places([])
 
 
 HUMIDITY = Criterion(
@@ -52,6 +49,16 @@ HUMIDITY = Criterion(
     source=f"WTA 6-5, second-hand; to hold it at every plane and hour is {OURS}",
     digits=3,
     check=checks.humidity,
+)
+# Its value is that of the wall without its inside insulation: see `Outcome.table`.
+DAMP_ALREADY = replace(
+    HUMIDITY,
+    name="humidity before insulating",
+    where=_if_insulated,
+    in_a_detail=None,
+    measure=lambda year, _: Finding(dampest_inside(year).value, "inner third of the masonry"),
+    source=f"WTA 6-4 asks for rain protection, from memory; to tell it by this φ is {OURS}",
+    remedy="the wall is damp already, and must first be dried as the note on it says",
 )
 CONDENSATE = Criterion(
     name="water above saturation",

@@ -1,8 +1,10 @@
 """Timber that is too damp by the rules of practice, which leave a margin before it rots.
 
-Both rules take a day's mean in the worst 10 mm. They are from memory, and unconfirmed.
+Both rules take a day's mean in the worst 10 mm. The humidity limit is meant for simulations.
+The water by mass is meant for a whole cross-section, and so never fails a wall.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -15,7 +17,7 @@ from ...checks import Array
 from ...materials.material import Material
 from ..needs import WATER
 from .criterion import OURS, Criterion, Finding, Year
-from .places import Places, solid_timber, timber_in
+from .places import Places, timber, timber_in, wood, wood_of
 
 REACH = 0.01  # m
 ORDER = 19  # of the quadrature that tells which part of an element lies within reach
@@ -32,22 +34,22 @@ def _over_the_limit(_: Material, t: Array, phi: Array) -> Array:
     return np.asarray(phi - humidity_limit(t))
 
 
-def _by_mass(timber: Material, _: Array, phi: Array) -> Array:
-    return 100 * timber.w(phi) / timber.density
+def _by_mass(material: Material, _: Array, phi: Array) -> Array:
+    return 100 * material.w(phi) / material.density
 
 
 def _worst_day(year: Year, places: Places, quantity: Quantity, name: str) -> Finding:
     """Each node stands for the timber within `REACH`, which at a face is its outer 10 mm."""
     basis, names = year.run.simulation.basis, year.subdomains_in(places)
-    timbers = {one: timber for one in names if (timber := year.named_parts[one].timber)}
+    timbers = {one: own for one in names if (own := wood_of(year.named_parts[one].material))}
     centres = np.unique(np.concatenate([year.named_parts[one].nodes for one in timbers]))
     mornings = np.arange(0, max(len(year.t) - 23, 1), 24)
     hours = np.diff(mornings, append=len(year.t))[:, None]
 
     total, volume = np.zeros((mornings.size, centres.size)), np.zeros(centres.size)
-    for subdomain, timber in timbers.items():
+    for subdomain, material in timbers.items():
         nodes = year.named_parts[subdomain].nodes
-        hourly = quantity(timber, year.t[:, nodes], year.phi[:, nodes])
+        hourly = quantity(material, year.t[:, nodes], year.phi[:, nodes])
         weights = _within_reach(basis, basis.mesh.subdomains[subdomain], centres)[:, nodes]
         total += np.add.reduceat(hourly, mornings) / hours @ weights.T
         volume += weights.sum(axis=1)
@@ -77,7 +79,7 @@ def _within_reach(basis: Basis, elements: Array, centres: Array) -> sparse.csr_a
 
 TIMBER_HUMIDITY = Criterion(
     name="humidity of the timber, over its limit",
-    where=solid_timber,
+    where=timber,
     in_a_detail=timber_in,
     measure=lambda year, places: _worst_day(year, places, _over_the_limit, "timber's humidity"),
     needs=WATER,
@@ -89,14 +91,14 @@ TIMBER_HUMIDITY = Criterion(
 )
 TIMBER_WATER = Criterion(
     name="water in the timber",
-    where=solid_timber,
+    where=wood,
     in_a_detail=timber_in,
     measure=lambda year, places: _worst_day(year, places, _by_mass, "timber's water"),
     needs=WATER,
     marginal=18,
-    limit=20,
-    source="20 % for solid wood and 18 % for boards, from memory and unconfirmed; "
-    f"that any timber is marginal between them is {OURS}",
+    limit=math.inf,
+    source="20 % for solid wood is DIN 68800's, second-hand, and 18 % for boards is from memory "
+    f"and unconfirmed; that any wood is marginal over the lower one is {OURS}",
     unit="% of its mass",
     digits=1,
 )

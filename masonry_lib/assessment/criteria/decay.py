@@ -14,7 +14,7 @@ from ..needs import WATER, YEAR
 from .criterion import OURS, Criterion, Finding, Year
 from .hourly import hour_by_hour
 from .mould import YEARS
-from .places import Places, solid_timber, timber_in
+from .places import Places, timber, timber_in
 
 DAMP = 0.95  # the φ above which the fungus wakes, if it is above 0 °C
 FALLS_ASLEEP = 17_520  # hours, in which it goes from fully awake to dormant
@@ -103,7 +103,7 @@ def _worst_decay(year: Year, places: Places) -> Finding:
 
 DECAY = Criterion(
     name="decay of the timber",
-    where=solid_timber,
+    where=timber,
     in_a_detail=timber_in,
     measure=_worst_decay,
     needs=WATER,

@@ -12,7 +12,7 @@ from ...materials.effective import AnyMaterial
 from ...materials.ice import humidity_over_ice
 from ...notes import left_out
 from ...walls.build_up import Wall
-from ...walls.repellent import REPELS, Repellent
+from ...walls.repellent import REPELS
 from ..needs import WATER
 from ..parts import Part, at_each_depth
 from .criterion import OURS, Criterion, Finding, Year
@@ -22,7 +22,6 @@ LEAST_ICE = 1.0  # kg/m³ that we count as ice
 FILLED, DAMP = 0.3, 0.95  # below this share of the pores, or this φ, WTA 6-5 sees no harm in frost
 DAMP_BLUR = 0.005
 PLAIN_ICE = 5.0  # kg/m³, from which a depth counts in full
-MORE = 1.25  # a wall has stood today's frost, and we take it to stand so many times that
 USUAL_DEPTH = 0.03  # m: a repellent that is said to reach deeper is not taken at its word
 NO_ICE = Finding(0.0, "anywhere")
 
@@ -72,21 +71,23 @@ def ice_cycles(material: AnyMaterial, t: ArrayLike, phi: ArrayLike) -> Array:
 
 
 def _not_frostproof(wall: Wall) -> Places:
-    """All but outside insulation and its render, which are made to stand frost.
+    """All but outside insulation, its render and any new render, which are made to stand frost.
 
     Nor is a face judged as deep as it repels water: there the model's pores fill, and real ones
     do not.
     """
-    insulated_to, face = wall.insulated_to, wall.layers[0]
+    insulated_to, face = wall.insulated_to, wall.repellent
     repels_to = 0.0
-    if isinstance(face, Repellent) and face.absorption <= REPELS and face.depth <= USUAL_DEPTH:
+    if face and face.absorption <= REPELS and face.depth <= USUAL_DEPTH:
         repels_to = face.depth
-    spans = [
-        (max(one.start, repels_to), one.end)
+    judged = [
+        one
         for one in wall.placed
-        if one.start >= insulated_to or one.layer.role not in ("insulation", "render")
+        if not (one.layer.role == "render" and one.layer.new)
+        and (one.start >= insulated_to or one.layer.role not in ("insulation", "render"))
     ]
-    skipped = ["in the outside insulation or in its render"] * bool(insulated_to)
+    spans = [(max(one.start, repels_to), one.end) for one in judged]
+    skipped = ["in outside insulation, in its render or in a new render"] * (judged != wall.placed)
     skipped += ["within the repellent's depth, but only behind it"] * bool(repels_to)
     return Places(spans, tuple(left_out(f"Frost is not judged {where}.") for where in skipped))
 
@@ -150,7 +151,9 @@ FROST = Criterion(
     where=_not_frostproof,
     measure=_most_cycles,
     needs=WATER,
-    beside_today=lambda today: (min(MORE * today, 10), 2 * today + 10),
+    marginal=15,
+    limit=30,
+    beside_today=True,
     source=f"Künzel's rule for ice, second-hand; the limits, beside today's wall, are {OURS}",
     unit="a year",
     digits=0,
@@ -159,7 +162,8 @@ MOST_ICE = replace(
     FROST,
     name="frost: most ice at once",
     measure=_most_ice,
-    beside_today=lambda today: (MORE * today + 0.1, 2 * today + 4),
+    marginal=2,
+    limit=6,
     unit="kg/m²",
     digits=1,
 )
@@ -167,7 +171,8 @@ DEEPEST_ICE = replace(
     FROST,
     name="frost: depth of the ice",
     measure=_deepest_ice,
-    beside_today=lambda today: (MORE * today + 0.01, MORE * today + 0.2),
+    marginal=0.05,
+    limit=0.2,
     unit="m",
     digits=2,
 )

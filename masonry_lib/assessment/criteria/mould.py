@@ -26,19 +26,15 @@ from .places import (
     behind_the_insulation,
     inner_face,
     inner_faces_of,
-    is_wooden,
     linings_of,
-    timber,
+    sheltered_timber,
     timber_in,
 )
 
 YEARS, DECLINE = 10, 0.1  # for how long mould may grow, and how it recedes; see `mould_index`
 FINISH = "sensitive"  # the least of an inner face, which has paint or paper and dust
+BARE_WOOD = "very sensitive"  # in the room, as two open programs class untreated wood
 MINERAL = 900.0  # kg/m³: a lighter material of unknown kind may be organic
-WEATHERED = assumed(
-    "Timber on the outer face is judged like any other, though there all bare wood greys and "
-    'moulds. If it may, give a limit for "mould on timber".'
-)
 RECEDING = np.repeat([0, 0.032, 0, 0.016], [1, 6, 18, 1]) / 24  # by the hours since mould grew
 
 
@@ -62,7 +58,7 @@ SENSITIVITIES = {
 
 
 def mould_index(
-    t: ArrayLike, phi: ArrayLike, sensitivity: str = "very sensitive", decline: float = 0.25
+    t: ArrayLike, phi: ArrayLike, sensitivity: str = "very sensitive", decline: float = DECLINE
 ) -> Array:
     """Compute the mould index of a surface under a history of temperature and humidity.
 
@@ -132,15 +128,22 @@ def _course(
     return course
 
 
-def sensitivity_of(material: AnyMaterial) -> str:
+def sensitivity_of(material: AnyMaterial, in_the_room: bool = False) -> str:
     """As it is stated, or else by the kind. Masonry has that of its most sensitive phase."""
 
     def of_one(phase: Material) -> str:
+        if phase.sensitivity:
+            return phase.sensitivity
+        if phase.kind == "timber" and in_the_room:
+            return BARE_WOOD
         is_light = phase.kind in ("other", "unknown") and phase.density < MINERAL
-        feeds_mould = is_light or phase.kind in ("timber", "board")
-        return phase.sensitivity or ("sensitive" if feeds_mould else "medium resistant")
+        return "sensitive" if is_light or phase.kind in ("timber", "board") else "medium resistant"
 
-    return min((of_one(phase) for _, phase in material.parts), key=list(SENSITIVITIES).index)
+    return _most_sensitive(of_one(phase) for _, phase in material.parts)
+
+
+def _most_sensitive(classes: Iterable[str]) -> str:
+    return min(classes, key=list(SENSITIVITIES).index)
 
 
 def _worst_growth(year: Year, spots: Iterable[tuple[int, str]], name: str) -> Finding:
@@ -154,7 +157,7 @@ def _worst_growth(year: Year, spots: Iterable[tuple[int, str]], name: str) -> Fi
         unchecked = max(kind.young, kind.grown) * speed.sum() * math.ceil(hours / len(phi))
         return min(unchecked, ceiling.max(initial=0)), phi.mean()
 
-    most = -1.0
+    most, worst = -1.0, Finding(0.0, "anywhere")
     for (bound, _), node, sensitivity in sorted(((at_most(*s), *s) for s in spots), reverse=True):
         if bound <= most:  # which spares most nodes their ten years
             break
@@ -166,12 +169,19 @@ def _worst_growth(year: Year, spots: Iterable[tuple[int, str]], name: str) -> Fi
     return worst
 
 
-def _on_the_inner_face(year: Year, places: Places) -> Finding:
-    nodes = year.nodes_in(places)
-    own = [sensitivity_of(part.material) for part in year.parts if np.isin(nodes, part.nodes).any()]
-    sensitivity = year.sensitivity[0] or min([*own, FINISH], key=list(SENSITIVITIES).index)
-    found = _worst_growth(year, [(node, sensitivity) for node in nodes], "inner face")
-    note = assumed(f"Mould grows for {YEARS} such years, on a {sensitivity} inner face.")
+def _room_nodes(year: Year) -> Array:
+    layout = year.detail and year.detail.layout
+    return year.nodes_in(inner_faces_of(layout) if layout else inner_face(year.case.wall))
+
+
+def _on_the_inner_face(year: Year, _: Places) -> Finding:
+    nodes, spots = _room_nodes(year), set[tuple[int, str]]()
+    for material, own, _volume in year.parts:
+        least = _most_sensitive([sensitivity_of(material, in_the_room=True), FINISH])
+        spots |= {(node, year.sensitivity[0] or least) for node in np.intersect1d(own, nodes)}
+    found = _worst_growth(year, spots, "inner face")
+    classes = " or ".join(sorted({sensitivity for _, sensitivity in spots}))
+    note = assumed(f"Mould grows for {YEARS} such years, on a {classes} inner face.")
     found = found if year.detail else found._replace(place="inner face", within="")
     return found._replace(notes=(note,))
 
@@ -181,26 +191,26 @@ def _in_parts(
 ) -> Finding:
     """Each part at those of its nodes, as sensitive as its material is unless that is ``given``."""
     spots, materials = set[tuple[int, str]](), dict[str, dict[str, None]]()
+    room = _room_nodes(year)
     for material, own, _ in parts:
-        if material.kind != "air" and (own := np.intersect1d(own, nodes)).size:
-            sensitivity = given or sensitivity_of(material)
-            spots |= {(node, sensitivity) for node in own}
+        for node in np.intersect1d(own, nodes) if material.kind != "air" else ():
+            sensitivity = given or sensitivity_of(material, node in room)
+            spots.add((node, sensitivity))
             materials.setdefault(sensitivity, {})[material.name] = None
     listed = "; ".join(f"{kind}: {', '.join(names)}" for kind, names in materials.items())
     note = assumed(f"To mould {name}, these count as {listed}.")
-    return _worst_growth(year, spots, name)._replace(notes=(note,))
+    return _worst_growth(year, spots, name)._replace(notes=(note,) if spots else ())
 
 
 def _behind_the_insulation(year: Year, places: Places) -> Finding:
-    nodes = year.nodes_in(places)
-    return _in_parts(year, year.parts, nodes, "behind the insulation", year.sensitivity[1])
+    """Timber has a row of its own."""
+    parts, nodes = [part for part in year.parts if not part.timber], year.nodes_in(places)
+    return _in_parts(year, parts, nodes, "behind the insulation", year.sensitivity[1])
 
 
 def _on_timber(year: Year, places: Places) -> Finding:
-    parts = [part for part in year.parts_in(places) if is_wooden(part.material)]
-    found = _in_parts(year, parts, year.nodes_in(places), "on timber")
-    is_in_the_weather = any(start == 0 for start, _ in places.spans) and found.value > 1
-    return found._replace(notes=(*found.notes, *[WEATHERED] * is_in_the_weather))
+    parts = [part for part in year.parts_in(places) if part.timber]
+    return _in_parts(year, parts, year.nodes_in(places), "on timber")
 
 
 MOULD_INSIDE = Criterion(
@@ -222,5 +232,10 @@ MOULD_BEHIND = replace(
     measure=_behind_the_insulation,
 )
 MOULD_ON_TIMBER = replace(
-    MOULD_INSIDE, name="mould on timber", where=timber, in_a_detail=timber_in, measure=_on_timber
+    MOULD_INSIDE,
+    name="mould on timber",
+    where=sheltered_timber,
+    in_a_detail=timber_in,
+    measure=_on_timber,
+    limit=math.inf,  # in a closed pocket it harms nobody, and in the room it is on the inner face
 )

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from ...materials.effective import AnyMaterial, timber_of
+from ...materials.material import SENSITIVITIES, Material
 from ...notes import Note, assumed, left_out
-from ...walls.build_up import Placed, Wall
+from ...walls.build_up import Wall
 from ...walls.details.layout import INNER_FACES, Layout
 
 
@@ -51,7 +52,7 @@ def behind_the_insulation(wall: Wall) -> Places:
     notes = [
         left_out(
             f"The masonry that counts begins {1000 * leaf:.0f} mm from outside. Outside it, mould "
-            "is judged only on wood and on the insulation's inner face."
+            "is judged only from the insulation's inner face on."
         )
     ]
     if "masonry" in roles:
@@ -61,20 +62,22 @@ def behind_the_insulation(wall: Wall) -> Places:
 
 
 def timber(wall: Wall) -> Places:
-    """Each layer that has some, and outside the masonry also what is made of wood."""
-    _, behind = wall.inner_leaf
-
-    def counts(one: Placed, material: AnyMaterial) -> bool:
-        return is_wooden(material) if one.start < behind else bool(timber_of(material))
-
-    found = [one for one in wall.placed if any(counts(one, m) for _, m in one.layer.parts)]
-    return Places([(one.start, one.end) for one in found])
-
-
-def solid_timber(wall: Wall) -> Places:
     """Each layer that has some."""
     found = [one for one in wall.placed if any(timber_of(m) for _, m in one.layer.parts)]
     return Places([(one.start, one.end) for one in found])
+
+
+def sheltered_timber(wall: Wall) -> Places:
+    """The same without the weather side, where all wood greys and no mould reaches the room."""
+    sheltered_from = wall.insulated_to or wall.inner_leaf[0]
+    return Places([(start, end) for start, end in timber(wall).spans if start >= sheltered_from])
+
+
+def wood(wall: Wall) -> Places:
+    """All timber, and the boards of wood fibre or the like that lie outside the masonry."""
+    outside = [one for one in wall.placed if one.start < wall.masonry.start]
+    boards = [one for one in outside if any(wood_of(m) for _, m in one.layer.parts)]
+    return Places(timber(wall).spans + [(one.start, one.end) for one in boards])
 
 
 def inner_faces_of(detail: Layout) -> Places:
@@ -93,7 +96,7 @@ def timber_in(detail: Layout) -> Places:
     return Places([], subdomains=tuple(found))
 
 
-def is_wooden(material: AnyMaterial) -> bool:
-    """Whether it has timber in it, or says that it is as sensitive, as wood fibre does."""
-    stated = {phase.sensitivity for _, phase in material.parts}
-    return bool(timber_of(material) or stated & {"sensitive", "very sensitive"})
+def wood_of(material: AnyMaterial) -> Material | None:
+    """Its timber, or a phase that says that it is as sensitive to mould, as wood fibre does."""
+    stated = (phase for _, phase in material.parts if phase.sensitivity in SENSITIVITIES[:2])
+    return timber_of(material) or next(stated, None)
