@@ -17,6 +17,7 @@ from ..transport.results import Simulation
 
 SAMPLES = 61  # of the year's hours, for the mean of the laws
 STEP = 1e-3  # of φ, for the isotherm's slope
+WETTEST = 1 - 1e-6
 
 
 def still_to_come(problem: PorousProblem, run: Simulation, gained: Array) -> Array:
@@ -28,11 +29,12 @@ def still_to_come(problem: PorousProblem, run: Simulation, gained: Array) -> Arr
     for region, (material, _) in enumerate(problem.media):
         slots = net.region == region
         nodes = net.node[slots]
-        phi = run.phi[np.ix_(hours, nodes)].clip(STEP, 1 - STEP)
+        phi = run.phi[np.ix_(hours, nodes)].clip(STEP, WETTEST)
+        step = np.minimum(STEP, (1 - phi) / 10)  # a measured isotherm is steepest near saturation
         for share, phase in material.redistributing.parts:  # as in most hours
             vapour = in_air[:, nodes] * phase.vapour_openness(phi)
             liquid = phase.liquid_conductivity(phi) / p_sat[:, nodes]
-            slope = (phase.w(phi + STEP) - phase.w(phi - STEP)) / (2 * STEP)
+            slope = (phase.w(phi + step) - phase.w(phi - step)) / (2 * step)
             passes[slots] += share * (vapour + liquid).mean(axis=0)
             holds[slots] += share * slope.mean(axis=0) / p_sat[:, nodes].mean(axis=0)
 
