@@ -52,7 +52,8 @@ def moved(verdict) -> Iterator[Row]:
     finer = replace(verdict.detail, halvings=1)
     finer = ml.assess(finer, tolerance=1e-2 / 3, beside_today=False, progress=False)
     table, change = verdict.table, (finer.table["value"] - verdict.table["value"]).abs()
-    shares = change / (table["limit"] - table["marginal"]).abs()
+    span = (table["limit"] - table["marginal"]).abs()
+    shares = change / span.replace(np.inf, 2)  # 2 % of water, or 2 steps of the mould index
     row = shares.idxmax()
     words = f"{shares[row]:.2f} ({row}: {table['value'][row]:.3f}, {finer.table['value'][row]:.3f})"
     others = ", ".join(f"{k} {v:.2f}" for k, v in shares.drop(row).items() if v > 0.1)

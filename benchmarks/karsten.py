@@ -8,10 +8,11 @@ import numpy as np
 import masonry_lib as ml
 from masonry_lib.materials.uptake import liquid_uptake
 from tests.karsten_tube import RADIUS, millilitres, stone
+from tests.made_up import FROM_CONSTANTS
 
 from .measure import Row
 
-KNOWN = ml.CATALOGUE
+KNOWN = FROM_CONSTANTS  # the tube's law is fitted to Künzel's diffusivity
 FRONTS = np.array([0.25, 0.35, 0.5, 0.65, 0.8, 1, 1.25, 1.5])  # A √τ / Δw, in radii of the tube
 KUNZEL, FINEST = stone(ml.KunzelDiffusivity(0.1, 250), 250), 4e-5
 # The material, its φ at the start, how far the mesh reaches in m, and its elements at the rim

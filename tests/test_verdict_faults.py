@@ -81,7 +81,8 @@ def test_frost_is_judged_beside_the_bare_wall(wall, monkeypatch):
     rows = [verdict.table.loc[FROST] for verdict in (today, thin, thick)]
     assert (np.diff([one["value"].iloc[1:] for one in rows], axis=0) > 0).all()
     assert [one["value"].iloc[2] for one in rows] == pytest.approx([0.13, 0.21, 0.38], abs=0.025)
-    assert [one["status"].iloc[2] for one in rows] == ["pass", "marginal", "fail"]
+    assert [one["status"].iloc[2] for one in rows] == ["pass", "pass", "fail"]
+    assert [one["status"].iloc[1] for one in rows] == ["pass", "marginal", "fail"]
     assert any("frost cannot fail it" in note for note in today.notes)
     assert thick.table["existing"][today.table.index].equals(today.table["value"])
     assert "needs rain protection before any insulation" in thick.today.damp

@@ -101,15 +101,15 @@ def _as_the_plane_wall(detail: Detail, rules: Rules) -> State:
 def _worse(grains: dict[str, Outcome]) -> Outcome:
     """Each row as it is with the less favourable grain, and the year of that with more water.
 
-    No wood is really alike in all directions, so that bound alone makes a row marginal at worst.
+    Both grains are only bounds, so a row that fails with one alone is marginal.
     """
     outcomes = list(grains.values())
 
     def worst(name: str) -> Measured:
         rows = [one.measured[name] for one in outcomes]
         row = max(rows, key=lambda one: one.found.value * (-1 if one.criterion.at_least else 1))
-        own, last = (one.criterion.status(one.found.value) for one in (row, rows[-1]))
-        if own == "fail" != last:  # the last is the open grain
+        fails = [one.criterion.status(one.found.value) == "fail" for one in rows]
+        if any(fails) and not all(fails):
             row = row._replace(criterion=replace(row.criterion, limit=np.inf))
         return row._replace(missing=list(dict.fromkeys(k for one in rows for k in one.missing)))
 
@@ -130,6 +130,6 @@ def _on_the_grain(tables: dict[str, pd.DataFrame]) -> Note:
     return assumed(
         "Wood is far more open to water along its grain, and we have no data on how much. So each "
         "row has the worse of two cases: alike in all directions, and along the grain "
-        f"{VAPOUR:g} times as open to vapour, with {LIQUID:g} times the absorption. Only the "
-        f"second can fail a row. The timber's water by mass, and each verdict, are: {each}."
+        f"{VAPOUR:g} times as open to vapour, with {LIQUID:g} times the absorption. A row fails "
+        f"only if it does in both. The timber's water by mass, and each verdict, are: {each}."
     )

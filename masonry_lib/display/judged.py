@@ -36,6 +36,7 @@ LABELS = {
     "mould on timber": "mould index on timber",
     "decay of the timber": "decay of the timber [% of its mass]",
     "humidity behind the insulation": "highest relative humidity behind the insulation",
+    "humidity before insulating": "relative humidity in the masonry before insulating",
     "water above saturation": "condensed water above saturation [kg/m²]",
     "f_Rsi": "temperature factor f_Rsi of the inner face",
     "decrement": "decrement factor of the daily temperature swing",

@@ -8,7 +8,6 @@ it is homogenized.
 import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -139,15 +138,22 @@ def as_crust(masonry: AnyMaterial) -> AnyMaterial:
     In layers, such joints would keep the whole face damp, and so dry the wall through all of it.
     Real ones dry through their own area alone, so here they pass what evaporates from that.
     """
-    _, block = max(masonry.parts, key=lambda part: part[0])
-    wicks = [_ratio(phase, block, DAMP) > WICKING for _, phase in masonry.parts]
-    if not isinstance(masonry, EffectiveMaterial) or not any(wicks):
+    if not isinstance(masonry, EffectiveMaterial):
         return masonry
-    pairs = zip(masonry.parts, wicks, strict=True)
-    held_back = partial(
-        replace, diffusivity=0, permeability=EVAPORATES * CRUST, redistribution=None
-    )
-    return masonry.with_liquid_of([held_back(one) if does else one for (_, one), does in pairs])
+    _, block = max(masonry.parts, key=lambda part: part[0])
+
+    def held_back(phase: Material) -> Material:
+        if (
+            not phase.w(1.0)
+            or _ratio(phase, block, DAMP) <= WICKING
+            or _unlike_in_rain(phase, block)
+        ):
+            return phase
+        return replace(phase, diffusivity=0, permeability=EVAPORATES * CRUST, redistribution=None)
+
+    own = [phase for _, phase in masonry.parts]
+    phases = list(map(held_back, own))
+    return masonry if phases == own else masonry.with_liquid_of(phases)
 
 
 def _ratio(joint: Material, block: Material, up_to: float = 1.0) -> float:

@@ -114,7 +114,7 @@ class Site(Summary):
         """
         guesses = {}
         if isinstance(self.azimuth, UnstatedNumber):
-            guesses["azimuth"] = f"the wall is assumed to face {self.azimuth:g}°, its worst weather"
+            guesses["azimuth"] = f"the wall is assumed to face {self.azimuth:g}°, into the weather"
         if isinstance(self.rain_exposure, UnstatedNumber) and has_rain(self.weather):
             share = f"{self.rain_exposure:.0%} of the driving rain in the open"
             guesses["exposure"] = f"an exposure to {share} is assumed"

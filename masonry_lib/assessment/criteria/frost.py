@@ -171,7 +171,7 @@ DEEPEST_ICE = replace(
     FROST,
     name="frost: depth of the ice",
     measure=_deepest_ice,
-    marginal=0.05,
+    marginal=0.1,
     limit=0.2,
     unit="m",
     digits=2,

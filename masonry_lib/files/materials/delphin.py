@@ -208,7 +208,10 @@ def read_m6(name: str, text: str) -> Material:
 
 def _uptake_doubts(file: _File, material: Material) -> list[Note]:
     """Whether its curves contradict the absorption coefficient that was measured with them."""
-    stated, own = file.optional("AW"), liquid_uptake(material)
+    try:
+        stated, own = file.optional("AW"), liquid_uptake(material)
+    except ValueError:  # an AW that is not needed does not have to be readable
+        return []
     if not stated or not own or 1 / _UPTAKE_SCATTER < own / stated < _UPTAKE_SCATTER:
         return []
     words = f"Its curves take up A = {own:.2g} kg/(m² s^½), which contradicts its AW = {stated:g}."
