@@ -12,7 +12,7 @@ import masonry_lib as ml
 from masonry_lib.assessment.status import STATUSES
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
-SEEDS = (4, 12, 14, 22)  # pumice and three bricks, whose statuses change within these ranges
+SEEDS = (4, 12, 22, 44)  # their statuses change within these ranges, and 44 has a steep render
 
 
 @pytest.mark.parametrize(("face", "azimuth", "lining", "practice", "status"), USUAL)

@@ -26,7 +26,8 @@ from .media import Medium
 COLDEST, HOTTEST = -160, 310  # °C: the span of the temperature table
 CONDENSATE = 1e4  # kg/m³ for a unit of the unknown beyond 1
 RUNOFF = 1.0  # kg/(m² s) for the same, at a surface that drains
-BRIM = 1e-6  # of the same: the surplus from which a coated face sheds all that it can
+# Of the same: the surplus from which a coated face sheds all that it can. It presses with 1 Pa.
+BRIM = 1e-8
 # kg/(m s), over its sd: the condensate that gets out through a coating. It is 3 g/m² a year for
 # sd = 1 m, and is there so that a coating that thins to nothing becomes a bare face.
 SEEPAGE = 1e-10
