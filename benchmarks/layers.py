@@ -61,7 +61,6 @@ NEAR = [  # block, mortar, and the factor on the mortar's absorption
 # Where layers do not suffice: block, mortar, and the bond of two leaves, behind which is a board.
 DOUBTED = [
     ("modern brick", "water-repellent render", "english"),
-    ("old Dresden brick ZP", "open mortar", "english"),
     ("pumice concrete", "outside render", "stretcher"),
     ("modern brick", "water-repellent render", "flemish"),
 ]
