@@ -13,7 +13,7 @@ from masonry_lib.walls.site import driving_rain
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.files.text.InputWarning")
 KNOWN = ml.CATALOGUE
 BRICK = [(KNOWN["solid brick ZC"], 0.38)]
-COAT = [(KNOWN["outside render"], 0.01), (KNOWN["expanded polystyrene"], 0.12)]
+COAT = [(KNOWN["water-repellent render"], 0.01), (KNOWN["expanded polystyrene"], 0.12)]
 WOOL = [(KNOWN["mineral wool"], 0.08), (KNOWN["plasterboard"], 0.0125)]
 
 

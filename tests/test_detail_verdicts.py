@@ -36,7 +36,7 @@ def case(bare):
 
 @pytest.fixture(scope="module")
 def with_joist(case):
-    return ml.assess(replace(case, details=[ml.joist_end(case, 0.2, 0.2)]))
+    return ml.assess(replace(case, details=[ml.joist_end(case, 0.2, 0.27)]))
 
 
 def test_a_joist_fails_a_wall_that_passes_where_it_is_plane(with_joist):
@@ -45,7 +45,7 @@ def test_a_joist_fails_a_wall_that_passes_where_it_is_plane(with_joist):
     assert with_joist.reason == f"joist end: {joist.reason}" and "timber" in joist.reason
     assert joist.table["existing"][WATER] + 0.5 < joist.table["value"][WATER]
     assert "decay of the timber" in joist.table.index and joist.settled
-    assert joist.table["place"][WATER].startswith("x = 180")
+    assert joist.table["place"][WATER].startswith("x = 110")
     notes = " ".join(with_joist.notes)
     assert "leaks into the joist's pocket is not judged" in notes and "Only the plane" not in notes
     for shown in (repr(with_joist), with_joist._repr_html_()):
@@ -61,7 +61,12 @@ def test_each_row_takes_the_less_favourable_grain(with_joist):
     assert abs(opened - closed) > 0.5 and f"{closed:.1f} %" in joist.notes[0]
     worst = joist.grain.max(axis=1).drop("f_Rsi")
     assert (joist.table["value"].drop("f_Rsi") == worst).all()
-    assert (joist.grain.idxmax(axis=1)[joist.grain.std(axis=1) > 0.01]).nunique() == 2
+
+
+def test_a_row_that_fails_with_one_grain_alone_is_marginal(case):
+    joist = ml.assess(ml.joist_end(case, 0.2, 0.2), beside_today=False)
+    closed, opened = joist.grain.loc["humidity of the timber, over its limit"]
+    assert opened < 0 < closed and joist.status == "marginal"
 
 
 def test_far_from_a_joist_the_settled_wall_is_the_plane_one(with_joist):

@@ -63,7 +63,7 @@ def test_the_report_is_in_order_offline_and_keeps_names_as_text(wall, program, t
     command += ["--notebook", "mine.ipynb"]
     done = subprocess.run([*command, "--report", "mill.html"], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    assert "fail. This is a screening" in done.stdout and NAME in done.stdout
+    assert "fail, where an exposure to 40%" in done.stdout and NAME in done.stdout
 
     with sync_playwright() as playwright:
         chromium, asked = program("chromium", "google-chrome"), []

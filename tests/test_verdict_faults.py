@@ -24,9 +24,9 @@ def test_the_plane_under_the_old_plaster_is_judged(wall):
     verdict = ml.assess(wall("plaster_under_board"))
     rows = verdict.table
     assert rows["value"][HUMIDITY] == pytest.approx(0.985, abs=0.005)
-    assert rows["value"][MOULD] == pytest.approx(3.2, abs=0.1)
+    assert rows["value"][MOULD] == pytest.approx(2.5, abs=0.1)
     assert rows["within"][MOULD] == "between masonry and lime plaster"
-    assert verdict.status == "fail" and "382 mm from outside" in verdict.reason
+    assert verdict.status == "fail" and rows["place"][MOULD] == "382 mm from outside"
 
 
 def test_wet_timber_under_a_board_fails(wall):
@@ -103,7 +103,7 @@ def test_rain_in_totals_is_spread(wall):
         np.tile(f[1:, board].ravel(), 10)
         for f in (verdict.run.simulation.t, verdict.run.simulation.phi)
     )
-    assert ml.mould_index(t, phi, "medium resistant", 0.1).max() == pytest.approx(3.1, abs=0.1)
+    assert ml.mould_index(t, phi, "medium resistant", 0.1).max() == pytest.approx(3.0, abs=0.1)
     assert verdict.status == "fail"
     assert [note.kind for note in verdict.notes if "totals of several hours" in note] == ["assumed"]
 

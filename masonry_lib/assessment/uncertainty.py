@@ -138,7 +138,7 @@ def sample_walls(
 
 
 def _variant_of(case: Case, /, **change: float) -> Verdict:
-    return assess(varied(case, **change), beside_today=False, progress=False)
+    return assess(varied(case, **change), progress=False)
 
 
 def _influence(table: pd.DataFrame) -> pd.Series:

@@ -58,7 +58,7 @@ DAMP_ALREADY = replace(
     in_a_detail=None,
     measure=lambda year, _: Finding(dampest_inside(year).value, "inner third of the masonry"),
     source=f"WTA 6-4 asks for rain protection, from memory; to tell it by this φ is {OURS}",
-    remedy="the wall is damp already, and must first be dried as the note on it says",
+    remedy="the wall must dry out first, and the note on its damp says how",
 )
 CONDENSATE = Criterion(
     name="water above saturation",
