@@ -91,9 +91,9 @@ def uploaded_marks_correct_a_picture_until_the_next_one(notebook):
 
 def the_reveals_sliders_find_its_board_and_the_button_judges_its_year(notebook):
     panel, first = notebook["panel"], notebook["panel"].picture.value
-    panel.controls["on_the_wall"].value, panel.controls["on_the_reveal"].value = 120, 20
-    expected = ml.window_reveal(notebook["lined"](0.12), 0.1, insulation=0.02)
-    assert panel.status.value.startswith(f"f_Rsi is {expected.f_rsi:.2f}. 10 mm are enough")
+    panel.controls["on_the_wall"].value, panel.controls["on_the_reveal"].value = 120, 60
+    expected = ml.window_reveal(notebook["lined"](0.12), 0.1, 0.1, insulation=0.06)
+    assert panel.status.value.startswith(f"f_Rsi is {expected.f_rsi:.2f}. 60 mm are enough")
     assert panel.picture.value != first
     notebook["button"].click()
     assert panel.status.value.startswith("Its settled year: pass")

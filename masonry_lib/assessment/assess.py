@@ -1,5 +1,6 @@
 """From a case to a verdict: settle the wall, judge its year beside today's, and sum up."""
 
+import multiprocessing
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -141,8 +142,8 @@ def verdict_on(
     before = existing_case(case.plane) if proposes else uninsulated_case(case.plane)
     known = known.bare if known and known.bare and not proposes else known
     beside = started(partial(settled_today, before, rules, known)) if before else None
-    if beside and len(case.weather) > LONG_RECORD:
-        beside.result()
+    if beside and (len(case.weather) > LONG_RECORD or multiprocessing.parent_process()):
+        beside.result()  # a worker of a sweep has no second core to spare
     outcome = rules.outcome(case, state_after(start.run) if start else None, progress)
     stood, notes = beside.result() if beside else None, [*outcome.notes, *_not_looked_at(case)]
     today = stood if proposes else Today.of(case, rules, outcome, stood)
