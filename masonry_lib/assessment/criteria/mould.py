@@ -174,8 +174,8 @@ def _room_nodes(year: Year) -> Array:
     return year.nodes_in(inner_faces_of(layout) if layout else inner_face(year.case.wall))
 
 
-def _on_the_inner_face(year: Year, _: Places) -> Finding:
-    nodes, spots = _room_nodes(year), set[tuple[int, str]]()
+def _on_the_inner_face(year: Year, places: Places) -> Finding:
+    nodes, spots = year.nodes_in(places), set[tuple[int, str]]()
     for material, own, _volume in year.parts:
         least = _most_sensitive([sensitivity_of(material, in_the_room=True), FINISH])
         spots |= {(node, year.sensitivity[0] or least) for node in np.intersect1d(own, nodes)}
