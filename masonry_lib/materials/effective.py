@@ -336,6 +336,11 @@ def timber_of(material: AnyMaterial) -> Material | None:
     return next((phase for _, phase in material.parts if phase.kind == "timber"), None)
 
 
+def dry_conductivity(parts: Sequence[tuple[float, AnyMaterial]]) -> float:
+    """The mean χ of some dry materials in W/(m K), each by its share of the volume."""
+    return sum(share * float(material.chi(0.0)) for share, material in parts)
+
+
 def pressure_slopes(t: ArrayLike, phi: ArrayLike) -> tuple[Array, Array]:
     """The slopes of the vapour pressure by t and by φ, in Pa/K and Pa, at t in °C."""
     kelvin = np.add(t, ZERO_CELSIUS)

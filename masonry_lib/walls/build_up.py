@@ -13,7 +13,7 @@ from ..cells.meshing import Meshing
 from ..cells.through import through
 from ..homogenization.layers import masonry_layers
 from ..homogenization.phases import cell_materials
-from ..materials.effective import AnyMaterial
+from ..materials.effective import AnyMaterial, dry_conductivity
 from ..materials.material import Material
 from ..notes import Note, Unstated, each_once
 from ..result import replaced
@@ -393,7 +393,7 @@ def _weight(layer: Solid) -> float:
 
 
 def _facts(layer: Solid, thickness: float, is_bare: bool) -> Facts:
-    chi = sum(share * float(material.chi(0.0)) for share, material in layer.parts)
+    chi = dry_conductivity(layer.parts)
     kind = "unknown" if is_bare else layer.kind
     weight = _weight(layer) * (thickness / layer.thickness)
     return Facts(layer.name, kind, thickness, round(weight, 6), chi, _stated(layer), layer.new)

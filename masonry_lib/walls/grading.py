@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..checks import Array
-from ..materials.effective import AnyMaterial
+from ..materials.effective import AnyMaterial, dry_conductivity
 
 DAY = 86_400.0  # s
 OPEN_AIR = 2.4e-7  # kg/(m s): what still air at 10 °C passes of vapour, for a unit of φ
@@ -32,7 +32,7 @@ IN_A_LAYER, IN_THE_WALL = 14, 24
 def graded_layers(layers: Sequence[tuple[AnyMaterial, float]]) -> list[Array]:
     """The points of each (material, thickness), from 0 on. The outermost layer comes first."""
     materials, thicknesses = zip(*layers, strict=True)
-    chi = [sum(share * float(one.chi(0.0)) for share, one in m.parts) for m in materials]
+    chi = [dry_conductivity(material.parts) for material in materials]
     insulates, depth = np.minimum(chi[1:], chi[:-1]) < INSULATING, np.cumsum(thicknesses)[:-1]
     between = np.where(insulates | (depth < SHOWER), 1.0, SHELTERED)
     finest = SHARE * np.array([swing_depth(material) for material in materials])

@@ -5,6 +5,7 @@ So a lining that lets it through passes only if it is too thin to cool that air 
 
 import math
 
+from ...materials.effective import dry_conductivity
 from ...transport.interfaces import Foil
 from ...walls.build_up import Solid, Wall
 from ..needs import NOTHING
@@ -38,10 +39,7 @@ def _is_wool(layer: Solid) -> bool:
 def _resistance_to_the_room(year: Year, places: Places) -> Finding:
     coldest, _ = min(places.spans)
     warmer = [layer for layer, _, end in year.case.wall.placed if end > coldest + 1e-9]
-    resistance = sum(
-        layer.thickness / sum(share * float(material.chi(0.0)) for share, material in layer.parts)
-        for layer in warmer
-    )
+    resistance = sum(layer.thickness / dry_conductivity(layer.parts) for layer in warmer)
     return year.found_at(abs(year.x - coldest).argmin(), resistance)
 
 
