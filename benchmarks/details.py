@@ -37,7 +37,7 @@ def far_off(verdict) -> float:
     """The most by which φ behind the masonry differs from the plane wall's, at any hour."""
     section, worst = verdict.run.simulation, 0.0
     for through, face in enumerate(verdict.detail.faces):
-        line = ml.assess(face, beside_today=False, progress=False).run.simulation
+        line = ml.assess(face, progress=False).run.simulation
         depth, along = section.x[through], section.x[1 - through]
         for band in (band for band in verdict.detail.bands if band.piece.inside):
             for x in (band.start, band.end):

@@ -62,7 +62,7 @@ def test_a_loggers_quarter_hours_count_as_such_and_a_slip_is_named():
 def test_timber_in_a_plane_wall_is_judged_in_its_worst_10_mm(year):
     layers = [ml.Layer(KNOWN["solid brick ZC"], 0.25), ml.Layer(WOOD, 0.04)]
     case = ml.Case(layers, ml.Site(year, 240)).with_new(inside=[(KNOWN["mineral wool"], 0.06)])
-    verdict = ml.assess(case, beside_today=False)
+    verdict = ml.assess(case)
     run, value = verdict.run.simulation, verdict.table["value"]
     depths = 0.25 + (np.arange(200) + 0.5) * 0.01 / 200
 

@@ -238,7 +238,7 @@ def test_an_absorption_per_root_hour_is_doubted(case):
 
 
 def test_sampled_walls_come_from_the_fit_with_its_correlation(case):
-    fitted, verdict = fitted_slab(case, slab_sensors()), ml.assess(case, beside_today=False)
+    fitted, verdict = fitted_slab(case, slab_sensors()), ml.assess(case)
     drawn = ml.sample_walls(lambda **_: verdict, RANGES, 256, fit=fitted.measured, jobs=1).table
     chi, c = (
         drawn[name] * fitted.measured.table["value"][name]

@@ -163,7 +163,7 @@ def test_a_small_change_moves_each_value_a_little_and_a_split_not_at_all(
 ):
     def judged(*instead):
         changed = [*layers[:index], *instead, *layers[index + 1 :]]
-        return ml.assess(changed, year, azimuth, beside_today=False)
+        return ml.assess(changed, year, azimuth)
 
     layer = layers[index]
     whole, material = judged(layer), layer.material
