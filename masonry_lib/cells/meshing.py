@@ -1,13 +1,14 @@
-"""How a cell's grid is divided into bilinear or trilinear elements."""
+"""How a cell's grid is divided into elements, and the sides and subdomains of a mesh."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 from skfem import ElementHex1, Mesh, MeshHex, MeshQuad
 
 from .. import checks
-from ..checks import Array
+from ..checks import Array, Key, T
 
 MAX_ELEMENTS = 1_200_000
 SIDES = (("left", "right"), ("bottom", "top"), ("front", "back"))
@@ -91,15 +92,19 @@ def grid_mesh(x: Array, y: Array, z: Array | None = None) -> Mesh:
         node = np.arange(points[0].size, dtype=np.int32).reshape(points.shape[1:])
         offsets = node[*ElementHex1.doflocs.T.astype(int)]
         mesh = MeshHex(points.reshape(3, -1), node[:-1, :-1, :-1].ravel() + offsets[:, None])
+    return mesh.with_boundaries(side_facets(mesh))
+
+
+def side_facets(mesh: Mesh) -> dict[str, Array]:
+    """The outer facets that lie in each of the `SIDES` of the box around a mesh."""
     outer = mesh.boundary_facets()
     corners = mesh.p[:, mesh.facets[:, outer]]
-    return mesh.with_boundaries(
-        {
-            name: outer[(corners[axis] == end).all(axis=0)]
-            for axis, along in enumerate(lines)
-            for name, end in zip(SIDES[axis], (along[0], along[-1]), strict=True)
-        }
-    )
+    shortest_edge = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=0).min(axis=0)
+    return {
+        name: outer[(np.abs(corners[axis] - end) <= 1e-3 * shortest_edge).all(axis=0)]
+        for axis, along in enumerate(mesh.p)
+        for name, end in zip(SIDES[axis], (along.min(), along.max()), strict=True)
+    }
 
 
 def subdomain_indices(mesh: Mesh) -> Array:
@@ -108,3 +113,30 @@ def subdomain_indices(mesh: Mesh) -> Array:
     for index, elements in enumerate((mesh.subdomains or {}).values()):
         indices[elements] = index
     return indices
+
+
+def regions(mesh: Mesh, name: str, values: T | Mapping[Key, T]) -> list[tuple[T, Array]]:
+    """Pair one value, or each of {subdomain: value}, with its elements, which cover the mesh."""
+    count = mesh.t.shape[1]
+    if not isinstance(values, Mapping):
+        return [(values, np.arange(count))]
+    subdomains = mesh.subdomains or {}
+    used = [key for key in values if key in subdomains and len(subdomains[key])]
+    claims = np.zeros(count, dtype=int)
+    for key in used:
+        claims[subdomains[key]] += 1
+    if claims.min() == 0:
+        bare = [key for key, elements in subdomains.items() if not claims[elements].all()]
+        checks.per_phase(name, values, bare)
+        raise ValueError(f"Some elements lie in no subdomain, so {name} does not cover them.")
+    if claims.max() > 1:
+        raise ValueError(f"The subdomains {used} of {name} overlap.")
+    return [(values[key], np.asarray(subdomains[key])) for key in used]
+
+
+def parted(mesh: Mesh) -> Mesh:
+    """The mesh of a cell, with a node of its own for each phase that meets there."""
+    phases = len(mesh.subdomains)
+    keys, t = np.unique(mesh.t * np.int64(phases) + subdomain_indices(mesh), return_inverse=True)
+    apart = type(mesh)(np.ascontiguousarray(mesh.p[:, keys // phases]), t.reshape(mesh.t.shape))
+    return apart.with_subdomains(mesh.subdomains)

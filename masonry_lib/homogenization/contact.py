@@ -10,10 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse.linalg import splu
-from skfem import Mesh
 
 from ..cells.cell import Cell
-from ..cells.meshing import subdomain_indices
 from ..checks import Array
 from .grid import Stiffness, along_axis, box_sizes, ends, to_corners
 from .pixels import PixelProblem
@@ -126,14 +124,6 @@ class ContactProblem(PixelProblem):
             )
             solve = ruge_stuben_solver(bound, max_coarse=200).aspreconditioner().matvec
         return lambda residual: (free @ solve(free.T @ residual.ravel())).reshape(self.shape)
-
-
-def parted(mesh: Mesh) -> Mesh:
-    """The mesh of a cell, with a node of its own for each phase that meets there."""
-    phases = len(mesh.subdomains)
-    keys, t = np.unique(mesh.t * np.int64(phases) + subdomain_indices(mesh), return_inverse=True)
-    apart = type(mesh)(np.ascontiguousarray(mesh.p[:, keys // phases]), t.reshape(mesh.t.shape))
-    return apart.with_subdomains(mesh.subdomains)
 
 
 def _slant(picture: Cell, axis: int, wraps: bool) -> Array:

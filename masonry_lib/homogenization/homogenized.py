@@ -10,12 +10,12 @@ from skfem import Basis, Mesh
 
 from .. import checks
 from ..cells.cell import MAX_VOXELS, Cell
-from ..cells.meshing import Meshing, subdomain_indices
+from ..cells.meshing import Meshing, parted, subdomain_indices
 from ..checks import Array
 from ..result import Result
 from .cell_problem import CellProblem, Solution, strain_matrix
 from .constraints import BOUNDARIES
-from .contact import ContactProblem, parted
+from .contact import ContactProblem
 from .corner_contacts import corner_excess, warn_of_corners
 from .pixels import PixelProblem
 

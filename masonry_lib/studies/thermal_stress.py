@@ -10,10 +10,11 @@ from scipy.sparse.csgraph import connected_components
 from skfem import Basis, ElementTriP2, Mesh, MeshTri, condense, solve
 
 from .. import checks
+from ..cells.meshing import regions
 from ..checks import Array
 from ..homogenization.cell_problem import SYMMETRIC_GRADIENT, strain_matrix
 from ..result import Result
-from ..transport.meshes import boundary_facets, linear_element, regions
+from ..transport.meshes import boundary_facets, linear_element
 
 Solid = tuple[ArrayLike, ArrayLike]
 

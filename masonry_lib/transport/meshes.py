@@ -1,19 +1,16 @@
 """Meshes of walls, and the names of their parts."""
 
 from collections.abc import Mapping
-from typing import TypeVar
 
 import numpy as np
 import skfem
 from skfem import Element, Mesh, MeshLine
 
 from .. import checks
-from ..cells.cell import Phase
+from ..cells.meshing import side_facets
 from ..checks import Array
 
 MAX_NODES = 400_000
-
-T = TypeVar("T")
 
 
 def graded_lines(thickness: float, finest: float, growth: float) -> Array:
@@ -107,28 +104,9 @@ def linear_element(mesh: Mesh) -> Element:
     raise ValueError(f"A {type(mesh).__name__} has no linear element.")
 
 
-def regions(mesh: Mesh, name: str, values: T | Mapping[Phase, T]) -> list[tuple[T, Array]]:
-    """Pair one value, or each of {subdomain: value}, with its elements, which cover the mesh."""
-    count = mesh.t.shape[1]
-    if not isinstance(values, Mapping):
-        return [(values, np.arange(count))]
-    subdomains = mesh.subdomains or {}
-    used = [key for key in values if key in subdomains and len(subdomains[key])]
-    claims = np.zeros(count, dtype=int)
-    for key in used:
-        claims[subdomains[key]] += 1
-    if claims.min() == 0:
-        bare = [key for key, elements in subdomains.items() if not claims[elements].all()]
-        checks.per_phase(name, values, bare)
-        raise ValueError(f"Some elements lie in no subdomain, so {name} does not cover them.")
-    if claims.max() > 1:
-        raise ValueError(f"The subdomains {used} of {name} overlap.")
-    return [(values[key], np.asarray(subdomains[key])) for key in used]
-
-
 def boundary_facets(mesh: Mesh, name: str) -> Array:
     """The facets of a named boundary. A mesh without names has left, right, bottom and top."""
-    boundaries = mesh.boundaries or _sides(mesh)
+    boundaries = mesh.boundaries or side_facets(mesh)
     facets = np.asarray(boundaries[checks.choice("surface", name, boundaries)])
     if not facets.size:
         raise ValueError(f"The boundary {name!r} has no facets.")
@@ -144,14 +122,3 @@ def just_outside(mesh: Mesh, outer: Array) -> Array:
     """A point a little beyond the middle of each ``outer`` facet, as ``[axis, facet]``."""
     middle, within = middles_of(mesh, outer), mesh.p[:, mesh.t[:, mesh.f2t[0, outer]]].mean(axis=1)
     return np.asarray(middle + 1e-3 * (middle - within))
-
-
-def _sides(mesh: Mesh) -> dict[str, Array]:
-    outer = mesh.boundary_facets()
-    middle = middles_of(mesh, outer)
-    names = [("left", "right"), ("bottom", "top"), ("front", "back")]
-    return {
-        name: outer[np.abs(along - end) <= 1e-9 * np.ptp(nodes)]
-        for along, nodes, ends in zip(middle, mesh.p, names, strict=False)
-        for name, end in zip(ends, (nodes.min(), nodes.max()), strict=True)
-    }

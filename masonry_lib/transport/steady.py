@@ -15,10 +15,11 @@ from skfem.helpers import dot, grad
 
 from .. import checks
 from ..cells.cell import Phase
+from ..cells.meshing import regions
 from ..checks import Array
 from ..result import Result
 from .interfaces import Contact, cut
-from .meshes import boundary_facets, linear_element, regions
+from .meshes import boundary_facets, linear_element
 from .solver.elements import nodal_basis
 from .solver.network import across
 

@@ -7,10 +7,10 @@ import numpy as np
 from skfem import Basis
 
 from ...cells.cell import Phase
+from ...cells.meshing import regions
 from ...checks import Array
 from ...materials.effective import AnyMaterial, EffectiveMaterial
 from ...materials.material import Material
-from ..meshes import regions
 from ..solver.network import Network, Region, Seam, build_network
 
 Seams = Sequence[tuple[Material, Array]]

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from skfem import Basis
 
 from ... import checks
+from ...cells.meshing import regions
 from ...checks import Array
 from ...materials.effective import AnyMaterial
-from ..meshes import regions
 from ..solver.elements import volume_shares
 from .media import Materials, Orthotropic, filled
 from .tables import CONDENSATE

@@ -8,12 +8,13 @@ import numpy as np
 from skfem import Mesh
 
 from ... import checks
+from ...cells.meshing import regions
 from ...checks import Array
 from ...materials.effective import AnyMaterial, timber_of
 from ...materials.material import Material
 from ...notes import Note, assumed, doubt, left_out
 from ...transport.interfaces import Interface, Interfaces, cut
-from ...transport.meshes import middles_of, regions
+from ...transport.meshes import middles_of
 from ..repellent import Repellent
 from ..roles import INSULATES, MASONRY_KINDS
 from .detail import Detail
