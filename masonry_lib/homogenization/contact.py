@@ -13,6 +13,7 @@ from scipy.sparse.linalg import splu
 
 from ..cells.cell import Cell
 from ..checks import Array
+from ..multigrid import cycle_of
 from .grid import Stiffness, along_axis, box_sizes, ends, to_corners
 from .pixels import PixelProblem
 from .uniform import Inverse
@@ -116,13 +117,7 @@ class ContactProblem(PixelProblem):
         if dim == 2:
             solve = splu(bound.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve
         else:
-            from pyamg import ruge_stuben_solver  # slow to import
-
-            bound.indices, bound.indptr = (
-                bound.indices.astype(np.int32),
-                bound.indptr.astype(np.int32),
-            )
-            solve = ruge_stuben_solver(bound, max_coarse=200).aspreconditioner().matvec
+            solve = cycle_of(bound).matvec
         return lambda residual: (free @ solve(free.T @ residual.ravel())).reshape(self.shape)
 
 

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import cg
 from skfem import Basis, BilinearForm, DiscreteField, FacetBasis, Mesh, condense, solve
 from skfem.assembly.form.form import FormExtraParams
 from skfem.helpers import dot, grad
@@ -17,6 +16,7 @@ from .. import checks
 from ..cells.cell import Phase
 from ..cells.meshing import regions
 from ..checks import Array
+from ..multigrid import cycle_of, iterate
 from ..result import Result
 from .interfaces import Contact, cut
 from .meshes import boundary_facets, linear_element
@@ -131,35 +131,16 @@ def steady_temperature(
         )
 
     solver = None
-    if is_large:
+    if is_large:  # on flat boxes, quadrature at the nodes suits multigrid far better
         along_edges = _conduction.assemble(nodal_basis(mesh, element), chi=local)
         lumped = along_edges + sparse.diags((matrix - conduction) @ np.ones(basis.N))
-        solver = partial(
-            _iterate, guide=condense(lumped, D=np.flatnonzero(holder >= 0), expand=False)
-        )
+        guide = condense(lumped, D=np.flatnonzero(holder >= 0), expand=False)
+        solver = partial(iterate, cycle=cycle_of(guide))
     t = solve(*condense(matrix, load, x=t, D=np.flatnonzero(holder >= 0)), solver=solver)
     reaction = matrix @ t - load
     heat = {name: float(reaction[holder == index].sum()) for index, name in enumerate(surfaces)}
     heat |= {name: float((film @ (t_air - t)).sum()) for name, (film, t_air) in films.items()}
     return SteadyTemperature(basis, t, heat)
-
-
-def _iterate(matrix: sparse.csr_matrix, load: Array, guide: sparse.csr_matrix) -> Array:
-    """Conjugate gradients, preconditioned by algebraic multigrid for the ``guide``.
-
-    That is the matrix with quadrature at the nodes, which on flat boxes suits multigrid far better.
-    """
-    from pyamg import ruge_stuben_solver  # slow to import
-
-    guide = sparse.csr_matrix(guide)
-    guide.data[np.abs(guide.data) < 1e-12 * guide.diagonal()[guide.indices]] = 0
-    guide.eliminate_zeros()
-    t, unfinished = cg(
-        matrix, load, rtol=1e-10, maxiter=2000, M=ruge_stuben_solver(guide).aspreconditioner()
-    )
-    if unfinished:
-        raise RuntimeError("The temperature did not converge. Has the mesh very flat elements?")
-    return np.asarray(t)
 
 
 def _per_element(mesh: Mesh, chi: ArrayLike | Mapping[Phase, ArrayLike]) -> Array:
