@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from cell_meshes import round_stones
 from stress_cases import run_stress_case, stress_cases
 
 import masonry_lib as ml
@@ -89,6 +90,66 @@ def test_a_run_that_is_stopped_early_has_a_doubt():
     assert [note.kind for note in run.remarks] == ["doubt"] and "not steady" in repr(run)
 
 
+STONES = round_stones([[0.3, 0.3], [0.7, 0.65]], 0.2, 14).scaled((0.4, 0.3))
+UNLIKE = {"block": ml.SANDSTONE, "stone": ml.SANDSTONE, "mortar": ml.CATALOGUE["open mortar"]}
+# On triangles the two solvers have the same conductances, so that no error of the mesh is left.
+CELLS = {"bond": ml.running_bond().mesh(ml.Meshing(5, 2)).to_meshtri(), "stones": STONES}
+
+
+@pytest.mark.parametrize("cell", CELLS)
+@pytest.mark.parametrize("direction", "xy")
+@pytest.mark.parametrize("boundary", ["flux", "periodic", "temperature"])
+def test_each_boundary_and_direction_meets_the_transport_matrix(cell, direction, boundary):
+    """At first the water's mean gradient is zero, and in the end its mean flux."""
+    cell, axis = CELLS[cell], "xy".index(direction)
+    steady = ml.transport_matrix(cell, UNLIKE, 25, 0.6, boundary)
+    soon, late = (
+        ml.flux_test(cell, UNLIKE, q_x=q_x, hours=hours, direction=direction, boundary=boundary)
+        for q_x, hours in [(30, None), (1, 1e5)]
+    )
+    assert soon.chi_hom == pytest.approx(steady.tensor[axis, axis], rel=0.005)
+    sealed = 1 / np.linalg.inv(steady.sealed_conductivity)[axis, axis]
+    assert late.chi_hom == pytest.approx(sealed, rel=5e-4)
+    assert abs(soon.water_error) < 1e-6 and abs(late.water_error) < 1e-6
+
+
+@pytest.mark.parametrize(("direction", "chi_hom"), [("x", 1.7799), ("y", 1.6866)])
+def test_a_periodic_bond_meets_the_steady_cell_problem_by_default(direction, chi_hom):
+    run = ml.flux_test(ml.running_bond(), PHASES, direction=direction, boundary="periodic")
+    assert run.chi_hom == pytest.approx(chi_hom, rel=0.002)
+
+
+@pytest.mark.parametrize("model", ["kunzel", "lewis-schrefler"])
+@pytest.mark.filterwarnings("ignore:For .* we assume")
+def test_both_fields_keep_their_boundary_in_elements_of_higher_order(model):
+    settings = {"meshing": ml.Meshing(2, 1), "order": 3, "model": model, "phi": 0.94}
+    for boundary in ("periodic", "temperature"):
+        run = ml.flux_test(ml.running_bond(), PHASES, boundary=boundary, **settings)
+        x, y = run.simulation.x
+        left, right = (np.flatnonzero(np.isclose(x, at)) for at in (0, 0.3))
+        left, right = left[np.argsort(y[left])], right[np.argsort(y[right])]
+        bottom = np.flatnonzero(y == 0)
+        for field in (run.t, run.phi):
+            assert np.ptp(field[right] - field[left]) < 1e-4 * np.ptp(field)
+            bend = field[bottom] - np.interp(x[bottom], [0, 0.3], field[[left[0], right[0]]])
+            assert (np.abs(bend).max() < 1e-4 * np.ptp(field)) == (boundary == "temperature")
+
+
+def test_a_uniform_cell_on_unmatched_sides_stays_exactly_linear():
+    uniform = dict.fromkeys(["stone", "mortar"], ml.SANDSTONE)
+    run = ml.flux_test(STONES, uniform, phi=0, hours=1e4, boundary="periodic", tolerance=1e-6)
+    assert run.chi_hom == pytest.approx(1.9, rel=1e-8)
+
+
+def test_a_tall_cell_is_waited_for_along_y():
+    tall = ml.running_bond(repeat=(1, 8)).mesh(ml.Meshing(3, 1))
+    run = ml.flux_test(tall, PHASES, phi=0, q_x=10, direction="y")
+    assert run.simulation.hours[-1] == 300
+    assert run.chi_hom == pytest.approx(
+        ml.transport_matrix(tall, PHASES, 25, 0, "flux").tensor[1, 1], rel=0.005
+    )
+
+
 def test_frost_is_said_in_words():
     assert "below 0 °C" in repr(ml.flux_test(ml.stack_bond(), PHASES, t_in=1))
 
@@ -101,6 +162,8 @@ def test_frost_is_said_in_words():
         ({"phi": np.nan}, "phi is NaN"),
         ({"hours": -1}, "hours = -1 h is negative"),
         ({"q_x": 0}, "no gradient"),
+        ({"direction": "z"}, "direction = 'z' is not one of 'x', 'y'"),
+        ({"boundary": "periodical"}, "Did you mean 'periodic'"),
         ({"q_x": 1e5}, "heat flux, in W/m², too large"),
         ({"phases": {"block": ml.SANDSTONE}}, "missing the phase 'mortar'"),
         ({"phases": {"block": 1.9, "mortar": 0.87}}, "not a Material"),

@@ -311,12 +311,10 @@ def as_cell(value: object) -> Cell:
     return value
 
 
-def as_plane(value: object, purpose: str) -> Cell:
-    """Check that an argument is a cell in 2D."""
-    cell = as_cell(value)
-    if cell.dim == 3:
-        raise ValueError(f'{purpose} needs a plane cell. Cut one with cell.section("z", 0).')
-    return cell
+def check_plane(dim: int, purpose: str) -> None:
+    """Check that a cell, or a mesh, has two dimensions."""
+    if dim == 3:
+        raise ValueError(f'{purpose} needs a plane cell. Cut a Cell with cell.section("z", 0).')
 
 
 def _sides(size: Sequence[float] | None, shape: tuple[int, ...]) -> list[float]:

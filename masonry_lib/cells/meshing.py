@@ -1,17 +1,18 @@
-"""How a cell's grid is divided into elements, and the sides and subdomains of a mesh."""
+"""How a cell's grid is divided into elements, and the subdomains of a mesh."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from skfem import ElementHex1, Mesh, MeshHex, MeshQuad
+from skfem import Basis, ElementHex1, Mesh, MeshHex, MeshQuad
+from skfem.quadrature import get_quadrature
 
 from .. import checks
 from ..checks import Array, Key, T
+from .sides import side_facets
 
 MAX_ELEMENTS = 1_200_000
-SIDES = (("left", "right"), ("bottom", "top"), ("front", "back"))
 
 
 @dataclass(frozen=True)
@@ -95,16 +96,13 @@ def grid_mesh(x: Array, y: Array, z: Array | None = None) -> Mesh:
     return mesh.with_boundaries(side_facets(mesh))
 
 
-def side_facets(mesh: Mesh) -> dict[str, Array]:
-    """The outer facets that lie in each of the `SIDES` of the box around a mesh."""
-    outer = mesh.boundary_facets()
-    corners = mesh.p[:, mesh.facets[:, outer]]
-    shortest_edge = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=0).min(axis=0)
-    return {
-        name: outer[(np.abs(corners[axis] - end) <= 1e-3 * shortest_edge).all(axis=0)]
-        for axis, along in enumerate(mesh.p)
-        for name, end in zip(SIDES[axis], (along.min(), along.max()), strict=True)
-    }
+def gauss_basis(mesh: Mesh, centres: bool = False) -> Basis:
+    """A basis with just enough points for a stiffness matrix, or with the elements' ``centres``."""
+    if not centres and len(mesh.t) > mesh.dim() + 1:
+        return Basis(mesh, mesh.elem(), intorder=2)
+    points, weights = get_quadrature(mesh.refdom, 2)
+    centre = np.average(points, axis=1, weights=weights)
+    return Basis(mesh, mesh.elem(), quadrature=(centre[:, None], weights.sum(keepdims=True)))
 
 
 def subdomain_indices(mesh: Mesh) -> Array:

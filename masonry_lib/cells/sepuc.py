@@ -17,7 +17,7 @@ from .. import checks
 from ..checks import Array
 from ..result import Result
 from .bonds import Course, lay_courses
-from .cell import Cell, as_plane
+from .cell import Cell, as_cell, check_plane
 from .statistics import lineal_path, mean_chord, two_point
 
 LAGS = 30
@@ -87,7 +87,8 @@ def fit_sepuc(wall: Cell, seed: int = 0) -> Sepuc:
     Sýkora et al., section 5 and Fig. 11, show such a cell, but do not say how to fit it.
     """
     seed = checks.whole("seed", seed, low=0)
-    fractions = as_plane(wall, "fit_sepuc").fractions
+    check_plane(as_cell(wall).dim, "fit_sepuc")
+    fractions = wall.fractions
     if len(fractions) != 2 or not all(fractions.values()):
         raise ValueError(f"A SEPUC needs blocks and joints, but the wall has {fractions}.")
     if not wall.is_picture:

@@ -1,6 +1,6 @@
 """Plots of masonry cells, and of the fields on their meshes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal, TypedDict, Unpack
 
 import numpy as np
@@ -10,15 +10,16 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cbook import is_math_text
 from matplotlib.collections import Collection, LineCollection
-from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.colors import Colormap, ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Text
 from matplotlib.tri import Triangulation
 from skfem import Mesh
 
-from ..cells.cell import Cell, as_plane
-from ..cells.meshing import subdomain_indices
+from ..cells.cell import Phase, check_plane
+from ..cells.mesh_cell import AnyCell, MeshCell
+from ..cells.meshing import parted, subdomain_indices
 from ..checks import Array
 from .run import png
 from .style import PHASES, SCREEN_DPI, styled
@@ -31,6 +32,7 @@ CHI = r"conductivity $\chi^\mathrm{hom}$ [W/(m K)]"
 WATER = "water content w [kg/m³]"
 #: Axis label for the temperature.
 TEMPERATURE = "temperature t [°C]"
+MAX_LINES = 1000  # of an outline that a PDF or an SVG keeps as lines
 _FORMULAS = MathTextParser("path")
 
 
@@ -98,12 +100,15 @@ def figure(
     return fig, fig.subplots(rows, columns, **layout)
 
 
-def cell(ax: Axes, cell: Cell, title: str = "") -> None:
+def cell(ax: Axes, cell: AnyCell, title: str = "") -> None:
     """Draw the materials of a two-dimensional cell, the first light and the second dark."""
-    as_plane(cell, "A drawing")
+    check_plane(cell.dim, "A drawing")
     colours = ListedColormap([PHASES[i % len(PHASES)] for i in range(len(cell.phases))])
     scale = Normalize(-0.5, len(cell.phases) - 0.5)
-    if cell.is_picture:
+    if isinstance(cell, MeshCell):
+        mesh = cell.mesh()
+        field(ax, mesh, subdomain_indices(mesh), "", cmap=colours, norm=scale)
+    elif cell.is_picture:
         ax.imshow(
             cell.labels,
             extent=(0, cell.size[0], 0, cell.size[1]),
@@ -116,7 +121,7 @@ def cell(ax: Axes, cell: Cell, title: str = "") -> None:
     _plane(ax, title)
 
 
-def label_phases(ax: Axes, cell: Cell) -> None:
+def label_phases(ax: Axes, cell: AnyCell) -> None:
     """Label the colour of each material of a drawn cell, for a legend that is added later."""
     for index, phase in enumerate(cell.phases):
         ax.fill([], [], color=PHASES[index % len(PHASES)], label=literal(str(phase)))
@@ -135,7 +140,7 @@ def field(
     label: str,
     title: str = "",
     *,
-    cmap: str = "viridis",
+    cmap: str | Colormap = "viridis",
     centred: bool = False,
     **options: Unpack[Colouring],
 ) -> Collection:
@@ -148,18 +153,31 @@ def field(
     if centred:
         reach = np.abs(values).max() or 1.0
         cmap, options = "RdBu_r", {"vmin": -reach, "vmax": reach, **options}
-    colours = colormaps[cmap].with_extremes(bad="0.85")
+    colours = colormaps.get_cmap(cmap).with_extremes(bad="0.85")
     triangles = Triangulation(mesh.p[0], mesh.p[1], triangles_of(mesh))
     artist: Collection
     if len(values) == mesh.p.shape[1]:
         artist = ax.tripcolor(triangles, values, cmap=colours, shading="gouraud", **options)
     else:
         artist = ax.tripcolor(triangles, np.tile(values, len(mesh.t) - 2), cmap=colours, **options)
+    artist.set_rasterized(True)  # or an SVG would hold every triangle
     outline(ax, mesh)
     _plane(ax, title)
     if label:
         ax.figure.colorbar(artist, cax=ax.inset_axes((1.04, 0, 0.045, 1)), label=label)
     return artist
+
+
+def by_subdomain(mesh: Mesh, values: Mapping[Phase, Array]) -> tuple[Mesh, Array]:
+    """Return the mesh and the values with which ``field`` draws a field that jumps at the joints.
+
+    ``values`` has the field at every node for each subdomain, such as each material's w(φ).
+    """
+    apart = parted(mesh)
+    joined = np.empty(apart.p.shape[1])
+    for name, elements in mesh.subdomains.items():
+        joined[apart.t[:, elements]] = values[name][mesh.t[:, elements]]
+    return apart, joined
 
 
 def triangles_of(mesh: Mesh) -> Array:
@@ -182,7 +200,8 @@ def outline(ax: Axes, mesh: Mesh, every_element: bool = False) -> None:
     part = np.arange(mesh.t.shape[1]) if every_element else subdomain_indices(mesh)
     first, second = mesh.f2t
     edges = mesh.facets[:, (second < 0) | (part[first] != part[second])]
-    ax.add_collection(LineCollection(mesh.p[:, edges].T, colors="black", linewidths=0.4))
+    look = {"colors": "black", "linewidths": 0.4, "rasterized": edges.shape[1] > MAX_LINES}
+    ax.add_collection(LineCollection(mesh.p[:, edges].T, **look))
 
 
 def arrow(ax: Axes, start: tuple[float, float], end: tuple[float, float], colour: str) -> None:

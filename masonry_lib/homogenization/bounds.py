@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from skfem import Mesh
 
 from .. import checks
-from ..cells.cell import Cell, Phase, as_cell
+from ..cells.cell import Phase
+from ..cells.mesh_cell import AnyCell, any_cell
 from ..checks import Array
 from ..result import Result
 from .phases import phase_conductivities
@@ -39,13 +41,13 @@ class Bounds(Result):
         return rows
 
 
-def bounds(cell: Cell, chi: Mapping[Phase, ArrayLike], direction: str = "x") -> Bounds:
+def bounds(cell: AnyCell | Mesh, chi: Mapping[Phase, ArrayLike], direction: str = "x") -> Bounds:
     """Bound the effective thermal conductivity of a cell from its volume fractions alone.
 
     Parameters
     ----------
-    cell : Cell
-        The masonry, in two or three dimensions.
+    cell : Cell or skfem.Mesh
+        The masonry, in two or three dimensions. For a mesh, see `conductivity`.
     chi : dict
         The conductivity of each phase, as `conductivity` takes it. [W/(m K)]
     direction : str
@@ -61,10 +63,12 @@ def bounds(cell: Cell, chi: Mapping[Phase, ArrayLike], direction: str = "x") -> 
     Sýkora et al., section 3.2 and Table 2, for the bounds of Voigt and Reuss. Those of Hashin and
     Shtrikman are not in the paper.
     """
-    axis = "xyz".index(checks.choice("direction", direction, "xyz"[: as_cell(cell).dim]))
-    fractions = np.array(list(cell.fractions.values()))
-    matrices = phase_conductivities(cell, chi)[fractions > 0]
-    fractions = fractions[fractions > 0]
+    cell = any_cell(cell, "chi", chi)
+    axis = "xyz".index(checks.choice("direction", direction, "xyz"[: cell.dim]))
+    holes = round(1 - sum(cell.fractions.values()), 9)
+    fractions = np.array([*cell.fractions.values(), holes])
+    matrices = np.array([*phase_conductivities(cell, chi), np.zeros((cell.dim, cell.dim))])
+    matrices, fractions = matrices[fractions > 0], fractions[fractions > 0]
     along = matrices[:, axis, axis]
     reuss = 0.0
     if along.all():

@@ -4,19 +4,22 @@ Each has a *strain* (∇t, ε, or ∇t and ∇φ) that is a macroscopic part plu
 fluctuation field, and a *stress* that is a phase's matrix times the strain.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.linalg import splu
-from skfem import Basis, ElementQuad1, Mesh
+from skfem import Basis, Mesh
 
-from ..cells.meshing import subdomain_indices
+from ..cells.meshing import gauss_basis, subdomain_indices
 from ..checks import Array
+from ..multigrid import cycle_of, iterate
 from .constraints import constraints
 
 MAX_UNKNOWNS = 1_300_000
+FEW_UNKNOWNS = 5000  # up to here factors are faster than multigrid, even in 3D
 VOID = 1e-10  # a void is solved as this share of the stiffest phase, to keep the matrix regular
 NOTHING = 1e-6  # and an eigenvalue of the result below this share is the void's own
 
@@ -27,7 +30,7 @@ def gradients(fields: int, dim: int) -> Array:
 
 
 # strain[k] = Σ operator[k, field, axis] ∂field/∂axis
-GRADIENT, TWO_GRADIENTS = gradients(1, 2), gradients(2, 2)
+GRADIENT = gradients(1, 2)
 SYMMETRIC_GRADIENT = np.array([[[1.0, 0], [0, 0]], [[0, 0], [0, 1]], [[0, 1], [1, 0]]])
 
 
@@ -47,17 +50,17 @@ class CellProblem:
     """A mesh with its constraints, ready to be solved for any matrices of its subdomains."""
 
     def __init__(self, mesh: Mesh, operator: Array, boundary: str) -> None:
-        self.components, self.fields, _ = operator.shape
+        self.components, self.fields, self.dim = operator.shape
         unknowns = self.fields * mesh.p.shape[1]
         if unknowns > MAX_UNKNOWNS:
             raise ValueError(
                 f"The cell problem has {unknowns:,} unknowns; the limit is {MAX_UNKNOWNS:,}. "
-                "Use fewer blocks, a coarser Meshing or a smaller picture."
+                "Use fewer blocks, a coarser mesh or a smaller picture."
             )
-        rotates = operator is SYMMETRIC_GRADIENT
-        self.free, self.zero_mean = constraints(mesh, boundary, self.fields, rotates)
-        basis = Basis(mesh, ElementQuad1(), intorder=2)
-        self.weights = basis.dx / basis.dx.sum()
+        basis, rotates = gauss_basis(mesh), operator is SYMMETRIC_GRADIENT
+        self.free, mean_strain = constraints(basis, boundary, operator, rotates)
+        self.mean_b = mean_strain @ self.free
+        self.weights = basis.dx / np.ptp(mesh.p, axis=1).prod()  # holes count for the volume
         self.b = strain_matrix(basis, operator) @ self.free
         self.phase = subdomain_indices(mesh)
 
@@ -81,8 +84,7 @@ class CellProblem:
 
         # Unknowns beside the fluctuation border that matrix: the reaction to ⟨B⟩ r* = 0, and
         # under a given stress the macroscopic strain.
-        mean_b = (b.T @ np.kron(self.weights.reshape(-1, 1), np.eye(n))).T[: n * self.zero_mean]
-        extra = len(mean_b)
+        mean_b, extra = self.mean_b, len(self.mean_b)
         if stress_given:
             columns, rows = np.hstack([mean_b.T, mean_bl]), np.vstack([mean_b, mean_lb])
             corner = np.pad(mean_l, (extra, 0))
@@ -90,7 +92,7 @@ class CellProblem:
         else:
             columns, rows, corner = mean_b.T, mean_b, np.zeros((extra, extra))
             loads = -mean_bl, np.zeros((extra, n))
-        unknowns, border = _solve_bordered(mean_blb, columns, rows, corner, *loads)
+        unknowns, border = solve_bordered(mean_blb, (columns, rows, corner), loads, self.dim)
         macro = border[extra:] if stress_given else np.eye(n)
         matrix = np.linalg.inv(macro) if stress_given else mean_l + mean_lb @ unknowns
         if void.any():
@@ -112,12 +114,16 @@ def strain_matrix(basis: Basis, operator: Array) -> sparse.csr_array:
     return sparse.csr_array((values.ravel(), (rows.ravel(), columns.ravel())), shape)
 
 
-def _solve_bordered(
-    matrix: sparse.sparray, columns: Array, rows: Array, corner: Array, top: Array, bottom: Array
+def solve_bordered(
+    matrix: sparse.sparray, borders: Sequence[Array], loads: Sequence[Array], dim: int = 2
 ) -> tuple[Array, Array]:
     """Solve [[matrix, columns], [rows, corner]] x = [top, bottom], keeping the factors sparse."""
+    (columns, rows, corner), (top, bottom) = borders, loads
     solved = np.hstack([top, columns])
-    if matrix.shape[0]:
+    if dim == 3 and matrix.shape[0] > FEW_UNKNOWNS:
+        cycle = cycle_of(matrix)
+        solved = np.transpose([iterate(matrix, load, cycle) for load in solved.T])
+    elif matrix.shape[0]:
         options = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0.0}
         solved = splu(sparse.csc_array(matrix), **options).solve(solved)
     direct, response = np.hsplit(solved, [top.shape[1]])

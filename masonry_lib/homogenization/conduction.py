@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 
 from numpy.typing import ArrayLike
+from skfem import Mesh
 
 from .. import checks
-from ..cells.cell import Cell, Phase, as_cell
+from ..cells.cell import Phase
+from ..cells.mesh_cell import AnyCell, any_cell
 from ..cells.meshing import Meshing
 from ..checks import Array
 from ..summary import matrix_text
@@ -69,7 +71,7 @@ class Conductivity(Homogenized):
 
 
 def conductivity(
-    cell: Cell,
+    cell: AnyCell | Mesh,
     chi: Mapping[Phase, ArrayLike],
     boundary: str = "periodic",
     *,
@@ -81,8 +83,9 @@ def conductivity(
 
     Parameters
     ----------
-    cell : Cell
-        The masonry, in two or three dimensions.
+    cell : Cell or skfem.Mesh
+        The masonry, in two or three dimensions. A mesh must fill a rectangle or a box, but for
+        holes, which pass nothing. Its phases are the subdomains that ``chi`` names.
     chi : dict
         The conductivity of each phase, by the phase's name: a number, one number for each axis,
         or a matrix. A phase of 0 is a void. [W/(m K)]
@@ -94,7 +97,7 @@ def conductivity(
         What is prescribed: the macroscopic "gradient" or the macroscopic "flux".
     contact : float
         A thermal resistance wherever two phases meet. In a picture with 24 or more pixels a side,
-        a stepped border is taken to stand for a smooth one. [m²K/W]
+        a stepped border is taken to stand for a smooth one. A mesh takes none. [m²K/W]
     meshing : Meshing, optional
         How finely blocks and joints are divided.
 
@@ -115,7 +118,8 @@ def conductivity(
     >>> print(result.tensor.diagonal().round(2))
     [1.48 1.48]
     """
-    matrices = phase_conductivities(as_cell(cell), chi)
+    cell = any_cell(cell, "chi", chi)
+    matrices = phase_conductivities(cell, chi)
     checks.choice("load", load, ("gradient", "flux"))
     contact = checks.number("contact", contact, "m²K/W", low=0)
     return Conductivity.of(cell, matrices, gradients(1, cell.dim), boundary, load, meshing, contact)

@@ -1,72 +1,123 @@
 """The three kinds of boundary, as constraints on the fluctuation field."""
 
-from typing import NamedTuple
-
 import numpy as np
-from scipy import sparse
-from skfem import Mesh
+from scipy import sparse, spatial
+from skfem import Basis, Mesh
 
 from .. import checks
+from ..cells.meshing import subdomain_indices
+from ..cells.sides import SIDES, mean_gradient, side_pieces
 from ..checks import Array
 
 BOUNDARIES = ("periodic", "temperature", "flux")
 
 
-class Constraints(NamedTuple):
-    """The fluctuation is ``free @ unknowns``; if ``zero_mean``, its mean gradient must vanish."""
+def constraints(
+    basis: Basis, boundary: str, operator: Array, rotates: bool = False
+) -> tuple[sparse.csr_array, Array]:
+    """The matrices Z and M in t* = Z y and M t* = 0, for fields that are stored one after another.
 
-    free: sparse.csr_array
-    zero_mean: bool
+    The nodes follow their `ties`. One corner is fixed and, if the field ``rotates``, a second one
+    along y. Every boundary demands ⟨∇t*⟩ = 0, whose reaction is a uniform normal flux. That is all
+    of the "flux" boundary. Ties between matching nodes meet it by themselves. Between others it
+    lets the mean flux pass exactly, which interpolation alone would not.
+    """
+    mesh, follows = basis.mesh, ties(basis, boundary)
+    origin, along_x, _, _ = corners(mesh)
+    is_free = np.tile(follows.diagonal() > 0, (operator.shape[1], 1))
+    is_free[:, follows[[origin]].argmax()] = False
+    if boundary == "flux" and rotates:
+        is_free[1, along_x] = False
+    free = sparse.block_diag([follows] * len(is_free), "csr")[:, np.flatnonzero(is_free)]
+    gradient = [mean_gradient(mesh, axis) for axis in range(mesh.dim())]
+    mean_strain = (operator @ gradient).reshape(len(operator), -1)
+    is_unmet = np.abs(mean_strain @ free).sum(axis=1) > 1e-6 / np.ptp(mesh.p, axis=1).max()
+    return free, mean_strain[is_unmet]
 
 
-def constraints(mesh: Mesh, boundary: str, fields: int = 1, rotates: bool = False) -> Constraints:
-    """The constraints on ``fields`` nodal fields, stored one after another.
+def ties(basis: Basis, boundary: str) -> sparse.csr_array:
+    """The matrix T in t* = T t*. A node that follows no others has a 1 on the diagonal.
 
     periodic
-        Opposite nodes share one unknown, and the corners are zero.
+        Of two opposite sides, the one with more nodes is interpolated from the other.
     temperature
-        The fluctuation is zero all round.
-    flux
-        Only ⟨∇t*⟩ = 0 is demanded. Its reaction is a uniform normal flux. One corner is fixed,
-        and if the field ``rotates``, a second one along y.
+        All sides follow one corner.
     """
     boundary = checks.choice("boundary", boundary, BOUNDARIES)
-    origin, along_x, _, _ = corners(mesh)
-    owner = np.arange(mesh.p.shape[1])
+    mesh, follows = basis.mesh, sparse.eye_array(basis.N, format="csr")
+    facets = np.vstack([mesh.facets, basis.facet_dofs.reshape(-1, mesh.facets.shape[1])])
+    sides = [[facets[:, mesh.boundaries[side]] for side in pair] for pair in SIDES[: mesh.dim()]]
+    if boundary == "temperature":
+        nodes = np.unique(np.hstack([side for pair in sides for side in pair]))
+        corner = nodes[basis.doflocs[:, nodes].sum(axis=0).argmin()]
+        return _following(basis, nodes, np.full((1, nodes.size), corner), np.ones((1, nodes.size)))
     if boundary == "periodic":
-        for axis in (0, 1):
-            low, high = opposite_nodes(mesh, axis)
-            owner[high] = owner[low]
-    owner[mesh.boundary_nodes() if boundary == "temperature" else owner == origin] = -1
-
-    owner = np.concatenate([np.where(owner < 0, -1, owner + i * owner.size) for i in range(fields)])
-    if boundary == "flux" and rotates:
-        owner[mesh.p.shape[1] + along_x] = -1
-    rows = np.flatnonzero(owner >= 0)
-    unknowns, columns = np.unique(owner[rows], return_inverse=True)
-    free = sparse.csr_array((np.ones(rows.size), (rows, columns)), (owner.size, unknowns.size))
-    return Constraints(free, zero_mean=boundary == "flux")
+        steps = [
+            _across(basis, axis, *sorted(pair, key=np.size)) for axis, pair in enumerate(sides)
+        ]
+        for step in steps * mesh.dim():  # a node on an edge of the box may follow one that follows
+            follows = follows @ step
+    return follows
 
 
-def opposite_nodes(mesh: Mesh, axis: int) -> tuple[Array, Array]:
-    """The nodes of the two sides normal to an axis of a cell's mesh, pair by pair."""
-    across, along = mesh.p[axis], mesh.p[1 - axis]
-    low, high = np.flatnonzero(across == across.min()), np.flatnonzero(across == across.max())
-    return low[np.argsort(along[low])], high[np.argsort(along[high])]
+def ties_with_gradient(basis: Basis, boundary: str) -> sparse.csr_array:
+    """The `ties` of t = t* + ∇T·x, for an unknown ∇T.
+
+    For each axis one tied node is set free, and its jump t − T t gives ∇T (the paper's Eq. 30).
+    """
+    follows = ties(basis, boundary)
+    jumps = sparse.eye_array(basis.N, format="csr") - follows
+    offsets = (jumps @ basis.doflocs.T / np.ptp(basis.doflocs, axis=1)).round(12)
+    freed = np.argmax(2 * np.abs(offsets) - np.abs(offsets).sum(axis=1, keepdims=True), axis=0)
+    return follows + sparse.csr_array(offsets @ np.linalg.inv(offsets[freed])) @ jumps[freed]
 
 
-def corners(mesh: Mesh) -> tuple[int, int, int, int]:
+def _across(basis: Basis, axis: int, coarse: Array, fine: Array) -> sparse.csr_array:
+    """Ties that interpolate the nodes of the ``fine`` facets from the opposite, ``coarse`` ones."""
+    pieces, edges = side_pieces(basis.doflocs, coarse, axis)
+    at, nodes = np.delete(basis.doflocs, axis, axis=0).T, np.unique(fine)
+    centres = at[pieces].mean(axis=0)
+    reach = 1.01 * np.linalg.norm(at[pieces] - centres, axis=2).max(axis=0)
+    near = spatial.KDTree(at[nodes]).query_ball_point(centres, reach)
+    piece = np.repeat(np.arange(len(near)), [len(found) for found in near])
+    node = nodes[np.concatenate(near).astype(int)]
+
+    along = np.linalg.solve(edges[piece], (at[node] - at[pieces[0, piece]])[..., None])[..., 0]
+    weights = np.vstack([1 - along.sum(axis=1), along.T])
+    weights[np.abs(weights) < 1e-6] = 0
+    smallest_first = np.argsort(np.abs(np.linalg.det(edges))[piece], kind="stable")
+    holding = smallest_first[weights.min(axis=0)[smallest_first] >= 0]
+    best = holding[np.unique(node[holding], return_index=True)[1]]
+    node, leaders, weights = node[best], pieces[:, piece[best]], weights[:, best]
+
+    # Two meshes of a round stone differ a little. A node of its rim that lies just in the mortar
+    # opposite stays free, for at a high contrast it would lock that mortar to the stone.
+    touches = np.zeros((basis.N, len(basis.mesh.subdomains)), dtype=bool)
+    touches[basis.element_dofs, subdomain_indices(basis.mesh)] = True
+    unlike = np.sum(weights * (touches[node] > touches[leaders]).any(axis=2), axis=0)
+    tied = (unlike == 0) | (unlike > 0.5)
+    return _following(basis, node[tied], leaders[:, tied], (weights / weights.sum(axis=0))[:, tied])
+
+
+def _following(basis: Basis, nodes: Array, leaders: Array, weights: Array) -> sparse.csr_array:
+    """The ties in which ``nodes`` follow their ``leaders[leader, node]``, and others are free."""
+    free = np.delete(np.arange(basis.N), nodes)
+    places = np.append(free, np.broadcast_to(nodes, leaders.shape)), np.append(free, leaders)
+    return sparse.csr_array((np.append(np.ones(free.size), weights), places), (basis.N, basis.N))
+
+
+def corners(mesh: Mesh) -> tuple[int, ...]:
     """Find the four corner nodes of a plane cell's mesh.
 
     Parameters
     ----------
     mesh : skfem.Mesh
-        A rectangular mesh, as `Cell.mesh` makes it.
+        A rectangular mesh. Where a hole takes a corner away, the nearest node stands for it.
 
     Returns
     -------
     tuple of int
         The indices of the lower left, lower right, upper left and upper right node.
     """
-    left, right = opposite_nodes(mesh, 0)
-    return int(left[0]), int(right[0]), int(left[-1]), int(right[-1])
+    x, y = mesh.p[0], mesh.p[1:].sum(axis=0)
+    return tuple(int(np.argmin(way)) for way in (x + y, y - x, x - y, -x - y))

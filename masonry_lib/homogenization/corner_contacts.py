@@ -11,7 +11,7 @@ import numpy as np
 from scipy import ndimage
 from skfem import Mesh
 
-from ..cells.cell import Cell
+from ..cells.mesh_cell import AnyCell, MeshCell
 from ..checks import Array
 from ..notes import NoteWarning, doubt
 from .cell_problem import Solution
@@ -45,9 +45,9 @@ def warn_of_corners(excess: float, quantity: str) -> None:
         NoteWarning.tell([note])
 
 
-def has_corners(cell: Cell, boundary: str) -> bool:
+def has_corners(cell: AnyCell, boundary: str) -> bool:
     """Whether phases meet at a corner anywhere, whatever they are made of."""
-    if cell.dim == 3:
+    if isinstance(cell, MeshCell) or cell.dim == 3:
         return False
     labels = np.pad(cell.labels, (0, int(boundary == "periodic")), mode="wrap")
     across, down = labels[:, 1:] != labels[:, :-1], labels[1:] != labels[:-1]
@@ -55,7 +55,7 @@ def has_corners(cell: Cell, boundary: str) -> bool:
 
 
 def corner_excess(
-    cell: Cell,
+    cell: AnyCell,
     matrices: Array,
     operator: Array,
     boundary: str,
@@ -64,9 +64,9 @@ def corner_excess(
 ) -> float:
     """The share by which contacts raise the result, under the load that they affect most.
 
-    Without a ``mesh``, the solution has one element a pixel. There is no estimate in 3D.
+    Without a ``mesh``, the solution has one element a pixel. Only a plane grid gets an estimate.
     """
-    if cell.dim == 3:
+    if isinstance(cell, MeshCell) or cell.dim == 3:
         return 0.0
     labels = cell.grid
     contacts = _contacts(labels, np.trace(matrices, axis1=1, axis2=2), boundary == "periodic")

@@ -9,16 +9,16 @@ from numpy.typing import ArrayLike
 from skfem import Mesh
 
 from .. import checks
-from ..cells.cell import Cell, Phase, as_cell
-from ..cells.meshing import Meshing
+from ..cells.cell import Cell, Phase
+from ..cells.mesh_cell import AnyCell, MeshCell, any_cell
+from ..cells.meshing import Meshing, subdomain_indices
 from ..checks import ZERO_CELSIUS, Array
 from ..materials import water
 from ..materials.effective import DRIEST, kunzel_matrix, pressure_slopes
-from ..materials.laws import evaluate
 from ..materials.material import Material
 from ..result import Result
 from ..summary import matrix_text
-from .cell_problem import GRADIENT, TWO_GRADIENTS, CellProblem, Solution, gradients
+from .cell_problem import GRADIENT, CellProblem, Solution, gradients
 from .constraints import BOUNDARIES
 from .corner_contacts import corner_excess, has_corners, warn_of_corners
 from .homogenized import refined
@@ -29,6 +29,8 @@ from .two_phases import TwoPhases
 
 TIGHT = 1e-12  # the share of the most open phase that a watertight one is solved with
 QUANTITIES = ("conduction of heat", "transport of water")
+
+Solver = Callable[[Array], Solution]
 
 # A curve is a few numbers, and depends on a cell's shape alone: other materials can use it again.
 _CURVES: dict[tuple[str, bytes], TwoPhases] = {}
@@ -62,7 +64,7 @@ class TransportMatrix(Result):
     t: float
     phi: float
     boundary: str
-    cell: Cell
+    cell: AnyCell
     mesh: Mesh
     fluctuation: Array
 
@@ -87,7 +89,7 @@ class TransportMatrix(Result):
 
 
 def transport_matrix(
-    cell: Cell,
+    cell: AnyCell | Mesh,
     phases: Mapping[Phase, Material],
     t: float = 20.0,
     phi: float = 0.8,
@@ -101,8 +103,8 @@ def transport_matrix(
 
     Parameters
     ----------
-    cell : Cell
-        The masonry, in two or three dimensions.
+    cell : Cell or skfem.Mesh
+        The masonry, in two or three dimensions. For a mesh, see `conductivity`.
     phases : dict
         The `Material` of each phase, by the phase's name.
     t : float
@@ -119,15 +121,17 @@ def transport_matrix(
     TransportMatrix
         The effective ``tensor``, and the fluctuation fields behind it.
     """
-    materials = cell_materials(as_cell(cell), phases)
+    cell = any_cell(cell, "phases", phases)
+    materials = cell_materials(cell, phases)
     t, phi = checks.celsius("t", t), checks.humidity("phi", phi)
-    mesh = cell.mesh(meshing)
+    mesh, solve = cell.mesh(meshing), _solver(cell, meshing, gradients(2, cell.dim), boundary)
     if cell.dim == 3:
-        boundary = checks.choice("boundary", boundary, BOUNDARIES)
-        solution = _iterate(refined(cell, meshing), boundary, materials, t, max(phi, DRIEST))
+        solution = _iterate(solve, materials, t, max(phi, DRIEST))
         return TransportMatrix(solution.matrix, t, phi, boundary, cell, mesh, solution.fluctuation)
     local = np.array([material.transport(t, phi) for material in materials])
-    solution = _solve(CellProblem(mesh, TWO_GRADIENTS, boundary), local)
+    regular, passes = _regular(local)
+    solution = solve(np.kron(regular, np.eye(2)))
+    solution.matrix[2:, 2:] *= passes
     for field, quantity in enumerate(QUANTITIES):
         own = slice(2 * field, 2 * field + 2)
         alone = Solution(solution.matrix[own, own], np.eye(2), solution.fluctuation[own, [field]])
@@ -145,25 +149,25 @@ class CoupledCell:
 
     def __init__(
         self,
-        cell: Cell,
+        cell: AnyCell,
         meshing: Meshing | None,
         boundary: str,
         materials: Sequence[Material],
         solved: Callable[[], object],
     ) -> None:
-        self.cell, self._solved = cell, solved
-        self.boundary = checks.choice("boundary", boundary, BOUNDARIES)
-        self._grid = refined(cell, meshing)
-        self.mesh = cell.mesh(meshing) if cell.dim == 2 else None
-        self._meshed = self.mesh and CellProblem(self.mesh, GRADIENT, boundary)
+        self.cell, self.meshing, self.boundary, self._solved = cell, meshing, boundary, solved
+        self._solve = _solver(cell, meshing, gradients(1, cell.dim), boundary)
+        elements = refined(cell, meshing) if isinstance(cell, Cell) else cell.mesh(meshing)
         is_other = [material is not materials[0] for material in materials]
         self._other = int(np.argmax(is_other))
-        self._two_phases, self._many_phases = None, ManyPhases(self._grid, self._plain)
+        self._two_phases, self._many_phases = None, ManyPhases(elements, self._plain)
         if len(set(map(id, materials))) <= 2:
-            grid = self._grid
-            shape = [*grid.lines, np.take(is_other, grid.labels), np.array([grid.is_wall])]
-            key = boundary, hashlib.sha256(b"|".join(part.tobytes() for part in shape)).digest()
-            if key not in _CURVES:
+            if isinstance(elements, Cell):
+                shape = [*elements.lines, np.take(is_other, elements.labels), elements.is_wall]
+            else:
+                shape = [elements.p, elements.t, np.take(is_other, subdomain_indices(elements))]
+            digest = hashlib.sha256(b"|".join(np.asarray(part).tobytes() for part in shape))
+            if (key := (boundary, digest.digest())) not in _CURVES:
                 _CURVES[key] = TwoPhases(lambda r: self._plain(np.where(is_other, r, 1)).matrix)
             self._two_phases = _CURVES[key]
 
@@ -181,11 +185,7 @@ class CoupledCell:
         return tensors.reshape(t.size, phi.size, 2 * tensors.shape[-1], -1)
 
     def _plain(self, values: Array) -> Solution:
-        matrices, operator = _isotropic(values, self.cell.dim), gradients(1, self.cell.dim)
-        if self._meshed:
-            solution = self._meshed.solve(matrices)
-        else:
-            solution = PixelProblem(self._grid, matrices, operator, self.boundary).solve()
+        solution = self._solve(_isotropic(values, self.cell.dim))
         self._solved()
         return solution
 
@@ -194,14 +194,21 @@ class CoupledCell:
         if not has_corners(self.cell, self.boundary):
             return
         local = _regular(_local_matrices(materials, t, phi))[0].reshape(-1, len(materials), 2, 2)
+        mesh = self.cell.mesh(self.meshing)
         for field, quantity in enumerate(QUANTITIES):
             values = local[:, :, field, field]
             furthest = values[np.ptp(np.log(values), axis=1).argmax()]
             matrices, solution = _isotropic(furthest), self._plain(furthest)
-            excess = corner_excess(
-                self.cell, matrices, GRADIENT, self.boundary, solution, self.mesh
-            )
+            excess = corner_excess(self.cell, matrices, GRADIENT, self.boundary, solution, mesh)
             warn_of_corners(excess, f"{quantity} at some humidities")
+
+
+def _solver(cell: AnyCell, meshing: Meshing | None, operator: Array, boundary: str) -> Solver:
+    """From the phases' matrices to the solution. A grid in 3D is solved without a mesh."""
+    if isinstance(cell, MeshCell) or cell.dim == 2:
+        return CellProblem(cell.mesh(meshing), operator, boundary).solve
+    grid, boundary = refined(cell, meshing), checks.choice("boundary", boundary, BOUNDARIES)
+    return lambda matrices: PixelProblem(grid, matrices, operator, boundary).solve()
 
 
 def _symmetric_units(t: ArrayLike, phi: ArrayLike) -> tuple[Array, Array]:
@@ -215,16 +222,14 @@ def _symmetric_units(t: ArrayLike, phi: ArrayLike) -> tuple[Array, Array]:
     return np.stack([h_v, np.ones_like(h_v)], axis=-1), slopes
 
 
-def _iterate(
-    cell: Cell, boundary: str, materials: Sequence[Material], t: float, phi: float
-) -> Solution:
-    """Solve for both fields by iteration, which needs matrices that are symmetric and balanced."""
+def _iterate(solve: Solver, materials: Sequence[Material], t: float, phi: float) -> Solution:
+    """Solve for both fields in 3D, where iterating needs symmetric and balanced matrices."""
     regular, passes = _regular(np.array([material.transport(t, phi) for material in materials]))
     fluxes, fields = _symmetric_units(t, phi)
     size = np.sqrt(np.diag(regular.max(axis=0)) / fluxes / fields)
-    fluxes, fields, n = fluxes * size, fields * size, cell.dim
+    fluxes, fields, n = fluxes * size, fields * size, 3
     matrices = np.kron(regular / np.outer(fluxes, fields), np.eye(n))
-    matrix, macro, fluctuation = PixelProblem(cell, matrices, gradients(2, n), boundary).solve()
+    matrix, macro, fluctuation = solve(matrices)
     matrix = matrix * np.outer(fluxes.repeat(n), fields.repeat(n))
     matrix[n:, n:] *= passes
     return Solution(matrix, macro, fluctuation * (fields.repeat(n)[:, None] / fields)[..., None])
@@ -232,23 +237,8 @@ def _iterate(
 
 def _local_matrices(materials: Sequence[Material], t: Array, phi: Array) -> Array:
     """`Material.transport` as ``[t, phi, phase, row, column]``."""
-    kelvin, matrices = t[:, None] + ZERO_CELSIUS, []
-    for material in materials:
-        in_air = evaluate(material.air_permeability, kelvin)
-        checks.number(f"air_permeability of {material.name}", in_air.min(), low=0)
-        delta = in_air * material.vapour_openness(phi)
-        chi, liquid = material.chi(phi), np.maximum(material.liquid_conductivity(phi), 0)
-        latent = water.evaporation_heat(kelvin) * delta
-        matrices.append(kunzel_matrix(t[:, None], phi, chi, latent, delta, liquid))
-    return np.stack(matrices, axis=2)
-
-
-def _solve(problem: CellProblem, local: Array) -> Solution:
-    """Solve a cell problem of two gradients for the phases' 2×2 matrices."""
-    regular, passes = _regular(local)
-    solution = problem.solve([np.kron(matrix, np.eye(2)) for matrix in regular])
-    solution.matrix[2:, 2:] *= passes
-    return solution
+    each = [material.coefficients(t[:, None], phi) for material in materials]
+    return np.stack([kunzel_matrix(t[:, None], phi, *four) for four in each], axis=2)
 
 
 def _regular(local: Array) -> tuple[Array, Array]:

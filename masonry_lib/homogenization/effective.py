@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
+from skfem import Mesh
 
 from .. import checks
-from ..cells.cell import Cell, Phase, as_cell
+from ..cells.cell import Phase
+from ..cells.mesh_cell import AnyCell, any_cell
 from ..cells.meshing import Meshing
 from ..checks import ZERO_CELSIUS, Array
 from ..materials import water
@@ -29,7 +31,7 @@ STEP = 1e-8  # of φ, over which a material takes the slope of its isotherm
 
 
 def effective_material(
-    cell: Cell,
+    cell: AnyCell | Mesh,
     phases: Mapping[Phase, Material],
     t: ArrayLike = TEMPERATURES,
     phi: ArrayLike = HUMIDITIES,
@@ -48,8 +50,8 @@ def effective_material(
 
     Parameters
     ----------
-    cell : Cell
-        The masonry, in two or three dimensions.
+    cell : Cell or skfem.Mesh
+        The masonry, in two or three dimensions. For a mesh, see `conductivity`.
     phases : dict
         The `Material` of each phase, by the phase's name.
     t : array
@@ -74,7 +76,8 @@ def effective_material(
     EffectiveMaterial
         The masonry as one material.
     """
-    materials = cell_materials(as_cell(cell), phases)
+    cell = any_cell(cell, "phases", phases)
+    materials = cell_materials(cell, phases)
     t, phi = checks.increasing("t", t), checks.increasing("phi", phi)
     for end in (0, -1):
         checks.celsius("t", t[end]), checks.humidity("phi", phi[end])

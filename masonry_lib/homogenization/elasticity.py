@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 
 import numpy as np
+from skfem import Mesh
 
 from .. import checks
-from ..cells.cell import Cell, Phase, as_plane
+from ..cells.cell import Phase, check_plane
+from ..cells.mesh_cell import AnyCell, any_cell
 from ..cells.meshing import Meshing
 from ..checks import Array
 from ..summary import matrix_text
@@ -68,7 +70,7 @@ class Stiffness(Homogenized):
 
 
 def stiffness(
-    cell: Cell,
+    cell: AnyCell | Mesh,
     elastic: Mapping[Phase, tuple[float, float]],
     boundary: str = "periodic",
     *,
@@ -79,8 +81,8 @@ def stiffness(
 
     Parameters
     ----------
-    cell : Cell
-        The masonry, in two dimensions.
+    cell : Cell or skfem.Mesh
+        The masonry, in two dimensions. For a mesh, see `conductivity`.
     elastic : dict
         The pair (Young's modulus [Pa], Poisson's ratio [-]) of each phase, by the phase's name.
     boundary : str
@@ -101,7 +103,9 @@ def stiffness(
     ----------
     Sýkora et al., section 3.1.
     """
-    constants = checks.per_phase("elastic", elastic, as_plane(cell, "stiffness").phases)
+    cell = any_cell(cell, "elastic", elastic)
+    check_plane(cell.dim, "stiffness")
+    constants = checks.per_phase("elastic", elastic, cell.phases)
     matrices = [
         plane_stress(*checks.pair(f"elastic[{phase!r}]", pair, "(E in Pa, ν)"), of=phase)
         for phase, pair in zip(cell.phases, constants, strict=True)

@@ -4,15 +4,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from skfem import Mesh
 
 from .. import checks
-from ..cells.cell import Cell, Phase, as_plane
-from ..cells.meshing import Meshing, subdomain_indices
+from ..cells.cell import Phase, check_plane
+from ..cells.mesh_cell import AnyCell, any_cell
+from ..cells.meshing import Meshing, gauss_basis, subdomain_indices
 from ..checks import Array
 from ..result import Result
 from ..summary import matrix_text
 from .elasticity import Stiffness, stiffness
-from .grid import box_sizes
 
 LARGEST = 1e-3  # 1/K: several times that of any building material
 
@@ -37,7 +38,7 @@ class Expansion(Result):
 
 
 def expansion(
-    cell: Cell,
+    cell: AnyCell | Mesh,
     elastic: Mapping[Phase, tuple[float, float]],
     alpha: Mapping[Phase, float],
     boundary: str = "periodic",
@@ -52,8 +53,8 @@ def expansion(
 
     Parameters
     ----------
-    cell : Cell
-        The masonry, in two dimensions.
+    cell : Cell or skfem.Mesh
+        The masonry, in two dimensions. For a mesh, see `conductivity`.
     elastic : dict
         The pair (Young's modulus [Pa], Poisson's ratio [-]) of each phase, by the phase's name.
     alpha : dict
@@ -68,11 +69,13 @@ def expansion(
     Expansion
         The effective expansion as ``tensor``, and the cell's ``stiffness``.
     """
-    values = checks.per_phase("alpha", alpha, as_plane(cell, "expansion").phases)
+    cell = any_cell(cell, "elastic", elastic)
+    check_plane(cell.dim, "expansion")
+    values = checks.per_phase("alpha", alpha, cell.phases)
     for phase, value in zip(cell.phases, values, strict=True):
         if abs(checks.number(f"alpha[{phase!r}]", value, "1/K")) > LARGEST:
             raise ValueError(f"alpha[{phase!r}] = {value:g} is in 1/K: did you mean {value:g}e-6?")
     loaded = stiffness(cell, elastic, boundary, load="stress", meshing=meshing)
-    shares = box_sizes(cell.mesh_lines(meshing)).ravel() / np.prod(cell.size)
+    shares = gauss_basis(loaded.mesh, centres=True).dx.ravel() / np.prod(cell.size)
     weights = shares * np.array(values)[subdomain_indices(loaded.mesh)]
     return Expansion(loaded.stress[:, :2].sum(axis=1) @ weights, loaded)

@@ -6,11 +6,12 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from skfem import Basis, Mesh
+from skfem import Mesh
 
 from .. import checks
 from ..cells.cell import MAX_VOXELS, Cell
-from ..cells.meshing import Meshing, parted, subdomain_indices
+from ..cells.mesh_cell import AnyCell
+from ..cells.meshing import Meshing, gauss_basis, parted, subdomain_indices
 from ..checks import Array
 from ..result import Result
 from .cell_problem import CellProblem, Solution, strain_matrix
@@ -26,7 +27,7 @@ FEW_PIXELS = 10_000  # up to here a sparse factorization is as fast as iterating
 class Homogenized(Result):
     """A solved cell problem. The mesh and the local fields are built when first asked for."""
 
-    cell: Cell
+    cell: AnyCell
     matrices: Array
     operator: Array
     boundary: str
@@ -38,7 +39,7 @@ class Homogenized(Result):
     @classmethod
     def of(
         cls,
-        cell: Cell,
+        cell: AnyCell,
         matrices: Array,
         operator: Array,
         boundary: str,
@@ -46,25 +47,28 @@ class Homogenized(Result):
         meshing: Meshing | None,
         contact: float = 0.0,
     ) -> Self:
-        """Solve the cell problem: a picture or a 3D cell by iteration, others by factorization.
+        """Solve the cell problem: a picture or a 3D grid without a matrix, and others with one.
 
         :meta private:
         """
         checks.choice("boundary", boundary, BOUNDARIES)
         checks.contrast(np.linalg.eigvalsh(matrices))
         stress_given = load in ("flux", "stress")
-        is_picture = meshing is None and cell.is_picture and cell.labels.size > FEW_PIXELS
         # Under tractions, blocks that voids leave hinged are mechanisms, which would not converge.
         hinged = (
             operator.shape[1] > 1 and boundary == "flux" and not matrices.any(axis=(1, 2)).all()
         )
         mesh = None
         if contact:
+            if not isinstance(cell, Cell):
+                raise ValueError("contact needs a Cell. In a mesh, give the contact a thin layer.")
             parts = ContactProblem(
                 refined(cell, meshing), matrices, operator, boundary, contact, cell
             )
             solution = parts.solve(stress_given=stress_given)
-        elif cell.dim == 3 or (is_picture and min(cell.labels.shape) > 2 and not hinged):
+        elif isinstance(cell, Cell) and (
+            cell.dim == 3 or (_is_large(cell, meshing) and not hinged)
+        ):
             problem = PixelProblem(refined(cell, meshing), matrices, operator, boundary)
             solution = problem.solve(stress_given=stress_given)
         else:
@@ -89,8 +93,7 @@ class Homogenized(Result):
 
     @cached_property
     def _strain(self) -> Array:
-        middle = np.full((self.cell.dim, 1), 0.5)
-        centres = Basis(self.mesh, self.mesh.elem(), quadrature=(middle, np.ones(1)))
+        centres = gauss_basis(self.mesh, centres=True)
         _, macro, fluctuation = self.solution
         n = len(macro)
         local = strain_matrix(centres, self.operator) @ fluctuation.reshape(n, -1).T
@@ -109,6 +112,11 @@ class Homogenized(Result):
     def _rows(self) -> dict[str, str]:
         contact = {"contact": f"{self.contact:g} m²K/W"} if self.contact else {}
         return {"boundary": self.boundary, "load": self.load} | contact
+
+
+def _is_large(picture: Cell, meshing: Meshing | None) -> bool:
+    is_large = picture.labels.size > FEW_PIXELS and min(picture.labels.shape) > 2
+    return is_large and meshing is None and picture.is_picture
 
 
 def refined(cell: Cell, meshing: Meshing | None) -> Cell:

@@ -4,11 +4,14 @@ The fluctuation changes smoothly with the phases' contrasts. So plain conduction
 of the contrasts that occur, and every other problem among the combinations of those fields.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
+from skfem import Mesh
+from skfem.models.poisson import laplace
 
 from ..cells.cell import Cell
+from ..cells.meshing import gauss_basis
 from ..checks import Array
 from .cell_problem import Solution, gradients
 from .grid import Stiffness
@@ -19,9 +22,9 @@ STATES_AT_ONCE = 200
 
 
 class ManyPhases:
-    """``plain(chi)`` solves the cell for a conductivity of each phase, one element a box."""
+    """``plain(chi)`` solves a mesh, or a cell with one element a box, for each phase's χ."""
 
-    def __init__(self, cell: Cell, plain: Callable[[Array], Solution]) -> None:
+    def __init__(self, cell: Cell | Mesh, plain: Callable[[Array], Solution]) -> None:
         self._cell, self._plain = cell, plain
         self._places: list[Array] = []
         self._fields: list[Array] = []
@@ -58,20 +61,17 @@ class ManyPhases:
         A load's first field is the linear one, and the others are orthogonal fluctuations.
         """
         cell, count = self._cell, len(self._fields) + 1
-        linear = np.reshape(np.meshgrid(*cell.lines, indexing="ij"), (cell.dim, -1))
-        fields: Array = np.zeros((cell.dim, count, linear.shape[1]))
+        linear = np.meshgrid(*cell.lines, indexing="ij") if isinstance(cell, Cell) else cell.p
+        dim = len(linear)
+        linear = np.reshape(linear, (dim, -1))
+        linear = linear - linear.min(axis=1, keepdims=True)
+        fields: Array = np.zeros((dim, count, linear.shape[1]))
         for load, solved in enumerate(np.swapaxes(self._fields, 0, 1)):
             _, sizes, shapes = np.linalg.svd(solved, full_matrices=False)
             kept = shapes[sizes > 1e-10 * np.linalg.norm(linear[load])]
             fields[load, : len(kept) + 1] = [linear[load], *kept]
-        fields = fields.reshape(cell.dim * count, -1)
-        energies = []
-        for alone in np.eye(len(cell.phases))[:, :, None, None] * np.eye(cell.dim):
-            stiffness = Stiffness(cell.lines, cell.grid, alone, gradients(1, cell.dim))
-            energies.append(
-                [fields @ stiffness(f.reshape(stiffness.shape)).ravel() for f in fields]
-            )
-        return np.reshape(energies, (-1, cell.dim, count, cell.dim, count))
+        energies = list(_energies(cell, fields.reshape(dim * count, -1)))
+        return np.reshape(energies, (-1, dim, count, dim, count))
 
     def _solve(self, states: Array) -> Array:
         """The energy between the solutions for each two loads is the effective matrix."""
@@ -89,3 +89,15 @@ class ManyPhases:
         pressed = np.einsum("pikjl,sjbld->spikjbd", self._energies, amplitudes, optimize=True)
         between = np.einsum("siakc,spikjbd->spiacjbd", amplitudes, pressed, optimize=True)
         return np.asarray(np.einsum("spab,spiacjbd->scidj", states, between))
+
+
+def _energies(cell: Cell | Mesh, fields: Array) -> Iterator[Array]:
+    """The mean of ∇a·∇b over the cell for each two ``fields``, in one phase after another."""
+    if isinstance(cell, Cell):
+        for alone in np.eye(len(cell.phases))[:, :, None, None] * np.eye(cell.dim):
+            stiffness = Stiffness(cell.lines, cell.grid, alone, gradients(1, cell.dim))
+            yield np.array([fields @ stiffness(f.reshape(stiffness.shape)).ravel() for f in fields])
+    else:
+        basis, volume = gauss_basis(cell), np.ptp(cell.p, axis=1).prod()
+        for elements in cell.subdomains.values():
+            yield fields @ laplace.assemble(basis.with_elements(elements)) @ fields.T / volume

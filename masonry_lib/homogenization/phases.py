@@ -6,20 +6,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
-from ..cells.cell import Cell, Phase
+from ..cells.cell import Phase
+from ..cells.mesh_cell import AnyCell
 from ..checks import Array
 from ..materials.material import Material, phase_materials
 from ..materials.voids import void_conductivity, void_material
 
 
-def cell_materials(cell: Cell, phases: Mapping[Phase, Material]) -> list[Material]:
+def cell_materials(cell: AnyCell, phases: Mapping[Phase, Material]) -> list[Material]:
     """The checked material of each of the cell's phases."""
     if cell.void and isinstance(phases, Mapping):
         return phase_materials(_with_air(void_material(*cell.void), phases), cell.phases)
     return phase_materials(phases, cell.phases)
 
 
-def phase_conductivities(cell: Cell, chi: Mapping[Phase, ArrayLike]) -> Array:
+def phase_conductivities(cell: AnyCell, chi: Mapping[Phase, ArrayLike]) -> Array:
     """The checked conductivity matrix of each of the cell's phases."""
     if cell.void and isinstance(chi, Mapping):
         given = checks.per_phase("chi", _with_air(void_conductivity(*cell.void), chi), cell.phases)

@@ -5,19 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
-from scipy.sparse.linalg import spsolve
-from skfem import Basis, BilinearForm, DiscreteField, ElementQuad1, Mesh
+from skfem import BilinearForm, DiscreteField, Mesh
 from skfem.helpers import dot, grad, mul
 
 from .. import checks
-from ..cells.cell import Cell, Phase, as_plane
-from ..cells.meshing import Meshing
+from ..cells.cell import Phase, check_plane
+from ..cells.mesh_cell import AnyCell, any_cell
+from ..cells.meshing import Meshing, gauss_basis, subdomain_indices
 from ..checks import Array
 from ..result import Result
 from ..summary import matrix_text
-from .cell_problem import VOID
-from .constraints import corners, opposite_nodes
+from .cell_problem import GRADIENT, VOID, solve_bordered
+from .constraints import constraints, corners, ties
 from .phases import phase_conductivities
 
 
@@ -39,7 +38,7 @@ class TotalTemperature(Result):
 
     t: Array
     mean_flux: Array
-    cell: Cell
+    cell: AnyCell
     mesh: Mesh
 
     def _rows(self) -> dict[str, str]:
@@ -69,10 +68,19 @@ def multi_point_constraints(mesh: Mesh) -> Array:
     Sýkora et al., section 3.3.
     """
     first, second, third, _ = corners(mesh)
-    (left, right), (bottom, top) = opposite_nodes(mesh, 0), opposite_nodes(mesh, 1)
+    (left, right), (bottom, top) = _opposite_nodes(mesh, 0), _opposite_nodes(mesh, 1)
     rows = [(a, b, second, first) for a, b in zip(right[1:], left[1:], strict=True)]
     rows += [(a, b, third, first) for a, b in zip(top[1:-1], bottom[1:-1], strict=True)]
     return np.array(rows)
+
+
+def _opposite_nodes(mesh: Mesh, axis: int) -> tuple[Array, Array]:
+    across, along = mesh.p[axis], mesh.p[1 - axis]
+    low, high = np.flatnonzero(across == across.min()), np.flatnonzero(across == across.max())
+    low, high = low[np.argsort(along[low])], high[np.argsort(along[high])]
+    if low.size != high.size or np.abs(along[low] - along[high]).max() > 1e-6 * np.ptp(along):
+        raise ValueError("Opposite sides of the mesh have different nodes, which make no pairs.")
+    return low, high
 
 
 def macroscopic_gradient(gradient: ArrayLike, dim: int = 2) -> Array:
@@ -86,7 +94,7 @@ def macroscopic_gradient(gradient: ArrayLike, dim: int = 2) -> Array:
 
 
 def total_temperature(
-    cell: Cell,
+    cell: AnyCell | Mesh,
     chi: Mapping[Phase, ArrayLike],
     gradient: tuple[float, float] = (1.0, 0.0),
     *,
@@ -95,13 +103,13 @@ def total_temperature(
 ) -> TotalTemperature:
     """Solve the periodic cell problem for the temperature itself, as an ordinary code would.
 
-    `conductivity` solves for the temperature's fluctuation instead. Here three corners are held at
-    the macroscopic temperature, and `multi_point_constraints` ties the opposite sides.
+    `conductivity` solves for the temperature's fluctuation instead. Here one corner is held, and
+    opposite sides differ by the macroscopic temperature, as in `multi_point_constraints`.
 
     Parameters
     ----------
-    cell : Cell
-        The masonry, in two dimensions.
+    cell : Cell or skfem.Mesh
+        The masonry, in two dimensions. For a mesh, see `conductivity`.
     chi : dict
         The conductivity of each phase, as `conductivity` takes it. [W/(m K)]
     gradient : (float, float)
@@ -120,32 +128,27 @@ def total_temperature(
     ----------
     Sýkora et al., section 3.3.
     """
-    matrices = phase_conductivities(as_plane(cell, "total_temperature"), chi)
+    cell = any_cell(cell, "chi", chi)
+    check_plane(cell.dim, "total_temperature")
+    matrices = phase_conductivities(cell, chi)
     checks.contrast(np.linalg.eigvalsh(matrices))
     slope = macroscopic_gradient(gradient)
     t_0 = checks.celsius("t_0", t_0)
     mesh = cell.mesh(meshing)
-    basis = Basis(mesh, ElementQuad1(), intorder=2)
-    local = np.moveaxis(
-        matrices[cell.labels_at(*np.asarray(basis.global_coordinates()))], (2, 3), (0, 1)
-    )
+    basis = gauss_basis(mesh)
+    local = np.moveaxis(matrices[subdomain_indices(mesh)], 0, -1)[..., None]
     stand_in = VOID * (matrices.max() or 1.0) * ~local.any(axis=(0, 1))
 
     @BilinearForm
     def conduction(t: DiscreteField, v: DiscreteField, _: object) -> Array:
         return dot(mul(local, grad(t)) + stand_in * grad(t), grad(v))
 
-    ties = multi_point_constraints(mesh)
-    own = np.setdiff1d(np.arange(basis.N), ties[:, 0])
-    values = np.append(np.ones(own.size), np.tile([1.0, 1.0, -1.0], len(ties)))
-    indices = np.append(own, np.repeat(ties[:, 0], 3)), np.append(own, ties[:, 1:])
-    spread = sparse.csc_array((values, indices), (basis.N, basis.N))
-
-    held = list(corners(mesh)[:3])
-    t = spread[:, held] @ (t_0 + slope @ mesh.p[:, held])
-    free = spread[:, np.setdiff1d(own, held)]
-    if free.shape[1]:
-        weighted = free.T @ conduction.assemble(basis)
-        t -= free @ spsolve((weighted @ free).tocsc(), weighted @ t, permc_spec="MMD_AT_PLUS_A")
-    flux = -mul(local, basis.interpolate(t).grad)
-    return TotalTemperature(t, (flux * basis.dx).sum(axis=(1, 2)) / basis.dx.sum(), cell, mesh)
+    linear, matrix = slope @ mesh.p, conduction.assemble(basis)
+    jumps = linear - ties(basis, "periodic") @ linear  # t_a − t_A, at each node that is tied
+    free, mean = constraints(basis, "periodic", GRADIENT)
+    borders = (mean @ free).T, mean @ free, np.zeros((len(mean), len(mean)))
+    loads = -free.T @ matrix @ jumps[:, None], mean @ (linear - jumps)[:, None]
+    t = jumps + free @ solve_bordered(free.T @ matrix @ free, borders, loads)[0][:, 0]
+    t += t_0 - t[corners(mesh)[0]]
+    flux = -mul(local, basis.interpolate(t).grad) * basis.dx
+    return TotalTemperature(t, flux.sum(axis=(1, 2)) / np.prod(cell.size), cell, mesh)

@@ -339,6 +339,16 @@ class Material(Summary):
         high = np.maximum(phi, 1e-6)
         return self.liquid_steps(high - step, high) / step
 
+    def coefficients(self, t: ArrayLike, phi: ArrayLike, direction: str | None = None) -> Array:
+        """χ, L, δ_p and D_φ, as an effective material has them.
+
+        :meta private:
+        """
+        kelvin = np.add(t, ZERO_CELSIUS)
+        delta = self._law("air_permeability", kelvin) * self.vapour_openness(phi)
+        latent, liquid = water.evaporation_heat(kelvin) * delta, self.liquid_conductivity(phi)
+        return np.array(np.broadcast_arrays(self.chi(phi), latent, delta, np.maximum(liquid, 0)))
+
     def transport(self, t: float, phi: float) -> Array:
         """Find the matrix K in (heat flux, water flux) = −K (∇t, ∇φ) at one state.
 

@@ -7,21 +7,24 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import splu
-from skfem import Basis, BilinearForm, ElementQuad1, LinearForm, Mesh
+from skfem import BilinearForm, LinearForm, Mesh
 from skfem.helpers import dot, grad
 
 from .. import checks
-from ..cells.cell import Cell, Phase, as_plane
-from ..cells.meshing import Meshing, subdomain_indices
+from ..cells.cell import Phase, check_plane
+from ..cells.mesh_cell import AnyCell, any_cell
+from ..cells.meshing import Meshing, gauss_basis, subdomain_indices
+from ..cells.sides import SIDES, mean_gradient, side_shares
 from ..checks import Array
+from ..homogenization.constraints import BOUNDARIES, corners, ties_with_gradient
 from ..materials import water
 from ..materials.material import Material, phase_materials
 from ..notes import Note, NoteWarning, doubt, left_out
 from ..result import Result
 from ..transport.models import ModelClass
 from ..transport.results import Simulation, balance_text
-from ..transport.simulation import simulate
-from ..transport.solver.elements import element_of_order
+from ..transport.simulation import Transient
+from ..transport.solver.elements import element_of_order, facet_shares
 from ..transport.surfaces import Flux
 
 MESHING = Meshing(block=9, joint=4, grading=1.9)
@@ -38,7 +41,7 @@ class FluxTest(Result):
     chi_hom : float
         The effective conductivity χ_hom = −q_x / ``gradient``, at the end. [W/(m K)]
     gradient : float
-        The cell's mean temperature gradient along x, at the end. [K/m]
+        The cell's mean temperature gradient along the flux, at the end. [K/m]
     gradients : array
         That gradient at each of ``simulation.hours``. [K/m]
     cell : Cell
@@ -54,7 +57,7 @@ class FluxTest(Result):
     chi_hom: float
     gradient: float
     gradients: Array
-    cell: Cell
+    cell: AnyCell
     mesh: Mesh
     simulation: Simulation
     time_constant: float
@@ -111,13 +114,15 @@ class FluxTest(Result):
 
 
 def flux_test(
-    cell: Cell,
+    cell: AnyCell | Mesh,
     phases: Mapping[Phase, Material],
     phi: float = 0.6,
     t_in: float = 25.0,
     q_x: float = 100.0,
     hours: float | None = None,
     *,
+    direction: str = "x",
+    boundary: str = "flux",
     times: ArrayLike = (),
     meshing: Meshing | None = None,
     order: int = 1,
@@ -127,14 +132,14 @@ def flux_test(
 ) -> FluxTest:
     """Run the paper's experiment: pass a heat flux through a moist cell, and measure χ_hom.
 
-    No water or air passes any side, and no node is held at a temperature. The result is χ_hom =
+    The cell keeps its water and air, and no node is held at a temperature. The result is χ_hom =
     −q_x / (the mean of ∂t/∂x). That is a conductivity only once the heat flow is steady, which
     takes 50 hours in the paper's cell, and four times as long in a cell of twice the width.
 
     Parameters
     ----------
-    cell : Cell
-        The masonry, in two dimensions.
+    cell : Cell or skfem.Mesh
+        The masonry, in two dimensions. For a mesh, see `conductivity`.
     phases : dict
         The `Material` of each phase, by the phase's name.
     phi : float
@@ -142,10 +147,16 @@ def flux_test(
     t_in : float
         The temperature at the start. [°C]
     q_x : float
-        The heat flux that enters on the left and leaves on the right. [W/m²]
+        The mean heat flux, which enters on the left or at the bottom, and leaves opposite. [W/m²]
     hours : float, optional
         The duration of the test. None runs it until the heat flow is steady, in whole multiples of
         the paper's 50 hours. A test that ends before that has a doubt in its ``remarks``. [h]
+    direction : str
+        The axis of the heat flux: "x" or "y".
+    boundary : str
+        "flux" spreads the heat evenly over two sides, and seals all four. "periodic" and
+        "temperature" hold for the fluctuations of t and φ, as in `transport_matrix`. The mean
+        gradients are free, and no water passes on average.
     times : array
         When to keep the fields, besides the start and the end. [h]
     meshing : Meshing, optional
@@ -178,57 +189,56 @@ def flux_test(
     >>> print(f"{test.chi_hom:.2f} W/(m K)")
     1.54 W/(m K)
     """
-    materials = phase_materials(phases, as_plane(cell, "flux_test").phases)
+    cell = any_cell(cell, "phases", phases)
+    check_plane(cell.dim, "flux_test")
+    materials = phase_materials(phases, cell.phases)
+    axis = "xy".index(checks.choice("direction", direction, "xy"))
+    checks.choice("boundary", boundary, BOUNDARIES)
     phi, t_in = checks.humidity("phi", phi), checks.celsius("t_in", t_in)
     q_x = checks.number("q_x", q_x, "W/m²")
     if abs(q_x) < 1e-4:
         raise ValueError(f"q_x = {q_x:g} W/m² leaves no gradient to measure χ_hom by.")
     mesh = cell.mesh(MESHING if meshing is None and cell.joints else meshing)
     element_of_order(mesh, order)  # refuses a mesh that is too large, before any work is done
-    tau = time_constant(cell, materials, phi)
+    tau = time_constant(cell, materials, phi, axis)
     if hours is None:
         hours = PAPER_HOURS * math.ceil(STEADY * tau / PAPER_HOURS)
-    width, height = cell.size
-    rise = abs(q_x) * width / 2 / max(float(material.chi(phi)) for material in materials)
-    run = simulate(
-        mesh,
-        phases,
-        {"left": Flux(heat=q_x), "right": Flux(heat=-q_x)},
-        t=t_in,
-        phi=phi,
-        hours=hours,
-        times=times,
-        probes=[(0.0, 0.0)],
-        tolerance=tolerance,
-        t_scale=min(rise, 20.0),
-        order=order,
-        progress=progress,
-        model=model,
-    )
-    basis = run.basis
-    weights = [(function[0].grad[0] * basis.dx).sum(axis=1) for function in basis.basis]
-    mean_slope = np.bincount(basis.element_dofs.ravel(), np.ravel(weights)) / (width * height)
-    gradients = (run.t - t_in) @ mean_slope
+    rise = abs(q_x) * cell.size[axis] / 2 / max(float(one.chi(phi)) for one in materials)
+    sides = {  # all of the heat passes what holes leave of a side
+        side: Flux(heat=flux / side_shares(mesh, axis, side).sum())
+        for side, flux in zip(SIDES[axis], (q_x, -q_x), strict=True)
+    }
+    test = Transient(
+        mesh, phases, sides, hours=hours, sources=None, interfaces=None, times=times, ice=False,
+        probes=[mesh.p[:, corners(mesh)[0]]], tolerance=tolerance, t_scale=min(rise, 20.0),
+        order=order, model=model,
+    )  # fmt: skip
+    if boundary != "flux":
+        test.problem.tie(ties_with_gradient(test.basis, boundary))
+    run = test.run(t_in, phi, 0.0, progress)
+    shares = (facet_shares(run.basis, mesh.boundaries[side]) for side in sides)
+    first, last = (np.average(run.t[:, nodes], (1, 2), areas) for nodes, areas in shares)
+    gradients = (last - first) / cell.size[axis]
     NoteWarning.tell(_stopped_early(hours, tau))
     gradient = float(gradients[-1])
     return FluxTest(-q_x / gradient, gradient, gradients, cell, mesh, run, tau)
 
 
-def time_constant(cell: Cell, materials: list[Material], phi: float) -> float:
+def time_constant(cell: AnyCell, materials: list[Material], phi: float, axis: int) -> float:
     """That of the slowest mode of conduction that the test excites, in hours.
 
     A uniform cell of width L has L² ρc / (π² χ). For any cell, we start from the test's load, and
     iterate t ← K⁻¹ C t with the conductance matrix K and the nodes' heat capacities C.
     """
     mesh = cell.mesh(Meshing(block=2, joint=1, grading=1) if cell.joints else None)
-    basis, phase = Basis(mesh, ElementQuad1(), intorder=2), subdomain_indices(mesh)[:, None]
+    basis, phase = gauss_basis(mesh), subdomain_indices(mesh)[:, None]
     chi = np.array([one.chi(phi) for one in materials])
     rho_c = np.array(
         [one.density * one.heat_capacity + water.HEAT_CAPACITY * one.w(phi) for one in materials]
     )
     conduction = BilinearForm(lambda t, v, _: chi[phase] * dot(grad(t), grad(v))).assemble(basis)
     capacity = LinearForm(lambda v, _: rho_c[phase] * v).assemble(basis)
-    heat = LinearForm(lambda v, _: grad(v)[0]).assemble(basis)  # in at one side, out at the other
+    heat = mean_gradient(mesh, axis)  # in at one side, out at the other
     factors = splu(conduction[1:, 1:].tocsc(), permc_spec="MMD_AT_PLUS_A")  # with node 0 held
     for _ in range(2):
         load, t = heat, np.append(0, factors.solve(heat[1:]))

@@ -7,7 +7,7 @@ import skfem
 from skfem import Element, Mesh, MeshLine
 
 from .. import checks
-from ..cells.meshing import side_facets
+from ..cells.sides import side_facets
 from ..checks import Array
 
 MAX_NODES = 400_000

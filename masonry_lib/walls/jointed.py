@@ -7,7 +7,8 @@ import numpy as np
 from skfem import Mesh
 
 from ..cells.cell import Cell
-from ..cells.meshing import SIDES, Meshing, grid_mesh
+from ..cells.meshing import Meshing, grid_mesh
+from ..cells.sides import SIDES
 from ..cells.through import main_phase, smallest_part, through
 from ..checks import Array
 from ..homogenization.layers import liquid_passed

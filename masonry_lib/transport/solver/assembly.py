@@ -8,7 +8,7 @@ one unknown nudged, so a model needs none of its own.
 from ..surfaces import CALM
 from . import model
 from .compiling import compiled
-from .linear import hold_row
+from .linear import hold_row, mark_columns
 from .system import System
 from .tuples import add, combine, load, raised, store
 
@@ -20,11 +20,16 @@ def assemble(system: System, linearize: bool, moved: bool = True) -> None:
     If nothing has ``moved`` since the last call, the laws need not be evaluated there again.
     """
     work, boundary, unit = system.work, system.boundary, system.fields.unit
-    count = len(unit)
+    count, ties = len(unit), system.ties
     for k in range(boundary.held.size - 1, -1, -1):
         node, field = divmod(boundary.held[k], count)
         outside, u = load(CALM, system.schedule.now, boundary.holder[k]), load(unit, work.u, node)
         work.u[boundary.held[k]] = model.held(system.laws, outside, u, k)[field]
+    for node in range(ties.start.size - 1):
+        for k in range(ties.start[node], ties.start[node + 1]):
+            so_far = 1.0 if k > ties.start[node] else 0.0
+            leader = load(unit, work.u, ties.node[k])
+            store(work.u, node, combine(so_far, load(unit, work.u, node), ties.weight[k], leader))
     for k in range(work.residual.size):
         work.residual[k] = 0.0
     if linearize:
@@ -40,6 +45,7 @@ def assemble(system: System, linearize: bool, moved: bool = True) -> None:
     _add_edges(system, linearize)
     _add_surfaces(system, linearize)
     _hold(system, linearize)
+    _tie(system, linearize)
 
 
 @compiled
@@ -171,6 +177,31 @@ def _hold(system: System, linearize: bool) -> None:
                 matrix.blocks[count * (own + other) + field] = (
                     diagonal * (value - moved) * per_nudge
                 )
+
+
+@compiled
+def _tie(system: System, linearize: bool) -> None:
+    """A tied node's balance goes to the nodes that it follows, and its equation is the tie."""
+    ties, work, matrix, unit = system.ties, system.work, system.matrix, system.fields.unit
+    count, blocks = len(unit), matrix.blocks
+    for node in range(ties.start.size - 1):
+        first, end, row = ties.start[node], ties.start[node + 1], matrix.row[node]
+        for k in range(first, end):
+            add(work.residual, ties.node[k], ties.weight[k], load(unit, work.residual, node))
+            if linearize:  # a column that the leader lacks is only room for the factors, and zero
+                mark_columns(matrix, matrix.row[ties.node[k]])
+                for j in range(matrix.start[row], matrix.start[row + 1]):
+                    place = matrix.place[matrix.column[j]]
+                    add(blocks, place, ties.weight[k], load(system.block, blocks, j))
+        for field in range(count if first < end else 0):
+            work.residual[count * node + field] = 0.0
+            if linearize:
+                hold_row(matrix, node, field, count)
+                mark_columns(matrix, row)
+                diagonal = blocks[count * (count * matrix.own[node] + field) + field]
+                for k in range(first, end):
+                    place = matrix.place[ties.node[k]]
+                    blocks[count * (count * place + field) + field] = -ties.weight[k] * diagonal
 
 
 @compiled

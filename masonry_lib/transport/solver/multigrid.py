@@ -34,6 +34,9 @@ class Weights(NamedTuple):
     weight: Array
 
 
+NO_WEIGHTS = Weights(indices([]), indices([]), np.zeros(0))
+
+
 class Levels(NamedTuple):
     """A level's nodes begin at ``first[level]``. Each is interpolated ``from_coarser`` ones."""
 
@@ -49,28 +52,35 @@ class Levels(NamedTuple):
     trusted: Array  # whether a single cycle has proved enough for this Jacobian
 
 
-def levels_for(net: Network, fields: int, *, direct: bool = False) -> tuple[Matrix, Levels]:
-    """The empty Jacobian of a network, and its coarser levels unless it is to be ``direct``."""
+def rows_of(matrix: sparse.csr_array) -> Weights:
+    """A matrix as compiled code takes it."""
+    return Weights(indices(matrix.indptr), indices(matrix.indices), matrix.data)
+
+
+def levels_for(
+    net: Network, fields: int, *, direct: bool = False, ties: sparse.csr_array | None = None
+) -> tuple[Matrix, Levels]:
+    """The empty Jacobian of a network, with coarser levels unless it is ``direct`` or has ties."""
     patterns = [graph_of(net, np.ones(net.tail.size))]
     interpolations = []
-    if not direct and _is_wide(patterns[0]):
+    if ties is not None:  # a node's row is added to the rows of the nodes that it follows
+        added = abs(patterns[0]) + abs(patterns[0]) @ abs(ties)
+        patterns = [sparse.csr_array(added + added.T)]
+    elif not direct and _is_wide(patterns[0]):
         interpolations = interruptible(lambda: _coarsened(net))
     for interpolation in interpolations:
         pattern = abs(interpolation.T) @ abs(patterns[-1]) @ abs(interpolation)
         patterns.append(sparse.csr_array(pattern))
     first = np.cumsum([0, *(pattern.shape[0] for pattern in patterns)])
 
-    down = up = Weights(indices([]), indices([]), np.zeros(0))
+    down = up = NO_WEIGHTS
     if interpolations:
         before, after = (
             sparse.csr_array((0, net.nodes)),
             sparse.csr_array((first[-1] - first[-2], 0)),
         )
         joined = sparse.block_diag([before, *interpolations, after], format="csr")
-        down, up = (
-            Weights(indices(m.indptr), indices(m.indices), m.data)
-            for m in (joined, joined.T.tocsr())
-        )
+        down, up = rows_of(joined), rows_of(joined.T.tocsr())
     nodes, unknowns = (first[-1], fields * net.nodes) if interpolations else (0, 0)
     levels = Levels(
         first=indices(first),

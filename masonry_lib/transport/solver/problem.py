@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from ...checks import Array
 from ..results import ConvergenceError, Effort
@@ -14,7 +15,7 @@ from .assembly import assemble
 from .boundary import Boundary, schedule_for, set_time
 from .compiling import Entry, interruptible, machine_code
 from .model import Fields, Laws
-from .multigrid import levels_for
+from .multigrid import NO_WEIGHTS, levels_for, rows_of
 from .network import Network, indices
 from .newton import TRACE
 from .stepping import Stage, keep_output, march
@@ -106,7 +107,7 @@ class Problem:
         record = self._record(Stops(*np.zeros((3, 0))), flows, np.zeros(0))
         self.system = System(
             laws, fields, (0.0,) * count**2, net, boundary, schedule, *levels_for(net, count),
-            work, past, record, np.zeros(1, (np.record, CLOCK)),
+            NO_WEIGHTS, work, past, record, np.zeros(1, (np.record, CLOCK)),
         )  # fmt: skip
         self._clock = self.system.clock[0]
         self._wind_back()
@@ -115,6 +116,15 @@ class Problem:
     def _code(self) -> _Code:
         """Not before it is needed, so that bad input is refused without a wait for the compiler."""
         return _Code(*machine_code([_evaluate, march], type(self.system.laws), self.system))
+
+    def tie(self, ties: sparse.csr_array) -> None:
+        """Keep u = ties @ u in every field. A node that is free has a 1 on the diagonal.
+
+        :meta private:
+        """
+        ties = sparse.csr_array(sparse.diags_array(1.0 * (ties.diagonal() < 0.5)) @ ties)
+        matrix, levels = levels_for(self.net, self.count, ties=ties)
+        self.system = self.system._replace(matrix=matrix, levels=levels, ties=rows_of(ties))
 
     def at_nodes(self, density: Array) -> Array:
         """Integrate a density, given at the slots, over each node's volume.

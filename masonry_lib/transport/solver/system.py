@@ -11,7 +11,7 @@ from ...checks import Array
 from .boundary import Boundary, Schedule
 from .linear import Matrix
 from .model import Fields, Laws
-from .multigrid import Levels
+from .multigrid import Levels, Weights
 from .network import Network
 from .tuples import Floats
 
@@ -102,6 +102,7 @@ class System(NamedTuple):
     schedule: Schedule
     matrix: Matrix
     levels: Levels
+    ties: Weights  # for each node those that it follows, or no rows at all
     work: Work
     past: Past
     record: Record
