@@ -16,6 +16,7 @@ from .cells.sepuc import fit_sepuc as fit_sepuc
 from .display.details import draw_detail as draw_detail
 from .display.fits import draw_fit as draw_fit
 from .files.materials.hygrothermal import write_hygrothermal_tables as write_hygrothermal_tables
+from .files.materials.m6_writing import write_m6 as write_m6
 from .files.materials.reading import read_materials as read_materials
 from .files.meshes.decks import write_deck as write_deck
 from .files.meshes.fields import write_fields as write_fields

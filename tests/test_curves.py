@@ -147,7 +147,8 @@ def test_written_tables_read_back_as_the_same_material(tmp_path, phases, table):
         assert getattr(back, name) == pytest.approx(getattr(masonry, name, getattr(written, name)))
     for phi in (0.1, 0.5, 0.8, 0.97, 0.9995):
         assert back.w(phi) == pytest.approx(masonry.w(phi), rel=2e-3)
-        for ours, theirs in [(back, written), (back.redistributing, written.redistributing)]:
-            assert ours.transport(20, phi) == pytest.approx(
-                theirs.transport(20, phi), rel=1e-3, abs=0
-            )
+        assert written.transport(20, phi) == pytest.approx(back.transport(20, phi), abs=0)
+        if masonry.phi[0] < phi < masonry.phi[-1]:  # the water that a gradient of φ moves
+            for ours, theirs in [(back, masonry), (back.redistributing, masonry.redistributing)]:
+                expected = theirs.tensor(20, phi)[2, 2]
+                assert ours.transport(20, phi)[1, 1] == pytest.approx(expected, rel=0.02, abs=1e-13)

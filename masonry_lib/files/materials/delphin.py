@@ -60,7 +60,7 @@ _NORMALIZED = {
 }
 _NEARLY = 1e-3  # how far DELPHIN lets those ends miss
 _DELPHINS_AIR = 2.662e-5 / (461.89 * 296.15)  # s: the δ that it divides by MEW
-_CATEGORIES = {
+CATEGORIES = {
     "INSULATION": "insulation",  # first, as a file may name several
     "BRICK": "brick",
     "NATURAL_STONES": "stone",
@@ -222,7 +222,7 @@ def _uptake_doubts(file: _File, material: Material) -> list[Note]:
 
 def _kinds(file: _File) -> list[str]:
     named = file.contents.identification.get("CATEGORY", "").upper().replace(",", " ").split()
-    return [kind for category, kind in _CATEGORIES.items() if category in named]
+    return [kind for category, kind in CATEGORIES.items() if category in named]
 
 
 def _kind(file: _File) -> str:

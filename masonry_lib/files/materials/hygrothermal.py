@@ -1,5 +1,6 @@
 """An effective material as the tables that hygrothermal programs ask for."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,19 +9,18 @@ import pandas as pd
 from ...checks import ZERO_CELSIUS, Array
 from ...materials import water
 from ...materials.effective import EffectiveMaterial
-from ...materials.laws import Law, Table
 from ...materials.material import Material
-from ...notes import NoteWarning, left_out
+from ...notes import NoteWarning, assumed, left_out
 from ..saving import PathLike, discard, move_files, scratch_folder
-from .curves import SLOWEST
+from ..text import Source
+from .curves import read_curves
 
-FILES = {
-    "conductivity": ["w [kg/m3]", "chi [W/(m K)]"],
-    "mu": ["phi", "mu"],
-    "diffusivity": ["w [kg/m3]", "D_w [m2/s]"],
-}
 DIGITS = "%.8g"
 TIGHTEST = 1e7  # the μ written where no vapour passes
+NO_CUP_TEST = assumed(
+    "The written mu gives the water that a gradient of temperature moves through the masonry. It "
+    "is not the value of a cup test, and in wet masonry it can lie above that of every phase."
+)
 
 
 def write_hygrothermal_tables(
@@ -31,8 +31,9 @@ def write_hygrothermal_tables(
     The CSV files are named isotherm, conductivity, mu, diffusivity and constants. If a phase has a
     redistribution law, there is also redistribution.csv, and the diffusivity is that of suction.
 
-    μ is chosen so that a gradient of t moves the right amount of water. D_w carries the rest of
-    what a gradient of φ moves. Where no vapour passes, μ is written as 10⁷. The tables hold for one
+    μ is chosen so that a gradient of t moves the right amount of water. So it is no cup test's
+    value, and can lie above that of every phase, as a warning says. D_w carries the rest of what a
+    gradient of φ moves. Where no vapour passes, μ is written as 10⁷. The tables hold for one
     direction and one temperature, and a program will take the latent heat flux to be h_v times the
     vapour flux. To measure the error of these simplifications, run the returned material.
 
@@ -62,70 +63,44 @@ def write_hygrothermal_tables(
     w = material.w(phi)
     openness = delta / water.air_permeability(t + ZERO_CELSIUS)
     mu = 1 / np.maximum(openness, 1 / TIGHTEST)
-    diffusivity = _diffusivity(material, t, phi, direction, delta)
-    table = pd.DataFrame(
-        {"phi": phi, "w [kg/m3]": w, "chi [W/(m K)]": chi, "mu": mu, "D_w [m2/s]": diffusivity}
-    )
     rising = _distinct(w)
-    tables = {
-        name: (table if columns[0] == "phi" else table.iloc[rising])[columns]
-        for name, columns in FILES.items()
-    }
     whole = np.concatenate([phi, grid])  # storage is known beyond the table of transport too
     whole = whole[_distinct(whole)]
-    isotherm = Table(whole, material.w(whole))
-    tables["isotherm"] = pd.DataFrame({"phi": whole, "w [kg/m3]": isotherm.values})
-    redistribution = None
-    if drying is not material:
-        redistribution = _diffusivity(drying, t, phi, direction, delta)
-        tables["redistribution"] = tables["diffusivity"].assign(
-            **{"D_w [m2/s]": redistribution[rising]}
-        )
+    tables = {
+        "isotherm": pd.DataFrame({"phi": whole, "w [kg/m3]": material.w(whole)}),
+        "conductivity": pd.DataFrame({"w [kg/m3]": w, "chi [W/(m K)]": chi}).iloc[rising],
+        "mu": pd.DataFrame({"phi": phi, "mu": mu}),
+    }
+    laws = {"diffusivity": material} | ({} if drying is material else {"redistribution": drying})
+    for name, law in laws.items():
+        diffusivity = _diffusivity(law, t, phi, direction, delta)
+        tables[name] = pd.DataFrame({"w [kg/m3]": w, "D_w [m2/s]": diffusivity}).iloc[rising]
     constants = {
         "density [kg/m3]": material.density,
         "heat_capacity [J/(kg K)]": material.heat_capacity,
         "t [degC]": t,
         "direction": direction,
     }
-    unknown = tuple(dict.fromkeys(key for _, phase in material.parts for key in phase.unknown))
-    porosity = None
     if any(phase.porosity is not None for _, phase in material.parts):
-        porosity = sum(share * phase.pore_water for share, phase in material.parts) / water.DENSITY
-        constants["porosity"] = porosity
-    to_air = None
+        pore_water = sum(share * phase.pore_water for share, phase in material.parts)
+        constants["porosity"] = pore_water / water.DENSITY
     if all(phase.intrinsic_permeability is not None for _, phase in material.parts):
         to_air = sum(c * (phase.intrinsic_permeability or 0.0) for c, phase in material.parts)
         constants["intrinsic_permeability [m2]"] = to_air  # the mean, which is the upper bound
-    if unknown:
+    if unknown := dict.fromkeys(key for _, phase in material.parts for key in phase.unknown):
         constants["unknown"] = " ".join(unknown)
+    tables["constants"] = pd.DataFrame([constants])
     with scratch_folder(Path(folder)) as stage:
-        for name, content in (tables | {"constants": pd.DataFrame([constants])}).items():
-            scratch = stage / f"{name}.csv"
+        files: dict[str, Source] = {}
+        for name, content in tables.items():
+            files[name] = scratch = stage / f"{name}.csv"
             content.to_csv(scratch, index=False, float_format=DIGITS, lineterminator="\n")
+        written = read_curves(f"{material.name}, as tables", list(files.items()), None, None)
         move_files(stage, Path(folder))
-    if redistribution is None:  # an earlier material's would pass for this one's
+    if drying is material:  # an earlier material's would pass for this one's
         discard(Path(folder, "redistribution.csv"))
-
-    def of_w(values: Array, log: bool = False) -> Law:
-        if rising.size == 1:  # the masonry holds no water
-            return float(values[0])
-        return Table(w[rising], np.maximum(values[rising], SLOWEST), log=log)
-
-    return Material(
-        name=f"{material.name}, as tables",
-        kind=material.kind,
-        density=material.density,
-        heat_capacity=material.heat_capacity,
-        isotherm=isotherm,
-        conductivity=of_w(chi),
-        mu=of_w(mu),
-        diffusivity=of_w(diffusivity, log=True),
-        redistribution=None if redistribution is None else of_w(redistribution, log=True),
-        porosity=porosity,
-        intrinsic_permeability=to_air,
-        unknown=unknown,
-        check_units=False,
-    )
+    NoteWarning.tell([NO_CUP_TEST], material.name)
+    return replace(written, kind=material.kind, notes=(NO_CUP_TEST,))
 
 
 def _diffusivity(
