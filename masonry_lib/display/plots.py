@@ -32,7 +32,7 @@ CHI = r"conductivity $\chi^\mathrm{hom}$ [W/(m K)]"
 WATER = "water content w [kg/m³]"
 #: Axis label for the temperature.
 TEMPERATURE = "temperature t [°C]"
-MAX_LINES = 1000  # of an outline that a PDF or an SVG keeps as lines
+MAX_LINES = 300  # of an outline that a PDF or an SVG keeps as lines
 _FORMULAS = MathTextParser("path")
 
 

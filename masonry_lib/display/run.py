@@ -16,17 +16,20 @@ import numpy as np
 import pandas as pd
 from IPython.display import Image, display
 from matplotlib.figure import Figure
+from matplotlib.style import available
 
 from .. import checks
 from ..checks import Array
 from ..files.saving import replacing, save_text
-from .parameters import Kind, text
+from .parameters import Kind, file, text
 from .style import SCREEN_DPI, use_style
 
 PACKAGES = (
     "masonry_lib", "numpy", "scipy", "scikit-fem", "scikit-image", "pillow", "pandas", "pvlib",
     "meshio", "matplotlib", "papermill", "numba",
 )  # fmt: skip
+
+PRINT_DPI = 300  # of the colour maps in a PDF or an SVG
 
 Numbers = Iterable[object]  # a DataFrame or what makes one: a Series, {column: values}, or rows
 
@@ -37,7 +40,7 @@ class Run:
     Files go to ``figures/`` in the folder that the notebook's parameter ``out`` names. The
     environment variable ``MASONRY_OUT``, which ``masonry reproduce`` sets, overrides ``out``.
     Once a run exists, each different warning is printed only once, as a plain note, and figures
-    have the project's style wherever you have not set your own.
+    have the project's style wherever the parameter ``figure_style`` or you have set no other.
 
     Parameters
     ----------
@@ -46,7 +49,7 @@ class Run:
     namespace : dict
         The notebook's ``globals()``. Each parameter in it is replaced by its checked value.
     **kinds : callable
-        The kind of each parameter except ``out``, from ``masonry_lib.display.parameters``.
+        The kind of each of the notebook's own parameters, from ``masonry_lib.display.parameters``.
 
     Attributes
     ----------
@@ -55,7 +58,7 @@ class Run:
     """
 
     def __init__(self, number: str, namespace: dict[str, object], /, **kinds: Kind) -> None:
-        known = [*kinds, "out"]
+        known = [*kinds, "figure_format", "figure_style", "out"]
         for name in _injected(namespace):
             if name not in known:
                 raise ValueError(
@@ -69,7 +72,10 @@ class Run:
         versions = {name: metadata.version(name) for name in PACKAGES}
         record = {"parameters": values, "python": platform.python_version(), "packages": versions}
         self._record = self.folder / f"nb{number}_run.json", json.dumps(record, indent=1) + "\n"
-        use_style()
+        asked = namespace.get("figure_format", "png")
+        self._format = checks.choice("figure_format", asked, ("png", "pdf", "svg"))
+        sheet = namespace.get("figure_style")
+        use_style(str(sheet) if sheet in ["default", *available] else file("figure_style", sheet))
         self._noted: set[str] = set()
         warnings.formatwarning = lambda message, *_, **__: self._note(str(message))
 
@@ -131,6 +137,8 @@ class Run:
     def figure(self, name: str, figure: Figure, numbers: Numbers) -> None:
         """Save a figure as a PNG file and its data as a CSV file, and show the figure.
 
+        The notebook's parameter ``figure_format`` adds a PDF or an SVG file.
+
         Parameters
         ----------
         name : str
@@ -144,6 +152,9 @@ class Run:
         self.table(name, numbers)
         with replacing(self.folder / f"{name}.png") as scratch:
             scratch.write_bytes(picture)
+        if self._format != "png":
+            with replacing(self.folder / f"{name}.{self._format}") as scratch:
+                figure.savefig(scratch, dpi=PRINT_DPI)
         display(Image(picture, width=round(figure.get_figwidth() * SCREEN_DPI)))
 
 

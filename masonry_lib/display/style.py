@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import matplotlib
+import matplotlib.style
 from cycler import cycler
 
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
@@ -41,10 +41,16 @@ STYLE: dict[Any, object] = {
 }
 
 
-def use_style() -> None:
-    """Give matplotlib the project's fonts and colours, except those that you have set yourself."""
+def use_style(sheet: str = "") -> None:
+    """Give matplotlib the project's fonts and colours, except those that you have set yourself.
+
+    ``sheet`` is one of matplotlib's styles, or a .mplstyle file. All that it sets comes first.
+    """
     yours = {key: matplotlib.rcParams[key] != matplotlib.rcParamsDefault[key] for key in STYLE}
     matplotlib.rcParams.update({key: STYLE[key] for key in STYLE if not yours[key]})
+    if sheet:
+        matplotlib.style.use(sheet)
+        STYLE.update({key: matplotlib.rcParams[key] for key in STYLE})
 
 
 @contextmanager
