@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import papermill
 import pytest
+from cell_meshes import round_stones, write_gmsh
 from made_up import exact_slab
 from notebook_tools import NOTEBOOKS, run_cells, run_notebook
 from PIL import Image
@@ -52,6 +53,7 @@ OTHER = {
     "other_faces": ("[100]", "[400]"), "system": ("wood fibre", "cork"), "height": (0.3, 200),
     "bearing": (0.25, 0), "frame_depth": (0.2, -0.1), "memory": (0.5, 1),
     "record_file": ("logger.csv", "absent.csv"),
+    "figure_format": (None, "jpg"), "figure_style": (None, "absent.mplstyle"),
     "w_drying": (40, 0.03), "kink_drying": (0.92, 90), "tightness": (10, 0.01),
 }  # fmt: skip
 # Where one notebook's parameter is not like its namesakes
@@ -61,6 +63,12 @@ OWN = {
     ("14", "bond"): ("flemish", "running"),
     ("21", "elements"): (9, 3),
 }
+FLUX_TESTS = ("06", "07", "08")
+for number in FLUX_TESTS:
+    OWN[number, "bond"] = ("running", "random")
+    OWN[number, "block_material"] = ("modern brick", " ")
+    OWN[number, "mortar_material"] = ("lime-cement mortar", "")
+    OWN[number, "mesh_file"] = ("stones.msh", "absent.msh")
 # What keeps a notebook short, or lets its other parameters act.
 BASE = {
     "06": {"elements": 2},
@@ -78,12 +86,20 @@ NEEDS = dict.fromkeys(["width", "corners", "mortar_tone", "mortar_share", "megap
 NEEDS["mesh_unit"] = {"mesh_file": "section.inp"}
 NEEDS["marks"] = NEEDS["view"] = PHOTO
 NEEDS["site"] = {"weather_file": "site.csv"}
+CELL_NEEDS = {
+    "mesh_unit": {"mesh_file": "stones.msh", "mesh_unit": "mm"},
+    "mesh_file": {"mesh_unit": "mm"},
+    "materials": {"mortar_material": "lime-cement mortar"},
+}
 EVERY = [
     (number, name)
     for number, path in NOTEBOOKS.items()
     for name in parameters_of(path)
     if name != "out"
 ]
+# `samples` acts last, so after_a_notebook.py checks it in the run that is made anyway. The
+# figures' parameters change no table, and have test_figure_files.py.
+ACTING = [one for one in EVERY if one[1] not in ("samples", "figure_format", "figure_style")]
 
 
 @pytest.fixture(scope="module")
@@ -111,6 +127,7 @@ def inputs(tmp_path_factory):
     slab = ml.Cell.from_array(np.zeros((4, 8)), (20, 10)).mesh()
     sets = {name: np.flatnonzero(slab.p[1] == y) for name, y in {"deck": 10, "soffit": 0}.items()}
     meshio.Mesh(slab.p.T, {"quad": slab.t.T}, point_sets=sets).write(folder / "section.inp")
+    write_gmsh(folder / "stones.msh", round_stones([0.5, 0.5], 0.3, 6), 100)
     return folder
 
 
@@ -132,7 +149,8 @@ def tables(folder):
 
 
 def base_of(number, name):
-    base = BASE.get(number, {}) | (NEEDS.get(name, {}) if number != "10" else {})
+    needs = CELL_NEEDS if number in FLUX_TESTS else {} if number == "10" else NEEDS
+    base = BASE.get(number, {}) | needs.get(name, {})
     return base | ({"site": [50, 0, 0]} if name in ("site", "weather_file") else {})
 
 
@@ -152,9 +170,8 @@ def baseline(number, parameters):
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize(("number", "name"), [one for one in EVERY if one[1] != "samples"])
+@pytest.mark.parametrize(("number", "name"), ACTING)
 def test_each_parameter_changes_a_result(number, name, tmp_path):
-    """`samples` acts last, so after_a_notebook.py checks it in the run that is made anyway."""
     base, other = base_of(number, name), OWN.get((number, name), OTHER[name])[0]
     tables_after = baseline(number, repr(base))
     for cell, _ in enumerate(run_cells(number, {}, out=str(tmp_path), **base | {name: other})):

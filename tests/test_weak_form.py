@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from notebook_tools import run_until
-from skfem import LinearForm
+from skfem import ElementQuad1, LinearForm
 
 import masonry_lib as ml
 from masonry_lib.transport.models.kunzel import Kunzel
@@ -21,7 +21,7 @@ def test_it_meets_the_flux_test_on_the_same_mesh_and_keeps_its_water(phi, tmp_pa
 
 def test_both_have_the_same_residual_on_either_side_of_the_kink(tmp_path):
     ours = run_until("residual_on", "06", out=str(tmp_path))
-    basis = ours["nodal_basis"](ours["rve"].mesh(ml.Meshing(4, 2)), ours["ElementQuad1"]())
+    basis = ours["nodal_basis"](ours["rve"].mesh(ml.Meshing(4, 2)), ElementQuad1())
     new, old = np.random.default_rng(0).uniform([[10], [0.7]], [[40], [0.99]], (2, 2, basis.N))
 
     water = LinearForm(lambda v, s: s.held * v).assemble(basis, held=ml.SANDSTONE.w(old[1]))
