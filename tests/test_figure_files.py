@@ -2,7 +2,7 @@
 
 import matplotlib
 import pytest
-from notebook_tools import run_until
+from notebook_tools import run_cells
 
 import masonry_lib as ml
 from masonry_lib.display import plots, style
@@ -57,6 +57,13 @@ def test_the_svg_of_a_fine_field_is_small_and_keeps_its_text(tmp_path):
     assert mesh.nelements > 20_000 and len(drawing) < 1e6 and "my title" in drawing
 
 
-def test_fig_8_as_svg_is_under_a_megabyte(tmp_path):
-    run_until("fields", "06", figure_format="svg", out=str(tmp_path))
-    assert (tmp_path / "figures/fig08_fields.svg").stat().st_size < 1e6
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    ("number", "name", "short"),
+    [("01", "fig01_cell_and_loading", {}), ("13", "nb13_maps", {"days": 20})],
+)
+def test_a_notebooks_fields_are_under_a_megabyte(number, name, short, tmp_path):
+    cells = run_cells(number, {}, figure_format="svg", out=str(tmp_path), **short)
+    drawing = tmp_path / f"figures/{name}.svg"
+    next(_ for _ in cells if drawing.exists())
+    assert drawing.stat().st_size < 1e6

@@ -29,7 +29,8 @@ PACKAGES = (
     "meshio", "matplotlib", "papermill", "numba",
 )  # fmt: skip
 
-PRINT_DPI = 300  # of the colour maps in a PDF or an SVG
+#: The resolutions of colour maps that are tried in turn, until a file is under a megabyte.
+DPIS = {"png": (), "pdf": (300,), "svg": (300, 200, 150, 100)}
 
 Numbers = Iterable[object]  # a DataFrame or what makes one: a Series, {column: values}, or rows
 
@@ -73,7 +74,7 @@ class Run:
         record = {"parameters": values, "python": platform.python_version(), "packages": versions}
         self._record = self.folder / f"nb{number}_run.json", json.dumps(record, indent=1) + "\n"
         asked = namespace.get("figure_format", "png")
-        self._format = checks.choice("figure_format", asked, ("png", "pdf", "svg"))
+        self._format = checks.choice("figure_format", asked, DPIS)
         sheet = namespace.get("figure_style")
         use_style(str(sheet) if sheet in ["default", *available] else file("figure_style", sheet))
         self._noted: set[str] = set()
@@ -154,7 +155,10 @@ class Run:
             scratch.write_bytes(picture)
         if self._format != "png":
             with replacing(self.folder / f"{name}.{self._format}") as scratch:
-                figure.savefig(scratch, dpi=PRINT_DPI)
+                for dpi in DPIS[self._format]:
+                    figure.savefig(scratch, dpi=dpi)
+                    if scratch.stat().st_size < 1e6:
+                        break
         display(Image(picture, width=round(figure.get_figwidth() * SCREEN_DPI)))
 
 

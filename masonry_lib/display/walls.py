@@ -74,6 +74,7 @@ def heat_path(ax: Axes, wall: Cell, flux: Array, axis: str, at: float, title: st
     z, side = lines[2], lines[1 - normal]
     reach = max(np.quantile(np.abs(flux[2] - 1), 0.97), 0.01)
     colours = ax.pcolormesh(z, side, through, cmap="RdBu_r", vmin=1 - reach, vmax=1 + reach)
+    colours.set_rasterized(True)
     cut = wall.section(axis, at)
     plots.outline(ax, cut.mesh_on(cut.x, cut.y))
 
