@@ -207,11 +207,13 @@ def test_a_mesh_that_is_no_cell_is_refused(mesh, words):
 
 def test_what_a_mesh_cannot_take_is_refused():
     chi, solid = {"stone": 1, "mortar": 2}, whole(meshed(scattered_box(3, 3)))
+    moist = dict.fromkeys(chi, ml.MORTAR)
     for call, words in [
         (lambda: ml.conductivity(DISCS, chi, meshing=ml.Meshing()), "mesh.refined"),
         (lambda: ml.conductivity(DISCS, chi, contact=0.01), "contact needs a Cell"),
         (lambda: ml.conductivity(DISCS, 1.9), "chi must be a dict"),
         (lambda: ml.flux_test(solid, {"stone": ml.MORTAR}), "flux_test needs a plane cell"),
+        (lambda: ml.flux_test(DISCS.scaled((500, 500)), moist), "time for a cell of 500 m"),
         (lambda: multi_point_constraints(DISCS), "different nodes"),
     ]:
         with pytest.raises(ValueError, match=words):

@@ -118,6 +118,13 @@ def test_what_is_lost_is_told_and_stands_in_the_file(tmp_path):
     assert any("lgKl(Theta_l) falls" in str(warning.message) for warning in told)
 
 
+def test_masonry_has_the_category_of_its_blocks_and_names_its_direction(tmp_path):
+    mostly_mortar = ml.stack_bond((0.1, 0.1), joint=0.06)
+    masonry = ml.effective_material(mostly_mortar, {"block": ml.SANDSTONE, "mortar": ml.MORTAR})
+    assert read_back(tmp_path, masonry, direction="y").kind == "stone"
+    assert "along y" in parsed(tmp_path / "mine.m6").identification["COMMENTS"]
+
+
 def test_a_tight_material_gets_its_flags(tmp_path):
     glazed = replace(ml.SANDSTONE, mu=math.inf, diffusivity=0)
     assert_same_curves(read_back(tmp_path, glazed), glazed)

@@ -314,7 +314,7 @@ def as_cell(value: object) -> Cell:
 def check_plane(dim: int, purpose: str) -> None:
     """Check that a cell, or a mesh, has two dimensions."""
     if dim == 3:
-        raise ValueError(f'{purpose} needs a plane cell. Cut a Cell with cell.section("z", 0).')
+        raise ValueError(f'{purpose} needs a plane cell. A Cell in 3D has cell.section("z", 0).')
 
 
 def _sides(size: Sequence[float] | None, shape: tuple[int, ...]) -> list[float]:

@@ -29,8 +29,7 @@ PACKAGES = (
     "meshio", "matplotlib", "papermill", "numba",
 )  # fmt: skip
 
-#: The resolutions of colour maps that are tried in turn, until a file is under a megabyte.
-DPIS = {"png": (), "pdf": (300,), "svg": (300, 200, 150, 100)}
+DPIS = {"png": (), "pdf": (300,), "svg": (300, 200, 150, 100)}  # tried until a file fits in 1 MB
 
 Numbers = Iterable[object]  # a DataFrame or what makes one: a Series, {column: values}, or rows
 
@@ -73,8 +72,7 @@ class Run:
         versions = {name: metadata.version(name) for name in PACKAGES}
         record = {"parameters": values, "python": platform.python_version(), "packages": versions}
         self._record = self.folder / f"nb{number}_run.json", json.dumps(record, indent=1) + "\n"
-        asked = namespace.get("figure_format", "png")
-        self._format = checks.choice("figure_format", asked, DPIS)
+        self._format = checks.choice("figure_format", namespace.get("figure_format", "png"), DPIS)
         sheet = namespace.get("figure_style")
         use_style(str(sheet) if sheet in ["default", *available] else file("figure_style", sheet))
         self._noted: set[str] = set()

@@ -36,8 +36,8 @@ class Bounds(Result):
 
     def _rows(self) -> dict[str, str]:
         rows = {"Voigt": f"{self.voigt:.4f}", "Reuss": f"{self.reuss:.4f}"}
-        if self.hashin_shtrikman:
-            rows["Hashin–Shtrikman"] = "{:.4f} to {:.4f}".format(*self.hashin_shtrikman)
+        if pair := self.hashin_shtrikman:
+            rows["Hashin–Shtrikman"] = f"{pair[0]:.4f} to {pair[1]:.4f}, if the cell is isotropic"
         return rows
 
 

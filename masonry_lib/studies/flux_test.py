@@ -23,7 +23,7 @@ from ..notes import Note, NoteWarning, doubt, left_out
 from ..result import Result
 from ..transport.models import ModelClass
 from ..transport.results import Simulation, balance_text
-from ..transport.simulation import Transient
+from ..transport.simulation import MAX_HOURS, Transient
 from ..transport.solver.elements import element_of_order, facet_shares
 from ..transport.surfaces import Flux
 
@@ -203,6 +203,7 @@ def flux_test(
     tau = time_constant(cell, materials, phi, axis)
     if hours is None:
         hours = PAPER_HOURS * math.ceil(STEADY * tau / PAPER_HOURS)
+        checks.positive(f"The time for a cell of {cell.size[axis]:g} m", hours, "h", high=MAX_HOURS)
     rise = abs(q_x) * cell.size[axis] / 2 / max(float(one.chi(phi)) for one in materials)
     sides = {  # all of the heat passes what holes leave of a side
         side: Flux(heat=flux / side_shares(mesh, axis, side).sum())

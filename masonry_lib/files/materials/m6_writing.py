@@ -62,7 +62,8 @@ def write_m6(
     uptake = np.trapezoid(water.DENSITY * (theta[0] + theta) * liquid, suction) ** 0.5  # Parlange
     mu = water.air_permeability(t + ZERO_CELSIUS) / max(vapour[-1], NOTHING)
     pores = sum(share * phase.pore_water for share, phase in material.parts) / water.DENSITY
-    kind = max(material.parts, key=lambda part: part[0])[1].kind.replace("mortar", "plaster")
+    _, block = max(material.parts, key=lambda part: (part[1].kind != "mortar", part[0]))
+    kind = block.kind.replace("mortar", "plaster")
     is_tight = {"AIR": True, "WATER": not (liquid.any() or lacking), "VAPOR": not vapour.any()}
     text = f"""{MAGIC} 006.000
 
@@ -70,7 +71,7 @@ def write_m6(
   NAME = EN: {_plain(material.name)}
   LABORATORY = masonry_lib
   DATE = {date.today():%d.%m.%Y}
-  COMMENTS = EN: For {t:g} °C. {_plain(" ".join(notes))}
+  COMMENTS = EN: For {t:g} °C, along {direction or "the wall's depth"}. {_plain(" ".join(notes))}
   COLOUR = #ff409020
   FLAGS = {" ".join(f"{to}_TIGHT" for to in is_tight if is_tight[to])}
   CATEGORY = {next((key for key, own in CATEGORIES.items() if own == kind), "MISC")}
