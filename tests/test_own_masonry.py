@@ -89,11 +89,29 @@ def test_the_weak_form_takes_them_and_its_water_jumps_at_the_joints(cell):
         assert np.sort(node["w"]) == pytest.approx([lime.w(phi), tuff.w(phi)], rel=1e-3)
 
 
+def renamed(*names):
+    groups = dict(zip(names, STONES.subdomains.values(), strict=True))
+    return type(STONES)(STONES.p, STONES.t).with_subdomains(groups)
+
+
+def test_the_groups_may_be_named_after_their_materials():
+    write_gmsh("named.msh", renamed("TUFF", "My Lime"))
+    dry = run_until("dry", "08", mesh_file="named.msh", **MINE)["dry"]
+    assert dry.tensor[0, 0] == pytest.approx(dry_conductivity("mesh"))
+
+
 def test_what_the_notebooks_cannot_test_is_refused():
-    unnamed = type(STONES)(STONES.p, STONES.t).with_subdomains({"3": np.arange(STONES.nelements)})
-    write_gmsh("unnamed.msh", unnamed)
+    write_gmsh("unnamed.msh", renamed("1", "2"))
+    write_gmsh("tuff.msh", renamed("tuff", "mortar"))
+    write_gmsh("no_stones.msh", renamed("", "mortar").remove_elements(STONES.subdomains["stone"]))
+    write_gmsh("solid.msh", round_stones([0.5] * 3, 0.3, 4, rim=20))
     for parameters, words in [
-        ({"mesh_file": "unnamed.msh"}, r"named mortar. It has \['3'\]"),
+        ({"mesh_file": "unnamed.msh"}, r"named mortar, and blocks. It has \['1', '2'\]"),
+        ({"mesh_file": "no_stones.msh"}, r"named mortar, and blocks. It has \['mortar'\]"),
+        ({"mesh_file": "tuff.msh", "materials": "mine.csv"}, "'tuff' as block_material"),
+        ({"mesh_file": "solid.msh"}, "needs a plane one"),
+        ({"mesh_file": "stones.msh"}, "400 m across.*Check mesh_unit"),
+        (CELLS["mesh"] | {"joint": 0.03}, "either mesh_file, or a bond"),
         (MINE | {"block_material": "tuf"}, "block_material.*Did you mean 'Tuff'"),
         (MINE | {"phi": 1}, "phi must be at most 0.999"),
     ]:
@@ -104,7 +122,7 @@ def test_what_the_notebooks_cannot_test_is_refused():
 def test_the_three_notebooks_build_the_same_masonry():
     def builder(number):
         cells = nbformat.read(NOTEBOOKS[number], 4).cells
-        (source,) = (cell.source for cell in cells if "is_paper = " in cell.source)
-        return source[source.index("known = ") :]
+        reads, builds = (cell.source for cell in cells if "read_cell(" in cell.source)
+        return reads, builds[builds.index("known = ") :]
 
     assert builder("06") == builder("07") == builder("08")

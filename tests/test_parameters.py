@@ -88,7 +88,7 @@ NEEDS["marks"] = NEEDS["view"] = PHOTO
 NEEDS["site"] = {"weather_file": "site.csv"}
 CELL_NEEDS = {
     "mesh_unit": {"mesh_file": "stones.msh", "mesh_unit": "mm"},
-    "mesh_file": {"mesh_unit": "mm"},
+    "mesh_file": {"mesh_unit": "cm"},
     "materials": {"mortar_material": "lime-cement mortar"},
 }
 EVERY = [
