@@ -151,12 +151,11 @@ class Run:
         self.table(name, numbers)
         with replacing(self.folder / f"{name}.png") as scratch:
             scratch.write_bytes(picture)
-        if self._format != "png":
+        for dpi in DPIS[self._format]:
             with replacing(self.folder / f"{name}.{self._format}") as scratch:
-                for dpi in DPIS[self._format]:
-                    figure.savefig(scratch, dpi=dpi)
-                    if scratch.stat().st_size < 1e6:
-                        break
+                figure.savefig(scratch, dpi=dpi)
+                if scratch.stat().st_size < 1e6:
+                    break
         display(Image(picture, width=round(figure.get_figwidth() * SCREEN_DPI)))
 
 
