@@ -290,9 +290,9 @@ class Cell(Result):
         """
         mesh = grid_mesh(x, y, z)
         labels = self.labels_at(*mesh.p[:, mesh.t].mean(axis=1))
-        return mesh.with_subdomains(
-            {phase: np.flatnonzero(labels == index) for index, phase in enumerate(self.phases)}
-        )
+        for index, phase in enumerate(self.phases):
+            mesh.subdomains[phase] = np.flatnonzero(labels == index)
+        return mesh
 
     def _rows(self) -> dict[str, str]:
         rows = {"size": " × ".join(f"{side:.4g} m" for side in self.size)}

@@ -93,7 +93,9 @@ def grid_mesh(x: Array, y: Array, z: Array | None = None) -> Mesh:
         node = np.arange(points[0].size, dtype=np.int32).reshape(points.shape[1:])
         offsets = node[*ElementHex1.doflocs.T.astype(int)]
         mesh = MeshHex(points.reshape(3, -1), node[:-1, :-1, :-1].ravel() + offsets[:, None])
-    return mesh.with_boundaries(side_facets(mesh))
+    mesh = mesh.with_boundaries({}).with_subdomains({})
+    mesh.boundaries.update(side_facets(mesh))  # in place, for a copy would find its facets again
+    return mesh
 
 
 def gauss_basis(mesh: Mesh, centres: bool = False) -> Basis:
