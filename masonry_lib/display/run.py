@@ -151,10 +151,9 @@ class Run:
         self.table(name, numbers)
         with replacing(self.folder / f"{name}.png") as scratch:
             scratch.write_bytes(picture)
-        for dpi in DPIS[self._format]:
-            with replacing(self.folder / f"{name}.{self._format}") as scratch:
-                figure.savefig(scratch, dpi=dpi)
-                if scratch.stat().st_size < 1e6:
+            for dpi in DPIS[self._format]:
+                figure.savefig(drawing := scratch.with_suffix(f".{self._format}"), dpi=dpi)
+                if drawing.stat().st_size < 1e6:
                     break
         display(Image(picture, width=round(figure.get_figwidth() * SCREEN_DPI)))
 

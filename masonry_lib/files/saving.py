@@ -34,7 +34,7 @@ def save_text(path: PathLike, text: str) -> Path:
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
-    """Yield a scratch path with the same name, and move it onto ``path`` once it is complete."""
+    """Yield a scratch path for ``path``. Once complete, it and any file beside it are moved in."""
     target = _file(path)
     with scratch_folder(target.parent) as new:
         yield new / target.name
