@@ -16,7 +16,7 @@ from ..cells.mesh_cell import AnyCell, any_cell
 from ..cells.meshing import Meshing, gauss_basis, subdomain_indices
 from ..cells.sides import SIDES, mean_gradient, side_shares
 from ..checks import Array
-from ..homogenization.constraints import corners, ties_with_gradient
+from ..homogenization.constraints import BOUNDARIES, corners, ties_with_gradient
 from ..materials import water
 from ..materials.material import Material, phase_materials
 from ..notes import Note, NoteWarning, doubt, left_out
@@ -193,6 +193,7 @@ def flux_test(
     check_plane(cell.dim, "flux_test")
     materials = phase_materials(phases, cell.phases)
     axis = "xy".index(checks.choice("direction", direction, "xy"))
+    checks.choice("boundary", boundary, BOUNDARIES)
     phi, t_in = checks.humidity("phi", phi), checks.celsius("t_in", t_in)
     q_x = checks.number("q_x", q_x, "W/m²")
     if abs(q_x) < 1e-4:
