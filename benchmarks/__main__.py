@@ -21,6 +21,7 @@ NAMES = [
     "layers",
     "verdicts",
     "details",
+    "recorded",
     "joist_in_3d",
     "calibration",
     "karsten",
