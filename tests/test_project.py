@@ -17,7 +17,7 @@ import masonry_lib as ml
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
 LEVELS = {
-    "checks": 0, "notes": 0, "summary": 0, "progress": 0, "_imported": 0, "_released": 0,
+    "checks": 0, "notes": 0, "summary": 0, "progress": 0, "_imported": 0,
     "result": 0, "multigrid": 0,
     "cells": 1, "materials": 1, "parallel": 1, "time_steps": 1,
     "homogenization": 2, "transport": 2,
