@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import masonry_lib as ml
-from masonry_lib.notes import untold
+from masonry_lib.notes import warnings_suppressed
 from tests.varied_walls import CHOSEN, drawn, misses
 
 from .measure import Row
@@ -11,7 +11,7 @@ from .wall import AACHEN
 
 
 def missed(wall: str | int) -> dict[str, float]:
-    with untold():
+    with warnings_suppressed():
         layers = CHOSEN[wall] if wall in CHOSEN else drawn(wall)
         return misses(layers, ml.read_weather(AACHEN))._asdict()
 

@@ -12,7 +12,7 @@ import tifffile
 from pvlib.iotools import read_epw
 
 import masonry_lib as ml
-from masonry_lib.notes import untold
+from masonry_lib.notes import warnings_suppressed
 
 from .measure import Row, apart, timed, versus
 
@@ -21,7 +21,7 @@ FLAGS = "?9" * 25  # an EPW row's flags, which are about so long
 
 
 def weather(years: int) -> pd.DataFrame:
-    with untold():
+    with warnings_suppressed():
         year = ml.example_weather().round(2)
     hours = pd.date_range("1911-01-01 01:00", periods=8766 * years, freq="h", name="time")
     return pd.DataFrame(np.resize(year, (len(hours), year.shape[1])), hours, year.columns)
@@ -38,7 +38,7 @@ def as_epw(table: pd.DataFrame) -> str:
 
 
 def seconds_for(read: Callable[[Path], object], path: Path) -> float:
-    with untold():
+    with warnings_suppressed():
         return timed(lambda: read(path), 2)[0]
 
 

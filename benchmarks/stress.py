@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import masonry_lib as ml
-from masonry_lib.notes import untold
+from masonry_lib.notes import warnings_suppressed
 from tests.stress_cases import run_stress_case, stress_cases
 from tests.stress_walls import run_stress_section, run_stress_wall
 
@@ -23,7 +23,7 @@ def rows() -> Iterator[Row]:
         ("200 hard layered walls", run_stress_wall, {"seed": range(200)}),
         ("The same with ice", partial(run_stress_wall, ice=True), {"seed": range(200)}),
     ]
-    with untold():
+    with warnings_suppressed():
         files = map(ml.read_materials, sorted(M6_FOLDER.glob("*.m6")))
         measured = [material for materials in files for material in materials.values()]
     if len(measured) > 1:

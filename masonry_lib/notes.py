@@ -1,7 +1,7 @@
-"""What was read, assumed, left out or doubted, and how a user is told of it.
+"""Notes on what was read, assumed, left out or doubted, and the warnings that show them.
 
-Whoever makes a note tells it, as a warning, and keeps it in the result's ``notes``. Whoever only
-passes it on keeps it too, and does not tell it again.
+The function that makes a note warns of it, and keeps it in its result's ``notes``. A function that
+only passes a note on keeps it too, and does not warn again.
 """
 
 import inspect
@@ -15,7 +15,8 @@ from . import checks
 
 KINDS = ("read", "assumed", "left out", "doubt")  # from the lightest to the gravest
 
-_telling = ContextVar("telling", default=True)  # a filter of warnings would be every thread's
+# A filter of the warnings module would suppress them in every thread.
+_suppressed = ContextVar("warnings suppressed", default=False)
 
 
 class Note(str):
@@ -75,8 +76,8 @@ def doubt(text: str, topic: str = "") -> Note:
     return Note(text, "doubt", topic)
 
 
-def each_once(notes: Iterable[str]) -> tuple[Note, ...]:
-    """Without any that repeats the words or the topic of an earlier one. Plain text is "read"."""
+def unique_notes(notes: Iterable[str]) -> tuple[Note, ...]:
+    """Drop notes that repeat an earlier one's words or topic. Plain text gets the kind "read"."""
     first: dict[str, Note] = {}
     for text in notes:
         note = text if isinstance(text, Note) else read(text)
@@ -103,38 +104,30 @@ class NoteWarning(UserWarning):
 
     note: Note
 
-    @classmethod
-    def tell(cls, notes: Iterable[Note], about: str = "") -> tuple[Note, ...]:
-        """Issue one warning for each note, pointing at the line of the user's own code.
 
-        Parameters
-        ----------
-        notes : iterable of Note
-            The notes to warn of.
-        about : str
-            A subject, such as a file's name, to put in front of each warning's text.
+def warn(notes: Iterable[Note], about: str = "") -> tuple[Note, ...]:
+    """Warn of each note at the user's own line of code, and return the notes for the result.
 
-        Returns
-        -------
-        tuple of Note
-            The same notes, for the result to keep.
-        """
-        told = tuple(notes)
-        level, frame = 1, inspect.currentframe()
-        while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
-            level, frame = level + 1, frame.f_back
-        for note in told if _telling.get() else ():
-            warning = cls(f"{about}: {note}" if about else str(note))
-            warning.note = note
-            warnings.warn(warning, stacklevel=level)
-        return told
+    ``about`` is a subject, such as a file's name, to put in front of each warning.
+    """
+    notes = tuple(notes)
+    if _suppressed.get():
+        return notes
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
+        level, frame = level + 1, frame.f_back
+    for note in notes:
+        warning = NoteWarning(f"{about}: {note}" if about else str(note))
+        warning.note = note
+        warnings.warn(warning, stacklevel=level)
+    return notes
 
 
 @contextmanager
-def untold() -> Iterator[None]:
-    """Within this, notes are only kept."""
-    before = _telling.set(False)
+def warnings_suppressed() -> Iterator[None]:
+    """Within this block, `warn` only returns its notes."""
+    token = _suppressed.set(True)
     try:
         yield
     finally:
-        _telling.reset(before)
+        _suppressed.reset(token)

@@ -9,7 +9,7 @@ from made_up import maritime_year
 
 from masonry_lib.files.weather import example
 from masonry_lib.files.weather.reading import read_weather
-from masonry_lib.notes import untold
+from masonry_lib.notes import warnings_suppressed
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=20, database=None)
 settings.load_profile("seeded")
@@ -32,7 +32,7 @@ def shared(root):
 @pytest.fixture(scope="session")
 def aachen(shared):
     """A typical year of real weather, whose rain comes from 235°."""
-    with untold():
+    with warnings_suppressed():
         return read_weather(shared / "weather/DEU_NW_Aachen.105010_TMYx.epw")
 
 

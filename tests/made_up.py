@@ -9,10 +9,11 @@ from scipy.signal import lfilter
 
 import masonry_lib as ml
 from masonry_lib.materials import catalogue
-from masonry_lib.notes import untold
+from masonry_lib.notes import warnings_suppressed
 
 PLACE = {"latitude": 51.0, "longitude": 0.0, "utc_offset": 0}
-with untold():  # the catalogue without its curves: Künzel's laws, for which tests have formulas
+# The catalogue without its curves: Künzel's laws, for which tests have formulas
+with warnings_suppressed():
     FROM_CONSTANTS = ml.read_materials(catalogue.TABLE)
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import masonry_lib as ml
 from masonry_lib.materials.catalogue import CURVES
 from masonry_lib.materials.laws import evaluate
-from masonry_lib.notes import untold
+from masonry_lib.notes import warnings_suppressed
 
 M6 = {
     "old Dresden brick ZP": "AltbauziegelDresdenZP_504",
@@ -45,7 +45,7 @@ NO_LIQUID = 1e-30  # m²/s: stands for 0, which has no logarithm
 
 def laboratory_material(folder, name):
     """As its file gives it, but the render's permeability is scaled down to its measured A."""
-    with untold():
+    with warnings_suppressed():
         (material,) = ml.read_materials(next(folder.rglob(f"{M6[name]}.m6"))).values()
     return material.scaled(absorption=1 / RENDERS_EXCESS) if name == "outside render" else material
 

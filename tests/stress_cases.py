@@ -8,7 +8,7 @@ from masonry_lib.cells.bonds import running_bond, stack_bond
 from masonry_lib.materials.catalogue import CATALOGUE
 from masonry_lib.materials.isotherms import PaperIsotherm
 from masonry_lib.materials.paper import MORTAR, SANDSTONE
-from masonry_lib.notes import untold
+from masonry_lib.notes import warnings_suppressed
 from masonry_lib.studies.flux_test import flux_test
 from masonry_lib.verification.benchmark_cases import EN15026, HAMSTAD5
 
@@ -50,6 +50,6 @@ def stress_cases(count: int = 200, seed: int = 0) -> list[dict[str, str | float]
 def run_stress_case(cell: str, phases: str, **load: float) -> dict[str, float]:
     """Run one case on default settings."""
     materials = dict(zip(("block", "mortar"), PHASES[phases], strict=True))
-    with untold():  # films are expected
+    with warnings_suppressed():  # films are expected
         run = flux_test(CELLS[cell], materials, progress=False, **load)  # type: ignore[arg-type]
     return {"chi_hom": run.chi_hom, "water_error": run.water_error, **vars(run.simulation.effort)}

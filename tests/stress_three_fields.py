@@ -8,7 +8,7 @@ from masonry_lib.cells.bonds import stack_bond
 from masonry_lib.materials.air import ATMOSPHERE
 from masonry_lib.materials.catalogue import CATALOGUE
 from masonry_lib.materials.paper import MORTAR, SANDSTONE
-from masonry_lib.notes import untold
+from masonry_lib.notes import warnings_suppressed
 from masonry_lib.studies.flux_test import flux_test
 from masonry_lib.transport.meshes import layered_mesh
 from masonry_lib.transport.simulation import simulate
@@ -49,7 +49,7 @@ def run_hard_case(seed: int) -> dict[str, float]:
         Sealed(),
     ]
     sides = {side: faces[rng.integers(len(faces))] for side in ("left", "right")}
-    with untold():  # of assumed porosities
+    with warnings_suppressed():  # of assumed porosities
         if seed % 5 == 4:
             phases, q_x = {"block": first, "mortar": second}, rng.uniform(1, 300)
             test = flux_test(stack_bond(), phases, phi, t, q_x, hours, progress=False, model=MODEL)

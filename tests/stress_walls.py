@@ -12,7 +12,7 @@ from masonry_lib.materials.catalogue import CATALOGUE
 from masonry_lib.materials.isotherms import KunzelIsotherm
 from masonry_lib.materials.laws import KunzelDiffusivity
 from masonry_lib.materials.material import Material
-from masonry_lib.notes import untold
+from masonry_lib.notes import warnings_suppressed
 from masonry_lib.transport.interfaces import Foil
 from masonry_lib.transport.meshes import layered_mesh
 from masonry_lib.transport.results import Simulation
@@ -52,7 +52,7 @@ def run_stress_wall(seed: int, ice: bool = False) -> dict[str, float]:
     if rng.random() < 0.2:
         leaks[str(rng.choice(list(wall.materials)))] = Source(heat=50.0, water=_showers(rng, 1e-4))
     room = Air(rng.uniform(15, 30), rng.uniform(0.2, 0.98), sd=float(rng.choice([0, 0, 0.5, 50])))
-    with untold():  # films are expected
+    with warnings_suppressed():  # films are expected
         run = simulate(
             layered_mesh(wall.thicknesses),
             wall.materials,
@@ -76,7 +76,7 @@ def run_stress_section(seed: int, materials: Sequence[Material]) -> dict[str, fl
     rng = np.random.default_rng(seed)
     block, mortar = (materials[k] for k in rng.choice(len(materials), 2, replace=False))
     cell = running_bond((rng.uniform(0.1, 0.25), 0.065), rng.uniform(0.005, 0.02), (2, 1), False)
-    with untold():
+    with warnings_suppressed():
         run = simulate(
             section_mesh(cell, Meshing(int(rng.integers(3, 8)), 2)),
             {"block": block, "mortar": mortar},

@@ -10,7 +10,7 @@ import masonry_lib as ml
 from masonry_lib.assessment.verdict import CRITERIA
 from masonry_lib.walls.site import driving_rain
 
-pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.files.text.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.notes.NoteWarning")
 KNOWN = ml.CATALOGUE
 BRICK = [(KNOWN["solid brick ZC"], 0.38)]
 COAT = [(KNOWN["water-repellent render"], 0.01), (KNOWN["expanded polystyrene"], 0.12)]

@@ -9,7 +9,7 @@ import pytest
 import masonry_lib as ml
 from masonry_lib.walls.site import assumptions, driving_rain, outer_face, sky_radiation, sunshine
 
-pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.files.text.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.notes.NoteWarning")
 
 
 def record(step="h", first="2023-04-15 01:00", rows=24, **columns):

@@ -10,7 +10,7 @@ from test_delphin import FULL, GAUSS, laws, read
 
 import masonry_lib as ml
 
-pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.files.text.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.notes.NoteWarning")
 
 # A wall of quadrilaterals of stone, behind which is a strip of plaster in triangles.
 POINTS = [(x, y) for x in (0.0, 0.11, 0.23, 0.31, 0.34) for y in (0.0, 0.08, 0.15, 0.25)]

@@ -13,7 +13,7 @@ import masonry_lib as ml
 from masonry_lib.files.materials import m6
 from masonry_lib.materials import water
 
-pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.files.text.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.notes.NoteWarning")
 
 CONSTANTS = """D6MARLZ! 006.001
 [IDENTIFICATION]

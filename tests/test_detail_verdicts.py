@@ -14,7 +14,7 @@ from tqdm import tqdm
 import masonry_lib as ml
 from masonry_lib.assessment import in_detail
 from masonry_lib.display import details, plots, walls
-from masonry_lib.notes import untold
+from masonry_lib.notes import warnings_suppressed
 from masonry_lib.transport.solver.compiling import started
 from masonry_lib.walls.details.inspection import forgotten
 
@@ -125,14 +125,14 @@ def test_keeping_notes_in_one_thread_silences_no_other():
     entered, done = Event(), Event()
 
     def keep():
-        with untold():
+        with warnings_suppressed():
             entered.set(), done.wait(5)
 
     other = started(keep)
     entered.wait(5)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        ml.NoteWarning.tell([ml.Note("mine")])
+        ml.warn([ml.Note("mine")])
     done.set(), other.result()
     assert len(caught) == 1
 

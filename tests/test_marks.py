@@ -10,7 +10,6 @@ from scipy.ndimage import gaussian_filter
 from skimage import filters, measure, transform
 
 import masonry_lib as ml
-from masonry_lib.files.text import InputWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 MODEL_LABELLED = Path(__file__).parent / "marks"
@@ -118,7 +117,7 @@ def test_marks_are_made_on_the_slanting_picture():
         wall = ml.read_wall(slanting, 1.6, height=1.2, corners=corners, marks=marks)
         assert agreement(wall) > 0.95
     moved["block"].append([(2, 2)])
-    with pytest.warns(InputWarning, match="block that lie outside the corners were left out"):
+    with pytest.warns(ml.NoteWarning, match="block that lie outside the corners were left out"):
         ml.read_wall(slanting, 1.6, corners=corners, marks=moved)
     with pytest.raises(ValueError, match="No mark on block lies within"):
         ml.read_wall(slanting, 1.6, corners=corners, marks=moved | {"block": [[(2, 2)]]})

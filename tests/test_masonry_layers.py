@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import masonry_lib as ml
-from masonry_lib.homogenization.layers import LayersWarning, layer_doubts
+from masonry_lib.homogenization.layers import layer_doubts
 from masonry_lib.materials import water
 from masonry_lib.walls.jointed import Lean
 from masonry_lib.walls.site import driving_rain
@@ -57,7 +57,7 @@ def test_layers_follow_the_meshed_wall_through_120_wet_days(
 ):
     phases = {"block": ml.CATALOGUE[block], "mortar": ml.CATALOGUE[mortar]}
     layers = ml.masonry_layers(section, phases)
-    assert not [w for w in recwarn if w.category is LayersWarning]
+    assert not [w for w in recwarn if w.category is ml.NoteWarning]
     assert sum(thickness for _, thickness in layers) == pytest.approx(section.size[0])
     in_water, in_heat = miss(  # both with elements of 2 mm at the faces
         ml.wall_in_weather(layers, wet_days, 240, finest=2e-3),
@@ -77,7 +77,7 @@ def test_layers_follow_the_meshed_wall_through_120_wet_days(
     ],
 )
 def test_where_layers_do_not_suffice_it_points_to_the_meshed_wall(block, mortar, words):
-    with pytest.warns(LayersWarning, match=f"{words}.*Use meshed_wall"):
+    with pytest.warns(ml.NoteWarning, match=f"{words}.*Use meshed_wall"):
         ml.masonry_layers(SECTION, {"block": ml.CATALOGUE[block], "mortar": ml.CATALOGUE[mortar]})
 
 
@@ -99,7 +99,7 @@ def test_where_layers_do_not_suffice_it_points_to_the_meshed_wall(block, mortar,
     ],
 )
 def test_layers_warn_of_what_they_miss(section, phases, words, least, wet_days):
-    with pytest.warns(LayersWarning, match=f"{words}.*assess goes on to the meshed wall"):
+    with pytest.warns(ml.NoteWarning, match=f"{words}.*assess goes on to the meshed wall"):
         layers = ml.masonry_layers(section, phases)
     days = wet_days.iloc[:960]
     meshed = ml.meshed_wall(section, phases, days, 240, meshing=Lean())

@@ -16,9 +16,8 @@ from skfem.io.meshio import to_meshio
 import masonry_lib as ml
 from masonry_lib.files.meshes import reading as meshes
 from masonry_lib.files.meshes import shapes
-from masonry_lib.files.text import InputWarning
 
-pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.files.text.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.notes.NoteWarning")
 
 INNER_FACE = 20 - 20 * 0.13 / (0.04 + 0.3 + 0.13)
 POINTS = np.array([[x, y, 0] for x in (0, 0.1, 0.3) for y in (0, 0.1)])
@@ -141,7 +140,7 @@ VERSIONS = pytest.mark.parametrize("version", ["2.2 0", "4.1 0", "4.1 1"])
 @VERSIONS
 @pytest.mark.parametrize("seed", range(3))
 def test_overlapping_groups_count_once_in_any_numbering(read, version, seed):
-    with pytest.warns(InputWarning, match="overlap. Each element counts once"):
+    with pytest.warns(ml.NoteWarning, match="overlap. Each element counts once"):
         mesh = read("wall.msh", gmsh(version, seed=seed))
     assert inner_face(mesh) == pytest.approx(INNER_FACE)
     assert sizes(mesh) == pytest.approx({"wall": 0.03, "core": 0.02})
@@ -160,7 +159,7 @@ def test_groups_are_known_by_their_numbers_and_may_share_a_name(read, version):
 def test_a_unit_is_applied_and_its_absence_noticed(read, unit, scale):
     content = gmsh("4.1 0", scale=scale)
     assert inner_face(read("wall.msh", content, unit=unit)) == pytest.approx(INNER_FACE)
-    with pytest.warns(InputWarning, match='very large.*unit="mm"'):
+    with pytest.warns(ml.NoteWarning, match='very large.*unit="mm"'):
         assert "very large" in read("wall.msh", content).notes[-1]
     assert "large" not in str(read("wall.msh", content, unit="m").notes)
     assert "very small" in read("wall.msh", gmsh("4.1 0"), unit=unit).notes[-1]

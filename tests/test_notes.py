@@ -11,8 +11,6 @@ from made_up import maritime_table
 from PIL import Image
 
 import masonry_lib as ml
-from masonry_lib.files.text import InputWarning
-from masonry_lib.homogenization.layers import LayersWarning
 
 WALL_FILE = """format = 1
 azimuth = 240
@@ -61,7 +59,7 @@ def told_and_kept(tmp_path):
 def test_each_note_is_told_once_at_the_users_line_and_reaches_the_verdict(told_and_kept):
     told, verdict = told_and_kept
     assert {one.filename for one in told} == {__file__}
-    assert {InputWarning, LayersWarning, ml.NoteWarning} == {one.category for one in told}
+    assert {ml.NoteWarning} == {one.category for one in told}
     kinds = {
         "first of its 2 pages": "left out",  # the picture
         "conductivity_supplement = 8": "assumed",  # a material

@@ -14,8 +14,6 @@ from skimage import data, measure, transform
 
 import masonry_lib as ml
 from masonry_lib.files.pictures import decoding, images
-from masonry_lib.files.pictures.reading import MasonryWarning
-from masonry_lib.files.text import InputWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 CHI = {"block": 1.9, "mortar": 0.87}
@@ -132,7 +130,7 @@ def test_a_deep_tiff_may_be_compressed_by_lzw(tmp_path):
 @pytest.mark.parametrize("depth", ["uint8", "float64"])
 def test_further_pages_are_told_of(tmp_path, depth):
     tifffile.imwrite(tmp_path / "two.tif", 200 * np.array([JOINTS, JOINTS[::-1]], depth))
-    with pytest.warns(InputWarning, match="two.tif: Only the first of its 2 pages"):
+    with pytest.warns(ml.NoteWarning, match="two.tif: Only the first of its 2 pages"):
         wall = ml.read_wall(tmp_path / "two.tif", 1.6)
     assert agreement(wall) == 1
     for words in ("2 pages", "two-tone drawing", "lighter", "square pixels"):
@@ -149,7 +147,7 @@ def test_a_crack_or_a_cable_does_not_hide_the_joints(mortar, block, stray, line)
     shades = np.append(mortar, rng.uniform(*block, stones.max()))[stones]
     image = colour(shades + rng.normal(0, 0.015, shades.shape))
     ImageDraw.Draw(image).line(line, fill=(255 * stray,) * 3, width=7)
-    with warnings.catch_warnings(action="ignore", category=InputWarning):
+    with warnings.catch_warnings(action="ignore", category=ml.NoteWarning):
         assert agreement(ml.read_wall(np.asarray(image), 1.6)) > 0.95
 
 
@@ -159,7 +157,7 @@ def test_the_cracked_bond_has_its_mortar():
     tones = np.where(joints[..., None], [195, 190, 185], [225, 155, 110]) + grain
     image = Image.fromarray(tones.astype(np.uint8))
     ImageDraw.Draw(image).line([(0, 180), (100, 100), (264, 5)], fill=(0, 0, 0), width=7)
-    with pytest.warns(InputWarning, match="like a crack"):
+    with pytest.warns(ml.NoteWarning, match="like a crack"):
         wall = ml.read_wall(np.asarray(image), 1)
     assert wall.fractions["mortar"] == pytest.approx(joints.mean(), abs=0.005)
 
@@ -176,7 +174,7 @@ def test_four_corners_undo_the_perspective():
 
 
 def test_the_guesses_can_be_overridden():
-    with pytest.warns(MasonryWarning, match="does not look like masonry"):
+    with pytest.warns(ml.NoteWarning, match="does not look like masonry"):
         assert agreement(ml.read_wall(JOINTS, 1.6, mortar="dark")) == 0
     thin, thick = (ml.read_wall(photograph(), 1.6, mortar_share=share) for share in (0.14, 0.22))
     assert thin.fractions["mortar"] == pytest.approx(0.14, abs=0.002)
@@ -187,7 +185,7 @@ def test_the_guesses_can_be_overridden():
     "picture", [data.camera, data.grass, lambda: np.random.default_rng(0).random((200, 200))]
 )
 def test_a_picture_of_something_else_gets_a_warning(picture):
-    with pytest.warns(MasonryWarning):
+    with pytest.warns(ml.NoteWarning, match="does not look like masonry"):
         ml.read_wall(picture(), 1)
 
 
@@ -204,7 +202,7 @@ def in_hard_light(seed):
 @pytest.mark.parametrize("seed", [2, 5, 9])
 def test_a_close_up_in_hard_light_gets_a_warning(seed):
     """These seeds give results that look like masonry in every other way."""
-    with pytest.warns(InputWarning, match="few whole blocks"):
+    with pytest.warns(ml.NoteWarning, match="few whole blocks"):
         wall = ml.read_wall(in_hard_light(seed), 0.5)
     assert wall.notes[-1].kind == "doubt"
 
@@ -218,7 +216,7 @@ def test_a_close_up_in_hard_light_gets_a_warning(seed):
 )
 def test_a_close_up_of_a_real_wall_gets_a_warning(shared, name, box):
     crop = Image.open(shared / "walls" / name).convert("RGB").crop(box)
-    with pytest.warns(InputWarning, match="few whole blocks, so shadows"):
+    with pytest.warns(ml.NoteWarning, match="few whole blocks, so shadows"):
         ml.read_wall(np.asarray(crop), 0.3)
 
 

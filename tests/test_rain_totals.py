@@ -13,7 +13,7 @@ import masonry_lib as ml
 from masonry_lib.walls.rain_totals import hourly_rain, rain_period
 from masonry_lib.walls.site import driving_rain
 
-pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.files.text.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.notes.NoteWarning")
 
 
 def table(rain):

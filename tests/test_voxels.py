@@ -13,7 +13,6 @@ import masonry_lib as ml
 from masonry_lib.files.pictures import tiff
 from masonry_lib.files.pictures.images import read_picture
 from masonry_lib.files.remedies import keys_at
-from masonry_lib.files.text import InputWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 SIZE = (1, 1, 1)
@@ -39,7 +38,7 @@ def by_pillow(pages, **options):
 
 
 def slices_of(source, warned=None):
-    with pytest.warns(InputWarning, match=warned) if warned else warnings.catch_warnings():
+    with pytest.warns(ml.NoteWarning, match=warned) if warned else warnings.catch_warnings():
         cell = ml.read_voxels(source, SIZE)
     return np.array(cell.phases)[cell.labels].transpose(2, 0, 1)
 
@@ -220,7 +219,7 @@ def test_pages_are_counted_before_they_are_read(monkeypatch):
 def test_a_slice_that_kept_the_description_of_its_stack_is_read():
     content = written(200 * JOINTS.astype(np.uint8), metadata=None, description="?")
     content = claiming(content, ImageDescription='{"shape": [9, 72, 104]}')
-    with pytest.warns(InputWarning, match="fewer pages than its description"):
+    with pytest.warns(ml.NoteWarning, match="fewer pages than its description"):
         assert np.array_equal(ml.read_wall(content, 1).labels, JOINTS)
 
 

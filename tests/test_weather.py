@@ -12,7 +12,7 @@ from made_up import PLACE, maritime_table
 import masonry_lib as ml
 from masonry_lib.walls.site import sunshine
 
-pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.files.text.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.notes.NoteWarning")
 GREENSBORO = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
 HOURS = pd.date_range("2024-02-01 01:00", periods=60, freq="h")
 TABLE = pd.DataFrame({"time": HOURS, "t": np.arange(60) / 4 - 5, "phi": 0.75, "rain": 0.5})

@@ -17,7 +17,7 @@ from masonry_lib.files.weather import formats
 from masonry_lib.files.weather.conventions import Format
 from masonry_lib.walls.site import sunshine
 
-pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.files.text.InputWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.notes.NoteWarning")
 UTC = pd.date_range("2023-06-01 01:00", periods=48, freq="h", tz="UTC")
 CLOCK = UTC.tz_localize(None)
 N = np.arange(48)

@@ -7,7 +7,7 @@ from functools import partial
 
 import pandas as pd
 
-from ..notes import Note, assumed, each_once, left_out
+from ..notes import Note, assumed, left_out, unique_notes
 from ..transport.solver.compiling import started
 from ..walls.build_up import Layers, Wall
 from ..walls.case import Case, as_case, existing_case
@@ -170,7 +170,7 @@ def with_details(verdict: Verdict, details: Iterable[Verdict]) -> Verdict:
     """The verdict on a plane wall, with those on some of its details and their notes."""
     judged = {one.detail.name: one for one in details if one.detail}
     notes = [note for one in (verdict, *judged.values()) for note in one.notes]
-    return replace(verdict, details=judged, notes=each_once(notes))
+    return replace(verdict, details=judged, notes=unique_notes(notes))
 
 
 def _not_looked_at(case: Case) -> list[Note]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from ..notes import Note, assumed, each_once, left_out
+from ..notes import Note, assumed, left_out, unique_notes
 from ..progress import progress_bar
 from ..transport.interfaces import cut
 from ..transport.solver.compiling import started
@@ -60,7 +60,7 @@ def verdict_on_detail(
         verdict,
         detail=detail,
         grain=pd.DataFrame({grain: table["value"] for grain, table in tables.items()}),
-        notes=each_once([_on_the_grain(tables).about(detail.name), *verdict.notes]),
+        notes=unique_notes([_on_the_grain(tables).about(detail.name), *verdict.notes]),
     )
 
 

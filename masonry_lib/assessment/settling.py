@@ -18,7 +18,7 @@ from tqdm import tqdm
 
 from .. import checks
 from ..checks import Array
-from ..notes import Note, doubt, left_out, untold
+from ..notes import Note, doubt, left_out, warnings_suppressed
 from ..progress import progress_bar
 from ..transport.results import Simulation
 from ..walls.case import Case
@@ -129,7 +129,7 @@ def settle(
     bar: tqdm = progress if is_shared else own_bar
 
     # No year tells its notes, and the last one keeps them.
-    with own_bar, untold():
+    with own_bar, warnings_suppressed():
         start = first_state(depths_of(basis), similar)
         parts = list(parts_of(setup, basis).values())
         is_steered = setup.section and accelerate

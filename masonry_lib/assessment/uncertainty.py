@@ -11,7 +11,7 @@ from scipy.stats import qmc
 from .. import checks
 from ..measurements.calibration import Calibration
 from ..measurements.spread import Ranges, checked_ranges, values_at
-from ..notes import untold
+from ..notes import warnings_suppressed
 from ..parallel import sweep
 from ..result import Result
 from ..walls.case import Case
@@ -116,7 +116,7 @@ def sample_walls(
         inputs[list(drawn)] = drawn
 
     def summed_up(**values: float) -> dict[str, object]:
-        with untold():  # the status tells
+        with warnings_suppressed():  # the status tells
             verdict = judge(**values)
         rows = verdict.table
         limit = rows["limit"].mask(np.isinf(rows["limit"]), 3 * rows["marginal"])  # none fails

@@ -8,7 +8,7 @@ from html import escape
 import pandas as pd
 
 from ..checks import Array
-from ..notes import Note, NoteWarning, each_once
+from ..notes import Note, unique_notes, warn
 from ..walls.details.detail import Detail
 from ..walls.run import WallRun
 from .criteria import CRITERIA as CRITERIA
@@ -119,7 +119,7 @@ class Verdict(Judged):
             distance=settling.distance,
             wall=settling.run,
             curves={name: curve for one in found for name, curve in one.curves.items()},
-            notes=each_once([*notes, *NoteWarning.tell(settling.doubts)]),
+            notes=unique_notes([*notes, *warn(settling.doubts)]),
             is_example=outcome.year.case.weather.attrs.get("example", False),
             today=today,
             heating_demand=outcome.heating_demand,

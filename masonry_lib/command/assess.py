@@ -8,14 +8,14 @@ from ..assessment.assess import assess
 from ..assessment.verdict import Verdict
 from ..files.saving import replacing
 from ..files.wall_file import read_wall_file
-from ..notes import untold
+from ..notes import warnings_suppressed
 
 RECORD = "figures/nb19_run.json"
 
 
 def print_verdict(wall_file: Path) -> Verdict:
     """With its notes, which are therefore not told as warnings too."""
-    with untold():
+    with warnings_suppressed():
         case = read_wall_file(wall_file)
         verdict = assess(case)
     words = "\n".join(filter(None, [case.name, repr(verdict)]))

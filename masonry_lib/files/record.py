@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..checks import Array
-from ..notes import Note, assumed, doubt, left_out, untold
+from ..notes import Note, assumed, doubt, left_out, warn, warnings_suppressed
 from .remedies import option
 from .tables.cells import is_spreadsheet
 from .tables.sheets import (
@@ -21,7 +21,7 @@ from .tables.sheets import (
     squeezed,
 )
 from .tables.times import stamped_axis
-from .text import InputWarning, Source, decode, named_stream, read_bytes
+from .text import Source, decode, named_stream, read_bytes
 from .weather.conventions import SPELLINGS, UNITS, Unit
 
 CLOCK = {key: SPELLINGS[key] for key in ("time", "date", "year", "month", "day", "hour", "minute")}
@@ -100,7 +100,7 @@ def read_record(
         zone = option("columns", {"time": "[Europe/Prague]"})
         notes.append(doubt(f"{words}. If the clock follows summer time, give its zone: {zone}."))
     record = pd.DataFrame(readings, times.rename("time")).sort_index(kind="stable")
-    record.attrs = {"name": name, "units": units, "notes": list(InputWarning.tell(notes, name))}
+    record.attrs = {"name": name, "units": units, "notes": list(warn(notes, name))}
     return record
 
 
@@ -114,7 +114,7 @@ def _sheet(name: str, data: bytes, named: Mapping[str, str] | None) -> Sheet:
     for spellings, needed in ways:
         try:
             stream = named_stream(name, data)
-            with untold():
+            with warnings_suppressed():
                 return read_sheet(
                     stream, own | spellings, [needed], named=named, ranked=True, others=True
                 )

@@ -15,7 +15,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from uuid import uuid4
 
-from ..notes import NoteWarning, left_out
+from ..notes import left_out, warn
 
 PathLike = str | os.PathLike[str]
 
@@ -81,7 +81,7 @@ def move_files(new: Path, out: Path, sources: Mapping[Path, str] | None = None) 
             f"{target} cannot be replaced ({error.strerror or error}). Is it open in another "
             f"program? No old file was changed, and the new ones are in {kept}"
         ) from None
-    NoteWarning.tell(notes)
+    warn(notes)
     saved = [target for _, target, _ in placed]
     _record([path for path in saved if path.resolve() not in sources], new / RECORD)
     return saved
@@ -90,7 +90,7 @@ def move_files(new: Path, out: Path, sources: Mapping[Path, str] | None = None) 
 def discard(path: Path) -> None:
     """Delete an outdated result, if there is one. One that the user has changed is kept."""
     if path.exists() and not _is_ours(path):
-        NoteWarning.tell([left_out(_keep(path, stays=False)[1])])
+        warn([left_out(_keep(path, stays=False)[1])])
     path.unlink(missing_ok=True)
 
 

@@ -8,7 +8,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO, Protocol
 
-from ..notes import NoteWarning, assumed
+from ..notes import assumed, warn
 from .remedies import option
 from .saving import PathLike
 
@@ -36,10 +36,6 @@ MARKS = {
 
 # Bytes that are not UTF-8, as Windows-1252. A file that two programs wrote may hold both.
 _WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
-
-
-class InputWarning(NoteWarning):
-    """The `NoteWarning` of a reader."""
 
 
 def named_stream(name: str, data: bytes | bytearray | memoryview) -> io.BytesIO:
@@ -135,5 +131,5 @@ def decode(
         if not quiet:
             remedy = remedy or f"give its encoding, such as {option('encoding', 'cp1250')}"
             words = f"{name} is not UTF-8 and was read as Windows-1252."
-            InputWarning.tell([assumed(f"{words} If names look wrong, {remedy}.")])
+            warn([assumed(f"{words} If names look wrong, {remedy}.")])
     return text.replace("\r\n", "\n").replace("\r", "\n").strip("\ufeff\x1a\x00")

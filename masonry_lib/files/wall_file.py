@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..materials.catalogue import CATALOGUE, caveats, named_material, told
 from ..materials.material import Material
-from ..notes import Unstated, untold
+from ..notes import Unstated, warn, warnings_suppressed
 from ..walls.build_up import Wall
 from ..walls.case import Case
 from ..walls.exposure import rain_exposure
@@ -23,7 +23,6 @@ from .remedies import as_toml, keys_at
 from .saving import PathLike, save_text
 from .text import (
     File,
-    InputWarning,
     Source,
     decode,
     each_file,
@@ -206,7 +205,7 @@ def _case(content: Mapping[str, object], found: Finder, name: str) -> Case:
     details = details_of(top, case, picked, found)
     # The readers of the files that it names have told their own notes.
     on_the_room = room_notes(climate) if isinstance(climate, Unstated | pd.DataFrame) else []
-    InputWarning.tell([*assumptions, *wall.guesses, *caveats(used), *on_the_room], name)
+    warn([*assumptions, *wall.guesses, *caveats(used), *on_the_room], name)
     return replace(with_measurements(case, top, found), details=tuple(details))
 
 
@@ -244,7 +243,7 @@ def _site(section: Section, azimuth: float, found: Finder) -> Site:
 
 def _climate(section: Section, found: Finder) -> Climate:
     if "file" in section:
-        with untold():  # a room needs no rain
+        with warnings_suppressed():  # a room needs no rain
             return _record(section, found)
     if "t" in section:
         return replace(ROOM, t=section.value("t", float), phi=section.value("phi", float))

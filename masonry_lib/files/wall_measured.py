@@ -7,7 +7,7 @@ import pandas as pd
 
 from .. import checks
 from ..measurements.uptake import fit_karsten, fit_uptake
-from ..notes import Note, untold
+from ..notes import Note, warn, warnings_suppressed
 from ..walls.case import Case
 from ..walls.measured.fitting import fit_case
 from ..walls.measured.sensors import QUANTITIES, Monitoring, Sensor
@@ -16,7 +16,7 @@ from ..walls.properties import USUAL_PHI, own_subject, subjects_of
 from .record import read_record
 from .remedies import keys_at, option
 from .tables.sheets import split_title, squeezed
-from .text import InputWarning, path_of
+from .text import path_of
 from .wall_keys import Section
 from .wall_layers import Finder
 
@@ -37,7 +37,7 @@ def with_measurements(case: Case, top: Section, found: Finder) -> Case:
     measurements, notes = list[Measured | Monitoring](), list[Note]()
     for number, section in enumerate(top.optional("measured", list) or (), 1):
         try:
-            with keys_at("under [[measured]]"), untold():
+            with keys_at("under [[measured]]"), warnings_suppressed():
                 measurements += _measurements(section, case, _Tables(section, found, notes))
         except ValueError as error:
             raise ValueError(f"[[measured]] {number}: {error}") from None
@@ -45,7 +45,7 @@ def with_measurements(case: Case, top: Section, found: Finder) -> Case:
         return case
     tests = (one for one in measurements if isinstance(one, Measured))
     of_the_tests = [n.about(one.source) for one in tests for n in getattr(one.value, "notes", ())]
-    InputWarning.tell([*notes, *(note for note in of_the_tests if note.kind == "doubt")])
+    warn([*notes, *(note for note in of_the_tests if note.kind == "doubt")])
     fitted = fit_case(case, measurements)
     findings = fitted.measured and replace(fitted.measured, notes=(*notes, *fitted.measured.notes))
     return replace(fitted, measured=findings)

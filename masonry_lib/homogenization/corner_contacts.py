@@ -13,7 +13,7 @@ from skfem import Mesh
 
 from ..cells.mesh_cell import AnyCell, MeshCell
 from ..checks import Array
-from ..notes import NoteWarning, doubt
+from ..notes import doubt, warn
 from .cell_problem import Solution
 
 NOTABLE = 0.02  # the estimated excess from which a result gets a warning
@@ -42,7 +42,7 @@ def warn_of_corners(excess: float, quantity: str) -> None:
             f"{quantity} may be {amount} too high. Redraw thin joints and cracks so that their "
             "pixels share sides, or see how the result changes with a finer Meshing."
         )
-        NoteWarning.tell([note])
+        warn([note])
 
 
 def has_corners(cell: AnyCell, boundary: str) -> bool:

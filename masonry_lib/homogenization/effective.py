@@ -16,7 +16,7 @@ from ..materials import water
 from ..materials.effective import DRIEST, EffectiveMaterial, stretch, unstretch
 from ..materials.laws import evaluate
 from ..materials.material import Material
-from ..notes import NoteWarning, doubt
+from ..notes import doubt, warn
 from ..progress import progress_bar
 from .coupled import CoupledCell
 from .phases import cell_materials
@@ -145,7 +145,7 @@ def _refined(
                 f"{errors.max():.0%} near phi = {fine.phi[errors.argmax()]:.6g}. "
                 "Give fewer temperatures, a narrower range of phi or smoother laws."
             )
-            NoteWarning.tell([note])
+            warn([note])
             return fine
         phi = np.union1d(phi, missed)
 

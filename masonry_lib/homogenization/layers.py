@@ -17,7 +17,7 @@ from ..checks import ZERO_CELSIUS, Array
 from ..materials import water
 from ..materials.effective import AnyMaterial, EffectiveMaterial
 from ..materials.material import Material
-from ..notes import Note, NoteWarning, doubt
+from ..notes import Note, doubt, warn
 from .effective import effective_material
 from .grid import box_sizes
 from .phases import cell_materials
@@ -38,10 +38,6 @@ WAY_ON = (
     "Use meshed_wall, or a Masonry with meshed=True. Given a Masonry, assess goes on to the meshed "
     "wall by itself."
 )
-
-
-class LayersWarning(NoteWarning):
-    """The `NoteWarning` that layers may miss this masonry's water by 10 %, or its heat by 2 %."""
 
 
 def masonry_layers(
@@ -80,7 +76,7 @@ def masonry_layers(
             f"The cell has {cell.labels.size:,} pixels, and masonry_layers takes {MAX_PIXELS:,}. "
             "Sample it down with cell.pixelated(...)."
         )
-    doubts = LayersWarning.tell(layer_doubts(cell, phases))
+    doubts = warn(layer_doubts(cell, phases))
     layers: list[tuple[AnyMaterial, float]] = []
     for start, end, name in _spans(cell):
         piece = cell.on_lines(*part(cell, through(cell), start, end))

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from ..checks import ZERO_CELSIUS, Array
-from ..notes import Note, each_once
+from ..notes import Note, unique_notes
 from ..summary import Summary
 from . import water
 from .isotherms import Sorbing
@@ -411,7 +411,7 @@ def shared_notes(materials: Iterable[Material]) -> dict[Note, str]:
     """Each of their notes but what was merely read, with the names of all that have it."""
     sharing: dict[Note, dict[str, None]] = {}
     for material in materials:
-        for note in each_once(material.notes):
+        for note in unique_notes(material.notes):
             if note.kind != "read":
                 sharing.setdefault(note, {})[material.name] = None
     return {note: ", ".join(names) for note, names in sharing.items()}

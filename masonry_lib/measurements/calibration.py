@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from ..checks import Array
-from ..notes import Note, NoteWarning, doubt, left_out
+from ..notes import Note, doubt, left_out, warn
 from ..result import Result
 from .errors import FEWEST_READINGS, Z, clock_words, hours_late, rms
 from .least_squares import Predict, Problem, covariance_of, model_of
@@ -162,9 +162,7 @@ def calibrate(
     table, spread, undetermined = _intervals(problem, ranges, shares)
     notes = [*_clocks(readings, predicted, times), *_doubts(sensors, readings, predicted)]
     notes += undetermined
-    return Calibration(
-        table, sensors, spread, readings, predicted, forecast, times, NoteWarning.tell(notes)
-    )
+    return Calibration(table, sensors, spread, readings, predicted, forecast, times, warn(notes))
 
 
 def _readings(

@@ -11,7 +11,7 @@ import scipy  # its parts are slow to import, and load at first use
 
 from .. import checks
 from ..homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE
-from ..notes import Note, NoteWarning, assumed, doubt, left_out
+from ..notes import Note, assumed, doubt, left_out, warn
 from ..result import Result
 from .errors import clock_words, hours_late
 from .readings import HOUR, check_fluxes, check_temperatures, hours_of, on_one_clock
@@ -156,7 +156,7 @@ def measured_u_value(
     )
     return MeasuredU(
         1 / (measured + added), low, high, measured + added - SURFACES, conditions,
-        days.rename(columns={"dt": "difference"}), record, (*NoteWarning.tell(notes), instruments),
+        days.rename(columns={"dt": "difference"}), record, (*warn(notes), instruments),
     )  # fmt: skip
 
 

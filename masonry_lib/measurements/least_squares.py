@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import least_squares
 
 from ..checks import Array, suggestion
-from ..notes import untold
+from ..notes import warnings_suppressed
 from .errors import FEWEST_READINGS, Errors, errors_of, rms
 from .spread import Ranges, values_at
 
@@ -36,7 +36,7 @@ def model_of(predict: Predict, ranges: Ranges, readings: Mapping[str, Array]) ->
     @lru_cache(len(ranges) + 3)
     def run(*shares: float) -> dict[str, Array]:
         values = dict(zip(ranges, values_at(ranges, shares).tolist(), strict=True))
-        with untold():
+        with warnings_suppressed():
             result = predict(**values)
         if not isinstance(result, Mapping | pd.DataFrame):
             raise ValueError("predict must return {sensor: readings}, as measured is.")

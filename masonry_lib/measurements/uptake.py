@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array
 from ..materials.uptake import PER_HOUR
-from ..notes import Note, NoteWarning, assumed, doubt, left_out, read
+from ..notes import Note, assumed, doubt, left_out, read, warn
 from ..result import Result
 from .errors import errors_of, rms
 from .readings import hours_of
@@ -119,7 +119,7 @@ def fit_uptake(hours: ArrayLike, water: ArrayLike, *, area: float | None = None)
         half = max(half, abs((water[-1] - water[wet]) / (root[-1] - root[wet]) - line.slope))
     if wet and water[0] > gained:
         notes.append(doubt(f"The water starts at {water[0]:.3g}. If these are kg, give the area."))
-    notes = list(NoteWarning.tell(notes))
+    notes = list(warn(notes))
     if first > wet:
         notes.append(left_out(f"Readings before {hours[first]:.3g} hours are the wetted start."))
     if last < hours.size - 1:
@@ -184,7 +184,7 @@ def fit_karsten(
         notes.append(doubt("The readings stray from the law. Does the seal leak, or a crack draw?"))
     front = 1000 * absorption * np.sqrt(seconds[-1]) / room
     notes = [
-        *NoteWarning.tell(notes),
+        *warn(notes),
         read(f"With the sideways spread left in, A would be {straight:.3g} kg/(m² s^½)."),
         assumed(f"The wall is one material to {front:.2g} mm behind and around the tube's disc."),
     ]

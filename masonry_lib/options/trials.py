@@ -14,7 +14,7 @@ from ..assessment.rules import Limits, Rules
 from ..assessment.today import Today, settled_today, uninsulated_case, without_new_linings
 from ..assessment.today import without_linings as without_linings
 from ..assessment.verdict import Verdict
-from ..notes import Note, NoteWarning, assumed, each_once, left_out, untold
+from ..notes import Note, assumed, left_out, unique_notes, warn, warnings_suppressed
 from ..parallel import sweep
 from ..result import Result
 from ..walls.build_up import Layers
@@ -163,7 +163,7 @@ def insulation_options(
     if drawn := [one for one in base.details if isinstance(one, OwnSection)]:
         base = replace(base, details=tuple(one for one in base.details if one not in drawn))
         names = ", ".join(one.name for one in drawn)
-        notes += NoteWarning.tell([left_out(f"The options are not judged at {names}, {AS_DRAWN}")])
+        notes += warn([left_out(f"The options are not judged at {names}, {AS_DRAWN}")])
     cases = {azimuth: replace(base, site=replace(base.site, azimuth=azimuth)) for azimuth in faces}
     rules = Rules(limits)
     for layers in linings.values():
@@ -172,7 +172,7 @@ def insulation_options(
     case.tell_assumptions()
 
     def as_it_is(azimuth: float) -> Today:
-        with untold():
+        with warnings_suppressed():
             before = existing_case(cases[azimuth].plane) or base
             return settled_today(before, rules, None)
 
@@ -203,14 +203,14 @@ def insulation_options(
     table = trials([(*lining, azimuth) for lining in linings for azimuth in faces], ())
     takes_one = repellent != "none" and not (base.wall.repellent or base.wall.is_rainproof)
     again = worth_a_repellent(table, only_the_best=repellent == "best") if takes_one else []
-    return Options(table, trials(again, [Repellent()]), today, each_once(notes))
+    return Options(table, trials(again, [Repellent()]), today, unique_notes(notes))
 
 
 def _judged(case: Case, today: Today) -> dict[str, object]:
     """One cell, as `assess` judges it. But once it has failed, no further detail is settled."""
     before = existing_case(case.plane) or case
     known = replace(today, case=before)  # a copy from a worker would not count
-    with untold():  # the status tells
+    with warnings_suppressed():  # the status tells
         verdict = verdict_on(case, today.rules, known, None, progress=False)
         judged: list[Verdict] = []
         coldest_first = sorted(case.details, key=lambda one: one.f_rsi)

@@ -19,7 +19,7 @@ from ..checks import Array
 from ..homogenization.constraints import BOUNDARIES, corners, ties_with_gradient
 from ..materials import water
 from ..materials.material import Material, phase_materials
-from ..notes import Note, NoteWarning, doubt, left_out
+from ..notes import Note, doubt, left_out, warn
 from ..result import Result
 from ..transport.models import ModelClass
 from ..transport.results import Simulation, balance_text
@@ -220,7 +220,7 @@ def flux_test(
     shares = (facet_shares(run.basis, mesh.boundaries[side]) for side in sides)
     first, last = (np.average(run.t[:, nodes], (1, 2), areas) for nodes, areas in shares)
     gradients = (last - first) / cell.size[axis]
-    NoteWarning.tell(_stopped_early(hours, tau))
+    warn(_stopped_early(hours, tau))
     gradient = float(gradients[-1])
     return FluxTest(-q_x / gradient, gradient, gradients, cell, mesh, run, tau)
 

@@ -11,7 +11,7 @@ from skfem import Basis, Mesh
 from .. import checks
 from ..checks import Array
 from ..materials.paper import SANDSTONE
-from ..notes import NoteWarning
+from ..notes import warn
 from ..progress import progress_bar
 from .interfaces import Interfaces, cut
 from .meshes import line_mesh
@@ -204,7 +204,7 @@ class Transient:
                 initial, self._stops, traced, lambda s: bar.update(int(s / 3600) - bar.n)
             )
         simulation = problem.result(run, np.append(0, self._outputs), self._probe[:, traced])
-        NoteWarning.tell(simulation.notes)
+        warn(simulation.notes)
         return simulation
 
 

@@ -15,7 +15,7 @@ from ..homogenization.layers import masonry_layers
 from ..homogenization.phases import cell_materials
 from ..materials.effective import AnyMaterial, dry_conductivity
 from ..materials.material import Material
-from ..notes import Note, Unstated, each_once
+from ..notes import Note, Unstated, unique_notes
 from ..result import replaced
 from ..summary import Summary
 from ..transport.interfaces import Foil, Interface
@@ -305,7 +305,7 @@ class Wall(Summary):
     def notes(self) -> tuple[Note, ...]:
         """What was assumed about its layers, and which of their roles were guessed."""
         own = [note for layer in self.layers for note in getattr(layer, "notes", ())]
-        return *each_once(own), *self.guesses
+        return *unique_notes(own), *self.guesses
 
     def tabulate(self, progress: bool) -> None:
         """Compute and keep the tables of its masonry, ahead of their first use.

@@ -10,7 +10,7 @@ from .. import checks
 from ..cells.cell import Cell
 from ..materials.catalogue import caveats
 from ..materials.material import Material
-from ..notes import Note, NoteWarning, UnstatedNumber, each_once
+from ..notes import Note, UnstatedNumber, unique_notes, warn
 from ..result import replaced
 from ..summary import Summary
 from ..transport.surfaces import Air
@@ -159,7 +159,9 @@ class Case(Summary):
     def notes(self) -> tuple[Note, ...]:
         """What was read, assumed, left out or doubted in describing the case."""
         measured = [*self.measured.lines, *self.measured.notes] if self.measured else []
-        return each_once([*self.site.notes, *self.wall.notes, *room_notes(self.climate), *measured])
+        return unique_notes(
+            [*self.site.notes, *self.wall.notes, *room_notes(self.climate), *measured]
+        )
 
     def tell_assumptions(self) -> None:
         """Warn of what no reader has: what the weather lacks, and the catalogue's doubts.
@@ -168,7 +170,7 @@ class Case(Summary):
         """
         self.site.tell_assumptions()
         materials = (material for layer in self.wall.solids for _, material in layer.parts)
-        NoteWarning.tell(caveats(phase for material in materials for _, phase in material.parts))
+        warn(caveats(phase for material in materials for _, phase in material.parts))
 
     def _rows(self) -> dict[str, str]:
         rows = {

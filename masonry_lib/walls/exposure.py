@@ -10,7 +10,7 @@ from bisect import bisect_left
 from typing import NamedTuple, Self
 
 from .. import checks
-from ..notes import Note, NoteWarning, assumed, doubt
+from ..notes import Note, assumed, doubt, warn
 
 
 class Terrain(NamedTuple):
@@ -128,7 +128,7 @@ def rain_exposure(
     if shelter < NEAREST:
         words = f"An obstacle nearer than {NEAREST} m is assumed to shelter as one at {NEAREST} m."
         to_tell.append(assumed(words))
-    return Exposure(share, (*notes, *NoteWarning.tell(to_tell)))
+    return Exposure(share, (*notes, *warn(to_tell)))
 
 
 def checked_terrain(name: str, value: object) -> str:

@@ -18,7 +18,7 @@ from ..homogenization.layers import MAX_PIXELS, layers_miss, liquid_passed, maso
 from ..homogenization.phases import cell_materials
 from ..materials.effective import EffectiveMaterial
 from ..materials.material import Material
-from ..notes import assumed, doubt, untold
+from ..notes import assumed, doubt, warnings_suppressed
 from ..result import replaced
 from .build_up import Masonry, Pair, Wall
 from .jointed import Lean
@@ -83,7 +83,7 @@ def _meshed(masonry: Masonry) -> Masonry:
 
 def trusted_layers(masonry: Masonry) -> list[Pair]:
     """Its layers, without the doubts that would leave a verdict incomplete."""
-    with untold():
+    with warnings_suppressed():
         pieces = masonry_layers(masonry.cell, masonry.phases, progress=False)
     return [
         (replace(one, doubts=()) if isinstance(one, EffectiveMaterial) else one, thickness)

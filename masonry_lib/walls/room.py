@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array
 from ..homogenization.u_value import INNER_RESISTANCE
-from ..notes import Note, Unstated, assumed, each_once
+from ..notes import Note, Unstated, assumed, unique_notes
 from ..transport.surfaces import Air, Series
 from .rain_totals import TOTALS, WAY_TO_RAIN
 from .weather_checks import DRYING, checked_repeat, checked_weather
@@ -161,7 +161,7 @@ def room_words(climate: Climate) -> str:
 def room_notes(climate: Climate) -> list[Note]:
     """What stands in for a room that was not measured, or how its record was read."""
     if isinstance(climate, pd.DataFrame):
-        notes = each_once(climate.attrs.get("notes", ()))
+        notes = unique_notes(climate.attrs.get("notes", ()))
         no_matter = ("rain", TOTALS, WAY_TO_RAIN, f"{DRYING}t")  # a room's t may well be level
         kept = (note for note in notes if note.topic not in no_matter)
         return [Note(f"The room: {note}", note.kind) for note in kept]

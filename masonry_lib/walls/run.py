@@ -18,7 +18,7 @@ from ..homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE
 from ..materials.effective import AnyMaterial
 from ..materials.material import shared_notes
 from ..materials.water import air_permeability
-from ..notes import Note, assumed, each_once
+from ..notes import Note, assumed, unique_notes
 from ..result import Result, later, replaced
 from ..transport.interfaces import Contact, Interface
 from ..transport.pores.media import Orthotropic
@@ -261,7 +261,7 @@ def set_up(case: Case, repeat: int = 1, progress: bool = True) -> Setup:
     outside, room = _behind_foils(layers, outside, room)
 
     notes += notes_on(layers.materials.values())
-    return Setup(layers, outside, room, leaks, len(site.weather) * int(repeat), each_once(notes))
+    return Setup(layers, outside, room, leaks, len(site.weather) * int(repeat), unique_notes(notes))
 
 
 def stack_of(case: Case) -> Stack:
@@ -374,7 +374,7 @@ class Runner:
             dry_heat_loss=self._u_value * self._degree_hours / 1000,
             saturation=later(partial(getattr, run, "saturation")),
             area=self.section.area,
-            notes=each_once([*self._notes, *run.notes]),
+            notes=unique_notes([*self._notes, *run.notes]),
             inner=self.section.inner,
         )
 

@@ -10,7 +10,7 @@ from scipy.constants import Stefan_Boltzmann
 from .. import checks
 from ..checks import ZERO_CELSIUS, Array
 from ..materials import water
-from ..notes import Note, NoteWarning, UnstatedNumber, assumed, doubt, each_once
+from ..notes import Note, UnstatedNumber, assumed, doubt, unique_notes, warn
 from ..summary import Summary
 from ..transport.surfaces import Air, Series
 from .exposure import Exposure
@@ -25,7 +25,7 @@ MOST_GAPS = 0.1  # of the hours, in which a guess may stand in for the rain or t
 
 def doubted_columns(record: pd.DataFrame) -> list[str]:
     """Those by which, as its reader has found, a wall could be drier than it is."""
-    topics = {note.topic for note in each_once(record.attrs.get("notes", ()))}
+    topics = {note.topic for note in unique_notes(record.attrs.get("notes", ()))}
     return [column for column in record if f"{DRYING}{column}" in topics]
 
 
@@ -104,7 +104,7 @@ class Site(Summary):
         if isinstance(self.rain_exposure, Exposure):
             notes += self.rain_exposure.notes
         notes += [assumed(f"No {key} is given, so {words}.") for key, words in self.guesses.items()]
-        return each_once(notes)
+        return unique_notes(notes)
 
     @property
     def guesses(self) -> dict[str, str]:
@@ -140,7 +140,7 @@ class Site(Summary):
 
     @property
     def _readers_notes(self) -> tuple[Note, ...]:
-        return each_once(self.weather.attrs.get("notes", ()))
+        return unique_notes(self.weather.attrs.get("notes", ()))
 
     def tell_assumptions(self) -> None:
         """Warn of what stands in for anything that the record lacks, unless its reader has.
@@ -148,7 +148,7 @@ class Site(Summary):
         :meta private:
         """
         told = {note.topic for note in self._readers_notes if note.topic}
-        NoteWarning.tell(note for note in assumptions(self.weather) if note.topic not in told)
+        warn(note for note in assumptions(self.weather) if note.topic not in told)
 
     def air(self, repeat: int = 1) -> Air:
         """Turn the weather into the conditions at the wall's outer face.

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...checks import Array
 from ...homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE, u_value
-from ...notes import untold
+from ...notes import warnings_suppressed
 from ...transport.interfaces import Contact
 from ...walls.air_layer import heat_drawn
 from ...walls.build_up import Layers, Wall
@@ -118,7 +118,7 @@ def _seen_through(slabs: list[_Slab], air: float, surface: float) -> tuple[Array
 
 def _of_the_wall(year: Year) -> DailyResponse:
     """Layers suffice for dry masonry, even where the run has meshed it."""
-    with untold():
+    with warnings_suppressed():
         return daily_response(year.case.wall.as_layers)
 
 

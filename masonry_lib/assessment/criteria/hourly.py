@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ... import checks
 from ...checks import Array
-from ...notes import NoteWarning, assumed
+from ...notes import assumed, warn
 
 LONGEST_GAP = 24  # hours, over which a row of a record may hold
 
@@ -42,11 +42,11 @@ def _hours_of(*records: ArrayLike) -> Array | None:
         times = pd.to_datetime(times.astype(str), format="ISO8601", errors="coerce", utc=True)
     steps = np.asarray(times.diff()[1:] / pd.Timedelta(hours=1))
     if not (usual := np.median(steps)) > 0:
-        NoteWarning.tell([assumed("The index is no rising time, so each row counts for an hour.")])
+        warn([assumed("The index is no rising time, so each row counts for an hour.")])
         return None
     if (jumps := (steps <= 0) | (steps > max(usual, LONGEST_GAP))).any():
         words = f"The times jump after {times[jumps.argmax()]}. The rows run on without the gap."
-        NoteWarning.tell([assumed(words)])
+        warn([assumed(words)])
     steps = np.append(usual, np.where(jumps, usual, steps))
     return None if (steps == 1).all() else np.cumsum(steps)
 

@@ -10,7 +10,7 @@ from ...checks import ZERO_CELSIUS, Array
 from ...materials import water
 from ...materials.effective import EffectiveMaterial
 from ...materials.material import Material
-from ...notes import NoteWarning, assumed, left_out
+from ...notes import assumed, left_out, warn
 from ..saving import PathLike, discard, move_files, scratch_folder
 from ..text import Source
 from .curves import read_curves
@@ -99,7 +99,7 @@ def write_hygrothermal_tables(
         move_files(stage, Path(folder))
     if drying is material:  # an earlier material's would pass for this one's
         discard(Path(folder, "redistribution.csv"))
-    NoteWarning.tell([NO_CUP_TEST], material.name)
+    warn([NO_CUP_TEST], material.name)
     return replace(written, kind=material.kind, notes=(NO_CUP_TEST,))
 
 
@@ -113,7 +113,7 @@ def _diffusivity(
     capacity = (material.w(high) - material.w(high - 1e-8)) / 1e-8
     lost = np.trapezoid(rest * (capacity <= 0), phi)
     if lost > 0.01 * np.trapezoid(rest + written_delta * p_sat, phi):
-        NoteWarning.tell(
+        warn(
             [
                 left_out(
                     f"{material.name} moves liquid where its isotherm is level. No diffusivity can "

@@ -11,7 +11,7 @@ from ... import checks
 from ...checks import ZERO_CELSIUS, Array
 from ...materials import water
 from ...materials.effective import AnyMaterial, EffectiveMaterial
-from ...notes import NoteWarning, doubt, left_out
+from ...notes import doubt, left_out, warn
 from ..saving import PathLike, save_text
 from .delphin import CATEGORIES, read_m6
 from .hygrothermal import NO_CUP_TEST, TIGHTEST
@@ -99,7 +99,7 @@ def write_m6(
             text += _function(f"{key}(Theta_l)", x, np.log10(law + NOTHING)) if law.any() else ""
         text += "\n[HEAT_TRANSPORT]\n" + _function("lambda(Theta_l)", x, _steadied(chi[first]))
     notes += [note for note in read_m6(Path(path).name, text).notes if note.kind == "doubt"]
-    NoteWarning.tell(notes, material.name)
+    warn(notes, material.name)
     return save_text(path, text)
 
 

@@ -5,13 +5,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...materials.material import Material
-from ...notes import KINDS, Note, left_out, read
+from ...notes import KINDS, Note, left_out, read, warn
 from ..remedies import option
 from ..tables.cells import is_workbook
 from ..tables.sheets import NoHeaderError
 from ..text import (
     File,
-    InputWarning,
     Source,
     decode,
     each_file,
@@ -65,7 +64,7 @@ def read_materials(
     else:
         name, data = read_bytes(files)
         reading = _file(name, data, columns, encoding)
-    InputWarning.tell(reading.to_tell, name)
+    warn(reading.to_tell, name)
     return reading.materials
 
 

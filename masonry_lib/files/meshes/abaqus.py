@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
 from ...checks import Array
-from ...notes import Note, assumed, doubt, each_once, left_out
+from ...notes import Note, assumed, doubt, left_out, unique_notes
 from .abaqus_cards import Card, reals, whole
 from .shapes import CORNERS, FACES, Block, Listing, uneven, within_limit
 
@@ -329,7 +329,7 @@ class _Deck:
                     groups = {key: np.flatnonzero(np.isin(own, named[key])) for key in named}
                     blocks.append(Block(shape, same[[items[i][1] for i in own]], groups))
         node_sets = {name: same[nodes] for name, nodes in self._named("node", top).items()}
-        notes = list(each_once(self.notes))
+        notes = list(unique_notes(self.notes))
         return Listing(points, blocks, node_sets, notes, assembled=len(self.instances) > 1)
 
 

@@ -12,7 +12,7 @@ from skfem import Mesh
 
 from ... import checks
 from ...checks import Array
-from ...notes import doubt, left_out
+from ...notes import doubt, left_out, warn
 from .. import text
 from .abaqus import read_abaqus
 from .abaqus_cards import read_cards
@@ -71,7 +71,7 @@ def read_mesh(path: text.Source, unit: str | None = None) -> Mesh:
                 'Give the unit of the file: unit="mm", "cm" or "m".'
             )
         )
-    mesh.notes = text.InputWarning.tell(notes, name)
+    mesh.notes = warn(notes, name)
     return mesh
 
 

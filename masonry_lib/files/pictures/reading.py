@@ -14,9 +14,9 @@ from ...cells.cell import Cell
 from ...cells.learning import Marks
 from ...cells.strays import without_strays
 from ...checks import Array
-from ...notes import Note, NoteWarning, assumed, doubt, left_out, read
+from ...notes import Note, assumed, doubt, left_out, read, warn
 from ..remedies import option
-from ..text import InputWarning, Source
+from ..text import Source
 from .images import eight_bit, read_picture
 from .marks import Strokes, read_marks
 
@@ -24,10 +24,6 @@ PREVIEW = 900  # pixels along the longer side
 FEW_BLOCKS = 12  # fewer may be the pieces between cracks
 MISSED = 0.25  # of a phase's marks: if more end up on the other phase, the user is warned
 KINDS = {"photo": "a photograph", "drawing": "a two-tone drawing", "labels": "a map of labels"}
-
-
-class MasonryWarning(NoteWarning):
-    """The `NoteWarning` that the result does not look like masonry."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -192,7 +188,7 @@ def read_wall(
                 "Look at the result. If it is wrong, give marks, or a picture of more of the wall."
             )
         )
-    notes += InputWarning.tell(doubts, name)
+    notes += warn(doubts, name)
     if findings:
         notes.append(
             doubt(
@@ -201,7 +197,7 @@ def read_wall(
                 f"{option('mortar', 'dark', key='mortar_tone')}."
             )
         )
-        MasonryWarning.tell(notes[-1:])
+        warn(notes[-1:])
     rows, columns = joints.shape
     x = np.linspace(0, width, columns + 1)
     y = np.linspace(0, height or width * rows / columns, rows + 1)

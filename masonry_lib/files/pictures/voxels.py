@@ -10,8 +10,8 @@ from PIL import Image
 
 from ...cells.cell import MAX_PHASES, MAX_VOXELS, Cell
 from ...checks import Array
-from ...notes import Note, assumed, doubt, each_once, left_out, read
-from ..text import File, InputWarning, Source, each_file, is_folder, path_of
+from ...notes import Note, assumed, doubt, left_out, read, unique_notes, warn
+from ..text import File, Source, each_file, is_folder, path_of
 from .decoding import Refusal, decoding
 from .images import grey_or_rgb, upright_image
 from .tiff import Tiff
@@ -90,8 +90,8 @@ def read_voxels(source: Source, size: Sequence[float]) -> VoxelCell:
             "Give each phase one value first, for example by a threshold."
         )
     cell = Cell.from_array(labels.astype(np.uint8) if labels.dtype == bool else labels, size)
-    InputWarning.tell([note for note in each_once(notes) if note.kind != "read"], name)
-    return VoxelCell(cell.x, cell.y, cell.labels, cell.phases, z=cell.z, notes=each_once(notes))
+    warn([note for note in unique_notes(notes) if note.kind != "read"], name)
+    return VoxelCell(cell.x, cell.y, cell.labels, cell.phases, z=cell.z, notes=unique_notes(notes))
 
 
 def _slices(file: File, files: int, notes: list[Note]) -> tuple[Array, object]:

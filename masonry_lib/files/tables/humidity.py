@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import pandas as pd
 
 from ... import checks
-from ...notes import doubt
+from ...notes import doubt, warn
 from ..remedies import option
-from ..text import InputWarning, Source
+from ..text import Source
 from .sheets import Sheet, read_sheet
 
 HUMIDITY_SPELLINGS = ("φ", "rh", "humidity", "relative humidity", "rel humidity")
@@ -62,7 +62,7 @@ def read_humidity(
                 f"say so with {option('columns', {'phi': '[0..1]'})}."
             )
         )
-    table.attrs["notes"] = list(InputWarning.tell(notes, sheet.name))
+    table.attrs["notes"] = list(warn(notes, sheet.name))
     return table
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from ... import checks
 from ...checks import Array
-from ...notes import Note, doubt, left_out, untold
+from ...notes import Note, doubt, left_out, warnings_suppressed
 from ..remedies import option
 from ..text import Source, read_bytes
 from .cells import MAX_ROWS, Rows, grids, is_workbook
@@ -245,7 +245,7 @@ def _with_titles(
 
 def _again(name: str, data: bytes, encoding: str | None) -> Iterator[tuple[str, Rows]]:
     """The same `grids` once more, and only if they are asked for."""
-    with untold():
+    with warnings_suppressed():
         ways = grids(name, data, encoding)
     yield from ways
 

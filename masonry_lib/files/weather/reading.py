@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from ... import checks
-from ...notes import Note, assumed, doubt, left_out, read
+from ...notes import Note, assumed, doubt, left_out, read, warn
 from ...walls.rain_totals import SPREAD, rain_period, totals_notes
 from ...walls.site import MOST_GAPS, USUAL_WIND
 from ...walls.weather_checks import PLAUSIBLE, checksum
 from ..remedies import option
 from ..tables.sheets import checked_names, split_title
 from ..tables.times import HOUR
-from ..text import InputWarning, Source, each_file
+from ..text import Source, each_file
 from .conventions import SPELLINGS
 from .credibility import doubts, drying_doubt, unless_checked
 from .formats import read_records
@@ -165,7 +165,7 @@ def read_weather(
         "filled": {key: count for key, count in filled.items() if key in weather},
         "leap_days_skipped": skipped,
         "checksum": checksum(weather),
-        "notes": list(InputWarning.tell(notes, name if len(files) == 1 else "the weather")),
+        "notes": list(warn(notes, name if len(files) == 1 else "the weather")),
     }
     return weather
 

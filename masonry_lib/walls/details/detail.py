@@ -6,7 +6,7 @@ from typing import Self
 
 from ... import checks
 from ...materials.catalogue import caveats
-from ...notes import Note, NoteWarning, UnstatedNumber, assumed, doubt, each_once
+from ...notes import Note, UnstatedNumber, assumed, doubt, unique_notes, warn
 from ...summary import Summary
 from ..case import Case, existing_case
 from ..room import room_climate
@@ -200,7 +200,7 @@ class Detail(Summary):
         guess = assumed(f"These are not given, and are our guess: {', '.join(unstated)}.")
         notes = [guess] * bool(unstated) + self._assumptions + list(map(doubt, self.lacks))
         notes += [TAPED_EDGE] * (TAPED in self.layout.mesh.boundaries)
-        return each_once(note.about(self.name) for note in notes)
+        return unique_notes(note.about(self.name) for note in notes)
 
     def tell_assumptions(self) -> None:
         """Warn as its case does, and of the catalogue's doubts about its own materials.
@@ -209,7 +209,7 @@ class Detail(Summary):
         """
         self.case.tell_assumptions()
         pieces = (piece for piece in self.layout.pieces.values() if not piece.layer)
-        NoteWarning.tell(caveats(one for piece in pieces for _, one in piece.material.parts))
+        warn(caveats(one for piece in pieces for _, one in piece.material.parts))
 
     @property
     def grains(self) -> tuple[str, ...]:
@@ -228,7 +228,7 @@ class Detail(Summary):
         room = room_climate(self.case.weather, self.case.climate)
         grains = self._grains if checks.choice("grain", grain, self.grains) == OPEN else {}
         section = exposed(self.layout, setups[0], setups[-1], room, grains)
-        notes = each_once([*self.notes, *setups[0].notes, *notes_on(section.materials.values())])
+        notes = unique_notes([*self.notes, *setups[0].notes, *notes_on(section.materials.values())])
         return setups[0]._replace(section=section, notes=notes)
 
     def _given(self, name: str) -> str:

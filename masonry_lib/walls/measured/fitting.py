@@ -10,7 +10,7 @@ from ...measurements.heat_flow import MeasuredU
 from ...measurements.least_squares import BEFOREHAND
 from ...measurements.spread import Spread
 from ...measurements.uptake import Uptake
-from ...notes import Note, NoteWarning, assumed, each_once
+from ...notes import Note, assumed, unique_notes, warn
 from ..build_up import Layer, Wall
 from ..case import Case
 from ..properties import parted, scaled_wall, subjects_of
@@ -95,7 +95,7 @@ def fit_case(case: Case, measurements: Sequence[Measured | Monitoring]) -> Case:
         if isinstance(one.value, Uptake | MeasuredU):
             fits[_new_title(one.source, fits)] = one.value
     of_the_tests = [note.about(title) for title, one in fits.items() for note in one.notes]
-    NoteWarning.tell(note for note in notes if note.kind != "assumed")
+    warn(note for note in notes if note.kind != "assumed")
 
     table = fit.table.loc[kept, ["value", "low", "high"]].apply(
         lambda row: row.map(lambda factor: value_of(row.name, case.wall, case.site, factor)), axis=1
@@ -108,7 +108,7 @@ def fit_case(case: Case, measurements: Sequence[Measured | Monitoring]) -> Case:
         table,
         Spread(around, spread.mean, spread.covariance),
         fits | ({", ".join(records): fit} if records else {}),
-        each_once([*of_the_tests, *notes]),
+        unique_notes([*of_the_tests, *notes]),
     )
     site = replace(case.site, rain_exposure=table["value"].get(RAIN, case.site.rain_exposure))
     best.pop(RAIN, None)

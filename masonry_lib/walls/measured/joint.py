@@ -12,7 +12,7 @@ from ...homogenization.u_value import u_value
 from ...measurements.calibration import Calibration, calibrate
 from ...measurements.errors import rms
 from ...measurements.heat_flow import PLATE
-from ...notes import Note, doubt, untold
+from ...notes import Note, doubt, warnings_suppressed
 from ..build_up import Wall
 from ..properties import USUAL_PHI, scaled_wall
 from ..run import dry_resistance
@@ -61,7 +61,7 @@ def calibrated(
         fitted |= {labelled(title, name): one for name, one in replay.unknown.items()}
         known |= {labelled(title, name): one for name, one in replay.known.items()}
         sensors |= {labelled(title, name): one for name, one in replay.sensors.items()}
-    with untold():
+    with warnings_suppressed():
         noise = {name: deviation for name, (_, deviation) in means.items()}
         fit = calibrate(predict, measured, fitted, known=known, noise=noise)
     _refuse_other_clocks(fit, sensors)
