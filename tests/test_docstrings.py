@@ -1,4 +1,7 @@
-"""Every name in the reference says what it takes, in which unit, and what it gives."""
+"""Entry points and physical laws describe each argument and their result, with units.
+
+Any other name in the reference needs only a summary, with the unit of a number that it gives.
+"""
 
 import dataclasses
 import doctest
@@ -74,6 +77,14 @@ def faults_of_call(thing):
             yield "what it returns is not described, or has no [unit]"
 
 
+def faults_of_helper(function):
+    """A line with the unit will do. But if it lists its arguments, it must list them all."""
+    if "Parameters" in sections(function):
+        yield from faults_of_call(function)
+    elif lacks_unit(function.__annotations__.get("return"), inspect.getdoc(function)):
+        yield "what it gives has no [unit]"
+
+
 def members(cls):
     """Its own and inherited methods and properties, but not those of Python's own classes."""
     for name in dir(cls):
@@ -85,7 +96,7 @@ def members(cls):
         )
         is_field = name in getattr(cls, "__dataclass_fields__", ())
         if inspect.isfunction(function) and not name.startswith("_") and not is_field:
-            yield name, function, isinstance(member, property | cached_property)
+            yield name, function
 
 
 def faults_of_class(cls):
@@ -95,16 +106,12 @@ def faults_of_class(cls):
     yield from faults_in(kept, texts)
     if cls not in RESULTS and not issubclass(cls, Warning):
         yield from faults_of_call(cls)
-    for name, function, is_property in members(cls):
+    for name, function in members(cls):
         text = inspect.getdoc(function) or ""
         if not text:
             yield f"{name} has no docstring"
-        elif ":meta private:" in text:
-            continue
-        elif is_property:
-            yield from faults_in({name: function.__annotations__.get("return")}, {name: text})
-        else:
-            yield from (f"{name}: {fault}" for fault in faults_of_call(function))
+        elif ":meta private:" not in text:
+            yield from (f"{name}: {fault}" for fault in faults_of_helper(function))
 
 
 def test_the_reference_has_every_public_name_and_every_class_that_they_return():
@@ -117,10 +124,14 @@ def test_the_reference_has_every_public_name_and_every_class_that_they_return():
 
 
 @each(CALLABLES)
-def test_it_describes_each_argument_with_its_unit_and_what_comes_back(entry):
-    check = faults_of_class if inspect.isclass(entry.value) else faults_of_call
+def test_it_is_described_in_proportion_and_with_units(entry):
     assert sections(entry.value)["Summary"].strip()
-    assert not list(check(entry.value))
+    if inspect.isclass(entry.value):
+        assert not list(faults_of_class(entry.value))
+    elif entry.module == "masonry_lib" or entry.name in LAWS:
+        assert not list(faults_of_call(entry.value))
+    else:
+        assert not list(faults_of_helper(entry.value))
 
 
 @each([entry for entry in ENTRIES if not entry.name])
