@@ -36,11 +36,13 @@ def cases() -> dict[str, ml.Case]:
 def far_off(verdict) -> float:
     """The most by which φ behind the masonry differs from the plane wall's, at any hour."""
     section, worst = verdict.run.simulation, 0.0
-    for through, face in enumerate(verdict.detail.faces):
-        line = ml.assess(face, progress=False).run.simulation
+    drawn = verdict.detail.section
+    for through, site in enumerate(drawn.sites):
+        line = ml.assess(replace(drawn.case, site=site), progress=False).run.simulation
         depth, along = section.x[through], section.x[1 - through]
-        for band in (band for band in verdict.detail.bands if band.piece.inside):
-            for x in (band.start, band.end):
+        linings = [region for region in drawn.regions.values() if region.inside and region.order]
+        for lining in linings:
+            for x in (lining.start, lining.end):
                 ours = section.phi[1:, np.isclose(along, along.max()) & np.isclose(depth, x)]
                 theirs = line.phi[1:, np.isclose(line.x[0], x)]
                 worst = max(worst, np.abs(np.sort(ours) - np.sort(theirs)).max())

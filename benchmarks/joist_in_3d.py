@@ -2,10 +2,11 @@
 
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 
 import masonry_lib as ml
 from masonry_lib.assessment.criteria import CRITERIA
-from masonry_lib.walls.details.drawing import laid_out, lines_along, steep
+from masonry_lib.walls.details.drawing import mesh_lines, section_from_boxes, sizes_around
 from masonry_lib.walls.details.joist import BESIDE_IT, GAP, IN_TIMBER, JOIST, JoistEnd
 
 from .details import cases
@@ -18,15 +19,14 @@ WIDTH, SPACING = 0.14, 0.8  # m
 class SolidJoist(JoistEnd):
     """A quarter of a joist, and the wall as far as half-way to the next."""
 
-    def _drawn(self):
-        boxes = [
-            box._replace(
-                spans=(*box.spans, (0, (WIDTH if box.name in (JOIST, GAP) else SPACING) / 2))
-            )
-            for box in self.boxes
-        ]
-        across = lines_along([0, WIDTH / 2, SPACING / 2], steep(WIDTH / 2, IN_TIMBER, BESIDE_IT))
-        return laid_out(boxes, [*self.lines, across], self.stack)._replace(is_upright=True)
+    def _build_section(self):
+        flat, boxes = self._boxes(), []
+        for box in flat:
+            width = WIDTH if box.name in (JOIST, GAP) else SPACING
+            boxes.append(box._replace(spans=(*box.spans, (0, width / 2))))
+        sizes = sizes_around(WIDTH / 2, IN_TIMBER, BESIDE_IT)
+        lines = [*self._lines(flat), mesh_lines([0, WIDTH / 2, SPACING / 2], sizes)]
+        return replace(section_from_boxes(self._plane, boxes, lines), is_upright=True)
 
 
 def rows() -> Iterator[Row]:
@@ -46,7 +46,7 @@ def compared(words: str, *joists: JoistEnd) -> Iterator[Row]:
         timed(lambda joist=joist: ml.assess(joist, beside_today=False, progress=False), 1)
         for joist in joists
     )
-    nodes = " and ".join(str(joist.layout.mesh.nvertices) for joist in joists)
+    nodes = " and ".join(str(joist.section.mesh.nvertices) for joist in joists)
     measured = f"{flat_seconds:.0f} and {solid_seconds:.0f} s; {nodes} nodes"
     yield Row(f"A joist in section and in 3D, with the board {words}", measured)
     for name, row in flat.table.iterrows():

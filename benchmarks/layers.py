@@ -10,8 +10,8 @@ import pandas as pd
 
 import masonry_lib as ml
 from masonry_lib.homogenization.layers import layer_doubts
-from masonry_lib.walls.fallback import with_joints
-from masonry_lib.walls.jointed import Lean
+from masonry_lib.walls.fallback import mesh_where_needed
+from masonry_lib.walls.meshing import LeanMeshing
 from masonry_lib.walls.room import ROOM
 from masonry_lib.walls.run import WallRun
 from masonry_lib.walls.site import driving_rain
@@ -75,6 +75,11 @@ def wettest(year: pd.DataFrame, days: int) -> pd.DataFrame:
     return year.iloc[start : start + 24 * days]
 
 
+def run(layers: list | ml.Wall, days: pd.DataFrame, **options: float) -> WallRun:
+    case = ml.Case(layers, ml.Site(days, WINDWARD), ROOM)
+    return ml.wall_in_weather(case, progress=False, **options)
+
+
 def misses(wall, reference) -> tuple[float, float]:
     gained, exact = (one.water - one.water[0] for one in (wall, reference))
     heat = wall.heat_loss[-1] / reference.heat_loss[-1] - 1
@@ -103,13 +108,13 @@ def against_fine_meshes(days: pd.DataFrame) -> Iterator[Row]:
     ]
     for shape, cell, block, mortar in walls:
         phases = {"block": ml.CATALOGUE[block], "mortar": ml.CATALOGUE[mortar]}
-        fine = ml.meshed_wall(cell, phases, days, WINDWARD, meshing=FINE[cell.dim], progress=False)
+        fine = run([ml.Masonry(cell, phases, meshed=True, meshing=FINE[cell.dim])], days)
         layers = ml.masonry_layers(cell, phases, progress=False)
-        water, heat = misses(ml.wall_in_weather(layers, days, WINDWARD, finest=2e-3), fine)
+        water, heat = misses(run(layers, days, finest=2e-3), fine)
         warns, meshed = bool(layer_doubts(cell, phases)), 0.0
         measured = f"layers{', with a warning' * warns}: water {water:.1%}, heat {heat:.1%}"
         if cell.dim == 2:
-            meshed, _ = misses(ml.meshed_wall(cell, phases, days, WINDWARD, progress=False), fine)
+            meshed, _ = misses(run([ml.Masonry(cell, phases, meshed=True)], days), fine)
             measured += f"; meshed by default: water {meshed:.1%}"
         met = (warns or (water < 0.08 and heat < 0.008)) and meshed < 0.022
         yield Row(f"{block} in {mortar}, {shape}", measured, "8 %, 0.8 %; 2.2 %", met)
@@ -122,8 +127,8 @@ def scan(days: pd.DataFrame) -> Iterator[Row]:
     for cell, block, mortar, factor in pairs + [(STONES, *pair) for pair in NEAR]:
         joints = ml.CATALOGUE[mortar].scaled(absorption=factor)
         phases = {"block": ml.CATALOGUE[block], "mortar": joints}
-        meshed = ml.meshed_wall(cell, phases, days, WINDWARD, meshing=Lean(), progress=False)
-        layers = ml.wall_in_weather([ml.Masonry(cell, phases)], days, WINDWARD, progress=False)
+        meshed = run([ml.Masonry(cell, phases, meshed=True, meshing=LeanMeshing())], days)
+        layers = run([ml.Masonry(cell, phases)], days)
         found[bool(layer_doubts(cell, phases))].append(misses(layers, meshed))
     for warns, missed in found.items():
         water, heat = np.max(missed, axis=0)
@@ -136,9 +141,6 @@ def scan(days: pd.DataFrame) -> Iterator[Row]:
 def sections_against_bonds(days: pd.DataFrame) -> Iterator[Row]:
     """The section that `assess` takes, beside the bond in 3D on a mesh that is graded alike."""
 
-    def run(wall: ml.Wall) -> WallRun:
-        return ml.wall_in_weather(wall, days, WINDWARD, room=ROOM, progress=False)
-
     def behind_the_board(wall: WallRun) -> np.ndarray:
         depth = wall.simulation.x[0 if len(wall.simulation.x) == 2 else 2]
         return wall.simulation.phi[:, np.isclose(depth, depth.max() - 0.06)].max(axis=1)
@@ -146,9 +148,9 @@ def sections_against_bonds(days: pd.DataFrame) -> Iterator[Row]:
     for block, mortar, bond in DOUBTED:
         cell = ml.brickwork(bond, (0.25, 0.06), 0.015, 2)
         phases = {"block": ml.CATALOGUE[block], "mortar": ml.CATALOGUE[mortar]}
-        plane = run(with_joints(ml.Wall([ml.Masonry(cell, phases), *BOARD])))
-        whole = ml.Wall([ml.Masonry(cell, phases, meshed=True, meshing=Lean()), *BOARD])
-        seconds, in_space = timed(partial(run, whole), 1)
+        plane = run(mesh_where_needed(ml.Wall([ml.Masonry(cell, phases), *BOARD])), days)
+        whole = ml.Wall([ml.Masonry(cell, phases, meshed=True, meshing=LeanMeshing()), *BOARD])
+        seconds, in_space = timed(partial(run, whole, days), 1)
         water, heat = misses(plane, in_space)
         phi = np.abs(behind_the_board(plane) - behind_the_board(in_space)).max()
         yield Row(

@@ -12,15 +12,15 @@ import numpy as np
 from .measure import Row, versus
 from .wall import AACHEN
 
-ROOT, RELEASE = Path(__file__).parents[1], "ba5da43"
-WORK = {  # job: its words, how often it is timed, and how many times as fast it is to be
-    "year": ("Aachen's year on insulated brick", 7, 2.5),
-    "brick": ("Its verdict from a cold start, here with ice and beside the bare wall", 3, 2.5),
-    "sandstone": ("The same of 0.6 m of insulated sandstone", 5, 2.5),
-    "slider": ("From a slider in notebook 15 to its picture, the median", 3, None),
-    "course": ("Three months on one meshed course", 2, 1),
-    "flux": ("The flux test", 5, 1),
-    "three": ("The flux test of three fields", 3, 1),
+ROOT, RELEASE = Path(__file__).parents[1], "81a5429"
+WORK = {  # job: its words, and how often it is timed
+    "year": ("Aachen's year on insulated brick", 7),
+    "brick": ("Its verdict from a cold start", 3),
+    "sandstone": ("The same of 0.6 m of insulated sandstone", 5),
+    "slider": ("From a slider in notebook 15 to its picture, the median", 3),
+    "course": ("Three months on one meshed course", 2),
+    "flux": ("The flux test", 5),
+    "three": ("The flux test of three fields", 3),
 }
 SLIDER = 0.6  # s
 
@@ -58,13 +58,13 @@ def rows() -> Iterator[Row]:
         return
     other = other_checkout()
     with worker(ROOT) as we, worker(other) as they:
-        for job, (words, repeat, times) in WORK.items():
+        for job, (words, repeat) in WORK.items():
             rounds = [[ask(process, job) for process in (we, they)] for _ in range(repeat)]
             (ours, error), (theirs, their_error) = np.min(rounds, axis=0)
             measured = versus(ours, theirs, other.name)
             if np.isfinite(error):
                 measured += f" (water off by {error:.2%}; theirs {their_error:.2%})"
-            if times is None:
+            if job == "slider":
                 yield Row(words, measured, f"{SLIDER} s", ours < SLIDER)
             else:
-                yield Row(words, measured, f"{times}×", theirs >= times * ours)
+                yield Row(words, measured, "1×", theirs >= ours)

@@ -1,4 +1,4 @@
-"""Answer each job's name on stdin with a line of its seconds and error. Any release can run this.
+"""Answer each job's name on stdin with a line of its seconds and error. Both checkouts run this.
 
 The arguments are the checkout and Aachen's weather file. The error is that in the water, against a
 much finer run, or NaN.
@@ -11,11 +11,10 @@ import tempfile
 import warnings
 
 import numpy as np
-from masonry_lib.studies.climate import outer_face
-from masonry_lib.studies.meshed_wall import MESHING, ROOM, section_mesh
 from measure import timed
 
 import masonry_lib as ml
+from masonry_lib.walls.room import ROOM
 
 KNOWN, WINDWARD = ml.CATALOGUE, 240
 BRICK, MORTAR = KNOWN["solid brick ZC"], KNOWN["lime-cement mortar"]
@@ -38,7 +37,8 @@ MOVES = [
 
 
 def layered(**settings):
-    return ml.wall_in_weather(INSULATED, WEATHER, WINDWARD, progress=False, **settings).water
+    case = ml.Case(INSULATED, ml.Site(WEATHER, WINDWARD), ROOM)
+    return ml.wall_in_weather(case, progress=False, **settings).water
 
 
 @functools.cache
@@ -52,7 +52,8 @@ def year():
 
 
 def settled(layers):
-    seconds, verdict = timed(lambda: ml.assess(layers, WEATHER, WINDWARD, progress=False), 1)
+    case = ml.Case(layers, ml.Site(WEATHER, WINDWARD))
+    seconds, verdict = timed(lambda: ml.assess(case, progress=False), 1)
     return seconds if verdict.settled else np.inf, np.nan
 
 
@@ -61,9 +62,8 @@ def slider():
     sys.path.append(f"{CHECKOUT}/tests")
     from notebook_tools import run_notebook
 
-    no_options = {"thicknesses": []} if hasattr(ml, "insulation_options") else {}
     with tempfile.TemporaryDirectory() as out:
-        panel = run_notebook("15", samples=0, out=out, **no_options)["panel"]
+        panel = run_notebook("15", samples=0, out=out, thicknesses=[])["panel"]
     seconds = []
     for name, value in MOVES:
         seconds.append(timed(lambda n=name, v=value: panel.controls[n].set_trait("value", v), 1)[0])
@@ -72,12 +72,11 @@ def slider():
 
 
 def course():
-    strip = section_mesh(ml.running_bond((0.115, 0.071), 0.012, (4, 1), False), MESHING)
-    surfaces = {"left": outer_face(WEATHER, WINDWARD), "right": ROOM}
-    run = functools.partial(
-        ml.simulate, strip, {"block": BRICK, "mortar": MORTAR}, surfaces, t=12, phi=0.5,
-        hours=2190, tolerance=3e-3, progress=False,
-    )  # fmt: skip
+    cell = ml.running_bond((0.115, 0.071), 0.012, (4, 1), False)
+    phases, meshing = {"block": BRICK, "mortar": MORTAR}, ml.Meshing(6, 2, 1.7)
+    masonry = ml.Masonry(cell, phases, meshed=True, meshing=meshing)
+    case = ml.Case([masonry], ml.Site(WEATHER.iloc[:2190], WINDWARD), ROOM)
+    run = functools.partial(ml.wall_in_weather, case, phi=0.5, tolerance=3e-3, progress=False)
     return timed(run, 1)[0], np.nan
 
 

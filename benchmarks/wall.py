@@ -6,7 +6,7 @@ from pathlib import Path
 
 import masonry_lib as ml
 from masonry_lib.walls.meshed_wall import beside_meshed
-from masonry_lib.walls.site import outer_face
+from masonry_lib.walls.room import ROOM
 
 from .measure import Row, timed
 
@@ -27,7 +27,8 @@ def rows() -> Iterator[Row]:
     yield Row("Tabulating an effective material", f"{tabulating:.2f} s")
 
     def run(**options: float):
-        return ml.wall_in_weather([(masonry, 0.5)], weather, WINDWARD, progress=False, **options)
+        case = ml.Case([(masonry, 0.5)], ml.Site(weather, WINDWARD), ROOM)
+        return ml.wall_in_weather(case, progress=False, **options)
 
     (one, year), (ten, decade) = timed(run, 5), timed(lambda: run(repeat=10), 2)
     worst = max(abs(wall.simulation.water_error) for wall in (year, decade))
@@ -51,7 +52,7 @@ def rows() -> Iterator[Row]:
 
     section = ml.running_bond(BLOCK, JOINT, (8, 1), periodic=False)
     for name, exposure, target in (("without", 0, "2 % and 5 %"), ("with", 0.4, "")):
-        outside = outer_face(weather, WINDWARD, rain_exposure=exposure)
+        outside = ml.Site(weather, WINDWARD, rain_exposure=exposure).air()
         table = beside_meshed(section, PHASES, masonry, outside, phi=0.5, hours=[len(weather)])
         heat, water = table[["heat error [%]", "water error [%]"]].iloc[-1]
         slow, fast = table.attrs["seconds"]

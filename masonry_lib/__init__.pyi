@@ -76,8 +76,6 @@ from .transport.surfaces import Sealed as Sealed
 from .transport.surfaces import Series as Series
 from .transport.surfaces import Source as Source
 from .walls.air_layer import AirLayer as AirLayer
-from .walls.build_up import Layer as Layer
-from .walls.build_up import Masonry as Masonry
 from .walls.build_up import Wall as Wall
 from .walls.case import Case as Case
 from .walls.details.corner import corner as corner
@@ -85,11 +83,12 @@ from .walls.details.joist import joist_end as joist_end
 from .walls.details.own import own_section as own_section
 from .walls.details.reveal import window_reveal as window_reveal
 from .walls.exposure import rain_exposure as rain_exposure
+from .walls.layers import Layer as Layer
+from .walls.layers import Masonry as Masonry
 from .walls.measured.fitting import fit_case as fit_case
 from .walls.measured.sensors import Monitoring as Monitoring
 from .walls.measured.sensors import Sensor as Sensor
 from .walls.measured.values import Measured as Measured
-from .walls.meshed_wall import meshed_wall as meshed_wall
 from .walls.repellent import Repellent as Repellent
 from .walls.room import room_climate as room_climate
 from .walls.rubble import rubble_core as rubble_core

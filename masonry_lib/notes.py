@@ -85,14 +85,6 @@ def unique_notes(notes: Iterable[str]) -> tuple[Note, ...]:
     return tuple(first.values())
 
 
-class Unstated(str):
-    """A word that nobody stated: a default, or one that was inferred and can be inferred anew."""
-
-
-class UnstatedNumber(float):
-    """The same for a number."""
-
-
 class NoteWarning(UserWarning):
     """The warning that tells of a `Note` which needs your attention.
 

@@ -33,7 +33,7 @@ class Detail(NamedTuple):
             spans = zip(faces, np.diff(faces), strict=False)
             pieces = [start + graded_lines(width, finest, growth)[:-1] for start, width in spans]
             lines.append(np.concatenate([*pieces, faces[-1:]]))
-        return drawing.painted(boxes, lines, self.chi)
+        return drawing.mesh_boxes(boxes, lines, self.chi)
 
 
 # Case 3: the corner of two storeys, with a balcony.

@@ -17,6 +17,10 @@ with warnings_suppressed():
     FROM_CONSTANTS = ml.read_materials(catalogue.TABLE)
 
 
+def case_of(layers, weather, azimuth=None, room=None, **site):
+    return ml.Case(layers, ml.Site(weather, azimuth, **site), room)
+
+
 def maritime_table(seed=0):
     """Mild and windy, with some frost, and 800 mm of rain that come mostly from the south-west."""
     rng, time = np.random.default_rng(seed), pd.date_range("2021-01-01 01:00", "2022", freq="h")

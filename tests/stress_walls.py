@@ -19,9 +19,11 @@ from masonry_lib.transport.results import Simulation
 from masonry_lib.transport.simulation import simulate
 from masonry_lib.transport.surfaces import Air, Held, Series, Source, Surface
 from masonry_lib.verification.benchmark_cases import EN15026, HAMSTAD4, HAMSTAD5
-from masonry_lib.walls.build_up import Pair
-from masonry_lib.walls.meshed_wall import section_mesh
-from masonry_lib.walls.stack import stack
+from masonry_lib.walls.build_up import Wall
+from masonry_lib.walls.layers import Masonry, Pair
+from masonry_lib.walls.meshing import wall_mesh
+from masonry_lib.walls.regions import cut_into_regions
+from masonry_lib.walls.section import find_interfaces
 
 _WOOL = Material(name="wool", density=60, heat_capacity=850, conductivity=0.04, isotherm=0, mu=1.3)
 MATERIALS = [
@@ -47,21 +49,22 @@ def run_stress_wall(seed: int, ice: bool = False) -> dict[str, float]:
         if layers and rng.random() < 0.3:
             layers.append(Foil(float(rng.choice([0.02, 2, 100, 1500, math.inf]))))
         layers.append((MATERIALS[rng.integers(len(MATERIALS))], 10 ** rng.uniform(-2.7, -0.3)))
-    wall = stack(layers)
+    regions = cut_into_regions(Wall(layers))
+    mesh = layered_mesh({name: region.thickness for name, region in regions.items()})
     leaks = {}
     if rng.random() < 0.2:
-        leaks[str(rng.choice(list(wall.materials)))] = Source(heat=50.0, water=_showers(rng, 1e-4))
+        leaks[str(rng.choice(list(regions)))] = Source(heat=50.0, water=_showers(rng, 1e-4))
     room = Air(rng.uniform(15, 30), rng.uniform(0.2, 0.98), sd=float(rng.choice([0, 0, 0.5, 50])))
     with warnings_suppressed():  # films are expected
         run = simulate(
-            layered_mesh(wall.thicknesses),
-            wall.materials,
+            mesh,
+            {name: region.material for name, region in regions.items()},
             {"left": _outside(rng), "right": room},
             t=rng.uniform(-15, 30),
-            phi={name: rng.choice([0, 0.5, 0.8, 0.95, 0.99, 1]) for name in wall.materials},
+            phi={name: rng.choice([0, 0.5, 0.8, 0.95, 0.99, 1]) for name in regions},
             hours=HOURS,
             sources=leaks,
-            interfaces=wall.interfaces,
+            interfaces=find_interfaces(mesh, regions),
             progress=False,
             ice=ice,
         )
@@ -76,10 +79,12 @@ def run_stress_section(seed: int, materials: Sequence[Material]) -> dict[str, fl
     rng = np.random.default_rng(seed)
     block, mortar = (materials[k] for k in rng.choice(len(materials), 2, replace=False))
     cell = running_bond((rng.uniform(0.1, 0.25), 0.065), rng.uniform(0.005, 0.02), (2, 1), False)
+    meshing = Meshing(int(rng.integers(3, 8)), 2)
+    masonry = Masonry(cell, {"block": block, "mortar": mortar}, meshed=True, meshing=meshing)
     with warnings_suppressed():
         run = simulate(
-            section_mesh(cell, Meshing(int(rng.integers(3, 8)), 2)),
-            {"block": block, "mortar": mortar},
+            wall_mesh(cut_into_regions(Wall([masonry]))),
+            {"layer 1, block": block, "layer 1, mortar": mortar},
             {"left": _outside(rng), "right": Air(20, rng.uniform(0.3, 0.9))},
             t=rng.uniform(-5, 20),
             phi=rng.choice([0.5, 0.8, 0.99]),

@@ -10,7 +10,7 @@ import pytest
 
 import masonry_lib as ml
 from masonry_lib.materials import water
-from masonry_lib.walls.leak import usual_depth
+from masonry_lib.walls.plane import usual_leak_depth
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
 
@@ -106,7 +106,7 @@ def test_a_cavity_keeps_its_role_and_its_air_changes_in_a_case(year):
     assert case.wall.existing.layers[1:] == (ml.AirLayer(0.05, 5), case.wall.layers[2])
     assert ml.Wall(case.layers).layers[1].air_changes == 5
     assert "50 mm of air, changed 5 times an hour: cavity" in repr(case)
-    assert usual_depth(case.wall) == pytest.approx(0.15)
+    assert usual_leak_depth(case.wall) == pytest.approx(0.15)
     assert sum("ISO 6946" in note for note in ml.wall_in_weather(case).notes) == 1
 
 

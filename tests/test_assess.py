@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from made_up import FROM_CONSTANTS
+from made_up import FROM_CONSTANTS, case_of
 
 import masonry_lib as ml
-from masonry_lib.assessment.verdict import CRITERIA
+from masonry_lib.assessment.criteria import CRITERIA
 from masonry_lib.walls.site import driving_rain
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.notes.NoteWarning")
@@ -28,17 +28,17 @@ def example():
 
 
 def test_the_weather_side_is_wetter_than_the_lee(year):
-    windward, lee = (ml.assess(BRICK, year, azimuth) for azimuth in (240, 60))
-    assert windward.wall.water.mean() > 3 * lee.wall.water.mean()
+    windward, lee = (ml.assess(case_of(BRICK, year, azimuth)) for azimuth in (240, 60))
+    assert windward.run.water.mean() > 3 * lee.run.water.mean()
     assert windward.u_moist > lee.u_moist > lee.u_dry == pytest.approx(1 / (0.17 + 0.38 / 0.908))
 
 
 def test_thicker_inside_insulation_makes_the_masonry_colder_and_wetter(year):
-    thin = ml.assess(board(0.03), year, 240)
-    thick = ml.assess(board(0.12), year, 240, start=thin)
+    thin = ml.assess(case_of(board(0.03), year, 240))
+    thick = ml.assess(case_of(board(0.12), year, 240), start=thin)
 
     def masonry(verdict):
-        run = verdict.wall.simulation
+        run = verdict.run.simulation
         x = run.x[0][run.x[0] < 0.379]
         return [
             np.trapezoid(field[:, : x.size].mean(axis=0), x) / x[-1] for field in (run.t, run.w)
@@ -52,23 +52,23 @@ def test_thicker_inside_insulation_makes_the_masonry_colder_and_wetter(year):
 @pytest.mark.quick
 def test_a_damp_room_with_open_insulation_fails_and_a_foil_helps(year):
     sheltered = {"room": "ISO 13788 class 4", "rain_exposure": 0}
-    without = ml.assess([*BRICK, *WOOL], year, 0, **sheltered)
-    with_foil = ml.assess([*BRICK, WOOL[0], ml.Foil(100), WOOL[1]], year, 0, **sheltered)
+    without = ml.assess(case_of([*BRICK, *WOOL], year, 0, **sheltered))
+    with_foil = ml.assess(case_of([*BRICK, WOOL[0], ml.Foil(100), WOOL[1]], year, 0, **sheltered))
     row = "mould behind the insulation"
     assert without.status == without.table["status"][row] == "fail"
     assert with_foil.table["status"][row] == "pass"
 
 
 def test_outside_insulation_passes_until_rain_leaks_in(year):
-    verdict = ml.assess([*COAT, *BRICK], year, 240)
+    verdict = ml.assess(case_of([*COAT, *BRICK], year, 240))
     assert verdict.status == "pass"
     rows = [name for name in CRITERIA if "timber" not in name and "room air" not in name]
     assert list(verdict.table.index) == rows
     assert (verdict.table[["place", "source"]] != "").all(axis=None)
     assert "screening" in repr(verdict) and "not a certificate" in verdict._repr_html_()
 
-    leaking = ml.assess([*COAT, *BRICK], year, 240, leak=0.1)
-    (source,) = leaking.wall.simulation.sources.values()
+    leaking = ml.assess(case_of([*COAT, *BRICK], year, 240, leak=0.1))
+    (source,) = leaking.run.simulation.sources.values()
     assert source.total_water[-1] == pytest.approx(
         0.1 * 0.4 * driving_rain(year, 240).sum(), rel=1e-4
     )
@@ -82,20 +82,20 @@ def test_outside_insulation_passes_until_rain_leaks_in(year):
     ids=["slow", "board", "coat"],
 )
 def test_extrapolated_settling_ends_where_plain_repetition_does(layers, year):
-    verdict, room = ml.assess(layers, year, 240), ml.room_climate(year)
+    verdict, room = ml.assess(case_of(layers, year, 240)), ml.room_climate(year)
     state = {"t": 10, "phi": 0.8}
     for _ in range(45 if verdict.years > 6 else 12):
-        plain = ml.wall_in_weather(layers, year, 240, room=room, **state)
+        plain = ml.wall_in_weather(case_of(layers, year, 240, room=room), **state)
         state = {"t": plain.simulation.t[-1], "phi": plain.simulation.phi[-1]}
     assert verdict.settled and verdict.years <= 15
-    assert verdict.wall.water == pytest.approx(plain.water, rel=0.01)
+    assert verdict.run.water == pytest.approx(plain.water, rel=0.01)
 
 
 def test_a_wall_that_gains_little_in_a_year_is_not_yet_settled(year):
     layers = [(ml.SANDSTONE, 0.6), (FROM_CONSTANTS["mineral foam board"], 0.08)]
     with pytest.warns(UserWarning, match="has not settled"):
-        verdict = ml.assess(layers, year, 240, accelerate=False, max_years=10)
-    assert verdict.wall.water[-1] / verdict.wall.water[0] < 1.005
+        verdict = ml.assess(case_of(layers, year, 240), accelerate=False, max_years=10)
+    assert verdict.run.water[-1] / verdict.run.water[0] < 1.005
     assert not verdict.settled
     assert verdict.status == "incomplete"
 
@@ -108,7 +108,7 @@ def with_gaps(year):
 
 def tight_mortar():
     phases = {"block": KNOWN["modern brick"], "mortar": KNOWN["water-repellent render"]}
-    with pytest.warns(UserWarning, match="meshed_wall"):
+    with pytest.warns(UserWarning, match="meshed=True"):
         return ml.masonry_layers(ml.running_bond((0.115, 0.071), 0.012, (3, 1), False), phases)
 
 
@@ -127,7 +127,7 @@ def tight_mortar():
     ],
 )
 def test_a_missing_input_is_never_a_pass(layers, change, words, example):
-    verdict = ml.assess([*COAT, *layers()], change(example) if change else example, 45)
+    verdict = ml.assess(case_of([*COAT, *layers()], change(example) if change else example, 45))
     wet = verdict.table.filter(regex="moist|mould|humidity|water|frost", axis="index")
     assert len(wet) >= 6
     assert (verdict.table["missing"][["U-value, dry", "decrement", "delay"]] == "").all()
@@ -139,14 +139,14 @@ def test_a_missing_input_is_never_a_pass(layers, change, words, example):
 
 def test_frost_is_judged_in_a_facing_leaf(year):
     cavity = [(BRICK[0][0], 0.115), (KNOWN["expanded polystyrene"], 0.1), *BRICK]
-    row = ml.assess(cavity, year, 240).table.loc["frost cycles with ice"]
+    row = ml.assess(case_of(cavity, year, 240)).table.loc["frost cycles with ice"]
     assert row["value"] > 0 and int(row["place"].split()[0]) <= 115
 
 
 def test_limits_can_be_changed_and_names_stay_text(example):
     named = [(replace(KNOWN["Cotta sandstone"], name="<b>mine"), 0.3)]
     limits = {"U-value, dry": (2, 3.5), "delay": 20}
-    verdict = ml.assess(named, example, 45, limits=limits, max_years=8)
+    verdict = ml.assess(case_of(named, example, 45), limits=limits, max_years=8)
     rows = verdict.table.loc[list(limits)]
     assert rows["status"].tolist() == ["marginal", "fail"]
     assert (rows["source"] == "your own limit").all()
@@ -171,16 +171,16 @@ def test_every_row_says_what_of_its_limit_is_ours_or_that_it_has_none():
         ({"limits": {"mould behind the insulation": 2}}, "no layer counts as one"),
         ({"leak": 5}, "leak = 5 must be at most 1"),
         ({"leak": 0.01, "leak_depth": 1}, "beyond the wall"),
-        ({"insulation": [2]}, "at most 1"),
     ],
 )
 def test_bad_input_is_named(arguments, words, example):
     with pytest.raises(ValueError, match=words):
-        ml.assess(BRICK, example, **arguments)
+        changes = {key: value for key, value in arguments.items() if key != "limits"}
+        ml.assess(case_of(BRICK, example, **changes), limits=arguments.get("limits"))
 
 
 def test_sampling_finds_the_input_that_matters_and_the_share_that_fails(example):
-    verdict = ml.assess([*COAT, *BRICK], example, 45)
+    verdict = ml.assess(case_of([*COAT, *BRICK], example, 45))
 
     def judge(a, b, c):
         """A verdict whose mould is known: it fails for a above 1.5, in a quarter of its range."""
@@ -213,7 +213,10 @@ def test_a_scaled_material_absorbs_so_many_times_as_much():
 )
 @pytest.mark.parametrize("exposure", [0.2, 0.38])
 def test_a_near_start_settles_where_a_cold_one_does(layers, exposure, year):
-    cold = ml.assess(layers, year, 240)
-    near = ml.assess(layers, year, 240, start=ml.assess(layers, year, 240, rain_exposure=exposure))
+    cold = ml.assess(case_of(layers, year, 240))
+    near = ml.assess(
+        case_of(layers, year, 240),
+        start=ml.assess(case_of(layers, year, 240, rain_exposure=exposure)),
+    )
     assert near.settled
-    assert near.wall.water == pytest.approx(cold.wall.water, rel=0.01)
+    assert near.run.water == pytest.approx(cold.run.water, rel=0.01)

@@ -3,15 +3,15 @@
 import pickle
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from functools import partial
 from multiprocessing import get_context
 
 import numpy as np
 import pandas as pd
 import pytest
-from made_up import maritime_table
+from made_up import case_of, maritime_table
 
 import masonry_lib as ml
+from masonry_lib.walls.room import ROOM
 from masonry_lib.walls.site import driving_rain
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
@@ -126,7 +126,9 @@ def test_the_parts_of_a_split_layer_have_its_role():
 
 @pytest.mark.parametrize("outer", [0.114, 0.116])
 def test_the_inner_leaf_is_the_masonry_whichever_is_heavier(outer, year):
-    judge = partial(ml.assess, weather=year[:48], azimuth=240, max_years=1)
+    def judge(wall):
+        return ml.assess(case_of(wall, year[:48], 240), max_years=1)
+
     leaves = [ml.Layer(BRICK, outer), ml.Layer(WOOL, 0.06), ml.Layer(BRICK, 0.115, "masonry")]
     stated = judge(ml.Wall(leaves))
     assert stated.table["place"][BEHIND] == f"{1000 * outer + 60:.0f} mm from outside"
@@ -143,17 +145,19 @@ def test_a_file_states_roles_and_new_layers(case):
     marks = [(layer.role, layer.new) for layer in case.wall.layers]
     assert marks == [("masonry", False), ("insulation", True), ("foil", True), ("lining", False)]
     assert [layer.role for layer in case.wall.existing.layers] == ["masonry", "cavity", "lining"]
-    assert case.face == {"rain_exposure": 0.15, "absorptance": 0.6}
+    assert (case.site.rain_exposure, case.site.absorptance) == (0.15, 0.6)
 
 
-def test_a_case_from_a_file_gives_the_verdict_of_the_long_call(case):
+def test_a_case_from_a_file_gives_the_verdict_of_one_made_in_python(case):
     whole = ml.assess(case)
     masonry = ml.masonry_layers(case.cell, PHASES)
     layers = [*masonry, (WOOL, 0.05), ml.Foil(2), (KNOWN["old oak"], 0.02)]
-    long = ml.assess(layers, case.weather, 240, room="EN 15026 high", leak=0.05, rain_exposure=0.15)
+    long = ml.assess(
+        case_of(layers, case.weather, 240, room="EN 15026 high", leak=0.05, rain_exposure=0.15)
+    )
     columns = ["value", "place"]  # a list has no new layers, and so no other wall of today
     pd.testing.assert_frame_equal(whole.table[columns], long.table[columns])
-    assert np.array_equal(whole.run.water, long.wall.water)
+    assert np.array_equal(whole.run.water, long.run.water)
     assert any("Only the face is known" in note for note in whole.notes)
 
 
@@ -162,10 +166,6 @@ def test_a_run_takes_the_whole_case(days):
     (leak,) = run.simulation.sources.values()
     caught = 2 * 0.15 * driving_rain(days.weather, 240).sum()
     assert leak.total_water[-1] == pytest.approx(0.05 * caught, rel=1e-4) and caught > 1
-
-    parts = {"room": days.climate, "leak": days.leak, **days.face}
-    long = ml.wall_in_weather(days.layers, days.weather, days.azimuth, repeat=2, **parts)
-    assert np.array_equal(run.heat_loss, long.heat_loss)
 
 
 def test_layers_keep_their_numbers_when_masonry_or_a_leak_divides_them(year):
@@ -187,7 +187,6 @@ def test_one_thing_is_changed_in_one_line_and_the_rest_stays(case):
     other = replace(case, phases=PHASES | {"block": BRICK})
     assert other.wall.layers[0].name == "modern brick in lime-cement mortar"
     assert other.wall.layers[1:] == case.wall.layers[1:] and other.notes == case.notes
-    assert replace(case, inside=()).wall.thickness == pytest.approx(0.25)
 
     coated = case.with_new(outside=[(PLASTER, 0.01), (WOOL, 0.1)])
     assert [layer.role for layer in coated.wall.layers[:3]] == ["render", "insulation", "masonry"]
@@ -201,21 +200,43 @@ def test_a_case_is_sent_to_another_process(days):
     here = ml.assess(scaled, max_years=1)
     pd.testing.assert_frame_equal(there.table, here.table)
     assert [(note, note.kind) for note in there.notes] == [(note, note.kind) for note in here.notes]
-    assert pickle.loads(pickle.dumps(days)).face == days.face
+    assert pickle.loads(pickle.dumps(days)).notes == days.notes
 
 
-def test_a_case_has_one_default_room_and_a_bare_list_says_that_it_keeps_its_own(year):
+def test_a_case_without_a_room_has_the_usual_one_and_says_so(year):
     site, layers = ml.Site(year[:48], 240), [(BRICK, 0.1)]
-    whole = ml.wall_in_weather(ml.Case(ml.Wall(layers), site))
-    named = ml.wall_in_weather(layers, site.weather, 240, room="EN 15026 normal")
-    steady = ml.wall_in_weather(layers, site.weather, 240)
-    assert np.array_equal(whole.water, named.water) and whole.water[-1] != steady.water[-1]
-    assert "No room is given, so it follows EN 15026 normal." in whole.notes
+    assumed, named, steady = (
+        ml.wall_in_weather(ml.Case(layers, site, room)) for room in (None, "EN 15026 normal", ROOM)
+    )
+    assert np.array_equal(assumed.water, named.water) and assumed.water[-1] != steady.water[-1]
+    assert "No room is given, so it follows EN 15026 normal." in assumed.notes
     assert "The room is held at 20 °C and φ = 0.5." in steady.notes
 
 
+def test_a_guess_follows_the_weather_until_it_is_stated(year):
+    case = ml.Case([(BRICK, 0.1)], ml.Site(year))
+    turned = year.assign(wind_direction=(year["wind_direction"] + 90) % 360)
+    assert replace(case, weather=turned).azimuth == case.azimuth + 90
+    assert set(pickle.loads(pickle.dumps(case)).site.guesses) == {"azimuth", "exposure"}
+
+    stated = replace(case, azimuth=case.azimuth)
+    assert set(stated.site.guesses) == {"exposure"}
+    assert replace(stated, weather=turned).azimuth == case.azimuth
+    assert set(replace(case.site, rain_exposure=0.1).guesses) == {"azimuth"}
+
+
+def test_masonry_keeps_its_tables_until_its_cell_or_its_phases_change():
+    masonry = ml.Masonry(SECTION, PHASES)
+    table = masonry.pieces()[0].material
+    assert replace(masonry, new=True).pieces()[0].material is table
+    other = replace(masonry, phases=PHASES | {"block": BRICK}).pieces()[0].material
+    assert other.chi(0.0) != pytest.approx(table.chi(0.0), rel=0.01)
+    thicker = replace(masonry, cell=ml.running_bond((0.2, 0.071), 0.012, (3, 1), periodic=False))
+    assert sum(piece.thickness for piece in thicker.pieces()) == pytest.approx(thicker.thickness)
+
+
 def test_heating_demand_counts_only_the_months_that_lose_heat(year):
-    run = ml.wall_in_weather([(BRICK, 0.1)], year[:2], 240)
+    run = ml.wall_in_weather(case_of([(BRICK, 0.1)], year[:2], 240, room=ROOM))
     hourly = np.repeat([2.0, -1.0, 3.0], 730)
     joules = 3.6e6 * np.append(0, hourly.cumsum())
     flows = run.simulation.surfaces["right"]._replace(total_heat=joules)
@@ -246,6 +267,8 @@ def test_a_slip_is_named(slip, words, days):
 
 
 def test_a_misspelt_change_is_never_dropped(days):
-    for call in (replace, ml.assess, ml.wall_in_weather):
-        with pytest.raises(TypeError, match="Did you mean 'rain_exposure'"):
-            call(days, rain_exposur=0)
+    with pytest.raises(TypeError, match="Did you mean 'rain_exposure'"):
+        replace(days, rain_exposur=0)
+    for call in (ml.assess, ml.wall_in_weather):
+        with pytest.raises(TypeError, match="rain_exposure"):
+            call(days, rain_exposure=0)

@@ -5,11 +5,12 @@ import pickle
 import re
 
 import pytest
-from made_up import FROM_CONSTANTS
+from made_up import FROM_CONSTANTS, case_of
 
 import masonry_lib as ml
 from masonry_lib.materials.catalogue import caveats, named_material
-from masonry_lib.walls.run import set_up
+from masonry_lib.walls.plane import plane_section
+from masonry_lib.walls.room import ROOM
 
 DOUBTED = "MASEA lime plaster"
 # Where the name was taken, or the material was there already
@@ -66,7 +67,7 @@ def test_a_wall_file_tells_a_doubt_once():
         case = ml.describe_wall(wall_of("solid brick", DOUBTED, DOUBTED.upper()))
     (note,) = [one.message.note for one in told if "unconfirmed" in str(one.message)]
     assert note.kind == "doubt"
-    assert set_up(case).notes.count(note) == 1
+    assert plane_section(case).notes.count(note) == 1
 
     plaster = case.wall.layers[-1].material
     assert plaster == ml.CATALOGUE[DOUBTED]
@@ -109,6 +110,6 @@ def test_a_run_tells_the_doubt_unless_a_wall_file_has(year, from_a_file):
         wall = [(ml.CATALOGUE["solid brick"], 0.3), *[(ml.CATALOGUE[DOUBTED], 0.01)] * 2]
         if from_a_file:
             wall = ml.describe_wall(wall_of("solid brick", DOUBTED)).wall
-        run = ml.wall_in_weather(wall, year[:24], progress=False)
+        run = ml.wall_in_weather(case_of(wall, year[:24], room=ROOM), progress=False)
     assert sum("unconfirmed" in str(one.message) for one in told) == 1
     assert sum("unconfirmed" in note for note in run.notes) == 1

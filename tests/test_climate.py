@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import masonry_lib as ml
-from masonry_lib.walls.site import assumptions, driving_rain, outer_face, sky_radiation, sunshine
+from masonry_lib.walls.site import driving_rain, sky_radiation, sunshine, weather_assumptions
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.notes.NoteWarning")
 
@@ -55,7 +55,7 @@ def test_the_clear_sky_is_brutsaerts():
 
 def test_what_stands_in_for_a_missing_column_is_said():
     full = record(rain=1, wind_speed=3, wind_direction=90, ghi=9, dhi=9, longwave=300)
-    assert assumptions(full) == []
+    assert weather_assumptions(full) == []
     for columns, said in [
         (["wind_direction"], "straight at the face"),
         (["wind_speed"], "4 m/s"),
@@ -64,4 +64,4 @@ def test_what_stands_in_for_a_missing_column_is_said():
         (["rain"], "no rain"),
     ]:
         with pytest.warns(UserWarning, match=said):
-            outer_face(full.drop(columns=columns))
+            ml.Site(full.drop(columns=columns)).warn_of_assumptions()

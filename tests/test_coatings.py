@@ -7,11 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from made_up import case_of
 from scipy.integrate import quad
 from scipy.optimize import brentq
 
 import masonry_lib as ml
 from masonry_lib.materials import water
+from masonry_lib.walls.room import ROOM
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
 
@@ -80,7 +82,7 @@ def test_an_adaptive_foil_stands_anywhere_in_a_wall(layers, before, behind):
     rain = 0.0 if layers[0] is BOARD else 5.0
     layers = [replace(layers[0], rainproof=True), *layers[1:]] if rain else layers
     room = ml.Air(20, 0.9, 8, 2.5e-8)
-    run = ml.wall_in_weather(layers, weather(100, rain=rain), room=room, emissivity=0)
+    run = ml.wall_in_weather(case_of(layers, weather(100, rain=rain), room=room, emissivity=0))
     flux = steady_flux(0.3, 0.9, before + DELTA / (20 * 7e-9), behind + DELTA / 2.5e-8, ADAPTIVE.sd)
     passed = run.simulation.surfaces["right"].water[-1] / run.area
     assert passed == pytest.approx(flux, rel=5e-3, abs=0)
@@ -145,7 +147,7 @@ def test_a_foil_on_a_face_holds_what_a_sheet_of_steel_does(wool, face, sd):
     outside, room, order = (0, 20, 1) if face == "outer" else (30, 5, -1)
     climate = {"weather": weather(200, t=outside, phi=0.8), "room": ml.Air(room, 0.5)}
     foil, steel = (
-        ml.wall_in_weather([cover, wool][::order], **climate, emissivity=0)
+        ml.wall_in_weather(case_of([cover, wool][::order], emissivity=0, **climate))
         for cover in (ml.Foil(sd), (STEEL, 0.001))
     )
     assert steel.simulation.film[-1] / steel.area > 0.3
@@ -163,19 +165,25 @@ def test_paint_on_a_face_that_has_no_room_for_water_sheds_the_dew(year, cover):
 def test_paint_adds_its_resistance_to_an_adaptive_foils():
     room = ml.Air(20, 0.9, 8, 2.5e-8, sd=0.3)
     layers = [ADAPTIVE, BOARD, ml.Foil(lambda phi: 0.2)]
-    run = ml.wall_in_weather(layers, weather(100), room=room, emissivity=0, sd=0.7).simulation
+    run = ml.wall_in_weather(
+        case_of(layers, weather(100), room=room, emissivity=0, sd=0.7)
+    ).simulation
     flux = steady_flux(0.3, 0.9, 0.7 + DELTA / (20 * 7e-9), 0.55 + DELTA / 2.5e-8, ADAPTIVE.sd)
     assert run.surfaces["right"].water[-1] == pytest.approx(flux, rel=5e-3, abs=0)
 
 
 def test_thin_paint_on_brick_in_the_rain_gathers_no_film(year):
     bare, painted = (
-        ml.wall_in_weather([(BRICK, 0.24)], year[:1500], 240, rain_exposure=1, sd=sd).simulation
+        ml.wall_in_weather(
+            case_of([(BRICK, 0.24)], year[:1500], 240, rain_exposure=1, sd=sd, room=ROOM)
+        ).simulation
         for sd in (0, 1e-6)
     )
     shed = bare.surfaces["left"].total_runoff[-1]
     assert shed > 10
     assert painted.surfaces["left"].total_runoff[-1] == pytest.approx(shed, rel=0.005)
     assert np.abs(painted.water - bare.water).max() < 0.005 * bare.water.max()
-    thicker = ml.wall_in_weather([(BRICK, 0.24)], year[:1500], 240, rain_exposure=1, sd=0.2)
+    thicker = ml.wall_in_weather(
+        case_of([(BRICK, 0.24)], year[:1500], 240, rain_exposure=1, sd=0.2, room=ROOM)
+    )
     assert thicker.simulation.film.max() < 0.01

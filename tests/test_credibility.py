@@ -8,8 +8,9 @@ import pytest
 from made_up import PLACE, epw_of, maritime_table
 
 import masonry_lib as ml
-from masonry_lib.assessment.needs import lacking
+from masonry_lib.assessment.needs import unmet_needs
 from masonry_lib.materials.water import saturation_pressure
+from masonry_lib.walls.plane import plane_section
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.notes.NoteWarning")
 YEAR = maritime_table()
@@ -29,7 +30,8 @@ def doubts(weather):
 
 
 def lacks(weather, azimuth=240):
-    return [words for _, words in lacking(ml.Case(WALL, ml.Site(weather, azimuth)), True)]
+    section = plane_section(ml.Case(WALL, ml.Site(weather, azimuth)))
+    return [words for _, words in unmet_needs(section, True)]
 
 
 def held(table, column, start, hours, value=None):
@@ -169,7 +171,7 @@ def test_a_fault_that_cannot_dry_this_face_is_only_told():
 def test_a_rooms_stuck_hygrometer_allows_no_pass_but_its_thermostat_does():
     def in_room(table):
         case = ml.Case(WALL, ml.Site(read(YEAR), 240), read(table[["t", "phi"]].assign(t=20)))
-        return [words for _, words in lacking(case, True)]
+        return [words for _, words in unmet_needs(plane_section(case), True)]
 
     assert in_room(held(YEAR, "phi", 0, 900, 0.3)) == ["doubtful phi in the room's record"]
     assert in_room(YEAR) == in_room(YEAR.assign(phi=0.5)) == []

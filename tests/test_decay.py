@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from made_up import case_of
 
 import masonry_lib as ml
 
@@ -80,5 +81,5 @@ def test_timber_in_a_plane_wall_is_judged_in_its_worst_10_mm(year):
     statuses = verdict.table["status"].filter(like="timber")  # mould, decay, humidity, water
     assert statuses.tolist() == ["marginal", "fail", "fail", "marginal"]
 
-    sheltered = ml.assess(layers, year, 60, rain_exposure=0)
+    sheltered = ml.assess(case_of(layers, year, 60, rain_exposure=0))
     assert set(sheltered.table["status"].filter(like="the timber")) == {"pass"}

@@ -6,11 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from made_up import case_of
 from varied_walls import CHOSEN, drawn, misses
 
 import masonry_lib as ml
 from masonry_lib.walls.grading import swing_depth
-from masonry_lib.walls.run import Runner, set_up
+from masonry_lib.walls.plane import plane_section
+from masonry_lib.walls.room import ROOM
+from masonry_lib.walls.run import prepare_run, wall_run
 
 BOARD = CHOSEN["board"]
 
@@ -59,7 +62,7 @@ def test_quiet_hours_take_one_step_and_each_brings_its_own_radiation(year):
 
 @pytest.mark.parametrize("name", ["sandstone", "wool and foil", "oak"])
 def test_every_hours_water_is_in_the_books_and_in_the_field(name, year):
-    run = ml.wall_in_weather(CHOSEN[name], year, 240, ice=True).simulation
+    run = ml.wall_in_weather(case_of(CHOSEN[name], year, 240, room=ROOM), ice=True).simulation
     left, right = run.surfaces.values()
     gained = run.water - run.water[0]
     assert gained == pytest.approx(left.total_water + right.total_water, abs=1e-6 * run.water.max())
@@ -77,7 +80,7 @@ def test_a_verdict_stores_two_fields_and_gives_them_all(year):
     verdict = ml.assess(case)
     kept, _ = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    run = pickle.loads(pickle.dumps(verdict)).wall
+    run = pickle.loads(pickle.dumps(verdict)).run
     t, phi, w = run.simulation.t, run.simulation.phi, run.simulation.w
     assert kept < 4.5 * t.nbytes  # the condensate's zeros take no memory, but are counted
 
@@ -89,10 +92,10 @@ def test_a_verdict_stores_two_fields_and_gives_them_all(year):
 
 
 def test_a_later_year_knows_nothing_of_an_earlier_one(year):
-    setup = set_up(ml.Case(BOARD, ml.Site(year[:1000], 240)))
-    used, new = (Runner(setup, tolerance=1e-2, ice=True) for _ in range(2))
-    used.run(-5, 0.99)
-    again, once = used.run(10, 0.8), new.run(10, 0.8)
+    section = plane_section(ml.Case(BOARD, ml.Site(year[:1000], 240)))
+    used, new = (prepare_run(section, tolerance=1e-2) for _ in range(2))
+    used.run(-5, 0.99, 0.0, False)
+    again, once = (wall_run(section, solver.run(10, 0.8, 0.0, False)) for solver in (used, new))
     assert again.heat_loss[0] == 0
     assert again.simulation.effort == once.simulation.effort
     assert np.array_equal(again.simulation.phi, once.simulation.phi)

@@ -14,9 +14,9 @@ from tqdm import tqdm
 import masonry_lib as ml
 from masonry_lib.assessment import in_detail
 from masonry_lib.display import details, plots, walls
-from masonry_lib.notes import warnings_suppressed
+from masonry_lib.notes import warn, warnings_suppressed
 from masonry_lib.transport.solver.compiling import started
-from masonry_lib.walls.details.inspection import forgotten
+from masonry_lib.walls.details.inspection import unnamed_edges
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
 KNOWN = ml.CATALOGUE
@@ -132,7 +132,7 @@ def test_keeping_notes_in_one_thread_silences_no_other():
     entered.wait(5)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        ml.warn([ml.Note("mine")])
+        warn([ml.Note("mine")])
     done.set(), other.result()
     assert len(caught) == 1
 
@@ -197,13 +197,15 @@ def test_a_section_that_is_not_whole_never_passes(case, bare, strip, tmp_path):
     hasty = ml.own_section(replace(case, weather=case.weather[:48]), short, FILLED)
     missing = ml.assess(hasty, max_years=1, beside_today=False).table["missing"]
     assert missing.str.contains("0.08 m of the section's edges").all()
-    edges = {"strip": forgotten(short, np.concatenate(list(short.boundaries.values())))}
-    assert not ml.own_section(case, short.with_boundaries(edges), FILLED, sealed="strip").lacks
+    edges = {"strip": unnamed_edges(short, np.concatenate(list(short.boundaries.values())))}
+    assert not ml.own_section(
+        case, short.with_boundaries(edges), FILLED, sealed="strip"
+    ).section.defects
 
     unlined = {"wall": "masonry", "board": BRICK}
     assert (
-        ml.own_section(case, strip, unlined).lacks
-        and not ml.own_section(bare, strip, unlined).lacks
+        ml.own_section(case, strip, unlined).section.defects
+        and not ml.own_section(bare, strip, unlined).section.defects
     )
     swapped = ml.own_section(bare, strip, FILLED, outside="room", room="outside")
     assert any("swapped" in note for note in swapped.notes)
@@ -253,7 +255,7 @@ def test_details_are_entries_of_the_wall_file(tmp_path, case):
     assert [one.name for one in read] == [
         "joist end", "joist end 2", "kitchen", "corner", "own section",
     ]  # fmt: skip
-    assert read[-1].layout.interfaces == {("wall", "board"): ml.ADAPTIVE_FOIL}
+    assert read[-1].section.interfaces == {("wall", "board"): ml.ADAPTIVE_FOIL}
     by_hand = [
         ml.joist_end(case, 0.24, timber=KNOWN["old oak"], stops_short=0.05),
         ml.joist_end(case, gap=0.02),

@@ -13,7 +13,8 @@ import masonry_lib as ml
 from masonry_lib.options.systems import SYSTEMS
 from masonry_lib.transport.solver.elements import nodal_basis, volume_shares
 from masonry_lib.walls.details.steady import dry_conductivities
-from masonry_lib.walls.run import Runner, set_up
+from masonry_lib.walls.plane import plane_section
+from masonry_lib.walls.run import prepare_run, wall_run
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
 KNOWN = ml.CATALOGUE
@@ -100,7 +101,7 @@ def test_a_joist_of_the_walls_own_brick_is_the_plane_wall(year):
     detail = ml.joist_end(case, timber=BRICK, reach=0)
     assert detail.psi == pytest.approx(0, abs=1e-9)
     assert detail.f_rsi == pytest.approx(1 - 0.25 / (0.29 + 0.38 / 0.908), abs=1e-9)
-    section, line = (run(setup) for setup in (detail.set_up(), set_up(case)))
+    section, line = run(detail.section), run(plane_section(case))
     assert section.heat_loss[-1] == pytest.approx(line.heat_loss[-1], rel=3e-3)
     assert section.water[-1] == pytest.approx(line.water[-1], rel=0.01)
     x, phi = section.simulation.x[0], section.simulation.phi[-1]
@@ -108,8 +109,8 @@ def test_a_joist_of_the_walls_own_brick_is_the_plane_wall(year):
     assert any("no decay is judged" in note for note in detail.notes)
 
 
-def run(setup):
-    return Runner(setup, tolerance=1e-2, ice=True).run(10, 0.8)
+def run(section):
+    return wall_run(section, prepare_run(section, tolerance=1e-2).run(10, 0.8, 0.0, False))
 
 
 def bond():
@@ -139,9 +140,9 @@ def test_far_from_any_detail_the_wall_is_plane_in_its_own_weather(wall, year):
     case = ml.Case(layers, ml.Site(year[:500], 240, **site))
     judged = case.wall.masonry.end - 1e-9
     for detail in (make(case) for make in KINDS):
-        section, steady = run(detail.set_up()).simulation, detail.steady.field
-        for through, face in enumerate(detail.faces):
-            line = run(set_up(face)).simulation
+        section, steady = run(detail.section).simulation, detail.steady.field
+        for through, site in enumerate(detail.section.sites):
+            line = run(plane_section(replace(case, site=site))).simulation
             depth, along = section.x[through], section.x[1 - through]
             far = np.flatnonzero(np.isclose(along, along.max()) & (depth > judged))
             for x in {line.x[0][line.x[0] > judged].min(), line.x[0].max()}:
@@ -149,7 +150,7 @@ def test_far_from_any_detail_the_wall_is_plane_in_its_own_weather(wall, year):
                 theirs = line.phi[24:, np.isclose(line.x[0], x)]
                 assert np.sort(ours) == pytest.approx(np.sort(theirs), abs=0.005), detail.name
 
-        u = run(set_up(replace(case, weather=year[:2]))).u_value
+        u = plane_section(case).u_value
         x, y = steady.basis.doflocs
         inner_face = steady.t[np.isclose(y, y.max()) & np.isclose(x, case.wall.thickness)]
         assert (20 - inner_face) / 25 == pytest.approx(0.25 / (1 / u + 0.12), abs=2e-3)
@@ -160,16 +161,16 @@ def test_a_bond_conducts_through_each_wall_of_a_corner_and_up_beside_a_joist(yea
     skin = case.wall.placed[0].layer.material
     along, up, through = (float(skin.chi(0, direction=axis)) for axis in "xyz")
     assert min(abs(along - up), abs(along - through), abs(up - through)) > 1e-4
-    for layout, name, expected in [
-        (ml.corner(case).layout, "layer 1", (through, along)),
-        (ml.corner(case).layout, "layer 1, turned", (along, through)),
-        (ml.joist_end(case).layout, "layer 1", (through, up)),
+    for drawn, name, expected in [
+        (ml.corner(case).section, "layer 1", (through, along)),
+        (ml.corner(case).section, "layer 1, turned", (along, through)),
+        (ml.joist_end(case).section, "layer 1", (through, up)),
     ]:
-        assert tuple(dry_conductivities(layout)[:, layout.mesh.subdomains[name][0]]) == expected
+        assert tuple(dry_conductivities(drawn)[:, drawn.mesh.subdomains[name][0]]) == expected
 
 
 def areas(detail):
-    mesh = detail.layout.mesh
+    mesh = detail.section.mesh
     each = volume_shares(nodal_basis(mesh, mesh.elem())).sum(axis=0)
     return {name: each[elements].sum() for name, elements in mesh.subdomains.items()}
 
@@ -177,7 +178,7 @@ def areas(detail):
 @given(st.floats(0.05, 0.4), st.floats(0.02, 0.3), st.sampled_from([0, 0.001, 0.03]), st.booleans())
 def test_a_joist_takes_just_its_own_room(case, height, bearing, gap, stops_short):
     detail = ml.joist_end(case, height, bearing, gap=gap, stops_short=stops_short)
-    found, length = areas(detail), detail.layout.length
+    found, length = areas(detail), detail.section.area
     assert found["joist"] == pytest.approx(height / 2 * (bearing + 0.08 + 0.5))
     assert found["layer 1"] == pytest.approx(0.38 * length - height / 2 * (bearing + gap))
     assert found["layer 3"] == pytest.approx(0.06 * (length - height / 2 - 0.05 * stops_short))
@@ -189,8 +190,8 @@ def test_a_joist_takes_just_its_own_room(case, height, bearing, gap, stops_short
 def test_no_vapour_gets_round_a_tight_foil_at_a_cut_edge(make, year):
     lining = [ml.Layer(WOOL, 0.06), ml.Foil(np.inf), ml.Layer(KNOWN["plasterboard"], 0.0125)]
     detail = make(ml.Case(OLD, ml.Site(year[:48], 240)).with_new(inside=lining))
-    flows = run(detail.set_up()).simulation.surfaces
-    mesh = detail.layout.mesh
+    flows = run(detail.section).simulation.surfaces
+    mesh = detail.section.mesh
     of_the_wool = np.isin(mesh.f2t[0], mesh.subdomains["layer 3"])
     touching = [name for name, facets in mesh.boundaries.items() if of_the_wool[facets].any()]
     assert len(touching) == 1 and flows[touching[0]].total_heat[-1] > 0
@@ -203,16 +204,16 @@ def test_a_repellent_protects_the_reveal_too_and_a_foil_follows_its_board(case):
     detail = ml.window_reveal(
         bare.with_new(outside=[ml.Repellent()], inside=lining), insulation=0.02
     )
-    year = run(detail.set_up()).simulation
+    year = run(detail.section).simulation
     behind_the_frame = np.argmin(np.hypot(year.x[0] - 0.17, year.x[1]))
-    untreated = run(ml.window_reveal(bare).set_up()).simulation
+    untreated = run(ml.window_reveal(bare).section).simulation
     assert (
         year.phi[:, behind_the_frame].max()
         < 0.9
         < 0.95
         < untreated.phi[:, untreated.x[0] == 0.17].max()
     )
-    assert ("layer 4, board on the reveal", "layer 5") in detail.layout.interfaces
+    assert ("layer 4, board on the reveal", "layer 5") in detail.section.interfaces
 
 
 def test_old_panelling_stays_off_a_reveal_that_gets_a_board(case):
@@ -220,7 +221,7 @@ def test_old_panelling_stays_off_a_reveal_that_gets_a_board(case):
     for detail, lined_to in (
         (ml.window_reveal(panelled, insulation=d), 0.02 + d) for d in (0, 0.03)
     ):
-        assert detail.layout.mesh.p[1].min() == pytest.approx(-lined_to - 0.1)
+        assert detail.section.mesh.p[1].min() == pytest.approx(-lined_to - 0.1)
 
 
 def test_details_follow_their_case(case):

@@ -8,7 +8,7 @@ import pytest
 
 import masonry_lib as ml
 from masonry_lib.walls.exposure import rain_exposure
-from masonry_lib.walls.run import set_up
+from masonry_lib.walls.plane import plane_section
 
 SEEN = {"terrain": "suburb", "height": 12, "shelter": 30, "eaves": True}
 MASONRY = {"block_material": "solid brick", "mortar_material": "solid brick", "mortar_share": 0}
@@ -49,7 +49,11 @@ def test_what_is_not_given_is_the_wettest_choice_and_is_told():
 
 def test_the_notes_follow_the_exposure_into_a_run(year):
     def on_exposure(case):
-        return [note for note in set_up(case).notes if "exposure" in note or "driving rain" in note]
+        return [
+            note
+            for note in plane_section(case).notes
+            if "exposure" in note or "driving rain" in note
+        ]
 
     unstated = ml.Case([ml.Layer(ml.CATALOGUE["solid brick"], 0.3)], ml.Site(year[:500], 240))
     seen = pickle.loads(pickle.dumps(replace(unstated, rain_exposure=rain_exposure(**SEEN))))

@@ -5,13 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from made_up import case_of
 
 import masonry_lib as ml
 from masonry_lib.cells.stand_in import stand_in
-from masonry_lib.walls.fallback import with_joints
-from masonry_lib.walls.run import dry_resistance
+from masonry_lib.walls.fallback import mesh_where_needed
+from masonry_lib.walls.meshing import wall_mesh
+from masonry_lib.walls.plane import dry_resistance
+from masonry_lib.walls.regions import cut_into_regions
+from masonry_lib.walls.room import ROOM
 from masonry_lib.walls.site import driving_rain
-from masonry_lib.walls.stack import stack
 
 BRICK, BOARD = ml.CATALOGUE["modern brick"], ml.CATALOGUE["calcium silicate board"]
 TIGHT = {"block": BRICK, "mortar": ml.CATALOGUE["water-repellent render"]}
@@ -29,7 +32,7 @@ def straight_through(share):
 
 
 def meshed(cell, phases=TIGHT):
-    return with_joints(ml.Wall([ml.Masonry(cell, phases)]))
+    return mesh_where_needed(ml.Wall([ml.Masonry(cell, phases)]))
 
 
 def test_a_stretcher_becomes_a_course_of_the_same_area_for_its_border():
@@ -77,7 +80,7 @@ def test_the_wall_keeps_its_thickness_marks_and_u_value_and_says_that_it_is_mesh
     cell = bond("flemish", 2, "empty")
     masonry = ml.Masonry(cell, TIGHT, role="facing", new=True)
     wall = ml.Wall([masonry, ml.Foil(2), (BRICK, 0.2), ml.Layer(BOARD, 0.06, new=True)])
-    jointed = pickle.loads(pickle.dumps(with_joints(wall)))
+    jointed = pickle.loads(pickle.dumps(mesh_where_needed(wall)))
     assert jointed.layers[0].meshed
     for was, now in zip(wall.solids, jointed.solids, strict=True):
         assert (now.name, now.role, now.new) == (was.name, was.role, was.new)
@@ -88,23 +91,24 @@ def test_the_wall_keeps_its_thickness_marks_and_u_value_and_says_that_it_is_mesh
 
     chi = {name: one.chi(0.0) for name, one in TIGHT.items()}
     exact = 0.25 / ml.conductivity(cell, chi, meshing=ml.Meshing(8, 4)).tensor[2, 2]
-    assert dry_resistance(stack(jointed.layers[:1])) == pytest.approx(exact, rel=3e-3)
-    assert stack(jointed).mesh().nvertices < 800
+    masonry = cut_into_regions(jointed)["layer 1"]
+    assert dry_resistance([masonry]) == pytest.approx(exact, rel=3e-3)
+    assert wall_mesh(cut_into_regions(jointed)).nvertices < 800
 
 
 def test_a_wall_that_layers_serve_or_that_the_user_meshed_stays_as_it_is():
     own = ml.Masonry(SECTION, TIGHT, meshed=True)
     for layers in ([ml.Masonry(SECTION, SERVED)], [own], [ml.Masonry(SECTION, TIGHT), own]):
         wall = ml.Wall(layers)
-        assert with_joints(wall) is wall
+        assert mesh_where_needed(wall) is wall
 
 
 def test_of_two_leaves_the_outer_is_meshed_and_layers_are_trusted_behind_it():
     leaf = ml.Masonry(SECTION, TIGHT)
-    wall = with_joints(ml.Wall([leaf, (BRICK, 0.05), leaf]))
+    wall = mesh_where_needed(ml.Wall([leaf, (BRICK, 0.05), leaf]))
     assert [one.meshed for one in wall.layers[::2]] == [True, False]
     assert wall.thickness == pytest.approx(2 * leaf.thickness + 0.05)
-    assert not any(material.doubts for material in stack(wall).materials.values())
+    assert not any(region.material.doubts for region in cut_into_regions(wall).values())
     assert sum("which the rain does not meet" in note for note in wall.notes) == 1
     with pytest.warns(ml.NoteWarning, match="far tighter"):
         assert leaf.pieces()[0].material.doubts  # the user's own is as it was
@@ -113,7 +117,7 @@ def test_of_two_leaves_the_outer_is_meshed_and_layers_are_trusted_behind_it():
 def test_a_drawn_bond_is_meshed_and_a_picture_without_courses_is_not():
     drawn = meshed(ml.running_bond((0.11, 0.07), 0.01, (2, 2), False).pixelated(23, 31))
     assert drawn.layers[0].meshed
-    assert stack(drawn).mesh().nvertices < 600
+    assert wall_mesh(cut_into_regions(drawn)).nvertices < 600
 
     specks = np.random.default_rng(1).random((40, 40)) < 0.4
     picture = replace(ml.Cell.from_array(specks, (0.4, 0.4)), phases=("block", "mortar"))
@@ -129,7 +133,8 @@ def test_a_tight_joint_takes_the_rain_on_its_share_of_the_face_from_the_blocks(y
     days, sealed = year.iloc[start : start + 240], BRICK.scaled(absorption=1e-4, mu=1e4)
     walls = meshed(straight_through(0.3), {"block": BRICK, "mortar": sealed}), [(BRICK, 0.2)]
     jointed, plain = (
-        ml.wall_in_weather(ml.Wall(getattr(w, "layers", w)), days, 240) for w in walls
+        ml.wall_in_weather(case_of(ml.Wall(getattr(w, "layers", w)), days, 240, room=ROOM))
+        for w in walls
     )
     gained, alone = (run.water[-1] - run.water[0] for run in (jointed, plain))
     assert gained == pytest.approx(0.7 * alone, rel=0.03)

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from made_up import case_of
 from stress_walls import run_stress_section
 
 import masonry_lib as ml
+from masonry_lib.walls.room import ROOM
 from masonry_lib.walls.site import driving_rain
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.notes.NoteWarning")
@@ -44,10 +46,12 @@ def test_dresden_brick_gets_through_aberdeens_wettest_days(shared):
     (brick,) = ml.read_materials(path).values()
     weather = ml.read_weather(shared / "weather/Aberdeen_3_years.WAC")
     start = np.convolve(driving_rain(weather, 240), np.ones(2880), "valid").argmax()
-    run = ml.meshed_wall(
+    masonry = ml.Masonry(
         ml.running_bond((0.1025, 0.065), 0.01, (2, 1), False),
         {"block": brick, "mortar": ml.CATALOGUE["lime-cement mortar"]},
-        weather.iloc[start : start + 2880], 240, meshing=ml.Meshing(12, 4),
-    )  # fmt: skip
+        meshed=True,
+        meshing=ml.Meshing(12, 4),
+    )
+    run = ml.wall_in_weather(case_of([masonry], weather.iloc[start : start + 2880], 240, ROOM))
     assert abs(run.simulation.water_error) < 1e-6
     assert run.water.max() - run.water[0] > 10  # kg/m²: the rain has soaked it

@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import skfem
-from made_up import FROM_CONSTANTS
+from made_up import FROM_CONSTANTS, case_of
 
 import masonry_lib as ml
 from masonry_lib.materials.ice import humidity_over_ice
 from masonry_lib.transport.meshes import line_mesh
 from masonry_lib.verification import freezing
+from masonry_lib.walls.room import ROOM
 
 MORTAR, BRICK = FROM_CONSTANTS["lime-cement mortar"], ml.CATALOGUE["solid brick ZC"]
 SLAB = line_mesh(np.linspace(0, 0.04, 9))
@@ -113,8 +114,11 @@ def test_only_the_unfrozen_share_flows():
 
 def test_a_wall_has_ice_unless_it_is_turned_off(year):
     frosty, layers = year.assign(t=year["t"] - 4), [(BRICK, 0.25)]
-    plain, icy = (ml.wall_in_weather(layers, frosty, 240, **ice) for ice in ({"ice": False}, {}))
-    verdict = ml.assess(layers, frosty, 240)
+    plain, icy = (
+        ml.wall_in_weather(case_of(layers, frosty, 240, room=ROOM), **ice)
+        for ice in ({"ice": False}, {})
+    )
+    verdict = ml.assess(case_of(layers, frosty, 240))
     assert "ice" in plain.simulation.omits and not plain.simulation.ice.any()
     assert not any("freezes" in note for note in plain.notes)
     for run in (icy.simulation, verdict.run.simulation):

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import skfem
+from made_up import case_of
 from stress_walls import run_stress_wall
 
 import masonry_lib as ml
 from masonry_lib.materials import water
-from masonry_lib.walls.site import outer_face
+from masonry_lib.walls.room import ROOM
 
 BRICK = ml.CATALOGUE["solid brick ZC"]
 WOOL = ml.Material(
@@ -100,7 +101,7 @@ def test_foils_stand_anywhere_in_a_wall():
     outer = ml.Foil(1, rainproof=True)
     layers = [outer, (board, 0.05), ml.Foil(1.5), ml.Foil(0.5), (board, 0.05), ml.Foil(3)]
     room = ml.Air(20, 0.8, 8, 2.5e-8)
-    wall = ml.wall_in_weather(layers, weather(rain=5.0), room=room, emissivity=0, sd=0.25)
+    wall = ml.wall_in_weather(case_of(layers, weather(rain=5.0), room=room, emissivity=0, sd=0.25))
     flux = 0.5 * P_SAT / (1 / 2.5e-8 + 1 / (20 * 7e-9) + (6.25 + 0.13) / DELTA)
     assert wall.simulation.surfaces["right"].water[-1] == pytest.approx(flux, rel=5e-3, abs=0)
 
@@ -118,13 +119,13 @@ def test_a_wet_spell_gives_the_references_uptake_and_runoff(shared):
     year = ml.read_weather(shared / "weather/DEU_NW_Aachen.105010_TMYx.epw")
     days = year.iloc[335 * 24 : 355 * 24]
     days.attrs["rain_period"] = 1  # the reference took each total for the rain of one hour
-    run = ml.wall_in_weather([(ml.SANDSTONE, 0.38)], days, 270).simulation
+    run = ml.wall_in_weather(case_of([(ml.SANDSTONE, 0.38)], days, 270, room=ROOM)).simulation
     assert run.water[-1] - run.water[0] == pytest.approx(7.67, rel=0.02)
     assert run.surfaces["left"].total_runoff[-1] == pytest.approx(4.68, rel=0.02)
 
 
 def test_an_hours_rain_and_sun_stay_in_their_hour(year):
-    face = outer_face(year[:480], 270)
+    face = ml.Site(year[:480], 270).air()
     assert face.rain.values.any()
     hourly = {"left": ml.Flux(heat=face.radiation, water=face.rain)}
     sink = replace(BRICK, heat_capacity=1e5, diffusivity=1e-5, check_units=False)
@@ -155,7 +156,8 @@ def test_each_layer_starts_with_just_its_own_water_and_heat():
     brick, mortar = 0.1 * 1985 * 836, 0.02 * 1700 * 1000
     assert dry.t[-1] == pytest.approx(30 * mortar / (brick + mortar), rel=2e-3)
     wall = ml.wall_in_weather(
-        [(BRICK, 0.1), ml.Foil(2), (ml.MORTAR, 0.02)], weather(2), phi=[0.3, 0.99]
+        case_of([(BRICK, 0.1), ml.Foil(2), (ml.MORTAR, 0.02)], weather(2), room=ROOM),
+        phi=[0.3, 0.99],
     )
     assert wall.simulation.water[0] == pytest.approx(run.water[0], rel=1e-5)
 
@@ -170,7 +172,7 @@ def test_sources_heat_and_wet_their_layer():
 
     leak = ml.Source(water=ml.Series([0, 1, 2, 24], [0, 1e-3, 0], stepped=True))
     layers = [ml.Foil(math.inf), (BRICK, 0.1), (BRICK, 0.05), ml.Foil(math.inf)]
-    run = ml.wall_in_weather(layers, weather(24), sources={2: leak}).simulation
+    run = ml.wall_in_weather(case_of(layers, weather(24), room=ROOM), sources={2: leak}).simulation
     assert run.water[-1] - run.water[0] == pytest.approx(0.05 * 3.6, rel=1e-5)
     assert abs(run.water_error) < 1e-6
 
@@ -182,9 +184,15 @@ def test_a_frost_counts_by_each_materials_own_water(holds):
     counts = []
     for phi in (0.9999, 0.5):
         wall = ml.wall_in_weather(
-            [ml.Foil(math.inf), (BRICK, 0.05), (foam, 0.05)], frosts,
-            t=10, phi=[phi, 0.5], emissivity=0, room=ml.Air(10, 0.5, 0),
-        )  # fmt: skip
+            case_of(
+                [ml.Foil(math.inf), (BRICK, 0.05), (foam, 0.05)],
+                frosts,
+                emissivity=0,
+                room=ml.Air(10, 0.5, 0),
+            ),
+            t=10,
+            phi=[phi, 0.5],
+        )
         counts.append(wall.freeze_thaw()[np.isclose(wall.simulation.x[0], 0.05)].item())
     assert counts == [5, 0]
 
@@ -197,9 +205,9 @@ def test_a_frost_counts_by_each_materials_own_water(holds):
     ],
 )
 def test_a_material_that_cannot_take_up_rain_says_so(material, words):
-    assert words not in repr(ml.wall_in_weather([(material, 0.3)], weather(5)))
+    assert words not in repr(ml.wall_in_weather(case_of([(material, 0.3)], weather(5), room=ROOM)))
     with pytest.warns(UserWarning, match=words):
-        wall = ml.wall_in_weather([(material, 0.3)], weather(5, rain=1.0))
+        wall = ml.wall_in_weather(case_of([(material, 0.3)], weather(5, rain=1.0), room=ROOM))
     assert words in repr(wall)
 
 

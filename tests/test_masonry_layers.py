@@ -6,11 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from made_up import case_of
 
 import masonry_lib as ml
 from masonry_lib.homogenization.layers import layer_doubts
 from masonry_lib.materials import water
-from masonry_lib.walls.jointed import Lean
+from masonry_lib.walls.meshing import LeanMeshing
+from masonry_lib.walls.room import ROOM
 from masonry_lib.walls.site import driving_rain
 
 BRICK, MORTAR = ml.CATALOGUE["solid brick ZC"], ml.CATALOGUE["lime-cement mortar"]
@@ -22,6 +24,11 @@ SECTION = ml.running_bond((0.115, 0.071), 0.012, (3, 1), periodic=False)
 def wet_days(year):
     start = np.convolve(driving_rain(year, 240), np.ones(2880), "valid").argmax()
     return year.iloc[start : start + 2880]
+
+
+def run_meshed(cell, phases, weather, meshing=None, **options):
+    masonry = ml.Masonry(cell, phases, meshed=True, meshing=meshing)
+    return ml.wall_in_weather(case_of([masonry], weather, 240, ROOM), **options)
 
 
 def still(hours=600, **columns):
@@ -60,8 +67,8 @@ def test_layers_follow_the_meshed_wall_through_120_wet_days(
     assert not [w for w in recwarn if w.category is ml.NoteWarning]
     assert sum(thickness for _, thickness in layers) == pytest.approx(section.size[0])
     in_water, in_heat = miss(  # both with elements of 2 mm at the faces
-        ml.wall_in_weather(layers, wet_days, 240, finest=2e-3),
-        ml.meshed_wall(section, phases, wet_days, 240),
+        ml.wall_in_weather(case_of(layers, wet_days, 240, room=ROOM), finest=2e-3),
+        run_meshed(section, phases, wet_days),
     )
     assert in_water < allowed
     assert in_heat < 0.007
@@ -77,7 +84,7 @@ def test_layers_follow_the_meshed_wall_through_120_wet_days(
     ],
 )
 def test_where_layers_do_not_suffice_it_points_to_the_meshed_wall(block, mortar, words):
-    with pytest.warns(ml.NoteWarning, match=f"{words}.*Use meshed_wall"):
+    with pytest.warns(ml.NoteWarning, match=f"{words}.*Use a Masonry with meshed=True"):
         ml.masonry_layers(SECTION, {"block": ml.CATALOGUE[block], "mortar": ml.CATALOGUE[mortar]})
 
 
@@ -102,8 +109,10 @@ def test_layers_warn_of_what_they_miss(section, phases, words, least, wet_days):
     with pytest.warns(ml.NoteWarning, match=f"{words}.*assess goes on to the meshed wall"):
         layers = ml.masonry_layers(section, phases)
     days = wet_days.iloc[:960]
-    meshed = ml.meshed_wall(section, phases, days, 240, meshing=Lean())
-    assert np.all(np.greater(miss(ml.wall_in_weather(layers, days, 240), meshed), least))
+    meshed = run_meshed(section, phases, days, LeanMeshing())
+    assert np.all(
+        np.greater(miss(ml.wall_in_weather(case_of(layers, days, 240, room=ROOM)), meshed), least)
+    )
 
 
 @pytest.mark.parametrize(
@@ -132,11 +141,14 @@ def test_a_meshed_wall_takes_further_layers_and_loses_what_its_cell_says(cell):
         "mortar": replace(MORTAR, conductivity=1.2),
     }
     board = replace(BRICK, conductivity=0.05, density=100)
-    around = {"outside": [(MORTAR, 0.02)], "inside": [ml.Contact(0.05), (board, 0.04)]}
-    dry = {"phi": 0, "emissivity": 0, "room": ml.Air(20, 0, 1 / 0.13), "finest": 0.01}
-    meshed = ml.meshed_wall(cell, phases, still(), **around, meshing=ml.Meshing(3, 2), **dry)
-    layers = [*around["outside"], *ml.masonry_layers(cell, phases), *around["inside"]]
-    layered = ml.wall_in_weather(layers, still(), **dry)
+
+    def run(*masonry):
+        layers = [(MORTAR, 0.02), *masonry, ml.Contact(0.05), (board, 0.04)]
+        case = case_of(layers, still(), room=ml.Air(20, 0, 1 / 0.13), emissivity=0)
+        return ml.wall_in_weather(case, phi=0, finest=0.01)
+
+    meshed = run(ml.Masonry(cell, phases, meshed=True, meshing=ml.Meshing(3, 2)))
+    layered = run(*ml.masonry_layers(cell, phases))
     assert layered.u_value == pytest.approx(meshed.u_value, rel=2e-3)
     for wall in (meshed, layered):
         assert wall.heat_loss[-1] - wall.heat_loss[-101] == pytest.approx(
@@ -145,7 +157,7 @@ def test_a_meshed_wall_takes_further_layers_and_loses_what_its_cell_says(cell):
 
     volume = sum(share * phases[name].w(0.8) for name, share in cell.fractions.items())
     if cell.dim == 3:
-        damp = ml.meshed_wall(cell, phases, still(2), phi=0.8, meshing=ml.Meshing(2, 1))
+        damp = run_meshed(cell, phases, still(2), ml.Meshing(2, 1), phi=0.8)
         assert damp.water[0] == pytest.approx(volume * cell.size[2], rel=1e-5)
 
 
@@ -176,4 +188,4 @@ def test_a_thermal_contact_leaves_the_water_as_it_was():
 
 def test_a_contact_stands_between_two_layers():
     with pytest.raises(ValueError, match="must stand alone between two layers"):
-        ml.wall_in_weather([ml.Contact(0.1), (BRICK, 0.1)], still())
+        ml.wall_in_weather(case_of([ml.Contact(0.1), (BRICK, 0.1)], still(), room=ROOM))

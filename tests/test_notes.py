@@ -7,10 +7,11 @@ import warnings
 
 import numpy as np
 import pytest
-from made_up import maritime_table
+from made_up import case_of, maritime_table
 from PIL import Image
 
 import masonry_lib as ml
+from masonry_lib.walls.room import ROOM
 
 WALL_FILE = """format = 1
 azimuth = 240
@@ -92,6 +93,6 @@ def test_a_note_is_a_string_that_keeps_its_kind():
 def test_a_users_plain_text_is_kept_as_a_note(year):
     weather = year[:48].copy()
     weather.attrs["notes"] = ["From the mill's own mast."]
-    run = ml.wall_in_weather([(ml.SANDSTONE, 0.1)], weather)
+    run = ml.wall_in_weather(case_of([(ml.SANDSTONE, 0.1)], weather, room=ROOM))
     assert (run.notes[0], run.notes[0].kind) == ("From the mill's own mast.", "read")
     assert any("No azimuth is given" in note for note in run.notes)

@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 import masonry_lib as ml
-from masonry_lib.assessment.rules import Rules
+from masonry_lib.assessment import outcome
 from masonry_lib.options.advice import advice_on, worth_a_repellent
 from masonry_lib.options.systems import SYSTEMS
-from masonry_lib.options.trials import _judged
+from masonry_lib.options.trials import _judge_option
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
 KNOWN = ml.CATALOGUE
@@ -43,7 +43,7 @@ def test_each_cell_is_the_verdict_on_its_wall(case, options):
     ]
     for cell, outside in cells:
         lined = case.with_new(outside=outside, inside=MINE[NAME](cell.thickness))
-        verdict = ml.assess(lined, azimuth=cell.azimuth)
+        verdict = ml.assess(replace(lined, azimuth=cell.azimuth))
         assert (cell.status, cell.u_dry, cell.reason) == (
             verdict.status,
             verdict.u_dry,
@@ -70,10 +70,10 @@ def test_it_says_so_in_words_and_draws_one_chart(options):
 
 
 def test_todays_wall_is_not_settled_again_in_a_worker(case, options, monkeypatch):
-    settled, outcome = [], Rules.outcome
-    monkeypatch.setattr(Rules, "outcome", lambda *given: settled.append(1) or outcome(*given))
+    settled, settle = [], outcome.settle
+    monkeypatch.setattr(outcome, "settle", lambda *given: settled.append(1) or settle(*given))
     lined = replace(case, azimuth=60).with_new(inside=MINE[NAME](0.04))
-    cell = _judged(lined, pickle.loads(pickle.dumps(options.today[60])))
+    cell = _judge_option(lined, pickle.loads(pickle.dumps(options.today[60])))
     assert (cell["heat_saved"], len(settled)) == (options.table["heat_saved"][0], 1)
 
 
@@ -97,7 +97,7 @@ def rows(statuses, system="wool", u=1.0):
     ],
 )
 def test_the_words_never_reach_over_a_wall_that_does_not_pass(statuses, words):
-    assert advice_on(rows(statuses), rows("")) == [f"wool {words}"]
+    assert advice_on(rows(statuses), rows(""), 0) == [f"wool {words}"]
 
 
 def test_a_repellent_is_tried_on_the_best_system_or_on_all_that_need_it():

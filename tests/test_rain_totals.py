@@ -7,10 +7,11 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-from made_up import PLACE, maritime_table
+from made_up import PLACE, case_of, maritime_table
 
 import masonry_lib as ml
 from masonry_lib.walls.rain_totals import hourly_rain, rain_period
+from masonry_lib.walls.room import ROOM
 from masonry_lib.walls.site import driving_rain
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.notes.NoteWarning")
@@ -90,7 +91,10 @@ def test_a_run_gets_the_spread_rain_and_says_so_once():
     by_hand = days.assign(rain=days["rain"].sum() / 24)
     wall = [(ml.CATALOGUE["solid brick ZC"], 0.1)]
     with warnings.catch_warnings(record=True, action="always") as told:
-        run, same = (ml.wall_in_weather(wall, one, 240, progress=False) for one in (days, by_hand))
+        run, same = (
+            ml.wall_in_weather(case_of(wall, one, 240, room=ROOM), progress=False)
+            for one in (days, by_hand)
+        )
     assert not on_totals(str(one.message) for one in told)  # the reader has
     assert run.water == pytest.approx(same.water, rel=1e-6)
     assert (len(on_totals(run.notes)), len(on_totals(same.notes))) == (1, 0)
@@ -98,7 +102,7 @@ def test_a_run_gets_the_spread_rain_and_says_so_once():
 
 def test_totals_that_no_reader_has_seen_are_told_by_the_site():
     with pytest.warns(ml.NoteWarning) as told:
-        ml.Site(table(np.tile([0, 0, 0, 0, 0, 3.0], 40))).tell_assumptions()
+        ml.Site(table(np.tile([0, 0, 0, 0, 0, 3.0], 40))).warn_of_assumptions()
     assert len(on_totals(str(one.message) for one in told)) == 1
 
 

@@ -11,7 +11,7 @@ from made_up import FROM_CONSTANTS
 
 import masonry_lib as ml
 from masonry_lib.materials.uptake import absorbing_at_most, liquid_uptake
-from masonry_lib.walls import build_up
+from masonry_lib.walls import layers as layers_module
 
 BRICK, MORTAR = FROM_CONSTANTS["modern brick"], FROM_CONSTANTS["open mortar"]
 TIGHT = {0: replace(BRICK, mu=1e4), 1: replace(MORTAR, mu=1e4)}  # so that only liquid gets in
@@ -24,12 +24,12 @@ WALLS = {
 DRY_ROOM = ml.Air(20, 0.0, beta=0)
 
 
-def in_rain(layers, hours, phi=0.0, **options):
+def in_rain(layers, hours, phi=0.0, finest=None, **site):
     index = pd.date_range("2021-01-01 01:00", periods=hours, freq="h")
     weather = pd.DataFrame({"t": 20.0, "phi": 1.0, "rain": 20.0, "wind_speed": 10.0}, index)
-    case = ml.Case(layers, ml.Site(weather, 240, emissivity=0), DRY_ROOM)
+    case = ml.Case(layers, ml.Site(weather, 240, emissivity=0, **site), DRY_ROOM)
     with pytest.warns(ml.NoteWarning):
-        return ml.wall_in_weather(case, t=20, phi=phi, **options)
+        return ml.wall_in_weather(case, t=20, phi=phi, finest=finest)
 
 
 def test_parlanges_uptake_is_that_of_a_constant_diffusivity():
@@ -80,12 +80,12 @@ def test_treated_masonry_is_what_tabulating_its_treated_phases_gives():
 def test_a_new_repellent_adds_no_layer_and_tabulates_nothing(year, monkeypatch):
     case = ml.Case([WALLS["tabulated"], (MORTAR, 0.02)], ml.Site(year[:24], 240))
     placed = case.wall.placed
-    monkeypatch.setattr(build_up, "masonry_layers", None)
+    monkeypatch.setattr(layers_module, "masonry_layers", None)
     treated = pickle.loads(pickle.dumps(case.with_new(outside=[ml.Repellent()])))
     assert [one[1:] for one in treated.wall.placed] == [one[1:] for one in placed]
     assert len(treated.wall.existing.layers) == 2
     assert "a water repellent, 10 mm deep, new" in repr(treated)
-    assert treated.outside == (ml.Repellent(new=True),)
+    assert treated.wall.repellent == ml.Repellent(new=True)
     run = ml.wall_in_weather(treated, phi=[0.5, 0.9])
     assert run.simulation.x.max() == pytest.approx(0.12)
     assert sum("The repellent leaves" in note for note in run.notes) == 1

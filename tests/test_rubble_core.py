@@ -52,8 +52,6 @@ def test_leaves_and_core_are_one_masonry_with_one_set_of_phases(case):
     assert [layer.role for layer in case.wall.solids] == ["masonry"] * 3 + ["lining"]
     assert case.phases == PHASES
     assert case.cell.size == COURSES.size
-    assert (case.outside, case.inside) == ((ml.Repellent(),), ((MORTAR, 0.02),))
-    assert replace(case, inside=[]).wall.thickness == pytest.approx(0.7)
     thinner = ml.Cell.from_array([["block"], ["mortar"]], (0.1, 0.1))
     assert replace(case, cell=thinner).wall.thickness == pytest.approx(0.52)
 

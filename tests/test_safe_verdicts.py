@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from made_up import PLACE
+from made_up import PLACE, case_of
 from pick_curves import laboratory_material
 from usual_walls import OLD, PLASTERBOARD, layer
 
 import masonry_lib as ml
 from masonry_lib.assessment.criteria.mould import DECLINE
+from masonry_lib.walls.room import ROOM
 from masonry_lib.walls.site import driving_rain
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
@@ -61,7 +62,9 @@ def test_a_paint_lets_rain_in_unless_it_is_rainproof(filed):
 )
 def test_no_kind_of_paint_keeps_a_wall_dry(outside, year):
     def gained(coats):
-        return np.ptp(ml.wall_in_weather([*coats, *OLD], year[:2000], 240).water)
+        return np.ptp(
+            ml.wall_in_weather(case_of([*coats, *OLD], year[:2000], 240, room=ROOM)).water
+        )
 
     tight = [replace(one, rainproof=True) if isinstance(one, ml.Foil) else one for one in outside]
     assert gained(outside) > 0.8 * gained([]) > 3 * gained(tight)
@@ -95,13 +98,15 @@ def test_without_an_azimuth_the_wall_gets_the_most_driving_rain(example, year):
         )
     assert replace(ml.Site(example), weather=year).azimuth == ml.Site(year).azimuth
     assert ml.Site(year.drop(columns="wind_direction")).azimuth == 0  # the shaded face
-    verdict = ml.assess(WALL_R, example)
-    assert verdict.status == ml.assess(WALL_R, example, 45).status != "pass"
+    verdict = ml.assess(case_of(WALL_R, example))
+    assert verdict.status == ml.assess(case_of(WALL_R, example, 45)).status != "pass"
     assert "assumed to face 25°" in repr(verdict).partition("screening")[0]
 
 
 def test_the_headline_names_an_exposure_that_is_only_assumed(year):
-    assumed, stated = (ml.assess(OLD, year, 60, **given) for given in ({}, {"rain_exposure": 0.4}))
+    assumed, stated = (
+        ml.assess(case_of(OLD, year, 60, **given)) for given in ({}, {"rain_exposure": 0.4})
+    )
     for shown in (repr, lambda verdict: verdict._repr_html_()):
         assert "exposure to 40%" in shown(assumed).partition("screening")[0]
         assert "exposure to 40%" not in shown(stated)
@@ -122,7 +127,7 @@ def test_long_gaps_in_the_rain_or_the_wind_are_not_counted_as_dry(column, days, 
         table.iloc[24 * start : 24 * end, table.columns.get_loc(column)] = np.nan
     place = {key: example.attrs[key] for key in PLACE}
     weather = ml.read_weather(io.StringIO(table.to_csv()), **place)
-    assert ml.assess(OLD, weather, 135).status == status
+    assert ml.assess(case_of(OLD, weather, 135)).status == status
 
 
 # Materials
@@ -150,7 +155,7 @@ def test_frost_is_compared_with_the_bare_wall_whatever_is_new(example):
 
 
 def test_more_rain_does_not_widen_the_margin_for_frost(filed):
-    verdicts = [ml.assess(filed("more_rain"), rain_exposure=share) for share in (0.3, 0.4)]
+    verdicts = [ml.assess(replace(filed("more_rain"), rain_exposure=share)) for share in (0.3, 0.4)]
     assert [verdict.status for verdict in verdicts] == ["fail", "fail"]
     less, more = (one.table.loc[FROST].eval("limit - existing").to_numpy() for one in verdicts)
     assert less == pytest.approx(more)
@@ -200,7 +205,7 @@ def test_a_lining_that_room_air_gets_behind_does_not_pass(name, filed):
     ],
 )
 def test_room_air_reaches_through_wool_and_gaps_but_not_a_retarder(lining, resistance, year):
-    table = ml.assess([*OLD, *lining], year[:48], 60, max_years=1).table
+    table = ml.assess(case_of([*OLD, *lining], year[:48], 60), max_years=1).table
     assert table["value"].get(ROOM_AIR) == pytest.approx(resistance, abs=0.01)
     assert table["status"].get(ROOM_AIR, "pass") == (
         "marginal" if (resistance or 0) > 0.5 else "pass"
@@ -221,12 +226,12 @@ def test_wood_fibre_outside_is_judged_by_its_water_and_not_by_mould_under_the_re
     verdict = ml.assess(case)
     assert verdict.status == "marginal" and verdict.reason.startswith(WATER)
     assert verdict.table["place"][WATER] == "8 mm from outside" and "mould" not in verdict.reason
-    assert ml.assess(case, rain_exposure=0).status == "pass"
+    assert ml.assess(replace(case, rain_exposure=0)).status == "pass"
 
 
 def test_bare_wood_in_the_room_is_very_sensitive_and_in_a_pocket_it_is_not(year):
     def classes(layers, curve):
-        verdict = ml.assess(layers, year, 60, room="ISO 13788 class 5", rain_exposure=0)
+        verdict = ml.assess(case_of(layers, year, 60, room="ISO 13788 class 5", rain_exposure=0))
         t, phi, mould = verdict.curves[curve].values()
         grown = {
             kind: ml.mould_index(np.tile(t, 10), np.tile(phi, 10), kind)
@@ -259,14 +264,14 @@ def test_a_wall_that_needs_rain_protection_passes_only_with_it(year):
 
 
 def test_insulation_that_makes_a_dry_wall_damper_is_not_told_to_keep_off_the_rain(aachen):
-    verdict = ml.assess([RENDER, *OLD, layer("mineral foam board", 80)], aachen, 270)
+    verdict = ml.assess(case_of([RENDER, *OLD, layer("mineral foam board", 80)], aachen, 270))
     run = verdict.run.simulation
     assert run.phi[:, run.x[0] > 0.28].max() > 0.95
     assert verdict.status == "pass" and verdict.today.damp is None
 
 
 def test_rain_is_not_blamed_if_the_room_alone_would_wet_the_wall(year):
-    verdict = ml.assess(DENSE, year, 240, room="ISO 13788 class 5", rain_exposure=0.07)
+    verdict = ml.assess(case_of(DENSE, year, 240, room="ISO 13788 class 5", rain_exposure=0.07))
     assert verdict.run.simulation.surfaces["right"].total_water[-1] < 0  # rain soaks through too
     assert "needs drier air" in verdict.today.damp
 
@@ -275,7 +280,7 @@ def test_rain_is_not_blamed_if_the_room_alone_would_wet_the_wall(year):
 
 
 def test_f_rsi_has_the_larger_surface_resistance_in_the_u_value_too(year):
-    verdict = ml.assess([layer("solid brick ZC", 240)], year[:48], 60, max_years=1)
+    verdict = ml.assess(case_of([layer("solid brick ZC", 240)], year[:48], 60), max_years=1)
     assert verdict.table["value"]["f_Rsi"] == pytest.approx(1 - 0.25 / (0.29 + 0.24 / 0.908))
 
 
@@ -305,9 +310,13 @@ def test_a_ventilated_walls_daily_swing_is_that_of_a_run():
     index = pd.date_range("2021-01-01 01:00", periods=hours.size, freq="h")
     swing = {"t": 20 + 10 * np.cos(np.pi * hours / 12), "phi": 0.1, "wind_speed": 5.25}
     run = ml.wall_in_weather(
-        layers, pd.DataFrame(swing, index), 0, room=ml.Air(20, 0.1, 1 / 0.13), t=20, phi=0.1,
-        emissivity=0, tolerance=1e-4,
-    )  # fmt: skip
+        case_of(
+            layers, pd.DataFrame(swing, index), 0, room=ml.Air(20, 0.1, 1 / 0.13), emissivity=0
+        ),
+        t=20,
+        phi=0.1,
+        tolerance=1e-4,
+    )
     gained = -run.simulation.surfaces["right"].heat[-24:]
     wave = np.mean(gained * np.exp(-1j * np.pi * hours[-24:] / 12)) * 2 / 10
     response = ml.daily_response(layers)

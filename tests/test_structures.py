@@ -4,11 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import skfem
+from made_up import case_of
 from scipy.constants import Stefan_Boltzmann
 
 import masonry_lib as ml
 from masonry_lib.studies.bridge import arch_section, humidity_field
-from masonry_lib.walls.site import driving_rain, outer_face, sunshine
+from masonry_lib.walls.room import ROOM
+from masonry_lib.walls.site import driving_rain, sunshine
 
 BRICK = ml.CATALOGUE["solid brick ZC"]
 
@@ -37,7 +39,7 @@ def test_at_the_equinox_the_sun_meets_each_face_as_geometry_says():
 
 def test_a_clear_sky_cools_the_face_below_the_air():
     def face(longwave):
-        outside = outer_face(record(phi=0.0, longwave=longwave, wind_speed=0.0))
+        outside = ml.Site(record(phi=0.0, longwave=longwave, wind_speed=0.0), 270).air()
         return ml.simulate(
             ml.layered_mesh({"skin": 0.01}), BRICK, {"left": outside}, t=0, phi=0, hours=100
         ).t[-1, 0]
@@ -50,7 +52,10 @@ def test_a_clear_sky_cools_the_face_below_the_air():
 def test_a_dry_wall_in_still_weather_loses_what_its_u_value_says():
     layers = [(ml.CATALOGUE["water-repellent render"], 0.02), (BRICK, 0.2)]
     wall = ml.wall_in_weather(
-        layers, record(phi=0.0, wind_speed=5.25), phi=0, emissivity=0, room=ml.Air(20, 0, 1 / 0.13)
+        case_of(
+            layers, record(phi=0.0, wind_speed=5.25), emissivity=0, room=ml.Air(20, 0, 1 / 0.13)
+        ),
+        phi=0,
     )
     assert wall.u_value == pytest.approx(1 / (0.17 + 0.02 / 0.8 + 0.2 / 0.908))
     for loss in (wall.heat_loss, wall.dry_heat_loss):
@@ -61,12 +66,9 @@ def test_only_wet_frosts_count():
     swings = record(t=10 * np.cos(2 * np.pi * np.arange(240) / 48), phi=1.0)
     damp, soaked = (
         ml.wall_in_weather(
-            [(BRICK, 0.05)],
-            swings,
+            case_of([(BRICK, 0.05)], swings, emissivity=0, room=ml.Air(10, phi, 0)),
             t=10,
             phi=phi,
-            emissivity=0,
-            room=ml.Air(10, phi, 0),
             ice=False,
         )
         for phi in (0.5, 1)
@@ -78,7 +80,7 @@ def test_only_wet_frosts_count():
 def test_a_year_runs_and_keeps_its_water(year):
     phases = {"block": BRICK, "mortar": ml.CATALOGUE["lime-cement mortar"]}
     masonry = ml.effective_material(ml.running_bond(), phases)
-    run = ml.wall_in_weather([(masonry, 0.5)], year, 240).simulation
+    run = ml.wall_in_weather(case_of([(masonry, 0.5)], year, 240, room=ROOM)).simulation
     inflow = sum(surface.total_water for surface in run.surfaces.values())
     assert run.hours[-1] == 8760
     assert run.water.max() > 3 * run.water[0]

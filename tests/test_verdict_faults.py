@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from made_up import case_of
 
 import masonry_lib as ml
 
@@ -38,7 +39,7 @@ def test_wet_timber_under_a_board_fails(wall):
 def test_condensate_stays_behind_a_foil_as_behind_steel(aachen):
     steel = ml.Material(density=7800, heat_capacity=450, conductivity=50, isotherm=0, mu=1.5e6)
     foil, sheet = (
-        ml.assess([skin, *LINING], aachen, 0).table.loc[CONDENSATE]
+        ml.assess(case_of([skin, *LINING], aachen, 0)).table.loc[CONDENSATE]
         for skin in (ml.Foil(1500, rainproof=True), (steel, 0.001))
     )
     assert foil["value"] == pytest.approx(sheet["value"], rel=0.05)
@@ -50,7 +51,9 @@ def test_two_millimetres_of_the_outer_leaf_do_not_change_the_verdict(layer, shar
     weather = ml.read_weather(shared / "weather/Aberdeen_3_years.WAC")[:8760]
     brick, wool = KNOWN["modern brick"], KNOWN["mineral wool"]
     inner = [layer(wool, 0.06), layer(brick, 0.115), layer(KNOWN["inside base plaster"], 0.015)]
-    thin, thick = (ml.assess([layer(brick, d), *inner], weather, 240) for d in (0.114, 0.116))
+    thin, thick = (
+        ml.assess(case_of([layer(brick, d), *inner], weather, 240)) for d in (0.114, 0.116)
+    )
     assert thin.table["status"].equals(thick.table["status"])
     for verdict in (thin, thick):
         assert verdict.table["value"][HUMIDITY] == pytest.approx(0.89, abs=0.02)
@@ -64,7 +67,7 @@ def test_heat_loss_and_comfort_are_no_damage(wall, aachen):
     assert bare.table["value"]["f_Rsi"] < 0.7 and "practice asks 0.70" in repr(bare)
 
     light = [(KNOWN["expanded polystyrene"], 0.06), LINING[1]]
-    free, held = (ml.assess(light, aachen, 0, limits=one) for one in (None, {"delay": 2}))
+    free, held = (ml.assess(case_of(light, aachen, 0), limits=one) for one in (None, {"delay": 2}))
     assert free.table["value"]["delay"] < 2
     assert (free.status, held.status) == ("pass", "fail")
 
@@ -111,11 +114,11 @@ def test_rain_in_totals_is_spread(wall):
 def test_where_layers_do_not_suffice_the_joints_are_meshed(wall):
     case = wall("tight_mortar")
     case = replace(case, phases={**case.phases, "mortar": KNOWN["water-repellent render"]})
-    verdict = ml.assess(case, case.weather[:8760])
+    verdict = ml.assess(replace(case, weather=case.weather[:8760]))
     assert verdict.run.simulation.basis.mesh.dim() > 1
     assert verdict.settled and (verdict.table["missing"] == "").all()
     assert verdict.u_dry == pytest.approx(
-        ml.wall_in_weather(case, case.weather[:2]).u_value, rel=0.01
+        ml.wall_in_weather(replace(case, weather=case.weather[:2])).u_value, rel=0.01
     )
     assert verdict.u_dry < verdict.u_moist < 1.2 * verdict.u_dry
 
@@ -123,7 +126,7 @@ def test_where_layers_do_not_suffice_the_joints_are_meshed(wall):
 @pytest.mark.parametrize("max_years", [2, 8])
 def test_a_wall_that_is_still_filling_fails(max_years, aachen):
     layers = [(KNOWN["concrete"], 0.2), ml.Foil(1500), *LINING]
-    verdict = ml.assess(layers, aachen, 0, room="ISO 13788 class 4", max_years=max_years)
+    verdict = ml.assess(case_of(layers, aachen, 0, room="ISO 13788 class 4"), max_years=max_years)
     assert not verdict.settled and verdict.years < 8
     assert verdict.status == verdict.table["status"][CONDENSATE] == "fail"
     assert any("still rising" in note for note in verdict.notes)

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from made_up import case_of
 
 import masonry_lib as ml
 from masonry_lib.assessment.criteria.criterion import Finding
@@ -83,7 +84,7 @@ def test_todays_wall_stands_beside_every_row(case, lined):
 def test_todays_wall_is_settled_anew_for_another_site_only(case, lined):
     other = case.with_new(inside=[ml.Layer(BOARD, 0.04)])
     assert ml.assess(other, start=lined).today is lined.today
-    lee = ml.assess(other, azimuth=60, start=lined)
+    lee = ml.assess(replace(other, azimuth=60), start=lined)
     assert lee.table["existing"]["U-value, moist"] < lined.table["existing"]["U-value, moist"]
     assert lined.today.damp.kind == "doubt" and lee.today.damp is None
 
@@ -96,19 +97,21 @@ def test_bare_masonry_has_its_inner_face_beside_what_will_cover_it(year):
 
 
 def test_a_wall_that_is_all_new_has_no_today_and_may_not_freeze(year):
-    verdict = ml.assess([ml.Layer(KNOWN["modern brick"], 0.25, new=True)], year, 240)
+    verdict = ml.assess(case_of([ml.Layer(KNOWN["modern brick"], 0.25, new=True)], year, 240))
     assert verdict.today is None and verdict.table["existing"].isna().all()
     assert verdict.table["status"][ICE] != "pass"
 
 
 def test_a_wall_that_the_room_wets_is_not_told_to_keep_off_the_rain(year):
     layers = [OLD[0], ml.Layer(KNOWN["mineral wool"], 0.08)]
-    verdict = ml.assess(layers, year, 60, room="ISO 13788 class 4", rain_exposure=0, max_years=3)
+    verdict = ml.assess(
+        case_of(layers, year, 60, room="ISO 13788 class 4", rain_exposure=0), max_years=3
+    )
     assert "comes from the room" in verdict.today.damp
 
 
 def test_timber_outside_the_masonry_is_judged_too(year):
-    verdict = ml.assess([ml.Layer(PLASTER, 0.02), ml.Layer(OAK, 0.02), *OLD], year, 240)
+    verdict = ml.assess(case_of([ml.Layer(PLASTER, 0.02), ml.Layer(OAK, 0.02), *OLD], year, 240))
     row = verdict.table.loc["decay of the timber"]
     assert row["status"] == "fail" and int(row["place"].split()[0]) <= 40
     assert verdict.table["status"][MOULD] == "pass"
@@ -116,7 +119,7 @@ def test_timber_outside_the_masonry_is_judged_too(year):
 
 def test_wood_fibre_behind_an_outer_leaf_is_judged_on_its_wet_side(year):
     leaf = ml.Layer(BRICK, 0.115)
-    verdict = ml.assess([leaf, ml.Layer(FIBRE, 0.08), leaf], year, 240)
+    verdict = ml.assess(case_of([leaf, ml.Layer(FIBRE, 0.08), leaf], year, 240))
     row = verdict.table.loc["water in the timber"]
     assert (row["status"], row["place"]) == ("marginal", "115 mm from outside")
     assert verdict.table["place"][MOULD] == "195 mm from outside"
@@ -138,7 +141,7 @@ def test_a_material_is_as_sensitive_as_its_kind_unless_it_says_otherwise():
 
 
 def test_f_rsi_is_only_shown_where_nothing_is_heated(case):
-    row = ml.assess(case, room="unheated", max_years=1).table.loc["f_Rsi"]
+    row = ml.assess(replace(case, room="unheated"), max_years=1).table.loc["f_Rsi"]
     assert row["status"] == "shown" and np.isnan(row["limit"])
 
 
@@ -163,7 +166,7 @@ def test_a_small_change_moves_each_value_a_little_and_a_split_not_at_all(
 ):
     def judged(*instead):
         changed = [*layers[:index], *instead, *layers[index + 1 :]]
-        return ml.assess(changed, year, azimuth)
+        return ml.assess(case_of(changed, year, azimuth))
 
     layer = layers[index]
     whole, material = judged(layer), layer.material

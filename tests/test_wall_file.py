@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tomllib
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -78,11 +79,11 @@ def saved(tmp_path):
 def test_version_1_reads_whole_however_it_was_saved(encoding, newline, saved):
     wall = ml.read_wall_file(saved(VERSION_1.replace("\n", newline), encoding))
     render, *masonry, wool, foil = wall.layers
-    assert (wall.name, wall.azimuth, wall.leak, wall.face) == (
+    assert (wall.name, wall.azimuth, wall.site.leak, wall.site.rain_exposure) == (
         "Nordwand, Mühle",
         240,
         0.01,
-        {"rain_exposure": 0.2},
+        0.2,
     )
     assert (render, wool, foil) == (
         (ml.CATALOGUE["outside render"], 0.02),
@@ -158,7 +159,7 @@ def test_notebook_11s_wall_lacks_only_its_weather_and_keeps_what_is_added(tmp_pa
     case = ml.read_wall_file(wall_file)
     assert not layer_doubts(case.cell, case.phases)
     assert ml.assess(case, progress=False).reason == "no weather file is given under [weather]"
-    verdict = ml.assess(case, year, progress=False)
+    verdict = ml.assess(replace(case, weather=year), progress=False)
     assert verdict.settled
     assert "incomplete" not in set(verdict.table["status"])
 

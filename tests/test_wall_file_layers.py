@@ -8,7 +8,7 @@ import pytest
 
 import masonry_lib as ml
 from masonry_lib.files import wall_file
-from masonry_lib.walls.run import dry_resistance, set_up
+from masonry_lib.walls.plane import dry_resistance, plane_section
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
 
@@ -34,7 +34,7 @@ def written(tmp_path, monkeypatch, year):
 
 
 def resistance(case):
-    return dry_resistance(set_up(case, progress=False).stack)
+    return dry_resistance(plane_section(case).regions.values())
 
 
 def test_masonry_of_one_plain_material(written):

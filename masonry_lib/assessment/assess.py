@@ -1,26 +1,25 @@
 """From a case to a verdict: settle the wall, judge its year beside today's, and sum up."""
 
 import multiprocessing
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
-import pandas as pd
-
 from ..notes import Note, assumed, left_out, unique_notes
+from ..progress import progress_bar
 from ..transport.solver.compiling import started
-from ..walls.build_up import Layers, Wall
-from ..walls.case import Case, as_case, existing_case
-from ..walls.details.detail import Detail
-from ..walls.room import Climate
+from ..walls.case import Case, check_case
+from ..walls.details.detail import Detail, details_of
+from ..walls.variants import existing_case, uninsulated_case, without_linings
 from .criteria.damp import DAMP_ALREADY
 from .criteria.frost import DEEPEST_ICE, FROST, MOST_ICE
 from .in_detail import NOT_MODELLED, verdict_on_detail
 from .needs import YEAR
+from .outcome import Outcome, judge_plane
 from .rules import Limits, Rules
-from .settling import state_after
-from .today import Today, settled_today, uninsulated_case, without_linings
-from .verdict import Verdict
+from .settling import WallState, state_after
+from .today import Today, make_today, settle_today
+from .verdict import Verdict, make_verdict
 
 LONG_RECORD = 10 * YEAR  # then today's wall is settled first, lest two runs' fields be held at once
 ITS_OWN_MEASURE = left_out(
@@ -30,14 +29,8 @@ ITS_OWN_MEASURE = left_out(
 
 
 def assess(
-    layers: Case | Detail | Wall | Layers,
-    weather: pd.DataFrame | None = None,
-    azimuth: float | None = None,
+    case: Case | Detail,
     *,
-    room: Climate | None = None,
-    leak: float | None = None,
-    leak_depth: float | None = None,
-    insulation: Sequence[int] | None = None,
     sensitivity: tuple[str | None, str | None] = (None, None),
     limits: Limits | None = None,
     start: Verdict | None = None,
@@ -46,7 +39,6 @@ def assess(
     tolerance: float = 1e-2,
     beside_today: bool = True,
     progress: bool = True,
-    **face: float,
 ) -> Verdict:
     """Judge a wall for mould, damp, decay and frost. The result is a screening, not a certificate.
 
@@ -54,29 +46,11 @@ def assess(
     from year to year. That last year is judged. A wall with new layers is also settled without
     them, for comparison. A case's details are judged with it, and count in its status.
 
-    The usual call is ``assess(case)``. In place of a case, you can give a wall with its
-    ``weather``, ``azimuth`` and ``room``. With a case, those arguments change it for this verdict.
-
     Parameters
     ----------
-    layers : Case, detail, Wall or list
-        The case, or its wall, or a list of layers such as pairs of material and thickness [m]. The
-        roles of such pairs are guessed, and the notes say how. If you give a detail, as in
-        ``assess(corner(case))``, only that detail is judged.
-    weather : DataFrame, optional
-        The hourly weather, from `read_weather`. None takes the case's weather.
-    azimuth : float, optional
-        The direction that the wall faces, clockwise from north. None takes the case's azimuth, or
-        the face with the most driving rain if there is no case. [degrees]
-    room : str, DataFrame or Air, optional
-        The room's air, as `room_climate` takes it. None takes the case's room, or "EN 15026 normal"
-        if there is no case.
-    leak : float, optional
-        The share of the rain on the face that gets behind it. None keeps the site's value. [-]
-    leak_depth : float, optional
-        The depth at which that water is released. None keeps the site's value. [m]
-    insulation : list of int, optional
-        The numbers of all layers that insulate, as in `Wall`. None leaves the roles as they are.
+    case : Case or detail
+        The wall, its site and its room. If you give a detail, as in ``assess(corner(case))``, only
+        that detail is judged.
     sensitivity : pair of str or None
         The sensitivity to mould of the inner face, and of the layers behind it, as in
         `mould_index`. With None, each material has its own, and the face is at least "sensitive".
@@ -98,8 +72,6 @@ def assess(
         second core, because its frost and its damp are judged by that.
     progress : bool
         Whether to show progress bars.
-    **face : float
-        Further fields of the site, such as ``rain_exposure=0.2``. [as in `Site`]
 
     Returns
     -------
@@ -115,76 +87,94 @@ def assess(
     >>> print(f"{verdict.status}, U = {verdict.u_dry:.1f} W/(m² K)")
     pass, U = 1.7 W/(m² K)
     """
-    face.pop("repeat", None)  # settling repeats the weather as often as is needed
-    site = {"azimuth": azimuth, "leak": leak, "leak_depth": leak_depth, **face}
-    detail, layers = (layers, layers.case) if isinstance(layers, Detail) else (None, layers)
-    case = as_case(layers, weather, room, insulation, site)
     rules = Rules(limits, sensitivity, max_years, accelerate, tolerance)
     if not isinstance(start, Verdict | None):
         raise ValueError("start must be the verdict on another wall.")
-    case.wall.tabulate(progress)
-    detail = detail and detail.on(case)
-    rules.check(detail or case)
-    (detail or case).tell_assumptions()
-    if detail:
-        return verdict_on_detail(detail, rules, progress, beside_today)
-    start = None if start and start.detail else start
-    plane = verdict_on(case, rules, start.today if start else None, start, progress)
-    details = (verdict_on_detail(one, rules, progress, beside_today) for one in case.details)
-    return with_details(plane, details)
+    plane = case.case if isinstance(case, Detail) else case
+    check_case(plane)
+    plane.wall.tabulate(progress)
+    rules.check(case)
+    case.warn_of_assumptions()
+
+    if isinstance(case, Detail):
+        return verdict_on_detail(case, rules, progress, beside_today)
+    cached, state = None, None
+    if start and not start.detail:
+        cached, state = start.today, state_after(start.run)
+    verdict = verdict_on_plane(case, rules, cached, state, progress)
+    details = details_of(case)
+    return with_details(
+        verdict, [verdict_on_detail(d, rules, progress, beside_today) for d in details]
+    )
 
 
-def verdict_on(
-    case: Case, rules: Rules, known: Today | None, start: Verdict | None, progress: bool
+def verdict_on_plane(
+    case: Case, rules: Rules, cached: Today | None, start: WallState | None, progress: bool
 ) -> Verdict:
-    """`assess` of a checked case's plane wall. The wall as it is today may be ``known`` already."""
-    proposes = any(layer.new for layer in case.wall.layers)
-    before = existing_case(case.plane) if proposes else uninsulated_case(case.plane)
-    known = known.bare if known and known.bare and not proposes else known
-    beside = started(partial(settled_today, before, rules, known)) if before else None
-    if beside and (len(case.weather) > LONG_RECORD or multiprocessing.parent_process()):
-        beside.result()  # a worker of a sweep has no second core to spare
-    outcome = rules.outcome(case, state_after(start.run) if start else None, progress)
-    stood, notes = beside.result() if beside else None, [*outcome.notes, *_not_looked_at(case)]
-    today = stood if proposes else Today.of(case, rules, outcome, stood)
-    if not today:
-        return Verdict.of(outcome, outcome.table({}), None, notes)
+    """Judge a case's plane wall beside a reference wall, which may be ``cached`` already.
 
-    bare = unlined = today.bare or today
-    if bare.damp and proposes:  # what is proposed outside may dry it
+    The reference is the wall without its new layers. If none is new, it is the wall without its
+    inside insulation.
+    """
+    plane, has_new_layers = case.plane, case.wall.has_new_layers
+    reference_case = existing_case(plane) if has_new_layers else uninsulated_case(plane)
+    if cached and cached.bare and not has_new_layers:
+        cached = cached.bare
+    thread = (
+        started(partial(settle_today, reference_case, rules, cached)) if reference_case else None
+    )
+    if thread and (len(case.weather) > LONG_RECORD or multiprocessing.parent_process()):
+        thread.result()  # a worker of a sweep has no second core to spare
+    with progress_bar(rules.max_years, "year", progress) as bar:
+        outcome = judge_plane(plane, rules, start, bar)
+    reference = thread.result() if thread else None
+
+    today = reference if has_new_layers else make_today(case, rules, outcome, reference)
+    notes = [*outcome.notes, *_not_judged(case)]
+    if not today:
+        return make_verdict(outcome, outcome.table({}), None, notes)
+    return _compare_with_today(case, rules, outcome, today, notes)
+
+
+def _compare_with_today(
+    case: Case, rules: Rules, outcome: Outcome, today: Today, notes: list[Note]
+) -> Verdict:
+    """Frost counts from the wall without inside insulation, and so does the damp before it."""
+    frost_reference = damp_reference = today.bare or today
+    if damp_reference.damp and case.wall.has_new_layers:  # what is proposed outside may dry it
         if uninsulated_case(case.plane):
-            unlined = settled_today(without_linings(case.plane), rules, bare)
+            damp_reference = settle_today(without_linings(case.plane), rules, frost_reference)
         else:
-            unlined = Today.of(case, rules, outcome)
-    if unlined.damp:
-        notes.insert(0, unlined.damp)
+            damp_reference = make_today(case, rules, outcome)
+    if damp_reference.damp:
+        notes.insert(0, damp_reference.damp)
     if today.bare:
-        notes.append(_beside_the_bare_wall(bare))
-    elif not proposes and bare.values[MOST_ICE.name]:
+        notes.append(_frost_reference_note(today.bare))
+    elif not case.wall.has_new_layers and today.values[MOST_ICE.name]:
         notes.append(ITS_OWN_MEASURE)
-    measure = bare.values | {DAMP_ALREADY.name: unlined.values[DAMP_ALREADY.name]}
-    return Verdict.of(outcome, outcome.table(measure, bare.lacks), today, notes)
+    values = frost_reference.values | {DAMP_ALREADY.name: damp_reference.values[DAMP_ALREADY.name]}
+    return make_verdict(outcome, outcome.table(values, frost_reference.frost_missing), today, notes)
 
 
 def with_details(verdict: Verdict, details: Iterable[Verdict]) -> Verdict:
     """The verdict on a plane wall, with those on some of its details and their notes."""
-    judged = {one.detail.name: one for one in details if one.detail}
-    notes = [note for one in (verdict, *judged.values()) for note in one.notes]
-    return replace(verdict, details=judged, notes=unique_notes(notes))
+    by_name = {judged.detail.name: judged for judged in details if judged.detail}
+    notes = [note for judged in (verdict, *by_name.values()) for note in judged.notes]
+    return replace(verdict, details=by_name, notes=unique_notes(notes))
 
 
-def _not_looked_at(case: Case) -> list[Note]:
+def _not_judged(case: Case) -> list[Note]:
     words = (
         "Only the plane wall is judged, and no joist's end, reveal, corner or other thermal "
         "bridge. Inside insulation most often fails there."
     )
-    if names := ", ".join(one.name for one in case.details):
+    if names := ", ".join(detail.name for detail in case.details):
         words = f"No other thermal bridge is judged than these: {names}."
     return [NOT_MODELLED, left_out(words)]
 
 
-def _beside_the_bare_wall(bare: Today) -> Note:
-    cycles, ice, depth = (bare.values[one.name] for one in (FROST, MOST_ICE, DEEPEST_ICE))
+def _frost_reference_note(bare: Today) -> Note:
+    cycles, ice, depth = (bare.values[row.name] for row in (FROST, MOST_ICE, DEEPEST_ICE))
     return assumed(
         "Frost is judged beside the wall as it stood without its inside insulation: "
         f"{cycles:.0f} cycles a year, with {ice:.1f} kg/m² of ice to {depth:.2f} m."

@@ -20,7 +20,7 @@ STEP = 1e-3  # of φ, for the isotherm's slope
 WETTEST = 1 - 1e-6
 
 
-def still_to_come(problem: PorousProblem, run: Simulation, gained: Array) -> Array:
+def remaining_uptake(problem: PorousProblem, run: Simulation, gained: Array) -> Array:
     """The water that each node will yet take up, if it has ``gained`` so much in this ``run``."""
     net, hours = problem.net, np.linspace(1, len(run.t) - 1, SAMPLES).astype(int)
     kelvin = run.t[hours] + ZERO_CELSIUS
@@ -45,7 +45,7 @@ def still_to_come(problem: PorousProblem, run: Simulation, gained: Array) -> Arr
         return values[net.tail] - values[net.head]
 
     in_a_year = sparse.diags_array(3600 * run.hours[-1] * net.conductance)
-    free = np.setdiff1d(np.arange(net.nodes), _in_the_air(problem))
+    free = np.setdiff1d(np.arange(net.nodes), _open_face_nodes(problem))
     conductance = (drops(np.ones(passes.size)).T @ in_a_year @ drops(passes)).tocsr()[free][:, free]
     capacity = problem.at_nodes(holds + 1e-12)[free]
     slow, quick = (
@@ -57,9 +57,9 @@ def still_to_come(problem: PorousProblem, run: Simulation, gained: Array) -> Arr
     return further
 
 
-def _in_the_air(problem: PorousProblem) -> Array:
+def _open_face_nodes(problem: PorousProblem) -> Array:
     """The nodes at the faces that pass vapour, whose p the weather and the room decide."""
     boundary = problem.system.boundary
     surfaces = problem.surfaces.values()
-    open_faces = [k for k, one in enumerate(surfaces) if getattr(one, "beta", 0) != 0]
+    open_faces = [k for k, surface in enumerate(surfaces) if getattr(surface, "beta", 0) != 0]
     return np.asarray(problem.net.node[boundary.slot[np.isin(boundary.surface, open_faces)]])

@@ -12,16 +12,16 @@ from ..progress import progress_bar
 from ..transport.interfaces import cut
 from ..transport.solver.compiling import started
 from ..walls.details.detail import Detail
-from ..walls.details.exposed import LIQUID, VAPOUR
-from ..walls.run import set_up
-from ..walls.stack import nodes_of
+from ..walls.plane import plane_section
+from ..walls.section import GRAIN_LIQUID, GRAIN_VAPOUR, Section
 from .criteria.damp_timber import TIMBER_WATER
+from .outcome import Outcome, Row, judge_section
 from .parts import depths_of
-from .rules import Measured, Outcome, Rules
-from .settling import State, first_state, settle, state_after, whole_years
+from .rules import Rules
+from .settling import WallState, cut_to_whole_years, initial_state, settle, state_after
 from .status import status_of
-from .today import Today
-from .verdict import Verdict
+from .today import Today, make_today
+from .verdict import Verdict, make_verdict
 
 USUAL_YEARS = 3  # in which a detail settles, for the length of its progress bar
 DAMPEST = (0.98, 0.55)  # the φ from which a joist starts at most: at its end, and in the room
@@ -40,88 +40,87 @@ NOT_MODELLED = left_out("Salts, air leaks and rising damp are not modelled.")
 def verdict_on_detail(
     detail: Detail, rules: Rules, progress: bool, beside_today: bool = True
 ) -> Verdict:
-    """`assess` of a checked detail. Today's is settled beside it, on a second core."""
+    """Judge a detail. The detail as it is today is settled beside it, on a second core."""
     rules = replace(rules, tolerance=min(LOOSER * rules.tolerance, 0.1))
-    before = detail.existing if detail.proposes and beside_today else None
-    runs = sum(len(one.grains) for one in (detail, before) if one)
+    existing = detail.existing if detail.has_new_parts and beside_today else None
+    runs = len(detail.sections_by_grain()) * (2 if existing else 1)
     with progress_bar(USUAL_YEARS * runs, "year", progress, detail.name) as bar:
-        beside = started(partial(_today, before, rules, bar)) if before else None
-        grains = _each_grain(detail, rules, bar)
-        today = beside.result() if beside else None
-    outcome = _worse(grains)
-    if not detail.proposes:
-        today = Today.of(detail.case, rules, outcome)
+        thread = started(partial(_settle_existing, existing, rules, bar)) if existing else None
+        grains = _judge_each_grain(detail, rules, bar)
+        today = thread.result() if thread else None
+    outcome = _worst_of_grains(list(grains.values()))
+    if not detail.has_new_parts:
+        today = make_today(detail.case, rules, outcome)
     notes = [*outcome.notes, FREELY_AIRED, ONLY_IN_THE_PLANE, NOT_MODELLED]
-    verdict = Verdict.of(outcome, outcome.table({}), today, notes)
+    verdict = replace(make_verdict(outcome, outcome.table({}), today, notes), detail=detail)
     if len(grains) == 1:
-        return replace(verdict, detail=detail)
-    tables = {grain: one.table({}) for grain, one in grains.items()}
+        return verdict
+    tables = {grain: outcome.table({}) for grain, outcome in grains.items()}
     return replace(
         verdict,
-        detail=detail,
         grain=pd.DataFrame({grain: table["value"] for grain, table in tables.items()}),
-        notes=unique_notes([_on_the_grain(tables).about(detail.name), *verdict.notes]),
+        notes=unique_notes([_grain_note(tables).about(detail.name), *verdict.notes]),
     )
 
 
-def _today(detail: Detail, rules: Rules, bar: tqdm) -> Today:
-    return Today.of(detail.case, rules, _worse(_each_grain(detail, rules, bar)))
+def _settle_existing(detail: Detail, rules: Rules, bar: tqdm) -> Today:
+    outcomes = list(_judge_each_grain(detail, rules, bar).values())
+    return make_today(detail.case, rules, _worst_of_grains(outcomes))
 
 
-def _each_grain(detail: Detail, rules: Rules, bar: tqdm) -> dict[str, Outcome]:
-    """Each is settled from where the one before has ended."""
-    outcomes, state = {}, _as_the_plane_wall(detail, rules)
-    for grain in detail.grains:
-        outcomes[grain] = rules.outcome(detail.case, state, bar, detail, grain)
-        state = state_after(outcomes[grain].year.run)
+def _judge_each_grain(detail: Detail, rules: Rules, bar: tqdm) -> dict[str, Outcome]:
+    """Each grain is settled from where the one before has ended."""
+    case, notes = cut_to_whole_years(detail.case)
+    if notes:
+        detail = detail.on(case)
+    outcomes, state = {}, _state_of_plane_wall(detail.section, rules)
+    for grain, section in detail.sections_by_grain().items():
+        outcome = judge_section(section, case, rules, state, bar)
+        outcomes[grain] = outcome._replace(notes=[*notes, *outcome.notes])
+        state = state_after(outcome.year.run)
     return outcomes
 
 
-def _as_the_plane_wall(detail: Detail, rules: Rules) -> State:
-    """Each node as the settled plane wall is at its depth."""
+def _state_of_plane_wall(section: Section, rules: Rules) -> WallState:
+    """Each node of a detail as the settled plane wall is at its depth."""
     planes = []
-    for face in detail.faces:
-        setup = set_up(whole_years(face)[0], progress=False)
-        settled = settle(setup, None, rules.max_years, rules.accelerate, rules.tolerance, False, 1)
+    for site in section.sites:
+        settled = settle(plane_section(replace(section.case, site=site)), rules, most_film=1)
         planes.append(state_after(settled.run))
-    layout = detail.layout
-    mesh = cut(layout.mesh, layout.interfaces)[0] if layout.interfaces else layout.mesh
+    mesh = cut(section.mesh, section.interfaces)[0] if section.interfaces else section.mesh
     x, y = mesh.p[:2]
-    state, turned = first_state(x - x.min(), planes[0]), first_state(y, planes[-1])
-    for name, piece in layout.pieces.items():
-        nodes = nodes_of(mesh, name)
-        if piece.turned:
+    state, turned = initial_state(x - x.min(), planes[0]), initial_state(y, planes[-1])
+    for name, region in section.regions.items():
+        nodes = np.unique(mesh.t[:, mesh.subdomains[name]])
+        if region.turned:
             state.t[nodes], state.phi[nodes] = turned.t[nodes], turned.phi[nodes]
-        if piece.role == "joist":
-            ends = x[nodes].min(), x.min() + detail.case.wall.thickness
+        if region.role == "joist":
+            ends = x[nodes].min(), x.min() + section.wall.thickness
             state.phi[nodes] = np.minimum(state.phi[nodes], np.interp(x[nodes], ends, DAMPEST))
     return state._replace(x=depths_of(mesh))
 
 
-def _worse(grains: dict[str, Outcome]) -> Outcome:
-    """Each row as it is with the less favourable grain, and the year of that with more water.
+def _worst_of_grains(outcomes: list[Outcome]) -> Outcome:
+    """Each row as it is with the less favourable grain, and the year of that with more water."""
+    wettest = max(outcomes, key=lambda outcome: outcome.values.get(TIMBER_WATER.name, 0))
+    distance = max(outcome.settling.distance for outcome in outcomes)
+    rows = {name: _worst_row([outcome.rows[name] for outcome in outcomes]) for name in wettest.rows}
+    return wettest._replace(settling=wettest.settling._replace(distance=distance), rows=rows)
 
-    Both grains are only bounds, so a row that fails with one alone is marginal.
-    """
-    outcomes = list(grains.values())
 
-    def worst(name: str) -> Measured:
-        rows = [one.measured[name] for one in outcomes]
-        row = max(rows, key=lambda one: one.found.value * (-1 if one.criterion.at_least else 1))
-        fails = [one.criterion.status(one.found.value) == "fail" for one in rows]
-        if any(fails) and not all(fails):
-            row = row._replace(criterion=replace(row.criterion, limit=np.inf))
-        return row._replace(missing=list(dict.fromkeys(k for one in rows for k in one.missing)))
-
-    shown = max(outcomes, key=lambda one: one.values.get(TIMBER_WATER.name, 0))
-    least_settled = max(one.settling.distance for one in outcomes)
-    return shown._replace(
-        settling=shown.settling._replace(distance=least_settled),
-        measured={name: worst(name) for name in shown.measured},
+def _worst_row(rows: list[Row]) -> Row:
+    """Both grains are only bounds, so a row that fails with one alone is marginal."""
+    criterion, found, _ = max(
+        rows, key=lambda row: -row.found.value if row.criterion.at_least else row.found.value
     )
+    fails = [row.criterion.status(row.found.value) == "fail" for row in rows]
+    if any(fails) and not all(fails):
+        criterion = replace(criterion, limit=np.inf)
+    missing = [words for row in rows for words in row.missing]
+    return Row(criterion, found, list(dict.fromkeys(missing)))
 
 
-def _on_the_grain(tables: dict[str, pd.DataFrame]) -> Note:
+def _grain_note(tables: dict[str, pd.DataFrame]) -> Note:
     name = TIMBER_WATER.name
     each = "; ".join(
         f"{grain}, {TIMBER_WATER.rounded(table['value'][name])} % ({status_of(table)})"
@@ -130,6 +129,7 @@ def _on_the_grain(tables: dict[str, pd.DataFrame]) -> Note:
     return assumed(
         "Wood is far more open to water along its grain, and we have no data on how much. So each "
         "row has the worse of two cases: alike in all directions, and along the grain "
-        f"{VAPOUR:g} times as open to vapour, with {LIQUID:g} times the absorption. A row fails "
-        f"only if it does in both. The timber's water by mass, and each verdict, are: {each}."
+        f"{GRAIN_VAPOUR:g} times as open to vapour, with {GRAIN_LIQUID:g} times the absorption. "
+        "A row fails only if it does in both. The timber's water by mass, and each verdict, are: "
+        f"{each}."
     )

@@ -6,8 +6,8 @@ import pandas as pd
 
 from ..materials.effective import AnyMaterial
 from ..transport.pores.surplus import draws_no_liquid
-from ..walls.case import Case
-from ..walls.details.detail import Detail
+from ..walls.build_up import Wall
+from ..walls.section import Section
 from ..walls.site import MOST_GAPS, doubted_columns
 
 YEAR, LEAP_DAY = 8760, 24  # hours
@@ -29,15 +29,14 @@ CLIMATE = frozenset({Need.WHOLE_YEAR, Need.WHOLE_DRAWING})
 WATER = frozenset(Need)  # all that the wall's water depends on
 
 
-def lacking(case: Case, settled: bool, detail: Detail | None = None) -> list[tuple[Need, str]]:
-    """Each need that is not met by the case or its ``detail`` as it was run, and why not."""
-    weather, wall = case.weather, case.wall
+def unmet_needs(section: Section, settled: bool) -> list[tuple[Need, str]]:
+    """Each need that a section does not meet as it was run, and why not."""
+    case, weather, wall = section.case, section.case.weather, section.wall
     winds = (weather[key] % 360 for key in ("wind_speed", "wind_direction") if key in weather)
     gaps = weather.attrs.get("filled", {}).get("rain", 0) / len(weather)
-    materials = [material for one in wall.placed for _, material in one.layer.parts]
-    materials += [piece.material for piece in detail.layout.pieces.values()] if detail else []
-    unknown = ", ".join(_of_unknown_absorption(case, materials))
-    faces = detail.faces if detail else [case]
+    materials = [material for entry in wall.placed for _, material in entry.layer.parts]
+    materials += [region.material for region in section.regions.values()]
+    unknown = ", ".join(_of_unknown_absorption(wall, materials))
 
     lacks = []
     if weather.attrs.get("stands_in"):
@@ -50,7 +49,7 @@ def lacking(case: Case, settled: bool, detail: Detail | None = None) -> list[tup
         lacks.append((Need.RAIN, f"rain missing in {gaps:.0%} of the hours"))
     if not all(wind.any() for wind in winds):
         lacks.append((Need.WIND, "no wind in the record"))
-    elif doubted := dict.fromkeys(column for face in faces for column in face.site.doubted):
+    elif doubted := dict.fromkeys(column for site in section.sites for column in site.doubted):
         lacks.append((Need.CREDIBLE_WEATHER, f"doubtful {' and '.join(doubted)} in the record"))
     room = case.climate if isinstance(case.climate, pd.DataFrame) else pd.DataFrame()
     if "phi" in doubted_columns(room) and room["phi"].nunique() > 1:  # a constant one is meant so
@@ -61,19 +60,17 @@ def lacking(case: Case, settled: bool, detail: Detail | None = None) -> list[tup
         lacks.append((Need.LAYERS_THAT_SUFFICE, "layers do not suffice for this masonry"))
     if not settled:
         lacks.append((Need.SETTLED_WALL, "not settled"))
-    return lacks + [(Need.WHOLE_DRAWING, words) for words in (detail.lacks if detail else ())]
+    return lacks + [(Need.WHOLE_DRAWING, words) for words in section.defects]
 
 
-def _of_unknown_absorption(case: Case, materials: list[AnyMaterial]) -> list[str]:
+def _of_unknown_absorption(wall: Wall, materials: list[AnyMaterial]) -> list[str]:
     """The materials that say so, and those in the rain's way that have no law for liquid."""
-    wall, phases = case.wall, (phase for material in materials for _, phase in material.parts)
+    phases = (phase for material in materials for _, phase in material.parts)
     names = {phase.name for phase in phases if "absorption" in phase.unknown}
-    is_bare = not wall.is_rainproof
-    outer_leaf = next((one for one in wall.placed if one.layer.role == "masonry"), wall.masonry)
-    for one in wall.placed:
-        meets_rain = one.start == outer_leaf.start or (is_bare and not one.start)
-        for _, material in one.layer.parts:
-            for _, phase in material.parts:
-                if meets_rain and draws_no_liquid(phase):
-                    names.add(phase.name)
+    leaves = (start for layer, start, _ in wall.placed if layer.role == "masonry")
+    outer_leaf = next(leaves, wall.masonry.start)
+    for layer, start, _ in wall.placed:
+        if start == outer_leaf or (start == 0 and not wall.is_rainproof):
+            phases = (phase for _, material in layer.parts for _, phase in material.parts)
+            names |= {phase.name for phase in phases if draws_no_liquid(phase)}
     return sorted(names)

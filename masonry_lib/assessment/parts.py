@@ -6,10 +6,9 @@ import numpy as np
 from skfem import Basis, Mesh
 
 from ..checks import Array
-from ..materials.effective import AnyMaterial, timber_of
-from ..materials.material import Material
+from ..materials.effective import AnyMaterial
 from ..transport.solver.elements import volume_shares
-from ..walls.run import Setup
+from ..walls.section import Section
 
 
 class Part(NamedTuple):
@@ -19,23 +18,15 @@ class Part(NamedTuple):
     nodes: Array
     volume: Array
 
-    @property
-    def timber(self) -> Material | None:
-        return timber_of(self.material)
 
-
-def parts_of(setup: Setup, basis: Basis) -> dict[str, Part]:
-    """One for each subdomain. A node on a border is in several."""
-    shares = volume_shares(basis)
-    if setup.section:
-        shares = shares / setup.section.area
-    else:
-        shares = shares * sum(setup.stack.thicknesses.values()) / shares.sum()
-    parts = {}
-    for name, material in setup.materials.items():
+def parts_of(section: Section, basis: Basis) -> dict[str, Part]:
+    """A part for each region. A node on a border is in several."""
+    shares, parts = volume_shares(basis) / section.area, {}
+    for name, region in section.regions.items():
         if (elements := basis.mesh.subdomains[name]).size:
             nodes, place = np.unique(basis.element_dofs[:, elements].ravel(), return_inverse=True)
-            parts[name] = Part(material, nodes, np.bincount(place, shares[:, elements].ravel()))
+            volume = np.bincount(place, shares[:, elements].ravel())
+            parts[name] = Part(region.material, nodes, volume)
     return parts
 
 

@@ -1,15 +1,14 @@
 """What is seldom known of an old wall, and the case with other values of it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import pandas as pd
 
 from .. import checks
 from ..homogenization.layers import layer_doubts
-from ..walls.build_up import Layer, Masonry, Solid, Thin, Wall
+from ..walls.build_up import Wall
 from ..walls.case import Case
-from ..walls.fallback import trusted_layers
+from ..walls.layers import Masonry, Solid, Thin
 from ..walls.measured.findings import unit_of, value_of
 from ..walls.properties import GENERAL, parted, scaled_wall, subjects_of
 
@@ -59,30 +58,20 @@ def varied(
             return [other]
         if layer.meshed or layer_doubts(layer.cell, layer.phases):
             return [other]
-        return [Layer(*piece, layer.role, layer.new) for piece in trusted_layers(other)]
+        return other.without_doubts().pieces()
 
     pairs = zip(case.wall.layers, scaled_wall(case.wall, factors).layers, strict=True)
-    layers = [one for pair in pairs for one in as_layers(*pair)]
+    layers = [piece for pair in pairs for piece in as_layers(*pair)]
     exposure = min(case.site.rain_exposure * rain_on_the_face, 2)
     room = case.room(room_humidity) if room_humidity else case.climate
-    return Case(
-        Wall(layers), replace(case.site, rain_exposure=exposure), room, details=case.details
-    )
+    return Case(Wall(layers), case.site, room, details=case.details, rain_exposure=exposure)
 
 
 def inputs_of(case: Case) -> pd.DataFrame:
     """List the inputs that `sample_walls` varies for a case, and say which of them were measured.
 
-    Parameters
-    ----------
-    case : Case
-        The case, fitted or not.
-
-    Returns
-    -------
-    DataFrame
-        A row for each input, with the columns "value", "low", "high", "unit" and "origin". A
-        measured input has its 95 % interval, and any other input has its range from `RANGES`.
+    The columns are "value", "low", "high", "unit" and "origin". A measured input has its 95 %
+    interval, and any other input has its range from `RANGES`.
     """
     rows = {}
     for name, ends in RANGES.items():

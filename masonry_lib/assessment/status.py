@@ -26,35 +26,40 @@ class Judged(Result):
     @property
     def reason(self) -> str:
         """The rows that decide the status, in words."""
-        status, counted = status_of(self.table), _counted(self.table)
+        status, counted = status_of(self.table), _rows_with_limits(self.table)
         deciding = counted[counted["status"] == status]
         if status == "pass":
             return "every row that counts is within its limit"
         if status == "incomplete":
-            lacks = (one for missing in deciding["missing"] for one in missing.split("; "))
+            lacks = (words for missing in deciding["missing"] for words in missing.split("; "))
             return "; ".join(dict.fromkeys(lacks))
         bound = "limit" if status == "fail" else "marginal"
-        return "; ".join(_beyond(name, row, row[bound]) for name, row in deciding.iterrows())
+        return "; ".join(
+            _excess_in_words(name, row, row[bound]) for name, row in deciding.iterrows()
+        )
 
 
 def status_of(table: pd.DataFrame) -> str:
-    """That of its worst row."""
-    return worst_of(_counted(table)["status"])
+    """The status of the worst row that has a limit."""
+    return worst_of(_rows_with_limits(table)["status"])
 
 
 def worst_of(statuses: Iterable[str]) -> str:
-    """The one that decides."""
+    """The worst of some statuses."""
     return str(max(statuses, key=STATUSES.index))
 
 
-def _counted(table: pd.DataFrame) -> pd.DataFrame:
+def _rows_with_limits(table: pd.DataFrame) -> pd.DataFrame:
     return table[table["limit"].notna()]
 
 
-def _beyond(name: str, row: pd.Series, bound: float) -> str:
+def _excess_in_words(name: str, row: pd.Series, bound: float) -> str:
     value, limit = map(CRITERIA[name].rounded, (row["value"], bound))
-    side = "just " * (value == limit) + ("under" if row["at least"] else "over")
-    amount, place = f"{value} {row['unit']}".strip(), f" ({place_of(row)})" * bool(row["within"])
+    side = "under" if row["at least"] else "over"
+    if value == limit:
+        side = f"just {side}"
+    amount = f"{value} {row['unit']}".strip()
+    place = f" ({place_of(row)})" if row["within"] else ""
     remedy = f": {CRITERIA[name].remedy}" if CRITERIA[name].remedy else ""
     return f"{name} is {amount}, {side} {limit}{place}{remedy}"
 

@@ -5,15 +5,16 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from ..notes import Note, doubt
-from ..walls.build_up import Wall
 from ..walls.case import Case
 from ..walls.site import has_rain
+from ..walls.variants import uninsulated_case
 from .criteria.criterion import Year
 from .criteria.damp import DAMP_ALREADY, HUMIDITY, dampest_inside
 from .criteria.frost import MOST_ICE
 from .criteria.mould import MOULD_BEHIND, MOULD_INSIDE
-from .rules import Outcome, Rules
-from .settling import State, state_after
+from .outcome import Outcome, judge_plane
+from .rules import Rules
+from .settling import WallState, state_after
 from .status import Judged
 
 
@@ -39,7 +40,7 @@ class Today(Judged):
         A note if the wall is damp even without inside insulation, and otherwise None.
     heating_demand : float
         The heat lost in the months in which the room loses heat. [kWh/m² a year]
-    state : State
+    state : WallState
         The fields at the end of the settled year, from which a similar wall can start.
     bare : Today or None
         If the wall has inside insulation today, the same wall as it stood without.
@@ -51,52 +52,45 @@ class Today(Judged):
     values: dict[str, float]
     damp: Note | None
     heating_demand: float
-    state: State
+    state: WallState
     bare: "Today | None" = None
 
-    @classmethod
-    def of(cls, case: Case, rules: Rules, outcome: Outcome, bare: "Today | None" = None) -> "Today":
-        """Keep what is needed of a case's settled and judged year.
-
-        :meta private:
-        """
-        values, measured, year = outcome.values, outcome.measured, outcome.year
-        table = outcome.table(bare.values, bare.lacks) if bare else outcome.table(values)
-        if HUMIDITY.name not in measured:  # what a lining would cover is the inner face today
-            face = measured[MOULD_INSIDE.name].found.curves["inner face"]["phi"].max()
-            values |= {MOULD_BEHIND.name: values[MOULD_INSIDE.name], HUMIDITY.name: float(face)}
-        damp = None
-        if bare:
-            values[DAMP_ALREADY.name], damp = bare.values[DAMP_ALREADY.name], bare.damp
-        elif not year.detail:
-            values[DAMP_ALREADY.name] = dampest_inside(year).value
-            damp = None if measured[MOULD_INSIDE.name].missing else _dampness(year, rules)
-        state = state_after(year.run)
-        return cls(case, rules, table, values, damp, outcome.heating_demand, state, bare)
-
     @property
-    def lacks(self) -> str:
-        """Why its frost cannot be trusted, if it cannot.
-
-        :meta private:
-        """
+    def frost_missing(self) -> str:
+        """Why its frost cannot be trusted, or else nothing."""
         return str(self.table["missing"].get(MOST_ICE.name, ""))
 
     def __repr__(self) -> str:
         return f"<the wall as it is today: {self.status}>"
 
 
-def settled_today(case: Case, rules: Rules, known: Today | None) -> Today:
-    """Settle a case from where a ``known`` one ended, unless they are the same."""
-    if known and known.rules == rules and _is_same(known.case, case):
-        return known
-    before = uninsulated_case(case)
-    bare = settled_today(before, rules, known and known.bare) if before else None
-    outcome = rules.outcome(case, known.state if known else None, progress=False)
-    return Today.of(case, rules, outcome, bare)
+def make_today(case: Case, rules: Rules, outcome: Outcome, bare: Today | None = None) -> Today:
+    """Keep what is needed of a case's settled and judged year."""
+    values, year, inner_face = outcome.values, outcome.year, outcome.rows[MOULD_INSIDE.name]
+    table = outcome.table(bare.values, bare.frost_missing) if bare else outcome.table(values)
+    if HUMIDITY.name not in values:  # what a lining would cover is the inner face today
+        values[MOULD_BEHIND.name] = inner_face.found.value
+        values[HUMIDITY.name] = float(inner_face.found.curves["inner face"]["phi"].max())
+    damp = None
+    if bare:
+        values[DAMP_ALREADY.name], damp = bare.values[DAMP_ALREADY.name], bare.damp
+    elif year.section.is_plane:
+        values[DAMP_ALREADY.name] = dampest_inside(year).value
+        damp = None if inner_face.missing else _damp_note(year, rules)
+    state = state_after(year.run)
+    return Today(case, rules, table, values, damp, outcome.heating_demand, state, bare)
 
 
-def _dampness(year: Year, rules: Rules) -> Note | None:
+def settle_today(case: Case, rules: Rules, cached: Today | None) -> Today:
+    """Settle a case from where a ``cached`` one ended, or take that one if they are the same."""
+    if cached and cached.rules == rules and _is_same_case(cached.case, case):
+        return cached
+    uninsulated = uninsulated_case(case)
+    bare = settle_today(uninsulated, rules, cached and cached.bare) if uninsulated else None
+    return make_today(case, rules, judge_plane(case, rules, cached.state if cached else None), bare)
+
+
+def _damp_note(year: Year, rules: Rules) -> Note | None:
     """What to say of a wall that is damp as it stands. Rain is blamed only if it is the cause."""
     found, case = dampest_inside(year), year.case
     if found.value <= HUMIDITY.marginal:
@@ -105,8 +99,7 @@ def _dampness(year: Year, rules: Rules) -> Note | None:
     is_rain = has_rain(case.weather) and case.site.rain_exposure > 0
     may_be_the_room = not wets_the_room or year.phi[:, year.x.argmax()].max() > HUMIDITY.marginal
     if is_rain and may_be_the_room:  # then only a year without rain can tell
-        site = replace(case.site, rain_exposure=0.0)
-        sheltered = rules.outcome(replace(case, site=site), None, progress=False)
+        sheltered = judge_plane(replace(case, site=case.site.changed(rain_exposure=0.0)), rules)
         is_rain = dampest_inside(sheltered.year).value <= HUMIDITY.marginal
     if is_rain:
         origin, cure = "outside", "rain protection"
@@ -121,58 +114,17 @@ def _dampness(year: Year, rules: Rules) -> Note | None:
     )
 
 
-def _is_same(one: Case, other: Case) -> bool:
-    """Whether they have the same weather, and are made of the very same things otherwise."""
-    ours, theirs = (
-        [case.climate, *(v for part in (case.site, *case.wall.layers) for v in vars(part).values())]
-        for case in (one, other)
+def _is_same_case(case: Case, other: Case) -> bool:
+    inputs = [case.wall, case.climate, *vars(case.site).values()]
+    others = [other.wall, other.climate, *vars(other.site).values()]
+    return all(map(_is_equal, inputs, others))
+
+
+def _is_equal(value: object, other: object) -> bool:
+    if isinstance(value, pd.DataFrame) and isinstance(other, pd.DataFrame):
+        return bool(value.equals(other) and value.attrs == other.attrs)
+    return (
+        not isinstance(value, pd.DataFrame)
+        and not isinstance(other, pd.DataFrame)
+        and value == other
     )
-    return len(ours) == len(theirs) and all(map(_is_same_part, ours, theirs))
-
-
-def _is_same_part(one: object, other: object) -> bool:
-    if isinstance(one, pd.DataFrame) and isinstance(other, pd.DataFrame):
-        return bool(one.equals(other) and one.attrs == other.attrs)
-    are_plain = isinstance(one, float | int | str) and isinstance(other, float | int | str)
-    return one == other if are_plain else one is other
-
-
-def uninsulated_case(case: Case) -> Case | None:
-    """The case up to its first inside insulation, or None if it has none."""
-    wall, depth = case.wall, 0.0
-    _, behind = wall.inner_leaf
-    for index, layer in enumerate(wall.layers):
-        if layer.role == "insulation" and depth > behind - 1e-9:
-            leak_depth = case.site.leak_depth
-            site = replace(case.site, leak_depth=leak_depth if (leak_depth or 0) < depth else None)
-            kept = list(wall.layers[:index])
-            while kept[-1].role in ("cavity", "foil", "contact"):  # they would hang in the room
-                kept.pop()
-            return replace(case, wall=Wall(kept), site=site)
-        depth += getattr(layer, "thickness", 0.0)
-    return None
-
-
-def without_new_linings(case: Case) -> Case:
-    """The case without what is proposed on its inside. What is proposed outside stays."""
-    old = [index for index, layer in enumerate(case.wall.layers) if not layer.new]
-    if not old:
-        raise ValueError("All layers of this wall are new, so there is none to insulate.")
-    return replace(case, wall=Wall(case.wall.layers[: old[-1] + 1]))
-
-
-def without_linings(case: Case) -> Case:
-    """Remove a case's inside insulation, and any new layers on its inside.
-
-    Parameters
-    ----------
-    case : Case
-        A case with at least one layer that is not new.
-
-    Returns
-    -------
-    Case
-        The case without those layers, and without any layers between that insulation and the room.
-    """
-    base = without_new_linings(case)
-    return uninsulated_case(base) or base

@@ -18,7 +18,8 @@ from ..walls.case import Case
 from ..walls.measured.findings import Findings
 from .assess import assess
 from .ranges import RANGES, inputs_of, varied
-from .verdict import STATUSES, Verdict
+from .status import STATUSES
+from .verdict import Verdict
 
 MAX_SAMPLES = 4096
 
@@ -103,7 +104,7 @@ def sample_walls(
     if isinstance(judge, Case):
         absent = RANGES.keys() - set(inputs_of(judge).index)  # such as a mortar
         ranges = checked_ranges({name: ranges[name] for name in ranges if name not in absent})
-        fit, judge = fit or judge.measured, partial(_variant_of, judge.plane)
+        fit, judge = fit or judge.measured, partial(_assess_variant, judge.plane)
     if not isinstance(fit, Calibration | Findings | None):
         raise ValueError("fit must be the result of calibrate, or a case's measured.")
     count = checks.whole("count", count, low=len(ranges) + 2, high=MAX_SAMPLES)
@@ -115,7 +116,7 @@ def sample_walls(
         drawn = fit.spread.draw(points[list(fit.spread.ranges)].to_numpy())
         inputs[list(drawn)] = drawn
 
-    def summed_up(**values: float) -> dict[str, object]:
+    def summary(**values: float) -> dict[str, object]:
         with warnings_suppressed():  # the status tells
             verdict = judge(**values)
         rows = verdict.table
@@ -125,7 +126,7 @@ def sample_walls(
         beyond = (rows["value"] - limit) / span
         return {**rows["value"], "status": verdict.status, "beyond": beyond.to_dict()}
 
-    table = sweep(summed_up, inputs.to_dict("records"), jobs=jobs, progress=progress)
+    table = sweep(summary, inputs.to_dict("records"), jobs=jobs, progress=progress)
     if (table["error"] != "").all():
         raise ValueError(f"No wall could be judged: {table['error'][0]}")
     table["status"] = table["status"].fillna("incomplete")
@@ -137,7 +138,7 @@ def sample_walls(
     return Uncertainty(table, deciding, _influence(table[[*names, deciding]].dropna()))
 
 
-def _variant_of(case: Case, /, **change: float) -> Verdict:
+def _assess_variant(case: Case, /, **change: float) -> Verdict:
     return assess(varied(case, **change), progress=False)
 
 

@@ -11,11 +11,9 @@ from ..checks import Array
 from ..notes import Note, unique_notes, warn
 from ..walls.details.detail import Detail
 from ..walls.run import WallRun
-from .criteria import CRITERIA as CRITERIA
-from .criteria.criterion import Criterion as Criterion
+from .criteria import CRITERIA
 from .criteria.heat_loss import U_MOIST
-from .rules import Outcome
-from .status import STATUSES as STATUSES
+from .outcome import Outcome
 from .status import Judged, place_of, status_of, worst_of
 from .today import Today
 
@@ -52,8 +50,8 @@ class Verdict(Judged):
         How many times the weather was run.
     distance : float
         How much the wall's water is estimated to change still, as a share of that water. [-]
-    wall : WallRun
-        An older name for ``run``.
+    run : WallRun
+        The run of the last year, which is the year that was judged.
     curves : dict
         The data behind the rows that the wall has, as dicts of arrays. [units as listed]
 
@@ -89,42 +87,16 @@ class Verdict(Judged):
     settled: bool
     years: int
     distance: float
-    wall: WallRun
+    run: WallRun
     curves: dict[str, dict[str, Array]]
     notes: tuple[Note, ...]
-    is_example: bool = False  # whether the weather was `example_weather`, and no site's
+    is_example: bool = False
     today: Today | None = None
     heating_demand: float = math.nan
     details: Mapping[str, "Verdict"] = field(default_factory=dict)
     detail: Detail | None = None
     grain: pd.DataFrame | None = None
     guesses: tuple[str, ...] = ()
-
-    @classmethod
-    def of(
-        cls, outcome: Outcome, table: pd.DataFrame, today: Today | None, notes: Sequence[Note]
-    ) -> "Verdict":
-        """From a settled year and its ``table``, which gets the values of ``today`` beside them.
-
-        :meta private:
-        """
-        settling, found = outcome.settling, (one.found for one in outcome.measured.values())
-        table.insert(1, "existing", pd.Series(today.values if today else {}, dtype=float))
-        return cls(
-            table=table,
-            u_dry=settling.run.u_value,
-            u_moist=outcome.values.get(U_MOIST.name, math.nan),
-            settled=settling.settled,
-            years=settling.years,
-            distance=settling.distance,
-            wall=settling.run,
-            curves={name: curve for one in found for name, curve in one.curves.items()},
-            notes=unique_notes([*notes, *warn(settling.doubts)]),
-            is_example=outcome.year.case.weather.attrs.get("example", False),
-            today=today,
-            heating_demand=outcome.heating_demand,
-            guesses=tuple(outcome.year.case.site.guesses.values()),
-        )
 
     @property
     def own_status(self) -> str:
@@ -137,89 +109,105 @@ class Verdict(Judged):
 
         From worst to best, the statuses are "fail", "incomplete", "marginal" and "pass".
         """
-        return worst_of([self.own_status, *(one.status for one in self.details.values())])
+        return worst_of([self.own_status, *(detail.status for detail in self.details.values())])
 
     @property
     def reason(self) -> str:
         """The rows that decide the status, in words."""
-        own = [super().reason] if self.own_status == self.status else []
-        others = (
-            f"{name}: {one.reason}"
-            for name, one in self.details.items()
-            if one.status == self.status != "pass" and one.reason not in own
-        )
-        return "; ".join([*own, *others])
-
-    @property
-    def run(self) -> WallRun:
-        """The run of the last year, which is the year that was judged."""
-        return self.wall
+        status = self.status
+        plane = [super().reason] if self.own_status == status else []
+        details = [
+            f"{name}: {detail.reason}"
+            for name, detail in self.details.items()
+            if detail.status == status and status != "pass" and detail.reason not in plane
+        ]
+        return "; ".join([*plane, *details])
 
     def shown(self) -> pd.DataFrame:
-        """Format the table for reading, with rounded numbers and their units.
-
-        Returns
-        -------
-        DataFrame
-            A row of text for each criterion, with the columns "status", "value", "today", "pass",
-            "limit", "place" and "source".
-        """
+        """The table as text for reading, with rounded numbers and their units."""
         rows = {}
         for name, row in self.table.iterrows():
             criterion, side = CRITERIA[name], "≥ " if row["at least"] else "≤ "
             value, today, marginal, limit = (
                 criterion.rounded(row[key]) for key in ("value", "existing", "marginal", "limit")
             )
-            practice = criterion.rounded(criterion.practice)
+            limit = side + limit if limit else "none"
+            if practice := criterion.rounded(criterion.practice):
+                limit += f"; practice asks {practice}"
             rows[name] = {
                 "status": row["status"] + (f": {row['missing']}" if row["missing"] else ""),
                 "value": f"{value} {row['unit']}".strip(),
                 "today": today or "–",
                 "pass": side + marginal if marginal else "",
-                "limit": (side + limit if limit else "none")
-                + f"; practice asks {practice}" * bool(practice),
+                "limit": limit,
                 "place": place_of(row),
                 "source": row["source"],
             }
         return pd.DataFrame.from_dict(rows, orient="index")
 
     def _lines(self) -> dict[str, str]:
-        return {
-            name: "{status}; {value} (today {today}), ".format(**row)
-            + f"passes {row['pass']}, " * bool(row["pass"])
-            + "limit {limit}, {place}".format(**row)
-            for name, row in self.shown().iterrows()
-        }
+        lines = {}
+        for name, row in self.shown().iterrows():
+            passes = f"passes {row['pass']}, " if row["pass"] else ""
+            line = "{status}; {value} (today {today}), {passes}limit {limit}, {place}"
+            lines[name] = line.format(passes=passes, **row)
+        return lines
 
     def _rows(self) -> dict[str, str]:
-        summary = {"verdict": f"{self._headline()}. {SCREENING}", "why": self.reason}
-        rows = self._lines()
-        if self.detail:
-            rows = {"detail": self.detail.in_a_line} | rows
-        for name, one in self.details.items():
-            lines = (f"{row}: {words}" for row, words in one._lines().items())
-            rows[f"at the {name}"] = "\n".join([one._about(), *lines])
+        rows = {"verdict": f"{self._headline()}. {SCREENING}", "why": self.reason}
         damp = "".join(note for note in self.notes if note.topic == "damp")
-        notes = [note for note in self.notes if note != damp]
-        return summary | ({"today": damp} if damp else {}) | rows | {"notes": "\n".join(notes)}
+        if damp:
+            rows["today"] = damp
+        if self.detail:
+            rows["detail"] = self._detail_words()
+        rows |= self._lines()
+        for name, detail in self.details.items():
+            lines = [f"{row}: {words}" for row, words in detail._lines().items()]
+            rows[f"at the {name}"] = "\n".join(
+                [f"{detail.status}; {detail._detail_words()}", *lines]
+            )
+        return rows | {"notes": "\n".join(note for note in self.notes if note != damp)}
 
     def _headline(self) -> str:
-        year = " in the example year, which is not your site's" * self.is_example
-        return self.status + year + f", where {' and '.join(self.guesses)}" * bool(self.guesses)
+        year = " in the example year, which is not your site's" if self.is_example else ""
+        guesses = f", where {' and '.join(self.guesses)}" if self.guesses else ""
+        return self.status + year + guesses
 
-    def _about(self) -> str:
-        """A detail's status, dimensions and ψ."""
-        return f"{self.status}; {self.detail.in_a_line}" if self.detail else ""
+    def _detail_words(self) -> str:
+        return f"{self.detail.words}; ψ = {self.detail.psi:z.2f} W/(m K)" if self.detail else ""
 
-    def _as_html(self) -> str:
-        about = (
-            f"<p>{escape(f'At the {self.detail.name}: {self._about()}')}</p>" if self.detail else ""
-        )
-        return about + self.shown().to_html()
+    def _table_html(self) -> str:
+        if not self.detail:
+            return str(self.shown().to_html())
+        title = f"At the {self.detail.name}: {self.status}; {self._detail_words()}"
+        return f"<p>{escape(title)}</p>{self.shown().to_html()}"
 
     def _repr_html_(self) -> str:
         notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
         with pd.option_context("display.max_colwidth", None):
-            table = "".join(one._as_html() for one in (self, *self.details.values()))
+            table = "".join(verdict._table_html() for verdict in (self, *self.details.values()))
         headline = f"<b>Verdict: {self._headline()}.</b> Why: {escape(self.reason)}."
         return f"<p>{headline} {SCREENING}</p>{table}<ul>{notes}</ul>"
+
+
+def make_verdict(
+    outcome: Outcome, table: pd.DataFrame, today: Today | None, notes: Sequence[Note]
+) -> Verdict:
+    """From a settled year and its ``table``, which gets the values of ``today`` beside its own."""
+    settling, case = outcome.settling, outcome.year.case
+    table.insert(1, "existing", pd.Series(today.values if today else {}, dtype=float))
+    return Verdict(
+        table=table,
+        u_dry=settling.run.u_value,
+        u_moist=outcome.values.get(U_MOIST.name, math.nan),
+        settled=settling.settled,
+        years=settling.years,
+        distance=settling.distance,
+        run=settling.run,
+        curves={k: curve for row in outcome.rows.values() for k, curve in row.found.curves.items()},
+        notes=unique_notes([*notes, *warn(settling.doubts)]),
+        is_example=case.weather.attrs.get("example", False),
+        today=today,
+        heating_demand=outcome.heating_demand,
+        guesses=tuple(case.site.guesses.values()),
+    )

@@ -18,8 +18,8 @@ from ..checks import Array
 from ..homogenization.layers import SKIN_NAME
 from ..transport.interfaces import Foil, between
 from ..walls.details.detail import Detail
-from ..walls.details.layout import WARM_FACES, Layout, Piece
 from ..walls.details.steady import COLD, WARM
+from ..walls.regions import Region
 from . import plots, style
 from .judged import BANDS
 from .walls import INSULATION, STRETCHER
@@ -69,7 +69,8 @@ def draw_detail(detail: Detail) -> Figure:
     (coldest,) = right.lines
     coldest.set_label("coldest point of\nthe inner face")
     fig.legend(handles=[*section(left, detail), coldest], loc="center left")
-    left.set_title(f"(a) materials, {_view(detail.layout)}")
+    view = "vertical" if detail.section.is_upright else "horizontal"
+    left.set_title(f"(a) materials, {view} section")
     right.set(title=f"(b) at {COLD:g} °C outside, {WARM:g} °C inside".replace("-", "−"), ylabel="")
     numbers = f"extra heat loss ψ = {detail.psi:z.2f} W/(m K), ".replace("-", "−")
     numbers += f"temperature factor f_Rsi = {detail.f_rsi:.2f}"
@@ -82,41 +83,41 @@ def section(ax: Axes, detail: Detail, elements: bool = False) -> list[Patch | Li
 
     Returns the handles for a legend.
     """
-    layout, keys = detail.layout, dict[str, Patch | Line2D]()
-    mesh, labels = layout.mesh, dict[tuple[str, ...], dict[str, int]]()
-    for name, piece in layout.pieces.items():
-        label = _label(piece)
-        sort = "joist" if piece.material.kind == "timber" else piece.role
-        shades = SHADES.get(sort, SHADES["lining"])
+    mesh, keys = detail.section.mesh, dict[str, Patch | Line2D]()
+    labels: dict[tuple[str, ...], dict[str, int]] = {}
+    for name, region in detail.section.regions.items():
+        label = _label(region)
+        role = "joist" if region.material.kind == "timber" else region.role
+        shades = SHADES.get(role, SHADES["lining"])
         alike = labels.setdefault(shades, {})
         colour = shades[alike.setdefault(label, len(alike)) % len(shades)]
         corners = mesh.p[:, mesh.t[:, mesh.subdomains[name]]].T
         edge = "0.25" if elements else colour
-        for mirror in _mirrors(layout):
+        for mirror in _mirrors(detail):
             ax.add_collection(PolyCollection(corners * mirror, fc=colour, ec=edge, lw=0.25))
         words = plots.literal(textwrap.fill(label, 23, max_lines=2))
         keys.setdefault(label, Patch(fc=colour, ec="0.2", lw=0.5, label=words))
-    _outline(ax, layout)
+    _draw_borders(ax, detail)
 
-    marked = {"foil": (_foils(layout), style.GREEN)}
-    for words, is_warm, colour in (
-        ("face in outside air", False, style.BLUE),
-        ("face in room air", True, style.RED),
+    interfaces, indoors = detail.section.interfaces, detail.section.room_faces
+    foils = [between(mesh, pair) for pair in interfaces if isinstance(interfaces[pair], Foil)]
+    outside = [facets for name, facets in mesh.boundaries.items() if name not in indoors]
+    for words, facets, colour in (
+        ("foil", foils, style.GREEN),
+        ("face in outside air", outside, style.BLUE),
+        ("face in room air", [mesh.boundaries[name] for name in indoors], style.RED),
     ):
-        faces = [own for name, own in mesh.boundaries.items() if (name in WARM_FACES) == is_warm]
-        marked[words] = np.concatenate(faces), colour
-    for words, (facets, colour) in marked.items():
-        if facets.size:
-            _edges(ax, layout, facets, colour, 1.5)
+        if facets:
+            _draw_edges(ax, detail, np.concatenate(facets), colour, 1.5)
             keys[words] = Line2D([], [], color=colour, label=words)
-    _frame(ax, layout)
+    _set_view(ax, detail)
     return list(keys.values())
 
 
 def isotherms(ax: Axes, detail: Detail) -> TriContourSet:
     """Draw the steady temperatures that give f_Rsi, with a ring at the coldest inner point."""
     field = detail.steady.field
-    colours = _bands(ax, detail.layout, field.basis.mesh, field.t, ISOTHERMS, "RdYlBu_r", (0, 1))
+    colours = _draw_bands(ax, detail, field.basis.mesh, field.t, ISOTHERMS, "RdYlBu_r", (0, 1))
     ring(ax, detail.coldest)
     return colours
 
@@ -142,7 +143,7 @@ def humidity(ax: Axes, verdict: Verdict, hours: slice) -> TriContourSet:
         raise ValueError("This verdict is on a plane wall. Take one of its details.")
     run = verdict.run.simulation
     phi = run.phi[1:][hours].mean(axis=0).clip(0, 1 - 1e-9)
-    return _bands(ax, verdict.detail.layout, run.basis.mesh, phi, BANDS, "YlGnBu", (0, 0.85))
+    return _draw_bands(ax, verdict.detail, run.basis.mesh, phi, BANDS, "YlGnBu", (0, 0.85))
 
 
 def ring(ax: Axes, point: Sequence[float]) -> None:
@@ -150,65 +151,58 @@ def ring(ax: Axes, point: Sequence[float]) -> None:
     ax.plot(*np.multiply(1000, point), "o", ms=9, mfc="none", mec="black", mew=1.5, clip_on=False)
 
 
-def _bands(
+def _draw_bands(
     ax: Axes,
-    layout: Layout,
+    detail: Detail,
     mesh: Mesh,
     values: Array,
     levels: Sequence[float] | Array,
     cmap: str,
-    part: tuple[float, float],
+    cmap_range: tuple[float, float],
 ) -> TriContourSet:
-    shades = colormaps[cmap](np.linspace(*part, len(levels) - 1))
-    for mirror in _mirrors(layout):
+    shades = colormaps[cmap](np.linspace(*cmap_range, len(levels) - 1))
+    for mirror in _mirrors(detail):
         x, y = mesh.p * mirror[:, None]
         triangles = Triangulation(x, y, plots.triangles_of(mesh))
         colours = ax.tricontourf(triangles, values, levels, colors=shades)
-    _outline(ax, layout)
-    _frame(ax, layout)
+    _draw_borders(ax, detail)
+    _set_view(ax, detail)
     return colours
 
 
-def _label(piece: Piece) -> str:
-    return piece.material.name.replace(SKIN_NAME, "masonry") + ", new" * piece.new
+def _label(region: Region) -> str:
+    return region.material.name.replace(SKIN_NAME, "masonry") + (", new" if region.new else "")
 
 
-def _view(layout: Layout) -> str:
-    return "vertical section" if layout.is_upright else "horizontal section"
-
-
-def _mirrors(layout: Layout) -> Array:
+def _mirrors(detail: Detail) -> Array:
     """The factors from m to mm, and to the mirror image of a half."""
-    return np.array([[1000, 1000], [1000, -1000]])[: layout.halves]
+    return np.array([[1000, 1000], [1000, -1000]])[: detail.halves]
 
 
-def _foils(layout: Layout) -> Array:
-    pairs = (pair for pair, one in layout.interfaces.items() if isinstance(one, Foil))
-    return np.concatenate([np.zeros(0, int), *(between(layout.mesh, pair) for pair in pairs)])
-
-
-def _outline(ax: Axes, layout: Layout) -> None:
-    """The borders between materials."""
-    mesh, labels = layout.mesh, [_label(piece) for piece in layout.pieces.values()]
-    material = np.zeros(mesh.nelements, int)
-    for name, label in zip(layout.pieces, labels, strict=True):
+def _draw_borders(ax: Axes, detail: Detail) -> None:
+    """The borders between materials, and the faces."""
+    mesh, regions = detail.section.mesh, detail.section.regions
+    labels, material = list(map(_label, regions.values())), np.zeros(mesh.nelements, int)
+    for name, label in zip(regions, labels, strict=True):
         material[mesh.subdomains[name]] = labels.index(label)
     first, second = mesh.f2t
     borders = np.flatnonzero((second >= 0) & (material[first] != material[second]))
-    _edges(ax, layout, np.concatenate([borders, *mesh.boundaries.values()]), "0.15", 0.5)
+    _draw_edges(ax, detail, np.concatenate([borders, *mesh.boundaries.values()]), "0.15", 0.5)
 
 
-def _edges(ax: Axes, layout: Layout, facets: Array, colour: str, width: float) -> None:
-    ends = layout.mesh.p[:, layout.mesh.facets[:, facets]].T
-    for mirror in _mirrors(layout):
+def _draw_edges(ax: Axes, detail: Detail, facets: Array, colour: str, width: float) -> None:
+    mesh = detail.section.mesh
+    ends = mesh.p[:, mesh.facets[:, facets]].T
+    for mirror in _mirrors(detail):
         ax.add_collection(LineCollection(ends * mirror, colors=colour, linewidths=width))
 
 
-def _frame(ax: Axes, layout: Layout) -> None:
+def _set_view(ax: Axes, detail: Detail) -> None:
     """Of the plane wall beside a detail, only the first part is shown."""
-    low, high = layout.mesh.p.min(axis=1), layout.mesh.p.max(axis=1)
-    high = np.minimum(high, np.add(layout.ends or high, SHOWN))
-    low[1] = -high[1] if layout.halves == 2 else low[1]
+    low, high = detail.section.mesh.p.min(axis=1), detail.section.mesh.p.max(axis=1)
+    high = np.minimum(high, np.add(detail.plane_from or high, SHOWN))
+    if detail.halves == 2:
+        low[1] = -high[1]
     (left, bottom), (right, top) = 1000 * low - 20, 1000 * high
     ax.set(xlim=(left, right + 20), ylim=(bottom, top), aspect="equal")
     ax.set(xlabel="distance x from outside [mm]", ylabel="position y [mm]")

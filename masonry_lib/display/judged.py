@@ -11,9 +11,10 @@ from matplotlib.contour import QuadContourSet
 from matplotlib.patches import Rectangle
 from numpy.typing import ArrayLike
 
+from ..assessment.criteria import CRITERIA
 from ..assessment.criteria.criterion import SHOWN
 from ..assessment.parts import at_each_depth, depths_of
-from ..assessment.verdict import CRITERIA, Verdict
+from ..assessment.verdict import Verdict
 from ..homogenization.layers import SKIN_NAME
 from ..walls.build_up import Wall
 from . import style
@@ -48,7 +49,7 @@ LABELS = {
 def row_label(row: str, width: int = 60) -> str:
     """The label of a verdict's row in a figure, with its unit, in lines of ``width`` letters."""
     unit = CRITERIA[row].unit
-    return textwrap.fill(LABELS.get(row, row + f" [{unit}]" * bool(unit)), width)
+    return textwrap.fill(LABELS.get(row, f"{row} [{unit}]" if unit else row), width)
 
 
 def verdicts(ax: Axes, judged: Mapping[str, Verdict], with_limits: bool = True) -> pd.DataFrame:
@@ -59,14 +60,16 @@ def verdicts(ax: Axes, judged: Mapping[str, Verdict], with_limits: bool = True) 
     """
     for earlier in (*ax.patches, *ax.texts):
         earlier.remove()
-    names = [name for name in CRITERIA if any(name in one.table.index for one in judged.values())]
-    details = dict.fromkeys(f"at the {name}" for one in judged.values() for name in one.details)
+    found = {name for verdict in judged.values() for name in verdict.table.index}
+    names = [name for name in CRITERIA if name in found]
+    details = dict.fromkeys(f"at the {k}" for verdict in judged.values() for k in verdict.details)
     for column, verdict in enumerate(judged.values()):
-        cells = {
-            name: (status, CRITERIA[name].rounded(value) + f": {status}" * (status != SHOWN))
-            for name, value, status in verdict.table[["value", "status"]].itertuples()
-        }
-        cells |= {f"at the {k}": (one.status, one.status) for k, one in verdict.details.items()}
+        cells = {}
+        for name, value, status in verdict.table[["value", "status"]].itertuples():
+            words = CRITERIA[name].rounded(value)
+            cells[name] = status, words if status == SHOWN else f"{words}: {status}"
+        for name, detail in verdict.details.items():
+            cells[f"at the {name}"] = detail.status, detail.status
         cells["the whole"] = verdict.status, verdict.status.upper()
         for row, name in enumerate([*names, *details, "the whole"]):
             status, words = cells.get(name, ("", "does not apply"))
@@ -80,7 +83,8 @@ def verdicts(ax: Axes, judged: Mapping[str, Verdict], with_limits: bool = True) 
         heads |= {right + 0.4: "passes\nif", right + 1.1: "fails\nif"}
         _limit_columns(ax, judged, names, right + 0.4, right + 1.1)
         right += 1.5
-    year = ", in the example year" * any(verdict.is_example for verdict in judged.values())
+    is_example = any(verdict.is_example for verdict in judged.values())
+    year = ", in the example year" if is_example else ""
     rows = [*map(row_label, names), *details, f"overall verdict{year}"]
     ax.set(xlim=(-0.5, right), ylim=(len(rows) - 0.5, -0.5), frame_on=False)
     ax.set_xticks(list(heads), list(heads.values()), parse_math=False)
@@ -97,19 +101,19 @@ def _limit_columns(
     note = "Marginal: between the two limits. The worst row decides."
     note += "\nBehind the insulation: the worst place between masonry and room."
     for y, name in enumerate(names):
-        last = [one for one in judged.values() if name in one.table.index][-1]
+        last = [verdict for verdict in judged.values() if name in verdict.table.index][-1]
         row, criterion = last.table.loc[name], CRITERIA[name]
         marginal, limit, practice = map(
             criterion.rounded, (row.marginal, row.limit, criterion.practice)
         )
         within, beyond = "≥<" if row["at least"] else "≤>"
-        failing = f"{beyond} {limit}" + "*" * bool(practice) if limit else "never"
+        failing = f"{beyond} {limit}" if limit else "never"
+        if practice and limit:
+            failing += "*"
+            note += f"\n* Practice asks for {practice}, which counts with insulation."
         cells = {passes: f"{within} {marginal}", fails: failing}
         for x, words in (cells if marginal else {(passes + fails) / 2: "not judged"}).items():
             ax.text(x, y, words, ha="center", va="center", size=8, color="0.25")
-        note += f"\n* Practice asks for {practice}, which counts with insulation." * bool(
-            practice and limit
-        )
     ax.set_xlabel(note, loc="left", size=8, color="0.25")
 
 

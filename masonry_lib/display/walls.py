@@ -14,7 +14,8 @@ from ..cells.cell import Cell
 from ..checks import Array
 from ..homogenization.layers import SKIN_NAME
 from ..transport.interfaces import Foil
-from ..walls.build_up import Layers, Solid, Wall, as_wall
+from ..walls.build_up import Wall, as_wall
+from ..walls.layers import Layers, Solid
 from ..walls.repellent import Repellent
 from . import plots, style
 from .judged import STATUS as STATUS
@@ -115,7 +116,7 @@ def layers(ax: Axes, wall: Wall | Layers, title: str = "", shift: float = 0.0) -
             continue
         has_voids = any(material.kind == "air" for _, material in layer.parts)
         for piece in layer.pieces() if has_voids else [layer]:
-            _layer(ax, piece, depth)
+            _draw_layer(ax, piece, depth)
             depth += piece.thickness
     ax.set(yticks=[], xlabel="from the old outer face [mm]", title=plots.literal(title))
     ax.spines["left"].set_visible(False)
@@ -142,19 +143,21 @@ def section(ax: Axes, wall: Wall) -> None:
 
 def legend(fig: Figure) -> None:
     """Explain, below a figure, the colours and marks that ``layers`` and ``section`` have drawn."""
-    keys = {one.get_gid(): one for ax in fig.axes for one in ax.get_children() if one.get_gid()}
+    artists = [artist for ax in fig.axes for artist in ax.get_children()]
+    keys = {artist.get_gid(): artist for artist in artists if artist.get_gid()}
     fig.legend(keys.values(), map(str, keys), loc="outside lower center", ncols=len(keys))
 
 
-def _layer(ax: Axes, layer: Solid, depth: float) -> None:
-    is_masonry = layer.role == "masonry" or layer.kind == "masonry"
-    sort = (
-        "masonry" if is_masonry else "insulation" if layer.role == "insulation" else "other layers"
-    )
-    sort = "air" if layer.kind == "air" else sort
+def _draw_layer(ax: Axes, layer: Solid, depth: float) -> None:
+    if layer.kind == "air":
+        sort = "air"
+    elif "masonry" in (layer.role, layer.kind):
+        sort = "masonry"
+    else:
+        sort = "insulation" if layer.role == "insulation" else "other layers"
     ends = 1000 * depth, 1000 * (depth + layer.thickness)
     ax.axvspan(*ends, fc=FILLS[sort], ec="0.2", lw=0.5, gid=sort)
     if layer.thickness > 0.025 and layer.name != SKIN_NAME:
-        middle, turn = 1000 * (depth + layer.thickness / 2), 90 * (layer.thickness < 0.2)
+        middle, turn = 1000 * (depth + layer.thickness / 2), 90 if layer.thickness < 0.2 else 0
         words = plots.literal(textwrap.fill(layer.name, 22 if turn else 16, max_lines=3))
         ax.text(middle, 0.5, words, rotation=turn, ha="center", va="center", size=7)

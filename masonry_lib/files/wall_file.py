@@ -12,11 +12,11 @@ import pandas as pd
 
 from ..materials.catalogue import CATALOGUE, caveats, named_material, told
 from ..materials.material import Material
-from ..notes import Unstated, warn, warnings_suppressed
+from ..notes import warn, warnings_suppressed
 from ..walls.build_up import Wall
 from ..walls.case import Case
 from ..walls.exposure import rain_exposure
-from ..walls.room import DEFAULT_CLIMATE, ROOM, Climate, room_notes
+from ..walls.room import ROOM, Climate, room_notes
 from ..walls.site import Site
 from .materials.reading import read_materials
 from .remedies import as_toml, keys_at
@@ -204,7 +204,7 @@ def _case(content: Mapping[str, object], found: Finder, name: str) -> Case:
     )
     details = details_of(top, case, picked, found)
     # The readers of the files that it names have told their own notes.
-    on_the_room = room_notes(climate) if isinstance(climate, Unstated | pd.DataFrame) else []
+    on_the_room = room_notes(climate) if isinstance(climate, pd.DataFrame | None) else []
     warn([*assumptions, *wall.guesses, *caveats(used), *on_the_room], name)
     return replace(with_measurements(case, top, found), details=tuple(details))
 
@@ -238,16 +238,16 @@ def _site(section: Section, azimuth: float, found: Finder) -> Site:
             shelter=section.optional("shelter", float),
             eaves="gable" if section.get("eaves") == "gable" else section.optional("eaves", bool),
         )
-    return Site(weather, azimuth, **exposure)
+    return Site(weather, azimuth).changed(**exposure)
 
 
-def _climate(section: Section, found: Finder) -> Climate:
+def _climate(section: Section, found: Finder) -> Climate | None:
     if "file" in section:
         with warnings_suppressed():  # a room needs no rain
             return _record(section, found)
     if "t" in section:
         return replace(ROOM, t=section.value("t", float), phi=section.value("phi", float))
-    return section.optional("climate", str) or DEFAULT_CLIMATE
+    return section.optional("climate", str)
 
 
 def write_wall_file(path: PathLike, content: Mapping[str, object]) -> Path:

@@ -14,7 +14,7 @@ from ..materials.material import Material
 from ..notes import Note, assumed, read
 from ..transport.interfaces import ADAPTIVE_FOIL, Foil
 from ..walls.air_layer import AirLayer
-from ..walls.build_up import Layer, Masonry, Solid
+from ..walls.layers import Layer, Masonry, Solid
 from ..walls.repellent import Repellent
 from ..walls.rubble import rubble_core
 from .pictures.reading import PictureCell, read_wall

@@ -35,8 +35,7 @@ EVAPORATES = 7e-13  # s/m: the flux from a face in a light wind, over the suctio
 MOST_CONDUCTING = 3.0  # the joints' dry conductivity, as a multiple of the blocks'
 
 WAY_ON = (
-    "Use meshed_wall, or a Masonry with meshed=True. Given a Masonry, assess goes on to the meshed "
-    "wall by itself."
+    "Use a Masonry with meshed=True. Given a Masonry, assess goes on to the meshed wall by itself."
 )
 
 

@@ -1,1 +1,1 @@
-"""Which insulation, and how thick: the systems, their trials, and the answer."""
+"""Which insulation, and how thick: the systems, their trials, and the advice."""

@@ -7,10 +7,10 @@ import pandas as pd
 POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 
-def advice_on(walls: pd.DataFrame, repelled: pd.DataFrame) -> list[str]:
+def advice_on(walls: pd.DataFrame, repelled: pd.DataFrame, azimuth: float) -> list[str]:
     """For one face, such as "calcium silicate up to 60 mm; with a repellent, up to 120 mm"."""
-    lines = []
-    for name, rows in walls.groupby("system", sort=False):
+    lines, repelled = [], repelled[repelled["azimuth"] == azimuth]
+    for name, rows in walls[walls["azimuth"] == azimuth].groupby("system", sort=False):
         again = repelled[repelled["system"] == name]
         treated = f"; with a repellent, {_what_passes(again)}" if len(again) else ""
         lines.append(f"{name} {_what_passes(rows)}{treated}")
@@ -18,34 +18,12 @@ def advice_on(walls: pd.DataFrame, repelled: pd.DataFrame) -> list[str]:
 
 
 def compass(azimuth: float) -> str:
-    """Put an azimuth into words.
-
-    Parameters
-    ----------
-    azimuth : float
-        A direction, clockwise from north. [degrees]
-
-    Returns
-    -------
-    str
-        The nearest of eight compass points and the angle, such as "south-west (240°)".
-    """
+    """An azimuth in degrees from north as a compass point, such as "south-west (240°)"."""
     return f"{POINTS[round(azimuth / 45) % 8]} ({azimuth:g}°)"
 
 
 def best_of(walls: pd.DataFrame) -> pd.Series | None:
-    """Pick the wall with the lowest dry U-value among those that pass.
-
-    Parameters
-    ----------
-    walls : DataFrame
-        Rows of the ``table`` or of ``repelled`` in an `Options`.
-
-    Returns
-    -------
-    pandas.Series or None
-        The row of that wall, or None if no wall passes.
-    """
+    """Of some rows of an `Options` table, the one that passes with the lowest U-value, if any."""
     passing = walls[walls["status"] == "pass"]
     return passing.sort_values("u_dry", kind="stable").iloc[0] if len(passing) else None
 
@@ -57,33 +35,36 @@ def worth_a_repellent(table: pd.DataFrame, only_the_best: bool) -> list[tuple[st
         best = best_of(walls)
         leader = walls["system"].iloc[0] if best is None else best["system"]
         for name, rows in walls.groupby("system", sort=False):
-            has_room = rows["status"].isin(["marginal", "fail"]).any()
-            if has_room and (name == leader or not only_the_best):
+            could_improve = rows["status"].isin(["marginal", "fail"]).any()
+            if could_improve and (name == leader or not only_the_best):
                 again += rows[["system", "thickness", "azimuth"]].itertuples(index=False, name=None)
     return again
 
 
 def _what_passes(rows: pd.DataFrame) -> str:
     """Of one system on one face, whose rows go from thin to thick."""
-    passes, marginal, unknown = (_spans(rows, one) for one in ("pass", "marginal", "incomplete"))
     if (rows["status"] == "incomplete").all():
         return f"cannot be judged: {rows['reason'].iloc[0]}"
-    asides = [f"marginal {marginal}"] * bool(marginal) + [f"not judged {unknown}"] * bool(unknown)
+    passes, asides = _thickness_ranges(rows, "pass"), []
+    if marginal := _thickness_ranges(rows, "marginal"):
+        asides.append(f"marginal {marginal}")
+    if unknown := _thickness_ranges(rows, "incomplete"):
+        asides.append(f"not judged {unknown}")
     if not passes:
         passes = "is not shown to pass" if asides else "does not pass"
     elif rows["status"].iloc[0] != "pass":
         passes = f"only {passes}"
     if limits := [name for name in dict.fromkeys(rows.get("limited_by", ())) if name]:
         asides.append(f"limited by the {' and the '.join(limits)}")
-    return passes + f" ({', '.join(asides)})" * bool(asides)
+    return f"{passes} ({', '.join(asides)})" if asides else passes
 
 
-def _spans(rows: pd.DataFrame, status: str) -> str:
+def _thickness_ranges(rows: pd.DataFrame, status: str) -> str:
     """The thicknesses with a status. A span never reaches over one that has another."""
     spans, thinnest = [], rows["thickness"].iloc[0]
-    for own, run in groupby(rows.itertuples(), key=lambda row: row.status):
+    for found, run in groupby(rows.itertuples(), key=lambda row: row.status):
         first, *others = (row.thickness for row in run)
-        if own != status:
+        if found != status:
             continue
         if not others:
             spans.append(f"at {1000 * first:g} mm")

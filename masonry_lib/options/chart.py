@@ -19,7 +19,9 @@ TREATED = "… with a water repellent"
 @style.styled()
 def options_chart(table: pd.DataFrame, repelled: pd.DataFrame) -> Figure:
     """Draw the chart from the ``table`` and the ``repelled`` table of `Options`."""
-    walls = pd.concat([t.assign(treated=t is repelled) for t in (table, repelled) if len(t)])
+    walls = table.assign(treated=False)
+    if len(repelled):
+        walls = pd.concat([walls, repelled.assign(treated=True)])
     tried = set(zip(walls["system"], walls["treated"], strict=True))
     rows = [(s, t) for s in table["system"].unique() for t in (False, True) if (s, t) in tried]
     thicknesses, faces = sorted(set(table["thickness"])), table["azimuth"].unique()
@@ -34,11 +36,12 @@ def options_chart(table: pd.DataFrame, repelled: pd.DataFrame) -> Figure:
         _panel(ax, walls[walls["azimuth"] == azimuth], rows, thicknesses)
         ax.set_title(f"wall facing {compass(azimuth)}")
     present = [status for status in MARKS if status in {"pass", "marginal", "fail", *walls.status}]
-    keys = [Patch(fc=STATUS[one], ec="0.5", label=f"{MARKS[one]} {one}") for one in present]
+    keys = [Patch(fc=STATUS[key], ec="0.5", label=f"{MARKS[key]} {key}") for key in present]
     if len(walls) < len(faces) * len(rows) * len(thicknesses):
         keys.append(Patch(fc="white", ec="0.5", label="not tried"))
     note = "Percentages: the share of the wall's heat loss that the insulation saves."
-    note += "\n*: a detail decides the verdict." * any(walls["limited_by"])
+    if any(walls["limited_by"]):
+        note += "\n*: a detail decides the verdict."
     legend = fig.legend(handles=keys, loc="outside lower center", ncols=len(keys), title=note)
     legend.get_title().set_fontsize(8.5)
     fig.suptitle("Verdict on each system of inside insulation, at each thickness", size=10)
@@ -52,7 +55,7 @@ def _panel(
         x, y = thicknesses.index(wall.thickness), rows.index((wall.system, wall.treated))
         ax.add_artist(Rectangle((x - 0.5, y - 0.5), 1, 1, fc=STATUS[wall.status], ec="white"))
         saved = f" {100 * wall.share:z.0f} %" if np.isfinite(wall.share) else ""
-        words = MARKS[wall.status] + saved + " *" * bool(wall.limited_by)
+        words = MARKS[wall.status] + saved + (" *" if wall.limited_by else "")
         ax.text(x, y, words, ha="center", va="center", size=8)
     ax.set(xlim=(-0.5, len(thicknesses) - 0.5), ylim=(len(rows) - 0.5, -0.5), frame_on=False)
     ax.set_xticks(range(len(thicknesses)), [f"{1000 * d:g}" for d in thicknesses])

@@ -9,11 +9,9 @@ from functools import partial
 
 from ..materials.catalogue import CATALOGUE
 from ..transport.interfaces import ADAPTIVE_FOIL, Foil
-from ..walls.build_up import Layer, Layers
+from ..walls.layers import Layer, Layers
 
-System = Callable[
-    [float], Layers
-]  # from the insulation's thickness in m to layers, outermost first
+System = Callable[[float], Layers]
 
 COAT, PLASTERBOARD = 0.005, 0.0125  # m
 PLAIN_FOIL = Foil(100.0)

@@ -2,25 +2,28 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from .. import checks
-from ..assessment.assess import verdict_on, with_details
+from ..assessment.assess import verdict_on_plane, with_details
 from ..assessment.in_detail import verdict_on_detail
 from ..assessment.rules import Limits, Rules
-from ..assessment.today import Today, settled_today, uninsulated_case, without_new_linings
-from ..assessment.today import without_linings as without_linings
+from ..assessment.today import Today, settle_today
 from ..assessment.verdict import Verdict
 from ..notes import Note, assumed, left_out, unique_notes, warn, warnings_suppressed
 from ..parallel import sweep
 from ..result import Result
-from ..walls.build_up import Layers
-from ..walls.case import Case, existing_case
+from ..walls.case import Case, check_case
+from ..walls.details.detail import details_of
 from ..walls.details.own import OwnSection
+from ..walls.layers import Layers
 from ..walls.repellent import Repellent
+from ..walls.variants import existing_case, uninsulated_case, without_new_linings
+from ..walls.variants import without_linings as without_linings
 from .advice import advice_on, compass, worth_a_repellent
 from .systems import SYSTEMS, System
 
@@ -72,19 +75,10 @@ class Options(Result):
     @property
     def advice(self) -> dict[float, list[str]]:
         """For each azimuth [degrees], a line for each system that says which thicknesses pass."""
-        return {
-            azimuth: advice_on(*(t[t["azimuth"] == azimuth] for t in (self.table, self.repelled)))
-            for azimuth in self.today
-        }
+        return {azimuth: advice_on(self.table, self.repelled, azimuth) for azimuth in self.today}
 
     def chart(self) -> "Figure":
-        """Draw each wall's status, and the share of the heat that it saves.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-            The chart.
-        """
+        """Draw each wall's status, and the share of the heat that it saves."""
         from .chart import options_chart  # slow to import
 
         return options_chart(self.table, self.repelled)
@@ -151,75 +145,80 @@ def insulation_options(
     Options
         The ``table`` of all walls, the ``advice`` in words, and a ``chart``.
     """
-    if not isinstance(case, Case):
-        raise ValueError("case must be a Case, such as read_wall_file gives.")
+    check_case(case)
     checks.choice("repellent", repellent, ("best", "all", "none"))
-    own = (case.site.azimuth + 90 * np.arange(4)) % 360
-    faces = _distinct("azimuths", own if azimuths is None else azimuths)
+    four_faces = (case.site.azimuth + 90 * np.arange(4)) % 360
+    faces = _distinct("azimuths", four_faces if azimuths is None else azimuths)
     linings = _linings(systems, _distinct("thicknesses", thicknesses), len(faces))
-    base, notes = without_new_linings(case), [ONLY_THOSE_TRIED, FLAWLESS]
-    notes += [INSTEAD] * (len(base.wall.layers) < len(case.wall.layers))
-    notes += [ON_TOP] * bool(uninsulated_case(base))
-    if drawn := [one for one in base.details if isinstance(one, OwnSection)]:
-        base = replace(base, details=tuple(one for one in base.details if one not in drawn))
-        names = ", ".join(one.name for one in drawn)
-        notes += warn([left_out(f"The options are not judged at {names}, {AS_DRAWN}")])
-    cases = {azimuth: replace(base, site=replace(base.site, azimuth=azimuth)) for azimuth in faces}
+    base, notes = _base_case(case)
+    cases = {azimuth: replace(base, site=base.site.changed(azimuth=azimuth)) for azimuth in faces}
     rules = Rules(limits)
     for layers in linings.values():
         rules.check(base.with_new(inside=layers))
     base.wall.tabulate(progress)  # here, and not in every worker
-    case.tell_assumptions()
+    case.warn_of_assumptions()
+    in_parallel = partial(sweep, jobs=jobs, client=client, progress=progress)
 
     def as_it_is(azimuth: float) -> Today:
         with warnings_suppressed():
-            before = existing_case(cases[azimuth].plane) or base
-            return settled_today(before, rules, None)
+            return settle_today(existing_case(cases[azimuth].plane) or base, rules, None)
 
-    found = sweep(as_it_is, {"azimuth": faces}, jobs=jobs, client=client, progress=progress)
-    if errors := "".join(found["error"][found["error"] != ""].head(1)):
-        raise ValueError(f"The wall as it is today could not be judged. {errors}")
-    today = dict(zip(faces, found["result"], strict=True))
+    settled = in_parallel(as_it_is, {"azimuth": faces})
+    if errors := [error for error in settled["error"] if error]:
+        raise ValueError(f"The wall as it is today could not be judged. {errors[0]}")
+    today = dict(zip(faces, settled["result"], strict=True))
 
-    def trials(walls: list[tuple[str, float, float]], outside: Layers) -> pd.DataFrame:
+    def judge_all(walls: list[tuple[str, float, float]], outside: Layers) -> pd.DataFrame:
         rows = pd.DataFrame(walls, columns=COLUMNS[:3])
-        if walls:
-            grid = [
-                {
-                    "case": cases[azimuth].with_new(outside=outside, inside=linings[name, d]),
-                    "today": today[azimuth],
-                }
-                for name, d, azimuth in walls
-            ]
-            judged = sweep(_judged, grid, jobs=jobs, client=client, progress=progress)
-            rows = rows.join(judged.reindex(columns=COLUMNS[3:]))
-            broke = judged["error"] != ""
-            rows["status"] = rows["status"].where(~broke, "incomplete")
-            rows["reason"] = rows["reason"].where(~broke, judged["error"])
-            rows["limited_by"] = rows["limited_by"].where(~broke, "")
-            notes.extend(note for some in judged.get("notes", broke)[~broke] for note in some)
-        return rows.reindex(columns=COLUMNS)
+        if not walls:
+            return rows.reindex(columns=COLUMNS)
+        grid = []
+        for name, thickness, azimuth in walls:
+            option = cases[azimuth].with_new(outside=outside, inside=linings[name, thickness])
+            grid.append({"case": option, "today": today[azimuth]})
+        judged = in_parallel(_judge_option, grid).reindex(columns=[*COLUMNS[3:], "notes", "error"])
+        finished = judged["error"] == ""
+        for kept in judged["notes"][finished]:
+            notes.extend(kept)
+        judged["status"] = judged["status"].where(finished, "incomplete")
+        judged["reason"] = judged["reason"].where(finished, judged["error"])
+        judged["limited_by"] = judged["limited_by"].where(finished, "")
+        return rows.join(judged)[COLUMNS]
 
-    table = trials([(*lining, azimuth) for lining in linings for azimuth in faces], ())
-    takes_one = repellent != "none" and not (base.wall.repellent or base.wall.is_rainproof)
-    again = worth_a_repellent(table, only_the_best=repellent == "best") if takes_one else []
-    return Options(table, trials(again, [Repellent()]), today, unique_notes(notes))
+    table = judge_all([(*lining, azimuth) for lining in linings for azimuth in faces], ())
+    again = []
+    if repellent != "none" and not (base.wall.repellent or base.wall.is_rainproof):
+        again = worth_a_repellent(table, only_the_best=repellent == "best")
+    return Options(table, judge_all(again, [Repellent()]), today, unique_notes(notes))
 
 
-def _judged(case: Case, today: Today) -> dict[str, object]:
+def _base_case(case: Case) -> tuple[Case, list[Note]]:
+    """The case to which each system is added, and what is assumed or left out in that."""
+    base, notes = without_new_linings(case), [ONLY_THOSE_TRIED, FLAWLESS]
+    if len(base.wall.layers) < len(case.wall.layers):
+        notes.append(INSTEAD)
+    if uninsulated_case(base):
+        notes.append(ON_TOP)
+    if drawn := [detail for detail in base.details if isinstance(detail, OwnSection)]:
+        base = replace(
+            base, details=tuple(detail for detail in base.details if detail not in drawn)
+        )
+        names = ", ".join(detail.name for detail in drawn)
+        notes += warn([left_out(f"The options are not judged at {names}, {AS_DRAWN}")])
+    return base, notes
+
+
+def _judge_option(case: Case, today: Today) -> dict[str, object]:
     """One cell, as `assess` judges it. But once it has failed, no further detail is settled."""
-    before = existing_case(case.plane) or case
-    known = replace(today, case=before)  # a copy from a worker would not count
+    cached = replace(today, case=existing_case(case.plane) or case)  # it came through a pickle
     with warnings_suppressed():  # the status tells
-        verdict = verdict_on(case, today.rules, known, None, progress=False)
-        judged: list[Verdict] = []
-        coldest_first = sorted(case.details, key=lambda one: one.f_rsi)
-        for detail in coldest_first:
-            if all(one.status != "fail" for one in (verdict, *judged)):
-                judged.append(verdict_on_detail(detail, today.rules, False, beside_today=False))
-        verdict = with_details(verdict, judged)
-    worse = verdict.status != verdict.own_status
-    limiting = [k for k, one in verdict.details.items() if worse and one.status == verdict.status]
+        plane = verdict_on_plane(case, today.rules, cached, None, progress=False)
+        details: list[Verdict] = []
+        for detail in sorted(details_of(case), key=lambda detail: detail.f_rsi):  # coldest first
+            if all(judged.status != "fail" for judged in (plane, *details)):
+                details.append(verdict_on_detail(detail, today.rules, False, beside_today=False))
+        verdict = with_details(plane, details)
+    deciding = [name for name, judged in verdict.details.items() if judged.status == verdict.status]
     saved = today.heating_demand - verdict.heating_demand
     return {
         "status": verdict.status,
@@ -227,7 +226,7 @@ def _judged(case: Case, today: Today) -> dict[str, object]:
         "reason": verdict.reason,
         "heat_saved": saved,
         "share": saved / today.heating_demand if today.heating_demand else np.nan,
-        "limited_by": next(iter(limiting), ""),
+        "limited_by": deciding[0] if verdict.status != plane.status else "",
         "notes": [*case.notes, *(note for note in verdict.notes if note.kind == "left out")],
     }
 
@@ -244,7 +243,8 @@ def _linings(
 ) -> dict[tuple[str, float], Layers]:
     """The layers of each system at each thickness, the thinnest first."""
     if not isinstance(systems, Mapping):
-        names = SYSTEMS if systems is None else [systems] if isinstance(systems, str) else systems
+        names = [systems] if isinstance(systems, str) else systems
+        names = list(SYSTEMS) if names is None else names
         systems = {name: SYSTEMS[checks.choice("system", name, SYSTEMS)] for name in names}
     if not systems or not all(map(callable, systems.values())):
         raise ValueError('systems must be like {"mine": lambda d: [Layer(board, d)]}.')

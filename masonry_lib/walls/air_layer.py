@@ -8,7 +8,7 @@ from ..materials import air
 from ..materials.effective import AnyMaterial
 from ..materials.voids import MEAN_T, air_layer_material
 from ..notes import Note, assumed
-from .build_up import Layer
+from .layers import Layer
 
 MOST_CHANGES = 1e6  # an hour
 
@@ -67,7 +67,7 @@ class AirLayer(Layer):
 
 
 def heat_drawn(air_changes: float) -> float:
-    """By so many changes of the air an hour, in W/(m³ K)."""
+    """The heat that so many changes of the air an hour carry off, in W/(m³ K)."""
     return float(air_changes / 3600 * air.density(MEAN_T) * air.HEAT_CAPACITY)
 
 

@@ -1,190 +1,21 @@
 """A wall as it is built up: layers from the outside in, each with its role."""
 
+import copy
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from itertools import groupby, takewhile
 from typing import NamedTuple
 
 import numpy as np
 
-from .. import checks
-from ..cells.cell import Cell, as_cell
-from ..cells.meshing import Meshing
-from ..cells.through import through
-from ..homogenization.layers import masonry_layers
-from ..homogenization.phases import cell_materials
-from ..materials.effective import AnyMaterial, dry_conductivity
-from ..materials.material import Material
-from ..notes import Note, Unstated, unique_notes
-from ..result import replaced
+from ..materials.effective import dry_conductivity
+from ..notes import Note, unique_notes
 from ..summary import Summary
-from ..transport.interfaces import Foil, Interface
+from ..transport.interfaces import Foil
+from .air_layer import AirLayer
+from .layers import Layers, Masonry, Solid, Thin, as_layer, in_a_line
 from .repellent import Repellent
-from .roles import ROLES, Facts, roles_of
-
-THICKEST = 50.0  # m
-
-
-@dataclass(frozen=True, repr=False)
-class Layer:
-    """A layer of a wall that consists of one material.
-
-    Parameters
-    ----------
-    material : Material or EffectiveMaterial
-        What the layer is made of.
-    thickness : float
-        Its size through the wall. [m]
-    role : str, optional
-        What the layer is there for, which tells a verdict where to look: "masonry", "insulation",
-        "cavity", "render", "facing" (a layer outside the masonry that is thicker than a render) or
-        "lining" (any other layer inside the masonry). With None, a `Wall` finds the role from the
-        material's kind and the layer's place.
-    new : bool
-        Whether the layer is proposed, and not there today.
-
-    Examples
-    --------
-    >>> import masonry_lib as ml
-    >>> ml.Layer(ml.CATALOGUE["wood fibre board"], 0.06, new=True)
-    <60 mm of wood fibre board, new>
-    """
-
-    material: AnyMaterial
-    thickness: float
-    role: str | None = None
-    new: bool = False
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.material, AnyMaterial):
-            hint = " Take it from CATALOGUE." * isinstance(self.material, str)
-            raise ValueError(f"{self.material!r} is not a Material, such as SANDSTONE.{hint}")
-        checks.length(f"thickness of {self.name}", self.thickness, THICKEST)
-        _check_marks(self)
-
-    @property
-    def name(self) -> str:
-        """The name of its material."""
-        return self.material.name
-
-    @property
-    def kind(self) -> str:
-        """The kind of its material, such as "brick" or "insulation"."""
-        return self.material.kind
-
-    @property
-    def parts(self) -> list[tuple[float, AnyMaterial]]:
-        """Its materials, as pairs of the share of the volume [-] and the material."""
-        return [(1.0, self.material)]
-
-    def pieces(self, progress: bool = True) -> list["Layer"]:
-        """List the layers that stand for this one in a run, as `Masonry` does.
-
-        Parameters
-        ----------
-        progress : bool
-            Ignored, because a plain layer needs no calculation.
-
-        Returns
-        -------
-        list of Layer
-            Only the layer itself.
-        """
-        return [self]
-
-    def __repr__(self) -> str:
-        return f"<{in_a_line(self)}>"
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Masonry:
-    """A layer of a wall that consists of blocks and joints.
-
-    Parameters
-    ----------
-    cell : Cell
-        The masonry through its whole thickness: a `brickwork`, voxels with z through the wall, or a
-        plane section with x through the wall.
-    phases : dict
-        The `Material` of each phase of the cell, by the phase's name.
-    role : str, optional
-        One of the roles of a `Layer`. With None, a `Wall` finds the role.
-    new : bool
-        Whether the masonry is proposed, and not there today.
-    meshed : bool
-        Whether a run meshes every block and joint. If not, the homogenized layers of
-        `masonry_layers` stand for the masonry.
-    meshing : Meshing, optional
-        How finely blocks and joints are divided. It needs ``meshed=True``. None takes a default for
-        the cell's dimension.
-    notes : tuple of Note
-        What was assumed in finding the cell.
-    """
-
-    cell: Cell
-    phases: Mapping[str, Material]
-    _: KW_ONLY
-    role: str | None = None
-    new: bool = False
-    meshed: bool = False
-    meshing: Meshing | None = None
-    notes: tuple[Note, ...] = ()
-    _tabulated: list[tuple[AnyMaterial, float]] = field(default_factory=list, init=False)
-
-    kind = "masonry"
-
-    def __post_init__(self) -> None:
-        cell_materials(as_cell(self.cell), self.phases)
-        object.__setattr__(self, "phases", dict(self.phases))
-        if self.meshing is not None and not self.meshed:
-            raise ValueError("meshing is for masonry with meshed=True.")
-        _check_marks(self)
-
-    @property
-    def name(self) -> str:
-        """The names of its materials, as in "sandstone in mortar"."""
-        return " in ".join(material.name for _, material in self.parts if material.kind != "air")
-
-    @property
-    def thickness(self) -> float:
-        """The size of its cell through the wall. [m]"""
-        return self.cell.size[through(self.cell)]
-
-    @property
-    def parts(self) -> list[tuple[float, AnyMaterial]]:
-        """Its materials, as pairs of the share of the volume [-] and the material."""
-        materials = cell_materials(self.cell, self.phases)
-        return list(zip(self.cell.fractions.values(), materials, strict=True))
-
-    def pieces(self, progress: bool = True) -> Sequence["Layer | Masonry"]:
-        """List the layers that stand for the masonry in a run.
-
-        The first call computes their tables of properties, and later calls reuse the tables.
-
-        Parameters
-        ----------
-        progress : bool
-            Whether to show a progress bar while the tables are computed.
-
-        Returns
-        -------
-        list of Layer or Masonry
-            The homogenized layers from the outside in. Meshed masonry gives only itself.
-        """
-        if self.meshed:
-            return [self]
-        if not self._tabulated:
-            self._tabulated.extend(masonry_layers(self.cell, self.phases, progress=progress))
-        return [Layer(*piece, self.role, self.new) for piece in self._tabulated]
-
-    def __repr__(self) -> str:
-        return f"<{in_a_line(self)}>"
-
-
-Solid = Layer | Masonry
-Pair = tuple[AnyMaterial, float]
-Thin = Interface | Repellent  # the entries that have no thickness
-Layers = Sequence[Solid | Pair | Thin]
+from .roles import Facts, InferredRole, infer_roles
 
 
 class Placed(NamedTuple):
@@ -212,9 +43,6 @@ class Wall(Summary):
         - A `Foil`, which may stand anywhere. Outside, it lets rain in unless it is ``rainproof``.
         - A `Contact`, which stands between two layers.
         - A `Repellent`, which stands before the layers that it treats.
-    insulation : list of int, optional
-        The numbers of all layers that insulate. With None, the layers' roles, kinds and
-        conductivities decide.
 
     Attributes
     ----------
@@ -226,28 +54,37 @@ class Wall(Summary):
     layers: tuple[Solid | Thin, ...]
     guesses: tuple[Note, ...] = field(init=False, compare=False)
 
-    def __init__(self, layers: Layers, insulation: Sequence[int] | None = None) -> None:
+    def __init__(self, layers: Layers) -> None:
         if not isinstance(layers, Iterable) or isinstance(layers, str | Mapping):
             raise ValueError("layers must be a list, such as [Layer(brick, 0.38)].")
         given = list(layers)
-        entries = [as_layer(one) for one in given]
-        solids = {k: one for k, one in enumerate(entries) if isinstance(one, Solid)}
+        entries = [as_layer(entry) for entry in given]
+        solids = {k: layer for k, layer in enumerate(entries) if isinstance(layer, Solid)}
         if not solids:
             raise ValueError("layers must list at least one Layer or (material, thickness in m).")
-        if any(isinstance(one, Repellent) for one in entries[max(solids) :]):
+        if any(isinstance(entry, Repellent) for entry in entries[max(solids) :]):
             raise ValueError("A Repellent must stand before the layer that it treats: outside it.")
-        numbers = None if insulation is None else np.atleast_1d(insulation)
-        whole = undivided(list(solids.values()))
-        roles, guesses = roles_of(
+        thicknesses = merged_thicknesses(list(solids.values()))
+        roles, guesses = infer_roles(
             [
-                _facts(one, thickness, is_bare=one is not given[k])
-                for (k, one), thickness in zip(solids.items(), whole, strict=True)
-            ],
-            None if numbers is None else [_index(number, len(solids)) for number in numbers],
+                _facts(layer, thickness, is_pair=layer is not given[k])
+                for (k, layer), thickness in zip(solids.items(), thicknesses, strict=True)
+            ]
         )
-        for (k, solid), role in zip(solids.items(), roles, strict=True):
-            entries[k] = replaced(solid, role=role)  # `replace` would tabulate masonry again
-        vars(self).update(layers=tuple(entries), guesses=tuple(guesses))
+        for (k, layer), role in zip(solids.items(), roles, strict=True):
+            if _stated_role(layer) is None:
+                entries[k] = replace(layer, role=InferredRole(role))
+        object.__setattr__(self, "layers", tuple(entries))
+        object.__setattr__(self, "guesses", tuple(guesses))
+
+    def with_same_roles(self, layers: Iterable[Solid | Thin]) -> "Wall":
+        """The wall with its layers in another form, whose roles are not inferred again.
+
+        :meta private:
+        """
+        wall = copy.copy(self)
+        object.__setattr__(wall, "layers", tuple(layers))
+        return wall
 
     @property
     def solids(self) -> list[Solid]:
@@ -258,6 +95,11 @@ class Wall(Summary):
     def thickness(self) -> float:
         """The distance from the outer face to the inner face. [m]"""
         return sum(layer.thickness for layer in self.solids)
+
+    @property
+    def has_new_layers(self) -> bool:
+        """Whether any layer is proposed, and not there today."""
+        return any(layer.new for layer in self.layers)
 
     @property
     def is_rainproof(self) -> bool:
@@ -276,9 +118,9 @@ class Wall(Summary):
     @property
     def existing(self) -> "Wall":
         """The wall without its new layers. Still air takes the place of those between old ones."""
-        from .air_layer import AirLayer  # which is a Layer
-
-        old = [k for k, one in enumerate(self.layers) if isinstance(one, Solid) and not one.new]
+        old = [
+            k for k, layer in enumerate(self.layers) if isinstance(layer, Solid) and not layer.new
+        ]
         layers: list[Solid | Thin] = []
         for index, layer in enumerate(self.layers):
             if layer.new and isinstance(layer, Solid) and old and old[0] < index < old[-1]:
@@ -293,25 +135,19 @@ class Wall(Summary):
     @property
     def as_layers(self) -> "Wall":
         """The same wall with homogenized layers in place of any meshed masonry."""
-        layers = (
-            replace(one, meshed=False, meshing=None)
-            if isinstance(one, Masonry) and one.meshed
-            else one
-            for one in self.layers
+        return self.with_same_roles(
+            replace(layer, meshed=False, meshing=None) if isinstance(layer, Masonry) else layer
+            for layer in self.layers
         )
-        return replaced(self, layers=tuple(layers))
 
     @property
     def notes(self) -> tuple[Note, ...]:
         """What was assumed about its layers, and which of their roles were guessed."""
-        own = [note for layer in self.layers for note in getattr(layer, "notes", ())]
-        return *unique_notes(own), *self.guesses
+        notes = [note for layer in self.layers for note in getattr(layer, "notes", ())]
+        return *unique_notes(notes), *self.guesses
 
     def tabulate(self, progress: bool) -> None:
-        """Compute and keep the tables of its masonry, ahead of their first use.
-
-        :meta private:
-        """
+        """Compute the tables of its masonry now, with a bar if ``progress``, and keep them."""
         for layer in self.solids:
             layer.pieces(progress)
 
@@ -331,24 +167,30 @@ class Wall(Summary):
 
         It is the innermost masonry. In a wall without masonry, it is the heaviest layer.
         """
-        leaves = [one for one in self.placed if one.layer.role == "masonry"]
-        return leaves[-1] if leaves else max(self.placed, key=lambda one: _weight(one.layer))
+        placed = self.placed
+        leaves = [entry for entry in placed if entry.layer.role == "masonry"]
+        return leaves[-1] if leaves else max(placed, key=lambda entry: _weight(entry.layer))
 
     @property
     def inner_leaf(self) -> tuple[float, float]:
         """The two depths between which the innermost masonry runs unbroken. [m]"""
-        start, end = self.masonry.start, self.masonry.end
-        for one in reversed(self.placed):
-            if one.end == start and one.layer.role == "masonry":
-                start = one.start
+        _, start, end = self.masonry
+        for entry in reversed(self.placed):
+            if entry.end == start and entry.layer.role == "masonry":
+                start = entry.start
         return start, end
+
+    @property
+    def outer_layers(self) -> list[Placed]:
+        """The entries of ``placed`` that lie outside its ``masonry``."""
+        masonry = self.masonry
+        return [entry for entry in self.placed if entry.start < masonry.start]
 
     @property
     def insulated_to(self) -> float:
         """The depth at which the outside insulation ends, or 0 if there is none. [m]"""
-        masonry = self.masonry
-        outside = [one for one in self.placed if one.start < masonry.start]
-        return max((one.end for one in outside if one.layer.role == "insulation"), default=0.0)
+        ends = [end for layer, _, end in self.outer_layers if layer.role == "insulation"]
+        return max(ends, default=0.0)
 
     def _rows(self) -> dict[str, str]:
         rows = {"layers": "\n".join(map(in_a_line, self.layers))}
@@ -360,59 +202,25 @@ def as_wall(layers: Layers | Wall) -> Wall:
     return layers if isinstance(layers, Wall) else Wall(layers)
 
 
-def as_layer(one: Solid | Pair | Thin) -> Solid | Thin:
-    """An entry of a list of layers, in which a bare pair becomes a `Layer`."""
-    if isinstance(one, Solid | Thin):
-        return one
-    checks.pair("A layer", one, "(material, thickness in m). Or give a Layer, Masonry or Foil")
-    return Layer(*one)
-
-
-def undivided(layers: Sequence[Solid]) -> list[float]:
+def merged_thicknesses(layers: Sequence[Solid]) -> list[float]:
     """Each layer's thickness together with that of its neighbours of the same material."""
-    runs = (list(run) for _, run in groupby(layers, key=lambda one: getattr(one, "material", one)))
-    return [sum(one.thickness for one in run) for run in runs for _ in run]
+    thicknesses = []
+    for _, alike in groupby(layers, key=lambda layer: getattr(layer, "material", layer)):
+        separate = [layer.thickness for layer in alike]
+        thicknesses += [sum(separate)] * len(separate)
+    return thicknesses
 
 
-def _check_marks(layer: Solid) -> None:
-    if layer.role is not None:
-        checks.choice("role", layer.role, ROLES)
-    checks.choice("new", layer.new, (False, True))
-
-
-def _index(number: object, count: int) -> int:
-    return checks.whole("insulation", number, high=count) - 1
-
-
-def _stated(layer: Solid) -> str | None:
-    return None if isinstance(layer.role, Unstated) else layer.role
+def _stated_role(layer: Solid) -> str | None:
+    return None if isinstance(layer.role, InferredRole) else layer.role
 
 
 def _weight(layer: Solid) -> float:
     return layer.thickness * sum(share * material.density for share, material in layer.parts)
 
 
-def _facts(layer: Solid, thickness: float, is_bare: bool) -> Facts:
+def _facts(layer: Solid, thickness: float, is_pair: bool) -> Facts:
     chi = dry_conductivity(layer.parts)
-    kind = "unknown" if is_bare else layer.kind
-    weight = _weight(layer) * (thickness / layer.thickness)
-    return Facts(layer.name, kind, thickness, round(weight, 6), chi, _stated(layer), layer.new)
-
-
-def in_a_line(layer: Solid | Thin) -> str:
-    """Describe a layer in one line of text.
-
-    Parameters
-    ----------
-    layer : Layer, Masonry, Foil, Contact or Repellent
-        An entry of a wall's ``layers``.
-
-    Returns
-    -------
-    str
-        Such as "60 mm of wood fibre board: insulation, new".
-    """
-    if isinstance(layer, Thin):
-        return layer.words + ", new" * layer.new
-    role = f": {layer.role}" if layer.role else ""
-    return f"{1000 * layer.thickness:.4g} mm of {layer.name}{role}" + ", new" * layer.new
+    kind = "unknown" if is_pair else layer.kind
+    weight = round(_weight(layer) * (thickness / layer.thickness), 6)
+    return Facts(layer.name, kind, thickness, weight, chi, _stated_role(layer), layer.new)

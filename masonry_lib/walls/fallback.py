@@ -14,14 +14,13 @@ from ..cells.stand_in import stand_in
 from ..cells.through import between_faces, main_phase, mirrored, part, smallest_part, through
 from ..checks import Array
 from ..homogenization.conduction import conductivity
-from ..homogenization.layers import MAX_PIXELS, layers_miss, liquid_passed, masonry_layers
+from ..homogenization.layers import MAX_PIXELS, layers_miss, liquid_passed
 from ..homogenization.phases import cell_materials
-from ..materials.effective import EffectiveMaterial
 from ..materials.material import Material
-from ..notes import assumed, doubt, warnings_suppressed
-from ..result import replaced
-from .build_up import Masonry, Pair, Wall
-from .jointed import Lean
+from ..notes import assumed, doubt
+from .build_up import Wall
+from .layers import Masonry
+from .meshing import LeanMeshing
 
 MESHING = {2: Meshing(block=12, joint=6), 3: Meshing(block=6, joint=3)}  # as layers take
 
@@ -32,7 +31,7 @@ LIQUID = 1.25  # the factor by which the liquid that passes through it may be of
 FACE, FACE_DEPTH = 0.05, 0.01  # how far the blocks' share may be off, within a depth in m
 
 
-def with_joints(wall: Wall) -> Wall:
+def mesh_where_needed(wall: Wall) -> Wall:
     """The wall with its outermost such masonry meshed, or the wall itself if layers suffice.
 
     A masonry for which no section can be trusted stays as layers, with their doubts and a note.
@@ -40,30 +39,31 @@ def with_joints(wall: Wall) -> Wall:
     """
     layers = list(wall.layers)
     jointed = {k: layer for k, layer in enumerate(layers) if isinstance(layer, Masonry)}
-    doubted = [k for k, one in jointed.items() if layers_miss(one.cell, one.phases)]
-    if not doubted or any(one.meshed for one in jointed.values()):
+    doubted = [k for k, masonry in jointed.items() if layers_miss(masonry.cell, masonry.phases)]
+    if not doubted or any(masonry.meshed for masonry in jointed.values()):
         return wall
     first, *others = doubted
-    layers[first] = meshed = _meshed(jointed[first])
-    for k in others if meshed.meshed else ():
-        layers[k] = _behind_the_meshed(jointed[k])
-    return replaced(wall, layers=tuple(layers))
+    layers[first] = outermost = _meshed(jointed[first])
+    if outermost.meshed:
+        for k in others:
+            layers[k] = _behind_the_meshed(jointed[k])
+    return wall.with_same_roles(layers)
 
 
 def _meshed(masonry: Masonry) -> Masonry:
     cell, materials = masonry.cell, cell_materials(masonry.cell, masonry.phases)
     section = stand_in(cell) if cell.labels.size <= MAX_PIXELS else None
-    if section is None or not _stands_in(section, cell, materials):
+    if section is None or not _can_stand_in(section, cell, materials):
         note = doubt(
             f"Layers do not suffice for {masonry.name}, and its joints are too irregular for a "
             "small mesh. A Masonry with meshed=True meshes them all, which may take hours."
         )
-        return replaced(masonry, notes=(*masonry.notes, note))
+        return replace(masonry, notes=(*masonry.notes, note))
 
-    chi = np.array([one.chi(0.0) for one in materials])
-    factor = _conducted(cell, chi) / _conducted(section, chi)
-    scaled = [one.scaled(conductivity=factor) for one in materials]
-    phases = {str(phase): one for phase, one in zip(cell.phases, scaled, strict=True)}
+    chi = np.array([material.chi(0.0) for material in materials])
+    factor = _conductivity(cell, chi) / _conductivity(section, chi)
+    scaled = [material.scaled(conductivity=factor) for material in materials]
+    phases = dict(zip(map(str, cell.phases), scaled, strict=True))
     words = (
         f"The blocks and joints of {masonry.name} are meshed, since "
         f"{', and '.join(layers_miss(cell, masonry.phases))}. A plane section stands for them, "
@@ -76,19 +76,9 @@ def _meshed(masonry: Masonry) -> Masonry:
         cell=replace(section, phases=tuple(phases)),
         phases=phases,
         meshed=True,
-        meshing=Lean(),
+        meshing=LeanMeshing(),
         notes=(*masonry.notes, assumed(f"{words}.")),
     )
-
-
-def trusted_layers(masonry: Masonry) -> list[Pair]:
-    """Its layers, without the doubts that would leave a verdict incomplete."""
-    with warnings_suppressed():
-        pieces = masonry_layers(masonry.cell, masonry.phases, progress=False)
-    return [
-        (replace(one, doubts=()) if isinstance(one, EffectiveMaterial) else one, thickness)
-        for one, thickness in pieces
-    ]
 
 
 def _behind_the_meshed(masonry: Masonry) -> Masonry:
@@ -97,28 +87,30 @@ def _behind_the_meshed(masonry: Masonry) -> Masonry:
         f"Only one masonry is meshed. Layers stand for the {masonry.name} behind it, "
         "which the rain does not meet."
     )
-    return replaced(masonry, _tabulated=trusted_layers(masonry), notes=(*masonry.notes, note))
+    return replace(masonry.without_doubts(), notes=(*masonry.notes, note))
 
 
-def _stands_in(section: Cell, cell: Cell, materials: list[Material]) -> bool:
+def _can_stand_in(section: Cell, cell: Cell, materials: list[Material]) -> bool:
     """Whether it is small enough, and lets in and passes on the rain as the cell does."""
     at_the_face = abs(_blocks_at_the_face(section, cell) - _blocks_at_the_face(cell, cell))
     if section.x.size - 1 > MOST_STRETCHES or at_the_face > FACE:
         return False
-    wet = np.array([liquid_passed(one) for one in materials])
+    wet = np.array([liquid_passed(material) for material in materials])
     liquid = np.maximum(wet / wet.max(), 1 / CONTRAST) if wet.any() else np.ones(wet.size)
     sealed = cell if cell.joints else mirrored(cell, 1)  # a picture's top does not fit its bottom
-    return bool(1 / LIQUID < _conducted(section, liquid) / _conducted(sealed, liquid) < LIQUID)
+    return bool(
+        1 / LIQUID < _conductivity(section, liquid) / _conductivity(sealed, liquid) < LIQUID
+    )
 
 
-def _blocks_at_the_face(one: Cell, cell: Cell) -> float:
-    """In ``one``, the share that the ``cell``'s blocks have near the outer face."""
-    one, axis = smallest_part(one), through(one)
-    face = one.on_lines(*part(one, axis, 0, min(FACE_DEPTH, one.size[axis])))
+def _blocks_at_the_face(section: Cell, cell: Cell) -> float:
+    """The share that the ``cell``'s blocks have near the outer face of a ``section``."""
+    section, axis = smallest_part(section), through(section)
+    face = section.on_lines(*part(section, axis, 0, min(FACE_DEPTH, section.size[axis])))
     return face.fractions[cell.phases[main_phase(cell)]]
 
 
-def _conducted(cell: Cell, values: Array) -> float:
+def _conductivity(cell: Cell, values: Array) -> float:
     """The cell's conductivity from face to face, given that of each phase."""
     phases = dict(zip(cell.phases, values.tolist(), strict=True))
     meshing = MESHING[cell.dim] if cell.joints else None

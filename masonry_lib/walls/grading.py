@@ -42,31 +42,31 @@ def graded_layers(layers: Sequence[tuple[AnyMaterial, float]]) -> list[Array]:
     outermost, innermost = real[0], real[-1]
     first[outermost], last[innermost] = min(first[outermost], IN_AIR), min(last[innermost], IN_AIR)
     longest = np.maximum(np.divide(thicknesses, IN_A_LAYER), sum(thicknesses) / IN_THE_WALL)
-    return list(map(_lines, thicknesses, first, last, longest))
+    return list(map(_graded_points, thicknesses, first, last, longest))
 
 
 def swing_depth(material: AnyMaterial) -> float:
     """The least depth in m over which a daily swing in φ falls to 1/e, from dry to damp."""
     capacity = (material.w(HUMIDITIES + 0.005) - material.w(HUMIDITIES - 0.005)) / 0.01
     passes = sum(
-        share * (OPEN_AIR * one.vapour_openness(HUMIDITIES) + one.liquid_conductivity(HUMIDITIES))
-        for share, one in material.parts
+        share * (OPEN_AIR * part.vapour_openness(HUMIDITIES) + part.liquid_conductivity(HUMIDITIES))
+        for share, part in material.parts
     )
     diffusivity = np.divide(passes, capacity, out=np.full(3, np.inf), where=capacity * passes > 0)
     return float(np.sqrt(diffusivity.min() * DAY / np.pi))
 
 
-def _lines(thickness: float, first: float, last: float, longest: float) -> Array:
+def _graded_points(thickness: float, first: float, last: float, longest: float) -> Array:
     """Two elements or more, which grow from about ``first`` and ``last`` at the two ends."""
 
     def size(x: Array) -> Array:
         nearer = np.minimum(first / (GROWTH - 1) + x, last / (GROWTH - 1) + x[::-1])
         return np.asarray(np.minimum(np.log(GROWTH) * nearer, longest))
 
-    return spaced(thickness, size, fewest=2)
+    return space_points(thickness, size, fewest=2)
 
 
-def spaced(length: float, size: Callable[[Array], Array], fewest: int) -> Array:
+def space_points(length: float, size: Callable[[Array], Array], fewest: int) -> Array:
     """Points from 0 to a ``length``, with elements between them of up to ``size(x)``."""
     half = np.append(0, np.geomspace(min(SHORTEST, length) / 20, length / 2, 200))
     x = np.append(half, length - half[-2::-1])

@@ -1,4 +1,4 @@
-"""A wall with every joint meshed: for its own sake, and as the check of homogenization."""
+"""The check of homogenization: a wall with every joint meshed, beside the homogenized one."""
 
 import time
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from skfem import Mesh
 
 from .. import checks
-from ..cells.cell import Cell, Phase, as_cell
+from ..cells.cell import Cell
 from ..cells.meshing import Meshing
 from ..materials.effective import EffectiveMaterial
 from ..materials.material import Material
@@ -17,60 +17,19 @@ from ..transport.meshes import layered_mesh
 from ..transport.pores.media import Materials
 from ..transport.simulation import simulate
 from ..transport.surfaces import Surface
-from .build_up import Layers, Masonry
-from .jointed import finer_at_the_faces
+from .build_up import Wall
+from .layers import Masonry
+from .meshing import FINEST, GROWTH, wall_mesh
+from .regions import cut_into_regions, split_into_phases
 from .room import ROOM
-from .run import KWH, WallRun, wall_in_weather
-from .stack import FINEST, GROWTH
+from .run import KWH
 
 MESHING = Meshing(block=6, joint=2, grading=1.7)
 
 
-def meshed_wall(
-    cell: Cell,
-    phases: Mapping[str, Material],
-    weather: pd.DataFrame,
-    azimuth: float = 270.0,
-    *,
-    outside: Layers = (),
-    inside: Layers = (),
-    meshing: Meshing | None = None,
-    **options: object,
-) -> WallRun:
-    """Run a wall through its weather, with every block and joint meshed.
-
-    This is an older form of `wall_in_weather` with ``Masonry(cell, phases, meshed=True)`` among the
-    layers. Of a regular bond, only the piece between its planes of symmetry is run.
-
-    Parameters
-    ----------
-    cell : Cell
-        The masonry, as `Masonry` takes it. A plane cell has x through the wall.
-    phases : dict
-        The `Material` of each phase of the cell, by the phase's name.
-    weather : DataFrame
-        The hourly weather, from `read_weather`.
-    azimuth : float
-        The direction that the wall faces, clockwise from north. [degrees]
-    outside, inside : list
-        Further layers on that side of the masonry, outermost first, with thicknesses in [m].
-    meshing : Meshing, optional
-        How finely blocks and joints are divided. None takes a default for the cell's dimension.
-    **options
-        Further arguments of `wall_in_weather`.
-
-    Returns
-    -------
-    WallRun
-        The hourly fields, the heat loss and the water in the wall.
-    """
-    masonry = Masonry(cell, phases, meshed=True, meshing=meshing)
-    return wall_in_weather([*outside, masonry, *inside], weather, azimuth, **options)  # type: ignore[arg-type]
-
-
 def beside_meshed(
     section: Cell,
-    phases: Mapping[Phase, Material],
+    phases: Mapping[str, Material],
     masonry: EffectiveMaterial,
     outside: Surface,
     *,
@@ -86,7 +45,8 @@ def beside_meshed(
     Parameters
     ----------
     section : Cell
-        A plane cell of a regular bond, with x through the wall and at least two courses.
+        A plane cell with x through the wall. Of a regular bond, only the strip between two planes
+        of symmetry is run.
     phases : dict
         The `Material` of each phase, for the meshed run.
     masonry : EffectiveMaterial
@@ -114,11 +74,16 @@ def beside_meshed(
     """
     times = checks.increasing("hours", hours, at_least=1)
     checks.positive("hours", times[0], "h")
-    strip = section_mesh(section, meshing)
+    layers = cut_into_regions(Wall([Masonry(section, phases, meshed=True, meshing=meshing)]))
+    strip, regions = wall_mesh(layers), split_into_phases(*layers.popitem())
     line = layered_mesh({"wall": section.size[0]}, finest=FINEST, growth=GROWTH)
     walls: dict[str, tuple[Mesh, Materials, float]] = {
-        "meshed": (strip, phases, np.ptp(strip.p[1])),
-        "homogenized": (line, masonry, 1.0),
+        "meshed": (
+            strip,
+            {k: region.material for k, region in regions.items()},
+            np.ptp(strip.p[1]),
+        ),
+        "homogenized": (line, {"wall": masonry}, 1.0),
     }
 
     table, seconds = pd.DataFrame(index=pd.Index(times, name="hours")), []
@@ -136,23 +101,3 @@ def beside_meshed(
         table[f"{name} error [%]"] = 100 * (ratio - 1)
     table.attrs = {"unknowns": [2 * mesh.nvertices for mesh in (strip, line)], "seconds": seconds}
     return table
-
-
-def section_mesh(cell: Cell, meshing: Meshing) -> Mesh:
-    """Every block and joint of a bond whose x runs through the wall, refined at both faces.
-
-    The strip runs from the middle of the first course to that of the second. A regular bond is
-    symmetric about both, so sealing them is exact.
-    """
-    joints = as_cell(cell).joints
-    if joints is None:
-        raise ValueError("section_mesh needs a regular bond, not a picture.")
-    head, bed = joints
-    middles = ((cell.y[1:] + cell.y[:-1]) / 2)[np.diff(cell.y) > bed * 1.001]
-    if middles.size < 2:
-        raise ValueError("section_mesh needs a cell of two courses or more.")
-    x, y = meshing.divide(cell.x, head), meshing.divide(cell.y, bed)
-    y = np.concatenate(
-        [middles[:1], y[(y > middles[0] + 1e-9) & (y < middles[1] - 1e-9)], middles[1:2]]
-    )
-    return cell.mesh_on(finer_at_the_faces(x, FINEST, GROWTH), y)

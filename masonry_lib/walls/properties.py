@@ -15,7 +15,8 @@ from ..materials.effective import AnyMaterial
 from ..materials.laws import KunzelDiffusivity, evaluate
 from ..materials.material import Material
 from ..materials.uptake import liquid_uptake
-from .build_up import Layer, Masonry, Solid, Thin, Wall
+from .build_up import Wall
+from .layers import Layer, Masonry, Solid, Thin
 from .rubble import RubbleCore
 
 GENERAL = ("brick", "mortar")
@@ -126,7 +127,7 @@ def _changed(wall: Wall, change: Callable[[Material, list[str]], Material]) -> W
         if isinstance(layer, Masonry):
             return replace(layer, phases={**layer.phases, **new})
         if isinstance(layer, RubbleCore):
-            return layer.of(layer.phases | new)
+            return layer.with_phases(layer.phases | new)
         assert isinstance(layer, Layer)
         return replace(layer, material=new["block"])
 

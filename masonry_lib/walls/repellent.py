@@ -65,8 +65,5 @@ class Repellent:
         return (note, slip) if self.absorption > REPELS else (note,)
 
     def treated(self, material: AnyMaterial) -> AnyMaterial:
-        """A material as it is within the treatment's depth.
-
-        :meta private:
-        """
+        """A material as it is within the treatment's depth."""
         return absorbing_at_most(material, self.absorption)

@@ -1,9 +1,9 @@
 """What each layer of a wall is there for, where the user has not said it."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..notes import Note, Unstated, assumed
+from ..notes import Note, assumed
 
 ROLES = ("masonry", "insulation", "cavity", "render", "facing", "lining")
 MASONRY_KINDS = ("brick", "stone", "concrete")
@@ -11,6 +11,14 @@ INSULATES = 0.15  # W/(m K), dry
 THICKEST_RENDER = 0.03  # m
 THINNEST_LEAF, LIGHTEST_LEAF = 0.07, 900.0  # m and kg/m³, for a material of unknown kind
 INNER_LEAF = 0.6  # of the outer one's thickness: what is thinner only lines the wall
+
+
+class InferredRole(str):
+    """A role that the user has not stated, and that is inferred again in another wall.
+
+    The mark must be on the value. With a flag beside it, ``replace(layer, material=wool)`` could
+    not be told from ``replace(layer, material=wool, role="lining")``.
+    """
 
 
 class Facts(NamedTuple):
@@ -28,52 +36,39 @@ class Facts(NamedTuple):
     new: bool
 
 
-def roles_of(
-    layers: Sequence[Facts], insulation: Collection[int] | None = None
-) -> tuple[list[str], list[Note]]:
-    """Each layer's role, outermost first, and a note for each guess.
-
-    ``insulation`` has the indices of all layers that insulate. Without it their kinds and
-    conductivities tell.
-    """
-    layers = [
-        layer._replace(stated="insulation") if index in (insulation or ()) else layer
-        for index, layer in enumerate(layers)
-    ]
-    masonry, guesses = _masonry(layers)
-    heaviest = max((layers[index] for index in masonry), key=_weight, default=None)
-    insulates_below = min(INSULATES, (heaviest or max(layers, key=_weight)).chi / 2)
+def infer_roles(layers: Sequence[Facts]) -> tuple[list[str], list[Note]]:
+    """Each layer's role, outermost first, and a note for each guess."""
+    masonry, guesses = _find_masonry(layers)
+    heaviest = max([layers[index] for index in masonry] or layers, key=lambda layer: layer.weight)
+    insulates_below = min(INSULATES, heaviest.chi / 2)
 
     roles: list[str] = []
     for index, layer in enumerate(layers):
-        is_open = insulation is None and layer.kind != "masonry"
         if layer.stated:
-            roles.append(layer.stated)
-            continue
-        if layer.kind == "air" or layer.name == "air":
+            role = layer.stated
+        elif layer.kind == "air" or layer.name == "air":
             role = "cavity"
-        elif is_open and layer.kind == "insulation":
+        elif layer.kind == "insulation":
             role = "insulation"
-        elif is_open and layer.kind != "timber" and layer.chi < insulates_below:
+        elif layer.kind not in ("masonry", "timber") and layer.chi < insulates_below:
             role = "insulation"
             guesses.append(_guess(index, layer, "insulation, as it conducts so little"))
-        elif index in masonry and _only_lines(layer, layers, roles):
+        elif index in masonry and _is_only_a_lining(layer, layers, roles):
             role = "lining"
-            guesses += [] if layer.new else [_guess(index, layer, "a lining, as it is so slight")]
-        elif index in masonry:
-            role = "masonry"
+            if not layer.new:
+                guesses.append(_guess(index, layer, "a lining, as it is so slight"))
         else:
-            role = "lining"
-        roles.append(Unstated(role))
+            role = "masonry" if index in masonry else "lining"
+        roles.append(role)
 
     innermost = max((k for k, role in enumerate(roles) if role == "masonry"), default=0)
     for index, layer in enumerate(layers[:innermost]):
         if roles[index] == "lining" and not layer.stated:
-            roles[index] = Unstated("render" if layer.thickness <= THICKEST_RENDER else "facing")
+            roles[index] = "render" if layer.thickness <= THICKEST_RENDER else "facing"
     return roles, guesses
 
 
-def _only_lines(leaf: Facts, layers: Sequence[Facts], roles: Sequence[str]) -> bool:
+def _is_only_a_lining(leaf: Facts, layers: Sequence[Facts], roles: Sequence[str]) -> bool:
     """Whether masonry behind the layers with these ``roles`` is new, or too slight for a leaf."""
     outer = [index for index, role in enumerate(roles) if role == "masonry"]
     if not outer:
@@ -83,33 +78,28 @@ def _only_lines(leaf: Facts, layers: Sequence[Facts], roles: Sequence[str]) -> b
     return is_slight or (leaf.new and not other.new)
 
 
-def _masonry(layers: Sequence[Facts]) -> tuple[list[int], list[Note]]:
+def _find_masonry(layers: Sequence[Facts]) -> tuple[list[int], list[Note]]:
     """The indices of the masonry's layers. Where no role and no kind tells, the weight does."""
-    jointed = [k for k, one in enumerate(layers) if one.kind == "masonry" and not one.stated]
-    if stated := [k for k, one in enumerate(layers) if one.stated == "masonry"]:
-        return stated + jointed, []
-    found = jointed + [
-        k
-        for k, one in enumerate(layers)
-        if one.kind in MASONRY_KINDS and one.thickness > THICKEST_RENDER and not one.stated
-    ]
-    heaviest = max(layers, key=lambda one: (one.kind != "insulation", one.weight))
+    unstated = {k: layer for k, layer in enumerate(layers) if not layer.stated}
+    found = [k for k, layer in unstated.items() if layer.kind == "masonry"]
+    if stated := [k for k, layer in enumerate(layers) if layer.stated == "masonry"]:
+        return stated + found, []
+    for k, layer in unstated.items():
+        if layer.kind in MASONRY_KINDS and layer.thickness > THICKEST_RENDER:
+            found.append(k)
+    heaviest = max(layers, key=lambda layer: (layer.kind != "insulation", layer.weight))
     guesses = {}
     if not heaviest.stated and (not found or heaviest.kind == "unknown"):
         guesses[heaviest] = "the masonry, as it is the heaviest"
-    for one in filter(_looks_like_a_leaf, layers):
-        guesses.setdefault(one, "masonry, as it is thick and dense")
-    found += [index for index, one in enumerate(layers) if one in guesses]
-    return found, [_guess(layers.index(one), one, what) for one, what in guesses.items()]
+    for layer in filter(_looks_like_a_leaf, unstated.values()):
+        guesses.setdefault(layer, "masonry, as it is thick and dense")
+    found += [k for k, layer in enumerate(layers) if layer in guesses]
+    return found, [_guess(layers.index(layer), layer, what) for layer, what in guesses.items()]
 
 
 def _looks_like_a_leaf(layer: Facts) -> bool:
     is_heavy = layer.weight >= LIGHTEST_LEAF * layer.thickness and layer.thickness >= THINNEST_LEAF
-    return is_heavy and layer.kind == "unknown" and not layer.stated
-
-
-def _weight(layer: Facts) -> float:
-    return layer.weight
+    return is_heavy and layer.kind == "unknown"
 
 
 def _guess(index: int, layer: Facts, what: str) -> Note:

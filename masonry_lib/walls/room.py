@@ -15,14 +15,14 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array
 from ..homogenization.u_value import INNER_RESISTANCE
-from ..notes import Note, Unstated, assumed, unique_notes
+from ..notes import Note, assumed, unique_notes
 from ..transport.surfaces import Air, Series
 from .rain_totals import TOTALS, WAY_TO_RAIN
 from .weather_checks import DRYING, checked_repeat, checked_weather
 
 Climate: TypeAlias = str | pd.DataFrame | Air
 
-DEFAULT_CLIMATE = Unstated("EN 15026 normal")
+DEFAULT_CLIMATE = "EN 15026 normal"
 #: A steady room at 20 °C and φ = 0.5, as an `Air`. Its inner surface resistance is 0.13 m²K/W.
 #: Every named climate and every record exchanges heat and vapour with the wall as this room does.
 ROOM = Air(t=20.0, phi=0.5, alpha=1 / INNER_RESISTANCE, beta=2.5e-8)
@@ -55,7 +55,7 @@ def standard_saturation_pressure(t: ArrayLike) -> Array:
 
 
 def room_climate(
-    weather: pd.DataFrame, climate: Climate = DEFAULT_CLIMATE, damper: float = 0.0, repeat: int = 1
+    weather: pd.DataFrame, climate: Climate | None = None, damper: float = 0.0, repeat: int = 1
 ) -> Air:
     """Find the temperature and humidity of a room for each hour of the weather outside.
 
@@ -63,8 +63,8 @@ def room_climate(
     ----------
     weather : DataFrame
         The hourly weather, from `read_weather`.
-    climate : str, DataFrame or Air
-        One of these:
+    climate : str, DataFrame or Air, optional
+        None stands for "EN 15026 normal". Otherwise it is one of these:
 
         - "EN 15026 normal", "EN 15026 high", "ISO 13788 normal", or "ISO 13788 class 1" to "ISO
           13788 class 5". These heated rooms follow the outside's mean over the last day.
@@ -90,19 +90,18 @@ def room_climate(
     our own.
     """
     damper = checks.number("damper", damper, low=-1, high=1)
+    climate = DEFAULT_CLIMATE if climate is None else climate
     if isinstance(climate, Air):
-        return _damper(climate, damper) if damper else climate
+        return _with_added_humidity(climate, damper) if damper else climate
     if isinstance(climate, pd.DataFrame):
-        t, phi = _by_calendar(checked_climate(climate), weather.index)
+        t, phi = _match_by_calendar(checked_climate(climate), weather.index)
     elif checks.choice("climate", climate, CLIMATES) in HARDLY_HEATED:
         t, phi = _hardly_heated(weather, climate)
     else:
         t, phi = _heated(weather, climate)
     hours = np.arange(len(weather) * checked_repeat(repeat, weather) + 1)
-    t, phi = (
-        Series(hours, one[(hours - 1) % one.size]) for one in (t, np.clip(phi + damper, 0, 1))
-    )
-    return replace(ROOM, t=t, phi=phi)
+    rows, phi = (hours - 1) % t.size, np.clip(phi + damper, 0, 1)
+    return replace(ROOM, t=Series(hours, t[rows]), phi=Series(hours, phi[rows]))
 
 
 def _heated(weather: pd.DataFrame, climate: str) -> tuple[Array, Array]:
@@ -136,21 +135,23 @@ def _vapour_pressure(weather: pd.DataFrame) -> Array:
     return np.asarray(weather["phi"] * standard_saturation_pressure(weather["t"].to_numpy()))
 
 
-def checked_climate(climate: object) -> Climate:
-    """The climate, if it is one. Of a record, it is a copy."""
+def checked_climate(climate: object) -> Climate | None:
+    """Refuse what is no room's climate. A record is copied."""
     if isinstance(climate, pd.DataFrame):
         if not isinstance(climate.index, pd.DatetimeIndex) or not {"t", "phi"} <= set(climate):
             raise ValueError("The room's record must be a table from read_weather, with t and phi.")
         return checked_weather("room's record", climate)
     if isinstance(climate, str):
         checks.choice("room", climate, CLIMATES)
-    if not isinstance(climate, str | Air):
+    if not isinstance(climate, str | Air | None):
         raise ValueError(f"room must be a name such as {DEFAULT_CLIMATE!r}, a record or an Air.")
     return climate
 
 
-def room_words(climate: Climate) -> str:
+def room_words(climate: Climate | None) -> str:
     """The climate in a few words."""
+    if climate is None:
+        return DEFAULT_CLIMATE
     if not isinstance(climate, Air):
         return climate if isinstance(climate, str) else "your own record"
     if callable(climate.t) or callable(climate.phi) or climate.phi is None:
@@ -158,21 +159,21 @@ def room_words(climate: Climate) -> str:
     return f"{climate.t:g} °C and φ = {climate.phi:g}"
 
 
-def room_notes(climate: Climate) -> list[Note]:
+def room_notes(climate: Climate | None) -> list[Note]:
     """What stands in for a room that was not measured, or how its record was read."""
     if isinstance(climate, pd.DataFrame):
         notes = unique_notes(climate.attrs.get("notes", ()))
-        no_matter = ("rain", TOTALS, WAY_TO_RAIN, f"{DRYING}t")  # a room's t may well be level
-        kept = (note for note in notes if note.topic not in no_matter)
+        irrelevant = ("rain", TOTALS, WAY_TO_RAIN, f"{DRYING}t")  # a room's t may well be level
+        kept = (note for note in notes if note.topic not in irrelevant)
         return [Note(f"The room: {note}", note.kind) for note in kept]
-    if isinstance(climate, Unstated):
-        return [assumed(f"No room is given, so it follows {climate}.")]
+    if climate is None:
+        return [assumed(f"No room is given, so it follows {DEFAULT_CLIMATE}.")]
     if isinstance(climate, str):
         return [assumed(HARDLY_HEATED.get(climate, f"The room follows {climate}."))]
     return [assumed(f"The room is held at {room_words(ROOM)}.")] if climate is ROOM else []
 
 
-def _damper(air: Air, damper: float) -> Air:
+def _with_added_humidity(air: Air, damper: float) -> Air:
     phi = air.phi
     if isinstance(phi, Series):
         values = np.clip(phi.values + damper, 0, 1)
@@ -185,24 +186,27 @@ def _damper(air: Air, damper: float) -> Air:
 def _running_mean(hourly: Array, days: int) -> Array:
     """Over the days that end with each hour. The record's end comes before its start."""
     hours = 24 * days
-    laid = np.take(hourly, np.arange(1 - hours, hourly.size), mode="wrap")
-    return np.convolve(laid, np.full(hours, 1 / hours), "valid")
+    wrapped = np.take(hourly, np.arange(1 - hours, hourly.size), mode="wrap")
+    return np.convolve(wrapped, np.full(hours, 1 / hours), "valid")
 
 
-def _by_calendar(record: pd.DataFrame, index: pd.DatetimeIndex) -> Array:
+def _match_by_calendar(record: pd.DataFrame, index: pd.DatetimeIndex) -> Array:
     """The record's t and φ at the same day and hour. A 29 February may repeat the 28th."""
     if not isinstance(index, pd.DatetimeIndex):
         raise ValueError("To go with a room's record, the weather must have dates.")
     if record.index.tz is not None and index.tz is not None:
         record = record.tz_convert(index.tz)
-    theirs, ours = (10_000 * one.month + 100 * one.day + one.hour for one in (record.index, index))
-    means = record[["t", "phi"]].groupby(theirs).mean()
-    found = means.reindex(
-        np.where((ours // 100 == 229) & ~ours.isin(means.index), ours - 100, ours)
-    )
+    means = record[["t", "phi"]].groupby(_month_day_hour(record.index)).mean()
+    wanted = _month_day_hour(index)
+    lacks_leap_day = (wanted // 100 == 229) & ~wanted.isin(means.index)
+    found = means.reindex(np.where(lacks_leap_day, wanted - 100, wanted))
     if (missing := found.isna().any(axis=1)).any():
         raise ValueError(
             f"The room's record lacks {missing.sum()} hours of the weather's year, the first on "
             f"{index[missing.argmax()]:%d %B at %H:%M}. It must cover them all."
         )
     return np.asarray(found.to_numpy().T)
+
+
+def _month_day_hour(times: pd.DatetimeIndex) -> pd.Index:
+    return 10_000 * times.month + 100 * times.day + times.hour

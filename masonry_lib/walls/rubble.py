@@ -10,8 +10,9 @@ from ..cells.cell import Cell
 from ..cells.meshing import Meshing
 from ..homogenization.effective import effective_material
 from ..materials.material import Material, phase_materials
-from ..notes import Note, Unstated, assumed
-from .build_up import THICKEST, Layer
+from ..notes import Note, assumed
+from .layers import THICKEST, Layer
+from .roles import InferredRole
 
 PHASES = ("block", "mortar")
 POCKET = 0.02  # m: the size that is assumed for a void
@@ -65,11 +66,8 @@ class RubbleCore(Layer):
         )
         return (assumed(words),)
 
-    def of(self, phases: Mapping[str, Material]) -> "RubbleCore":
-        """The same core of other ``phases``.
-
-        :meta private:
-        """
+    def with_phases(self, phases: Mapping[str, Material]) -> "RubbleCore":
+        """The same core of another "block" and "mortar"."""
         stone, mortar = phase_materials(phases, PHASES)
         return rubble_core(stone, mortar, self.thickness, self.mortar_share, self.voids, self.new)
 
@@ -107,7 +105,7 @@ def rubble_core(
     """
     for name, material in (("stone", stone), ("mortar", mortar)):
         if not isinstance(material, Material):
-            hint = " Take it from CATALOGUE." * isinstance(material, str)
+            hint = " Take it from CATALOGUE." if isinstance(material, str) else ""
             raise ValueError(f"{name} = {material!r} is not a Material, such as SANDSTONE.{hint}")
     thickness = checks.length("thickness of the rubble core", thickness, THICKEST)
     mortar_share = checks.number("mortar_share", mortar_share, "m³/m³", 0, 1)
@@ -126,7 +124,7 @@ def rubble_core(
         progress=False,
     )
     return RubbleCore(
-        mixed, thickness, Unstated("masonry"), new,
+        mixed, thickness, InferredRole("masonry"), new,
         stone=stone, mortar=mortar, mortar_share=mortar_share, voids=voids,
     )  # fmt: skip
 

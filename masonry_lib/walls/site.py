@@ -1,6 +1,7 @@
 """Where a wall stands, and what the weather there does to its outer face."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 import pandas as pd
@@ -10,13 +11,15 @@ from scipy.constants import Stefan_Boltzmann
 from .. import checks
 from ..checks import ZERO_CELSIUS, Array
 from ..materials import water
-from ..notes import Note, UnstatedNumber, assumed, doubt, unique_notes, warn
+from ..notes import Note, assumed, doubt, unique_notes, warn
 from ..summary import Summary
 from ..transport.surfaces import Air, Series
 from .exposure import Exposure
+from .guesses import fill_in_guesses, guess
 from .rain_totals import TOTALS, hourly_rain, totals_notes
 from .weather_checks import DRYING, checked_repeat, checked_weather
 
+USUAL_EXPOSURE = 0.4
 USUAL_WIND = 4.0  # m/s, where the record has none
 GROUND_ALBEDO = 0.2
 LOW_SUN = 85.0  # degrees from the zenith; beyond it, dividing by the cosine magnifies errors
@@ -24,7 +27,7 @@ MOST_GAPS = 0.1  # of the hours, in which a guess may stand in for the rain or t
 
 
 def doubted_columns(record: pd.DataFrame) -> list[str]:
-    """Those by which, as its reader has found, a wall could be drier than it is."""
+    """The columns that the record's reader has doubted, and that could leave a wall too dry."""
     topics = {note.topic for note in unique_notes(record.attrs.get("notes", ()))}
     return [column for column in record if f"{DRYING}{column}" in topics]
 
@@ -38,16 +41,16 @@ class Site(Summary):
     weather : DataFrame
         The weather, with a row for every hour, as `read_weather` gives it. The site keeps a copy,
         and refuses values that the reader would not let through.
-    azimuth : float
-        The direction that the wall faces, clockwise from north. If it is not given, the wall gets
-        the face with the most driving rain. [degrees]
+    azimuth : float, optional
+        The direction that the wall faces, clockwise from north. With None, the wall gets the face
+        with the most driving rain. [degrees]
     absorptance : float
         The share of the sunshine that the face absorbs. [-]
     emissivity : float
         The share of a black body's long-wave radiation that the face emits. [-]
-    rain_exposure : float
+    rain_exposure : float, optional
         The share of the driving rain in the open that hits the face. The function `rain_exposure`
-        estimates it from the terrain, the height, the shelter and the eaves. [-]
+        estimates it from the terrain, the height, the shelter and the eaves. None assumes 0.4. [-]
     sd : float
         The vapour resistance of a paint on the face, as a thickness of still air. [m]
     leak : float
@@ -67,13 +70,14 @@ class Site(Summary):
     """
 
     weather: pd.DataFrame
-    azimuth: float = UnstatedNumber(270)
-    absorptance: float = UnstatedNumber(0.6)
-    emissivity: float = UnstatedNumber(0.9)
-    rain_exposure: float = UnstatedNumber(0.4)
-    sd: float = UnstatedNumber(0)
+    azimuth: float = guess(lambda site: wettest_azimuth(site.weather))
+    absorptance: float = 0.6
+    emissivity: float = 0.9
+    rain_exposure: float = guess(USUAL_EXPOSURE)
+    sd: float = 0.0
     leak: float = 0.0
     leak_depth: float | None = None
+    _guessed: Mapping[str, float] = field(default_factory=dict, kw_only=True)
 
     def __post_init__(self) -> None:
         weather = self.weather
@@ -85,8 +89,7 @@ class Site(Summary):
         if not timed or (weather.index.diff()[1:] != pd.Timedelta(hours=1)).any():
             raise ValueError("weather must have a row for every hour, as read_weather gives it.")
         object.__setattr__(self, "weather", checked_weather("weather", weather))
-        if isinstance(self.azimuth, UnstatedNumber):
-            object.__setattr__(self, "azimuth", UnstatedNumber(wettest_azimuth(self.weather)))
+        fill_in_guesses(self)
         checks.number("azimuth", self.azimuth, "degrees", low=0, high=360)
         checks.number("absorptance", self.absorptance, low=0, high=1)
         checks.number("emissivity", self.emissivity, low=0, high=1)
@@ -94,6 +97,18 @@ class Site(Summary):
         checks.number("leak", self.leak, low=0, high=1)
         if self.leak_depth is not None:
             checks.number("leak_depth", self.leak_depth, "m", low=0)
+
+    def changed(self, **changes: float) -> "Site":
+        """A copy with other values. Each counts as stated, even if it equals a guess.
+
+        :meta private:
+        """
+        known = [field.name for field in fields(self)]
+        for key in changes:
+            if key not in known:
+                raise TypeError(f"A case has no {key!r}.{checks.suggestion(key, known)}")
+        guessed = {key: value for key, value in self._guessed.items() if key not in changes}
+        return replace(self, _guessed=guessed, **changes)  # type: ignore[arg-type]
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -113,9 +128,9 @@ class Site(Summary):
         :meta private:
         """
         guesses = {}
-        if isinstance(self.azimuth, UnstatedNumber):
+        if "azimuth" in self._guessed:
             guesses["azimuth"] = f"the wall is assumed to face {self.azimuth:g}°, into the weather"
-        if isinstance(self.rain_exposure, UnstatedNumber) and has_rain(self.weather):
+        if "rain_exposure" in self._guessed and has_rain(self.weather):
             share = f"{self.rain_exposure:.0%} of the driving rain in the open"
             guesses["exposure"] = f"an exposure to {share} is assumed"
         return guesses
@@ -131,9 +146,9 @@ class Site(Summary):
 
         def could_dry(column: str) -> bool:
             if column == "wind_direction":
-                both = self.weather, self.weather.drop(columns=column)
-                rain, most = (driving_rain(one, self.azimuth).sum() for one in both)
-                return bool(self.rain_exposure and rain < 0.95 * most)
+                rain = driving_rain(self.weather, self.azimuth).sum()
+                head_on = driving_rain(self.weather.drop(columns=column), self.azimuth).sum()
+                return bool(self.rain_exposure and rain < 0.95 * head_on)
             return column != "wind_speed" or self.weather[column].min() < USUAL_WIND
 
         return list(filter(could_dry, doubted_columns(self.weather)))
@@ -142,41 +157,31 @@ class Site(Summary):
     def _readers_notes(self) -> tuple[Note, ...]:
         return unique_notes(self.weather.attrs.get("notes", ()))
 
-    def tell_assumptions(self) -> None:
+    def warn_of_assumptions(self) -> None:
         """Warn of what stands in for anything that the record lacks, unless its reader has.
 
         :meta private:
         """
-        told = {note.topic for note in self._readers_notes if note.topic}
-        warn(note for note in assumptions(self.weather) if note.topic not in told)
+        warned = {note.topic for note in self._readers_notes if note.topic}
+        warn(note for note in weather_assumptions(self.weather) if note.topic not in warned)
 
     def air(self, repeat: int = 1) -> Air:
-        """Turn the weather into the conditions at the wall's outer face.
+        """The outside air with its rain and radiation, as a surface for `simulate`.
 
         The face sees half sky and half ground, and the ground has the air's temperature. The
         convective coefficient is 4 + 4 v in W/(m² K), for a wind speed v in m/s. Time zero is an
-        hour before the weather's first row. Rain and radiation are constant within each hour, and
-        the other values are interpolated linearly.
-
-        Parameters
-        ----------
-        repeat : int
-            How many times the weather record is run in a row.
-
-        Returns
-        -------
-        Air
-            The outside air with its rain and radiation, as a surface for `simulate`.
+        hour before the weather's first row, and the record is run ``repeat`` times in a row. Rain
+        and radiation are constant within each hour, and the other values are interpolated linearly.
         """
         weather, repeat = self.weather, checked_repeat(repeat, self.weather)
 
         def series(values: pd.Series | Array) -> Series:
-            laid = np.tile(values, repeat)
-            return Series(np.arange(laid.size + 1), np.append(laid[0], laid))
+            repeated = np.tile(values, repeat)
+            return Series(np.arange(repeated.size + 1), np.append(repeated[0], repeated))
 
         def steps(values: Array) -> Series:
-            laid = np.tile(values, repeat)
-            return Series(np.arange(laid.size + 1), laid, stepped=True)
+            repeated = np.tile(values, repeat)
+            return Series(np.arange(repeated.size + 1), repeated, stepped=True)
 
         ground = Stefan_Boltzmann * (weather["t"].to_numpy() + ZERO_CELSIUS) ** 4
         ground = (ground + np.append(ground[0], ground[:-1])) / 2
@@ -186,7 +191,7 @@ class Site(Summary):
         return Air(
             t=series(weather["t"]),
             phi=series(weather["phi"]),
-            alpha=series(4 + 4 * _wind(weather)),
+            alpha=series(4 + 4 * _wind_speed(weather)),
             rain=steps(self.rain_exposure * driving_rain(weather, self.azimuth) / 3600),
             radiation=steps(absorbed),
             emissivity=self.emissivity,
@@ -196,27 +201,18 @@ class Site(Summary):
     def _rows(self) -> dict[str, str]:
         weather = self.weather
         rain = weather["rain"].sum() if "rain" in weather else 0
-        exposure = (
-            f"{self.rain_exposure:.0%} of the driving rain, {self.absorptance:.0%} of the sun"
-        )
+        catches = f"{self.rain_exposure:.0%} of the driving rain, {self.absorptance:.0%} of the sun"
+        if self.leak:
+            catches += f"; {100 * self.leak:g}% of that rain leaks in"
         return {
             "faces": f"{self.azimuth:g}° from north",
-            "catches": exposure + f"; {100 * self.leak:g}% of that rain leaks in" * bool(self.leak),
+            "catches": catches,
             "weather": f"{weather.attrs.get('name', 'your own')}: {len(weather) / 24:g} days, "
             f"{rain:.0f} mm of rain",
         }
 
 
-def outer_face(
-    weather: pd.DataFrame, azimuth: float = 270.0, *, repeat: int = 1, **face: float
-) -> Air:
-    """`Site.air` in one call, with a warning of what it assumes."""
-    site = Site(weather, azimuth, **face)
-    site.tell_assumptions()
-    return site.air(repeat)
-
-
-def assumptions(weather: pd.DataFrame) -> list[Note]:
+def weather_assumptions(weather: pd.DataFrame) -> list[Note]:
     """What `Site.air` assumes in place of each thing that this record lacks."""
     rains, sunny = has_rain(weather), _has_sun(weather)
     notes = totals_notes(weather)
@@ -241,7 +237,7 @@ def assumptions(weather: pd.DataFrame) -> list[Note]:
 
 
 def has_rain(weather: pd.DataFrame) -> bool:
-    """Whether any falls in the record."""
+    """Whether any rain falls in the record."""
     return "rain" in weather and bool(weather["rain"].any())
 
 
@@ -326,12 +322,17 @@ def driving_rain(weather: pd.DataFrame, azimuth: float) -> Array:
         return np.zeros(len(weather))
     facing = np.maximum(np.cos(np.radians(weather.get("wind_direction", azimuth) - azimuth)), 0)
     return np.asarray(
-        2 / 9 * _wind(weather) * hourly_rain(weather) ** (8 / 9) * facing * (weather["t"] >= 0)
+        2
+        / 9
+        * _wind_speed(weather)
+        * hourly_rain(weather) ** (8 / 9)
+        * facing
+        * (weather["t"] >= 0)
     )
 
 
 def wettest_azimuth(weather: pd.DataFrame) -> float:
-    """That of the face with the most driving rain, to 5°. If all get the same, the shaded one's."""
+    """The azimuth with the most driving rain, to 5°. If all get the same, the shaded one."""
     if "wind_direction" not in weather or not has_rain(weather):
         return 0.0 if weather.attrs.get("latitude", 0) >= 0 else 180.0
     head_on = driving_rain(weather.drop(columns="wind_direction"), 0)
@@ -341,5 +342,5 @@ def wettest_azimuth(weather: pd.DataFrame) -> float:
     return float(faces[np.argmax(facing @ by_bearing)])
 
 
-def _wind(weather: pd.DataFrame) -> Array:
+def _wind_speed(weather: pd.DataFrame) -> Array:
     return np.zeros(len(weather)) + np.asarray(weather.get("wind_speed", USUAL_WIND))

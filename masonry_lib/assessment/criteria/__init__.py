@@ -1,37 +1,24 @@
-"""One file for each risk. `criterion` says what each defines."""
+"""One file for each risk. Every `Criterion` that a file here defines is a row of the verdict."""
 
-from .cold_face import SURFACE_FACTOR
+import importlib
+import pkgutil
+
 from .criterion import Criterion
-from .daily_swing import DECREMENT, DELAY
-from .damp import CONDENSATE, DAMP_ALREADY, HUMIDITY
-from .damp_timber import TIMBER_HUMIDITY, TIMBER_WATER
-from .decay import DECAY
-from .frost import DEEPEST_ICE, FROST, MOST_ICE
-from .heat_loss import U_DRY, U_MOIST
-from .mould import MOULD_BEHIND, MOULD_INSIDE, MOULD_ON_TIMBER
-from .room_air import ROOM_AIR
 
-# In the order of a verdict's rows
-CRITERIA: dict[str, Criterion] = {
-    criterion.name: criterion
-    for criterion in (
-        U_DRY,
-        U_MOIST,
-        MOULD_INSIDE,
-        MOULD_BEHIND,
-        MOULD_ON_TIMBER,
-        DECAY,
-        TIMBER_HUMIDITY,
-        TIMBER_WATER,
-        HUMIDITY,
-        DAMP_ALREADY,
-        CONDENSATE,
-        ROOM_AIR,
-        SURFACE_FACTOR,
-        DECREMENT,
-        DELAY,
-        FROST,
-        MOST_ICE,
-        DEEPEST_ICE,
-    )
-}
+# The rows of these files come first, in this order. Those of any other file follow.
+FIRST = [
+    "heat_loss", "mould", "decay", "damp_timber", "damp", "room_air", "cold_face", "daily_swing",
+    "frost",
+]  # fmt: skip
+
+
+def _find_criteria() -> dict[str, Criterion]:
+    criteria: dict[str, Criterion] = {}
+    for file in [*FIRST, *(module.name for module in pkgutil.iter_modules(__path__))]:
+        for value in vars(importlib.import_module(f"{__name__}.{file}")).values():
+            if isinstance(value, Criterion) and criteria.setdefault(value.name, value) is not value:
+                raise ValueError(f"{file}.py has a second criterion of the name {value.name!r}.")
+    return criteria
+
+
+CRITERIA = _find_criteria()

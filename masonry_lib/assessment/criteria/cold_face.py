@@ -5,11 +5,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...homogenization.u_value import BEHIND_FURNITURE, INNER_RESISTANCE
-from ...walls.details.steady import point_words
 from ...walls.room import standard_saturation_pressure
+from ...walls.section import point_words
 from ..needs import CLIMATE
 from .criterion import OURS, Criterion, Finding, Year
-from .places import Places, inner_face, inner_faces_of
+from .places import Places, inner_face
 
 MOULD_HUMIDITY = 0.8
 MARGIN = 0.05  # of f_Rsi
@@ -34,15 +34,16 @@ def least_surface_factor(t_outside: ArrayLike, t_room: ArrayLike, phi_room: Arra
     return float(np.max((t_face - t_outside)[heated] / drop[heated], initial=0))
 
 
-def _at_the_coldest_point(year: Year, _: Places) -> Finding:
-    if year.detail:
-        return Finding(year.detail.f_rsi, point_words(year.detail.coldest))
+def _coldest_point(year: Year, _: Places) -> Finding:
+    if year.section.coldest:
+        f_rsi, point = year.section.coldest
+        return Finding(f_rsi, point_words(point))
     return Finding(surface_factor(year.run.u_value), "inner face")
 
 
-def _least_in_this_climate(year: Year) -> float:
+def _least_factor_for_climate(year: Year) -> float:
     """NaN for a room that is never heated."""
-    weather, room, hours = year.case.weather, year.setup.room, np.arange(1.0, len(year.t) + 1)
+    weather, room, hours = year.case.weather, year.section.room, np.arange(1.0, len(year.t) + 1)
     t_room = room.history("t", hours)
     if room.phi is None:
         phi_room = room.history("vapour_pressure", hours) / standard_saturation_pressure(t_room)
@@ -56,17 +57,14 @@ def _least_in_this_climate(year: Year) -> float:
 
 def _limits(year: Year) -> tuple[float, float]:
     """An old wall need only suit its climate. One that is insulated must meet practice too."""
-    least = _least_in_this_climate(year)
-    parts = year.detail.layout.pieces.values() if year.detail else year.case.wall.solids
-    is_insulated = any(part.role == "insulation" for part in parts)
-    return float(np.maximum(least + MARGIN, PRACTICE if is_insulated else 0)), least
+    least = _least_factor_for_climate(year)
+    return float(np.maximum(least + MARGIN, PRACTICE if year.section.is_insulated else 0)), least
 
 
 SURFACE_FACTOR = Criterion(
     name="f_Rsi",
     where=inner_face,
-    in_a_detail=inner_faces_of,
-    measure=_at_the_coldest_point,
+    measure=_coldest_point,
     needs=CLIMATE,
     at_least=True,
     in_this_climate=_limits,

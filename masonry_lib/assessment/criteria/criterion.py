@@ -7,17 +7,16 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ... import checks
 from ...checks import Array
 from ...homogenization.layers import SKIN_NAME
 from ...notes import Note
-from ...walls.build_up import Wall
 from ...walls.case import Case
-from ...walls.details.detail import Detail
-from ...walls.details.layout import Layout
-from ...walls.details.steady import point_words
-from ...walls.run import Setup, WallRun
+from ...walls.regions import NEAR
+from ...walls.run import WallRun
+from ...walls.section import Section, point_words
 from ..needs import YEAR, Need
 from ..parts import Part, depths_of, parts_of
 from .places import Places
@@ -29,17 +28,12 @@ SHOWN = "shown"  # the status of a row that has no limit, and does not count
 
 @dataclass(frozen=True, eq=False)
 class Year:
-    """The settled ``run`` of a ``case``. It covers several years if the weather record does.
+    """The settled ``run`` of a ``section``. It covers several years if the weather record does."""
 
-    ``sensitivity`` is that to mould of the inner face and of what lies behind it, if it is given.
-    The run is that of the plane wall, or else of a ``detail``.
-    """
-
-    case: Case
-    setup: Setup
+    case: Case  # as it was given, whatever the section has meshed of it
+    section: Section
     run: WallRun
-    sensitivity: tuple[str | None, str | None]
-    detail: Detail | None = None
+    sensitivity: tuple[str | None, str | None]  # to mould, if it is given: see `assess`
 
     @property
     def x(self) -> Array:
@@ -59,60 +53,50 @@ class Year:
     @property
     def years(self) -> int:
         """How many years the record covers."""
-        return max(round(self.setup.hours / YEAR), 1)
+        return max(round(self.section.hours / YEAR), 1)
 
     @cached_property
-    def named_parts(self) -> dict[str, Part]:
-        """Each subdomain's material with its nodes."""
-        return parts_of(self.setup, self.run.simulation.basis)
-
-    @property
-    def parts(self) -> list[Part]:
-        """The same without their names."""
-        return list(self.named_parts.values())
+    def parts(self) -> dict[str, Part]:
+        """Each region's material with its nodes."""
+        return parts_of(self.section, self.run.simulation.basis)
 
     def nodes_in(self, places: Places) -> Array:
         """The nodes at some places. At a foil, each side has its own."""
-        if self.detail:
-            mesh = self.run.simulation.basis.mesh
-            nodes = [self.named_parts[name].nodes for name in places.subdomains]
-            nodes += [mesh.facets[:, mesh.boundaries[name]].ravel() for name in places.faces]
-            return np.flatnonzero(np.isin(self._spots, self._spots[np.concatenate(nodes)]))
-        starts, ends = np.transpose(places.spans)[..., None]
-        return np.flatnonzero(np.isclose(self.x, self.x.clip(starts, ends)).any(axis=0))
-
-    def subdomains_in(self, places: Places) -> list[str]:
-        """Those that lie within some places, and do not only touch them."""
-        return [
-            name
-            for name, part in self.named_parts.items()
-            if name in places.subdomains
-            or any(start < self.x[part.nodes].mean() < end for start, end in places.spans)
+        mesh, x = self.run.simulation.basis.mesh, self.x
+        nodes = [self.parts[name].nodes for name in places.regions]
+        nodes += [mesh.facets[:, mesh.boundaries[name]].ravel() for name in places.faces]
+        nodes += [
+            np.flatnonzero((x > start - NEAR) & (x < end + NEAR)) for start, end in places.spans
         ]
+        return self._nodes_at(np.concatenate(nodes))
 
-    def parts_in(self, places: Places) -> list[Part]:
-        """Their parts."""
-        return [self.named_parts[name] for name in self.subdomains_in(places)]
+    def parts_in(self, places: Places) -> dict[str, Part]:
+        """The parts that lie within some places, and do not only touch them."""
+        return {
+            name: part
+            for name, part in self.parts.items()
+            if name in places.regions
+            or any(start < self.x[part.nodes].mean() < end for start, end in places.spans)
+        }
 
     def found_at(self, node: int | np.integer, value: float) -> "Finding":
         """A value with the place of its node, and the materials that meet there."""
-        if self.detail:
-            place = point_words(self.run.simulation.x[:, node])
-            is_here = self._spots == self._spots[node]
-        else:
+        if self.section.is_plane:
             place = f"{1000 * self.x[node]:.0f} mm from outside"
-            is_here = np.isclose(self.x, self.x[node])
-        touching = [part for part in self.parts if is_here[part.nodes].any()]
+        else:
+            place = point_words(self.run.simulation.x[:, node])
+        here = self._nodes_at(np.array([node]))
+        touching = [part for part in self.parts.values() if np.isin(here, part.nodes).any()]
         names = (part.material.name.replace(SKIN_NAME, "masonry") for part in touching)
         *outer, inner = dict.fromkeys(names)
         within = f"between {', '.join(outer)} and {inner}" if outer else f"in {inner}"
         return Finding(float(value), place, within)
 
-    @cached_property
-    def _spots(self) -> Array:
-        """A number for each node, which the two sides of a foil share."""
-        points = self.run.simulation.x.T.round(6)
-        return np.unique(points, axis=0, return_inverse=True)[1].ravel()
+    def _nodes_at(self, nodes: Array) -> Array:
+        """All nodes at the same places as these. In a plane wall, a place is a depth."""
+        points = self.x[:, None] if self.section.is_plane else self.run.simulation.x.T
+        distance, _ = KDTree(points[nodes]).query(points)
+        return np.flatnonzero(distance < NEAR)
 
 
 class Finding(NamedTuple):
@@ -133,9 +117,7 @@ class Criterion:
     """One row of a verdict.
 
     where, measure
-        Where it looks in a wall, and what it finds there. With no place to look it has no row.
-    in_a_detail
-        Where it looks in a detail, if it does.
+        Where it looks in a section, and what it finds there. With no place to look it has no row.
     needs
         The inputs without which its row is incomplete.
     marginal, limit, at_least
@@ -154,10 +136,9 @@ class Criterion:
     """
 
     name: str
-    where: Callable[[Wall], Places]
+    where: Callable[[Section], Places]
     measure: Callable[[Year, Places], Finding]
     needs: frozenset[Need]
-    in_a_detail: Callable[[Layout], Places] | None = None
     marginal: float = math.nan
     limit: float = math.nan
     at_least: bool = False
@@ -169,12 +150,6 @@ class Criterion:
     unit: str = ""
     digits: int = 2
     check: Callable[[str, object], float] = field(default=checks.number)
-
-    def places_in(self, judged: Wall | Detail) -> Places:
-        """Where it looks."""
-        if isinstance(judged, Wall):
-            return self.where(judged)
-        return self.in_a_detail(judged.layout) if self.in_a_detail else Places([])
 
     def status(self, value: float) -> str:
         """Whether a value is a "pass", "marginal" or a "fail". NaN fails."""
@@ -196,7 +171,7 @@ class Criterion:
         marginal, limit = self.in_this_climate(year)
         return replace(self, marginal=marginal, limit=limit)
 
-    def beside(self, today: float) -> "Criterion":
+    def counted_from(self, today: float) -> "Criterion":
         """The criterion with its limits for a wall that has this value ``today``."""
         if not self.beside_today:
             return self
@@ -206,10 +181,8 @@ class Criterion:
         """The criterion with a user's own limit, or (marginal from, fails beyond)."""
         name = f"limits[{self.name!r}]"
         pair = given if isinstance(given, tuple | list) else (given, given)
-        marginal, limit = (
-            self.check(name, one)
-            for one in checks.pair(name, pair, "(marginal from, fails beyond)")
-        )
+        pair = checks.pair(name, pair, "(marginal from, fails beyond)")
+        marginal, limit = (self.check(name, value) for value in pair)
         if (marginal < limit) if self.at_least else (marginal > limit):
             raise ValueError(f"{name} = {given} would fail before it is marginal.")
         fixed = replace(self, in_this_climate=None, beside_today=False, source="your own limit")

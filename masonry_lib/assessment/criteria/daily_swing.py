@@ -3,7 +3,7 @@
 The formulas of ISO 13786 are second-hand; we did not read the standard.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +13,13 @@ from ...homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE, u_valu
 from ...notes import warnings_suppressed
 from ...transport.interfaces import Contact
 from ...walls.air_layer import heat_drawn
-from ...walls.build_up import Layers, Wall
-from ...walls.run import dry_resistance
-from ...walls.stack import Stack, stack
+from ...walls.build_up import Wall, as_wall
+from ...walls.layers import Layers
+from ...walls.plane import dry_resistance
+from ...walls.regions import Region, cut_into_regions
 from ..needs import NOTHING
 from .criterion import NO_DAMAGE, Criterion, Finding, Year
-from .places import whole_wall
+from .places import plane_wall
 
 DAY = 86_400.0  # s
 
@@ -69,18 +70,18 @@ def daily_response(layers: Wall | Layers) -> DailyResponse:
     ----------
     ISO 13786. Its formulas are second-hand, and we did not read the standard.
     """
-    wall = stack(layers)
-    if wall.meshed:
+    regions = list(cut_into_regions(as_wall(layers)).values())
+    if any(region.masonry for region in regions):
         raise ValueError("The daily response needs plain layers. Use masonry_layers.")
     # A phase is known only to a whole day, so we follow it from slow swings up to the daily one.
     frequency = 2 * np.pi / DAY * np.linspace(1e-3, 1, 200) ** 2
-    inwards = list(_slabs(wall, frequency))
-    swing, impedance = _seen_through(inwards, 1.0, OUTER_RESISTANCE)
-    from_the_room, outwards = _seen_through(inwards[::-1], 0.0, INNER_RESISTANCE)
+    inwards = list(_slabs(regions, frequency))
+    swing, impedance = _swing_behind(inwards, 1.0, OUTER_RESISTANCE)
+    from_the_room, outwards = _swing_behind(inwards[::-1], 0.0, INNER_RESISTANCE)
     y12 = swing / (impedance + INNER_RESISTANCE)
     return DailyResponse(
         transmittance=float(abs(y12[-1])),
-        decrement=float(abs(y12[-1]) / u_value(dry_resistance(wall))),
+        decrement=float(abs(y12[-1]) / u_value(dry_resistance(regions))),
         delay=float(-np.unwrap(np.angle(y12))[-1] / (2 * np.pi) * 24),
         inner_admittance=float(1 / abs(impedance + INNER_RESISTANCE)[-1]),
         outer_admittance=float(abs((1 - from_the_room) / (outwards + OUTER_RESISTANCE))[-1]),
@@ -95,28 +96,32 @@ class _Slab(NamedTuple):
     vented: Array
 
 
-def _slabs(wall: Stack, frequency: Array) -> Iterator[_Slab]:
-    behind = {outer: interface for (outer, _), interface in wall.interfaces.items()}
-    for name, thickness in wall.thicknesses.items():
-        material, drawn = wall.materials[name], heat_drawn(wall.air_changes.get(name, 0.0))
+def _slabs(regions: Sequence[Region], frequency: Array) -> Iterator[_Slab]:
+    for region in regions:
+        material, thickness, drawn = (
+            region.material,
+            region.thickness,
+            heat_drawn(region.air_changes),
+        )
         chi = float(material.chi(0.0))
         taken = drawn + 1j * frequency * material.density * material.heat_capacity  # W/(m³ K)
         yield _Slab(thickness / chi, thickness * np.sqrt(taken / chi), drawn / taken)
-        if isinstance(contact := behind.get(name), Contact):
-            yield _Slab(contact.thermal, 1e-9 + 0 * frequency, 0 * frequency)
+        if isinstance(region.interface, Contact):
+            yield _Slab(region.interface.thermal, 1e-9 + 0 * frequency, 0 * frequency)
 
 
-def _seen_through(slabs: list[_Slab], air: float, surface: float) -> tuple[Array, Array]:
+def _swing_behind(slabs: list[_Slab], air: float, surface: float) -> tuple[Array, Array]:
     """The swing and the impedance in t = swing − impedance × q, behind a ``surface`` and slabs."""
     swing, impedance = np.array([air], complex), np.array([surface], complex)
     for resistance, gamma_d, vented in slabs:
-        own, reach = max(resistance, 1e-12) / gamma_d, np.tanh(gamma_d)
-        swing = vented + (swing - vented) / (np.cosh(gamma_d) * (1 + impedance * reach / own))
-        impedance = (impedance + own * reach) / (1 + impedance * reach / own)
+        characteristic, tanh = max(resistance, 1e-12) / gamma_d, np.tanh(gamma_d)
+        mismatch = 1 + impedance * tanh / characteristic
+        swing = vented + (swing - vented) / (np.cosh(gamma_d) * mismatch)
+        impedance = (impedance + characteristic * tanh) / mismatch
     return swing, impedance
 
 
-def _of_the_wall(year: Year) -> DailyResponse:
+def _response(year: Year) -> DailyResponse:
     """Layers suffice for dry masonry, even where the run has meshed it."""
     with warnings_suppressed():
         return daily_response(year.case.wall.as_layers)
@@ -124,15 +129,15 @@ def _of_the_wall(year: Year) -> DailyResponse:
 
 DECREMENT = Criterion(
     name="decrement",
-    where=whole_wall,
-    measure=lambda year, _: Finding(_of_the_wall(year).decrement, "whole wall"),
+    where=plane_wall,
+    measure=lambda year, _: Finding(_response(year).decrement, "whole wall"),
     needs=NOTHING,
     source=f"ISO 13786's value, second-hand; {NO_DAMAGE}",
 )
 DELAY = Criterion(
     name="delay",
-    where=whole_wall,
-    measure=lambda year, _: Finding(_of_the_wall(year).delay, "whole wall"),
+    where=plane_wall,
+    measure=lambda year, _: Finding(_response(year).delay, "whole wall"),
     needs=NOTHING,
     at_least=True,
     source=DECREMENT.source,

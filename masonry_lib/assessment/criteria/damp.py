@@ -3,10 +3,9 @@
 from dataclasses import replace
 
 from ... import checks
-from ...walls.build_up import Wall
 from ..needs import WATER
 from .criterion import OURS, Criterion, Finding, Year
-from .places import Places, behind_the_insulation, linings_of, whole_wall
+from .places import Places, behind_the_insulation, plane_wall
 
 TRACE = 1e-3  # kg/m²
 
@@ -33,15 +32,9 @@ def dampest_inside(year: Year) -> Finding:
     return _highest_humidity(year, Places([(end - (end - start) / 3, wall.thickness)]))
 
 
-def _if_insulated(wall: Wall) -> Places:
-    is_insulated = any(layer.role == "insulation" for layer in wall.solids)
-    return whole_wall(wall) if is_insulated else Places([])
-
-
 HUMIDITY = Criterion(
     name="humidity behind the insulation",
     where=behind_the_insulation,
-    in_a_detail=linings_of,
     measure=_highest_humidity,
     needs=WATER,
     marginal=0.95,
@@ -54,15 +47,14 @@ HUMIDITY = Criterion(
 DAMP_ALREADY = replace(
     HUMIDITY,
     name="humidity before insulating",
-    where=_if_insulated,
-    in_a_detail=None,
+    where=lambda section: plane_wall(section) if section.is_insulated else Places(),
     measure=lambda year, _: Finding(dampest_inside(year).value, "inner third of the masonry"),
     source=f"WTA 6-4 asks for rain protection, from memory; to tell it by this φ is {OURS}",
     remedy="the wall must dry out first, and the note on its damp says how",
 )
 CONDENSATE = Criterion(
     name="water above saturation",
-    where=whole_wall,
+    where=plane_wall,
     measure=_largest_film,
     needs=WATER,
     marginal=0.1,

@@ -14,15 +14,15 @@ from skfem import Basis
 
 from ... import checks
 from ...checks import Array
-from ...materials.material import Material
+from ...materials.effective import AnyMaterial
 from ..needs import WATER
 from .criterion import OURS, Criterion, Finding, Year
-from .places import Places, timber, timber_in, wood, wood_of
+from .places import Places, timber, wood, wood_of
 
 REACH = 0.01  # m
 ORDER = 19  # of the quadrature that tells which part of an element lies within reach
 
-Quantity = Callable[[Material, Array, Array], Array]  # of a timber, its t and its φ
+Quantity = Callable[[AnyMaterial, Array, Array], Array]  # of a material, its t and its φ
 
 
 def humidity_limit(t: Array) -> Array:
@@ -30,27 +30,26 @@ def humidity_limit(t: Array) -> Array:
     return np.asarray(0.95 - 0.003 * np.maximum(t, 0))
 
 
-def _over_the_limit(_: Material, t: Array, phi: Array) -> Array:
+def _over_the_limit(_: AnyMaterial, t: Array, phi: Array) -> Array:
     return np.asarray(phi - humidity_limit(t))
 
 
-def _by_mass(material: Material, _: Array, phi: Array) -> Array:
-    return 100 * material.w(phi) / material.density
+def _water_by_mass(material: AnyMaterial, _: Array, phi: Array) -> Array:
+    wooden = wood_of(material) or material
+    return 100 * wooden.w(phi) / wooden.density
 
 
 def _worst_day(year: Year, places: Places, quantity: Quantity, name: str) -> Finding:
     """Each node stands for the timber within `REACH`, which at a face is its outer 10 mm."""
-    basis, names = year.run.simulation.basis, year.subdomains_in(places)
-    timbers = {one: own for one in names if (own := wood_of(year.named_parts[one].material))}
-    centres = np.unique(np.concatenate([year.named_parts[one].nodes for one in timbers]))
+    basis, parts = year.run.simulation.basis, year.parts_in(places)
+    centres = np.unique(np.concatenate([part.nodes for part in parts.values()]))
     mornings = np.arange(0, max(len(year.t) - 23, 1), 24)
     hours = np.diff(mornings, append=len(year.t))[:, None]
 
     total, volume = np.zeros((mornings.size, centres.size)), np.zeros(centres.size)
-    for subdomain, material in timbers.items():
-        nodes = year.named_parts[subdomain].nodes
+    for region, (material, nodes, _) in parts.items():
         hourly = quantity(material, year.t[:, nodes], year.phi[:, nodes])
-        weights = _within_reach(basis, basis.mesh.subdomains[subdomain], centres)[:, nodes]
+        weights = _within_reach(basis, basis.mesh.subdomains[region], centres)[:, nodes]
         total += np.add.reduceat(hourly, mornings) / hours @ weights.T
         volume += weights.sum(axis=1)
     daily = total / volume
@@ -80,7 +79,6 @@ def _within_reach(basis: Basis, elements: Array, centres: Array) -> sparse.csr_a
 TIMBER_HUMIDITY = Criterion(
     name="humidity of the timber, over its limit",
     where=timber,
-    in_a_detail=timber_in,
     measure=lambda year, places: _worst_day(year, places, _over_the_limit, "timber's humidity"),
     needs=WATER,
     marginal=-0.05,
@@ -92,8 +90,7 @@ TIMBER_HUMIDITY = Criterion(
 TIMBER_WATER = Criterion(
     name="water in the timber",
     where=wood,
-    in_a_detail=timber_in,
-    measure=lambda year, places: _worst_day(year, places, _by_mass, "timber's water"),
+    measure=lambda year, places: _worst_day(year, places, _water_by_mass, "timber's water"),
     needs=WATER,
     marginal=18,
     limit=math.inf,

@@ -14,11 +14,11 @@ from ..needs import WATER, YEAR
 from .criterion import OURS, Criterion, Finding, Year
 from .hourly import hour_by_hour
 from .mould import YEARS
-from .places import Places, timber, timber_in
+from .places import Places, timber
 
 DAMP = 0.95  # the φ above which the fungus wakes, if it is above 0 °C
-FALLS_ASLEEP = 17_520  # hours, in which it goes from fully awake to dormant
-WARMEST = 30.0  # °C: see `_waking`
+DORMANT_AFTER = 17_520  # hours, in which it goes from fully awake to dormant
+WARMEST = 30.0  # °C: see `_activation`
 ANY_TIMBER = assumed(
     f"Timber decays for {YEARS} such years. It is taken to be sound today, and to rot as readily "
     "as untreated pine sapwood."
@@ -50,40 +50,41 @@ def wood_decay(t: ArrayLike, phi: ArrayLike) -> Array:
     We did not read the paper. Its equations are second-hand, from Astrid Tijskens's Shark and
     RIBuild's delphin_6_automation.
     """
-    return hour_by_hour(lambda t, phi: _lost(t, phi, t.size), t, phi)
+    return hour_by_hour(lambda t, phi: _mass_loss(t, phi, t.size), t, phi)
 
 
-def _waking(t: Array, phi: Array) -> Array:
+def _activation(t: Array, phi: Array) -> Array:
     """What each hour adds to the fungus's activity α, which runs from 0 to 1.
 
-    The published time to wake, in months, is ``above / below``. Near frost ``below`` passes zero,
-    so that time grows without bound and then turns negative: there we let nothing wake. In heat
-    ``above`` passes zero, from 35 °C on: so we count any hotter hour as one of 30 °C.
+    The published time to wake, in months, is a fraction. Near frost its denominator passes zero, so
+    that time grows without bound and then turns negative: there we let nothing wake. From 35 °C on
+    its numerator passes zero: so we count any hotter hour as one of 30 °C.
     """
     warmth, humidity = t.clip(0, WARMEST), 100 * np.maximum(phi, DAMP)
-    above = 2.3 * warmth + 0.035 * humidity - 0.024 * warmth * humidity
-    below = -42.9 + 0.14 * warmth + 0.45 * humidity
-    return np.where((t > 0) & (phi > DAMP), below.clip(min=0) / (720 * above), -1 / FALLS_ASLEEP)
+    numerator = 2.3 * warmth + 0.035 * humidity - 0.024 * warmth * humidity
+    denominator = -42.9 + 0.14 * warmth + 0.45 * humidity
+    waking = denominator.clip(min=0) / (720 * numerator)
+    return np.where((t > 0) & (phi > DAMP), waking, -1 / DORMANT_AFTER)
 
 
-def _lost(t: Array, phi: Array, hours: int) -> Array:
-    """Through so many ``hours``, for which the record is repeated."""
-    waking = _waking(t, phi)
-    if not (waking > 0).any():
+def _mass_loss(t: Array, phi: Array, hours: int) -> Array:
+    """The % lost after each of so many ``hours``, for which the record is repeated."""
+    activation = _activation(t, phi)
+    if not (activation > 0).any():
         return np.zeros(hours)
-    eaten = np.maximum(-0.0596 + 1.96e-4 * t + 6.25e-4 * 100 * phi, 0)  # % an hour, while awake
-    return _course(waking, eaten, hours)
+    loss_rate = np.maximum(-0.0596 + 1.96e-4 * t + 6.25e-4 * 100 * phi, 0)  # %/h, while awake
+    return _integrate_loss(activation, loss_rate, hours)
 
 
 @numba.njit
-def _course(waking: Array, eaten: Array, hours: int) -> Array:
-    course, activity, lost = np.empty(hours), 0.0, 0.0
+def _integrate_loss(activation: Array, loss_rate: Array, hours: int) -> Array:
+    history, activity, lost = np.empty(hours), 0.0, 0.0
     for hour in range(hours):
-        activity = min(max(activity + waking[hour % waking.size], 0), 1)
+        activity = min(max(activity + activation[hour % activation.size], 0), 1)
         if activity == 1:
-            lost = min(lost + eaten[hour % waking.size], 100)
-        course[hour] = lost
-    return course
+            lost = min(lost + loss_rate[hour % activation.size], 100)
+        history[hour] = lost
+    return history
 
 
 def _worst_decay(year: Year, places: Places) -> Finding:
@@ -91,10 +92,9 @@ def _worst_decay(year: Year, places: Places) -> Finding:
     hours = max(YEARS * YEAR, len(year.t))
 
     def lost_at(node: int) -> Array:
-        return _lost(year.t[:, node], year.phi[:, node], hours)
+        return _mass_loss(year.t[:, node], year.phi[:, node], hours)
 
-    parts = [part for part in year.parts_in(places) if part.timber]
-    nodes = np.unique(np.concatenate([part.nodes for part in parts]))
+    nodes = np.unique(np.concatenate([part.nodes for part in year.parts_in(places).values()]))
     worst = max(nodes, key=lambda node: (lost_at(node)[-1], year.phi[:, node].mean()))
     lost = lost_at(worst)
     curves = {"decay": {"t": year.t[:, worst], "phi": year.phi[:, worst], "lost": lost}}
@@ -104,7 +104,6 @@ def _worst_decay(year: Year, places: Places) -> Finding:
 DECAY = Criterion(
     name="decay of the timber",
     where=timber,
-    in_a_detail=timber_in,
     measure=_worst_decay,
     needs=WATER,
     marginal=0,

@@ -11,11 +11,12 @@ from ...checks import Array
 from ...materials.effective import AnyMaterial
 from ...materials.ice import humidity_over_ice
 from ...notes import left_out
-from ...walls.build_up import Wall
 from ...walls.repellent import REPELS
+from ...walls.section import Section
 from ..needs import WATER
 from ..parts import Part, at_each_depth
 from .criterion import OURS, Criterion, Finding, Year
+from .hourly import check_extremes
 from .places import Places
 
 LEAST_ICE = 1.0  # kg/m³ that we count as ice
@@ -55,8 +56,7 @@ def ice_cycles(material: AnyMaterial, t: ArrayLike, phi: ArrayLike) -> Array:
     t, phi = checks.finite_array("t", t), checks.finite_array("phi", phi)
     if t.shape != phi.shape or t.ndim not in (1, 2) or not t.size:
         raise ValueError("t and phi must have the same shape, with a row for every hour.")
-    for end in (np.min, np.max):
-        checks.celsius("t", end(t)), checks.humidity("phi", end(phi))
+    check_extremes(t, phi)
     places, t, phi = t.shape[1:], t.reshape(len(t), -1), phi.reshape(len(t), -1)
     has_ice, cold = np.zeros(t.shape, dtype=bool), (t < 0) & (phi >= DAMP)
     for share, phase in material.parts:
@@ -70,35 +70,37 @@ def ice_cycles(material: AnyMaterial, t: ArrayLike, phi: ArrayLike) -> Array:
     return np.array(counts).reshape(places)
 
 
-def _not_frostproof(wall: Wall) -> Places:
-    """All but outside insulation, its render and any new render, which are made to stand frost.
+def _not_frostproof(section: Section) -> Places:
+    """A plane wall, except for what is made to stand frost: outside insulation and some renders.
 
     Nor is a face judged as deep as it repels water: there the model's pores fill, and real ones
     do not.
     """
-    insulated_to, face = wall.insulated_to, wall.repellent
+    if not section.is_plane:
+        return Places()
+    insulated_to, face = section.wall.insulated_to, section.wall.repellent
     repels_to = 0.0
     if face and face.absorption <= REPELS and face.depth <= USUAL_DEPTH:
         repels_to = face.depth
-    judged = [
-        one
-        for one in wall.placed
-        if not (one.layer.role == "render" and one.layer.new)
-        and (one.start >= insulated_to or one.layer.role not in ("insulation", "render"))
-    ]
-    spans = [(max(one.start, repels_to), one.end) for one in judged]
-    skipped = ["in outside insulation, in its render or in a new render"] * (judged != wall.placed)
-    skipped += ["within the repellent's depth, but only behind it"] * bool(repels_to)
-    return Places(spans, tuple(left_out(f"Frost is not judged {where}.") for where in skipped))
+    spans, skipped = [], []
+    for layer, start, end in section.wall.placed:
+        is_new_render = layer.role == "render" and layer.new
+        if is_new_render or (start < insulated_to and layer.role in ("insulation", "render")):
+            skipped = ["in outside insulation, in its render or in a new render"]
+        else:
+            spans.append((max(start, repels_to), end))
+    if repels_to:
+        skipped.append("within the repellent's depth, but only behind it")
+    return Places(spans, [left_out(f"Frost is not judged {where}.") for where in skipped])
 
 
-def _cold_and_damp(year: Year, places: Places) -> Iterator[Part]:
+def _parts_that_may_freeze(year: Year, places: Places) -> Iterator[Part]:
     """The parts at those nodes that may freeze; a few at a time, as a long record is large."""
     may_freeze = np.flatnonzero(((year.t < 0) & (year.phi >= DAMP - DAMP_BLUR)).any(axis=0))
-    for material, nodes, volume in year.parts_in(places):
-        for some in np.array_split(np.flatnonzero(np.isin(nodes, may_freeze)), year.years):
-            if some.size:
-                yield Part(material, nodes[some], volume[some])
+    for material, nodes, volume in year.parts_in(places).values():
+        for batch in np.array_split(np.flatnonzero(np.isin(nodes, may_freeze)), year.years):
+            if batch.size:
+                yield Part(material, nodes[batch], volume[batch])
 
 
 def _harmful_ice(material: AnyMaterial, t: Array, phi: Array) -> Array:
@@ -115,9 +117,9 @@ def _harmful_ice(material: AnyMaterial, t: Array, phi: Array) -> Array:
 
 def _most_cycles(year: Year, places: Places) -> Finding:
     cycles = np.zeros(year.x.size)
-    for material, nodes, _ in _cold_and_damp(year, places):
-        own = ice_cycles(material, year.t[:, nodes], year.phi[:, nodes]) / year.years
-        cycles[nodes] = np.maximum(cycles[nodes], own)
+    for material, nodes, _ in _parts_that_may_freeze(year, places):
+        yearly = ice_cycles(material, year.t[:, nodes], year.phi[:, nodes]) / year.years
+        cycles[nodes] = np.maximum(cycles[nodes], yearly)
     found = year.found_at(cycles.argmax(), cycles.max()) if cycles.any() else NO_ICE
     depths, most = at_each_depth(year.x, cycles)
     return found._replace(curves={"frosts": {"x": depths, "cycles": most}})
@@ -125,7 +127,7 @@ def _most_cycles(year: Year, places: Places) -> Finding:
 
 def _most_ice(year: Year, places: Places) -> Finding:
     ice = np.zeros(len(year.t))
-    for material, nodes, volume in _cold_and_damp(year, places):
+    for material, nodes, volume in _parts_that_may_freeze(year, places):
         ice += _harmful_ice(material, year.t[:, nodes], year.phi[:, nodes]) @ volume
     return Finding(float(ice.max()), "whole wall") if ice.any() else NO_ICE
 
@@ -133,14 +135,14 @@ def _most_ice(year: Year, places: Places) -> Finding:
 def _deepest_ice(year: Year, places: Places) -> Finding:
     """From today's outer face to the masonry's inner one. A depth with a trace counts in part."""
     ice = np.zeros(year.x.size)
-    for material, nodes, _ in _cold_and_damp(year, places):
-        own = _harmful_ice(material, year.t[:, nodes], year.phi[:, nodes])
-        ice[nodes] = np.maximum(ice[nodes], own.max(axis=0))
+    for material, nodes, _ in _parts_that_may_freeze(year, places):
+        hourly = _harmful_ice(material, year.t[:, nodes], year.phi[:, nodes])
+        ice[nodes] = np.maximum(ice[nodes], hourly.max(axis=0))
     depths, most = at_each_depth(year.x, ice)
     fine = np.linspace(0, year.case.wall.inner_leaf[1], 2001)
     deeper = np.maximum.accumulate(np.interp(fine, depths, most)[::-1])[::-1]
     reach = float(np.trapezoid(np.minimum(deeper / PLAIN_ICE, 1), fine))
-    old_face = next((one.start for one in year.case.wall.placed if not one.layer.new), 0.0)
+    old_face = next((start for layer, start, _ in year.case.wall.placed if not layer.new), 0.0)
     found = Finding(max(reach - old_face, 0), f"to {1000 * reach:.0f} mm from outside")
     found = found if reach else NO_ICE
     return found._replace(curves={"ice": {"x": depths, "most": most}})

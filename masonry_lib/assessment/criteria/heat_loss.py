@@ -8,7 +8,7 @@ from ...checks import Array
 from ...materials.effective import AnyMaterial, EffectiveMaterial
 from ..needs import NOTHING, WATER
 from .criterion import NO_DAMAGE, Criterion, Finding, Year
-from .places import Places, whole_wall
+from .places import Places, plane_wall
 
 HEATED_BELOW = 12.0  # °C outside
 SAMPLES = 400  # of those hours
@@ -20,13 +20,14 @@ def _moist_u_value(year: Year, _: Places) -> Finding:
     hours = heated if heated.size else np.arange(len(year.t))
     hours = hours[:: 1 + hours.size // SAMPLES]
     resistance = 1 / year.run.u_value
-    for material, nodes, volume in year.parts:
-        moist, dry = _chi(material, year.phi[np.ix_(hours, nodes)]), _chi(material, np.zeros(1))
+    for material, nodes, volume in year.parts.values():
+        moist = _conductivity(material, year.phi[np.ix_(hours, nodes)])
+        dry = _conductivity(material, np.zeros(1))
         resistance -= (1 / dry - (1 / moist).mean(axis=0)) @ volume
     return Finding(float(1 / resistance), "whole wall")
 
 
-def _chi(material: AnyMaterial, phi: Array) -> Array:
+def _conductivity(material: AnyMaterial, phi: Array) -> Array:
     if isinstance(material, EffectiveMaterial):
         return np.asarray(material.coefficients(10, phi)[0])
     return material.chi(phi)
@@ -34,7 +35,7 @@ def _chi(material: AnyMaterial, phi: Array) -> Array:
 
 U_DRY = Criterion(
     name="U-value, dry",
-    where=whole_wall,
+    where=plane_wall,
     measure=lambda year, _: Finding(year.run.u_value, "whole wall"),
     needs=NOTHING,
     source=NO_DAMAGE,

@@ -17,14 +17,10 @@ def hour_by_hour(model: Callable[[Array, Array], Array], t: ArrayLike, phi: Arra
     """What a ``model`` of hourly values has reached after each row of the checked record."""
     hours = _hours_of(t, phi)
     t, phi = checks.finite_array("t", t), checks.finite_array("phi", phi)
-    if (
-        max(t.ndim, phi.ndim) != 1
-        or (t.ndim == phi.ndim and t.size != phi.size)
-        or not t.size * phi.size
-    ):
+    sizes_differ = t.ndim == phi.ndim and t.size != phi.size
+    if max(t.ndim, phi.ndim) != 1 or sizes_differ or not t.size or not phi.size:
         raise ValueError("t and phi must each have one value for every hour.")
-    for end in (np.min, np.max):
-        checks.celsius("t", end(t)), checks.humidity("phi", end(phi))
+    check_extremes(t, phi)
     t, phi = np.broadcast_arrays(t, phi)
     if hours is None:
         return model(t, phi)
@@ -33,9 +29,16 @@ def hour_by_hour(model: Callable[[Array, Array], Array], t: ArrayLike, phi: Arra
     return np.interp(hours, np.append(0, whole), np.append(0, model(t, phi)))
 
 
+def check_extremes(t: Array, phi: Array) -> None:
+    """Refuse a record whose least or greatest value is no temperature in °C, or no fraction."""
+    for extreme in (np.min, np.max):
+        checks.celsius("t", extreme(t))
+        checks.humidity("phi", extreme(phi))
+
+
 def _hours_of(*records: ArrayLike) -> Array | None:
     """The hours from the start to each row's end, if the rows have times and are not hourly."""
-    indices = [one.index for one in records if isinstance(one, pd.Series) and one.size > 1]
+    indices = [each.index for each in records if isinstance(each, pd.Series) and each.size > 1]
     if not indices or pd.api.types.is_numeric_dtype(times := indices[0]):
         return None
     if not isinstance(times, pd.DatetimeIndex | pd.TimedeltaIndex):

@@ -14,22 +14,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from ... import checks
 from ...checks import Array
-from ...materials.effective import AnyMaterial
+from ...materials.effective import AnyMaterial, timber_of
 from ...materials.material import Material
 from ...notes import assumed
 from ..needs import WATER, YEAR
 from ..parts import Part
 from .criterion import OURS, Criterion, Finding, Year
 from .hourly import hour_by_hour
-from .places import (
-    Places,
-    behind_the_insulation,
-    inner_face,
-    inner_faces_of,
-    linings_of,
-    sheltered_timber,
-    timber_in,
-)
+from .places import Places, behind_the_insulation, inner_face, sheltered_timber
 
 YEARS, DECLINE = 10, 0.1  # for how long mould may grow, and how it recedes; see `mould_index`
 FINISH = "sensitive"  # the least of an inner face, which has paint or paper and dust
@@ -87,7 +79,7 @@ def mould_index(
     """
     kind = SENSITIVITIES[checks.choice("sensitivity", sensitivity, SENSITIVITIES)]
     decline = checks.number("decline", decline, low=0, high=1)
-    return hour_by_hour(lambda t, phi: _index(t, phi, kind, decline, t.size), t, phi)
+    return hour_by_hour(lambda t, phi: _repeated_index(t, phi, kind, decline, t.size), t, phi)
 
 
 def _growth(t: Array, phi: Array, kind: Sensitivity) -> tuple[Array, Array, Array]:
@@ -101,21 +93,23 @@ def _growth(t: Array, phi: Array, kind: Sensitivity) -> tuple[Array, Array, Arra
     return grows, 1 / (168 * np.exp(66.02 - 0.68 * np.log(t) - 13.9 * np.log(humidity))), ceiling
 
 
-def _index(t: Array, phi: Array, kind: Sensitivity, decline: float, hours: int) -> Array:
-    """Through so many ``hours``, for which the record is repeated."""
+def _repeated_index(t: Array, phi: Array, kind: Sensitivity, decline: float, hours: int) -> Array:
+    """The index after each of so many ``hours``, for which the record is repeated."""
     grows, speed, ceiling = _growth(t, phi, kind)
     if not grows.any():
         return np.zeros(hours)
     young, grown = float(kind.young), float(kind.grown)
-    return _course(np.resize(grows, hours), speed, ceiling, young, grown, decline * RECEDING)
+    return _integrate_index(
+        np.resize(grows, hours), speed, ceiling, young, grown, decline * RECEDING
+    )
 
 
 @numba.njit
-def _course(
+def _integrate_index(
     grows: NDArray[np.bool_], speed: Array, ceiling: Array, young: float, grown: float, loss: Array
 ) -> Array:
     """``speed`` and ``ceiling`` are for the hours of growth alone, and are gone through again."""
-    course, index, turn, dry_hours = np.empty(grows.size), 0.0, 0, 0
+    history, index, turn, dry_hours = np.empty(grows.size), 0.0, 0, 0
     for hour in range(grows.size):
         if grows[hour]:
             room_left = max(1 - math.exp(2.3 * (index - ceiling[turn])), 0)
@@ -124,14 +118,14 @@ def _course(
         else:
             dry_hours += 1
             index = max(index - loss[min(dry_hours, loss.size - 1)], 0)
-        course[hour] = index
-    return course
+        history[hour] = index
+    return history
 
 
 def sensitivity_of(material: AnyMaterial, in_the_room: bool = False) -> str:
     """As it is stated, or else by the kind. Masonry has that of its most sensitive phase."""
 
-    def of_one(phase: Material) -> str:
+    def of_phase(phase: Material) -> str:
         if phase.sensitivity:
             return phase.sensitivity
         if phase.kind == "timber" and in_the_room:
@@ -139,7 +133,7 @@ def sensitivity_of(material: AnyMaterial, in_the_room: bool = False) -> str:
         is_light = phase.kind in ("other", "unknown") and phase.density < MINERAL
         return "sensitive" if is_light or phase.kind in ("timber", "board") else "medium resistant"
 
-    return _most_sensitive(of_one(phase) for _, phase in material.parts)
+    return _most_sensitive(of_phase(phase) for _, phase in material.parts)
 
 
 def _most_sensitive(classes: Iterable[str]) -> str:
@@ -150,7 +144,7 @@ def _worst_growth(year: Year, spots: Iterable[tuple[int, str]], name: str) -> Fi
     """Of some (node, sensitivity), where most grows, or else the dampest, with its curves."""
     hours = max(YEARS * YEAR, len(year.t))
 
-    def at_most(node: int, sensitivity: str) -> tuple[float, float]:
+    def upper_bound(node: int, sensitivity: str) -> tuple[float, float]:
         """The index if mould never receded and met no ceiling but its highest; and the mean φ."""
         kind, phi = SENSITIVITIES[sensitivity], year.phi[:, node]
         _, speed, ceiling = _growth(year.t[:, node], phi, kind)
@@ -158,43 +152,42 @@ def _worst_growth(year: Year, spots: Iterable[tuple[int, str]], name: str) -> Fi
         return min(unchecked, ceiling.max(initial=0)), phi.mean()
 
     most, worst = -1.0, Finding(0.0, "anywhere")
-    for (bound, _), node, sensitivity in sorted(((at_most(*s), *s) for s in spots), reverse=True):
+    bounds = [(upper_bound(node, sensitivity), node, sensitivity) for node, sensitivity in spots]
+    for (bound, _), node, sensitivity in sorted(bounds, reverse=True):
         if bound <= most:  # which spares most nodes their ten years
             break
         t, phi = year.t[:, node], year.phi[:, node]
-        mould = _index(t, phi, SENSITIVITIES[sensitivity], DECLINE, hours)
+        mould = _repeated_index(t, phi, SENSITIVITIES[sensitivity], DECLINE, hours)
         if mould.max() > most:
             most, curves = mould.max(), {name: {"t": t, "phi": phi, "mould": mould}}
             worst = year.found_at(node, most)._replace(curves=curves)
     return worst
 
 
-def _room_nodes(year: Year) -> Array:
-    layout = year.detail and year.detail.layout
-    return year.nodes_in(inner_faces_of(layout) if layout else inner_face(year.case.wall))
-
-
 def _on_the_inner_face(year: Year, places: Places) -> Finding:
-    nodes, spots = year.nodes_in(places), set[tuple[int, str]]()
-    for material, own, _volume in year.parts:
+    face, spots = year.nodes_in(places), set[tuple[int, str]]()
+    for material, nodes, _ in year.parts.values():
         least = _most_sensitive([sensitivity_of(material, in_the_room=True), FINISH])
-        spots |= {(node, year.sensitivity[0] or least) for node in np.intersect1d(own, nodes)}
+        spots |= {(node, year.sensitivity[0] or least) for node in np.intersect1d(nodes, face)}
     found = _worst_growth(year, spots, "inner face")
+    if year.section.is_plane:
+        found = found._replace(place="inner face", within="")
     classes = " or ".join(sorted({sensitivity for _, sensitivity in spots}))
     note = assumed(f"Mould grows for {YEARS} such years, on a {classes} inner face.")
-    found = found if year.detail else found._replace(place="inner face", within="")
     return found._replace(notes=(note,))
 
 
-def _in_parts(
-    year: Year, parts: list[Part], nodes: Array, name: str, given: str | None = None
+def _growth_in_parts(
+    year: Year, parts: Iterable[Part], places: Places, name: str, given: str | None = None
 ) -> Finding:
-    """Each part at those of its nodes, as sensitive as its material is unless that is ``given``."""
+    """Each part within the places, as sensitive as its material is unless that is ``given``."""
     spots, materials = set[tuple[int, str]](), dict[str, dict[str, None]]()
-    room = _room_nodes(year)
-    for material, own, _ in parts:
-        for node in np.intersect1d(own, nodes) if material.kind != "air" else ():
-            sensitivity = given or sensitivity_of(material, node in room)
+    judged, in_the_room = year.nodes_in(places), year.nodes_in(inner_face(year.section))
+    for material, nodes, _ in parts:
+        if material.kind == "air":
+            continue
+        for node in np.intersect1d(nodes, judged):
+            sensitivity = given or sensitivity_of(material, node in in_the_room)
             spots.add((node, sensitivity))
             materials.setdefault(sensitivity, {})[material.name] = None
     listed = "; ".join(f"{kind}: {', '.join(names)}" for kind, names in materials.items())
@@ -204,19 +197,17 @@ def _in_parts(
 
 def _behind_the_insulation(year: Year, places: Places) -> Finding:
     """Timber has a row of its own."""
-    parts, nodes = [part for part in year.parts if not part.timber], year.nodes_in(places)
-    return _in_parts(year, parts, nodes, "behind the insulation", year.sensitivity[1])
+    parts = [part for part in year.parts.values() if not timber_of(part.material)]
+    return _growth_in_parts(year, parts, places, "behind the insulation", year.sensitivity[1])
 
 
 def _on_timber(year: Year, places: Places) -> Finding:
-    parts = [part for part in year.parts_in(places) if part.timber]
-    return _in_parts(year, parts, year.nodes_in(places), "on timber")
+    return _growth_in_parts(year, year.parts_in(places).values(), places, "on timber")
 
 
 MOULD_INSIDE = Criterion(
     name="mould on the inner face",
     where=inner_face,
-    in_a_detail=inner_faces_of,
     measure=_on_the_inner_face,
     needs=WATER,
     marginal=1,
@@ -228,14 +219,12 @@ MOULD_BEHIND = replace(
     MOULD_INSIDE,
     name="mould behind the insulation",
     where=behind_the_insulation,
-    in_a_detail=linings_of,
     measure=_behind_the_insulation,
 )
 MOULD_ON_TIMBER = replace(
     MOULD_INSIDE,
     name="mould on timber",
     where=sheltered_timber,
-    in_a_detail=timber_in,
     measure=_on_timber,
     limit=math.inf,  # in a closed pocket it harms nobody, and in the room it is on the inner face
 )

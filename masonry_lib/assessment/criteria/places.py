@@ -1,99 +1,90 @@
-"""Where in a wall a criterion can look."""
+"""Where a criterion can look. Each function takes the section of a plane wall or of a detail."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 from ...materials.effective import AnyMaterial, timber_of
 from ...materials.material import SENSITIVITIES, Material
 from ...notes import Note, assumed, left_out
-from ...walls.build_up import Wall
-from ...walls.details.layout import INNER_FACES, Layout
+from ...walls.regions import NEAR, SLIVER, Region
+from ...walls.section import Section
 
 
-class Places(NamedTuple):
-    """``spans`` from one depth to another, in m, which for a plane are the same.
+@dataclass(frozen=True)
+class Places:
+    """Some parts of a section. Without any, a criterion gets no row."""
 
-    The ``notes`` say what is not looked at, and why. In a detail they are ``subdomains`` and
-    ``faces`` of its mesh instead.
-    """
-
-    spans: list[tuple[float, float]]
-    notes: tuple[Note, ...] = ()
-    subdomains: tuple[str, ...] = ()
-    faces: tuple[str, ...] = ()
+    spans: Sequence[tuple[float, float]] = ()  # from one depth to another, in m
+    notes: Sequence[Note] = ()  # what is not looked at, and why
+    regions: Sequence[str] = ()
+    faces: Sequence[str] = ()
 
     def __bool__(self) -> bool:
-        return bool(self.spans or self.subdomains or self.faces)
+        return bool(self.spans or self.regions or self.faces)
 
 
-def whole_wall(wall: Wall) -> Places:
-    """From face to face."""
-    return Places([(0.0, wall.thickness)])
+def regions_where(section: Section, is_chosen: Callable[[Region], object]) -> Places:
+    """The regions that meet a condition."""
+    return Places(regions=[name for name, region in section.regions.items() if is_chosen(region)])
 
 
-def inner_face(wall: Wall) -> Places:
-    """The plane towards the room."""
-    return Places([(wall.thickness, wall.thickness)])
+def plane_wall(section: Section) -> Places:
+    """All of a plane wall, and nothing of a detail."""
+    return regions_where(section, lambda _: section.is_plane)
 
 
-def behind_the_insulation(wall: Wall) -> Places:
-    """Every plane from the masonry to the room, and the inner face of any insulation outside it."""
-    masonry, placed = wall.masonry, wall.placed
-    outside = [one for one in placed if one.start < masonry.start]
-    spans = [(one.end, one.end) for one in outside if one.layer.role == "insulation"]
-    if placed[-1].start > masonry.start:
-        spans.append((masonry.end, wall.thickness))
-    if not spans:
+def inner_face(section: Section) -> Places:
+    """All that the room's air touches, except for a window's frame."""
+    return Places(faces=section.inner_faces)
+
+
+def behind_the_insulation(section: Section) -> Places:
+    """All from the masonry to the room. In a plane wall, also the back of outside insulation."""
+    linings = regions_where(section, lambda region: region.inside and region.material is not SLIVER)
+    if not section.is_plane:
+        return linings
+    outer_layers, (leaf, _) = section.wall.outer_layers, section.wall.inner_leaf
+    planes = [(end, end) for layer, _, end in outer_layers if layer.role == "insulation"]
+    roles = {layer.role for layer, start, _ in outer_layers if start < leaf}
+    notes = []
+    if not planes and not linings:
         words = "Nothing is judged behind insulation or a lining, as no layer counts as one."
-        return Places([], (left_out(words),))
-    leaf, _ = wall.inner_leaf
-    roles = {one.layer.role for one in outside if one.start < leaf}
-    if not roles & {"insulation", "cavity"}:
-        return Places(spans)
-    notes = [
-        left_out(
-            f"The masonry that counts begins {1000 * leaf:.0f} mm from outside. Outside it, mould "
-            "is judged only from the insulation's inner face on."
-        )
-    ]
-    if "masonry" in roles:
-        words = 'If its inner leaf only lines an older wall, give that the role "lining".'
-        notes.append(assumed(f"This is taken for a cavity wall between two leaves. {words}"))
-    return Places(spans, tuple(notes))
+        notes.append(left_out(words))
+    elif roles & {"insulation", "cavity"}:
+        words = f"The masonry that counts begins {1000 * leaf:.0f} mm from outside. Outside it, "
+        notes.append(left_out(f"{words}mould is judged only from the insulation's inner face on."))
+        if "masonry" in roles:
+            words = 'If its inner leaf only lines an older wall, give that the role "lining".'
+            notes.append(assumed(f"This is taken for a cavity wall between two leaves. {words}"))
+    return Places(planes, notes, linings.regions)
 
 
-def timber(wall: Wall) -> Places:
-    """Each layer that has some."""
-    found = [one for one in wall.placed if any(timber_of(m) for _, m in one.layer.parts)]
-    return Places([(one.start, one.end) for one in found])
+def timber(section: Section) -> Places:
+    """Each region that has some."""
+    return regions_where(section, lambda region: timber_of(region.material))
 
 
-def sheltered_timber(wall: Wall) -> Places:
-    """The same without the weather side, where all wood greys and no mould reaches the room."""
-    sheltered_from = wall.insulated_to or wall.inner_leaf[0]
-    return Places([(start, end) for start, end in timber(wall).spans if start >= sheltered_from])
+def sheltered_timber(section: Section) -> Places:
+    """The same without a plane wall's weather side, where wood greys and no mould gets indoors."""
+    sheltered_from = section.wall.insulated_to or section.wall.inner_leaf[0]
+
+    def is_sheltered(region: Region) -> bool:
+        return not section.is_plane or region.start > sheltered_from - NEAR
+
+    return regions_where(
+        section, lambda region: timber_of(region.material) and is_sheltered(region)
+    )
 
 
-def wood(wall: Wall) -> Places:
-    """All timber, and the boards of wood fibre or the like that lie outside the masonry."""
-    outside = [one for one in wall.placed if one.start < wall.masonry.start]
-    boards = [one for one in outside if any(wood_of(m) for _, m in one.layer.parts)]
-    return Places(timber(wall).spans + [(one.start, one.end) for one in boards])
+def wood(section: Section) -> Places:
+    """All timber, and any boards of wood fibre or the like outside a plane wall's masonry."""
+    masonry_start = section.wall.masonry.start
 
+    def is_wood(region: Region) -> bool:
+        is_outside = section.is_plane and region.start < masonry_start - NEAR
+        return bool(wood_of(region.material) if is_outside else timber_of(region.material))
 
-def inner_faces_of(detail: Layout) -> Places:
-    """All that the room's air touches, but for a window's frame."""
-    return Places([], faces=detail.faces(INNER_FACES))
-
-
-def linings_of(detail: Layout) -> Places:
-    """All between the masonry and the room, on the wall or on a reveal."""
-    return Places([], subdomains=tuple(k for k, piece in detail.pieces.items() if piece.inside))
-
-
-def timber_in(detail: Layout) -> Places:
-    """Each piece that has some."""
-    found = (name for name, piece in detail.pieces.items() if timber_of(piece.material))
-    return Places([], subdomains=tuple(found))
+    return regions_where(section, is_wood)
 
 
 def wood_of(material: AnyMaterial) -> Material | None:

@@ -7,7 +7,8 @@ import math
 
 from ...materials.effective import dry_conductivity
 from ...transport.interfaces import Foil
-from ...walls.build_up import Solid, Wall
+from ...walls.layers import Solid
+from ...walls.section import Section
 from ..needs import NOTHING
 from .criterion import OURS, Criterion, Finding, Year
 from .places import Places
@@ -16,8 +17,11 @@ OPEN_TO_AIR = 2.0  # μ, up to which we take a material for wool or loose fill
 AIRTIGHT = 0.5  # m: the least sd of a foil that counts as an airtight layer, and not as a paint
 
 
-def _reached(wall: Wall) -> Places:
-    """The cold side of each air gap inside the masonry, and of wool with no foil before it."""
+def _reached_by_room_air(section: Section) -> Places:
+    """In a plane wall's lining, the cold side of each air gap and of wool with no foil on it."""
+    if not section.is_plane:
+        return Places()
+    wall = section.wall
     planes, depth, is_sealed = [], wall.thickness, False
     for layer in reversed(wall.layers):
         if isinstance(layer, Foil):
@@ -45,7 +49,7 @@ def _resistance_to_the_room(year: Year, places: Places) -> Finding:
 
 ROOM_AIR = Criterion(
     name="lining that room air gets behind",
-    where=_reached,
+    where=_reached_by_room_air,
     measure=_resistance_to_the_room,
     needs=NOTHING,
     marginal=0.5,

@@ -10,10 +10,19 @@ from ... import checks
 from ...cells.meshing import grid_mesh
 from ...notes import Note, assumed
 from ..case import Case
+from ..section import Section
 from ..site import driving_rain
 from .detail import Detail
-from .drawing import lines_along, reach_of, steep
-from .layout import AROUND_THE_CORNER, OUTSIDE, ROOM, Layout, foils_between
+from .drawing import (
+    AROUND_THE_CORNER,
+    OUTSIDE,
+    ROOM,
+    detail_section,
+    length_of_influence,
+    mesh_lines,
+    sizes_around,
+    sizes_through,
+)
 
 # From the mitre, lines fan out at these shares of the way to the first that runs straight through.
 FAN, STRAIGHT = (0, 0.07, 0.22, 0.52), 0.03  # that one is so many m from the inner corner
@@ -69,31 +78,16 @@ class Corner(Detail):
             return self.azimuth
         return max(self._sides, key=lambda side: driving_rain(self.case.weather, side).sum())
 
-    def on(self, case: Case) -> Self:
-        """Put the same corner into another case. The second wall turns with the first.
-
-        Parameters
-        ----------
-        case : Case
-            The other case.
-
-        Returns
-        -------
-        corner
-            A copy of the corner in that case.
-        """
+    def on(self, case: Case, name: str | None = None) -> Self:
+        """The same corner in another case. The second wall turns with the first."""
         turn = case.azimuth - self.case.azimuth
         azimuth = None if self.azimuth is None else (self.azimuth + turn) % 360
-        return replace(self, case=case, azimuth=azimuth)
+        return replace(self, case=case, azimuth=azimuth, name=name or self.name)
 
     @property
-    def faces(self) -> list[Case]:
-        """The plane wall as it is run, in the weather of each of the two faces.
-
-        :meta private:
-        """
-        (own,) = super().faces
-        return [own, replace(own, site=replace(own.site, azimuth=self.other_azimuth))]
+    def plane_from(self) -> tuple[float, float]:
+        """The x and y of the inner corner. [m]"""
+        return self._inner_face, self._inner_face
 
     @property
     def words(self) -> str:
@@ -106,35 +100,43 @@ class Corner(Detail):
             "Both walls are built alike and meet at a right angle. The edge catches no more of "
             "the driving rain than the faces do, though a real one often does."
         )
+        if self.azimuth is not None:
+            return [alike]
         words = f"its other face is taken to look to {self.other_azimuth:g}°, where more rain hits"
-        return [alike] + [assumed(f"No azimuth is given, so {words}.")] * (self.azimuth is None)
+        return [alike, assumed(f"No azimuth is given, so {words}.")]
 
-    def _drawn(self) -> Layout:
+    def _build_section(self) -> Section:
         """The wall's own face is x = 0, and the other one y = 0."""
-        ends = [0, *(band.end for band in self.bands)]
-        thickness, reach = ends[-1], reach_of(ends[-1])
-        depths = lines_along(ends, self._through, steep(self.case.wall.masonry.end, BEHIND, 1))
-        straight = thickness + lines_along([STRAIGHT, reach], steep(STRAIGHT, 1, 2 * STRAIGHT))
+        plane, thickness = self._plane, self._inner_face
+        reach, ends = (
+            length_of_influence(thickness),
+            [layer.end for layer in plane.regions.values()],
+        )
+        behind = sizes_around(self.case.wall.masonry.end, BEHIND, 1)
+        depths = mesh_lines([0, *ends], sizes_through(plane), behind)
+        straight = thickness + mesh_lines(
+            [STRAIGHT, reach], sizes_around(STRAIGHT, 1, 2 * STRAIGHT)
+        )
         fan = depths[:, None] + np.outer(straight[0] - depths, FAN)
         along = np.hstack([fan, np.tile(straight, (depths.size, 1))])  # [depth, line of a leg]
 
         flat = grid_mesh(np.arange(depths.size), np.arange(1 - along.shape[1], along.shape[1]))
         ring, line = flat.p.astype(int)
-        own = np.array([depths[ring], along[ring, abs(line)]])
-        points = np.where(line > 0, own, own[::-1])
-        depth, is_turned = own[0, flat.t].mean(axis=0), line[flat.t].mean(axis=0) < 0
-        subdomains, pieces = {}, {}
-        for band in self.bands:
-            for name, turned in ((band.name, False), (f"{band.name}, turned", True)):
-                within = (band.start < depth) & (depth < band.end) & (is_turned == turned)
+        unturned = np.array([depths[ring], along[ring, abs(line)]])
+        points = np.where(line > 0, unturned, unturned[::-1])
+        depth, is_turned = unturned[0, flat.t].mean(axis=0), line[flat.t].mean(axis=0) < 0
+        subdomains, regions = {}, {}
+        for layer_name, layer in plane.regions.items():
+            for name, turned in ((layer_name, False), (f"{layer_name}, turned", True)):
+                within = (layer.start < depth) & (depth < layer.end) & (is_turned == turned)
                 subdomains[name] = np.flatnonzero(within)
-                pieces[name] = band.piece._replace(turned=turned)
+                regions[name] = replace(layer, turned=turned)
         outer = flat.boundaries["left"]
-        is_own = ~is_turned[flat.f2t[0, outer]]
-        faces = {OUTSIDE: outer[is_own], AROUND_THE_CORNER: outer[~is_own]}
+        around = is_turned[flat.f2t[0, outer]]
+        faces = {OUTSIDE: outer[~around], AROUND_THE_CORNER: outer[around]}
         mesh = MeshQuad(points, flat.t, faces | {ROOM: flat.boundaries["right"]}, subdomains)
-        foils = foils_between(mesh, pieces, self.stack)
-        return Layout(mesh, pieces, foils, 2 * (thickness + reach), ends=(thickness, thickness))
+        section = detail_section(plane, mesh, regions, 2 * (thickness + reach))
+        return replace(section, turned_site=self.case.site.changed(azimuth=self.other_azimuth))
 
 
 corner = Corner

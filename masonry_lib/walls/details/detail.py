@@ -1,23 +1,25 @@
 """What all details share."""
 
-from dataclasses import KW_ONLY, dataclass, fields, replace
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Self, cast
 
 from ... import checks
 from ...materials.catalogue import caveats
-from ...notes import Note, UnstatedNumber, assumed, doubt, unique_notes, warn
+from ...notes import Note, assumed, doubt, unique_notes, warn
 from ...summary import Summary
-from ..case import Case, existing_case
-from ..room import room_climate
-from ..run import Setup, notes_on, set_up, stack_of
-from ..stack import Stack
-from .drawing import Size, as_in_the_plane
-from .exposed import CLOSED, OPEN, exposed
-from .layout import TAPED, Band, Layout, Piece, bands_of
-from .steady import Bridge, thermal_bridge
+from ..case import Case
+from ..guesses import fill_in_guesses
+from ..plane import plane_section
+from ..regions import Region
+from ..section import Section
+from ..variants import existing_case
+from .drawing import TAPED
+from .steady import ThermalBridge, thermal_bridge
 
 STEADY_NODES = 3000  # with fewer, the elements are halved for ψ and f_Rsi
+CLOSED_GRAIN, OPEN_GRAIN = "alike in all directions", "open along its grain"
 TAPED_EDGE = assumed("Where the lining is cut off, its foil is taped over the edge without a gap.")
 
 
@@ -33,6 +35,9 @@ class Detail(Summary):
     _: KW_ONLY
     name: str = "detail"
     halvings: int = 0
+    _guessed: Mapping[str, float] = field(default_factory=dict)
+
+    halves = 1  # or 2, if the section ends on a plane of symmetry
 
     def __post_init__(self) -> None:
         if not isinstance(self.case, Case):
@@ -41,10 +46,11 @@ class Detail(Summary):
             raise ValueError(f"name = {self.name!r} must be some text.")
         checks.whole("halvings", self.halvings, low=0, high=3)
         object.__setattr__(self, "case", self.case.plane)
+        fill_in_guesses(self)
 
     # What each kind says of itself
 
-    def _drawn(self) -> Layout:
+    def _build_section(self) -> Section:
         raise NotImplementedError
 
     @property
@@ -53,42 +59,28 @@ class Detail(Summary):
         raise NotImplementedError
 
     @property
+    def plane_from(self) -> tuple[float, float] | None:
+        """The x and y beyond which the wall is plane again, if they are known. [m]"""
+        return None
+
+    @property
     def _assumptions(self) -> list[Note]:
         return []
 
     @property
-    def _grains(self) -> dict[str, tuple[int, ...]]:
-        """The subdomains of timber, each with the axes along which its grain may run."""
+    def _grain_axes(self) -> dict[str, tuple[int, ...]]:
+        """The regions of timber, each with the axes along which its grain may run."""
         return {}
 
     @property
-    def _frame(self) -> float:
+    def _frame_loss(self) -> float:
         """What a frame would lose on its own, in W/(m K). It does not count towards ψ."""
         return 0.0
 
     @property
-    def lacks(self) -> list[str]:
-        """What is missing in its drawing, so that no verdict can rest on it.
-
-        :meta private:
-        """
-        return []
-
-    @property
-    def faces(self) -> list[Case]:
-        """The plane wall as it is run, in the weather of each outer face.
-
-        :meta private:
-        """
-        return [self._layered]
-
-    @property
-    def proposes(self) -> bool:
-        """Whether anything in it is new.
-
-        :meta private:
-        """
-        return any(layer.new for layer in self.case.wall.layers)
+    def has_new_parts(self) -> bool:
+        """Whether anything in it is proposed, and not there today."""
+        return self.case.wall.has_new_layers
 
     @property
     def existing(self) -> Self | None:
@@ -96,78 +88,65 @@ class Detail(Summary):
         case = existing_case(self.case)
         return self.on(case) if case else None
 
-    def on(self, case: Case) -> Self:
-        """Put the same detail into another case.
-
-        Parameters
-        ----------
-        case : Case
-            The other case.
-
-        Returns
-        -------
-        joist_end, window_reveal, corner or own_section
-            A copy of the detail in that case.
-        """
-        return replace(self, case=case)
+    def on(self, case: Case, name: str | None = None) -> Self:
+        """The same detail in another case, and on request under another name."""
+        return replace(self, case=case, name=name or self.name)
 
     # What follows from that
 
     @cached_property
-    def _layered(self) -> Case:
+    def _plane(self) -> Section:
         """Layers stand for all masonry. Where they do not suffice, a verdict is incomplete."""
-        return replace(self.case, wall=self.case.wall.as_layers)
-
-    @cached_property
-    def stack(self) -> Stack:
-        """The plane wall's layers, as the solver takes them.
-
-        :meta private:
-        """
-        return stack_of(self._layered)
-
-    @cached_property
-    def bands(self) -> list[Band]:
-        """The layers of ``stack``, with their roles and depths.
-
-        :meta private:
-        """
-        return bands_of(self._layered.wall, self.stack)
+        return plane_section(replace(self.case, wall=self.case.wall.as_layers))
 
     @property
-    def _leaf(self) -> Piece:
-        """The wall's innermost masonry."""
-        return [band.piece for band in self.bands if not band.piece.inside][-1]
+    def _innermost_masonry(self) -> Region:
+        return [layer for layer in self._plane.regions.values() if not layer.inside][-1]
 
     @property
-    def _through(self) -> Size:
-        return as_in_the_plane(self.stack, self.case.wall.masonry.end)
+    def _inner_face(self) -> float:
+        return next(reversed(self._plane.regions.values())).end
 
     @cached_property
-    def layout(self) -> Layout:
-        """The mesh of its years, and what fills that.
+    def section(self) -> Section:
+        """Its mesh, regions and faces, as they are drawn.
 
         :meta private:
         """
-        return self._drawn().halved(self.halvings)
+        return _halved(self._build_section(), self.halvings)
+
+    def sections_by_grain(self) -> dict[str, Section]:
+        """The sections that are judged. We know little of a timber's grain, so two are tried.
+
+        :meta private:
+        """
+        closed = replace(
+            self.section,
+            assumptions=(*self.notes, *self._plane.notes),
+            coldest=(self.f_rsi, self.coldest),
+        )
+        if not self._grain_axes:
+            return {CLOSED_GRAIN: closed}
+        regions = {
+            name: replace(region, open_along=self._grain_axes.get(name, ()))
+            for name, region in closed.regions.items()
+        }
+        return {CLOSED_GRAIN: closed, OPEN_GRAIN: replace(closed, regions=regions)}
 
     @cached_property
-    def steady(self) -> Bridge:
+    def steady(self) -> ThermalBridge:
         """Its heat loss and its coldest point when it is dry, on a finer mesh than the years'.
 
         :meta private:
         """
-        layout = self._drawn()
-        while layout.mesh.nvertices < STEADY_NODES:
-            layout = layout.halved(1)
-        return thermal_bridge(layout.halved(self.halvings), self.stack, self._frame)
+        section = self._build_section()
+        while section.mesh.nvertices < STEADY_NODES:
+            section = _halved(section, 1)
+        return thermal_bridge(_halved(section, self.halvings), self.halves, self._frame_loss)
 
     @property
     def psi(self) -> float:
-        """The heat that the dry detail loses beyond the plane wall's loss, ψ. [W/(m K)]
-
-        The plane wall is measured by its outside dimensions.
-        """
+        """The dry detail's heat loss beyond the plane wall's, by outside dimensions. [W/(m K)]"""
         return self.steady.psi
 
     @property
@@ -185,57 +164,40 @@ class Detail(Summary):
         return self.steady.coldest
 
     @property
-    def in_a_line(self) -> str:
-        """Its dimensions and its ψ.
-
-        :meta private:
-        """
-        return f"{self.words}; ψ = {self.psi:z.2f} W/(m K)"
-
-    @property
     def notes(self) -> tuple[Note, ...]:
         """What is assumed about the detail, beyond the notes of its case."""
-        values = {one.name: getattr(self, one.name) for one in fields(self)}
-        unstated = [f"{k} = {v:g}" for k, v in values.items() if isinstance(v, UnstatedNumber)]
-        guess = assumed(f"These are not given, and are our guess: {', '.join(unstated)}.")
-        notes = [guess] * bool(unstated) + self._assumptions + list(map(doubt, self.lacks))
-        notes += [TAPED_EDGE] * (TAPED in self.layout.mesh.boundaries)
+        notes = []
+        if self._guessed:
+            listed = ", ".join(f"{name} = {value:g}" for name, value in self._guessed.items())
+            notes.append(assumed(f"These are not given, and are our guess: {listed}."))
+        notes += [*self._assumptions, *map(doubt, self.section.defects)]
+        if TAPED in self.section.faces:
+            notes.append(TAPED_EDGE)
         return unique_notes(note.about(self.name) for note in notes)
 
-    def tell_assumptions(self) -> None:
+    def warn_of_assumptions(self) -> None:
         """Warn as its case does, and of the catalogue's doubts about its own materials.
 
         :meta private:
         """
-        self.case.tell_assumptions()
-        pieces = (piece for piece in self.layout.pieces.values() if not piece.layer)
-        warn(caveats(one for piece in pieces for _, one in piece.material.parts))
+        self.case.warn_of_assumptions()
+        added = [region for region in self.section.regions.values() if not region.order]
+        warn(caveats(phase for region in added for _, phase in region.material.parts))
 
-    @property
-    def grains(self) -> tuple[str, ...]:
-        """What is tried of its timber, whose grain we know too little of.
-
-        :meta private:
-        """
-        return (CLOSED, OPEN) if self._grains else (CLOSED,)
-
-    def set_up(self, grain: str = CLOSED) -> Setup:
-        """As the solver takes it, with one of its `grains`.
-
-        :meta private:
-        """
-        setups = [set_up(case, progress=False) for case in self.faces]
-        room = room_climate(self.case.weather, self.case.climate)
-        grains = self._grains if checks.choice("grain", grain, self.grains) == OPEN else {}
-        section = exposed(self.layout, setups[0], setups[-1], room, grains)
-        notes = unique_notes([*self.notes, *setups[0].notes, *notes_on(section.materials.values())])
-        return setups[0]._replace(section=section, notes=notes)
-
-    def _given(self, name: str) -> str:
+    def _length_words(self, name: str) -> str:
         """A length as an error names it."""
-        value = getattr(self, name)
-        return f"{name} = {value:g} m" + " (the default)" * isinstance(value, UnstatedNumber)
+        words = f"{name} = {getattr(self, name):g} m"
+        return f"{words} (the default)" if name in self._guessed else words
 
     def _rows(self) -> dict[str, str]:
         rows = {self.name: self.words, **self.steady._rows()}
         return rows | ({"notes": "\n".join(self.notes)} if self.notes else {})
+
+
+def details_of(case: Case) -> tuple[Detail, ...]:
+    """A case's details, with their full type."""
+    return cast(tuple[Detail, ...], case.details)
+
+
+def _halved(section: Section, times: int) -> Section:
+    return replace(section, mesh=section.mesh.refined(times)) if times else section

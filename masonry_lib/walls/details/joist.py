@@ -7,10 +7,24 @@ from ...checks import Array
 from ...materials.catalogue import CATALOGUE
 from ...materials.material import Material
 from ...materials.voids import void_material
-from ...notes import Note, UnstatedNumber, assumed, left_out
+from ...notes import Note, assumed, left_out
+from ..guesses import guess
+from ..regions import Region
+from ..section import Section
 from .detail import Detail
-from .drawing import AIR, Box, edges_of, in_the_rains_way, laid_out, lines_along, reach_of, steep
-from .layout import OUTSIDE, ROOM, Layout, Piece
+from .drawing import (
+    AIR,
+    OUTSIDE,
+    ROOM,
+    Box,
+    box_edges,
+    length_of_influence,
+    mesh_lines,
+    section_from_boxes,
+    sizes_around,
+    sizes_for_rain,
+    sizes_through,
+)
 
 JOIST, GAP = "joist", "air gap"
 IN_TIMBER, BESIDE_IT = 0.003, 0.01  # m: the elements at the timber's faces
@@ -32,24 +46,24 @@ class JoistEnd(Detail):
 
     The section is vertical, along the joist. It treats the joist as a strip of timber along the
     whole wall. Room air that leaks into the pocket is not modelled. Give the detail to `assess`, or
-    list it in a case's ``details``. The default dimensions are our guesses.
+    list it in a case's ``details``. A dimension that is None is our guess, and a note says so.
 
     Parameters
     ----------
     case : Case
         The wall, its site and its room.
-    height : float
-        The height of the joist. [m]
-    bearing : float
-        How far the joist reaches into the masonry, from the masonry's inner face. [m]
+    height : float, optional
+        The height of the joist. We guess 0.2. [m]
+    bearing : float, optional
+        How far the joist reaches into the masonry, from its inner face. We guess 0.15. [m]
     timber : Material, optional
         The material of the joist. None takes the catalogue's softwood.
-    gap : float
-        The width of still air between the joist's end and the masonry. [m]
-    stops_short : float or bool
+    gap : float, optional
+        The width of still air between the joist's end and the masonry. We guess 0. [m]
+    stops_short : float or bool, optional
         How far above and below the joist the inside insulation ends. With 0, the insulation runs
         through the floor and touches the joist. True stands for 0.05, the space that floorboards or
-        a ceiling take. [m]
+        a ceiling take. We guess 0. [m]
     reach : float
         How far the section follows the joist into the room. With 0, the joist ends at the wall's
         inner face. [m]
@@ -59,20 +73,23 @@ class JoistEnd(Detail):
         How many times the elements are halved, from 0 to 3. Use it to check the mesh.
     """
 
-    height: float = UnstatedNumber(0.2)
-    bearing: float = UnstatedNumber(0.15)
+    height: float = guess(0.2)
+    bearing: float = guess(0.15)
     _: KW_ONLY
     timber: Material | None = None
-    gap: float = UnstatedNumber(0)
-    stops_short: float = UnstatedNumber(0)
+    gap: float = guess(0.0)
+    stops_short: float = guess(0.0)
     reach: float = 0.5
     name: str = "joist end"
+
+    halves = 2
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if isinstance(self.stops_short, bool):
-            bare = UnstatedNumber(FLOOR) if self.stops_short else 0.0
-            object.__setattr__(self, "stops_short", bare)
+            if self.stops_short:
+                object.__setattr__(self, "_guessed", {**self._guessed, "stops_short": FLOOR})
+            object.__setattr__(self, "stops_short", FLOOR if self.stops_short else 0.0)
         checks.dimension("height", self.height, 0.02, 1)
         checks.dimension("bearing", self.bearing, 0.01, 2)
         for name, most in (("gap", 0.3), ("stops_short", 1), ("reach", 2)):
@@ -81,9 +98,9 @@ class JoistEnd(Detail):
             raise ValueError(f'timber = {self.timber!r} must be like CATALOGUE["old oak"].')
         start, end = self.case.wall.inner_leaf
         if self.bearing + self.gap > end - start - 0.005:
-            gap = f" with gap = {self.gap:g} m" * bool(self.gap)
+            gap = f" with gap = {self.gap:g} m" if self.gap else ""
             raise ValueError(
-                f"{self._given('bearing')}{gap} leaves no masonry before the joist's end: "
+                f"{self._length_words('bearing')}{gap} leaves no masonry before the joist's end: "
                 f"the masonry that carries it is {end - start:.3g} m thick."
             )
 
@@ -100,15 +117,21 @@ class JoistEnd(Detail):
         words = (
             f"{self.wood.name}, {1000 * self.height:g} mm high, bearing {1000 * self.bearing:g} mm"
         )
-        words += f", with {1000 * self.gap:g} mm of air at its end" * bool(self.gap)
+        if self.gap:
+            words += f", with {1000 * self.gap:g} mm of air at its end"
         if not self._is_lined:
             return words
         short = f"stops {1000 * self.stops_short:g} mm short of it"
         return f"{words}; the lining {short if self.stops_short else 'runs through the floor'}"
 
     @property
+    def plane_from(self) -> tuple[float, float]:
+        """The x of the wall's inner face, and the y at which its lining begins. [m]"""
+        return self._inner_face, self.height / 2 + self.stops_short
+
+    @property
     def _is_lined(self) -> bool:
-        return any(band.is_added for band in self.bands)
+        return any(layer.is_insulating_lining for layer in self._plane.regions.values())
 
     @property
     def _assumptions(self) -> list[Note]:
@@ -120,55 +143,47 @@ class JoistEnd(Detail):
         return notes
 
     @property
-    def _grains(self) -> dict[str, tuple[int, ...]]:
+    def _grain_axes(self) -> dict[str, tuple[int, ...]]:
         return {JOIST: (0,)} if self.wood.kind == "timber" else {}
 
     @property
     def _tip(self) -> float:
         return self.case.wall.inner_leaf[1] - self.bearing
 
-    @property
-    def boxes(self) -> list[Box]:
-        """Its drawing. y = 0 is the joist's middle.
-
-        :meta private:
-        """
-        face, top = self.bands[-1].end, self.height / 2
-        bare = top + self.stops_short if self.stops_short else 0.0
-        far = top + self.stops_short + reach_of(face)
+    def _boxes(self) -> list[Box]:
+        """Its drawing. y = 0 is the joist's middle."""
+        face, top = self._inner_face, self.height / 2
+        far = top + self.stops_short + length_of_influence(face)
         boxes = [Box(OUTSIDE, ((-AIR, 0), (0, far)))]
         boxes.append(Box(ROOM, ((0, face + (self.reach or AIR)), (0, far))))
-        stops = False
-        for band in self.bands:
-            stops |= band.is_added
-            boxes.append(Box(band.name, ((band.start, band.end), (bare * stops, far)), band.piece))
+        bottom = 0.0
+        for name, layer in self._plane.regions.items():
+            if layer.is_insulating_lining and self.stops_short:
+                bottom = top + self.stops_short  # and so do all layers from here to the room
+            boxes.append(Box(name, ((layer.start, layer.end), (bottom, far)), layer))
         if self.gap:
-            air = Piece(void_material(self.gap, self.height), "cavity")
+            air = Region(void_material(self.gap, self.height), "cavity")
             boxes.append(Box(GAP, ((self._tip - self.gap, self._tip), (0, top)), air))
-        joist = Piece(self.wood, "joist")
+        joist = Region(self.wood, "joist")
         return [*boxes, Box(JOIST, ((self._tip, face + self.reach), (0, top)), joist)]
 
-    @property
-    def lines(self) -> list[Array]:
-        """The lines of its mesh, along x and y.
-
-        :meta private:
-        """
-        boxes, face, top = self.boxes, self.bands[-1].end, self.height / 2
-        through = [steep(self._tip, 2 * IN_TIMBER, IN_TIMBER / 2), steep(face, 1, 2 * BESIDE_IT)]
-        through.append(in_the_rains_way(self._tip, elements=13))
-        up = [steep(top, IN_TIMBER, BESIDE_IT)]
-        if self.stops_short and self._is_lined:
-            up.append(steep(top + self.stops_short, BESIDE_IT, BESIDE_IT))
-        return [
-            lines_along(edges_of(boxes, 0), *through, self._through),
-            lines_along(edges_of(boxes, 1), *up),
+    def _lines(self, boxes: list[Box]) -> list[Array]:
+        """The lines of its mesh, along x and y."""
+        top = self.height / 2
+        through = [
+            sizes_around(self._tip, 2 * IN_TIMBER, IN_TIMBER / 2),
+            sizes_around(self._inner_face, 1, 2 * BESIDE_IT),
+            sizes_for_rain(self._tip, elements=13),
+            sizes_through(self._plane),
         ]
+        up = [sizes_around(top, IN_TIMBER, BESIDE_IT)]
+        if self.stops_short and self._is_lined:
+            up.append(sizes_around(top + self.stops_short, BESIDE_IT, BESIDE_IT))
+        return [mesh_lines(box_edges(boxes, 0), *through), mesh_lines(box_edges(boxes, 1), *up)]
 
-    def _drawn(self) -> Layout:
-        layout = laid_out(self.boxes, self.lines, self.stack)
-        ends = self.bands[-1].end, self.height / 2 + self.stops_short
-        return layout._replace(is_upright=True, halves=2, ends=ends)
+    def _build_section(self) -> Section:
+        boxes = self._boxes()
+        return replace(section_from_boxes(self._plane, boxes, self._lines(boxes)), is_upright=True)
 
 
 joist_end = JoistEnd

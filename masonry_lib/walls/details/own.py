@@ -8,20 +8,26 @@ import numpy as np
 from skfem import Mesh
 
 from ... import checks
-from ...cells.meshing import regions
+from ...cells import meshing
 from ...checks import Array
 from ...materials.effective import AnyMaterial, timber_of
 from ...materials.material import Material
 from ...notes import Note, assumed, doubt, left_out
-from ...transport.interfaces import Interface, Interfaces, cut
+from ...transport.interfaces import Interfaces, cut
 from ...transport.meshes import middles_of
+from ..regions import Region
 from ..repellent import Repellent
 from ..roles import INSULATES, MASONRY_KINDS
+from ..section import Section, point_words
 from .detail import Detail
-from .drawing import named
-from .inspection import depth_at, forgotten, lengths_of, parts_of, stranded
-from .layout import OUTSIDE, ROOM, Layout, Piece
-from .steady import point_words
+from .drawing import OUTSIDE, ROOM, detail_section, restrict_mesh
+from .inspection import (
+    connected_parts,
+    edge_lengths,
+    element_depth,
+    find_stranded_part,
+    unnamed_edges,
+)
 
 SEALED = "sealed"
 WIDEST = 25.0  # m: a larger section is taken to be in another unit
@@ -105,15 +111,17 @@ class OwnSection(Detail):
             if not isinstance(material, AnyMaterial) and material != "masonry":
                 raise ValueError(f'materials[{group!r}] must be a Material, or "masonry".')
         filled = np.concatenate([[], *(mesh.subdomains[group] for group in self.materials)])
-        if bare := [k for k, own in mesh.subdomains.items() if not np.isin(own, filled).all()]:
-            raise ValueError(f"materials has none for the group {bare[0]!r}.")
-        regions(mesh, "materials", dict.fromkeys(self.materials, 0))  # type: ignore[arg-type]
+        for group, elements in mesh.subdomains.items():
+            if not np.isin(elements, filled).all():
+                raise ValueError(f"materials has none for the group {group!r}.")
+        meshing.regions(mesh, "materials", dict.fromkeys(self.materials, 0))  # type: ignore[arg-type]
         for key in ("new", "behind"):
             for group in _listed(getattr(self, key) or ()):
                 checks.choice(key, group, self.materials)
         if np.bincount(np.concatenate(list(self._faces.values()))).max() > 1:
             raise ValueError("Some edges are in more than one of outside, room and sealed.")
-        if (point := stranded(mesh, self._faces[OUTSIDE], self._faces[ROOM])) is not None:
+        point = find_stranded_part(mesh, self._faces[OUTSIDE], self._faces[ROOM])
+        if point is not None:
             raise ValueError(
                 f"The part of the section around {point_words(point)} does not join the outside to "
                 "the room. Its surfaces must share their edges: in Gmsh, use BooleanFragments."
@@ -133,103 +141,101 @@ class OwnSection(Detail):
             faces[key] = np.unique(np.concatenate([np.zeros(0, int), *map(edges.get, names)]))
         return faces
 
-    def _drawn(self) -> Layout:
+    def _build_section(self) -> Section:
         groups = {group: self.mesh.subdomains[group] for group in self.materials}
-        airs = {air: self._faces[air] for air in (OUTSIDE, ROOM)}
-        mesh = named(self.mesh, {k: own for k, own in groups.items() if len(own)}, airs)
-        outer = mesh.boundaries[OUTSIDE]
-        pieces = {}
+        groups = {group: elements for group, elements in groups.items() if len(elements)}
+        mesh = restrict_mesh(self.mesh, groups, {air: self._faces[air] for air in (OUTSIDE, ROOM)})
+        outer, regions = mesh.boundaries[OUTSIDE], {}
         for group, elements in mesh.subdomains.items():
             given = self.materials[group]
-            material = self._leaf.material if isinstance(given, str) else given
+            material = self._innermost_masonry.material if isinstance(given, str) else given
             role = "masonry" if isinstance(given, str) else _role_of(material)
-            inside = (
-                role in ("insulation", "lining") and not np.isin(mesh.f2t[0, outer], elements).any()
+            if self.behind is None:
+                is_exposed = np.isin(mesh.f2t[0, outer], elements).any()
+                inside = role in ("insulation", "lining") and not is_exposed
+            else:
+                inside = group in _listed(self.behind)
+            regions[group] = Region(material, role, group in _listed(self.new), inside)
+        length = float(self.length or edge_lengths(mesh, outer).sum())
+        return replace(
+            detail_section(self._plane, mesh, regions, length),
+            interfaces=dict(self.interfaces or {}),
+            is_upright=True,
+            defects=self._find_defects(list(regions.values())),
+        )
+
+    def _find_defects(self, drawn: list[Region]) -> tuple[str, ...]:
+        defects, edges = [], unnamed_edges(self.mesh, np.concatenate(list(self._faces.values())))
+        if edges.size:
+            length, point = edge_lengths(self.mesh, edges).sum(), middles_of(self.mesh, edges)[:, 0]
+            defects.append(
+                f"{length:.3g} m of the section's edges, as at {point_words(point)}, are in none "
+                "of the groups outside, room and sealed"
             )
-            inside = inside if self.behind is None else group in _listed(self.behind)
-            pieces[group] = Piece(material, role, group in _listed(self.new), inside)
-        length = lengths_of(mesh, outer).sum()
-        interfaces: dict[tuple[str, str], Interface] = dict(self.interfaces or {})
-        return Layout(mesh, pieces, interfaces, float(self.length or length), is_upright=True)
+        layers, linings = self._plane.regions.values(), [part for part in drawn if part.inside]
+        is_insulated = any(layer.inside and layer.role == "insulation" for layer in layers)
+        is_drawn = any(lining.new or lining.material.chi(0.0) < INSULATES for lining in linings)
+        if is_insulated and not is_drawn:
+            defects.append("the wall has inside insulation, and the section has none")
+        return tuple(defects)
 
     @property
     def words(self) -> str:
         """A short description of the section, with the material of each group."""
-        pieces = self.layout.pieces.items()
-        return "as drawn, with " + ", ".join(f"{k} of {one.material.name}" for k, one in pieces)
+        groups = (f"{k} of {region.material.name}" for k, region in self.section.regions.items())
+        return "as drawn, with " + ", ".join(groups)
 
     @property
-    def _grains(self) -> dict[str, tuple[int, ...]]:
+    def _grain_axes(self) -> dict[str, tuple[int, ...]]:
         """Nothing tells which way a grain runs, so it is opened both ways."""
-        materials = {group: piece.material for group, piece in self.layout.pieces.items()}
-        return {k: (0, 1) for k, m in materials.items() if isinstance(m, Material) and timber_of(m)}
-
-    @property
-    def lacks(self) -> list[str]:
-        """What is missing in the drawing, so that no verdict can rest on it.
-
-        :meta private:
-        """
-        lacks, edges = [], forgotten(self.mesh, np.concatenate(list(self._faces.values())))
-        if edges.size:
-            length, point = lengths_of(self.mesh, edges).sum(), middles_of(self.mesh, edges)[:, 0]
-            lacks.append(
-                f"{length:.3g} m of the section's edges, as at {point_words(point)}, are in none "
-                "of the groups outside, room and sealed"
-            )
-        wall, drawn = (band.piece for band in self.bands), self.layout.pieces.values()
-        if any(one.inside and one.role == "insulation" for one in wall) and not any(
-            one.inside and (one.new or one.material.chi(0.0) < INSULATES) for one in drawn
-        ):
-            lacks.append("the wall has inside insulation, and the section has none")
-        return lacks
+        return {
+            group: (0, 1)
+            for group, region in self.section.regions.items()
+            if isinstance(region.material, Material) and timber_of(region.material)
+        }
 
     @property
     def _assumptions(self) -> list[Note]:
-        layout = self.layout
-        behind = ", ".join(group for group, piece in layout.pieces.items() if piece.inside)
-        unknown = ", ".join(k for k, one in layout.pieces.items() if one.material.kind == "unknown")
+        section, regions = self.section, self.section.regions.items()
+        behind = ", ".join(group for group, region in regions if region.inside)
+        unknown = ", ".join(group for group, region in regions if region.material.kind == "unknown")
         notes = [
             *getattr(self.mesh, "notes", ()),
             assumed(
                 "It stays as it is drawn, whatever layers the wall gets. ψ is what it loses beyond "
-                f"{layout.length:.3g} m of that wall. Nothing crosses the drawing's border "
+                f"{section.area:.3g} m of that wall. Nothing crosses the drawing's border "
                 "where no air is named."
             ),
             assumed(f"These are judged as lying behind the insulation: {behind or 'none'}."),
         ]
         if "masonry" in self.materials.values():
-            notes.append(
-                assumed(f'"masonry" is the wall\'s innermost: {self._leaf.material.name}.')
-            )
+            name = self._innermost_masonry.material.name
+            notes.append(assumed(f'"masonry" is the wall\'s innermost: {name}.'))
         outside, room = (middles_of(self.mesh, self._faces[k])[0].mean() for k in (OUTSIDE, ROOM))
         if outside > room:
             notes.append(doubt("Its room lies at a lower x than its outside. Are they swapped?"))
-        if self.stack.interfaces and not self.interfaces:
+        if self._plane.interfaces and not self.interfaces:
             notes.append(doubt("The wall has a foil or a contact, and this section has none."))
-        if any(isinstance(one, Repellent) for one in self.case.wall.layers):
+        if any(isinstance(layer, Repellent) for layer in self.case.wall.layers):
             notes.append(left_out("The wall's repellent is left out in this section."))
         if unknown:
             notes.append(left_out(f"No decay is judged in {unknown}, whose kind is not stated."))
-        if self._grains:
+        if self._grain_axes:
             notes.append(assumed("Its timber's grain is not known, so it is opened both ways."))
-        if self.proposes and not self.existing:
+        if self.has_new_parts and not self.existing:
             words = (
                 "It is not shown as it is today. That needs new groups which each touch one air."
             )
             notes.append(left_out(words))
-        if (depth := depth_at(layout.mesh, layout.mesh.boundaries[OUTSIDE])) > COARSE:
+        if (depth := element_depth(section.mesh, section.mesh.boundaries[OUTSIDE])) > COARSE:
             words = f"Its elements at the outer face are about {1000 * depth:.0f} mm deep"
             notes.append(doubt(f"{words}, which is coarse for rain. Check with halvings = 1."))
-        return notes + [NO_LEAK] * bool(self.case.site.leak)
+        return [*notes, NO_LEAK] if self.case.site.leak else notes
 
     @property
-    def proposes(self) -> bool:
-        """Whether any group of the section, or any layer of the wall, is new.
-
-        :meta private:
-        """
-        return bool(self.new) or super().proposes
+    def has_new_parts(self) -> bool:
+        """Whether any group of the section, or any layer of the wall, is new."""
+        return bool(self.new) or super().has_new_parts
 
     @property
     def existing(self) -> Self | None:
@@ -239,21 +245,21 @@ class OwnSection(Detail):
         """
         new, mesh, faces = _listed(self.new), self.mesh, self._faces
         old = {k: mesh.subdomains[k] for k in self.materials if k not in new}
-        if not self.proposes:
+        if not self.has_new_parts:
             return self
         if not new or not old or not (today := super().existing):
             return None
         is_old = np.isin(np.arange(mesh.nelements), np.concatenate(list(old.values())))
-        part, inner = parts_of(mesh, ~is_old), np.flatnonzero(mesh.f2t[1] >= 0)
+        part, inner = connected_parts(mesh, ~is_old), np.flatnonzero(mesh.f2t[1] >= 0)
         covered = inner[is_old[mesh.f2t[:, inner]].sum(axis=0) == 1]
         cover = part[mesh.f2t[:, covered]].max(axis=0)
         touches = {air: np.isin(cover, part[mesh.f2t[0, faces[air]]]) for air in (OUTSIDE, ROOM)}
         if (touches[OUTSIDE] == touches[ROOM]).any():
             return None
-        faces |= {air: np.append(faces[air], covered[own]) for air, own in touches.items()}
+        faces |= {air: np.append(faces[air], covered[touches[air]]) for air in touches}
         return replace(
             today,
-            mesh=named(mesh, old, faces),
+            mesh=restrict_mesh(mesh, old, faces),
             materials={group: self.materials[group] for group in old},
             outside=OUTSIDE,
             room=ROOM,
@@ -261,7 +267,9 @@ class OwnSection(Detail):
             new=(),
             behind=self.behind and [group for group in _listed(self.behind) if group in old],
             interfaces={
-                k: v for k, v in (self.interfaces or {}).items() if set(k) <= set(old) and not v.new
+                pair: interface
+                for pair, interface in (self.interfaces or {}).items()
+                if set(pair) <= set(old) and not interface.new
             },
         )
 

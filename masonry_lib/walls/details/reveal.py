@@ -9,11 +9,25 @@ from ... import checks
 from ...homogenization.u_value import u_value
 from ...materials.catalogue import CATALOGUE
 from ...materials.material import Material
-from ...notes import Note, UnstatedNumber, assumed, left_out
+from ...notes import Note, assumed, left_out
+from ..guesses import guess
+from ..regions import Region
 from ..roles import THICKEST_RENDER
+from ..section import Section
 from .detail import Detail
-from .drawing import AIR, Box, edges_of, in_the_rains_way, laid_out, lines_along, reach_of, steep
-from .layout import OUTSIDE, ROOM, Band, Layout, Piece
+from .drawing import (
+    AIR,
+    OUTSIDE,
+    ROOM,
+    Box,
+    box_edges,
+    length_of_influence,
+    mesh_lines,
+    section_from_boxes,
+    sizes_around,
+    sizes_for_rain,
+    sizes_through,
+)
 
 FRAME, BOARD, CLOSER = "frame", "board on the reveal", "closer"
 FREE_FRAME = 0.1  # m of it that are drawn beyond the reveal's linings
@@ -36,17 +50,17 @@ class WindowReveal(Detail):
     """The side of a window opening in a case's wall, with the window's frame.
 
     The section is horizontal. The frame is a solid block that holds no water, and the window itself
-    is not judged. Give the detail to `assess`, or list it in a case's ``details``. The frame's
-    default dimensions are our guesses.
+    is not judged. Give the detail to `assess`, or list it in a case's ``details``. A value of the
+    frame that is None is our guess, and a note says so.
 
     Parameters
     ----------
     case : Case
         The wall, its site and its room.
-    frame_depth : float
-        How far the frame stands back from the masonry's outer face. [m]
-    frame_width : float
-        The frame's size in the direction through the wall. [m]
+    frame_depth : float, optional
+        How far the frame stands back from the masonry's outer face. We guess 0.1. [m]
+    frame_width : float, optional
+        The frame's size in the direction through the wall. We guess 0.07. [m]
     insulation : float
         The thickness of the insulation on the inner reveal. The wall's adhesive, foil and finish
         turn the corner with this insulation. With 0, the reveal has only its old plaster. [m]
@@ -55,21 +69,21 @@ class WindowReveal(Detail):
         silicate board if the wall has none.
     new : bool
         Whether the reveal's insulation is proposed, and not there today.
-    frame_conductivity : float
-        The thermal conductivity of the frame. The default is for a wooden frame. [W/(m K)]
+    frame_conductivity : float, optional
+        The thermal conductivity of the frame. We guess 0.13, for a wooden frame. [W/(m K)]
     name : str
         The name that tells this detail from the case's other details.
     halvings : int
         How many times the elements are halved, from 0 to 3. Use it to check the mesh.
     """
 
-    frame_depth: float = UnstatedNumber(0.1)
-    frame_width: float = UnstatedNumber(0.07)
+    frame_depth: float = guess(0.1)
+    frame_width: float = guess(0.07)
     _: KW_ONLY
     insulation: float = 0.0
     board: Material | None = None
     new: bool = True
-    frame_conductivity: float = UnstatedNumber(0.13)
+    frame_conductivity: float = guess(0.13)
     name: str = "window reveal"
 
     def __post_init__(self) -> None:
@@ -81,31 +95,35 @@ class WindowReveal(Detail):
         checks.choice("new", self.new, (False, True))
         if not isinstance(self.board, Material | None):
             raise ValueError(f'board = {self.board!r} must be like CATALOGUE["{USUAL_BOARD}"].')
-        start, end = self._masonry
+        start, end = self._masonry_span
         if self.frame_depth + self.frame_width > end - start + 1e-6:
             raise ValueError(
-                f"{self._given('frame_depth')} and {self._given('frame_width')} "
+                f"{self._length_words('frame_depth')} and {self._length_words('frame_width')} "
                 f"put the frame beyond the masonry, which is {end - start:.3g} m thick."
             )
 
     @property
-    def _masonry(self) -> tuple[float, float]:
+    def _masonry_span(self) -> tuple[float, float]:
         """From the outer leaf's face to the inner one's."""
         wall = self.case.wall
-        leaves = (one.start for one in wall.placed if one.layer.role == "masonry")
+        leaves = (start for layer, start, _ in wall.placed if layer.role == "masonry")
         return min(leaves, default=wall.masonry.start), wall.masonry.end
 
     @property
-    def _insulating(self) -> list[Band]:
-        return [one for one in self.bands if one.piece.inside and one.piece.role == "insulation"]
+    def _wall_insulation(self) -> float:
+        """The thickness of the wall's inside insulation."""
+        inside = (layer for layer in self._plane.regions.values() if layer.inside)
+        return sum(layer.end - layer.start for layer in inside if layer.role == "insulation")
 
     @property
-    def proposes(self) -> bool:
-        """Whether the reveal's insulation, or any layer of the wall, is new.
+    def plane_from(self) -> tuple[float, float]:
+        """The x of the wall's inner face, and the y at which its masonry ends. [m]"""
+        return self._inner_face, 0
 
-        :meta private:
-        """
-        return super().proposes or bool(self.insulation and self.new)
+    @property
+    def has_new_parts(self) -> bool:
+        """Whether the reveal's insulation, or any layer of the wall, is new."""
+        return super().has_new_parts or bool(self.insulation and self.new)
 
     @property
     def existing(self) -> Self | None:
@@ -116,8 +134,8 @@ class WindowReveal(Detail):
     @property
     def words(self) -> str:
         """A short description of the frame and of the reveal's insulation."""
-        boards = (piece for name, piece in self.layout.pieces.items() if name.endswith(BOARD))
-        lined = " and ".join(dict.fromkeys(piece.material.name for piece in boards))
+        boards = (board for name, board in self.section.regions.items() if name.endswith(BOARD))
+        lined = " and ".join(dict.fromkeys(board.material.name for board in boards))
         lined = f"{1000 * self.insulation:g} mm of {lined}" if lined else "no insulation"
         frame = f"a frame of {1000 * self.frame_width:g} mm"
         return f"{frame}, set back by {1000 * self.frame_depth:g} mm; {lined} on the reveal"
@@ -125,11 +143,11 @@ class WindowReveal(Detail):
     @property
     def _assumptions(self) -> list[Note]:
         notes = [AS_THE_FACE, NOT_THE_WINDOW]
-        if self.insulation and not self.board and not self._insulating:
+        if self.insulation and not self.board and not self._wall_insulation:
             notes.append(assumed(f"No board is given, so the reveal's is taken for {USUAL_BOARD}."))
         if self.board and not self.insulation:
             notes.append(left_out("Its board is not laid, as no thickness of insulation is given."))
-        if CLOSER in self.layout.pieces:
+        if CLOSER in self.section.regions:
             words = (
                 f"{1000 * CLOSED_BY:g} mm of masonry close the cavity, with no damp-proof course."
             )
@@ -137,17 +155,16 @@ class WindowReveal(Detail):
         return notes
 
     @property
-    def _frame(self) -> float:
-        length = -self.layout.mesh.p[1].min()
+    def _frame_loss(self) -> float:
+        length = -self.section.mesh.p[1].min()
         return float(length * u_value(self.frame_width / self.frame_conductivity))
 
-    def _drawn(self) -> Layout:
+    def _build_section(self) -> Section:
         """The masonry ends at y = 0, and the opening lies below that."""
-        face, far = self.bands[-1].end, reach_of(self.bands[-1].end)
-        outer = self._masonry[0] + self.frame_depth
+        face, far = self._inner_face, length_of_influence(self._inner_face)
+        outer = self._masonry_span[0] + self.frame_depth
         inner = outer + self.frame_width
-        linings, lined_to = self._linings(inner, far)
-        walls = [Box(one.name, ((one.start, one.end), (0, far)), one.piece) for one in self.bands]
+        linings, lined_to = self._lining_boxes(inner, far)
         frame = Material(
             name="frame", kind="other", sensitivity="resistant", density=500, heat_capacity=1500,
             conductivity=self.frame_conductivity, isotherm=0, mu=float("inf"),
@@ -156,66 +173,76 @@ class WindowReveal(Detail):
         boxes = [
             Box(OUTSIDE, ((-AIR, outer), (near, far))),
             Box(ROOM, ((inner, face + AIR), (near, far))),
-            Box(FRAME, ((outer, inner), (near, 0)), Piece(frame, "frame")),
+            Box(FRAME, ((outer, inner), (near, 0)), Region(frame, "frame")),
+            *linings,
         ]
-        boxes += [*linings, *walls, *self._closers(), *self._skin(outer, inner)]
-        through = [steep(inner, 2 * FINEST, FINEST), in_the_rains_way(inner, elements=16)]
-        along = [steep(0, FINEST, FINEST), steep(lined_to, 2 * FINEST, FINEST)]
-        along.append(lambda y: np.where((y > 0) & (y < inner / 2), inner / 10, np.inf))
-        lines = [
-            lines_along(edges_of(boxes, 0), *through, self._through),
-            lines_along(edges_of(boxes, 1), *along),
+        for name, layer in self._plane.regions.items():
+            boxes.append(Box(name, ((layer.start, layer.end), (0, far)), layer))
+        boxes += [*self._closer_boxes(), *self._render_boxes(outer, inner)]
+        through = [
+            sizes_around(inner, 2 * FINEST, FINEST),
+            sizes_for_rain(inner, elements=16),
+            sizes_through(self._plane),
         ]
-        return laid_out(boxes, lines, self.stack)._replace(ends=(face, 0))
+        along = [
+            sizes_around(0, FINEST, FINEST),
+            sizes_around(lined_to, 2 * FINEST, FINEST),
+            lambda y: np.where((y > 0) & (y < inner / 2), inner / 10, np.inf),
+        ]
+        lines = [mesh_lines(box_edges(boxes, 0), *through), mesh_lines(box_edges(boxes, 1), *along)]
+        return section_from_boxes(self._plane, boxes, lines)
 
-    def _linings(self, frame: float, far: float) -> tuple[list[Box], float]:
+    def _lining_boxes(self, frame: float, far: float) -> tuple[list[Box], float]:
         """The inside layers as they turn onto the reveal, and the y that they reach there."""
         boxes: list[Box] = []
         reached, is_old_plaster, is_added = 0.0, True, False
-        insulating = sum(one.end - one.start for one in self._insulating)
-        for band in (one for one in self.bands if one.piece.inside):
-            piece, own, before = band.piece, band.end - band.start, reached
-            is_added |= band.is_added
-            is_old_plaster &= not is_added and piece.material.kind in PLASTERS
+        for name, layer in self._plane.regions.items():
+            if not layer.inside:
+                continue
+            thickness, before = layer.end - layer.start, reached
+            is_added |= layer.is_insulating_lining
+            is_old_plaster &= not is_added and layer.material.kind in PLASTERS
             turns = is_old_plaster or (is_added and self.insulation)
-            if piece.role == "insulation" and turns:
-                reached -= self.insulation * own / insulating
-                board = piece._replace(material=self.board or piece.material, new=self.new)
-                boxes.append(
-                    Box(f"{band.name}, {BOARD}", ((frame, band.end), (reached, before)), board)
-                )
+            if layer.role == "insulation" and turns:
+                reached -= self.insulation * thickness / self._wall_insulation
+                board = replace(layer, material=self.board or layer.material, new=self.new)
+                spans = (frame, layer.end), (reached, before)
+                boxes.append(Box(f"{name}, {BOARD}", spans, board))
             elif turns:
-                reached -= min(own, THICKEST_RENDER)
-                boxes.append(Box(band.name, ((frame, band.end), (reached, before)), piece))
-            boxes.append(Box(band.name, ((band.start, band.end), (before, far)), piece))
-        if self.insulation and not insulating:
-            board = Piece(self.board or CATALOGUE[USUAL_BOARD], "insulation", self.new, inside=True)
-            spans = (frame, self.bands[-1].end), (reached - self.insulation, reached)
+                reached -= min(thickness, THICKEST_RENDER)
+                boxes.append(Box(name, ((frame, layer.end), (reached, before)), layer))
+            boxes.append(Box(name, ((layer.start, layer.end), (before, far)), layer))
+        if self.insulation and not self._wall_insulation:
+            board = Region(
+                self.board or CATALOGUE[USUAL_BOARD], "insulation", self.new, inside=True
+            )
+            spans = (frame, self._inner_face), (reached - self.insulation, reached)
             boxes.append(Box(BOARD, spans, board))
             reached -= self.insulation
         return boxes, reached
 
-    def _closers(self) -> list[Box]:
-        start, end = self._masonry
+    def _closer_boxes(self) -> list[Box]:
+        """The masonry that closes a cavity between two leaves."""
+        (start, end), leaf = self._masonry_span, self._innermost_masonry
+        closer = Region(leaf.material, leaf.role, leaf.new)
         return [
-            Box(CLOSER, ((band.start, band.end), (0, CLOSED_BY)), self._leaf._replace(layer=""))
-            for band in self.bands
-            if start < band.start < end
-            and band.piece.role in ("cavity", "insulation")
-            and not band.piece.inside
+            Box(CLOSER, ((layer.start, layer.end), (0, CLOSED_BY)), closer)
+            for layer in self._plane.regions.values()
+            if start < layer.start < end
+            and layer.role in ("cavity", "insulation")
+            and not layer.inside
         ]
 
-    def _skin(self, outer: float, inner: float) -> list[Box]:
+    def _render_boxes(self, outer: float, inner: float) -> list[Box]:
         """The render and the treated depth as they turn onto the outer reveal, behind the frame."""
         repellent = self.case.wall.repellent
         treated = repellent.depth if repellent else 0.0
         boxes: list[Box] = []
-        for band in self.bands:
-            if band.piece.role != "render" and band.end > treated + 1e-6:
+        for name, layer in self._plane.regions.items():
+            if layer.role != "render" and layer.end > treated + 1e-6:
                 break
-            piece = band.piece._replace(turned=True)
-            spans = (band.end, min(outer + band.end, inner)), (band.start, band.end)
-            boxes.append(Box(f"{band.name}, turned", spans, piece))
+            spans = (layer.end, min(outer + layer.end, inner)), (layer.start, layer.end)
+            boxes.append(Box(f"{name}, turned", spans, replace(layer, turned=True)))
         return boxes
 
 

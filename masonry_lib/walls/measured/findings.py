@@ -66,11 +66,8 @@ class Findings(Result):
         """A sentence for each property, with its value, its interval and its origin."""
         return [read(f"{name}: {words}.") for name, words in self._words().items()]
 
-    def of(self, wall: Wall, site: Site) -> "Findings | None":
-        """The findings that still hold. A material that was exchanged is not a measured one.
-
-        :meta private:
-        """
+    def still_valid(self, wall: Wall, site: Site) -> "Findings | None":
+        """Those that hold for this wall. A material that was exchanged is not a measured one."""
         values = [value_of(name, wall, site) for name in self.table.index]
         holds = np.isclose(values, self.table["value"], rtol=1e-6, atol=0)
         if holds.all():

@@ -11,8 +11,9 @@ from ...measurements.least_squares import BEFOREHAND
 from ...measurements.spread import Spread
 from ...measurements.uptake import Uptake
 from ...notes import Note, assumed, unique_notes, warn
-from ..build_up import Layer, Wall
+from ..build_up import Wall
 from ..case import Case
+from ..layers import Layer
 from ..properties import parted, scaled_wall, subjects_of
 from .findings import RAIN, Findings, unit_of, value_of
 from .joint import calibrated
@@ -110,8 +111,9 @@ def fit_case(case: Case, measurements: Sequence[Measured | Monitoring]) -> Case:
         fits | ({", ".join(records): fit} if records else {}),
         unique_notes([*of_the_tests, *notes]),
     )
-    site = replace(case.site, rain_exposure=table["value"].get(RAIN, case.site.rain_exposure))
-    best.pop(RAIN, None)
+    site = case.site
+    if best.pop(RAIN, None):
+        site = site.changed(rain_exposure=table["value"][RAIN])
     return replace(case, wall=scaled_wall(case.wall, best), site=site, measured=findings)
 
 

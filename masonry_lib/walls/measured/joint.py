@@ -14,9 +14,9 @@ from ...measurements.errors import rms
 from ...measurements.heat_flow import PLATE
 from ...notes import Note, doubt, warnings_suppressed
 from ..build_up import Wall
+from ..plane import dry_resistance
 from ..properties import USUAL_PHI, scaled_wall
-from ..run import dry_resistance
-from ..stack import stack
+from ..regions import cut_into_regions
 from .findings import RAIN
 from .replay import Replay
 from .sensors import Sensor
@@ -121,7 +121,8 @@ def _in_words(note: Note, names: Iterable[str]) -> Note:
 
 
 def _moist_u_value(wall: Wall) -> float:
-    layers = stack(wall.as_layers)
-    chi = {name: one.chi(np.array([0, USUAL_PHI])) for name, one in layers.materials.items()}
-    wetting = sum(d * np.diff(1 / chi[name])[0] for name, d in layers.thicknesses.items())
-    return u_value(dry_resistance(layers) + wetting)
+    layers, change = cut_into_regions(wall.as_layers).values(), 0.0
+    for layer in layers:
+        dry, moist = layer.material.chi(np.array([0, USUAL_PHI]))
+        change += layer.thickness * (1 / moist - 1 / dry)
+    return u_value(dry_resistance(layers) + change)

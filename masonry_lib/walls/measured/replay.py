@@ -23,7 +23,8 @@ from ...transport.simulation import simulate
 from ...transport.surfaces import Air, Held, Series
 from ..build_up import Wall
 from ..properties import USUAL_PHI
-from ..stack import Stack, stack
+from ..regions import Region, cut_into_regions
+from ..section import find_interfaces
 from .sensors import Monitoring, Sensor
 
 SHORTEST, WARMING_UP = 48.0, 3.0  # hours
@@ -84,18 +85,17 @@ class Replay:
 
     def predict(self, wall: Wall, values: Mapping[str, float]) -> dict[str, Array]:
         """The readings of the fitted sensors, and of some that could be added."""
-        layers = stack(wall.as_layers)
-        mesh = self._mesh(layers)
-        if set(layers.air_changes) & set(mesh.subdomains):
+        all_layers = cut_into_regions(wall.as_layers)
+        mesh = self._mesh(all_layers)
+        layers = {name: all_layers[name] for name in mesh.subdomains}
+        if any(layer.air_changes for layer in layers.values()):
             raise ValueError("A ventilated cavity cannot be fitted. Use only sensors behind it.")
         run = simulate(
             mesh,
-            layers.materials,
-            {side: self._face(side, layers, values) for side in ("left", "right")},
-            interfaces={
-                k: v for k, v in layers.interfaces.items() if set(k) <= set(mesh.subdomains)
-            },
-            t=lambda x: self._first_t(x[0], layers, values),
+            {name: layer.material for name, layer in layers.items()},
+            {side: self._surface(side, layers, values) for side in ("left", "right")},
+            interfaces=find_interfaces(mesh, layers),
+            t=lambda x: self._first_t(x[0], all_layers, values),
             phi=lambda x: self._first_phi(x[0], values),
             hours=self.hours[-1],
             times=self.hours,
@@ -189,18 +189,20 @@ class Replay:
             for quantity, places in names.items()
         }
 
-    def _mesh(self, layers: Stack) -> Mesh:
+    def _mesh(self, layers: Mapping[str, Region]) -> Mesh:
         """Over the span, with a node at each sensor."""
-        faces = np.append(0, np.cumsum(list(layers.thicknesses.values()))).clip(*self.span)
         depths, lines = sorted({depth for _, depth in self._read.values()}), {}
-        for name, (start, end) in zip(layers.thicknesses, pairwise(faces), strict=True):
+        for name, layer in layers.items():
+            start, end = np.clip([layer.start, layer.end], *self.span)
             if end - start > 1e-9:
                 cuts = [start, *(x for x in depths if start + 1e-6 < x < end - 1e-6), end]
                 parts = [a + graded_lines(b - a, FINEST, GROWTH)[1:] for a, b in pairwise(cuts)]
                 lines[name] = np.concatenate([[start], *parts]) - start
         return joined_layers(lines).translated([self.span[0]])
 
-    def _face(self, side: str, layers: Stack, values: Mapping[str, float]) -> Air | Held:
+    def _surface(
+        self, side: str, layers: Mapping[str, Region], values: Mapping[str, float]
+    ) -> Air | Held:
         end = self.ends[side == "right"]
         error = values["outer thermometer's error"] * (side == "left")
         t = Series(self.hours, self._means["t"][end] - error)
@@ -208,17 +210,23 @@ class Replay:
         if end not in AIRS:
             return Held(t, phi)
         air = Air(t, phi or USUAL_PHI, 1 / values[AIRS[end][0]], beta=None if phi else 0.0)
-        return air.coated(layers.outer_sd if side == "left" else layers.inner_sd)
+        coatings = (
+            layer.outer_sd if side == "left" else layer.inner_sd for layer in layers.values()
+        )
+        return air.coated(sum(coatings))
 
     def _first(self, quantity: str) -> tuple[Array, Array]:
         """The places and the values of the first readings."""
         first = pd.Series({x: one.iloc[0] for x, one in self._means[quantity].items()}).dropna()
         return first.index.to_numpy(), first.to_numpy()
 
-    def _first_t(self, x: Array, layers: Stack, values: Mapping[str, float]) -> Array:
+    def _first_t(
+        self, x: Array, layers: Mapping[str, Region], values: Mapping[str, float]
+    ) -> Array:
         """Steady from each thermometer to the next, but for a bulge and a tilt."""
-        slabs = [(d, d / layers.materials[k].chi(USUAL_PHI)) for k, d in layers.thicknesses.items()]
-        faces, resistances = np.cumsum([(0, 0), *slabs], axis=0).T
+        faces = [0, *(layer.end for layer in layers.values())]
+        each = [layer.thickness / layer.material.chi(USUAL_PHI) for layer in layers.values()]
+        resistances = np.cumsum([0, *each])
         places, t = self._first("t")
         to_the_air = INNER_RESISTANCE * (places == math.inf) - OUTER_RESISTANCE * (places < 0)
         at_the_sensors = np.interp(places, faces, resistances) + to_the_air
@@ -246,7 +254,7 @@ def _named(monitoring: Monitoring) -> dict[str, Sensor]:
     return named
 
 
-def _reading(run: Simulation, layers: Stack, quantity: str, depth: float) -> Array:
+def _reading(run: Simulation, layers: Mapping[str, Region], quantity: str, depth: float) -> Array:
     """At the node of this depth. A plate feels what is conducted in the element beside it."""
     mesh, x = run.basis.mesh, run.x[0]
     element = int(np.abs(x[mesh.t].mean(axis=0) - depth - 1e-9).argmin())
@@ -255,5 +263,5 @@ def _reading(run: Simulation, layers: Stack, quantity: str, depth: float) -> Arr
         return np.asarray(getattr(run, quantity)[:, a])
     name = next(name for name, elements in mesh.subdomains.items() if element in elements)
     return np.asarray(
-        layers.materials[name].chi(run.phi[:, a]) * (run.t[:, b] - run.t[:, a]) / (x[b] - x[a])
+        layers[name].material.chi(run.phi[:, a]) * (run.t[:, b] - run.t[:, a]) / (x[b] - x[a])
     )

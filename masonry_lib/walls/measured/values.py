@@ -117,7 +117,7 @@ def mean_of(name: str, values: Sequence[Measured], notes: list[Note]) -> tuple[f
 
 def with_value(case: Case, name: str, value: float, notes: list[Note]) -> Case:
     if name == RAIN:
-        return replace(case, site=replace(case.site, rain_exposure=value))
+        return replace(case, site=case.site.changed(rain_exposure=value))
     subject, found = parted(name)
     if len(materials := subjects_of(case.wall)[subject]) > 1:
         names = " or ".join(repr(one.name) for one in materials)
