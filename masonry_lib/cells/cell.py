@@ -145,20 +145,7 @@ class Cell(Result):
         }
 
     def labels_at(self, x: Array, y: Array, z: Array | None = None) -> Array:
-        """Find the phase at some points.
-
-        Parameters
-        ----------
-        x, y : array
-            The points' coordinates. [m]
-        z : array, optional
-            The third coordinate, which a 3D cell needs and a plane cell refuses. [m]
-
-        Returns
-        -------
-        array of int
-            The index into ``phases`` at each point. [-]
-        """
+        """The index [-] into ``phases`` at some points [m]. Only a 3D cell takes z."""
         if (z is None) != (self.z is None):
             raise ValueError(f"A point of this cell has {self.dim} coordinates.")
         points = (x, y) if z is None else (x, y, z)
@@ -185,20 +172,7 @@ class Cell(Result):
         )  # fmt: skip
 
     def pixelated(self, columns: int, rows: int, depths: int | None = None) -> "Cell":
-        """Sample the cell at the centres of equal pixels or voxels.
-
-        Parameters
-        ----------
-        columns, rows : int
-            The number of pixels along x and along y.
-        depths : int, optional
-            The number of voxels along z. A 3D cell needs it, and a plane cell ignores it.
-
-        Returns
-        -------
-        Cell
-            A cell of pixels or voxels, with the same size and phases.
-        """
+        """Sample the cell at the centres of equal pixels. A 3D cell needs ``depths`` along z."""
         counts = [checks.whole("columns", columns), checks.whole("rows", rows)]
         counts += [] if self.z is None else [checks.whole("depths", depths)]
         if math.prod(counts) > (limit := MAX_PIXELS if self.z is None else MAX_VOXELS):
@@ -209,20 +183,10 @@ class Cell(Result):
         return replace(self.on_lines(*lines), joints=None)
 
     def section(self, axis: str, at: float) -> "Cell":
-        """Cut a plane cell out of a 3D cell.
+        """The plane cut through a 3D cell, normal to the ``axis`` "x", "y" or "z", at ``at`` [m].
 
-        Parameters
-        ----------
-        axis : str
-            The axis that is normal to the cut: "x", "y" or "z".
-        at : float
-            The position of the cut along that axis. [m]
-
-        Returns
-        -------
-        Cell
-            The plane cell. If ``axis`` is "x" or "y", the plane cell's own x runs through the wall,
-            from the outside in.
+        If ``axis`` is "x" or "y", the plane cell's own x runs through the wall, from the outside
+        in.
         """
         if self.z is None:
             raise ValueError("The cell is plane already.")
@@ -235,18 +199,7 @@ class Cell(Result):
         return Cell(x, y, labels, self.phases, joints, void=self.void)
 
     def mesh_lines(self, meshing: Meshing | None = None) -> tuple[Array, ...]:
-        """Find the grid lines of the cell's mesh, without building the mesh.
-
-        Parameters
-        ----------
-        meshing : Meshing, optional
-            How finely blocks and joints are divided. None takes the default of `Cell.mesh`.
-
-        Returns
-        -------
-        tuple of array
-            The lines along each axis. [m]
-        """
+        """The grid lines [m] of `Cell.mesh` along each axis, without building the mesh."""
         if meshing is None:
             if not self.joints:
                 return self.lines
@@ -257,37 +210,16 @@ class Cell(Result):
         return tuple(map(meshing.divide, self.lines, (head, bed, head)))
 
     def mesh(self, meshing: Meshing | None = None) -> Mesh:
-        """Mesh the cell with quadrilaterals or, in 3D, with hexahedra.
+        """A scikit-fem mesh of quadrilaterals or hexahedra, with one subdomain for each phase.
 
-        Parameters
-        ----------
-        meshing : Meshing, optional
-            How finely blocks and joints are divided. None takes ``Meshing()`` for a plane bond,
-            ``Meshing(12, 6)`` for a 3D bond, and one element for each pixel of a picture.
-
-        Returns
-        -------
-        skfem.Mesh
-            A mesh with one subdomain for each phase. Its boundaries are "left", "right", "bottom"
-            and "top". In 3D it also has "front", at z = 0, and "back".
+        Its boundaries are "left", "right", "bottom" and "top". In 3D it also has "front", at z = 0,
+        and "back". Without a ``meshing``, a plane bond gets ``Meshing()``, a 3D bond ``Meshing(12,
+        6)``, and a picture one element for each pixel.
         """
         return self.mesh_on(*self.mesh_lines(meshing))
 
     def mesh_on(self, x: Array, y: Array, z: Array | None = None) -> Mesh:
-        """Mesh the cell on grid lines of your own, which should include the cell's lines.
-
-        Parameters
-        ----------
-        x, y : array
-            The mesh lines along the width and the height. [m]
-        z : array, optional
-            The mesh lines along the depth, for a 3D cell. [m]
-
-        Returns
-        -------
-        skfem.Mesh
-            A mesh with the same subdomains and boundaries as that of `Cell.mesh`.
-        """
+        """As `Cell.mesh`, on grid lines [m] of your own, which should include the cell's."""
         mesh = grid_mesh(x, y, z)
         labels = self.labels_at(*mesh.p[:, mesh.t].mean(axis=1))
         for index, phase in enumerate(self.phases):

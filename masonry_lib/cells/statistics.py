@@ -1,4 +1,4 @@
-"""Two functions that describe a two-phase picture, along its rows, at lags in pixels."""
+"""Functions that describe a picture of two phases, along its rows."""
 
 import numpy as np
 
@@ -6,19 +6,9 @@ from ..checks import Array
 
 
 def two_point(inside: Array, lags: Array) -> Array:
-    """Find S₂, the probability that two pixels of a row both lie inside a phase.
+    """S₂ [-] at each lag [pixels]: the probability that two pixels of a row lie in a phase.
 
-    Parameters
-    ----------
-    inside : array of bool
-        Whether each pixel ``[row, column]`` lies inside the phase. [-]
-    lags : array of int
-        The distances between the two pixels, along a row. [pixels]
-
-    Returns
-    -------
-    array
-        The probability at each lag. [-]
+    ``inside[row, column]`` is True in that phase.
     """
     inside = np.ascontiguousarray(inside)
     pairs = (inside[:, lag:] & inside[:, : inside.shape[1] - lag] for lag in lags)
@@ -26,20 +16,7 @@ def two_point(inside: Array, lags: Array) -> Array:
 
 
 def lineal_path(inside: Array, lags: Array) -> Array:
-    """Find L, the probability that two pixels of a row and all between them lie inside a phase.
-
-    Parameters
-    ----------
-    inside : array of bool
-        Whether each pixel ``[row, column]`` lies inside the phase. [-]
-    lags : array of int
-        The distances between the two pixels, along a row. [pixels]
-
-    Returns
-    -------
-    array
-        The probability at each lag. [-]
-    """
+    """L [-]: as `two_point`, but all pixels between the two must lie in the phase as well."""
     rows, columns = inside.shape
     edges = np.flatnonzero(np.diff(np.pad(inside, ((0, 0), (1, 1)))))
     chords = np.bincount(edges[1::2] - edges[::2], minlength=1)

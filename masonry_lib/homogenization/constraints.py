@@ -107,17 +107,9 @@ def _following(basis: Basis, nodes: Array, leaders: Array, weights: Array) -> sp
 
 
 def corners(mesh: Mesh) -> tuple[int, ...]:
-    """Find the four corner nodes of a plane cell's mesh.
+    """The lower left, lower right, upper left and upper right node of a rectangular mesh.
 
-    Parameters
-    ----------
-    mesh : skfem.Mesh
-        A rectangular mesh. Where a hole takes a corner away, the nearest node stands for it.
-
-    Returns
-    -------
-    tuple of int
-        The indices of the lower left, lower right, upper left and upper right node.
+    Where a hole takes a corner away, the nearest node stands for it.
     """
     x, y = mesh.p[0], mesh.p[1:].sum(axis=0)
     return tuple(int(np.argmin(way)) for way in (x + y, y - x, x - y, -x - y))

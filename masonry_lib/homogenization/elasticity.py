@@ -115,21 +115,10 @@ def stiffness(
 
 
 def plane_stress(young: float, poisson: float, of: object = "the phase") -> Array:
-    """Make the stiffness matrix L of an isotropic material in plane stress.
+    """The isotropic 3×3 matrix L [Pa] from the strains xx, yy, γ_xy to the stresses xx, yy, xy.
 
-    Parameters
-    ----------
-    young : float
-        Young's modulus E. [Pa]
-    poisson : float
-        Poisson's ratio ν, from −0.99 to 0.5. [-]
-    of : str
-        What an error message calls the material.
-
-    Returns
-    -------
-    array
-        The 3×3 matrix that gives the stresses xx, yy and xy from the strains xx, yy and γ_xy. [Pa]
+    Young's modulus is in Pa, and Poisson's ratio lies from −0.99 to 0.5. An error message calls the
+    material ``of``.
     """
     young = checks.number(f"Young's modulus of {of}", young, "Pa", low=0)
     nu = checks.number(f"Poisson's ratio of {of}", poisson, low=-0.99, high=0.5)

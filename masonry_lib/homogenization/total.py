@@ -46,26 +46,12 @@ class TotalTemperature(Result):
 
 
 def multi_point_constraints(mesh: Mesh) -> Array:
-    """List the constraints that make the temperature's fluctuation periodic.
+    """The nodes (a, A, c, 1) [-] of each constraint t_a − t_A = t_c − t_1 on a rectangular mesh.
 
-    Each constraint ties four nodes by t_a − t_A = t_c − t_1. Node a lies on the right or the top
-    side, and node A lies opposite. Node 1 is the lower left corner. Node c is the paper's corner 2
-    (lower right) or corner 3 (upper left).
-
-    Parameters
-    ----------
-    mesh : skfem.Mesh
-        A rectangular mesh, as `Cell.mesh` makes it.
-
-    Returns
-    -------
-    array of int
-        One row of node indices (a, A, c, 1) for each constraint. No node a occurs twice or in
-        another column, so a finite element code can eliminate each of them. [-]
-
-    References
-    ----------
-    Sýkora et al., section 3.3.
+    These make the temperature's fluctuation periodic (Sýkora et al., section 3.3). Node a lies on
+    the right or the top side, and node A lies opposite. Node 1 is the lower left corner. Node c is
+    the paper's corner 2 (lower right) or corner 3 (upper left). No node a occurs twice or in
+    another column, so a finite element code can eliminate each of them.
     """
     first, second, third, _ = corners(mesh)
     (left, right), (bottom, top) = _opposite_nodes(mesh, 0), _opposite_nodes(mesh, 1)

@@ -11,11 +11,11 @@ HEAT_CAPACITY = 1005.7  # J/(kg K)
 
 
 def density(t: float, vapour_pressure: float = 0.0, pressure: float = ATMOSPHERE) -> float:
-    """Of moist air, in kg/m³."""
+    """Density of moist air [kg/m³], at pressures in Pa."""
     per_kelvin = (pressure - vapour_pressure) / GAS_CONSTANT + vapour_pressure / water.GAS_CONSTANT
     return per_kelvin / (t + ZERO_CELSIUS)
 
 
 def viscosity(t: float, vapour: float = 0.0) -> float:
-    """In Pa s, with this mole fraction of vapour (SIFEL's laws, without their quadratic terms)."""
+    """Viscosity [Pa s] at a mole fraction of vapour (SIFEL's laws, less their quadratic terms)."""
     return (1 - vapour) * (17.17e-6 + 4.73e-8 * t) + vapour * (8.85e-6 + 3.633e-8 * t)

@@ -62,24 +62,10 @@ class _Catalogue(dict[str, Material]):
 
 
 def named_material(argument: str, name: str, known: Mapping[str, Material]) -> Material:
-    """Find a material by its name, in any letter case.
+    """Find a material among the ``known`` ones by its name, in any letter case.
 
     If one of your own materials has the name of one in the `CATALOGUE`, yours is used, and it gets
-    a note that says so.
-
-    Parameters
-    ----------
-    argument : str
-        What an error message calls the input that gave the name, such as "block".
-    name : str
-        The material's name.
-    known : dict
-        The materials to choose from, by name.
-
-    Returns
-    -------
-    Material
-        The material of that name.
+    a note that says so. An error message calls the input ``argument``, such as "block".
     """
     alike = [key for key in known if key.casefold() == name.casefold()]
     if not alike:

@@ -62,10 +62,7 @@ class EffectiveMaterial(Result):
 
     @property
     def redistributing(self) -> "EffectiveMaterial":
-        """The masonry as it moves liquid while no surface is wetted; itself if it has one law.
-
-        :meta private:
-        """
+        """The masonry as it moves liquid while no surface is wetted; itself if it has one law."""
         if self.redistribution is not None:
             return self.redistribution
         if any(phase.redistribution is not None for _, phase in self.parts):
@@ -121,38 +118,14 @@ class EffectiveMaterial(Result):
         )
 
     def w(self, phi: ArrayLike) -> Array:
-        """Find the mean water content at a humidity.
-
-        Parameters
-        ----------
-        phi : float or array
-            The relative humidity, from 0 to 1. [-]
-
-        Returns
-        -------
-        array
-            w, with the shape of ``phi``. [kg/m³]
-        """
+        """Mean water content [kg/m³] at relative humidity phi [-]."""
         return self._mean("w", phi)
 
     def coefficients(self, t: float, phi: ArrayLike, direction: str | None = None) -> Array:
-        """Find the four transport coefficients along one direction.
+        """χ [W/(m K)], L [W/(m Pa)], δ_p [kg/(m s Pa)] and D_φ [kg/(m s)] at t [°C] and phi [-].
 
-        Parameters
-        ----------
-        t : float
-            The temperature. [°C]
-        phi : float or array
-            The relative humidity, from 0 to 1. [-]
-        direction : str, optional
-            "x", "y" or "z". None takes the direction through the wall, which is x in a plane cell
-            and z in a 3D cell.
-
-        Returns
-        -------
-        array
-            Four rows, each with the shape of ``phi``: χ [W/(m K)], L [W/(m Pa)], δ_p [kg/(m s Pa)]
-            and D_φ [kg/(m s)].
+        Each of the four rows has the shape of ``phi``. The ``direction`` is "x", "y" or "z". None
+        takes the direction through the wall, which is x in a plane cell and z in a 3D cell.
         """
         (axis,) = self.axes(1)
         if direction is not None:
@@ -160,22 +133,9 @@ class EffectiveMaterial(Result):
         return self._coefficients(t, phi, (axis, axis))
 
     def chi(self, phi: ArrayLike, t: float = 20.0, direction: str | None = None) -> Array:
-        """Find the thermal conductivity that holds once the mean water flux has died away.
+        """Thermal conductivity [W/(m K)] once the mean water flux has died away.
 
-        Parameters
-        ----------
-        phi : float or array
-            The relative humidity, from 0 to 1. [-]
-        t : float
-            The temperature. [°C]
-        direction : str, optional
-            "x", "y" or "z". None takes the direction through the wall, which is x in a plane cell
-            and z in a 3D cell.
-
-        Returns
-        -------
-        array
-            The conductivity, with the shape of ``phi``. [W/(m K)]
+        The arguments are those of `coefficients`.
         """
         chi, latent, delta, liquid = self.coefficients(t, phi, direction)
         slope, p_sat = pressure_slopes(t, phi)
@@ -183,20 +143,7 @@ class EffectiveMaterial(Result):
         return np.asarray(chi + latent * slope * returned)
 
     def tensor(self, t: float, phi: float) -> Array:
-        """Interpolate the whole transport matrix at one state.
-
-        Parameters
-        ----------
-        t : float
-            The temperature. [°C]
-        phi : float
-            The relative humidity, from 0 to 1. [-]
-
-        Returns
-        -------
-        array
-            The 4×4 matrix, or 6×6 for a 3D cell. [SI units, as in TransportMatrix]
-        """
+        """The interpolated matrix of `TransportMatrix` [its SI units] at t [°C] and phi [-]."""
         t, phi = checks.celsius("t", t), checks.humidity("phi", phi)
         n = self.dim
         tensor = np.empty((2 * n, 2 * n))

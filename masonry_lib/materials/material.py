@@ -183,10 +183,7 @@ class Material(Summary):
 
     @property
     def redistributing(self) -> "Material":
-        """The material as it moves liquid while no surface is wetted; itself if it has one law.
-
-        :meta private:
-        """
+        """The material as it moves liquid while no surface is wetted; itself if it has one law."""
         if self.redistribution is None:
             return self
         return replace(self, diffusivity=self.redistribution, permeability=0, redistribution=None)
@@ -200,23 +197,12 @@ class Material(Summary):
         heat_capacity: float = 1.0,
         sorption: float = 1.0,
     ) -> "Material":
-        """Make a copy of the material with some properties multiplied by factors.
+        """A copy of the material with some properties multiplied by factors [-].
 
-        Parameters
-        ----------
-        absorption : float
-            The factor on the water absorption coefficient A. The liquid laws are multiplied by its
-            square. [-]
-        conductivity, mu, heat_capacity : float
-            The factors on χ, μ and c. [-]
-        sorption : float
-            The factor on the water that the material holds in humid air. The water content at
-            saturation does not change. [-]
-
-        Returns
-        -------
-        Material
-            The changed copy.
+        ``conductivity``, ``mu`` and ``heat_capacity`` multiply χ, μ and c. ``absorption``
+        multiplies the water absorption coefficient A, and so the liquid laws by its square.
+        ``sorption`` multiplies the water that the material holds in humid air, but not the water at
+        saturation.
         """
         sorbs_as_before = checks.positive("sorption", sorption) == 1 or not self.w(1.0)
         liquid = checks.positive("absorption", absorption) ** 2
@@ -241,78 +227,28 @@ class Material(Summary):
 
     @property
     def doubts(self) -> tuple[Note, ...]:
-        """Why it may be wrong as a layer, as an effective material has them.
-
-        :meta private:
-        """
+        """Why it may be wrong as a layer in rain. Only an effective material has such doubts."""
         return ()
 
     @property
     def parts(self) -> tuple[tuple[float, "Material"], ...]:
-        """Volume fractions and phases, as an effective material has them.
-
-        :meta private:
-        """
+        """The volume fraction [-] and the material of each phase. It is its own only phase."""
         return ((1.0, self),)
 
     def w(self, phi: ArrayLike) -> Array:
-        """Find the water content at a humidity.
-
-        Parameters
-        ----------
-        phi : float or array
-            The relative humidity, from 0 to 1. [-]
-
-        Returns
-        -------
-        array
-            w, with the shape of ``phi``. [kg/m³]
-        """
+        """Water content [kg/m³] at relative humidity phi [-]."""
         return self._law("isotherm", np.maximum(phi, DRIEST)) * np.greater(phi, 0)
 
     def chi(self, phi: ArrayLike) -> Array:
-        """Find the thermal conductivity at a humidity.
-
-        Parameters
-        ----------
-        phi : float or array
-            The relative humidity, from 0 to 1. [-]
-
-        Returns
-        -------
-        array
-            χ, with the shape of ``phi``. [W/(m K)]
-        """
+        """Thermal conductivity χ [W/(m K)] at relative humidity phi [-]."""
         return self._law("conductivity", self.w(phi))
 
     def vapour_openness(self, phi: ArrayLike) -> Array:
-        """Find the material's vapour permeability as a share of that of still air.
-
-        Parameters
-        ----------
-        phi : float or array
-            The relative humidity, from 0 to 1. [-]
-
-        Returns
-        -------
-        array
-            1/μ, with the shape of ``phi``. It is zero where water has closed the pores. [-]
-        """
+        """1/μ [-] at relative humidity phi [-]. It is zero where water has closed the pores."""
         return 1 / self._law("mu", self.w(phi))
 
     def liquid_steps(self, low: ArrayLike, high: ArrayLike) -> Array:
-        """Integrate the liquid conductivity D_φ over short intervals of humidity.
-
-        Parameters
-        ----------
-        low, high : float or array
-            The relative humidity at the start and at the end of each interval. [-]
-
-        Returns
-        -------
-        array
-            ∫ D_φ dφ over each interval. [kg/(m s)]
-        """
+        """∫ D_φ dφ [kg/(m s)] over short intervals of humidity, from low to high [-]."""
         middle = np.add(low, high) / 2
         w, gain = self.w(middle), self.w(high) - self.w(low)
         if (gain < -1e-9).any():
@@ -322,50 +258,26 @@ class Material(Summary):
         return self._law("diffusivity", w) * gain + self._law("permeability", w) * suction_drop
 
     def liquid_conductivity(self, phi: ArrayLike) -> Array:
-        """Find the liquid conductivity D_φ = D_w dw/dφ at a humidity (the paper's section 4.1).
+        """D_φ = D_w dw/dφ [kg/(m s)] at relative humidity phi [-] (the paper's section 4.1).
 
-        Parameters
-        ----------
-        phi : float or array
-            The relative humidity, from 0 to 1. [-]
-
-        Returns
-        -------
-        array
-            D_φ, with the shape of ``phi``. At a kink of the isotherm, it is the value on the dry
-            side. [kg/(m s)]
+        At a kink of the isotherm, it is the value on the dry side.
         """
         step = 1e-8
         high = np.maximum(phi, 1e-6)
         return self.liquid_steps(high - step, high) / step
 
     def coefficients(self, t: ArrayLike, phi: ArrayLike, direction: str | None = None) -> Array:
-        """χ, L, δ_p and D_φ, as an effective material has them.
-
-        :meta private:
-        """
+        """χ [W/(m K)], L [W/(m Pa)], δ_p [kg/(m s Pa)] and D_φ [kg/(m s)], in any direction."""
         kelvin = np.add(t, ZERO_CELSIUS)
         delta = self._law("air_permeability", kelvin) * self.vapour_openness(phi)
         latent, liquid = water.evaporation_heat(kelvin) * delta, self.liquid_conductivity(phi)
         return np.array(np.broadcast_arrays(self.chi(phi), latent, delta, np.maximum(liquid, 0)))
 
     def transport(self, t: float, phi: float) -> Array:
-        """Find the matrix K in (heat flux, water flux) = −K (∇t, ∇φ) at one state.
+        """The 2×2 matrix K in (heat flux, water flux) = −K (∇t, ∇φ) at t [°C] and phi [-].
 
-        These are Künzel's fluxes, from section 4.1 of the paper.
-
-        Parameters
-        ----------
-        t : float
-            The temperature. [°C]
-        phi : float
-            The relative humidity, from 0 to 1. [-]
-
-        Returns
-        -------
-        array
-            The 2×2 matrix. Its first row is in [W/(m K)] and [W/m]. Its second row is in
-            [kg/(m s K)] and [kg/(m s)].
+        These are Künzel's fluxes, from section 4.1 of the paper. The first row is in [W/(m K)] and
+        [W/m]. The second is in [kg/(m s K)] and [kg/(m s)].
         """
         kelvin = t + ZERO_CELSIUS
         delta_p = self._law("air_permeability", kelvin) * self.vapour_openness(phi)

@@ -11,24 +11,11 @@ from .material import Material
 
 
 def paper_phases(b: float = 8.0) -> dict[str, Material]:
-    """Make the paper's sandstone and mortar, with your own choice of the assumed b.
+    """The paper's sandstone as "block" and its mortar as "mortar", with your own choice of b.
 
-    Parameters
-    ----------
-    b : float
-        The moisture supplement in χ = χ₀ (1 + b w/ρ), for both materials. The paper does not state
-        it. [-]
-
-    Returns
-    -------
-    dict
-        The sandstone under "block", and the mortar under "mortar". With the default ``b`` they
-        equal `SANDSTONE` and `MORTAR`.
-
-    References
-    ----------
-    Sýkora et al., Tables 1 and 3, and section 4.2 for the isotherm. The laws χ(w) and D_w(w) are
-    our assumption.
+    b [-] is the moisture supplement in χ = χ₀ (1 + b w/ρ), which the paper does not state. The
+    default gives `SANDSTONE` and `MORTAR`. The constants are from Sýkora et al., Tables 1 and 3,
+    and the isotherm from section 4.2. The laws χ(w) and D_w(w) are our assumption.
     """
     isotherm = PaperIsotherm()
 

@@ -32,18 +32,7 @@ def saturation_pressure(kelvin: ArrayLike) -> Array:
 
 
 def saturation_growth(kelvin: ArrayLike) -> Array:
-    """Find the relative slope of `saturation_pressure` with the temperature.
-
-    Parameters
-    ----------
-    kelvin : float or array
-        The absolute temperature. [K]
-
-    Returns
-    -------
-    float or array
-        d ln p_sat / dt. [1/K]
-    """
+    """d ln p_sat / dt [1/K], the relative slope of `saturation_pressure`, at kelvin [K]."""
     return 4042.9 / np.subtract(kelvin, 37.58) ** 2
 
 
