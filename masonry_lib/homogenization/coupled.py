@@ -14,8 +14,8 @@ from ..cells.mesh_cell import AnyCell, MeshCell, any_cell
 from ..cells.meshing import Meshing, subdomain_indices
 from ..checks import ZERO_CELSIUS, Array
 from ..materials import water
-from ..materials.effective import DRIEST, kunzel_matrix, pressure_slopes
-from ..materials.material import Material
+from ..materials.effective import DRIEST
+from ..materials.material import Material, pressure_slopes
 from ..result import Result
 from ..summary import matrix_text
 from .cell_problem import GRADIENT, CellProblem, Solution, gradients
@@ -237,8 +237,7 @@ def _iterate(solve: Solver, materials: Sequence[Material], t: float, phi: float)
 
 def _local_matrices(materials: Sequence[Material], t: Array, phi: Array) -> Array:
     """`Material.transport` as ``[t, phi, phase, row, column]``."""
-    each = [material.coefficients(t[:, None], phi) for material in materials]
-    return np.stack([kunzel_matrix(t[:, None], phi, *four) for four in each], axis=2)
+    return np.stack([material.transport(t[:, None], phi) for material in materials], axis=2)
 
 
 def _regular(local: Array) -> tuple[Array, Array]:

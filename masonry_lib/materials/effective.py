@@ -14,7 +14,7 @@ from ..checks import ZERO_CELSIUS, Array
 from ..notes import Note
 from ..result import Result
 from . import water
-from .material import Material
+from .material import Material, kunzel_matrix, pressure_slopes
 
 DRIEST = 1e-3  # the matrix is sampled here for φ = 0, where a gradient of t moves no vapour
 WETTEST = 1e-8  # the distance from saturation down to which a table tells humidities apart
@@ -286,22 +286,6 @@ def timber_of(material: AnyMaterial) -> Material | None:
 def dry_conductivity(parts: Sequence[tuple[float, AnyMaterial]]) -> float:
     """The mean χ of some dry materials in W/(m K), each by its share of the volume."""
     return sum(share * float(material.chi(0.0)) for share, material in parts)
-
-
-def pressure_slopes(t: ArrayLike, phi: ArrayLike) -> tuple[Array, Array]:
-    """The slopes of the vapour pressure by t and by φ, in Pa/K and Pa, at t in °C."""
-    kelvin = np.add(t, ZERO_CELSIUS)
-    p_sat = water.saturation_pressure(kelvin)
-    return np.multiply(phi, p_sat) * water.saturation_growth(kelvin), p_sat
-
-
-def kunzel_matrix(
-    t: ArrayLike, phi: ArrayLike, chi: Array, latent: Array, delta: Array, liquid: Array
-) -> Array:
-    """The 2×2 matrices of `Material.transport`, as the last two axes, from χ, L, δ_p and D_φ."""
-    by_t, by_phi = pressure_slopes(t, phi)
-    matrix = [[chi + latent * by_t, latent * by_phi], [delta * by_t, liquid + delta * by_phi]]
-    return np.moveaxis(np.array(matrix), (0, 1), (-2, -1))
 
 
 def _warmth(t: Array) -> Array:

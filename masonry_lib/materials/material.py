@@ -273,19 +273,13 @@ class Material(Summary):
         latent, liquid = water.evaporation_heat(kelvin) * delta, self.liquid_conductivity(phi)
         return np.array(np.broadcast_arrays(self.chi(phi), latent, delta, np.maximum(liquid, 0)))
 
-    def transport(self, t: float, phi: float) -> Array:
+    def transport(self, t: ArrayLike, phi: ArrayLike) -> Array:
         """The 2×2 matrix K in (heat flux, water flux) = −K (∇t, ∇φ) at t [°C] and phi [-].
 
         These are Künzel's fluxes, from section 4.1 of the paper. The first row is in [W/(m K)] and
         [W/m]. The second is in [kg/(m s K)] and [kg/(m s)].
         """
-        kelvin = t + ZERO_CELSIUS
-        delta_p = self._law("air_permeability", kelvin) * self.vapour_openness(phi)
-        pressure_slopes = water.saturation_pressure(kelvin) * np.array(
-            [phi * water.saturation_growth(kelvin), 1]
-        )
-        vapour = np.outer([water.evaporation_heat(kelvin), 1], delta_p * pressure_slopes)
-        return vapour + np.diag([self.chi(phi), self.liquid_conductivity(phi)])
+        return kunzel_matrix(t, phi, *self.coefficients(t, phi))
 
     def _law(self, name: str, at: ArrayLike) -> Array:
         values = evaluate(getattr(self, name), at)
@@ -317,6 +311,22 @@ class Material(Summary):
             "μ dry": f"{self._law('mu', 0):.4g}",
             "w at φ = 0.8, 1": "{:.4g}, {:.4g} kg/m³".format(*self.w([0.8, 1])),
         } | {key: text for key, text in optional.items() if text}
+
+
+def pressure_slopes(t: ArrayLike, phi: ArrayLike) -> tuple[Array, Array]:
+    """The slopes of the vapour pressure by t and by φ, in Pa/K and Pa, at t in °C."""
+    kelvin = np.add(t, ZERO_CELSIUS)
+    p_sat = water.saturation_pressure(kelvin)
+    return np.multiply(phi, p_sat) * water.saturation_growth(kelvin), p_sat
+
+
+def kunzel_matrix(
+    t: ArrayLike, phi: ArrayLike, chi: Array, latent: Array, delta: Array, liquid: Array
+) -> Array:
+    """The 2×2 matrices of `Material.transport`, as the last two axes, from χ, L, δ_p and D_φ."""
+    by_t, by_phi = pressure_slopes(t, phi)
+    matrix = [[chi + latent * by_t, latent * by_phi], [delta * by_t, liquid + delta * by_phi]]
+    return np.moveaxis(np.array(matrix), (0, 1), (-2, -1))
 
 
 def shared_notes(materials: Iterable[Material]) -> dict[Note, str]:
