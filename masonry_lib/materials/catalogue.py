@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from .. import checks
-from ..notes import Note, assumed
+from ..notes import Note, assumed, doubt
 from .isotherms import RetentionCurve, stated_isotherm
 from .laws import KunzelConductivity, KunzelDiffusivity, Law, Table
 from .material import Material
@@ -45,10 +45,6 @@ _WHAT_TO_BRING = (
 )
 
 
-class Caveat(Note):
-    """A note on a catalogue material. No reader has told it, so whoever uses it does."""
-
-
 class UnknownMaterialError(KeyError):
     """A name that the catalogue lacks, and what to do about it."""
 
@@ -73,8 +69,8 @@ def named_material(argument: str, name: str, known: Mapping[str, Material]) -> M
     own = [key for key in alike if known[key] is not CATALOGUE.get(key)]
     material = known[name if name in own else (own or alike)[-1]]
     if own and any(key in CATALOGUE for key in alike):
-        note = Caveat("Your own material is used, not the catalogue's of that name.", "assumed")
-        return replace(material, notes=(*material.notes, note))
+        note = assumed("Your own material is used, not the catalogue's of that name.")
+        return replace(material, notes=(*material.notes, note), caveats=(*material.caveats, note))
     return material
 
 
@@ -89,19 +85,19 @@ def _advice(name: object, known: Mapping[str, Material]) -> str:
 
 
 def caveats(materials: Iterable[Material]) -> list[Note]:
-    """The doubts about these materials that are still to be told, each once."""
-    found = (
-        note.about(one.name) for one in materials for note in one.notes if isinstance(note, Caveat)
-    )
-    return list(dict.fromkeys(found))
+    """The notes on these materials of which a warning is still due, each once."""
+    due = [
+        note.about(material.name)
+        for material in materials
+        for note in material.notes
+        if note in material.caveats
+    ]
+    return list(dict.fromkeys(due))
 
 
 def told(material: Material) -> Material:
-    """The material once its `caveats` have been told. It keeps them as plain notes."""
-    if not caveats([material]):
-        return material
-    notes = (Note(note, note.kind) if isinstance(note, Caveat) else note for note in material.notes)
-    return replace(material, notes=tuple(notes))
+    """The material after a warning of its `caveats`. It keeps them among its notes."""
+    return replace(material, caveats=()) if material.caveats else material
 
 
 def assumed_supplement(conductivity: float, density: float) -> tuple[float, Note]:
@@ -186,8 +182,7 @@ def _listed(row: dict[str, str], laws: Mapping[str, Law]) -> Material:
         notes.append(assumed_sensitivity(sensitivity))
     if row["assumed"]:
         notes.append(assumed(row["assumed"]))
-    if row["doubt"]:
-        notes.append(Caveat(row["doubt"], "doubt"))
+    doubts = (doubt(row["doubt"]),) if row["doubt"] else ()
     if "permeability" in laws:
         laws = {**laws, "diffusivity": 0.0}
     return replace(
@@ -195,7 +190,8 @@ def _listed(row: dict[str, str], laws: Mapping[str, Law]) -> Material:
         kind=row["kind"],
         sensitivity=sensitivity,
         porosity=porosity,
-        notes=tuple(notes),
+        notes=(*notes, *doubts),
+        caveats=doubts,
         **laws,  # type: ignore[arg-type]
     )
 

@@ -37,7 +37,7 @@ class Material(Summary):
 
     A law is a number, a `Table` or any function. No law needs a derivative. Below, φ is the
     relative humidity as a fraction, and w is the water content in kg/m³. When two materials are
-    compared, ``kind``, ``sensitivity`` and ``notes`` are ignored.
+    compared, ``kind``, ``sensitivity``, ``notes`` and ``caveats`` are ignored.
 
     Parameters
     ----------
@@ -85,6 +85,8 @@ class Material(Summary):
         What was not measured, such as "absorption". A run that depends on such a value warns.
     notes : tuple of Note
         What was used, left out or assumed in making the material.
+    caveats : tuple of Note
+        Those of the ``notes`` of which a case warns when it is given the material.
     check_units : bool
         Whether to refuse values outside the ranges that hold for a table of materials, since they
         are likely in other units. Give False for an idealized material. Air is never checked.
@@ -121,6 +123,7 @@ class Material(Summary):
     source: str = ""
     unknown: tuple[str, ...] = ()
     notes: tuple[Note, ...] = field(default=(), compare=False)
+    caveats: tuple[Note, ...] = field(default=(), compare=False)
     check_units: bool = field(default=True, compare=False)
 
     def __post_init__(self) -> None:
