@@ -13,9 +13,9 @@ from ..cells.mesh_cell import AnyCell, any_cell
 from ..cells.meshing import Meshing
 from ..checks import ZERO_CELSIUS, Array
 from ..materials import water
-from ..materials.effective import DRIEST, EffectiveMaterial, stretch, unstretch
+from ..materials.effective import DRIEST, EffectiveMaterial, phi_at_coordinate, phi_coordinate
 from ..materials.laws import evaluate
-from ..materials.material import Material
+from ..materials.material import SLOPE_STEP, Material
 from ..notes import doubt, warn
 from ..progress import progress_bar
 from .coupled import CoupledCell
@@ -27,7 +27,6 @@ HUMIDITIES = (0, 0.2, 0.4, 0.55, 0.7, 0.8, 0.87, 0.92, 0.95, 0.97, 0.982, 0.99, 
 MAX_STATES = 5000  # that a user may list
 MAX_REFINED_STATES = 200_000
 CELL_PROBLEMS = 21  # for two materials, and about as many for more
-STEP = 1e-8  # of φ, over which a material takes the slope of its isotherm
 
 
 def effective_material(
@@ -112,14 +111,15 @@ def effective_material(
 
 
 def _first_humidities(phi: Array, materials: Sequence[Material], most: int) -> Array:
-    """``phi``, points 0.1 apart in `stretch`, and both sides of the kinks, where D_φ jumps.
+    """``phi``, points 0.1 apart in `phi_coordinate`, and both sides of the isotherms' kinks.
 
-    Should there be more than ``most`` kinks, refinement is left to find those that matter.
+    D_φ jumps at a kink. Should there be more than ``most`` kinks, refinement is left to find those
+    that matter.
     """
     kinks = np.concatenate([getattr(material.isotherm, "kinks", ()) for material in materials])
-    added = unstretch(np.arange(0.1, float(stretch(1 - 4 * STEP)), 0.1))
+    added = phi_at_coordinate(np.arange(0.1, float(phi_coordinate(1 - 4 * SLOPE_STEP)), 0.1))
     if 2 * np.unique(kinks).size <= most:
-        added = np.concatenate([added, kinks, kinks + 2 * STEP])
+        added = np.concatenate([added, kinks, kinks + 2 * SLOPE_STEP])
     added = np.unique(added[(added > phi[0]) & (added < phi[-1])])
     after = phi.searchsorted(added)
     apart = np.minimum(phi[after] - added, added - phi[after - 1]) > 1e-12
@@ -132,10 +132,10 @@ def _refined(
     """Halve each interval of ``phi`` whose middle the ``table`` misses, up to ``most`` points."""
     while True:
         coarse = table(phi)
-        middle = unstretch((stretch(phi[1:]) + stretch(phi[:-1])) / 2)
-        middle = middle[(np.diff(phi) > 3 * STEP) & _above_rounding(coarse, middle)]
+        middle = phi_at_coordinate((phi_coordinate(phi[1:]) + phi_coordinate(phi[:-1])) / 2)
+        middle = middle[(np.diff(phi) > 3 * SLOPE_STEP) & _above_rounding(coarse, middle)]
         fine = table(np.union1d(phi, middle))
-        errors = coarse.errors(fine)
+        errors = coarse.interpolation_errors(fine)
         missed = fine.phi[errors > tolerance / 2]
         if not missed.size:
             return fine
@@ -157,7 +157,7 @@ def _above_rounding(masonry: EffectiveMaterial, phi: Array) -> Array:
     clear = np.ones(phi.size, dtype=bool)
     for _, phase in masonry.parts:
         w = phase.w(phi)
-        noise = evaluate(phase.diffusivity, w) * w * np.finfo(float).eps / STEP
+        noise = evaluate(phase.diffusivity, w) * w * np.finfo(float).eps / SLOPE_STEP
         clear &= noise <= 1e-3 * (
             phase.liquid_conductivity(phi) + in_air * phase.vapour_openness(phi)
         )

@@ -18,9 +18,9 @@ from .paper import MORTAR, SANDSTONE
 
 TABLE = Path(__file__).with_suffix(".csv")  # in the columns and units of a user's own table
 CURVES = TABLE.with_name("catalogue_curves.csv")  # the measured laws that replace its guesses
+TEXT_COLUMNS = ("name", "kind", "sensitivity", "source", "assumed", "doubt")
 
-# What stands in for a value that was not measured.
-ASSUMED = {"conductivity_supplement": 8.0, "absorption": 0.0}
+USUAL_SUPPLEMENT = 8.0  # the b of a dense material for which none was measured
 LIGHT = 1000.0  # kg/m³: below this density, we take b = 8 to be too much
 WATER_CONDUCTS = 0.56e-3  # W/(m K) for each kg/m³ of water, as in HAMSTAD's benchmark 5
 NO_ABSORPTION = assumed("absorption = 0, which means no liquid transport, is assumed.")
@@ -49,7 +49,7 @@ class UnknownMaterialError(KeyError):
     """A name that the catalogue lacks, and what to do about it."""
 
     def __str__(self) -> str:
-        return _advice(self.args[0], CATALOGUE)
+        return _unknown_name_message(self.args[0], CATALOGUE)
 
 
 class _Catalogue(dict[str, Material]):
@@ -63,24 +63,26 @@ def named_material(argument: str, name: str, known: Mapping[str, Material]) -> M
     If one of your own materials has the name of one in the `CATALOGUE`, yours is used, and it gets
     a note that says so. An error message calls the input ``argument``, such as "block".
     """
-    alike = [key for key in known if key.casefold() == name.casefold()]
-    if not alike:
-        raise ValueError(f"{argument} = {_advice(name, known)}")
-    own = [key for key in alike if known[key] is not CATALOGUE.get(key)]
-    material = known[name if name in own else (own or alike)[-1]]
-    if own and any(key in CATALOGUE for key in alike):
+    matches = [key for key in known if key.casefold() == name.casefold()]
+    if not matches:
+        raise ValueError(f"{argument} = {_unknown_name_message(name, known)}")
+    from_user = [key for key in matches if known[key] is not CATALOGUE.get(key)]
+    if not from_user:
+        return known[matches[-1]]
+    material = known[name if name in from_user else from_user[-1]]
+    if any(key in CATALOGUE for key in matches):
         note = assumed("Your own material is used, not the catalogue's of that name.")
         return replace(material, notes=(*material.notes, note), caveats=(*material.caveats, note))
     return material
 
 
-def _advice(name: object, known: Mapping[str, Material]) -> str:
+def _unknown_name_message(name: object, known: Mapping[str, Material]) -> str:
     unknown = f"{name!r} is no known material."
     if str(name).casefold() in ("air", "cavity", "air gap", "air layer"):
         return f"{unknown} A cavity is AirLayer(0.04), or in a wall file a layer with air = 0.04."
     if not _STONES.search(str(name)):
         return unknown + checks.suggestion(name, known)
-    stones = [own for own, one in known.items() if one.kind == "stone" or _STONES.search(own)]
+    stones = [key for key in known if known[key].kind == "stone" or _STONES.search(key)]
     return f"{unknown} The known stones are {', '.join(map(repr, stones))}. {_WHAT_TO_BRING}"
 
 
@@ -103,8 +105,8 @@ def told(material: Material) -> Material:
 def assumed_supplement(conductivity: float, density: float) -> tuple[float, Note]:
     """The b that stands in for one that was not measured, and the note that says so."""
     if density >= LIGHT:
-        b = ASSUMED["conductivity_supplement"]
-        return b, assumed(f"conductivity_supplement = {b:g} is assumed.")
+        note = assumed(f"conductivity_supplement = {USUAL_SUPPLEMENT:g} is assumed.")
+        return USUAL_SUPPLEMENT, note
     note = assumed(
         f"A conductivity_supplement that adds {WATER_CONDUCTS:g} W/(m K) for each kg/m³ of water, "
         "as suits light materials, is assumed."
@@ -135,15 +137,16 @@ def measured_material(
     water adds its own conductivity instead. An absorption of None is taken as 0, which means no
     liquid transport. The material's ``source`` and ``notes`` say so.
     """
-    sources, notes = [source] if source else [], [GUESSED_CURVES]
+    sources = [source] if source else []
+    notes = [GUESSED_CURVES]
     unknown = ("absorption",) if absorption is None and w_f else ()
     if conductivity_supplement is None:
         conductivity_supplement, note = assumed_supplement(conductivity, density)
         sources.append(f"b = {conductivity_supplement:.3g} assumed")
         notes.append(note)
     if absorption is None:
-        absorption = ASSUMED["absorption"]
-        sources.append(f"A = {absorption:g} assumed, so no liquid transport")
+        absorption = 0.0
+        sources.append("A = 0 assumed, so no liquid transport")
         notes.append(NO_ABSORPTION)
     return Material(
         name=name,
@@ -160,7 +163,7 @@ def measured_material(
     )
 
 
-def _measured_laws() -> dict[str, dict[str, Law]]:
+def _read_curves() -> dict[str, dict[str, Law]]:
     """Each material's laws by their names in `Material`. All but the isotherm are laws of w."""
     laws: dict[str, dict[str, Law]] = {}
     for row in csv.DictReader(CURVES.read_text(encoding="utf-8").splitlines()):
@@ -171,12 +174,11 @@ def _measured_laws() -> dict[str, dict[str, Law]]:
     return laws
 
 
-def _listed(row: dict[str, str], laws: Mapping[str, Law]) -> Material:
+def _material_of_row(row: dict[str, str], laws: Mapping[str, Law]) -> Material:
     """A row of the catalogue with its measured ``laws``. An empty cell was not measured."""
-    known = {column: float(cell) for column, cell in row.items() if cell and column not in _WORDS}
-    porosity = known.pop("porosity", None)
-    measured = dict.fromkeys(ASSUMED) | known
-    material = measured_material(row["name"], **measured, source=row["source"])  # type: ignore[arg-type]
+    numbers = {key: float(row[key]) if row[key] else None for key in row if key not in TEXT_COLUMNS}
+    porosity = numbers.pop("porosity")
+    material = measured_material(row["name"], **numbers, source=row["source"])  # type: ignore[arg-type]
     notes = [note for note in material.notes if not (laws and note == GUESSED_CURVES)]
     if sensitivity := row["sensitivity"] or None:
         notes.append(assumed_sensitivity(sensitivity))
@@ -196,16 +198,16 @@ def _listed(row: dict[str, str], laws: Mapping[str, Law]) -> Material:
     )
 
 
-def _catalogue() -> dict[str, Material]:
-    laws, rows = _measured_laws(), csv.DictReader(TABLE.read_text(encoding="utf-8").splitlines())
-    listed = [SANDSTONE, MORTAR, *(_listed(row, laws.get(row["name"], {})) for row in rows)]
-    known = _Catalogue({material.name: material for material in listed})
+def _read_catalogue() -> dict[str, Material]:
+    laws = _read_curves()
+    known = _Catalogue({SANDSTONE.name: SANDSTONE, MORTAR.name: MORTAR})
+    for row in csv.DictReader(TABLE.read_text(encoding="utf-8").splitlines()):
+        known[row["name"]] = _material_of_row(row, laws.get(row["name"], {}))
     known["lime plaster"] = replace(known["historic lime plaster"], name="lime plaster")
     return known
 
 
-_WORDS = ("name", "kind", "sensitivity", "source", "assumed", "doubt")
 #: The built-in materials, as a dict from each name to its `Material`. Beside the paper's two, it
 #: holds bricks, stones, mortars, plasters, boards, insulation and timber, with second-hand values.
 #: Each material's ``source`` says where its values come from, and its ``notes`` what is assumed.
-CATALOGUE = _catalogue()
+CATALOGUE = _read_catalogue()

@@ -86,9 +86,9 @@ class EffectiveMaterial(Result):
         gain = changed._mean("liquid_conductivity", phi) - self._mean("liquid_conductivity", phi)
         tensors = self.tensors.copy()
         tensors[..., n:, n:] += self._ratios[:, 3] * gain[:, None, None]
-        drying = self.redistribution and self.redistribution.with_liquid_of(
-            [phase.redistributing for phase in phases]
-        )
+        drying = self.redistribution
+        if drying is not None:
+            drying = drying.with_liquid_of([phase.redistributing for phase in phases])
         return replace(changed, tensors=tensors, redistribution=drying)
 
     @property
@@ -103,7 +103,9 @@ class EffectiveMaterial(Result):
         """
         if dim > self.dim:
             raise ValueError(f"{self.name} comes from a plane cell, and needs a mesh in 1D or 2D.")
-        return tuple(range(dim)) if dim == self.dim or self.dim == 2 else (2, 1)[:dim]
+        if self.dim == 3 and dim < 3:
+            return (2, 1)[:dim]
+        return tuple(range(dim))
 
     @property
     def density(self) -> float:
@@ -113,9 +115,8 @@ class EffectiveMaterial(Result):
     @property
     def heat_capacity(self) -> float:
         """The specific heat capacity of the dry masonry. [J/(kg K)]"""
-        return (
-            sum(c * phase.density * phase.heat_capacity for c, phase in self.parts) / self.density
-        )
+        per_volume = sum(share * phase.density * phase.heat_capacity for share, phase in self.parts)
+        return per_volume / self.density
 
     def w(self, phi: ArrayLike) -> Array:
         """Mean water content [kg/m³] at relative humidity phi [-]."""
@@ -139,7 +140,7 @@ class EffectiveMaterial(Result):
         """
         chi, latent, delta, liquid = self.coefficients(t, phi, direction)
         slope, p_sat = pressure_slopes(t, phi)
-        returned = liquid / np.maximum(liquid + delta * p_sat, 1e-300)
+        returned = liquid / np.maximum(liquid + delta * p_sat, 1e-300)  # of the vapour, as liquid
         return np.asarray(chi + latent * slope * returned)
 
     def tensor(self, t: float, phi: float) -> Array:
@@ -152,7 +153,7 @@ class EffectiveMaterial(Result):
         return tensor
 
     def outside(self, t: ArrayLike, phi: ArrayLike) -> str:
-        """Which of these states leave the table, in words, or nothing.
+        """A message that says which of these states leaves the table, or "" if none does.
 
         :meta private:
         """
@@ -178,59 +179,58 @@ class EffectiveMaterial(Result):
         return [(axis, axis) for axis in self.axes(dim)] + skewed
 
     def factors(self, t: Array, phi: Array, component: tuple[int, int]) -> Array:
-        """The ratios ``[t, coefficient, phi]`` of the symmetric part, level outside the table.
+        """The symmetric part's ratios as ``[t, coefficient, phi]``, constant beyond the table.
 
         :meta private:
         """
-        asked, kept = (t.tobytes(), phi.tobytes()), self._last_factors.get(component)
-        if kept is None or kept[0] != asked:  # one wall after another asks for the same
-            parts = [self._interpolate(t, phi, one) for one in {component, component[::-1]}]
-            kept = self._last_factors[component] = asked, np.mean(parts, axis=0)
-        return kept[1]
+        states = t.tobytes(), phi.tobytes()
+        cached = self._last_factors.get(component)
+        if cached is None or cached[0] != states:  # one wall after another asks for the same
+            halves = [self._interpolate(t, phi, pair) for pair in {component, component[::-1]}]
+            cached = self._last_factors[component] = states, np.mean(halves, axis=0)
+        return cached[1]
 
-    def errors(self, finer: "EffectiveMaterial") -> Array:
+    def interpolation_errors(self, finer: "EffectiveMaterial") -> Array:
         """The largest relative error of a coefficient at each humidity of a ``finer`` table.
 
         :meta private:
         """
         exact = finer._ratios
         sizes = np.abs(np.diagonal(exact, axis1=-2, axis2=-1))
-        means = self._means(self.t[:, None], np.maximum(finer.phi, DRIEST)).swapaxes(0, 1)
+        means = self._mean_coefficients(self.t[:, None], np.maximum(finer.phi, DRIEST)).swapaxes(
+            0, 1
+        )
         p_sat = water.saturation_pressure(self.t + ZERO_CELSIUS)[:, None]
-        # A coefficient that is lost beside what the phases pass needs no digits of its own.
+        # A coefficient that is negligible beside what the phases pass need not be accurate.
         beside_vapour = 1e-4 * means[:, 2] * p_sat / np.maximum(means[:, 3], 1e-100)
         sizes[:, 3] += sizes[:, 2] * beside_vapour[..., None]
         sizes += 1e-9
         scale = np.sqrt(sizes[..., :, None] * sizes[..., None, :])
         worst = np.zeros(finer.phi.size)
         for i, j in self.components(self.dim):
-            error = np.abs(self._in_phi(i, j)(stretch(finer.phi)) - exact[..., i, j])
+            error = np.abs(self._phi_curve(i, j)(phi_coordinate(finer.phi)) - exact[..., i, j])
             worst = np.maximum(worst, np.max(error / scale[..., i, j], axis=(0, 1)))
         return worst
 
     def _interpolate(self, t: Array, phi: Array, component: tuple[int, int]) -> Array:
-        weights = self._in_t(_warmth(t.clip(*self.t[[0, -1]])))
-        at_levels = self._in_phi(*component)(stretch(phi.clip(*self.phi[[0, -1]])))
+        weights = self._t_weights(_t_coordinate(t.clip(*self.t[[0, -1]])))
+        at_levels = self._phi_curve(*component)(phi_coordinate(phi.clip(*self.phi[[0, -1]])))
         return np.tensordot(weights, at_levels, 1)
 
     @cached_property
-    def _in_t(self) -> "scipy.interpolate.BSpline":
+    def _t_weights(self) -> "scipy.interpolate.BSpline":
         """The weight of each of the table's temperatures."""
-        count = self.t.size
-        return scipy.interpolate.make_interp_spline(
-            _warmth(self.t), np.eye(count), min(3, count - 1)
-        )
+        points, count = _t_coordinate(self.t), self.t.size
+        return scipy.interpolate.make_interp_spline(points, np.eye(count), min(3, count - 1))
 
-    def _in_phi(self, i: int, j: int) -> "scipy.interpolate.PchipInterpolator":
-        if (i, j) not in self._curves:
-            ratios = self._ratios[..., i, j]
-            self._curves[i, j] = scipy.interpolate.PchipInterpolator(
-                stretch(self.phi), ratios, axis=2
-            )
-        return self._curves[i, j]
+    def _phi_curve(self, i: int, j: int) -> "scipy.interpolate.PchipInterpolator":
+        if (i, j) not in self._phi_curves:
+            points, ratios = phi_coordinate(self.phi), self._ratios[..., i, j]
+            self._phi_curves[i, j] = scipy.interpolate.PchipInterpolator(points, ratios, axis=2)
+        return self._phi_curves[i, j]
 
     @cached_property
-    def _curves(self) -> dict[tuple[int, int], "scipy.interpolate.PchipInterpolator"]:
+    def _phi_curves(self) -> dict[tuple[int, int], "scipy.interpolate.PchipInterpolator"]:
         return {}
 
     @cached_property
@@ -238,16 +238,18 @@ class EffectiveMaterial(Result):
         return {}
 
     def _coefficients(self, t: float, phi: ArrayLike, component: tuple[int, int]) -> Array:
-        t, humid = checks.celsius("t", t), checks.finite_array("phi", phi)
-        checks.humidity("phi", humid.min()), checks.humidity("phi", humid.max())
-        if outside := self.outside(t, humid):
-            raise ValueError(outside)
-        return self._interpolate(np.array([t]), humid, component)[0] * self._means(t, humid)
+        t, phi = checks.celsius("t", t), checks.finite_array("phi", phi)
+        checks.humidity("phi", phi.min())
+        checks.humidity("phi", phi.max())
+        if message := self.outside(t, phi):
+            raise ValueError(message)
+        ratios = self._interpolate(np.array([t]), phi, component)[0]
+        return ratios * self._mean_coefficients(t, phi)
 
     def _mean(self, law: str, phi: ArrayLike) -> Array:
         return np.sum([share * getattr(phase, law)(phi) for share, phase in self.parts], axis=0)
 
-    def _means(self, t: float | Array, phi: Array) -> Array:
+    def _mean_coefficients(self, t: float | Array, phi: Array) -> Array:
         delta = water.air_permeability(t + ZERO_CELSIUS) * self._mean("vapour_openness", phi)
         latent = water.evaporation_heat(t + ZERO_CELSIUS) * delta
         chi, liquid = self._mean("chi", phi), self._mean("liquid_conductivity", phi)
@@ -255,13 +257,13 @@ class EffectiveMaterial(Result):
 
     @cached_property
     def _ratios(self) -> Array:
-        """``[t, coefficient, phi, i, j]``"""
+        """χ, L, δ_p and D_φ over the phases' means, as ``[t, coefficient, phi, i, j]``."""
         n = self.dim
         t, phi, tensors = self.t[:, None], np.maximum(self.phi, DRIEST), self.tensors
-        slope, p_sat = (by[..., None, None] for by in pressure_slopes(t, phi))
-        latent, delta = tensors[..., :n, n:] / p_sat, tensors[..., n:, :n] / slope
-        chi, liquid = tensors[..., :n, :n] - latent * slope, tensors[..., n:, n:] - delta * p_sat
-        means = self._means(t, phi)[..., None, None]
+        by_t, p_sat = (slope[..., None, None] for slope in pressure_slopes(t, phi))
+        latent, delta = tensors[..., :n, n:] / p_sat, tensors[..., n:, :n] / by_t
+        chi, liquid = tensors[..., :n, :n] - latent * by_t, tensors[..., n:, n:] - delta * p_sat
+        means = self._mean_coefficients(t, phi)[..., None, None]
         means[3] += 1e-8 * means[2] * p_sat  # a smaller D_φ is lost in rounding
         scale = np.divide(1, means, out=np.zeros_like(means), where=means > 0)
         return np.swapaxes(np.array([chi, latent, delta, liquid]) * scale, 0, 1)
@@ -284,20 +286,20 @@ def timber_of(material: AnyMaterial) -> Material | None:
 
 
 def dry_conductivity(parts: Sequence[tuple[float, AnyMaterial]]) -> float:
-    """The mean χ of some dry materials in W/(m K), each by its share of the volume."""
+    """The mean χ [W/(m K)] of dry materials, weighted by their shares of the volume."""
     return sum(share * float(material.chi(0.0)) for share, material in parts)
 
 
-def _warmth(t: Array) -> Array:
-    """A coordinate in which cubics follow a ratio that is level, or grows as the vapour does."""
+def _t_coordinate(t: Array) -> Array:
+    """A coordinate in which cubics fit a ratio that is constant, or grows as the vapour does."""
     return np.cbrt(water.saturation_pressure(t + ZERO_CELSIUS))
 
 
-def stretch(phi: ArrayLike) -> Array:
+def phi_coordinate(phi: ArrayLike) -> Array:
     """A coordinate that opens up the range near saturation, decade by decade."""
     return -np.log(np.subtract(1, phi) + WETTEST)
 
 
-def unstretch(coordinate: Array) -> Array:
-    """The φ at a value of `stretch`."""
+def phi_at_coordinate(coordinate: Array) -> Array:
+    """The φ at a value of `phi_coordinate`."""
     return 1 - (np.exp(-coordinate) - WETTEST)

@@ -130,7 +130,7 @@ class VanGenuchten:
 
     def __post_init__(self) -> None:
         CONSTANTS["w_f"].check("w_sat", self.w_sat)
-        a, n, k = (checks.finite_array(name, getattr(self, name)) for name in "ank")
+        a, n, k = (checks.finite_array(name, getattr(self, name)) for name in ("a", "n", "k"))
         if not a.size == n.size == k.size:
             raise ValueError("a, n and k must each have one entry a pore system.")
         if (a <= 0).any() or (n <= 1).any():
@@ -161,10 +161,10 @@ class RetentionCurve:
 
 
 @dataclass(frozen=True)
-class Sorbing:
+class ScaledSorption:
     """An ``isotherm`` with ``factor`` times the water while it is far from saturated.
 
-    Saturated, it holds what it did. Of Künzel's isotherm this makes another of Künzel's.
+    The water at saturation does not change. A scaled Künzel isotherm is again one of Künzel's.
     """
 
     isotherm: Law
@@ -175,12 +175,12 @@ class Sorbing:
         return getattr(self.isotherm, "kinks", ())
 
     def __call__(self, phi: ArrayLike) -> Array:
-        w, most = evaluate(self.isotherm, phi), evaluate(self.isotherm, 1.0)
-        return self.factor * w / (1 + (self.factor - 1) * w / most)
+        w, w_sat = evaluate(self.isotherm, phi), evaluate(self.isotherm, 1.0)
+        return self.factor * w / (1 + (self.factor - 1) * w / w_sat)
 
 
 def stated_isotherm(w_f: float, w_80: float) -> Law:
-    """Künzel's isotherm from a file, in which a ``w_f`` under 1 kg/m³ is no slip in the unit."""
+    """Künzel's isotherm from a file, where a ``w_f`` under 1 kg/m³ is not a wrong unit."""
     return times(KunzelIsotherm(1, w_80 / w_f), w_f) if 0 < w_f < 1 else KunzelIsotherm(w_f, w_80)
 
 

@@ -143,7 +143,7 @@ def evaluate(law: Law, at: ArrayLike) -> Array:
 
 
 def times(law: Law, factor: float) -> Law:
-    """A law whose values are so many times as large."""
+    """The law multiplied by a factor."""
     if not callable(law):
         return factor * law
     return law if factor == 1 else partial(_scaled, law, factor)  # a lambda cannot be pickled

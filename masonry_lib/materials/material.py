@@ -3,21 +3,21 @@
 import math
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
-from ..checks import ZERO_CELSIUS, Array
+from ..checks import ZERO_CELSIUS, Array, Key
 from ..notes import Note, unique_notes
 from ..summary import Summary
 from . import water
-from .isotherms import Sorbing
+from .isotherms import ScaledSorption
 from .laws import KunzelConductivity, KunzelDiffusivity, Law, Table, evaluate, times
 from .quantities import CONSTANTS, MU_CURVE, check_conductivity
 
-DRIEST = 1e-12  # stands for φ = 0 in laws that take its logarithm
+NEARLY_DRY = 1e-12  # stands for φ = 0 in laws that take its logarithm
+SLOPE_STEP = 1e-8  # of φ, over which a material takes the slope of its isotherm
 GRAIN_DENSITY = 2650.0  # kg/m³, of quartz: what we assume for the solid between the pores
 
 # Plaster includes render, and a board is one that does not insulate. Masonry is homogenized.
@@ -27,8 +27,6 @@ KINDS = (
 )  # fmt: skip
 # To mould, after Ojanen et al. 2010
 SENSITIVITIES = ("very sensitive", "sensitive", "medium resistant", "resistant")
-
-Name = TypeVar("Name", bound=Hashable)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -149,7 +147,8 @@ class Material(Summary):
         if self.diffusivity != 0 and self.permeability != 0:
             raise ValueError(f"{self.name} has both a diffusivity and a permeability. Give one.")
         phi = np.linspace(0, 1, 21)
-        self.chi(phi), self.vapour_openness(phi), self.liquid_conductivity(phi)
+        for method in (self.chi, self.vapour_openness, self.liquid_conductivity):
+            method(phi)  # raises if a law is invalid anywhere
         if self.check_units and self.kind != "air":
             self._check_units()
         if self.redistribution is not None:
@@ -172,7 +171,7 @@ class Material(Summary):
         chi, mu = float(self.chi(0)), float(self._law("mu", 0))
         values = [("density", self.density), ("heat_capacity", self.heat_capacity)]
         values.append(("conductivity", chi))
-        if w_f := round(float(self.w(1)), 9):  # an isotherm's arithmetic may pass a bound
+        if w_f := round(float(self.w(1)), 9):  # rounding errors must not cross a bound
             values.append(("w_f", w_f))
         if isinstance(self.conductivity, KunzelConductivity):
             values.append(("density", self.conductivity.density))
@@ -181,7 +180,8 @@ class Material(Summary):
         for key, value in values:
             CONSTANTS[key].check(f"{key} of {self.name}", value)
         if mu != math.inf:
-            (MU_CURVE if callable(self.mu) else CONSTANTS["mu"]).check(f"mu of {self.name}", mu)
+            credible = MU_CURVE if callable(self.mu) else CONSTANTS["mu"]
+            credible.check(f"mu of {self.name}", mu)
         check_conductivity(f"conductivity of {self.name}", chi, self.density)
 
     @property
@@ -213,13 +213,13 @@ class Material(Summary):
         return replace(
             self,
             heat_capacity=self.heat_capacity * checks.positive("heat_capacity", heat_capacity),
-            isotherm=self.isotherm if sorbs_as_before else Sorbing(self.isotherm, sorption),
+            isotherm=self.isotherm if sorbs_as_before else ScaledSorption(self.isotherm, sorption),
             conductivity=times(self.conductivity, checks.positive("conductivity", conductivity)),
             mu=times(self.mu, checks.positive("mu", mu)),
             diffusivity=times(self.diffusivity, liquid),
             permeability=times(self.permeability, liquid),
             redistribution=None if drying is None else times(drying, liquid),
-            check_units=False,  # a factor is no slip
+            check_units=False,  # a scaled value is not a mistake in the unit
         )
 
     @property
@@ -240,7 +240,7 @@ class Material(Summary):
 
     def w(self, phi: ArrayLike) -> Array:
         """Water content [kg/m³] at relative humidity phi [-]."""
-        return self._law("isotherm", np.maximum(phi, DRIEST)) * np.greater(phi, 0)
+        return self._law("isotherm", np.maximum(phi, NEARLY_DRY)) * np.greater(phi, 0)
 
     def chi(self, phi: ArrayLike) -> Array:
         """Thermal conductivity χ [W/(m K)] at relative humidity phi [-]."""
@@ -265,16 +265,16 @@ class Material(Summary):
 
         At a kink of the isotherm, it is the value on the dry side.
         """
-        step = 1e-8
         high = np.maximum(phi, 1e-6)
-        return self.liquid_steps(high - step, high) / step
+        return self.liquid_steps(high - SLOPE_STEP, high) / SLOPE_STEP
 
     def coefficients(self, t: ArrayLike, phi: ArrayLike, direction: str | None = None) -> Array:
         """χ [W/(m K)], L [W/(m Pa)], δ_p [kg/(m s Pa)] and D_φ [kg/(m s)], in any direction."""
         kelvin = np.add(t, ZERO_CELSIUS)
         delta = self._law("air_permeability", kelvin) * self.vapour_openness(phi)
-        latent, liquid = water.evaporation_heat(kelvin) * delta, self.liquid_conductivity(phi)
-        return np.array(np.broadcast_arrays(self.chi(phi), latent, delta, np.maximum(liquid, 0)))
+        latent = water.evaporation_heat(kelvin) * delta
+        liquid = np.maximum(self.liquid_conductivity(phi), 0)
+        return np.array(np.broadcast_arrays(self.chi(phi), latent, delta, liquid))
 
     def transport(self, t: ArrayLike, phi: ArrayLike) -> Array:
         """The 2×2 matrix K in (heat flux, water flux) = −K (∇t, ∇φ) at t [°C] and phi [-].
@@ -285,6 +285,7 @@ class Material(Summary):
         return kunzel_matrix(t, phi, *self.coefficients(t, phi))
 
     def _law(self, name: str, at: ArrayLike) -> Array:
+        """The checked values of the law of this name."""
         values = evaluate(getattr(self, name), at)
         valid = values > 0 if name in ("mu", "conductivity") else values >= 0
         if name != "mu":
@@ -333,7 +334,7 @@ def kunzel_matrix(
 
 
 def shared_notes(materials: Iterable[Material]) -> dict[Note, str]:
-    """Each of their notes but what was merely read, with the names of all that have it."""
+    """Each note on the materials, except of the kind "read", with the names of all that have it."""
     sharing: dict[Note, dict[str, None]] = {}
     for material in materials:
         for note in unique_notes(material.notes):
@@ -342,7 +343,7 @@ def shared_notes(materials: Iterable[Material]) -> dict[Note, str]:
     return {note: ", ".join(names) for note, names in sharing.items()}
 
 
-def phase_materials(phases: Mapping[Name, Material], names: Iterable[Hashable]) -> list[Material]:
+def phase_materials(phases: Mapping[Key, Material], names: Iterable[Hashable]) -> list[Material]:
     """The checked material of each named phase."""
     materials = checks.per_phase("phases", phases, names)
     for name, material in zip(names, materials, strict=True):

@@ -7,9 +7,10 @@ from .. import checks
 
 
 class Quantity(NamedTuple):
-    """The factors of its units, the first of which is ours, and the credible range in that one.
+    """A constant's units with their factors, and its credible range in the first unit.
 
-    ``slip`` is the likely cause of a value that is credible in none of the units.
+    ``spellings`` are its other names in a file. ``slip`` is the likely cause of a value that is
+    credible in none of the units.
     """
 
     units: Mapping[str, float]
@@ -19,18 +20,18 @@ class Quantity(NamedTuple):
     slip: str = ""
 
     def check(self, name: str, value: float) -> float:
-        """The value, if it is credible."""
-        ours = next(iter(self.units)).strip("–")
-        value = checks.number(name, value, ours)
+        """Check that a value is credible. If not, the error names a unit in which it would be."""
+        si_unit = next(iter(self.units)).strip("–")
+        value = checks.number(name, value, si_unit)
         try:
-            return checks.number(name, value, ours, self.low, self.high)
+            return checks.number(name, value, si_unit, self.low, self.high)
         except ValueError as error:
-            slips = (
-                f"Is it in {unit}? That would be {value * factor:g} {ours}".strip() + "."
+            hints = (
+                f"Is it in {unit}? That would be {value * factor:g} {si_unit}".strip() + "."
                 for unit, factor in self.units.items()
                 if self.low <= value * factor <= self.high
             )
-            raise ValueError(f"{error} {next(slips, self.slip)}".strip()) from None
+            raise ValueError(f"{error} {next(hints, self.slip)}".strip()) from None
 
 
 DARCY = 9.869233e-13  # m²

@@ -10,18 +10,18 @@ HUMIDITIES = np.append(1 - np.geomspace(1, 1e-8, 4000), 1)
 
 
 def liquid_uptake(material: Material) -> float:
-    """A in kg/(m² s^½) of its liquid law, by Parlange's approximation A² = ∫ (w_f + w) D_w dw."""
+    """A [kg/(m² s^½)] of its liquid law, by Parlange's approximation A² = ∫ (w_f + w) D_w dw."""
     low, high = HUMIDITIES[:-1], HUMIDITIES[1:]
     weights = material.w(1.0) + material.w((low + high) / 2)
     return float(np.sqrt(weights @ material.liquid_steps(low, high)))
 
 
 def absorbing_at_most(material: AnyMaterial, absorption: float) -> AnyMaterial:
-    """With the liquid law of each phase scaled down to this A, in kg/(m² s^½), if it has more."""
+    """The material with each phase's liquid law scaled down to at most this A [kg/(m² s^½)]."""
 
     def limited(phase: Material) -> Material:
-        own = liquid_uptake(phase)
-        return phase.scaled(absorption=absorption / own) if own > absorption else phase
+        uptake = liquid_uptake(phase)
+        return phase.scaled(absorption=absorption / uptake) if uptake > absorption else phase
 
     if isinstance(material, EffectiveMaterial):
         return material.with_liquid_of([limited(phase) for _, phase in material.parts])

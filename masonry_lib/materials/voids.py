@@ -56,7 +56,7 @@ def void_conductivity(
 
 
 def void_material(depth: float, width: float = math.inf) -> Material:
-    """Such a void holds no water, and passes vapour as still air does."""
+    """The air in a void [m]. It holds no water, and passes vapour as still air does."""
     return Material(
         name="air",
         kind="air",
@@ -70,5 +70,5 @@ def void_material(depth: float, width: float = math.inf) -> Material:
 
 
 def air_layer_material(depth: float) -> Material:
-    """In an unbroken layer, we take convection to speed vapour by as much as it does heat."""
+    """An unbroken air layer [m], in which we take convection to speed vapour as it does heat."""
     return replace(void_material(depth), mu=min(1.0, STILL_AIR / (CONVECTION * depth)))
