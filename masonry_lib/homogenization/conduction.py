@@ -13,7 +13,7 @@ from ..checks import Array
 from ..summary import matrix_text
 from .cell_problem import gradients
 from .homogenized import Homogenized
-from .phases import phase_conductivities as phase_conductivities
+from .phases import phase_conductivities
 
 
 class Conductivity(Homogenized):
@@ -122,4 +122,5 @@ def conductivity(
     matrices = phase_conductivities(cell, chi)
     checks.choice("load", load, ("gradient", "flux"))
     contact = checks.number("contact", contact, "m²K/W", low=0)
-    return Conductivity.of(cell, matrices, gradients(1, cell.dim), boundary, load, meshing, contact)
+    operator = gradients(1, cell.dim)
+    return Conductivity.solve(cell, matrices, operator, boundary, load, meshing, contact)

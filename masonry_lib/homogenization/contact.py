@@ -12,10 +12,11 @@ from scipy import ndimage, sparse
 from scipy.sparse.linalg import splu
 
 from ..cells.cell import Cell
+from ..cells.meshing import Meshing
 from ..checks import Array
 from ..multigrid import cycle_of
 from .grid import Stiffness, along_axis, box_sizes, ends, to_corners
-from .pixels import PixelProblem
+from .pixels import PixelProblem, element_grid
 from .uniform import Inverse
 
 MAX_VALUES = 10_000_000  # phases × nodes
@@ -27,10 +28,10 @@ class ContactProblem(PixelProblem):
     """``resistance`` in m²K/W acts wherever two phases meet."""
 
     def __init__(
-        self, cell: Cell, matrices: Array, operator: Array, boundary: str, resistance: float,
-        drawn: Cell,
+        self, drawn: Cell, matrices: Array, operator: Array, boundary: str,
+        meshing: Meshing | None, resistance: float,
     ) -> None:  # fmt: skip
-        """``cell`` is the cell as ``drawn``, on the lines of the mesh."""
+        cell = element_grid(drawn, meshing)
         super().__init__(cell, matrices, operator, boundary)
         self.shape = (len(matrices), *self.shape[1:])
         if math.prod(self.shape) > MAX_VALUES:

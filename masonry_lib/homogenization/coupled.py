@@ -21,10 +21,9 @@ from ..summary import matrix_text
 from .cell_problem import GRADIENT, CellProblem, Solution, gradients
 from .constraints import BOUNDARIES
 from .corner_contacts import corner_excess, has_corners, warn_of_corners
-from .homogenized import refined
 from .many_phases import ManyPhases
 from .phases import cell_materials
-from .pixels import PixelProblem
+from .pixels import PixelProblem, element_grid
 from .two_phases import TwoPhases
 
 TIGHT = 1e-12  # the share of the most open phase that a watertight one is solved with
@@ -157,7 +156,7 @@ class CoupledCell:
     ) -> None:
         self.cell, self.meshing, self.boundary, self._solved = cell, meshing, boundary, solved
         self._solve = _solver(cell, meshing, gradients(1, cell.dim), boundary)
-        elements = refined(cell, meshing) if isinstance(cell, Cell) else cell.mesh(meshing)
+        elements = element_grid(cell, meshing) if isinstance(cell, Cell) else cell.mesh(meshing)
         is_other = [material is not materials[0] for material in materials]
         self._other = int(np.argmax(is_other))
         self._two_phases, self._many_phases = None, ManyPhases(elements, self._plain)
@@ -207,7 +206,7 @@ def _solver(cell: AnyCell, meshing: Meshing | None, operator: Array, boundary: s
     """From the phases' matrices to the solution. A grid in 3D is solved without a mesh."""
     if isinstance(cell, MeshCell) or cell.dim == 2:
         return CellProblem(cell.mesh(meshing), operator, boundary).solve
-    grid, boundary = refined(cell, meshing), checks.choice("boundary", boundary, BOUNDARIES)
+    grid, boundary = element_grid(cell, meshing), checks.choice("boundary", boundary, BOUNDARIES)
     return lambda matrices: PixelProblem(grid, matrices, operator, boundary).solve()
 
 

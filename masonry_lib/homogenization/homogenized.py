@@ -1,6 +1,5 @@
 """What the results of conduction and elasticity share, and the choice of their solver."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -9,16 +8,14 @@ import numpy as np
 from skfem import Mesh
 
 from .. import checks
-from ..cells.cell import MAX_VOXELS, Cell
+from ..cells.cell import Cell
 from ..cells.mesh_cell import AnyCell
 from ..cells.meshing import Meshing, gauss_basis, parted, subdomain_indices
 from ..checks import Array
 from ..result import Result
-from .cell_problem import CellProblem, Solution, strain_matrix
+from .cell_problem import SYMMETRIC_GRADIENT, CellProblem, Solution, strain_matrix
 from .constraints import BOUNDARIES
-from .contact import ContactProblem
 from .corner_contacts import corner_excess, warn_of_corners
-from .pixels import PixelProblem
 
 FEW_PIXELS = 10_000  # up to here a sparse factorization is as fast as iterating
 
@@ -37,7 +34,7 @@ class Homogenized(Result):
     contact: float = 0.0
 
     @classmethod
-    def of(
+    def solve(
         cls,
         cell: AnyCell,
         matrices: Array,
@@ -47,34 +44,30 @@ class Homogenized(Result):
         meshing: Meshing | None,
         contact: float = 0.0,
     ) -> Self:
-        """Solve the cell problem: a picture or a 3D grid without a matrix, and others with one.
+        """Solve the cell problem. The solvers on a grid are loaded only if the cell needs one.
 
         :meta private:
         """
         checks.choice("boundary", boundary, BOUNDARIES)
         checks.contrast(np.linalg.eigvalsh(matrices))
         stress_given = load in ("flux", "stress")
-        # Under tractions, blocks that voids leave hinged are mechanisms, which would not converge.
-        hinged = (
-            operator.shape[1] > 1 and boundary == "flux" and not matrices.any(axis=(1, 2)).all()
-        )
         mesh = None
         if contact:
+            from .contact import ContactProblem
+
             if not isinstance(cell, Cell):
                 raise ValueError("contact needs a Cell. In a mesh, give the contact a thin layer.")
-            parts = ContactProblem(
-                refined(cell, meshing), matrices, operator, boundary, contact, cell
-            )
-            solution = parts.solve(stress_given=stress_given)
-        elif isinstance(cell, Cell) and (
-            cell.dim == 3 or (_is_large(cell, meshing) and not hinged)
-        ):
-            problem = PixelProblem(refined(cell, meshing), matrices, operator, boundary)
-            solution = problem.solve(stress_given=stress_given)
+            with_contact = ContactProblem(cell, matrices, operator, boundary, meshing, contact)
+            solution = with_contact.solve(stress_given=stress_given)
+        elif isinstance(cell, Cell) and _is_iterated(cell, matrices, operator, boundary, meshing):
+            from .pixels import PixelProblem, element_grid
+
+            on_grid = PixelProblem(element_grid(cell, meshing), matrices, operator, boundary)
+            solution = on_grid.solve(stress_given=stress_given)
         else:
             mesh = cell.mesh(meshing)
-            meshed = CellProblem(mesh, operator, boundary)
-            solution = meshed.solve(matrices, stress_given=stress_given)
+            on_mesh = CellProblem(mesh, operator, boundary)
+            solution = on_mesh.solve(matrices, stress_given=stress_given)
         if not contact:
             excess = corner_excess(cell, matrices, operator, boundary, solution, mesh)
             warn_of_corners(excess, cls.__name__.lower())
@@ -104,29 +97,26 @@ class Homogenized(Result):
         phase = subdomain_indices(self.mesh)
         return np.asarray(np.einsum("eck,lke->lce", self.matrices[phase], self._strain))
 
-    def _inverse(self, singular: str) -> Array:
+    def _inverse(self, message_if_singular: str) -> Array:
         if np.linalg.matrix_rank(self.tensor, rtol=1e-12) < len(self.tensor):
-            raise ValueError(singular)
+            raise ValueError(message_if_singular)
         return np.linalg.inv(self.tensor)
 
     def _rows(self) -> dict[str, str]:
-        contact = {"contact": f"{self.contact:g} m²K/W"} if self.contact else {}
-        return {"boundary": self.boundary, "load": self.load} | contact
+        rows = {"boundary": self.boundary, "load": self.load}
+        if self.contact:
+            rows["contact"] = f"{self.contact:g} m²K/W"
+        return rows
 
 
-def _is_large(picture: Cell, meshing: Meshing | None) -> bool:
-    is_large = picture.labels.size > FEW_PIXELS and min(picture.labels.shape) > 2
-    return is_large and meshing is None and picture.is_picture
-
-
-def refined(cell: Cell, meshing: Meshing | None) -> Cell:
-    """The cell with one box for each element of its mesh."""
-    lines = cell.mesh_lines(meshing)
-    if (elements := math.prod(along.size - 1 for along in lines)) == cell.labels.size:
-        return cell
-    if elements > MAX_VOXELS:
-        raise ValueError(
-            f"The mesh would have {elements:,} elements; the limit is {MAX_VOXELS:,}. "
-            "Use a coarser Meshing."
-        )
-    return cell.on_lines(*lines)
+def _is_iterated(
+    cell: Cell, matrices: Array, operator: Array, boundary: str, meshing: Meshing | None
+) -> bool:
+    """Whether to solve by iteration on the grid, which suits 3D cells and large pictures."""
+    if cell.dim == 3:
+        return True
+    has_void = not matrices.any(axis=(1, 2)).all()
+    if has_void and boundary == "flux" and operator is SYMMETRIC_GRADIENT:
+        return False  # under tractions, blocks that voids leave hinged would not converge
+    is_large = cell.labels.size > FEW_PIXELS and min(cell.labels.shape) > 2
+    return is_large and meshing is None and cell.is_picture

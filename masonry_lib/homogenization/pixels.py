@@ -10,7 +10,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy import linalg, ndimage
 
-from ..cells.cell import Cell
+from ..cells.cell import MAX_VOXELS, Cell
+from ..cells.meshing import Meshing
 from ..checks import Array
 from .cell_problem import SYMMETRIC_GRADIENT, Solution, without_void
 from .grid import Stiffness, along_axis, box_sizes, to_corners
@@ -166,6 +167,19 @@ class PixelProblem:
             for j in range(k + 1):
                 work[k, j] = np.vdot(loads[j], u) + np.vdot(solutions[j], residual)
         return solutions, work + np.tril(work, -1).T
+
+
+def element_grid(cell: Cell, meshing: Meshing | None) -> Cell:
+    """The cell with one box for each element of its mesh."""
+    lines = cell.mesh_lines(meshing)
+    if (elements := math.prod(along.size - 1 for along in lines)) == cell.labels.size:
+        return cell
+    if elements > MAX_VOXELS:
+        raise ValueError(
+            f"The mesh would have {elements:,} elements; the limit is {MAX_VOXELS:,}. "
+            "Use a coarser Meshing."
+        )
+    return cell.on_lines(*lines)
 
 
 def _add(target: Array, factor: float, other: Array) -> Array:
