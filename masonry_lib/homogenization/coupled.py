@@ -124,20 +124,18 @@ def transport_matrix(
     materials = cell_materials(cell, phases)
     t, phi = checks.celsius("t", t), checks.humidity("phi", phi)
     mesh, solve = cell.mesh(meshing), _solver(cell, meshing, gradients(2, cell.dim), boundary)
-    if cell.dim == 3:
-        solution = _iterate(solve, materials, t, max(phi, DRIEST))
-        return TransportMatrix(solution.matrix, t, phi, boundary, cell, mesh, solution.fluctuation)
-    local = np.array([material.transport(t, phi) for material in materials])
-    regular, passes = _regular(local)
-    solution = solve(np.kron(regular, np.eye(2)))
-    solution.matrix[2:, 2:] *= passes
-    for field, quantity in enumerate(QUANTITIES):
-        own = slice(2 * field, 2 * field + 2)
-        alone = Solution(solution.matrix[own, own], np.eye(2), solution.fluctuation[own, [field]])
-        matrices = _isotropic(local[:, field, field])
-        excess = corner_excess(cell, matrices, GRADIENT, boundary, alone, mesh)
-        warn_of_corners(excess, quantity)
-    return TransportMatrix(solution.matrix, t, phi, boundary, cell, mesh, solution.fluctuation)
+    # The iteration in 3D needs symmetric matrices, and at φ = 0 no units make them so.
+    state = max(phi, DRIEST) if cell.dim == 3 else phi
+    local = np.array([material.transport(t, state) for material in materials])
+    matrix, fluctuation = _solve_both_fields(solve, local, t, max(phi, DRIEST), cell.dim)
+    if has_corners(cell, boundary):
+        for field, quantity in enumerate(QUANTITIES):
+            loads = slice(2 * field, 2 * field + 2)
+            alone = Solution(matrix[loads, loads], np.eye(2), fluctuation[loads, [field]])
+            matrices = _isotropic(local[:, field, field])
+            excess = corner_excess(cell, matrices, GRADIENT, boundary, alone, mesh)
+            warn_of_corners(excess, quantity)
+    return TransportMatrix(matrix, t, phi, boundary, cell, mesh, fluctuation)
 
 
 class CoupledCell:
@@ -221,17 +219,19 @@ def _symmetric_units(t: ArrayLike, phi: ArrayLike) -> tuple[Array, Array]:
     return np.stack([h_v, np.ones_like(h_v)], axis=-1), slopes
 
 
-def _iterate(solve: Solver, materials: Sequence[Material], t: float, phi: float) -> Solution:
-    """Solve for both fields in 3D, where iterating needs symmetric and balanced matrices."""
-    regular, passes = _regular(np.array([material.transport(t, phi) for material in materials]))
+def _solve_both_fields(
+    solve: Solver, local: Array, t: float, phi: float, dim: int
+) -> tuple[Array, Array]:
+    """The effective matrix and the fluctuations, solved in units that balance heat and water."""
+    regular, passes_water = _regular(local)
     fluxes, fields = _symmetric_units(t, phi)
     size = np.sqrt(np.diag(regular.max(axis=0)) / fluxes / fields)
-    fluxes, fields, n = fluxes * size, fields * size, 3
-    matrices = np.kron(regular / np.outer(fluxes, fields), np.eye(n))
-    matrix, macro, fluctuation = solve(matrices)
-    matrix = matrix * np.outer(fluxes.repeat(n), fields.repeat(n))
-    matrix[n:, n:] *= passes
-    return Solution(matrix, macro, fluctuation * (fields.repeat(n)[:, None] / fields)[..., None])
+    fluxes, fields = fluxes * size, fields * size
+    matrix, _, fluctuation = solve(np.kron(regular / np.outer(fluxes, fields), np.eye(dim)))
+    matrix = matrix * np.outer(fluxes.repeat(dim), fields.repeat(dim))
+    if not passes_water:
+        matrix[dim:, dim:] = 0
+    return matrix, fluctuation * (fields.repeat(dim)[:, None] / fields)[..., None]
 
 
 def _local_matrices(materials: Sequence[Material], t: Array, phi: Array) -> Array:
