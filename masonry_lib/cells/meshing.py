@@ -74,6 +74,16 @@ def _graded(even: Array, power: float) -> Array:
     return np.where(even < 0.5, from_end, 1 - from_end)
 
 
+def midpoints(lines: Array) -> Array:
+    """The points halfway between neighbouring lines."""
+    return np.asarray((lines[1:] + lines[:-1]) / 2)
+
+
+def is_even(lines: Array) -> bool:
+    """Whether lines that start at 0 are equally spaced."""
+    return bool(np.ptp(np.diff(lines)) < 1e-9 * lines[-1])
+
+
 def grid_mesh(x: Array, y: Array, z: Array | None = None) -> Mesh:
     """Boxes on the given lines, with their `SIDES` as boundaries.
 

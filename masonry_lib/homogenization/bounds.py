@@ -76,10 +76,10 @@ def bounds(cell: AnyCell | Mesh, chi: Mapping[Phase, ArrayLike], direction: str 
     pair = None
     if np.array_equal(matrices, along[:, None, None] * np.eye(cell.dim)):
         low, high = (cell.dim - 1) * along.min(), (cell.dim - 1) * along.max()
-        pair = (_coated(fractions, along, low), _coated(fractions, along, high))
+        pair = (_hashin_shtrikman(fractions, along, low), _hashin_shtrikman(fractions, along, high))
     return Bounds(float(fractions @ along), float(reuss), pair)
 
 
-def _coated(fractions: Array, chi: Array, coating: float) -> float:
-    """Discs or spheres of every phase, in one whose χ is ``coating`` over 1 or 2."""
-    return float(1 / (fractions @ (1 / (chi + coating))) - coating) if coating else 0.0
+def _hashin_shtrikman(fractions: Array, chi: Array, reference: float) -> float:
+    """The bound whose ``reference`` is the least or the greatest χ, times 1 in 2D or 2 in 3D."""
+    return float(1 / (fractions @ (1 / (chi + reference))) - reference) if reference else 0.0

@@ -21,7 +21,7 @@ from .constraints import constraints
 MAX_UNKNOWNS = 1_300_000
 FEW_UNKNOWNS = 5000  # up to here factors are faster than multigrid, even in 3D
 VOID = 1e-10  # a void is solved as this share of the stiffest phase, to keep the matrix regular
-NOTHING = 1e-6  # and an eigenvalue of the result below this share is the void's own
+NEGLIGIBLE = 1e-6  # an eigenvalue of the result below this share comes from the voids alone
 
 
 def gradients(fields: int, dim: int) -> Array:
@@ -67,14 +67,14 @@ class CellProblem:
     def solve(self, matrices: ArrayLike, *, stress_given: bool = False) -> Solution:
         """Load by each unit macroscopic strain, or each unit stress (the augmented system)."""
         n, b = self.components, self.b
-        exact = np.array(matrices, dtype=float)
-        largest = np.abs(exact).max()
-        void = np.abs(exact).max(axis=(1, 2)) == 0
-        regular = exact + void[:, None, None] * VOID * (largest or 1.0) * np.eye(n)
+        matrices = np.array(matrices, dtype=float)
+        largest = np.abs(matrices).max()
+        void = np.abs(matrices).max(axis=(1, 2)) == 0
+        matrices[void] = VOID * (largest or 1.0) * np.eye(n)
 
         # With L the weighted matrices of all quadrature points, the paper's averages are:
         points = self.weights.size
-        blocks = (self.weights[:, :, None, None] * regular[self.phase][:, None]).reshape(-1, n, n)
+        blocks = (self.weights[:, :, None, None] * matrices[self.phase][:, None]).reshape(-1, n, n)
         local = sparse.bsr_array((blocks, np.arange(points), np.arange(points + 1))).tocsr()
         local.eliminate_zeros()
         mean_l = blocks.sum(axis=0)  # ⟨L⟩
@@ -134,12 +134,12 @@ def solve_bordered(
 def without_void(matrix: Array, largest: float, stress_given: bool) -> Array:
     """Zero the directions in which only rounding, or the void's stand-in, carries the load."""
     values, vectors = np.linalg.eigh((matrix + matrix.T) / 2)
-    carries = values > NOTHING * (largest or np.inf)
+    carries = values > NEGLIGIBLE * (largest or np.inf)
     if stress_given and not carries.all():
         raise ValueError(
             "Voids cut the cell through, so it cannot carry a prescribed flux or stress. "
             "Prescribe the gradient or the strain instead."
         )
     cleaned = (vectors * np.where(carries, values, 0)) @ vectors.T
-    live = np.diag(cleaned) > NOTHING * largest
+    live = np.diag(cleaned) > NEGLIGIBLE * largest
     return np.asarray(cleaned * np.outer(live, live))

@@ -50,11 +50,10 @@ def ties(basis: Basis, boundary: str) -> sparse.csr_array:
     if boundary == "temperature":
         nodes = np.unique(np.hstack([side for pair in sides for side in pair]))
         corner = nodes[basis.doflocs[:, nodes].sum(axis=0).argmin()]
-        return _following(basis, nodes, np.full((1, nodes.size), corner), np.ones((1, nodes.size)))
+        leaders = np.full((1, nodes.size), corner)
+        return _tie_matrix(basis, nodes, leaders, np.ones(leaders.shape))
     if boundary == "periodic":
-        steps = [
-            _across(basis, axis, *sorted(pair, key=np.size)) for axis, pair in enumerate(sides)
-        ]
+        steps = [_periodic_ties(basis, axis, pair) for axis, pair in enumerate(sides)]
         for step in steps * mesh.dim():  # a node on an edge of the box may follow one that follows
             follows = follows @ step
     return follows
@@ -72,8 +71,9 @@ def ties_with_gradient(basis: Basis, boundary: str) -> sparse.csr_array:
     return follows + sparse.csr_array(offsets @ np.linalg.inv(offsets[freed])) @ jumps[freed]
 
 
-def _across(basis: Basis, axis: int, coarse: Array, fine: Array) -> sparse.csr_array:
-    """Ties that interpolate the nodes of the ``fine`` facets from the opposite, ``coarse`` ones."""
+def _periodic_ties(basis: Basis, axis: int, sides: list[Array]) -> sparse.csr_array:
+    """Ties that interpolate the finer of two opposite sides, given as facets, from the other."""
+    coarse, fine = sorted(sides, key=np.size)
     pieces, edges = side_pieces(basis.doflocs, coarse, axis)
     at, nodes = np.delete(basis.doflocs, axis, axis=0).T, np.unique(fine)
     centres = at[pieces].mean(axis=0)
@@ -96,10 +96,11 @@ def _across(basis: Basis, axis: int, coarse: Array, fine: Array) -> sparse.csr_a
     touches[basis.element_dofs, subdomain_indices(basis.mesh)] = True
     unlike = np.sum(weights * (touches[node] > touches[leaders]).any(axis=2), axis=0)
     tied = (unlike == 0) | (unlike > 0.5)
-    return _following(basis, node[tied], leaders[:, tied], (weights / weights.sum(axis=0))[:, tied])
+    weights = weights / weights.sum(axis=0)
+    return _tie_matrix(basis, node[tied], leaders[:, tied], weights[:, tied])
 
 
-def _following(basis: Basis, nodes: Array, leaders: Array, weights: Array) -> sparse.csr_array:
+def _tie_matrix(basis: Basis, nodes: Array, leaders: Array, weights: Array) -> sparse.csr_array:
     """The ties in which ``nodes`` follow their ``leaders[leader, node]``, and others are free."""
     free = np.delete(np.arange(basis.N), nodes)
     places = np.append(free, np.broadcast_to(nodes, leaders.shape)), np.append(free, leaders)
@@ -112,4 +113,4 @@ def corners(mesh: Mesh) -> tuple[int, ...]:
     Where a hole takes a corner away, the nearest node stands for it.
     """
     x, y = mesh.p[0], mesh.p[1:].sum(axis=0)
-    return tuple(int(np.argmin(way)) for way in (x + y, y - x, x - y, -x - y))
+    return tuple(int(np.argmin(distance)) for distance in (x + y, y - x, x - y, -x - y))

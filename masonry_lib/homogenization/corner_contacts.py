@@ -21,7 +21,7 @@ DETOUR = 4.0  # the resistance of the way round one contact, in units of a stron
 AT_ONCE = 100_000  # contacts, so that temporaries stay small
 
 
-class Contacts(NamedTuple):
+class CornerContacts(NamedTuple):
     """Pixels ``[side, contact]`` along ``x`` and ``y``, and the resistance that each pair lacks.
 
     The pair meets at the upper right corner of side 0 if it is ``rising``, else at the lower right.
@@ -69,7 +69,7 @@ def corner_excess(
     if isinstance(cell, MeshCell) or cell.dim == 3:
         return 0.0
     labels = cell.grid
-    contacts = _contacts(labels, np.trace(matrices, axis1=1, axis2=2), boundary == "periodic")
+    contacts = _find_contacts(labels, np.trace(matrices, axis1=1, axis2=2), boundary == "periodic")
     if not contacts.rising.size:
         return 0.0
     x, y = (cell.x, cell.y) if mesh is None else map(np.unique, mesh.p)
@@ -77,7 +77,7 @@ def corner_excess(
     first_x, first_y = x.searchsorted(cell.x), y.searchsorted(cell.y)
 
     def energy(column: Array, row: Array, right: bool, top: Array) -> Array:
-        """``[load, contact]``, in the element at one corner of each pixel."""
+        """The energy ``[load, contact]`` in the element at one corner of each pixel."""
         i = first_x[column + 1] - 1 if right else first_x[column]
         j = np.where(top, first_y[row + 1] - 1, first_y[row])
         width, height = x[i + 1] - x[i], y[j + 1] - y[j]
@@ -90,7 +90,8 @@ def corner_excess(
 
     lost = np.zeros(len(nodal))
     for start in range(0, contacts.rising.size, AT_ONCE):
-        columns, rows, rising, resistance = (a[..., start : start + AT_ONCE] for a in contacts)
+        batch = slice(start, start + AT_ONCE)
+        columns, rows, rising, resistance = (values[..., batch] for values in contacts)
         left = energy(columns[0], rows[0], right=True, top=rising)
         right = energy(columns[1], rows[1], right=False, top=~rising)
         lost += np.minimum(left, right) @ resistance / 2  # half of it crosses the contact
@@ -98,16 +99,17 @@ def corner_excess(
     return float(np.max(lost[total > 0] / total[total > 0], initial=0))
 
 
-def _contacts(labels: Array, strength: Array, periodic: bool) -> Contacts:
-    """Where both pixels of one diagonal of ``labels[x, y]`` are stronger than both of the other."""
+def _find_contacts(labels: Array, strength: Array, periodic: bool) -> CornerContacts:
+    """Where both pixels of one diagonal of ``labels[x, y]`` are stronger than the other two."""
     levels, rank = np.unique(strength, return_inverse=True)
     ranks = np.pad(rank.astype(np.uint8)[labels], (0, int(periodic)), mode="wrap")
     up, down = (ranks[:-1, :-1], ranks[1:, 1:]), (ranks[:-1, 1:], ranks[1:, :-1])
     is_rising = np.minimum(*up) > np.maximum(*down)
     x, y = np.nonzero(is_rising | (np.minimum(*down) > np.maximum(*up)))
     rising = is_rising[x, y]
-    strong = np.minimum(ranks[x, y + ~rising], ranks[x + 1, y + rising])
-    weak = np.maximum(ranks[x, y + rising], ranks[x + 1, y + ~rising])
+    left_y, right_y = np.where(rising, y, y + 1), np.where(rising, y + 1, y)  # of the strong pair
+    strong = np.minimum(ranks[x, left_y], ranks[x + 1, right_y])
+    weak = np.maximum(ranks[x, right_y], ranks[x + 1, left_y])
 
     # A checkerboard conducts as the geometric mean, and one of single pixels as the arithmetic.
     ratio = levels[weak] / levels[strong]
@@ -115,8 +117,8 @@ def _contacts(labels: Array, strength: Array, periodic: bool) -> Contacts:
         resistance = 1 / np.sqrt(ratio) - 2 / (1 + ratio)
     # Where that is large the flux would rather go round, the further the more contacts are chained.
     if (blocked := resistance > DETOUR).any():
-        chain = ndimage.label(ranks <= weak[blocked].max(), np.ones((3, 3)))[0][x, y + rising]
+        chain = ndimage.label(ranks <= weak[blocked].max(), np.ones((3, 3)))[0][x, right_y]
         links = np.bincount(chain, blocked)[chain].clip(1, max(labels.shape))
         resistance = np.minimum(resistance, DETOUR * links)
-    columns, rows = np.array([x, x + 1]), np.array([y + ~rising, y + rising])
-    return Contacts(columns % labels.shape[0], rows % labels.shape[1], rising, resistance)
+    columns, rows = np.array([x, x + 1]), np.array([left_y, right_y])
+    return CornerContacts(columns % labels.shape[0], rows % labels.shape[1], rising, resistance)

@@ -32,7 +32,7 @@ QUANTITIES = ("conduction of heat", "transport of water")
 Solver = Callable[[Array], Solution]
 
 # A curve is a few numbers, and depends on a cell's shape alone: other materials can use it again.
-_CURVES: dict[tuple[str, bytes], TwoPhases] = {}
+_TWO_PHASE_CACHE: dict[tuple[str, bytes], TwoPhases] = {}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,12 +77,11 @@ class TransportMatrix(Result):
 
     def _rows(self) -> dict[str, str]:
         n = self.cell.dim
-        visible = np.abs(self.tensor) > 1e-6 * np.kron(
-            np.abs(self.tensor[::n, ::n]), np.ones((n, n))
-        )
+        block_sizes = np.kron(np.abs(self.tensor[::n, ::n]), np.ones((n, n)))
+        shown = np.where(np.abs(self.tensor) > 1e-6 * block_sizes, self.tensor, 0)
         return {
             "state": f"t = {self.t:g} °C, φ = {self.phi:g}",
-            "matrix": matrix_text(self.tensor * visible, ".3e"),
+            "matrix": matrix_text(shown, ".3e"),
             "boundary": self.boundary,
         }
 
@@ -141,7 +140,7 @@ def transport_matrix(
 class CoupledCell:
     """Gives `transport_matrix` at many states, from a few plain cell problems.
 
-    Phases of the same material count as one. ``solved`` is called after each cell problem.
+    Phases of the same material count as one. ``on_solved`` is called after each cell problem.
     """
 
     def __init__(
@@ -150,54 +149,63 @@ class CoupledCell:
         meshing: Meshing | None,
         boundary: str,
         materials: Sequence[Material],
-        solved: Callable[[], object],
+        on_solved: Callable[[], object],
     ) -> None:
-        self.cell, self.meshing, self.boundary, self._solved = cell, meshing, boundary, solved
+        self.cell, self.meshing, self.boundary = cell, meshing, boundary
+        self._on_solved = on_solved
         self._solve = _solver(cell, meshing, gradients(1, cell.dim), boundary)
         elements = element_grid(cell, meshing) if isinstance(cell, Cell) else cell.mesh(meshing)
-        is_other = [material is not materials[0] for material in materials]
-        self._other = int(np.argmax(is_other))
-        self._two_phases, self._many_phases = None, ManyPhases(elements, self._plain)
+        is_second = [material is not materials[0] for material in materials]
+        self._second = int(np.argmax(is_second))
+        self._many_phases = ManyPhases(elements, self._solve_conduction)
+        self._two_phases = None
         if len(set(map(id, materials))) <= 2:
-            if isinstance(elements, Cell):
-                shape = [*elements.lines, np.take(is_other, elements.labels), elements.is_wall]
-            else:
-                shape = [elements.p, elements.t, np.take(is_other, subdomain_indices(elements))]
-            digest = hashlib.sha256(b"|".join(np.asarray(part).tobytes() for part in shape))
-            if (key := (boundary, digest.digest())) not in _CURVES:
-                _CURVES[key] = TwoPhases(lambda r: self._plain(np.where(is_other, r, 1)).matrix)
-            self._two_phases = _CURVES[key]
+            key = boundary, _shape_digest(elements, is_second)
+            if key not in _TWO_PHASE_CACHE:
+                _TWO_PHASE_CACHE[key] = TwoPhases(
+                    lambda contrast: self._solve_conduction(np.where(is_second, contrast, 1)).matrix
+                )
+            self._two_phases = _TWO_PHASE_CACHE[key]
 
     def tensors(self, materials: Sequence[Material], t: Array, phi: Array) -> Array:
         """The matrices ``[t, phi, row, column]``, for ``phi`` above zero."""
-        regular, passes = _regular(_local_matrices(materials, t, phi))
+        regular, passes_water = _regularized(_local_matrices(materials, t, phi))
         units = np.einsum("...a,...b->...ab", *_symmetric_units(t[:, None], phi))
         symmetric = regular / units[:, :, None]
         if self._two_phases:
-            tensors = self._two_phases.coupled(symmetric[:, :, 0], symmetric[:, :, self._other])
+            tensors = self._two_phases.coupled(symmetric[:, :, 0], symmetric[:, :, self._second])
         else:
             tensors = self._many_phases.coupled(symmetric)
-        units[..., 1, 1] *= passes
+        units[~passes_water, 1, 1] = 0
         tensors = tensors * units[..., :, None, :, None]
         return tensors.reshape(t.size, phi.size, 2 * tensors.shape[-1], -1)
 
-    def _plain(self, values: Array) -> Solution:
+    def _solve_conduction(self, values: Array) -> Solution:
         solution = self._solve(_isotropic(values, self.cell.dim))
-        self._solved()
+        self._on_solved()
         return solution
 
-    def check_corners(self, materials: Sequence[Material], t: Array, phi: Array) -> None:
+    def warn_of_corners(self, materials: Sequence[Material], t: Array, phi: Array) -> None:
         """Warn as `transport_matrix` does, at the states where the phases differ most."""
         if not has_corners(self.cell, self.boundary):
             return
-        local = _regular(_local_matrices(materials, t, phi))[0].reshape(-1, len(materials), 2, 2)
+        local, _ = _regularized(_local_matrices(materials, t, phi))
         mesh = self.cell.mesh(self.meshing)
         for field, quantity in enumerate(QUANTITIES):
-            values = local[:, :, field, field]
+            values = local[..., field, field].reshape(-1, len(materials))
             furthest = values[np.ptp(np.log(values), axis=1).argmax()]
-            matrices, solution = _isotropic(furthest), self._plain(furthest)
+            matrices, solution = _isotropic(furthest), self._solve_conduction(furthest)
             excess = corner_excess(self.cell, matrices, GRADIENT, self.boundary, solution, mesh)
             warn_of_corners(excess, f"{quantity} at some humidities")
+
+
+def _shape_digest(elements: Cell | Mesh, is_second: list[bool]) -> bytes:
+    """A fingerprint of the elements, and of which of two materials each one holds."""
+    if isinstance(elements, Cell):
+        shape = [*elements.lines, np.take(is_second, elements.labels), elements.is_wall]
+    else:
+        shape = [elements.p, elements.t, np.take(is_second, subdomain_indices(elements))]
+    return hashlib.sha256(b"|".join(np.asarray(part).tobytes() for part in shape)).digest()
 
 
 def _solver(cell: AnyCell, meshing: Meshing | None, operator: Array, boundary: str) -> Solver:
@@ -223,7 +231,7 @@ def _solve_both_fields(
     solve: Solver, local: Array, t: float, phi: float, dim: int
 ) -> tuple[Array, Array]:
     """The effective matrix and the fluctuations, solved in units that balance heat and water."""
-    regular, passes_water = _regular(local)
+    regular, passes_water = _regularized(local)
     fluxes, fields = _symmetric_units(t, phi)
     size = np.sqrt(np.diag(regular.max(axis=0)) / fluxes / fields)
     fluxes, fields = fluxes * size, fields * size
@@ -239,10 +247,11 @@ def _local_matrices(materials: Sequence[Material], t: Array, phi: Array) -> Arra
     return np.stack([material.transport(t[:, None], phi) for material in materials], axis=2)
 
 
-def _regular(local: Array) -> tuple[Array, Array]:
-    """``local[..., phase, 2, 2]`` with a stand-in for no water flux, and whether any phase has one.
+def _regularized(local: Array) -> tuple[Array, Array]:
+    """``local[..., phase, 2, 2]`` with watertight phases made slightly open.
 
-    If none has, the fields do not interact, and the caller drops what the stand-in gave.
+    Also returns whether any phase passes water. If none does, the fields do not interact, and the
+    caller zeroes the water flux.
     """
     regular, most_open = local.copy(), local[..., 1, 1].max(axis=-1, keepdims=True)
     least = np.where(most_open > 0, TIGHT * most_open, TIGHT)

@@ -79,46 +79,47 @@ def effective_material(
     materials = cell_materials(cell, phases)
     t, phi = checks.increasing("t", t), checks.increasing("phi", phi)
     for end in (0, -1):
-        checks.celsius("t", t[end]), checks.humidity("phi", phi[end])
+        checks.celsius("t", t[end])
+        checks.humidity("phi", phi[end])
     if t.size * phi.size > MAX_STATES:
         raise ValueError(f"t and phi give {t.size * phi.size} states; the limit is {MAX_STATES}.")
     tolerance = checks.number("tolerance", tolerance, low=1e-3, high=1)
     if meshing is None and cell.joints:
         meshing = MESHING if cell.dim == 2 else MESHING_IN_SPACE
-    most = MAX_REFINED_STATES // t.size
+    limit = MAX_REFINED_STATES // t.size
 
     def tabulate(laws: Sequence[Material]) -> EffectiveMaterial:
         parts = tuple(zip(cell.fractions.values(), laws, strict=True))
         solved: dict[float, Array] = {}
 
         def table(humidities: Array) -> EffectiveMaterial:
-            if new := [humid for humid in humidities if humid not in solved]:
+            if new := [value for value in humidities if value not in solved]:
                 tensors = coupled.tensors(laws, t, np.maximum(new, DRIEST))
                 solved.update(zip(new, tensors.swapaxes(0, 1), strict=True))
-            tensors = np.stack([solved[humid] for humid in humidities], axis=1)
+            tensors = np.stack([solved[value] for value in humidities], axis=1)
             return EffectiveMaterial(name, t, humidities, tensors, parts)
 
-        first = _first_humidities(phi, laws, most // 2)
-        return _refined(table, first, tolerance, most)
+        return _refined_table(table, _first_humidities(phi, laws, limit // 2), tolerance, limit)
 
     with progress_bar(CELL_PROBLEMS, "cell", progress) as bar:
         coupled = CoupledCell(cell, meshing, boundary, materials, bar.update)
         masonry = tabulate(materials)
-        coupled.check_corners(materials, t, np.maximum(masonry.phi, DRIEST))
+        coupled.warn_of_corners(materials, t, np.maximum(masonry.phi, DRIEST))
         if all(material.redistribution is None for material in materials):
             return masonry
-        return replace(masonry, redistribution=tabulate([m.redistributing for m in materials]))
+        drying = tabulate([material.redistributing for material in materials])
+        return replace(masonry, redistribution=drying)
 
 
-def _first_humidities(phi: Array, materials: Sequence[Material], most: int) -> Array:
+def _first_humidities(phi: Array, materials: Sequence[Material], limit: int) -> Array:
     """``phi``, points 0.1 apart in `phi_coordinate`, and both sides of the isotherms' kinks.
 
-    D_φ jumps at a kink. Should there be more than ``most`` kinks, refinement is left to find those
+    D_φ jumps at a kink. Should there be more than ``limit`` kinks, refinement is left to find those
     that matter.
     """
     kinks = np.concatenate([getattr(material.isotherm, "kinks", ()) for material in materials])
     added = phi_at_coordinate(np.arange(0.1, float(phi_coordinate(1 - 4 * SLOPE_STEP)), 0.1))
-    if 2 * np.unique(kinks).size <= most:
+    if 2 * np.unique(kinks).size <= limit:
         added = np.concatenate([added, kinks, kinks + 2 * SLOPE_STEP])
     added = np.unique(added[(added > phi[0]) & (added < phi[-1])])
     after = phi.searchsorted(added)
@@ -126,10 +127,10 @@ def _first_humidities(phi: Array, materials: Sequence[Material], most: int) -> A
     return np.union1d(phi, added[apart & (np.diff(added, prepend=-1) > 1e-12)])
 
 
-def _refined(
-    table: Callable[[Array], EffectiveMaterial], phi: Array, tolerance: float, most: int
+def _refined_table(
+    table: Callable[[Array], EffectiveMaterial], phi: Array, tolerance: float, limit: int
 ) -> EffectiveMaterial:
-    """Halve each interval of ``phi`` whose middle the ``table`` misses, up to ``most`` points."""
+    """Halve each interval of ``phi`` whose middle the ``table`` misses, up to ``limit`` points."""
     while True:
         coarse = table(phi)
         middle = phi_at_coordinate((phi_coordinate(phi[1:]) + phi_coordinate(phi[:-1])) / 2)
@@ -139,7 +140,7 @@ def _refined(
         missed = fine.phi[errors > tolerance / 2]
         if not missed.size:
             return fine
-        if fine.phi.size + 2 * missed.size > most:
+        if fine.phi.size + 2 * missed.size > limit:
             note = doubt(
                 f"The table of {fine.name} stopped at {fine.phi.size} humidities, and may err by "
                 f"{errors.max():.0%} near phi = {fine.phi[errors.argmax()]:.6g}. "
@@ -151,14 +152,13 @@ def _refined(
 
 
 def _above_rounding(masonry: EffectiveMaterial, phi: Array) -> Array:
-    """False where an isotherm is so level that its slope is noise, which no table can follow."""
+    """False where an isotherm is so flat that its slope is noise, which no table can follow."""
     kelvin = masonry.t[0] + ZERO_CELSIUS
     in_air = water.air_permeability(kelvin) * water.saturation_pressure(kelvin)
     clear = np.ones(phi.size, dtype=bool)
     for _, phase in masonry.parts:
         w = phase.w(phi)
         noise = evaluate(phase.diffusivity, w) * w * np.finfo(float).eps / SLOPE_STEP
-        clear &= noise <= 1e-3 * (
-            phase.liquid_conductivity(phi) + in_air * phase.vapour_openness(phi)
-        )
+        passed = phase.liquid_conductivity(phi) + in_air * phase.vapour_openness(phi)
+        clear &= noise <= 1e-3 * passed
     return clear

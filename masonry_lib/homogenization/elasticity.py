@@ -65,7 +65,12 @@ class Stiffness(Homogenized):
 
     def _rows(self) -> dict[str, str]:
         largest = self.tensor.max()
-        unit, size = ("GPa", 1e9) if largest > 1e8 else ("MPa", 1e6) if largest > 1e5 else ("Pa", 1)
+        if largest > 1e8:
+            unit, size = "GPa", 1e9
+        elif largest > 1e5:
+            unit, size = "MPa", 1e6
+        else:
+            unit, size = "Pa", 1.0
         return {f"L_hom, {unit}": matrix_text(self.tensor / size, ".3f"), **super()._rows()}
 
 

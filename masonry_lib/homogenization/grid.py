@@ -18,8 +18,8 @@ STRIP = 24_000  # elements treated at once, so that temporaries stay in the cach
 Mode = tuple[int, ...]  # a field, then for each axis 1 if it is differenced and 0 if summed
 
 
-class Stiffness:
-    """Of ``labels[x, y, ...]`` between the ``lines``, divided by the cell's volume.
+class GridStiffness:
+    """The stiffness of the boxes ``labels[x, y, ...]`` between the ``lines``, per unit volume.
 
     ``matrices`` are those of the phases, and ``operator`` is as in `cell_problem`.
     """
@@ -43,7 +43,7 @@ class Stiffness:
         by_axis = np.einsum("kfa,pkl,lgb->fagbp", operator, matrices, operator)
 
         self.form: dict[tuple[Mode, Mode], Array] = {}
-        for f, a, g, b in np.argwhere(by_axis.any(axis=-1)):
+        for f, a, g, b in np.argwhere(by_axis.any(axis=-1)):  # field f by axis a, field g by axis b
             for bends in itertools.product((0, 1), repeat=dim):
                 if bends[a] or bends[b]:
                     continue
@@ -59,13 +59,13 @@ class Stiffness:
         step = max(1, STRIP // self.kinds[0].size)
         for start in range(0, len(self.kinds), step):
             kinds = self.kinds[start : start + step].astype(np.intp, copy=False)
-            modes = _modes(u[:, start : start + step + 1])
+            modes = _to_modes(u[:, start : start + step + 1])
             forces: dict[Mode, Array] = {}
             for (row, column), values in self.form.items():
                 force = values.take(kinds, mode="clip")
                 force *= modes[column]
                 forces[row] = np.add(force, forces[row], out=force) if row in forces else force
-            for (field,), force in _at_corners(forces, kinds.ndim).items():
+            for (field,), force in _from_modes(forces, kinds.ndim).items():
                 result[field, start : start + step + 1] += force
         return result
 
@@ -81,8 +81,8 @@ def box_sizes(lines: Sequence[Array], without: int | None = None) -> Array:
     return np.asarray(math.prod(np.ix_(*widths)))
 
 
-def ends(axis: int) -> tuple[tuple[slice, ...], tuple[slice, ...]]:
-    """What picks the lower and the upper of each two neighbours along an axis."""
+def neighbour_slices(axis: int) -> tuple[tuple[slice, ...], tuple[slice, ...]]:
+    """The indices that pick the lower and the upper of each two neighbours along an axis."""
     before = (slice(None),) * axis
     return (*before, slice(None, -1)), (*before, slice(1, None))
 
@@ -90,16 +90,18 @@ def ends(axis: int) -> tuple[tuple[slice, ...], tuple[slice, ...]]:
 def to_corners(values: Array, axes: Sequence[int]) -> Array:
     """Share out values of the elements equally to their corners along some axes."""
     for axis in axes:
-        padded = np.pad(values, [(k == axis, k == axis) for k in range(values.ndim)] * np.array(1))
-        lower, upper = ends(axis)
+        padded = np.pad(values, [(1, 1) if k == axis else (0, 0) for k in range(values.ndim)])
+        lower, upper = neighbour_slices(axis)
         values = (padded[lower] + padded[upper]) / 2
     return values
 
 
-def _modes(u: Array) -> dict[Mode, Array]:
+def _to_modes(u: Array) -> dict[Mode, Array]:
+    """Split a nodal field into the modes of each element."""
     modes: dict[Mode, Array] = {(index,): field for index, field in enumerate(u)}
     for axis in range(u.ndim - 1):
-        (lower, upper), split = ends(axis), {}
+        lower, upper = neighbour_slices(axis)
+        split = {}
         for mode, values in modes.items():
             split[*mode, 1] = values[upper] - values[lower]
             if any(mode[1:]) or axis < u.ndim - 2:  # the plain sum has no energy
@@ -108,14 +110,15 @@ def _modes(u: Array) -> dict[Mode, Array]:
     return modes
 
 
-def _at_corners(forces: dict[Mode, Array], dim: int) -> dict[Mode, Array]:
-    """The transpose of `_modes`."""
+def _from_modes(forces: dict[Mode, Array], dim: int) -> dict[Mode, Array]:
+    """The transpose of `_to_modes`, which gives nodal forces."""
     for axis in reversed(range(dim)):
-        (lower, upper), joined = ends(axis), {}
+        lower, upper = neighbour_slices(axis)
+        joined = {}
         for mode in dict.fromkeys(key[:-1] for key in forces):
             summed, differenced = (forces.get((*mode, k), 0.0) for k in (0, 1))
             rising = np.add(summed, differenced)
-            nodal = np.empty([n + (k == axis) for k, n in enumerate(rising.shape)])
+            nodal = np.empty([n + 1 if k == axis else n for k, n in enumerate(rising.shape)])
             np.subtract(summed, differenced, out=nodal[lower])
             np.moveaxis(nodal, axis, 0)[-1] = 0
             nodal[upper] += rising

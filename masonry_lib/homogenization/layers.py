@@ -62,7 +62,7 @@ def masonry_layers(
     Returns
     -------
     list of (material, float)
-        Each layer's material and thickness, outermost first, as `wall_in_weather` takes them. [m]
+        Each layer's material and thickness, outermost first. [m]
 
     Warns
     -----
@@ -77,15 +77,15 @@ def masonry_layers(
         )
     doubts = warn(layer_doubts(cell, phases))
     layers: list[tuple[AnyMaterial, float]] = []
-    for start, end, name in _spans(cell):
+    for start, end, name in _layer_spans(cell):
         piece = cell.on_lines(*part(cell, through(cell), start, end))
         present, labels = np.unique(piece.labels, return_inverse=True)
         if present.size == 1:
             layers.append((materials[present[0]], end - start))
             continue
-        own = {cell.phases[index]: materials[index] for index in present}
-        piece = replace(piece, labels=labels.reshape(piece.labels.shape), phases=tuple(own))
-        mixed = effective_material(between_faces(piece), own, name=name, progress=progress)
+        in_piece = {cell.phases[index]: materials[index] for index in present}
+        piece = replace(piece, labels=labels.reshape(piece.labels.shape), phases=tuple(in_piece))
+        mixed = effective_material(between_faces(piece), in_piece, name=name, progress=progress)
         layers.append((replace(mixed, doubts=doubts), end - start))
     return layers
 
@@ -104,7 +104,7 @@ def layers_miss(cell: Cell, phases: Mapping[Phase, Material]) -> list[str]:
     for joint, share in zip(materials, cell.fractions.values(), strict=True):
         if joint is block or not share:
             continue
-        if joint.w(1.0) and (how := _unlike_in_rain(joint, block)):
+        if joint.w(1.0) and (how := _contrast_in_rain(joint, block)):
             reasons.append(
                 f"{joint.name} {how} {block.name}, so in rain layers may miss the wall's water by "
                 "more than 10 %"
@@ -117,10 +117,11 @@ def layers_miss(cell: Cell, phases: Mapping[Phase, Material]) -> list[str]:
     return reasons
 
 
-def _unlike_in_rain(joint: Material, block: Material) -> str:
-    """In layers, blocks and joints share their water at once. This says why they would not."""
-    wet, drying = _ratio(joint, block), _ratio(joint.redistributing, block.redistributing)
-    if min(wet, _ratio(joint, block, DAMP)) < TIGHTEST:
+def _contrast_in_rain(joint: Material, block: Material) -> str:
+    """In layers, blocks and joints share their water at once. Why these would not, or ""."""
+    wet = _water_ratio(joint, block)
+    drying = _water_ratio(joint.redistributing, block.redistributing)
+    if min(wet, _water_ratio(joint, block, DAMP)) < TIGHTEST:
         return "is far tighter than"
     if wet > MOST_OPEN or drying > MOST_OPEN_WHILE_DRYING:
         return "draws water far more readily than"
@@ -138,23 +139,20 @@ def as_crust(masonry: AnyMaterial) -> AnyMaterial:
     _, block = max(masonry.parts, key=lambda part: part[0])
 
     def held_back(phase: Material) -> Material:
-        if (
-            not phase.w(1.0)
-            or _ratio(phase, block, DAMP) <= WICKING
-            or _unlike_in_rain(phase, block)
-        ):
+        wicks = phase.w(1.0) and _water_ratio(phase, block, DAMP) > WICKING
+        if not wicks or _contrast_in_rain(phase, block):
             return phase
         return replace(phase, diffusivity=0, permeability=EVAPORATES * CRUST, redistribution=None)
 
-    own = [phase for _, phase in masonry.parts]
-    phases = list(map(held_back, own))
-    return masonry if phases == own else masonry.with_liquid_of(phases)
+    phases = [phase for _, phase in masonry.parts]
+    in_crust = [held_back(phase) for phase in phases]
+    return masonry if in_crust == phases else masonry.with_liquid_of(in_crust)
 
 
-def _ratio(joint: Material, block: Material, up_to: float = 1.0) -> float:
+def _water_ratio(joint: Material, block: Material, up_to: float = 1.0) -> float:
     """The liquid and vapour that the joint passes up to a humidity, over the block's."""
-    own, blocks = (liquid_passed(one, up_to) + _vapour_passed(one, up_to) for one in (joint, block))
-    return own / blocks if blocks else np.inf
+    of_block = _water_passed(block, up_to)
+    return _water_passed(joint, up_to) / of_block if of_block else np.inf
 
 
 def liquid_passed(material: Material, up_to: float = 1.0) -> float:
@@ -163,11 +161,12 @@ def liquid_passed(material: Material, up_to: float = 1.0) -> float:
     return float(material.liquid_steps(phi[:-1], phi[1:])[phi[1:] <= up_to].sum())
 
 
-def _vapour_passed(material: Material, up_to: float) -> float:
-    """The same for its vapour, at 10 °C."""
+def _water_passed(material: Material, up_to: float) -> float:
+    """`liquid_passed`, and the vapour that passes at 10 °C over the same humidities."""
     kelvin = ZERO_CELSIUS + 10
     in_air = water.air_permeability(kelvin) * water.saturation_pressure(kelvin)
-    return float(in_air * material.vapour_openness(0.8) * (up_to - 0.5))
+    vapour = float(in_air * material.vapour_openness(0.8) * (up_to - 0.5))
+    return liquid_passed(material, up_to) + vapour
 
 
 def _slices(cell: Cell) -> Array:
@@ -176,25 +175,26 @@ def _slices(cell: Cell) -> Array:
     return slices.reshape(len(slices), -1)
 
 
-def _spans(cell: Cell) -> Iterator[tuple[float, float, str]]:
+def _layer_spans(cell: Cell) -> Iterator[tuple[float, float, str]]:
     """From where to where each layer reaches, and its name."""
     axis = through(cell)
     depths, slices = cell.lines[axis], _slices(cell)
     areas = box_sizes(cell.lines, without=axis).ravel()
-    plain = np.where(np.ptp(slices, axis=1) == 0, slices[:, 0].astype(int), -1)
-    borders = [0, *np.flatnonzero(np.diff(plain)) + 1, len(plain)]
+    only_phase = np.where(np.ptp(slices, axis=1) == 0, slices[:, 0].astype(int), -1)  # -1: mixed
+    borders = [0, *np.flatnonzero(np.diff(only_phase)) + 1, len(only_phase)]
     is_outermost = True
     for first, last in itertools.pairwise(borders):
         start, end = float(depths[first]), float(depths[last])
-        if plain[first] < 0 and is_outermost:
+        if only_phase[first] < 0 and is_outermost:
             is_outermost = False
-            if skin := SKIN * _first_joints(slices[first:last], depths[first:] - start, areas):
+            joints_at = _depth_of_first_joints(slices[first:last], depths[first:] - start, areas)
+            if skin := SKIN * joints_at:
                 yield start, start + skin, SKIN_NAME
                 start += skin
         yield start, end, "masonry"
 
 
-def _first_joints(slices: Array, depths: Array, areas: Array) -> float:
+def _depth_of_first_joints(slices: Array, depths: Array, areas: Array) -> float:
     """The depth by which a quarter of the face has met another phase, or 0 if it never does."""
     has_met = np.logical_or.accumulate(slices != slices[0]) @ areas >= areas.sum() / 4
     return float(depths[has_met.argmax()])

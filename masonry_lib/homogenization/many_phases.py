@@ -4,6 +4,7 @@ The fluctuation changes smoothly with the phases' contrasts. So plain conduction
 of the contrasts that occur, and every other problem among the combinations of those fields.
 """
 
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..cells.cell import Cell
 from ..cells.meshing import gauss_basis
 from ..checks import Array
 from .cell_problem import Solution, gradients
-from .grid import Stiffness
+from .grid import GridStiffness
 
 REACH = 0.3  # how far a contrast may lie from a solved one, in asinh of its decades
 STRONGEST = 1e8  # the contrast beyond which the fields no longer change
@@ -22,11 +23,14 @@ STATES_AT_ONCE = 200
 
 
 class ManyPhases:
-    """``plain(chi)`` solves a mesh, or a cell with one element a box, for each phase's χ."""
+    """The coupled matrices of a mesh, or of a cell with one element a box.
 
-    def __init__(self, cell: Cell | Mesh, plain: Callable[[Array], Solution]) -> None:
-        self._cell, self._plain = cell, plain
-        self._places: list[Array] = []
+    ``solve_conduction(chi)`` solves plain conduction in it, given each phase's χ.
+    """
+
+    def __init__(self, cell: Cell | Mesh, solve_conduction: Callable[[Array], Solution]) -> None:
+        self._cell, self._solve_conduction = cell, solve_conduction
+        self._solved_contrasts: list[Array] = []
         self._fields: list[Array] = []
 
     def coupled(self, matrices: Array) -> Array:
@@ -35,27 +39,32 @@ class ManyPhases:
         Those are ``[..., field, axis, field, axis]``.
         """
         states = matrices.reshape(-1, *matrices.shape[-3:])
-        if self._cover(np.concatenate(np.diagonal(states, axis1=2, axis2=3).transpose(2, 0, 1))):
-            self._energies = self._reduced()
-        parts = np.array_split(states, -(-len(states) // STATES_AT_ONCE))
-        tensors = np.concatenate([self._solve(part) for part in parts])
+        diagonals = np.diagonal(states, axis1=2, axis2=3).transpose(2, 0, 1)
+        if self._solve_far_contrasts(np.concatenate(diagonals)):
+            self._energies = self._reduced_energies()
+        parts = np.array_split(states, math.ceil(len(states) / STATES_AT_ONCE))
+        tensors = np.concatenate([self._effective_matrices(part) for part in parts])
         return tensors.reshape(*matrices.shape[:-3], *tensors.shape[1:])
 
-    def _cover(self, values: Array) -> bool:
-        """Solve at the furthest of ``values[case, phase]`` until none is out of reach."""
+    def _solve_far_contrasts(self, values: Array) -> bool:
+        """Solve the furthest of ``values[case, phase]`` until all are within `REACH`.
+
+        Returns whether that added any field.
+        """
         values = np.maximum(values / values.max(axis=1, keepdims=True), 1 / STRONGEST)
         decades, (first, second) = np.log10(values), np.triu_indices(values.shape[1], 1)
-        places, before = np.arcsinh(decades[:, first] - decades[:, second]), len(self._places)
-        distance = np.full(len(places), np.inf)
-        for place in self._places:
-            distance = np.minimum(distance, np.abs(places - place).max(axis=1))
+        contrasts = np.arcsinh(decades[:, first] - decades[:, second])
+        count_before = len(self._fields)
+        distance = np.full(len(contrasts), np.inf)
+        for solved in self._solved_contrasts:
+            distance = np.minimum(distance, np.abs(contrasts - solved).max(axis=1))
         while distance[case := distance.argmax()] > REACH:
-            self._places.append(places[case])
-            self._fields.append(self._plain(values[case]).fluctuation[:, 0])
-            distance = np.minimum(distance, np.abs(places - places[case]).max(axis=1))
-        return len(self._places) > before
+            self._solved_contrasts.append(contrasts[case])
+            self._fields.append(self._solve_conduction(values[case]).fluctuation[:, 0])
+            distance = np.minimum(distance, np.abs(contrasts - contrasts[case]).max(axis=1))
+        return len(self._fields) > count_before
 
-    def _reduced(self) -> Array:
+    def _reduced_energies(self) -> Array:
         """Each phase's energy between all fields, as ``[phase, load, field, load, field]``.
 
         A load's first field is the linear one, and the others are orthogonal fluctuations.
@@ -73,7 +82,7 @@ class ManyPhases:
         energies = list(_energies(cell, fields.reshape(dim * count, -1)))
         return np.reshape(energies, (-1, dim, count, dim, count))
 
-    def _solve(self, states: Array) -> Array:
+    def _effective_matrices(self, states: Array) -> Array:
         """The energy between the solutions for each two loads is the effective matrix."""
         fields, (dim, count) = states.shape[-1], self._energies.shape[1:3]
         amplitudes = np.zeros((len(states), dim, fields, count, fields))
@@ -81,13 +90,13 @@ class ManyPhases:
         size = fields * (count - 1)
         for load in range(dim):
             energies = self._energies[:, load, 1:, load]
-            own = np.einsum("spab,pkl->sakbl", states, energies, optimize=True)
-            inner = own[..., 1:].reshape(-1, size, size)
+            system = np.einsum("spab,pkl->sakbl", states, energies, optimize=True)
+            inner = system[..., 1:].reshape(-1, size, size)
             inner = inner + np.eye(size) * (np.diagonal(inner, axis1=1, axis2=2) <= 0)[:, None]
-            solved = np.linalg.solve(inner, -own[..., 0].reshape(-1, size, fields))
+            solved = np.linalg.solve(inner, -system[..., 0].reshape(-1, size, fields))
             amplitudes[:, load, :, 1:] = solved.reshape(len(states), fields, count - 1, fields)
-        pressed = np.einsum("pikjl,sjbld->spikjbd", self._energies, amplitudes, optimize=True)
-        between = np.einsum("siakc,spikjbd->spiacjbd", amplitudes, pressed, optimize=True)
+        responses = np.einsum("pikjl,sjbld->spikjbd", self._energies, amplitudes, optimize=True)
+        between = np.einsum("siakc,spikjbd->spiacjbd", amplitudes, responses, optimize=True)
         return np.asarray(np.einsum("spab,spiacjbd->scidj", states, between))
 
 
@@ -95,7 +104,7 @@ def _energies(cell: Cell | Mesh, fields: Array) -> Iterator[Array]:
     """The mean of ∇a·∇b over the cell for each two ``fields``, in one phase after another."""
     if isinstance(cell, Cell):
         for alone in np.eye(len(cell.phases))[:, :, None, None] * np.eye(cell.dim):
-            stiffness = Stiffness(cell.lines, cell.grid, alone, gradients(1, cell.dim))
+            stiffness = GridStiffness(cell.lines, cell.grid, alone, gradients(1, cell.dim))
             yield np.array([fields @ stiffness(f.reshape(stiffness.shape)).ravel() for f in fields])
     else:
         basis, volume = gauss_basis(cell), np.ptp(cell.p, axis=1).prod()

@@ -1,6 +1,6 @@
 """The materials or conductivities of a cell's phases. A wall's air voids bring their own."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,30 +8,30 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..cells.cell import Phase
 from ..cells.mesh_cell import AnyCell
-from ..checks import Array
+from ..checks import Array, T
 from ..materials.material import Material, phase_materials
 from ..materials.voids import void_conductivity, void_material
 
 
 def cell_materials(cell: AnyCell, phases: Mapping[Phase, Material]) -> list[Material]:
     """The checked material of each of the cell's phases."""
-    if cell.void and isinstance(phases, Mapping):
-        return phase_materials(_with_air(void_material(*cell.void), phases), cell.phases)
-    return phase_materials(phases, cell.phases)
+    return phase_materials(_with_air(cell, phases, void_material), cell.phases)
 
 
 def phase_conductivities(cell: AnyCell, chi: Mapping[Phase, ArrayLike]) -> Array:
     """The checked conductivity matrix of each of the cell's phases."""
-    if cell.void and isinstance(chi, Mapping):
-        given = checks.per_phase("chi", _with_air(void_conductivity(*cell.void), chi), cell.phases)
-    else:
-        given = checks.per_phase("chi", chi, cell.phases)
+    given = checks.per_phase("chi", _with_air(cell, chi, void_conductivity), cell.phases)
     values = zip(cell.phases, given, strict=True)
     return np.array([_matrix(f"chi[{phase!r}]", value, cell.dim) for phase, value in values])
 
 
-def _with_air(air: checks.T, given: Mapping[Phase, checks.T]) -> dict[Hashable, checks.T]:
-    return dict([("air", air), *given.items()])
+def _with_air(
+    cell: AnyCell, given: Mapping[Phase, T], of_void: Callable[[float, float], T]
+) -> Mapping[Phase, T] | dict[Hashable, T]:
+    """The given values, with a default for the phase "air" if the cell has voids."""
+    if cell.void and isinstance(given, Mapping):
+        return dict([("air", of_void(*cell.void)), *given.items()])
+    return given
 
 
 def _matrix(name: str, value: ArrayLike, dim: int) -> Array:

@@ -14,7 +14,7 @@ from ..cells.cell import MAX_VOXELS, Cell
 from ..cells.meshing import Meshing
 from ..checks import Array
 from .cell_problem import SYMMETRIC_GRADIENT, Solution, without_void
-from .grid import Stiffness, along_axis, box_sizes, to_corners
+from .grid import GridStiffness, along_axis, box_sizes, to_corners
 from .uniform import Inverse, uniform_inverse
 
 MAX_ITERATIONS = 20_000
@@ -22,7 +22,7 @@ ENERGY_TOLERANCE = {2: 1e-10, 3: 1e-6}  # by dimension; it is the relative error
 
 
 class PixelProblem:
-    """One element for each box of the cell.
+    """The cell problem with one element for each box of the cell.
 
     The phases' ``matrices`` are symmetric, and ``operator`` is as in `cell_problem`.
     """
@@ -33,7 +33,7 @@ class PixelProblem:
         self.shape = (operator.shape[1], *np.add(self.labels.shape, 1))
         self.mean = np.tensordot(list(cell.fractions.values()), matrices, 1)
         self._apply: Callable[[Array], Array]
-        self._apply = Stiffness(cell.lines, self.labels, matrices, operator)
+        self._apply = GridStiffness(cell.lines, self.labels, matrices, operator)
         self.tolerance = ENERGY_TOLERANCE[cell.dim]
         self._inverses: dict[tuple[str, ...], Inverse] = {}
 
@@ -45,11 +45,7 @@ class PixelProblem:
         elif self.boundary == "flux":
             matrix, fluctuation = self._under_tractions()
         else:
-            fluctuation, gain = self._minimize(lambda k: -self._apply(self.linear(np.eye(n)[k])), n)
-            matrix = self.mean - gain
-            if self.cell.is_wall and self.boundary == "periodic":
-                crosses = np.abs(self.operator[:, :, 2]).sum(axis=1)
-                matrix[crosses[:, None] != crosses] = 0  # as the two kinds of face make it
+            matrix, fluctuation = self._under_strains()
         if not self.matrices.any(axis=(1, 2)).all():
             matrix = without_void(matrix, largest, stress_given)
         macro = np.eye(n)
@@ -60,13 +56,13 @@ class PixelProblem:
         if self.boundary != "temperature":
             nodal -= nodal[:, :, :1].copy()
         if self.boundary == "flux" and self.operator is SYMMETRIC_GRADIENT:
-            x, y = np.ix_(*self.cell.lines)  # turn back, as `constraints` does
+            x, y = np.ix_(*self.cell.lines)  # remove the rigid rotation, as `constraints` does
             angle = fluctuation[:, 1, -1:, :1] / x.max()
             fluctuation[:, 0] += angle * y
             fluctuation[:, 1] -= angle * x
         return Solution(matrix, macro, nodal)
 
-    def linear(self, strain: Array) -> Array:
+    def _linear_field(self, strain: Array) -> Array:
         """The nodal field of a uniform strain."""
         dim = self.cell.dim
         slopes = (np.linalg.pinv(self.operator.reshape(len(strain), -1)) @ strain).reshape(-1, dim)
@@ -79,15 +75,28 @@ class PixelProblem:
         """From ``[load, *shape]`` to ``[load, field, node]``."""
         return fields.reshape(*fields.shape[:2], -1)
 
+    def _under_strains(self) -> tuple[Array, Array]:
+        """The effective matrix and the fluctuations, with periodic or held sides."""
+        unit = np.eye(len(self.mean))
+        fluctuation, work = self._minimize(
+            lambda k: -self._apply(self._linear_field(unit[k])), len(unit)
+        )
+        matrix = self.mean - work
+        if self.cell.is_wall and self.boundary == "periodic":
+            # Loads through and along a wall meet different faces (see `_sides`), and do not couple.
+            is_through = np.abs(self.operator[:, :, 2]).sum(axis=1)
+            matrix[is_through[:, None] != is_through] = 0
+        return matrix, fluctuation
+
     def _under_tractions(self) -> tuple[Array, Array]:
+        """The same with a uniform flux or traction on the sides."""
         carried = self._carried_stresses()
         total, compliance = self._minimize(lambda k: self._traction(carried[k]), len(carried))
         amplitudes = np.linalg.solve(compliance, carried)
         fluctuation = np.empty((carried.shape[1], *self.shape))
-        for strain, field, weights in zip(
-            np.eye(len(self.mean)), fluctuation, amplitudes.T, strict=True
-        ):
-            np.subtract(np.tensordot(weights, total, 1), self.linear(strain), out=field)
+        for k, strain in enumerate(np.eye(len(self.mean))):
+            fluctuation[k] = np.tensordot(amplitudes[:, k], total, 1)
+            fluctuation[k] -= self._linear_field(strain)
         return carried.T @ amplitudes, fluctuation
 
     def _carried_stresses(self) -> Array:
@@ -133,14 +142,19 @@ class PixelProblem:
         return "periodic", "periodic", "temperature" if self.operator[load, :, 2].any() else "flux"
 
     def _preconditioner(self, sides: Sequence[str]) -> Inverse:
-        conducts = np.einsum("kfa,pkl,lfa->pfa", self.operator, self.matrices, self.operator)
-        return uniform_inverse(self.cell.lines, sides, conducts.max(axis=0))
+        conductivity = np.einsum("kfa,pkl,lfa->pfa", self.operator, self.matrices, self.operator)
+        return uniform_inverse(self.cell.lines, sides, conductivity.max(axis=0))
 
     def _minimize(self, load: Callable[[int], Array], count: int) -> tuple[Array, Array]:
-        """Solve for each load. The matrix of load · solution is exact to second order."""
+        """Solve for each load by conjugate gradients.
+
+        Also returns the matrix of load · solution, which is exact to second order.
+        """
         strength = np.diagonal(self.matrices, axis1=1, axis2=2)
         strength = strength / strength.max(axis=0)
-        contrast = max(strength[strength > 0].min(), 1e-8) * (1 if strength.all() else 1e-2)
+        contrast = max(strength[strength > 0].min(), 1e-8)
+        if not strength.all():
+            contrast *= 1e-2  # with voids, the tolerance is tighter
         solutions, work = np.zeros((count, *self.shape)), np.zeros((count, count))
         loads = []
         for k, u in enumerate(solutions):
@@ -156,11 +170,12 @@ class PixelProblem:
                     break
                 response = self._apply(direction)
                 length = energy / np.vdot(direction, response)
-                _add(u, length, direction), _add(residual, -length, response)
-                del response
+                _add_multiple(u, length, direction)
+                _add_multiple(residual, -length, response)
+                del response  # which frees its memory for the preconditioner
                 improved = precondition(residual)
                 previous, energy = energy, np.vdot(residual, improved)
-                direction = _add(improved, energy / previous, direction)
+                direction = _add_multiple(improved, energy / previous, direction)
             else:
                 raise RuntimeError(f"The picture did not converge in {MAX_ITERATIONS} iterations.")
             del direction
@@ -182,7 +197,7 @@ def element_grid(cell: Cell, meshing: Meshing | None) -> Cell:
     return cell.on_lines(*lines)
 
 
-def _add(target: Array, factor: float, other: Array) -> Array:
+def _add_multiple(target: Array, factor: float, other: Array) -> Array:
     """``target += factor * other``, without a temporary array."""
     linalg.blas.daxpy(other.reshape(-1), target.reshape(-1), a=factor)
     return target

@@ -70,7 +70,7 @@ def _opposite_nodes(mesh: Mesh, axis: int) -> tuple[Array, Array]:
 
 
 def macroscopic_gradient(gradient: ArrayLike, dim: int = 2) -> Array:
-    """The checked ∇T."""
+    """The checked ∇T [K/m]."""
     if dim == 2:
         gradient = checks.pair("gradient", gradient, "(x, y) in K/m")  # type: ignore[arg-type, assignment]
     slope = checks.finite_array("gradient", gradient)
@@ -123,11 +123,11 @@ def total_temperature(
     mesh = cell.mesh(meshing)
     basis = gauss_basis(mesh)
     local = np.moveaxis(matrices[subdomain_indices(mesh)], 0, -1)[..., None]
-    stand_in = VOID * (matrices.max() or 1.0) * ~local.any(axis=(0, 1))
+    in_voids = np.where(local.any(axis=(0, 1)), 0, VOID * (matrices.max() or 1.0))
 
     @BilinearForm
     def conduction(t: DiscreteField, v: DiscreteField, _: object) -> Array:
-        return dot(mul(local, grad(t)) + stand_in * grad(t), grad(v))
+        return dot(mul(local, grad(t)) + in_voids * grad(t), grad(v))
 
     linear, matrix = slope @ mesh.p, conduction.assemble(basis)
     jumps = linear - ties(basis, "periodic") @ linear  # t_a − t_A, at each node that is tied

@@ -98,5 +98,6 @@ def u_limits(cell: Cell, chi: Mapping[Phase, ArrayLike]) -> ULimits:
     areas = areas / areas.sum()
     columns = local.reshape(areas.size, -1)
     with np.errstate(divide="ignore"):
-        apart = areas @ u_value((depths / columns).sum(axis=1))
-        return ULimits(float(apart), float(u_value((depths / (areas @ columns)).sum())))
+        lower = areas @ u_value((depths / columns).sum(axis=1))
+        upper = u_value((depths / (areas @ columns)).sum())
+    return ULimits(float(lower), float(upper))

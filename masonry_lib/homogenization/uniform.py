@@ -11,41 +11,39 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy import fft, linalg
 
+from ..cells.meshing import is_even
 from ..checks import Array
 from .grid import along_axis
 
 Inverse = Callable[[Array], Array]
 
 
-def uniform_inverse(lines: Sequence[Array], sides: Sequence[str], conducts: Array) -> Inverse:
-    """From nodal loads to the admissible field, for a cell that ``conducts[field, axis]``."""
-    even = all(np.ptp(np.diff(along)) < 1e-9 * along[-1] and along.size > 3 for along in lines)
-    if even and len(set(sides)) == 1:
-        return _by_transform(lines, sides[0], conducts)
-    return _by_eigenvectors(lines, sides, conducts)
+def uniform_inverse(lines: Sequence[Array], sides: Sequence[str], conductivity: Array) -> Inverse:
+    """The map from nodal loads to the field, in a cell of one ``conductivity[field, axis]``."""
+    if all(is_even(along) and along.size > 3 for along in lines) and len(set(sides)) == 1:
+        return _by_transform(lines, sides[0], conductivity)
+    return _by_eigenvectors(lines, sides, conductivity)
 
 
-def _one_over(rates: Sequence[Array], conducts: Array) -> Array:
+def _inverse_rates(rates: Sequence[Array], conductivity: Array) -> Array:
     """One over the sum of the waves' ``rates`` along each axis, and 0 for a constant."""
     grids = [along_axis(rate, axis, len(rates)) for axis, rate in enumerate(rates)]
-    total = np.array(
-        [sum(c * rate for c, rate in zip(row, grids, strict=True)) for row in conducts]
-    )
+    total = np.array([sum(map(np.multiply, along_axes, grids)) for along_axes in conductivity])
     return np.asarray(np.divide(1, total, out=total, where=total > 0))
 
 
-def _by_transform(lines: Sequence[Array], side: str, conducts: Array) -> Inverse:
-    """Single precision is enough here: it steers the search and does not limit the result."""
+def _by_transform(lines: Sequence[Array], side: str, conductivity: Array) -> Inverse:
+    """The inverse on equal pixels. Single precision is enough, since it only steers the search."""
     counts, dim = [along.size - 1 for along in lines], len(lines)
-    halves = {
+    frequencies = {
         "periodic": [np.arange(n if k < dim - 1 else n // 2 + 1) / n for k, n in enumerate(counts)],
         "temperature": [np.arange(1, n) / n / 2 for n in counts],
         "flux": [np.arange(n + 1) / n / 2 for n in counts],
     }[side]
-    sines = [np.sin(np.pi * half) ** 2 for half in halves]
+    sines = [np.sin(np.pi * frequency) ** 2 for frequency in frequencies]
     masses = [1 - 2 / 3 * sine for sine in sines]
     rates = [4 * s / m / along[1] ** 2 for s, m, along in zip(sines, masses, lines, strict=True)]
-    inverse = _one_over(rates, conducts)
+    inverse = _inverse_rates(rates, conductivity)
     for axis, mass in enumerate(masses):
         inverse /= along_axis(mass, axis, dim)
     unit = float(inverse.max())
@@ -75,9 +73,10 @@ def _by_transform(lines: Sequence[Array], side: str, conducts: Array) -> Inverse
     return solve
 
 
-def _by_eigenvectors(lines: Sequence[Array], sides: Sequence[str], conducts: Array) -> Inverse:
+def _by_eigenvectors(lines: Sequence[Array], sides: Sequence[str], conductivity: Array) -> Inverse:
+    """The inverse on any grid."""
     rates, waves = zip(*map(_waves, lines, sides), strict=True)
-    inverse = _one_over(rates, conducts)
+    inverse = _inverse_rates(rates, conductivity)
 
     def solve(residual: Array) -> Array:
         # Each product takes the first axis of the grid and puts its result last.
@@ -102,5 +101,6 @@ def _waves(along: Array, side: str) -> tuple[Array, Array]:
     rise, mean = free[1:] - free[:-1], (free[1:] + free[:-1]) / 2
     mass = (mean.T * widths) @ mean + (rise.T * widths) @ rise / 12
     rates, waves = linalg.eigh((rise.T / widths) @ rise, mass)
-    rates[0] *= side == "temperature"
+    if side != "temperature":
+        rates[0] = 0  # the constant, whose rate is only rounding
     return rates, free @ waves * np.sqrt(along[-1])
