@@ -1,6 +1,7 @@
 """The materials or conductivities of a cell's phases. A wall's air voids bring their own."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,7 +28,7 @@ def phase_conductivities(cell: AnyCell, chi: Mapping[Phase, ArrayLike]) -> Array
 
 def _with_air(
     cell: AnyCell, given: Mapping[Phase, T], of_void: Callable[[float, float], T]
-) -> Mapping[Phase, T] | dict[Hashable, T]:
+) -> Mapping[Any, T]:
     """The given values, with a default for the phase "air" if the cell has voids."""
     if cell.void and isinstance(given, Mapping):
         return dict([("air", of_void(*cell.void)), *given.items()])
