@@ -8,6 +8,7 @@ import numpy as np
 from .. import checks
 from ..checks import Array
 from .cell import Cell
+from .meshing import midpoints
 
 MAX_REPEAT = 200
 
@@ -61,7 +62,7 @@ def stack_bond(
     >>> print(round(cell.fractions["mortar"], 3))
     0.306
     """
-    length, height, bed, head = _dimensions(block, joint, head_joint)
+    length, height, bed, head = bond_dimensions(block, joint, head_joint)
     return lay_courses([Course(height, [length])], bed, head, repeat, periodic)
 
 
@@ -103,7 +104,7 @@ def running_bond(
     >>> print([round(side, 3) for side in cell.size])
     [0.3, 0.15]
     """
-    length, height, bed, head = _dimensions(block, joint, head_joint)
+    length, height, bed, head = bond_dimensions(block, joint, head_joint)
     courses = [Course(height, [length]), Course(height, [length], (length + head) / 2)]
     return lay_courses(courses, bed, head, repeat, periodic)
 
@@ -140,8 +141,8 @@ def flemish_bond(
     Cell
         A plane cell with the phases "block" and "mortar".
     """
-    length, height, bed, head = _dimensions(block, joint, head_joint)
-    lengths = [length, _header(length, head)]
+    length, height, bed, head = bond_dimensions(block, joint, head_joint)
+    lengths = [length, _header_length(length, head)]
     courses = [Course(height, lengths), Course(height, lengths, 0.75 * (length + head))]
     return lay_courses(courses, bed, head, repeat, periodic)
 
@@ -178,8 +179,8 @@ def english_bond(
     Cell
         A plane cell with the phases "block" and "mortar".
     """
-    length, height, bed, head = _dimensions(block, joint, head_joint)
-    headers = Course(height, [_header(length, head)] * 2, (length + head) / 4)
+    length, height, bed, head = bond_dimensions(block, joint, head_joint)
+    headers = Course(height, [_header_length(length, head)] * 2, (length + head) / 4)
     return lay_courses([Course(height, [length]), headers], bed, head, repeat, periodic)
 
 
@@ -191,10 +192,8 @@ def lay_courses(
     periodic: bool = True,
 ) -> Cell:
     """Lay courses from the bottom up. With their head joints, all must be equally long."""
-    across, up = (
-        checks.whole("repeat", count, high=MAX_REPEAT)
-        for count in checks.pair("repeat", repeat, "(along x, along y)")
-    )
+    counts = checks.pair("repeat", repeat, "(along x, along y)")
+    across, up = (checks.whole("repeat", count, high=MAX_REPEAT) for count in counts)
     periodic = checks.choice("periodic", periodic, (True, False))
     period = sum(length + head for length in courses[0].lengths)
     head_centres = [
@@ -202,14 +201,14 @@ def lay_courses(
     ]
     bed_centres = np.cumsum([0.0, *(course.height + bed for course in courses)])
     copies = period * np.arange(-1, across + 1)[:, None]
-    x = _lines(np.concatenate(head_centres) + copies, head, across * period, periodic)
+    x = _grid_lines(np.concatenate(head_centres) + copies, head, across * period, periodic)
     rise = bed_centres[-1]
-    y = _lines(bed_centres + rise * np.arange(up)[:, None], bed, up * rise, periodic)
+    y = _grid_lines(bed_centres + rise * np.arange(up)[:, None], bed, up * rise, periodic)
 
-    middle_x, middle_y = (x[1:] + x[:-1]) / 2, (y[1:] + y[:-1]) / 2
-    in_head = np.array([_near(middle_x, centres, head, period) for centres in head_centres])
+    middle_x, middle_y = midpoints(x), midpoints(y)
+    in_head = np.array([_in_joints(middle_x, centres, head, period) for centres in head_centres])
     course_of_row = np.searchsorted(bed_centres, middle_y % rise, side="right") - 1
-    in_bed = _near(middle_y, bed_centres, bed, rise)
+    in_bed = _in_joints(middle_y, bed_centres, bed, rise)
     mortar = in_head[course_of_row % len(courses)] | in_bed[:, None]
     phases = ("block", "mortar") if mortar.any() else ("block",)
     return Cell(x - x[0], y - y[0], mortar[::-1].astype(np.uint8), phases, (head, bed))
@@ -221,7 +220,7 @@ def joint_widths(joint: float, head_joint: float | None) -> tuple[float, float]:
     return bed, bed if head_joint is None else checks.length("head_joint", head_joint, high=1.0)
 
 
-def _lines(centres: Array, joint: float, extent: float, periodic: bool) -> Array:
+def _grid_lines(centres: Array, joint: float, extent: float, periodic: bool) -> Array:
     """The faces of the joints, and the cell's two ends."""
     start = 0.0 if periodic else joint / 2
     faces = np.append(centres - joint / 2, centres + joint / 2)
@@ -229,23 +228,22 @@ def _lines(centres: Array, joint: float, extent: float, periodic: bool) -> Array
     return lines[np.diff(lines, prepend=-np.inf) > 1e-9 * extent]
 
 
-def _near(points: Array, centres: Array, joint: float, period: float) -> Array:
+def _in_joints(points: Array, centres: Array, joint: float, period: float) -> Array:
     """Which points lie in one of the periodically repeated joints."""
     offset = (points[:, None] - centres + period / 2) % period - period / 2
     return np.asarray((np.abs(offset) < joint / 2).any(axis=1))
 
 
-def _dimensions(
+def bond_dimensions(
     block: Size, joint: float, head_joint: float | None
 ) -> tuple[float, float, float, float]:
-    length, height = (
-        checks.length("block", side)
-        for side in checks.pair("block", block, "(length, height) in m")
-    )
+    """The checked length and height of a block, and the bed and head joints [m]."""
+    sides = checks.pair("block", block, "(length, height) in m")
+    length, height = (checks.length("block", side) for side in sides)
     return length, height, *joint_widths(joint, head_joint)
 
 
-def _header(length: float, head: float) -> float:
+def _header_length(length: float, head: float) -> float:
     """Two headers and the joint between them are as long as a stretcher."""
     if head >= length:
         raise ValueError(f"A head joint of {head:g} m leaves no header of a {length:g} m block.")

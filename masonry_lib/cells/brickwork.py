@@ -7,15 +7,16 @@ import numpy as np
 
 from .. import checks
 from ..checks import Array
-from .bonds import Size, joint_widths
+from .bonds import Size, bond_dimensions
 from .cell import Cell
+from .meshing import midpoints
 
 BONDS = ("stretcher", "header", "english", "flemish")
 MAX_LEAVES = 4
 
 
 class Brick(NamedTuple):
-    """A brick in plan. All is counted in modules, each a header's width and one joint."""
+    """A brick in plan, measured in modules. A module is a header's width and one joint."""
 
     x: float
     length: int
@@ -64,51 +65,38 @@ def brickwork(
         A cell with the phases "block" and "mortar", and with "air" if it has empty joints.
     """
     bond = checks.choice("bond", bond.lower() if isinstance(bond, str) else bond, BONDS)
-    length, height = (
-        checks.length("block", side)
-        for side in checks.pair("block", block, "(length, height) in m")
-    )
-    bed, head = joint_widths(joint, head_joint)
+    length, height, bed, head = bond_dimensions(block, joint, head_joint)
     leaves = checks.whole("leaves", leaves, high=MAX_LEAVES)
     is_empty = checks.choice("collar", collar, ("filled", "empty")) == "empty"
-    along, through = (length + head) / 2, _width(bond, length, head, width) + head
+    along, through = (length + head) / 2, _brick_width(bond, length, head, width) + head
     period = {"header": 1, "flemish": 3}.get(bond, 2) * along
     rise = height + bed
 
     # Each brick with half a joint all round, as [brick, lower or upper, axis].
-    boxes = np.array(
-        [
-            [
-                (brick.x * along, course * rise, brick.leaf * through),
-                (
-                    (brick.x + brick.length) * along,
-                    (course + 1) * rise,
-                    (brick.leaf + brick.depth) * through,
-                ),
-            ]
-            for course in (0, 1)
-            for brick in _course(bond, leaves, course)
-        ]
-    )
+    corners = []
+    for course in (0, 1):
+        for brick in _course(bond, leaves, course):
+            corners.append((brick.x, course, brick.leaf))
+            corners.append((brick.x + brick.length, course + 1, brick.leaf + brick.depth))
+    boxes = np.reshape(corners, (-1, 2, 3)) * (along, rise, through)
     boxes[:, :, 2] -= head / 2
     copies = [(i * period, j * 2 * rise, 0) for i in (-2, -1, 0, 1) for j in (-1, 0, 1)]
     boxes = (boxes + np.array(copies)[:, None, None]).reshape(-1, 2, 3)
     inwards = np.array([[head, bed, head], [-head, -bed, -head]]) / 2
     bricks, size = boxes + inwards, (period, 2 * rise, leaves * through - head)
 
-    x, y, z = (_lines(bricks[..., axis], extent) for axis, extent in enumerate(size))
-    labels = np.where(_inside(bricks, x, y, z), 0, 1).astype(np.uint8)
+    x, y, z = (_grid_lines(bricks[..., axis], extent) for axis, extent in enumerate(size))
+    labels = np.where(_inside_boxes(bricks, x, y, z), 0, 1).astype(np.uint8)
     void = None
     if is_empty:
         crosses = np.diff(bricks[..., 2])[:, 0] > through
-        bedded = _inside((boxes - inwards * (1, 1, -1))[crosses], x, y, z)
-        labels[((z[1:] + z[:-1]) / 2 % through > through - head) & ~bedded] = 2
+        bedded = _inside_boxes((boxes - inwards * (1, 1, -1))[crosses], x, y, z)
+        labels[(midpoints(z) % through > through - head) & ~bedded] = 2
         if (labels == 2).any():
             void = (head, height if crosses.any() else math.inf)
-    phases = ("block", "mortar", "air")[: 2 + (void is not None)]
-    return Cell(
-        x, y, labels.swapaxes(0, 1)[::-1], phases, (head, bed), z=z, is_wall=True, void=void
-    )
+    phases = ("block", "mortar", "air") if void else ("block", "mortar")
+    labels = labels.swapaxes(0, 1)[::-1]
+    return Cell(x, y, labels, phases, (head, bed), z=z, is_wall=True, void=void)
 
 
 def _course(bond: str, leaves: int, course: int) -> list[Brick]:
@@ -131,12 +119,13 @@ def _course(bond: str, leaves: int, course: int) -> list[Brick]:
     faces = {0} if leaves % 2 else {0, leaves - 1}
     if course:
         faces = {2} if leaves == 3 else set()
-    first, end = int(0 in faces), leaves - (leaves - 1 in faces - {0})
+    first = 1 if 0 in faces else 0
+    end = leaves - 1 if leaves > 1 and leaves - 1 in faces else leaves
     stretchers = [Brick(0, 2, leaf, 1) for leaf in faces]
     return stretchers + headers(0.5, first, end) + headers(1.5, first, end)
 
 
-def _width(bond: str, length: float, head: float, width: float | None) -> float:
+def _brick_width(bond: str, length: float, head: float, width: float | None) -> float:
     fitting = (length - head) / 2
     if fitting <= head:
         raise ValueError(
@@ -157,15 +146,16 @@ def _width(bond: str, length: float, head: float, width: float | None) -> float:
     return width
 
 
-def _lines(faces: Array, extent: float) -> Array:
+def _grid_lines(faces: Array, extent: float) -> Array:
+    """The bricks' faces that lie inside the cell, and the cell's two ends."""
     inner = np.unique(faces[(faces > 1e-9 * extent) & (faces < (1 - 1e-9) * extent)])
     return np.concatenate([[0], inner[np.diff(inner, prepend=0) > 1e-9 * extent], [extent]])
 
 
-def _inside(boxes: Array, *lines: Array) -> Array:
+def _inside_boxes(boxes: Array, *lines: Array) -> Array:
     """Which cells of a grid have their centre in one of the boxes."""
     within = [
         (boxes[:, :1, axis] < middle) & (middle < boxes[:, 1:, axis])
-        for axis, middle in enumerate((along[1:] + along[:-1]) / 2 for along in lines)
+        for axis, middle in enumerate(map(midpoints, lines))
     ]
     return np.asarray(np.einsum("bi,bj,bk->ijk", *within))

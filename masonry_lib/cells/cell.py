@@ -13,12 +13,12 @@ from skfem import Mesh
 from .. import checks
 from ..checks import Array
 from ..result import Result
-from .meshing import Meshing, grid_mesh
+from .meshing import Meshing, grid_mesh, is_even, midpoints
 
 MAX_PIXELS = 50_000_000
 MAX_VOXELS = 30_000_000
 MAX_PHASES = 256
-MESHING_IN_SPACE = Meshing(block=12, joint=6)
+MESHING_3D = Meshing(block=12, joint=6)
 
 Phase = TypeVar("Phase", bound=Hashable)  # what names a phase, as the key of a dict
 
@@ -91,7 +91,7 @@ class Cell(Result):
         unit, limit = ("pixels", MAX_PIXELS) if array.ndim == 2 else ("voxels", MAX_VOXELS)
         if array.size > limit:
             raise ValueError(f"labels has {array.size:,} {unit}; the limit is {limit:,}.")
-        sides = _sides(size, array.shape)
+        sides = _checked_size(size, array.shape)
         if array.dtype.kind == "f":
             checks.finite_array("labels", array)
         try:
@@ -131,8 +131,7 @@ class Cell(Result):
     @property
     def is_picture(self) -> bool:
         """Whether the cell consists of equal pixels or voxels."""
-        even = all(np.ptp(np.diff(along)) < 1e-9 * along[-1] for along in self.lines)
-        return self.joints is None and even
+        return self.joints is None and all(map(is_even, self.lines))
 
     @cached_property
     def fractions(self) -> dict[Hashable, float]:
@@ -157,7 +156,7 @@ class Cell(Result):
 
         :meta private:
         """
-        labels = self.labels_at(*np.ix_(*((along[1:] + along[:-1]) / 2 for along in lines)))
+        labels = self.labels_at(*np.ix_(*map(midpoints, lines)))
         return self.with_grid([along - along[0] for along in lines], labels)
 
     def with_grid(self, lines: Sequence[Array], grid: Array) -> "Cell":
@@ -174,11 +173,12 @@ class Cell(Result):
     def pixelated(self, columns: int, rows: int, depths: int | None = None) -> "Cell":
         """Sample the cell at the centres of equal pixels. A 3D cell needs ``depths`` along z."""
         counts = [checks.whole("columns", columns), checks.whole("rows", rows)]
-        counts += [] if self.z is None else [checks.whole("depths", depths)]
-        if math.prod(counts) > (limit := MAX_PIXELS if self.z is None else MAX_VOXELS):
-            raise ValueError(
-                f"{' × '.join(map(str, counts))} pixels exceed the limit of {limit:,}."
-            )
+        if self.z is not None:
+            counts.append(checks.whole("depths", depths))
+        limit = MAX_PIXELS if self.z is None else MAX_VOXELS
+        if math.prod(counts) > limit:
+            shape = " × ".join(map(str, counts))
+            raise ValueError(f"{shape} pixels exceed the limit of {limit:,}.")
         lines = (np.linspace(0, side, n + 1) for side, n in zip(self.size, counts, strict=True))
         return replace(self.on_lines(*lines), joints=None)
 
@@ -194,7 +194,9 @@ class Cell(Result):
         at = checks.number("at", at, "m", low=0, high=self.size[normal])
         plane = self.grid.take(self.lines[normal][1:-1].searchsorted(at, "right"), normal)
         x, y = (self.x, self.y) if normal == 2 else (self.z, self.lines[1 - normal])
-        joints = self.joints and (self.joints[0], self.joints[normal != 1])
+        joints = self.joints
+        if joints and axis == "y":  # a horizontal cut shows head joints along both of its axes
+            joints = (joints[0], joints[0])
         labels = (plane.T if normal == 2 else plane)[::-1]
         return Cell(x, y, labels, self.phases, joints, void=self.void)
 
@@ -203,7 +205,7 @@ class Cell(Result):
         if meshing is None:
             if not self.joints:
                 return self.lines
-            meshing = Meshing() if self.z is None else MESHING_IN_SPACE
+            meshing = Meshing() if self.z is None else MESHING_3D
         if not isinstance(meshing, Meshing):
             raise ValueError(f"meshing = {meshing!r} must be like Meshing(block=5, joint=2).")
         head, bed = self.joints or (0.0, 0.0)
@@ -249,7 +251,7 @@ def check_plane(dim: int, purpose: str) -> None:
         raise ValueError(f'{purpose} needs a plane cell. A Cell in 3D has cell.section("z", 0).')
 
 
-def _sides(size: Sequence[float] | None, shape: tuple[int, ...]) -> list[float]:
+def _checked_size(size: Sequence[float] | None, shape: tuple[int, ...]) -> list[float]:
     if size is None:
         return [1.0] * len(shape)
     if len(shape) == 2:

@@ -15,7 +15,7 @@ from . import segmentation
 
 WORKING_PIXELS = 1_000_000  # a larger photograph is analysed at this size
 BLURS = (1, 2, 4, 8)  # in pixels, where the longer side has 1000
-LINE = 61  # the length of a straight piece of joint, likewise
+LINE = 61  # the length of a straight piece of joint, in the same pixels
 SAMPLES = 3000  # of each phase, at most
 CENTRES = 100  # of the kernels, for each phase
 RIDGE = 1e-3
@@ -35,38 +35,39 @@ def joints_of_marks(picture: Array, marks: Marks, share: float | None) -> Array:
     levels = segmentation.log_levels(picture, WORKING_PIXELS)
     shape = levels.shape[:2]
     features = _features(levels)
-    block, mortar = (_pixels(points, picture.shape[:2], shape) for points in marks)
+    block, mortar = (_marked_pixels(points, picture.shape[:2], shape) for points in marks)
     colours = features[:, : 3 * (levels.shape[2] + 1) : 3]  # the least blurred of each channel
 
-    def learned(known: Array, on_block: Array, on_mortar: Array) -> Array:
-        samples = (known[_spread(pixels, SAMPLES)] for pixels in (on_block, on_mortar))
+    def learn(known: Array, on_block: Array, on_mortar: Array) -> Array:
+        samples = (known[_even_sample(pixels, SAMPLES)] for pixels in (on_block, on_mortar))
         score = ndimage.gaussian_filter(_scores(known, *samples).reshape(shape), max(shape) / 1000)
         score.flat[block] = np.minimum(score.flat[block], -1)
         score.flat[mortar] = np.maximum(score.flat[mortar], 1)
         return np.asarray(score)
 
     # Strokes keep away from the edges of joints, which colour alone places better.
-    score = (learned(features, block, mortar) + learned(colours, block, mortar)) / 2
-    first = segmentation.mended(score > 0, score > HINT, score, None, None)
-    if 0 < first.mean() < 1:  # the whole blocks of this reading show more than the strokes do
-        score = learned(features, np.flatnonzero(~first), np.flatnonzero(first))
-    joints = segmentation.mended(score > 0, score > HINT, score, None, share)
-    return segmentation.resized(joints, picture.shape[:2])
+    score = (learn(features, block, mortar) + learn(colours, block, mortar)) / 2
+    first = segmentation.mend_blocks(score > 0, score > HINT, score, None, None)
+    if 0 < first.mean() < 1:  # learn again from the whole blocks, which show more than strokes
+        score = learn(features, np.flatnonzero(~first), np.flatnonzero(first))
+    joints = segmentation.mend_blocks(score > 0, score > HINT, score, None, share)
+    return segmentation.resize_mask(joints, picture.shape[:2])
 
 
 def missed(joints: Array, marks: Marks) -> dict[str, float]:
     """The share of each phase's marks that lie on the other phase in a mask."""
-    block, mortar = (joints.flat[_pixels(points, joints.shape, joints.shape)] for points in marks)
+    shape = joints.shape
+    block, mortar = (joints.flat[_marked_pixels(points, shape, shape)] for points in marks)
     return {"block": float(block.mean()), "mortar": float(1 - mortar.mean())}
 
 
-def _pixels(points: Array, given: tuple[int, ...], shape: tuple[int, ...]) -> Array:
+def _marked_pixels(points: Array, given: tuple[int, ...], shape: tuple[int, ...]) -> Array:
     """The flat indices of the marked pixels, once a picture is scaled to ``shape``."""
     rows, columns = (points[:, ::-1] * np.divide(shape, given)).astype(int).T
     return np.unique(np.ravel_multi_index((rows, columns), shape, mode="clip"))
 
 
-def _spread(rows: Array, most: int) -> Array:
+def _even_sample(rows: Array, most: int) -> Array:
     return rows[np.linspace(0, len(rows) - 1, min(most, len(rows))).astype(int)]
 
 
@@ -75,7 +76,7 @@ def _features(levels: Array) -> Array:
     unit = max(max(levels.shape) / 1000, 0.5)
     grey = levels.mean(axis=2)
     tints = [levels[..., c] - levels[..., c + 1] for c in range(levels.shape[2] - 1)]
-    tone = segmentation.evenly_lit(grey)
+    tone = segmentation.even_lighting(grey)
     maps = [
         ndimage.gaussian_filter(channel, blur * unit)
         for channel in (tone, np.exp(tone), *tints)
@@ -98,7 +99,7 @@ def _features(levels: Array) -> Array:
 
 def _scores(features: Array, block: Array, mortar: Array) -> Array:
     """About +1 where the features are like the mortar's, and −1 where like the block's."""
-    centres = np.concatenate([_spread(block, CENTRES), _spread(mortar, CENTRES)])
+    centres = np.concatenate([_even_sample(block, CENTRES), _even_sample(mortar, CENTRES)])
 
     def kernels(rows: Array) -> Array:
         squares = (rows**2).sum(axis=1)[:, None] - 2 * rows @ centres.T + (centres**2).sum(axis=1)

@@ -14,12 +14,12 @@ from .cell import Cell, Phase, as_cell
 from .meshing import Meshing, gauss_basis, regions, subdomain_indices
 from .sides import SIDES, side_facets, side_shares
 
-UNLIKE = 0.02  # of a side: how far two meshes of the same hole may differ
+MAX_MISMATCH = 0.02  # of a side: how far two meshes of the same hole may differ
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class MeshCell(Result):
-    """A checked mesh, with the attributes by which the solvers know a `Cell`.
+    """A checked mesh, with those attributes of a `Cell` that the solvers use.
 
     The ``fractions`` are shares of the box, so with holes they add up to less than 1.
     """
@@ -69,11 +69,12 @@ def any_cell(cell: AnyCell | Mesh, name: str, values: Mapping[Phase, object]) ->
 
 
 def _check_box(mesh: Mesh) -> None:
+    """Check that the mesh is in one piece, and that its opposite sides are alike."""
     for axis, sides in enumerate(SIDES[: mesh.dim()]):
         low, high = (side_shares(mesh, axis, side) for side in sides)
         offset = (mesh.p - mesh.p.min(axis=1)[:, None]) @ (high - low) / np.ptp(mesh.p, axis=1)
-        unlike = np.abs([high.sum() - low.sum(), *np.delete(offset, axis)]).max()
-        if unlike >= UNLIKE * min(low.sum(), high.sum()):
+        mismatch = np.abs([high.sum() - low.sum(), *np.delete(offset, axis)]).max()
+        if mismatch >= MAX_MISMATCH * min(low.sum(), high.sum()):
             raise ValueError(
                 f"The mesh is no rectangle or box along the axes: it fills {low.sum():.0%} of "
                 f"the {sides[0]} side, and {high.sum():.0%} of the {sides[1]} side. A hole that "

@@ -118,7 +118,7 @@ def gauss_basis(mesh: Mesh, centres: bool = False) -> Basis:
 
 
 def subdomain_indices(mesh: Mesh) -> Array:
-    """For each element, the place of its subdomain among the mesh's; 0 if it has none."""
+    """For each element, the index of its subdomain among the mesh's; 0 if it has none."""
     indices = np.zeros(mesh.t.shape[1], dtype=np.int32)
     for index, elements in enumerate((mesh.subdomains or {}).values()):
         indices[elements] = index
@@ -145,8 +145,8 @@ def regions(mesh: Mesh, name: str, values: T | Mapping[Key, T]) -> list[tuple[T,
 
 
 def parted(mesh: Mesh) -> Mesh:
-    """The mesh of a cell, with a node of its own for each phase that meets there."""
+    """The mesh of a cell, split so that no two phases share a node."""
     phases = len(mesh.subdomains)
     keys, t = np.unique(mesh.t * np.int64(phases) + subdomain_indices(mesh), return_inverse=True)
-    apart = type(mesh)(np.ascontiguousarray(mesh.p[:, keys // phases]), t.reshape(mesh.t.shape))
-    return apart.with_subdomains(mesh.subdomains)
+    split = type(mesh)(np.ascontiguousarray(mesh.p[:, keys // phases]), t.reshape(mesh.t.shape))
+    return split.with_subdomains(mesh.subdomains)

@@ -47,22 +47,23 @@ def random_coursed(
     """
     bed, head = joint_widths(joint, head_joint)
     pixel = min(bed, head) / 3 if pixel is None else checks.length("pixel", pixel, min(bed, head))
-    width, height = (
-        checks.length("size", v, 100) for v in checks.pair("size", size, "(width, height) in m")
-    )
+    sides = checks.pair("size", size, "(width, height) in m")
+    width, height = (checks.length("size", side, 100) for side in sides)
     if width * height / pixel**2 > MAX_PIXELS:
         raise ValueError(
             f"Pixels of {pixel:g} m would be over {MAX_PIXELS:,}. Give a larger pixel."
         )
     columns, rows = round(width / pixel), round(height / pixel)
-    along, up = _range("lengths", lengths, width - head), _range("heights", heights, height - bed)
+    along = _checked_range("lengths", lengths, width - head)
+    up = _checked_range("heights", heights, height - bed)
     bed_pixels, head_pixels = round(bed / pixel), round(head / pixel)
     rng = np.random.default_rng(checks.whole("seed", seed, low=0))
 
     mortar = np.ones((rows, columns), dtype=np.uint8)
-    courses = _partition(rng, rows, up / pixel + bed_pixels)
+    courses = _random_cuts(rng, rows, up / pixel + bed_pixels)
     for top, bottom in zip(courses[:-1], courses[1:], strict=True):
-        starts = _partition(rng, columns, along / pixel + head_pixels)[:-1] + rng.integers(columns)
+        starts = _random_cuts(rng, columns, along / pixel + head_pixels)[:-1]
+        starts += rng.integers(columns)
         course = np.zeros(columns, dtype=np.uint8)
         course[(starts[:, None] + np.arange(head_pixels)) % columns] = 1
         mortar[top + bed_pixels : bottom] = course
@@ -70,14 +71,14 @@ def random_coursed(
     return Cell(x, y, np.roll(mortar, -(bed_pixels // 2), axis=0), ("block", "mortar"))
 
 
-def _range(name: str, value: tuple[float, float], room: float) -> Array:
+def _checked_range(name: str, value: tuple[float, float], room: float) -> Array:
     least, most = (checks.length(name, v) for v in checks.pair(name, value, "(least, most) in m"))
     if not least <= most <= room:
         raise ValueError(f"{name} = {value} must be (least, most), and fit the wall's {room:g} m.")
     return np.array([least, most])
 
 
-def _partition(rng: np.random.Generator, total: int, pitch: Array) -> Array:
+def _random_cuts(rng: np.random.Generator, total: int, pitch: Array) -> Array:
     """Cuts from 0 to ``total``, about ``pitch`` = (least, most) apart."""
     cuts = np.cumsum(rng.uniform(pitch[0], pitch[1], size=int(total / pitch[0]) + 2))
     cuts = cuts[: np.abs(cuts - total).argmin() + 1]

@@ -21,12 +21,12 @@ def picture_kind(picture: Array) -> str:
     """Whether a picture is a map of "labels", a two-tone "drawing" or a "photo"."""
     step = max(1, int(np.sqrt(picture.size / 4e6)))
     sample = picture[::step, ::step]
-    values = _values(sample)
+    values = _colour_values(sample)
     distinct = np.unique(values).size
     if distinct == 2:
         return "drawing"
-    level = (values[:, 1:] == values[:, :-1]).mean() > 0.7 and distinct < values.size / 20
-    if level and _joint_value(values)[1] > 0.7:
+    is_flat = (values[:, 1:] == values[:, :-1]).mean() > 0.7 and distinct < values.size / 20
+    if is_flat and _joint_value(values)[1] > 0.7:
         return "labels"
     grey = sample.mean(axis=2)
     dark, bright = np.percentile(grey, [0.5, 99.5])
@@ -36,7 +36,7 @@ def picture_kind(picture: Array) -> str:
 
 def joints_of_labels(picture: Array) -> Array:
     """One value marks the joints: 0 by custom, else the one that borders most others."""
-    values = _values(picture)
+    values = _colour_values(picture)
     return np.asarray(values == _joint_value(values)[0])
 
 
@@ -44,18 +44,21 @@ def joints_of_drawing(picture: Array, light: bool | None) -> Array:
     """Split halfway between the two tones, and change nothing else."""
     grey = picture.mean(axis=2, dtype=np.float32)
     if grey.min() == grey.max():  # two colours, equally bright
-        grey = _values(picture).astype(np.float32)
+        grey = _colour_values(picture).astype(np.float32)
     bright = grey > (grey.min() + grey.max()) / 2
-    return bright if (_is_thinner(bright) if light is None else light) else ~bright
+    if light is None:
+        light = _is_thinner(bright)
+    return bright if light else ~bright
 
 
 def joints_of_photo(picture: Array, light: bool | None, share: float | None) -> Array:
     """Even the lighting, threshold, and mend the blocks. ``share`` overrides the threshold."""
     shape = picture.shape[:2]
     tone = _tone(picture)
-    tone = filters.gaussian(tone, _smoothing(tone))
-    bright = tone > filters.threshold_otsu(tone)
-    if not (_is_thinner(bright) if light is None else light):
+    tone = filters.gaussian(tone, _least_blur(tone))
+    if light is None:
+        light = _is_thinner(tone > filters.threshold_otsu(tone))
+    if not light:
         tone = -tone
 
     # What stands out from a neighbourhood wider than a joint ignores the blocks' own shades.
@@ -63,15 +66,15 @@ def joints_of_photo(picture: Array, light: bool | None, share: float | None) -> 
     tone = np.maximum(tone, np.percentile(tone, 20))
     joints = tone > filters.threshold_otsu(tone)
     for _ in range(2):
-        joint, block = _sizes(_without_specks(joints))
+        joint, block = _typical_sizes(_without_specks(joints))
         reach = 2 * round(min(max(1.5 * joint, block / 4), max(block, joint))) + 1
         relief = tone - ndimage.uniform_filter(ndimage.grey_opening(tone, reach), reach)
         cut = filters.threshold_otsu(relief) if share is None else np.quantile(relief, 1 - share)
         joints = relief > cut
-    return resized(mended(joints, relief > HINT * cut, relief, tone, share), shape)
+    return resize_mask(mend_blocks(joints, relief > HINT * cut, relief, tone, share), shape)
 
 
-def mended(
+def mend_blocks(
     joints: Array, suspected: Array, relief: Array, tone: Array | None, share: float | None
 ) -> Array:
     """Whole blocks, parted where joints are ``suspected`` and along the ridges of ``relief``."""
@@ -80,13 +83,14 @@ def mended(
     if owner.max() > 1:
         joints = _whole_blocks(owner, joints, tone if share is None else None)
     if share is not None:  # mending has moved the share, so widen or narrow all joints alike
-        inwards = filters.gaussian((_depth(joints) - _depth(~joints)).astype(np.float32))
+        signed_distance = _edge_distance(joints) - _edge_distance(~joints)
+        inwards = filters.gaussian(signed_distance.astype(np.float32))
         inwards += 0.1 * relief / np.ptp(relief)
         joints = inwards > np.quantile(inwards, 1 - share)
     return joints
 
 
-def resized(joints: Array, shape: tuple[int, ...]) -> Array:
+def resize_mask(joints: Array, shape: tuple[int, ...]) -> Array:
     """A mask at another size, with smooth outlines."""
     if joints.shape == shape:
         return joints
@@ -127,7 +131,7 @@ def doubts(joints: Array) -> list[str]:
     return [finding for finding, holds in findings.items() if holds]
 
 
-def _values(picture: Array) -> Array:
+def _colour_values(picture: Array) -> Array:
     """One number for each colour."""
     if picture.shape[2] == 1:
         return picture[..., 0]
@@ -158,7 +162,7 @@ def log_levels(picture: Array, pixels: int) -> Array:
     return np.dstack([np.log(transform.resize(level, shape, order=1) + 0.02) for level in levels])
 
 
-def evenly_lit(level: Array) -> Array:
+def even_lighting(level: Array) -> Array:
     """One channel of ``log_levels`` without slow changes of the light."""
     light = level
     for _ in range(3):  # three boxes make a Gaussian, at any width for the same cost
@@ -169,13 +173,13 @@ def evenly_lit(level: Array) -> Array:
 def _tone(picture: Array) -> Array:
     """The colours' main contrast, in logarithms and evenly lit."""
     channels = np.moveaxis(log_levels(picture, WORKING_PIXELS), 2, 0)
-    colours = np.dstack([evenly_lit(level) for level in channels])
+    colours = np.dstack([even_lighting(level) for level in channels])
     sample = colours[::3, ::3].reshape(-1, len(channels))
     main = np.linalg.eigh(sample.T @ sample)[1][:, -1]
     return np.asarray(colours @ (main if main.sum() >= 0 else -main))
 
 
-def _smoothing(tone: Array) -> float:
+def _least_blur(tone: Array) -> float:
     """The least blur, in pixels, that brings the grain well below the contrast."""
     for sigma in (0.5, 1.0, 1.5, 2.0, 3.0):
         blurred = filters.gaussian(tone, sigma)
@@ -185,27 +189,28 @@ def _smoothing(tone: Array) -> float:
     return 1.0  # no blur helps, so the "grain" is the joints themselves
 
 
-def _depth(mask: Array) -> Array:
+def _edge_distance(mask: Array) -> Array:
     """The distance of each pixel of a mask from its edge."""
     return np.asarray(ndimage.distance_transform_cdt(mask, metric="taxicab"))
 
 
 def _is_thinner(mask: Array) -> bool:
-    inside, outside = (_depth(side)[side].mean() if side.any() else 0 for side in (mask, ~mask))
-    return bool(inside < outside)
+    """Whether a mask's pixels lie nearer to its edge, on average, than the others do."""
+    depths = [_edge_distance(side)[side].mean() if side.any() else 0 for side in (mask, ~mask)]
+    return bool(depths[0] < depths[1])
 
 
-def _sizes(joints: Array) -> tuple[float, float]:
+def _typical_sizes(joints: Array) -> tuple[float, float]:
     """The typical thickness of the joints and of the blocks, in pixels."""
     if joints.all() or not joints.any():
         return 1.0, 1.0
-    joint = 2 * np.median(_depth(joints)[morphology.skeletonize(joints)])
-    return float(joint), float(2 * np.percentile(_depth(~joints)[~joints], 95))
+    joint = 2 * np.median(_edge_distance(joints)[morphology.skeletonize(joints)])
+    return float(joint), float(2 * np.percentile(_edge_distance(~joints)[~joints], 95))
 
 
 def _without_specks(joints: Array) -> Array:
     """Drop stains in the blocks and grains in the joints."""
-    joint, block = _sizes(joints)
+    joint, block = _typical_sizes(joints)
     for largest in (0.5 * joint * block, 0.1 * block**2):
         pieces = measure.label(joints)
         joints = ~(joints & (np.bincount(pieces.ravel()) > largest)[pieces])
@@ -214,8 +219,8 @@ def _without_specks(joints: Array) -> Array:
 
 def _territories(joints: Array, relief: Array) -> Array:
     """Give every pixel to one block. The borders run along the joints, and across their gaps."""
-    _, block = _sizes(joints)
-    cores = measure.label(_depth(~joints) > max(CORE * block, 1))
+    _, block = _typical_sizes(joints)
+    cores = measure.label(_edge_distance(~joints) > max(CORE * block, 1))
     pieces = measure.label(~joints, connectivity=1)
     coreless = np.bincount(pieces.ravel(), cores.ravel() > 0) == 0
     coreless &= np.bincount(pieces.ravel()) > 0.1 * block**2
@@ -227,9 +232,9 @@ def _territories(joints: Array, relief: Array) -> Array:
     # A faint border round a fragment is a stain across one block.
     count = owner.max() + 1
     pairs, heights = [], []
-    for who, height in ((owner, relief), (owner.T, relief.T)):
-        border = who[1:] != who[:-1]
-        low, high = np.sort([who[1:][border], who[:-1][border]], axis=0).astype(np.int64)
+    for labels, height in ((owner, relief), (owner.T, relief.T)):
+        border = labels[1:] != labels[:-1]
+        low, high = np.sort([labels[1:][border], labels[:-1][border]], axis=0).astype(np.int64)
         pairs.append(low * count + high)
         heights.append(np.maximum(height[1:], height[:-1])[border])
     pair, index, length = np.unique(np.concatenate(pairs), return_inverse=True, return_counts=True)
@@ -248,7 +253,7 @@ def _whole_blocks(owner: Array, joints: Array, tone: Array | None) -> Array:
 
     Given the ``tone``, a block ends halfway between its own and that of its joints.
     """
-    joint, block = _sizes(joints)
+    joint, block = _typical_sizes(joints)
     borders = segmentation.find_boundaries(owner, connectivity=2)
     parting = ndimage.maximum_filter(borders, max(1, round(joint / 3)))
     if joint < 4:  # a border on both sides would widen joints as thin as these
@@ -259,13 +264,13 @@ def _whole_blocks(owner: Array, joints: Array, tone: Array | None) -> Array:
         if box is None:
             continue
         territory = owner[box] == label
-        own = territory & ~joints[box]
+        body = territory & ~joints[box]
         around = territory & (joints[box] | borders[box])
-        if tone is not None and around.any() and own.any():
-            inner, outer = np.median(tone[box][own]), np.median(tone[box][around])
-            own = territory & (tone[box] <= max(inner, (inner + outer) / 2))
-        own = np.pad(own & ~parting[box], reach)
-        closed = ndimage.minimum_filter(ndimage.maximum_filter(own, reach), reach)
+        if tone is not None and around.any() and body.any():
+            inner, outer = np.median(tone[box][body]), np.median(tone[box][around])
+            body = territory & (tone[box] <= max(inner, (inner + outer) / 2))
+        body = np.pad(body & ~parting[box], reach)
+        closed = ndimage.minimum_filter(ndimage.maximum_filter(body, reach), reach)
         closed = closed[reach:-reach, reach:-reach] & territory & ~parting[box]
         pieces = measure.label(closed, connectivity=1)
         if pieces.any():

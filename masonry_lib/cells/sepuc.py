@@ -108,28 +108,32 @@ def fit_sepuc(wall: Cell, seed: int = 0) -> Sepuc:
     weights = 1 / (1 + (picture.lags / NEAR / np.array(chords)[:, None]) ** 4)
 
     def misfit(genes: Array) -> Array:
-        fitted = _statistics(_layout(genes, chords, share), picture.lags)
+        fitted = _exact_statistics(_dimensions_of(genes, chords, share), picture.lags)
         squares = (fitted - np.array(picture[1:])[..., None]) ** 2
         return np.sqrt(np.tensordot(weights, squares.mean(axis=0)) / weights.sum())
 
+    # The genes: mean length, two heights, the beds' part of the mortar, two splits and a shift.
     limits = [(-0.7, 1.4)] + [(-1.2, 1.0)] * 2 + [(0.02, 0.98)] + [(0.1, 0.5)] * 2 + [(0, 1)]
     best = differential_evolution(
         misfit, limits, rng=seed, tol=1e-3, maxiter=400, polish=False,
         vectorized=True, updating="deferred",
     )  # fmt: skip
-    layout = _layout(best.x[:, None], chords, share)
+    found = _dimensions_of(best.x[:, None], chords, share)
     courses = [
-        Course(layout.heights[i, 0], layout.lengths[i, :, 0].tolist(), layout.starts[i, 0, 0])
+        Course(found.heights[i, 0], found.lengths[i, :, 0].tolist(), found.starts[i, 0, 0])
         for i in (0, 1)
     ]
-    cell = lay_courses(courses, float(layout.bed[0]), float(layout.head[0]))
+    cell = lay_courses(courses, float(found.bed[0]), float(found.head[0]))
     cell = replace(cell, phases=(block, *(phase for phase in wall.phases if phase != block)))
-    fitted = Statistics(picture.lags, *_statistics(layout, picture.lags)[..., 0])
+    fitted = Statistics(picture.lags, *_exact_statistics(found, picture.lags)[..., 0])
     return Sepuc(cell, picture, fitted, float(best.fun))
 
 
-class _Layout(NamedTuple):
-    """Cells as ``[course, block, cell]``, ``[course, cell]`` or ``[cell]``, in m."""
+class _Dimensions(NamedTuple):
+    """The dimensions [m] of many trial cells.
+
+    They are indexed ``[course, block, cell]``, ``[course, cell]`` or ``[cell]``.
+    """
 
     starts: Array
     lengths: Array
@@ -138,7 +142,7 @@ class _Layout(NamedTuple):
     head: Array
 
 
-def _layout(genes: Array, chords: list[float], share: float) -> _Layout:
+def _dimensions_of(genes: Array, chords: list[float], share: float) -> _Dimensions:
     """Seven genes give the eight dimensions; the eighth makes the block fraction exact."""
     length, heights = chords[0] * np.exp(genes[0]), chords[1] * np.exp(genes[1:3])
     in_beds = genes[3]
@@ -147,16 +151,16 @@ def _layout(genes: Array, chords: list[float], share: float) -> _Layout:
     lengths = 2 * length * np.stack([genes[4:6], 1 - genes[4:6]], axis=1)
     shifts = 2 * (length + head) * genes[6] * np.array([[0], [1]])
     starts = np.stack([shifts, shifts + lengths[:, 0] + head], axis=1)
-    return _Layout(starts, lengths, heights, bed, head)
+    return _Dimensions(starts, lengths, heights, bed, head)
 
 
-def _statistics(layout: _Layout, lags: Array) -> Array:
+def _exact_statistics(cells: _Dimensions, lags: Array) -> Array:
     """The exact functions of rectangles, as ``[function, axis, lag, cell]``."""
-    width = (layout.lengths[0] + layout.head).sum(axis=0)
-    height = (layout.heights + layout.bed).sum(axis=0)
-    bottoms = (layout.heights[0] + layout.bed) * np.array([[0], [0], [1], [1]])
-    across = layout.starts.reshape(4, -1), layout.lengths.reshape(4, -1), width
-    up = bottoms, np.repeat(layout.heights, 2, axis=0), height
+    width = (cells.lengths[0] + cells.head).sum(axis=0)
+    height = (cells.heights + cells.bed).sum(axis=0)
+    bottoms = (cells.heights[0] + cells.bed) * np.array([[0], [0], [1], [1]])
+    across = cells.starts.reshape(4, -1), cells.lengths.reshape(4, -1), width
+    up = bottoms, np.repeat(cells.heights, 2, axis=0), height
     pairs, paths = [], []
     for lag, along, other in ((lags[0], across, up), (lags[1], up, across)):
         pairs.append((_overlaps(along, lag) * _overlaps(other, np.zeros(1))).sum(axis=(1, 2)))

@@ -33,16 +33,17 @@ def stand_in(cell: Cell) -> Cell | None:
     along = _runs_along(grid != block, steps)
     if not along.any():
         return None
-    rise = 2 / _border(along, steps, repeats=not cell.joints)  # a course has two borders
+    rise = 2 / _border_area(along, steps, repeats=not cell.joints)  # a course has two borders
 
-    depths, areas = _shares(steps[:1]), _shares(steps[1:]).ravel()
+    depths, areas = _box_shares(steps[:1]), _box_shares(steps[1:]).ravel()
     labels, along = grid.reshape(depths.size, -1), along.reshape(depths.size, -1)
     in_a_course = depths @ along < 0.5
     if not in_a_course.any():
         return None
     lines = np.where(along, block, labels).T[in_a_course]
-    courses, shares = _typical(lines, (areas * (depths @ ~along))[in_a_course], depths, block)
-    of_blocks, in_courses = depths @ (labels == block) @ areas, shares @ (courses == block) @ depths
+    courses, shares = _typical_lines(lines, (areas * (depths @ ~along))[in_a_course], depths, block)
+    of_blocks = depths @ (labels == block) @ areas
+    in_courses = shares @ (courses == block) @ depths
     if in_courses <= of_blocks:
         return None
     joint = rise * (1 - of_blocks / in_courses)
@@ -50,7 +51,7 @@ def stand_in(cell: Cell) -> Cell | None:
     # Not a plain int: NumPy 2.0 and 2.1 can crash on comparing unsigned labels with a plain -1.
     void = np.intp(cell.phases.index("air") if cell.void else -1)
     bed = _bed_joint(labels, along & (labels != void), areas)
-    order = _order(shares)
+    order = _course_order(shares)
     counts = np.array([0.5, *np.ones(len(order) - 2), 0.5])  # the two at the ends are halved
     laid = np.bincount(np.add(order, 1), counts)[1:]
     sizes = np.append(shares / laid * laid.sum() * (rise - joint), joint)
@@ -64,7 +65,7 @@ def stand_in(cell: Cell) -> Cell | None:
     return Cell(x, y, rows_up[::-1], cell.phases, (joint, y[-1]), void=cell.void)
 
 
-def _order(shares: Array) -> list[int]:
+def _course_order(shares: Array) -> list[int]:
     """The courses and bed joints from one plane of symmetry to the next, given rising shares.
 
     A course that is far commoner than the others is laid twice as often, so that all are about as
@@ -78,7 +79,7 @@ def _order(shares: Array) -> list[int]:
     return [0, BED, 2, BED, 2, BED, 1] if is_common else [0, BED, 2, BED, 1]
 
 
-def _shares(steps: list[Array]) -> Array:
+def _box_shares(steps: list[Array]) -> Array:
     """Each box's share of a grid with these steps."""
     along_each = [step / step.sum() for step in steps]
     return np.asarray(np.prod(np.meshgrid(*along_each, indexing="ij"), axis=0))
@@ -100,17 +101,17 @@ def _chords(is_joint: Array, step: Array, axis: int) -> Array:
     return np.moveaxis(lengths[chord], -1, axis)
 
 
-def _border(along: Array, steps: list[Array], repeats: bool) -> float:
-    """The area of the sides of the joints ``along`` the way, in m² a m³, at depths with some."""
+def _border_area(along: Array, steps: list[Array], repeats: bool) -> float:
+    """The area of the sides of the joints ``along`` the way [m²/m³], at depths that have any."""
     total = 0.0
     for axis in range(1, along.ndim):
         is_side = np.moveaxis(along != np.roll(along, 1, axis), axis, 0)[0 if repeats else 1 :]
         others = [step for k, step in enumerate(steps) if k != axis]
-        total += (is_side.sum(axis=0) * _shares(others)).sum() / steps[axis].sum()
-    return float(total / (_shares(steps[:1]) @ along.reshape(len(along), -1).any(axis=1)))
+        total += (is_side.sum(axis=0) * _box_shares(others)).sum() / steps[axis].sum()
+    return float(total / (_box_shares(steps[:1]) @ along.reshape(len(along), -1).any(axis=1)))
 
 
-def _typical(lines: Array, weights: Array, depths: Array, block: int) -> tuple[Array, Array]:
+def _typical_lines(lines: Array, weights: Array, depths: Array, block: int) -> tuple[Array, Array]:
     """Up to three lines that stand best for all, and their shares, the rarest first.
 
     Two lines are alike if, up to each depth, they have crossed as much joint.
@@ -121,19 +122,19 @@ def _typical(lines: Array, weights: Array, depths: Array, block: int) -> tuple[A
     by_weight = np.cumsum(weights).searchsorted((np.arange(CANDIDATES) + 0.5) / CANDIDATES)
     misfits = {k: np.abs(crossed - crossed[k]) @ depths for k in np.unique(by_weight)}
 
-    def judged(chosen: tuple[int, ...]) -> tuple[float, list[tuple[float, int]]]:
-        own = np.array([misfits[k] for k in chosen])
-        shares = np.bincount(own.argmin(axis=0), weights, len(chosen))
-        misfit = own.min(axis=0) @ weights if shares.min() >= RAREST else math.inf
+    def misfit_and_shares(chosen: tuple[int, ...]) -> tuple[float, list[tuple[float, int]]]:
+        distances = np.array([misfits[k] for k in chosen])
+        shares = np.bincount(distances.argmin(axis=0), weights, len(chosen))
+        misfit = distances.min(axis=0) @ weights if shares.min() >= RAREST else math.inf
         return misfit, sorted(zip(shares, chosen, strict=True))
 
-    one, two, three = (
-        min(map(judged, itertools.combinations(misfits, count)), default=(math.inf, []))
+    best_single, best_pair, best_triple = (
+        min(map(misfit_and_shares, itertools.combinations(misfits, count)), default=(math.inf, []))
         for count in (1, 2, 3)
     )
-    misfit, chosen = min(one, two)
-    if three[0] < THIRD_COURSE * misfit:
-        chosen = three[1]
+    misfit, chosen = min(best_single, best_pair)
+    if best_triple[0] < THIRD_COURSE * misfit:
+        chosen = best_triple[1]
     return lines[[k for _, k in chosen]], np.array([share for share, _ in chosen])
 
 

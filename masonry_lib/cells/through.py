@@ -6,6 +6,7 @@ import numpy as np
 
 from ..checks import Array
 from .cell import Cell
+from .meshing import midpoints
 
 
 def through(cell: Cell) -> int:
@@ -19,11 +20,10 @@ def main_phase(cell: Cell) -> int:
 
 
 def part(cell: Cell, axis: int, start: float, end: float) -> tuple[Array, ...]:
-    """The cell's lines, of which those along one axis are cut down to a stretch."""
+    """The cell's lines, with those along one axis cut down to the span from start to end [m]."""
     along, margin = cell.lines[axis], 1e-9 * cell.size[axis]
-    kept = np.concatenate(
-        [[start], along[(along > start + margin) & (along < end - margin)], [end]]
-    )
+    inner = along[(along > start + margin) & (along < end - margin)]
+    kept = np.concatenate([[start], inner, [end]])
     return tuple(kept if k == axis else lines for k, lines in enumerate(cell.lines))
 
 
@@ -37,7 +37,7 @@ def smallest_part(cell: Cell) -> Cell:
     bed = cell.joints[1]
     for axis in range(cell.dim):
         along = cell.lines[axis]
-        middles = (along[1:] + along[:-1]) / 2
+        middles = midpoints(along)
         mirrors = [at for at in middles if axis != through(cell) and _is_mirror(cell, axis, at)]
         if cell.is_wall and axis == 0:
             mirrors += [at for at in (0.0, along[-1]) if _is_mirror(cell, axis, at)]
@@ -59,12 +59,17 @@ def between_faces(cell: Cell) -> Cell:
     """A cell whose periodic tensor is that of the wall between two isothermal faces."""
     if cell.dim == 3:
         return replace(cell, is_wall=True)
-    return mirrored(mirrored(smallest_part(cell), 1) if cell.joints else cell, 0)
+    if cell.joints:
+        cell = mirrored(smallest_part(cell), 1)
+    return mirrored(cell, 0)
 
 
 def _is_mirror(cell: Cell, axis: int, at: float) -> bool:
-    """A wall repeats along its face; of another cell, only what is there on both sides counts."""
-    points, extent = [(along[1:] + along[:-1]) / 2 for along in cell.lines], cell.size[axis]
+    """Whether the cell is symmetric about a plane.
+
+    A wall repeats along its face. Of another cell, only what exists on both sides is compared.
+    """
+    points, extent = [midpoints(along) for along in cell.lines], cell.size[axis]
     offsets = np.abs(np.add.outer(cell.lines[axis], [-1e-6 * extent, 1e-6 * extent]).ravel() - at)
     if not cell.is_wall:
         offsets = offsets[offsets < min(at, extent - at)]

@@ -21,7 +21,7 @@ from ..progress import progress_bar
 from .coupled import CoupledCell
 from .phases import cell_materials
 
-MESHING, MESHING_IN_SPACE = Meshing(block=12, joint=6), Meshing(block=6, joint=3)
+MESHING, MESHING_3D = Meshing(block=12, joint=6), Meshing(block=6, joint=3)
 TEMPERATURES = (-40, -30, -20, -10, 0, 10, 20, 30, 40, 55, 70, 90)
 HUMIDITIES = (0, 0.2, 0.4, 0.55, 0.7, 0.8, 0.87, 0.92, 0.95, 0.97, 0.982, 0.99, 0.995, 0.998, 1)
 MAX_STATES = 5000  # that a user may list
@@ -85,7 +85,7 @@ def effective_material(
         raise ValueError(f"t and phi give {t.size * phi.size} states; the limit is {MAX_STATES}.")
     tolerance = checks.number("tolerance", tolerance, low=1e-3, high=1)
     if meshing is None and cell.joints:
-        meshing = MESHING if cell.dim == 2 else MESHING_IN_SPACE
+        meshing = MESHING if cell.dim == 2 else MESHING_3D
     limit = MAX_REFINED_STATES // t.size
 
     def tabulate(laws: Sequence[Material]) -> EffectiveMaterial:
