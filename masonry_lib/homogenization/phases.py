@@ -1,7 +1,6 @@
-"""The materials or conductivities of a cell's phases. A wall's air voids bring their own."""
+"""The materials or conductivities of a cell's phases. Voids are still air, unless given."""
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Hashable, Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,31 +10,36 @@ from ..cells.cell import Phase
 from ..cells.mesh_cell import AnyCell
 from ..checks import Array, T
 from ..materials.material import Material, phase_materials
-from ..materials.voids import void_conductivity, void_material
 
 
 def cell_materials(cell: AnyCell, phases: Mapping[Phase, Material]) -> list[Material]:
     """The checked material of each of the cell's phases."""
-    return phase_materials(_with_air(cell, phases, void_material), cell.phases)
+    if cell.void and isinstance(phases, Mapping):
+        from ..materials.voids import void_material
+
+        return phase_materials(_with_air(void_material(*cell.void), phases), cell.phases)
+    return phase_materials(phases, cell.phases)
 
 
 def phase_conductivities(cell: AnyCell, chi: Mapping[Phase, ArrayLike]) -> Array:
     """The checked conductivity matrix of each of the cell's phases."""
-    given = checks.per_phase("chi", _with_air(cell, chi, void_conductivity), cell.phases)
+    if cell.void and isinstance(chi, Mapping):
+        from ..materials.voids import void_conductivity
+
+        given = checks.per_phase("chi", _with_air(void_conductivity(*cell.void), chi), cell.phases)
+    else:
+        given = checks.per_phase("chi", chi, cell.phases)
     values = zip(cell.phases, given, strict=True)
     return np.array([_matrix(f"chi[{phase!r}]", value, cell.dim) for phase, value in values])
 
 
-def _with_air(
-    cell: AnyCell, given: Mapping[Phase, T], of_void: Callable[[float, float], T]
-) -> Mapping[Any, T]:
-    """The given values, with a default for the phase "air" if the cell has voids."""
-    if cell.void and isinstance(given, Mapping):
-        return dict([("air", of_void(*cell.void)), *given.items()])
-    return given
+def _with_air(air: T, given: Mapping[Phase, T]) -> dict[Hashable, T]:
+    """The given values, with a default for the phase "air"."""
+    return dict([("air", air), *given.items()])
 
 
 def _matrix(name: str, value: ArrayLike, dim: int) -> Array:
+    """A phase's conductivity as a checked matrix [W/(m K)]."""
     if hasattr(value, "chi"):
         raise ValueError(f"{name} is a material. Give its conductivity: material.chi(phi).")
     if not isinstance(value, list | tuple) and np.ndim(value) == 0:
