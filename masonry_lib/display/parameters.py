@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from .. import checks
-from ..files.tables.numbers import parse_number
+from ..files.numbers import parse_number
 
 Kind = Callable[[str, object], object]
 

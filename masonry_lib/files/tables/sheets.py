@@ -15,10 +15,10 @@ import numpy as np
 from ... import checks
 from ...checks import Array
 from ...notes import Note, doubt, left_out, warnings_suppressed
+from ..numbers import decimal_mark, parse_number
 from ..remedies import option
 from ..text import Source, read_bytes
 from .cells import MAX_ROWS, Rows, grids, is_workbook
-from .numbers import decimal_mark, parse_number
 
 HEADER_WITHIN = 100  # rows from the top
 EMPTY = {"", "-", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "?"}
