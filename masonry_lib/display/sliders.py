@@ -17,15 +17,14 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from ..files.text import named_stream
 from .run import png
 from .style import SCREEN_DPI
 
 SETTLE = 0.03  # seconds in which further moves join the one being answered
 
 
-class Upload(TypedDict):
-    """What is read of a file in a ``FileUpload``."""
+class UploadedFile(TypedDict):
+    """One file in the value of a ``FileUpload``."""
 
     name: str
     content: memoryview
@@ -61,7 +60,7 @@ def slider(
     )
 
 
-def uploaded(value: Sequence[Upload]) -> BinaryIO | None:
+def uploaded(value: Sequence[UploadedFile]) -> BinaryIO | None:
     """Open an uploaded file, so that it can be passed to the library's readers.
 
     Parameters
@@ -74,7 +73,11 @@ def uploaded(value: Sequence[Upload]) -> BinaryIO | None:
     binary file or None
         The file's content with its name, or None if nothing has been uploaded.
     """
-    return named_stream(value[0]["name"], value[0]["content"]) if value else None
+    if not value:
+        return None
+    stream = io.BytesIO(value[0]["content"])
+    stream.name = value[0]["name"]
+    return stream
 
 
 class Panel:

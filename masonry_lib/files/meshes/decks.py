@@ -21,7 +21,6 @@ from ...homogenization.phases import phase_conductivities
 from ...homogenization.total import macroscopic_gradient
 from ..rounding import without_noise
 from ..saving import PathLike, save_text
-from .reading import anticlockwise
 
 # CalculiX 2.20 refuses DC2D4, and conducts heat through its plane-stress element.
 ELEMENTS = {"calculix": "CPS4", "abaqus": "DC2D4"}
@@ -77,7 +76,7 @@ def write_deck(
     )
     if cell.dim == 2:
         mesh, element = cell.mesh(meshing), ELEMENTS[program]
-        nodes = anticlockwise(mesh) + 1
+        nodes = _anticlockwise(mesh) + 1
     else:
         mesh, element = (
             cell.mesh(DECK_MESHING if cell.joints and not meshing else meshing),
@@ -110,6 +109,12 @@ def write_deck(
     lines += [f"{node + 1}, 11, 11, {real(t)}" for node, t in zip(held, temperatures, strict=True)]
     lines += ["*EL PRINT, ELSET=CELL", "HFL, EVOL", "*END STEP", ""]
     return save_text(path, "\n".join(lines))
+
+
+def _anticlockwise(mesh: Mesh) -> Array:
+    """The corners of a plane mesh's elements, each going round anticlockwise."""
+    (ax, ay), (bx, by) = (mesh.p[:, mesh.t[i]] - mesh.p[:, mesh.t[0]] for i in (1, 2))
+    return np.where(ax * by > ay * bx, mesh.t, mesh.t[::-1])
 
 
 def _ties(mesh: Mesh, is_wall: bool, slope: Array) -> tuple[Array, list[dict[int, int]]]:

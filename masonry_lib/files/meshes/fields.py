@@ -14,7 +14,6 @@ from skfem.io.meshio import to_meshio
 from ...checks import Array
 from ..rounding import without_noise
 from ..saving import PathLike, replacing
-from .shapes import signed_sizes
 
 PARAVIEW = (".vtu", ".vtk")
 
@@ -87,7 +86,8 @@ def _cells(mesh: Mesh) -> tuple[str, Array]:
     corners = block.data.astype(np.int32)
     if block.type in _HANDED:
         tripod, mirrored = _HANDED[block.type]
-        left_handed = signed_sizes(mesh.p.T[corners[:, tripod]]) < 0
+        points = mesh.p.T[corners[:, tripod]]
+        left_handed = np.linalg.det(points[:, 1:] - points[:, :1]) < 0
         corners[left_handed] = corners[left_handed][:, mirrored]
     return block.type, corners
 

@@ -11,7 +11,6 @@ import numpy as np
 from skfem import Mesh
 
 from ... import checks
-from ...checks import Array
 from ...notes import doubt, left_out, warn
 from .. import text
 from .abaqus import read_abaqus
@@ -73,12 +72,6 @@ def read_mesh(path: text.Source, unit: str | None = None) -> Mesh:
         )
     mesh.notes = warn(notes, name)
     return mesh
-
-
-def anticlockwise(mesh: Mesh) -> Array:
-    """The corners of a plane mesh's elements, each going round anticlockwise."""
-    (ax, ay), (bx, by) = (mesh.p[:, mesh.t[i]] - mesh.p[:, mesh.t[0]] for i in (1, 2))
-    return np.where(ax * by > ay * bx, mesh.t, mesh.t[::-1])
 
 
 def _gathered(source: text.Source) -> tuple[str, dict[str, bytes], Path | None]:
