@@ -85,20 +85,7 @@ class Run:
         return f"Note: {message}\n" * is_new
 
     def checks(self, what: str, applies: bool) -> bool:
-        """Tell the reader if a check is skipped because it does not apply to the parameters.
-
-        Parameters
-        ----------
-        what : str
-            What is checked, such as "Table 2".
-        applies : bool
-            Whether the check applies. If it does not, a line says that it is skipped.
-
-        Returns
-        -------
-        bool
-            The value of ``applies``, for use in an ``if``.
-        """
+        """Return ``applies``. If it is false, print that the check of ``what`` is skipped."""
         if not applies:
             print(f"Skipped: the check of {what}, which does not apply to these parameters.")
         return applies
@@ -110,17 +97,7 @@ class Run:
     def table(
         self, name: str, numbers: Numbers, digits: int | Mapping[str, int] | None = None
     ) -> None:
-        """Save a table as a CSV file, and optionally show it.
-
-        Parameters
-        ----------
-        name : str
-            The file's name, without ".csv".
-        numbers : DataFrame, Series, dict or list
-            The table, in any form that ``pandas.DataFrame`` accepts.
-        digits : int or dict, optional
-            The decimals with which the table is shown, as in `show`. None only saves the table.
-        """
+        """Save what ``pandas.DataFrame`` accepts as ``name``.csv. With ``digits``, `show` it."""
         frame = pd.DataFrame(numbers)
         frame = frame.reset_index() if frame.index.names != [None] else frame
         safe = frame.rename(columns=_inert)
@@ -134,18 +111,9 @@ class Run:
             show(numbers, digits)
 
     def figure(self, name: str, figure: Figure, numbers: Numbers) -> None:
-        """Save a figure as a PNG file and its data as a CSV file, and show the figure.
+        """Save a figure as ``name``.png and its ``numbers`` as ``name``.csv, and show the figure.
 
         The notebook's parameter ``figure_format`` adds a PDF or an SVG file.
-
-        Parameters
-        ----------
-        name : str
-            The name of both files, without the extension.
-        figure : matplotlib.figure.Figure
-            The figure.
-        numbers : DataFrame, Series, dict or list
-            The figure's data, in any form that ``pandas.DataFrame`` accepts.
         """
         picture = png(figure)
         self.table(name, numbers)
@@ -159,15 +127,10 @@ class Run:
 
 
 def show(numbers: Numbers, digits: int | Mapping[str, int] = 4) -> None:
-    """Show a table in a notebook, with a fixed number of decimals.
+    """Show what ``pandas.DataFrame`` accepts as a table, in which NaN is an empty entry.
 
-    Parameters
-    ----------
-    numbers : DataFrame, Series, dict or list
-        The table, in any form that ``pandas.DataFrame`` accepts. NaN is shown as an empty entry.
-    digits : int or dict
-        The number of decimals for all columns, or for each column by its name. A column that the
-        dict does not name gets up to six significant digits.
+    ``digits`` is the number of decimals for all columns, or for each column by its name. A column
+    that is not named gets up to six significant digits.
     """
     frame = pd.DataFrame(numbers).copy()
     for column in frame.select_dtypes("float"):

@@ -33,22 +33,7 @@ class UploadedFile(TypedDict):
 def slider(
     label: str, value: float, low: float, high: float, step: float
 ) -> ipywidgets.FloatSlider:
-    """Create a slider that reports its value when it is released.
-
-    Parameters
-    ----------
-    label : str
-        The text beside the slider.
-    value : float
-        The initial value. The range is widened if it does not include this value. [any unit]
-    low, high, step : float
-        The two ends of the range, and the distance between positions. [unit of the value]
-
-    Returns
-    -------
-    ipywidgets.FloatSlider
-        A control for a `Panel`.
-    """
+    """Create a slider that reports when it is released. Its range is widened to hold ``value``."""
     return ipywidgets.FloatSlider(
         value,
         min=min(low, value),
@@ -61,18 +46,7 @@ def slider(
 
 
 def uploaded(value: Sequence[UploadedFile]) -> BinaryIO | None:
-    """Open an uploaded file, so that it can be passed to the library's readers.
-
-    Parameters
-    ----------
-    value : sequence of dict
-        The ``value`` of an ``ipywidgets.FileUpload``. Only its first file is used.
-
-    Returns
-    -------
-    binary file or None
-        The file's content with its name, or None if nothing has been uploaded.
-    """
+    """Open the first file in a ``FileUpload``'s value for the library's readers, or give None."""
     if not value:
         return None
     stream = io.BytesIO(value[0]["content"])
@@ -124,20 +98,7 @@ class Panel:
         self.widget = ipywidgets.VBox([self._row, self.status, self.picture])
 
     def button(self, label: str, action: Callable[[], str]) -> ipywidgets.Button:
-        """Add a button to the row of controls.
-
-        Parameters
-        ----------
-        label : str
-            The text on the button.
-        action : callable
-            Is called without arguments on each click, and returns the line of text to show.
-
-        Returns
-        -------
-        ipywidgets.Button
-            The new button.
-        """
+        """Add a button to the controls. A click calls ``action``, and shows the text it returns."""
         button = ipywidgets.Button(description=label)
         button.on_click(lambda _: self._report(action))
         self._row.children += (button,)
