@@ -21,41 +21,42 @@ Kind = Callable[[str, object], object]
 MAX_VALUES = 200
 
 
-def _numeric(check: Callable[..., float], *arguments: object) -> Kind:
+def _numeric_kind(check: Callable[..., float], *arguments: object) -> Kind:
     def kind(name: str, value: object) -> float:
         """Accept a number, or text that stands for one, if it is in the allowed range."""
         if isinstance(value, str):
+            decimal_mark = "" if "," in value else "."  # 1.234 is clear, but 1,234 is ambiguous
             with contextlib.suppress(ValueError):  # the check then refuses the text
-                value = parse_number(value.strip(), "" if "," in value else ".")
+                value = parse_number(value.strip(), decimal_mark)
         return check(name, value, *arguments)
 
     return kind
 
 
 #: The kind of a relative humidity, as a fraction from 0 to 1.
-humidity = _numeric(checks.humidity)
+humidity = _numeric_kind(checks.humidity)
 #: The kind of a temperature in °C.
-celsius = _numeric(checks.celsius)
+celsius = _numeric_kind(checks.celsius)
 
 
 def number(unit: str = "", low: float = -math.inf, high: float = math.inf) -> Kind:
     """Accept a number from ``low`` to ``high``. Error messages name the ``unit``."""
-    return _numeric(checks.number, unit, low, high)
+    return _numeric_kind(checks.number, unit, low, high)
 
 
 def positive(unit: str = "", high: float = math.inf) -> Kind:
     """Accept a number above zero and up to ``high``. Error messages name the ``unit``."""
-    return _numeric(checks.positive, unit, high)
+    return _numeric_kind(checks.positive, unit, high)
 
 
 def length(high: float = 20.0) -> Kind:
     """Accept a length in metres, up to ``high``."""
-    return _numeric(checks.length, high)
+    return _numeric_kind(checks.length, high)
 
 
 def whole(low: int, high: float = math.inf) -> Kind:
     """Accept a whole number from ``low`` to ``high``."""
-    return _numeric(checks.whole, low, high)
+    return _numeric_kind(checks.whole, low, high)
 
 
 def choice(options: Iterable[str]) -> Kind:
@@ -87,7 +88,7 @@ def optional(kind: Kind) -> Kind:
 
 def zero_or(kind: Kind) -> Kind:
     """Accept a value of the given ``kind``, or the number 0."""
-    return lambda name, value: kind(name, value) if number()(name, value) else 0
+    return lambda name, value: 0 if number()(name, value) == 0 else kind(name, value)
 
 
 def many(kind: Kind, at_least: int = 1, at_most: int = MAX_VALUES) -> Kind:
@@ -96,7 +97,7 @@ def many(kind: Kind, at_least: int = 1, at_most: int = MAX_VALUES) -> Kind:
     As text, the list may be written as ``[0.1,0.9]``, ``0.1,0.9`` or ``"0.1 0.9"``.
     """
 
-    def listed(name: str, value: object) -> list[object]:
+    def list_kind(name: str, value: object) -> list[object]:
         if isinstance(value, str):
             value = re.findall(r"[^\s;\[\]()]+" if ";" in value else r"[^\s,\[\]()]+", value)
         values = list(value) if isinstance(value, Iterable) else [value]
@@ -105,4 +106,4 @@ def many(kind: Kind, at_least: int = 1, at_most: int = MAX_VALUES) -> Kind:
             raise ValueError(f"{name} has {len(values)} values; it takes a list of {wanted}.")
         return [kind(f"{name}[{index}]", item) for index, item in enumerate(values)]
 
-    return listed
+    return list_kind

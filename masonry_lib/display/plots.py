@@ -32,11 +32,11 @@ CHI = r"conductivity $\chi^\mathrm{hom}$ [W/(m K)]"
 WATER = "water content w [kg/m³]"
 #: Axis label for the temperature.
 TEMPERATURE = "temperature t [°C]"
-MAX_LINES = 300  # of an outline that a PDF or an SVG keeps as lines
-_FORMULAS = MathTextParser("path")
+MAX_LINES = 300  # an outline with more lines becomes an image in a PDF or an SVG
+_MATH_PARSER = MathTextParser("path")
 
 
-class Layout(TypedDict, total=False):
+class SubplotOptions(TypedDict, total=False):
     """The usual options of matplotlib's ``subplots``; others are passed on too."""
 
     sharex: bool | Literal["none", "all", "row", "col"]
@@ -45,7 +45,7 @@ class Layout(TypedDict, total=False):
     height_ratios: Sequence[float]
 
 
-class Colouring(TypedDict, total=False):
+class ColourOptions(TypedDict, total=False):
     """The usual options of matplotlib's ``tripcolor``; others are passed on too."""
 
     vmin: float
@@ -53,24 +53,24 @@ class Colouring(TypedDict, total=False):
     norm: Normalize
 
 
-class _Figure(Figure):
-    """Draws as text what only looks like a formula, such as a name that is not `literal`."""
+class _StyledFigure(Figure):
+    """A figure in the project's style. A label that is no valid formula is drawn as plain text."""
 
     @styled()
     def draw(self, renderer: RendererBase) -> None:
-        for ax in self.axes:  # names along an axis are filled in on demand
+        for ax in self.axes:  # matplotlib fills in tick labels only when it is asked for them
             ax.get_xticklabels()
             ax.get_yticklabels()
         for text in self.findobj(Text):
             try:
                 for line in filter(is_math_text, text.get_text().split("\n")):
-                    _FORMULAS.parse(line)
+                    _MATH_PARSER.parse(line)
             except ValueError:
                 text.set_parse_math(False)
         super().draw(renderer)
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
-        """How a notebook shows it, if a cell ends with it."""
+        """The picture that a notebook shows if a cell ends with the figure."""
         return png(self), {"width": round(self.get_figwidth() * SCREEN_DPI)}
 
 
@@ -80,7 +80,9 @@ def literal(name: str) -> str:
     Text between dollar signs is then not read as a formula, and a leading underscore does not
     hide the label from a legend.
     """
-    return "\N{ZERO WIDTH SPACE}" * name.startswith("_") + name.replace("$", r"\$")
+    if name.startswith("_"):
+        name = "\N{ZERO WIDTH SPACE}" + name
+    return name.replace("$", r"\$")
 
 
 @styled()
@@ -88,14 +90,15 @@ def figure(
     columns: int = 1,
     rows: int = 1,
     size: tuple[float, float] | None = None,
-    **layout: Unpack[Layout],
+    **layout: Unpack[SubplotOptions],
 ) -> tuple[Figure, Axes | Array]:
     """Create a figure and its grid of axes, in the project's style.
 
     ``size`` is the width and height in inches, and None chooses them from the grid. The figure is
     shown only when it is passed to ``Run.figure``, or when a notebook cell ends with it.
     """
-    fig = _Figure(size or (min(9.6, 1.0 + 4.0 * columns), 3.4 * rows), layout="constrained")
+    size = size or (min(9.6, 1.0 + 4.0 * columns), 3.4 * rows)
+    fig = _StyledFigure(size, layout="constrained")
     FigureCanvasAgg(fig)
     return fig, fig.subplots(rows, columns, **layout)
 
@@ -118,7 +121,7 @@ def cell(ax: Axes, cell: AnyCell, title: str = "") -> None:
         )
     else:
         ax.pcolormesh(cell.x, cell.y, cell.labels[::-1], cmap=colours, norm=scale)
-    _plane(ax, title)
+    _label_plane_axes(ax, title)
 
 
 def label_phases(ax: Axes, cell: AnyCell) -> None:
@@ -130,7 +133,7 @@ def label_phases(ax: Axes, cell: AnyCell) -> None:
 def picture(ax: Axes, pixels: Array, size: tuple[float, float], title: str = "") -> None:
     """Draw an RGB picture of a wall, whose ``size`` is its width and height in m."""
     ax.imshow(pixels, extent=(0, size[0], 0, size[1]))
-    _plane(ax, title)
+    _label_plane_axes(ax, title)
 
 
 def field(
@@ -142,7 +145,7 @@ def field(
     *,
     cmap: str | Colormap = "viridis",
     centred: bool = False,
-    **options: Unpack[Colouring],
+    **options: Unpack[ColourOptions],
 ) -> Collection:
     """Draw a field on a plane mesh as a colour map, and outline the mesh's subdomains.
 
@@ -151,8 +154,8 @@ def field(
     diverging colour scale that is symmetric about zero. The result can be passed to ``refill``.
     """
     if centred:
-        reach = np.abs(values).max() or 1.0
-        cmap, options = "RdBu_r", {"vmin": -reach, "vmax": reach, **options}
+        largest = np.abs(values).max() or 1.0
+        cmap, options = "RdBu_r", {"vmin": -largest, "vmax": largest, **options}
     colours = colormaps.get_cmap(cmap).with_extremes(bad="0.85")
     triangles = Triangulation(mesh.p[0], mesh.p[1], triangles_of(mesh))
     artist: Collection
@@ -162,7 +165,7 @@ def field(
         artist = ax.tripcolor(triangles, np.tile(values, len(mesh.t) - 2), cmap=colours, **options)
     artist.set_rasterized(True)  # or an SVG would hold every triangle
     outline(ax, mesh)
-    _plane(ax, title)
+    _label_plane_axes(ax, title)
     if label:
         ax.figure.colorbar(artist, cax=ax.inset_axes((1.04, 0, 0.045, 1)), label=label)
     return artist
@@ -173,11 +176,11 @@ def by_subdomain(mesh: Mesh, values: Mapping[Phase, Array]) -> tuple[Mesh, Array
 
     ``values`` has the field at every node for each subdomain, such as each material's w(φ).
     """
-    apart = parted(mesh)
-    joined = np.empty(apart.p.shape[1])
+    split_mesh = parted(mesh)
+    split_values = np.empty(split_mesh.p.shape[1])
     for name, elements in mesh.subdomains.items():
-        joined[apart.t[:, elements]] = values[name][mesh.t[:, elements]]
-    return apart, joined
+        split_values[split_mesh.t[:, elements]] = values[name][mesh.t[:, elements]]
+    return split_mesh, split_values
 
 
 def triangles_of(mesh: Mesh) -> Array:
@@ -190,15 +193,15 @@ def refill(artist: Collection, values: Array, least_range: float = 1e-3) -> None
 
     The scale spans at least ``least_range``, in the unit of the values.
     """
-    middle, reach = (values.max() + values.min()) / 2, max(np.ptp(values), least_range) / 2
+    middle, half_range = (values.max() + values.min()) / 2, max(np.ptp(values), least_range) / 2
     artist.set_array(values)
-    artist.set_clim(middle - reach, middle + reach)
+    artist.set_clim(middle - half_range, middle + half_range)
 
 
 def outline(ax: Axes, mesh: Mesh, every_element: bool = False) -> None:
     """Draw the borders between subdomains, or those of every element."""
     part = np.arange(mesh.t.shape[1]) if every_element else subdomain_indices(mesh)
-    first, second = mesh.f2t
+    first, second = mesh.f2t  # the elements beside each edge; the second is -1 at the boundary
     edges = mesh.facets[:, (second < 0) | (part[first] != part[second])]
     look = {"colors": "black", "linewidths": 0.4, "rasterized": edges.shape[1] > MAX_LINES}
     ax.add_collection(LineCollection(mesh.p[:, edges].T, **look))
@@ -216,6 +219,6 @@ def log_ticks(ax: Axes, values: Iterable[float]) -> None:
     ax.tick_params("x", which="minor", bottom=False, labelbottom=False)
 
 
-def _plane(ax: Axes, title: str) -> None:
+def _label_plane_axes(ax: Axes, title: str) -> None:
     ax.set(aspect="equal", xlabel="x [m]", ylabel="y [m]", title=title)
     ax.margins(0)

@@ -13,7 +13,7 @@ from matplotlib.colors import to_hex
 from ..summary import Summary
 from .judged import STATUS
 
-SHORT = 14  # letters, which stay on one line
+MAX_UNWRAPPED = 14  # a cell with up to so many letters stays on one line
 
 
 def heading(words: str, level: int = 2) -> None:
@@ -24,7 +24,7 @@ def heading(words: str, level: int = 2) -> None:
 def say(*sentences: str, status: str = "") -> None:
     """Show sentences as one paragraph. A ``status`` puts it in a box of the status's colour."""
     words = " ".join(filter(None, sentences))
-    box = f' style="background:{_colour(status)};color:#222;padding:.6em .9em"' if status else ""
+    box = f' style="{_background(status)};padding:.6em .9em"' if status else ""
     _show(f"<p{box}>{escape(words)}</p>", words)
 
 
@@ -39,30 +39,31 @@ def table(rows: pd.DataFrame | Mapping[str, str] | Summary) -> None:
     """Show a table of text, or a result without its notes. Each status gets its colour."""
     if isinstance(rows, Summary):
         rows = {key: words for key, words in rows._rows().items() if key != "notes"}
-    has_header = isinstance(rows, pd.DataFrame)
     frame = rows if isinstance(rows, pd.DataFrame) else pd.Series(rows).to_frame()
-    header = "".join(_cell("th", str(name)) for name in ["", *frame])
-    body = "".join(
-        "<tr>" + _cell("th", str(name)) + "".join(_cell("td", str(one)) for one in cells) + "</tr>"
-        for name, *cells in frame.itertuples()
-    )
-    html = "<table>" + f"<thead><tr>{header}</tr></thead>" * has_header + f"{body}</table>"
-    _show(html, "\n".join(" | ".join(map(str, row)) for row in frame.itertuples()))
+    html = ""
+    if isinstance(rows, pd.DataFrame):
+        header = "".join(_html_cell("th", str(name)) for name in ["", *frame])
+        html = f"<thead><tr>{header}</tr></thead>"
+    for name, *values in frame.itertuples():
+        cells = "".join(_html_cell("td", str(value)) for value in values)
+        html += f"<tr>{_html_cell('th', str(name))}{cells}</tr>"
+    plain = "\n".join(" | ".join(map(str, row)) for row in frame.itertuples())
+    _show(f"<table>{html}</table>", plain)
 
 
-def _cell(tag: str, words: str) -> str:
+def _html_cell(tag: str, words: str) -> str:
     status = words.partition(":")[0]
     has_colour = tag == "td" and status and status in STATUS
-    colour = f";background:{_colour(status)};color:#222" if has_colour else ""
-    wrap = "pre" if len(words) <= SHORT else "pre-line"
+    colour = f";{_background(status)}" if has_colour else ""
+    wrap = "pre" if len(words) <= MAX_UNWRAPPED else "pre-line"
     return f'<{tag} style="text-align:left;white-space:{wrap}{colour}">{escape(words)}</{tag}>'
 
 
-def _colour(status: str) -> str:
-    return to_hex(STATUS[status])
+def _background(status: str) -> str:
+    return f"background:{to_hex(STATUS[status])};color:#222"
 
 
 def _show(html: str, plain: str) -> None:
-    """The classes keep JupyterLab from reading a name with two dollar signs as a formula."""
+    # These classes keep JupyterLab from reading a name with two dollar signs as a formula.
     wrapped = f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
     display({"text/html": wrapped, "text/plain": plain}, raw=True)

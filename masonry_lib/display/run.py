@@ -29,7 +29,8 @@ PACKAGES = (
     "meshio", "matplotlib", "papermill", "numba",
 )  # fmt: skip
 
-DPIS = {"png": (), "pdf": (300,), "svg": (300, 200, 150, 100)}  # tried until a file fits in 1 MB
+# The resolutions to try for a figure's extra file, until it is under 1 MB
+DPIS = {"png": (), "pdf": (300,), "svg": (300, 200, 150, 100)}
 
 Numbers = Iterable[object]  # a DataFrame or what makes one: a Series, {column: values}, or rows
 
@@ -59,7 +60,7 @@ class Run:
 
     def __init__(self, number: str, namespace: dict[str, object], /, **kinds: Kind) -> None:
         known = [*kinds, "figure_format", "figure_style", "out"]
-        for name in _injected(namespace):
+        for name in _injected_names(namespace):
             if name not in known:
                 raise ValueError(
                     f"Notebook {number} has no parameter {name!r}.{checks.suggestion(name, known)} "
@@ -71,18 +72,20 @@ class Run:
         self.folder = Path(os.environ.get("MASONRY_OUT", out), "figures").expanduser().absolute()
         versions = {name: metadata.version(name) for name in PACKAGES}
         record = {"parameters": values, "python": platform.python_version(), "packages": versions}
-        self._record = self.folder / f"nb{number}_run.json", json.dumps(record, indent=1) + "\n"
+        self._record = json.dumps(record, indent=1) + "\n"
+        self._record_path = self.folder / f"nb{number}_run.json"
         self._format = checks.choice("figure_format", namespace.get("figure_format", "png"), DPIS)
         sheet = namespace.get("figure_style")
         use_style(str(sheet) if sheet in ["default", *available] else file("figure_style", sheet))
-        self._noted: set[str] = set()
-        warnings.formatwarning = lambda message, *_, **__: self._note(str(message))
+        self._warnings_shown: set[str] = set()
+        warnings.formatwarning = lambda message, *_, **__: self._format_warning(str(message))
 
-    def _note(self, message: str) -> str:
-        """A warning as a plain line, the first time that it comes."""
-        is_new = message not in self._noted
-        self._noted.add(message)
-        return f"Note: {message}\n" * is_new
+    def _format_warning(self, message: str) -> str:
+        """Format a warning as a plain note, or as nothing if it was shown before."""
+        if message in self._warnings_shown:
+            return ""
+        self._warnings_shown.add(message)
+        return f"Note: {message}\n"
 
     def checks(self, what: str, applies: bool) -> bool:
         """Return ``applies``. If it is false, print that the check of ``what`` is skipped."""
@@ -92,7 +95,7 @@ class Run:
 
     def finish(self) -> None:
         """Record the parameters and the packages' versions beside the results."""
-        save_text(*self._record)
+        save_text(self._record_path, self._record)
 
     def table(
         self, name: str, numbers: Numbers, digits: int | Mapping[str, int] | None = None
@@ -100,11 +103,11 @@ class Run:
         """Save what ``pandas.DataFrame`` accepts as ``name``.csv. With ``digits``, `show` it."""
         frame = pd.DataFrame(numbers)
         frame = frame.reset_index() if frame.index.names != [None] else frame
-        safe = frame.rename(columns=_inert)
+        safe = frame.rename(columns=_escape_formula)
         for column in safe.select_dtypes(exclude="number"):
-            safe[column] = safe[column].map(_inert)
+            safe[column] = safe[column].map(_escape_formula)
         for index in np.flatnonzero(safe.dtypes == "float64"):
-            safe.iloc[:, index] = _without_noise(safe.iloc[:, index].to_numpy())
+            safe.iloc[:, index] = _round_to_zero(safe.iloc[:, index].to_numpy())
         content = safe.to_csv(index=False, float_format="%.7g", lineterminator="\n")
         save_text(self.folder / f"{name}.csv", content)
         if digits is not None:
@@ -119,8 +122,9 @@ class Run:
         self.table(name, numbers)
         with replacing(self.folder / f"{name}.png") as scratch:
             scratch.write_bytes(picture)
+            drawing = scratch.with_suffix(f".{self._format}")
             for dpi in DPIS[self._format]:
-                figure.savefig(drawing := scratch.with_suffix(f".{self._format}"), dpi=dpi)
+                figure.savefig(drawing, dpi=dpi)
                 if drawing.stat().st_size < 1e6:
                     break
         display(Image(picture, width=round(figure.get_figwidth() * SCREEN_DPI)))
@@ -136,7 +140,7 @@ def show(numbers: Numbers, digits: int | Mapping[str, int] = 4) -> None:
     for column in frame.select_dtypes("float"):
         decimals = digits if isinstance(digits, int) else digits.get(column)
         spec = "zg" if decimals is None else f"z.{decimals}f"
-        frame[column] = [format(value, spec) if value == value else "" for value in frame[column]]
+        frame[column] = ["" if pd.isna(value) else format(value, spec) for value in frame[column]]
     if isinstance(frame.index, pd.RangeIndex) and frame.index.name is None:
         frame.index = [""] * len(frame)
     with pd.option_context("display.max_colwidth", None, "display.max_rows", 100):
@@ -150,31 +154,28 @@ def png(figure: Figure, dpi: float | None = None) -> bytes:
     return buffer.getvalue()
 
 
-def inline_picture(figure: Figure, words: str) -> str:
-    """A figure as an image in HTML, with ``words`` for those who cannot see it."""
+def inline_picture(figure: Figure, alt_text: str) -> str:
+    """A figure as an image that is embedded in HTML."""
     data, width = base64.b64encode(png(figure)).decode(), round(figure.get_figwidth() * SCREEN_DPI)
-    return f'<img src="data:image/png;base64,{data}" width="{width}" alt="{escape(words)}">'
+    return f'<img src="data:image/png;base64,{data}" width="{width}" alt="{escape(alt_text)}">'
 
 
-def _injected(namespace: dict[str, object]) -> list[str]:
-    """The names in the cell that papermill adds, which only warns of unknown ones."""
-    inputs = namespace.get("In")
-    cells = [
-        cell
-        for cell in (inputs if isinstance(inputs, list) else [])
-        if cell.startswith("# Parameters\n")
-    ]
-    nodes = (node for cell in cells[-1:] for node in ast.walk(ast.parse(cell)))
+def _injected_names(namespace: dict[str, object]) -> list[str]:
+    """The names that papermill's added cell assigns. papermill only warns of an unknown one."""
+    inputs = namespace.get("In")  # IPython's list of the cells that have run
+    cells = inputs if isinstance(inputs, list) else []
+    injected = [cell for cell in cells if cell.startswith("# Parameters\n")]
+    nodes = ast.walk(ast.parse(injected[-1])) if injected else []
     return [n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)]
 
 
-def _without_noise(column: Array) -> Array:
-    """Zero in place of -0, and of what rounding has left of a zero."""
+def _round_to_zero(column: Array) -> Array:
+    """Replace -0, and values that differ from zero only by rounding, with 0."""
     largest = np.abs(column[np.isfinite(column)]).max(initial=0)
     return np.where(np.abs(column) <= 1e-11 * largest, 0.0, column)
 
 
-def _inert(cell: object) -> object:
-    """Text that a spreadsheet would run as a formula gets a quote in front."""
+def _escape_formula(cell: object) -> object:
+    """Put a quote in front of text that a spreadsheet would run as a formula."""
     is_formula = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
     return f"'{cell}" if is_formula else cell

@@ -20,7 +20,7 @@ from PIL import Image
 from .run import png
 from .style import SCREEN_DPI
 
-SETTLE = 0.03  # seconds in which further moves join the one being answered
+DEBOUNCE = 0.03  # seconds to wait for a further move before the figure is redrawn
 
 
 class UploadedFile(TypedDict):
@@ -81,32 +81,32 @@ class Panel:
         self.status = ipywidgets.HTML()
         self._pending: asyncio.TimerHandle | None = None
         self._busy = False
-        self._backdrop: object = None
-        self._first_text = _with_warnings(self._draw)
+        self._background: object = None
+        self._first_text = _text_with_warnings(self._draw)
         self.status.value = escape(self._first_text)
         # With any engine, even "none", each frame would be drawn twice.
         with rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
             figure.set_layout_engine(None)
-        if self._animated():
+        if self._animated_artists():
             figure.set_dpi(SCREEN_DPI)
             self._canvas = FigureCanvasAgg(figure)
             self._canvas.draw()  # all but the animated artists
-            self._backdrop = self._canvas.copy_from_bbox(figure.bbox)
+            self._background = self._canvas.copy_from_bbox(figure.bbox)
         for control in controls.values():
-            control.observe(self._changed, "value")
+            control.observe(self._schedule_refresh, "value")
         self._row = ipywidgets.HBox(list(controls.values()), layout={"flex_flow": "row wrap"})
         self.widget = ipywidgets.VBox([self._row, self.status, self.picture])
 
     def button(self, label: str, action: Callable[[], str]) -> ipywidgets.Button:
         """Add a button to the controls. A click calls ``action``, and shows the text it returns."""
         button = ipywidgets.Button(description=label)
-        button.on_click(lambda _: self._report(action))
+        button.on_click(lambda _: self._run_and_report(action))
         self._row.children += (button,)
         return button
 
     def refresh(self) -> None:
         """Call ``update`` with the current values of the controls, and show the result."""
-        self._report(self._draw)
+        self._run_and_report(self._draw)
 
     def _ipython_display_(self) -> None:
         bundle = dict(self.widget._repr_mimebundle_())
@@ -114,50 +114,51 @@ class Panel:
         bundle["text/plain"] = self._first_text
         display(bundle, raw=True)
 
-    def _changed(self, _: object) -> None:
+    def _schedule_refresh(self, _: object) -> None:
         if self._busy:  # ``update`` itself has set a control
             return
         try:
             loop = asyncio.get_running_loop()
-        except RuntimeError:
+        except RuntimeError:  # outside a notebook there is no event loop
             self.refresh()
             return
         if self._pending:
             self._pending.cancel()
-        self._pending = loop.call_later(SETTLE, self.refresh)
+        self._pending = loop.call_later(DEBOUNCE, self.refresh)
 
-    def _report(self, action: Callable[[], str]) -> None:
+    def _run_and_report(self, action: Callable[[], str]) -> None:
         self.status.value, self._busy = "Working…", True
         try:
-            self.status.value = escape(_with_warnings(action))
+            self.status.value = escape(_text_with_warnings(action))
         except Exception as error:
-            words = escape(str(error) or type(error).__name__)
-            self.status.value = f"<b>This failed:</b> {words} The picture is the earlier one."
+            message = escape(str(error) or type(error).__name__)
+            self.status.value = f"<b>This failed:</b> {message} The picture is the earlier one."
         finally:
             self._busy = False
 
     def _draw(self) -> str:
         text = self.update(**{name: control.value for name, control in self.controls.items()})
-        self.picture.value = self._frame() if self._backdrop else png(self.figure, SCREEN_DPI)
+        self.picture.value = self._blit() if self._background else png(self.figure, SCREEN_DPI)
         return text
 
-    def _animated(self) -> list[Artist]:
-        return [one for ax in self.figure.axes for one in ax.get_children() if one.get_animated()]
+    def _animated_artists(self) -> list[Artist]:
+        artists = (artist for ax in self.figure.axes for artist in ax.get_children())
+        return [artist for artist in artists if artist.get_animated()]
 
-    def _frame(self) -> bytes:
-        self._canvas.restore_region(self._backdrop)
-        for artist in self._animated():
+    def _blit(self) -> bytes:
+        """Draw only the animated artists over the saved background, and return the PNG."""
+        self._canvas.restore_region(self._background)
+        for artist in self._animated_artists():
             self.figure.draw_artist(artist)
         buffer = io.BytesIO()
-        Image.fromarray(np.asarray(self._canvas.buffer_rgba())[..., :3]).save(
-            buffer, "png", compress_level=1
-        )
+        rgb = np.asarray(self._canvas.buffer_rgba())[..., :3]
+        Image.fromarray(rgb).save(buffer, "png", compress_level=1)
         return buffer.getvalue()
 
 
-def _with_warnings(action: Callable[[], str]) -> str:
+def _text_with_warnings(action: Callable[[], str]) -> str:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         text = action()
-    told = dict.fromkeys(str(warning.message) for warning in caught)
-    return " ".join([text, *(words for words in told if words not in text)])
+    messages = dict.fromkeys(str(warning.message) for warning in caught)
+    return " ".join([text, *(message for message in messages if message not in text)])

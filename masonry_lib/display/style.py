@@ -10,14 +10,12 @@ from typing import Any
 import matplotlib.style
 from cycler import cycler
 
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#CC79A7",
-    "#56B4E9",
-)
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
 #: The colour of reference lines.
 GREY = "#666666"
 #: The colours of a cell's materials, in their order.
@@ -46,8 +44,9 @@ def use_style(sheet: str = "") -> None:
 
     ``sheet`` is one of matplotlib's styles, or a .mplstyle file. All that it sets comes first.
     """
-    yours = {key: matplotlib.rcParams[key] != matplotlib.rcParamsDefault[key] for key in STYLE}
-    matplotlib.rcParams.update({key: STYLE[key] for key in STYLE if not yours[key]})
+    for key, value in STYLE.items():
+        if matplotlib.rcParams[key] == matplotlib.rcParamsDefault[key]:
+            matplotlib.rcParams[key] = value
     if sheet:
         matplotlib.style.use(sheet)
         STYLE.update({key: matplotlib.rcParams[key] for key in STYLE})
