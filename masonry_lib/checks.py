@@ -38,9 +38,8 @@ def number(
     if not low <= value <= high:
         side, limit = ("least", low) if value < low else ("most", high)
         negative = "is negative: it " if value < 0 <= low else ""
-        raise ValueError(
-            f"{name} = {value:g} {negative}must be at {side} {f'{limit:g} {unit}'.strip()}."
-        )
+        bound = f"{limit:g} {unit}".strip()
+        raise ValueError(f"{name} = {value:g} {negative}must be at {side} {bound}.")
     return value
 
 
@@ -100,14 +99,17 @@ def dimension(name: str, value: object, low: float, high: float, or_none: bool =
     """Check for a length from ``low`` to ``high``, in m. With ``or_none`` it may also be 0."""
     if or_none and number(name, value, "m", low=0) == 0:
         return 0.0
-    if (value := length(name, value, high)) < low:
-        raise ValueError(f"{name} = {value:g} m must be {'0, or ' * or_none}at least {low:g} m.")
+    value = length(name, value, high)
+    if value < low:
+        zero = "0, or " if or_none else ""
+        raise ValueError(f"{name} = {value:g} m must be {zero}at least {low:g} m.")
     return value
 
 
 def contrast(values: Array) -> None:
-    """Check that conductivities or stiffnesses are near enough to be solved together, or 0."""
-    if (solid := values[values > 0]).size and solid.max() > MAX_CONTRAST * solid.min():
+    """Check that conductivities or stiffnesses differ by at most 10¹⁰. A void's 0 is allowed."""
+    solid = values[values > 0]
+    if solid.size and solid.max() > MAX_CONTRAST * solid.min():
         raise ValueError(
             f"The materials differ by a factor of {solid.max() / solid.min():.2g}; the limit is "
             f"{MAX_CONTRAST:.0e}. Have they the same unit? For a void in a cell, give 0."
@@ -126,9 +128,9 @@ def pair(name: str, value: Iterable[T], meaning: str) -> tuple[T, T]:
 
 def suggestion(value: object, options: Iterable[object]) -> str:
     """Return " Did you mean ...?" with the nearest option, or an empty string if none is near."""
-    spelled = {str(option).lower(): option for option in options}
-    near = difflib.get_close_matches(str(value).lower(), spelled, n=1)
-    return f" Did you mean {spelled[near[0]]!r}?" if near else ""
+    by_lower_case = {str(option).lower(): option for option in options}
+    near = difflib.get_close_matches(str(value).lower(), by_lower_case, n=1)
+    return f" Did you mean {by_lower_case[near[0]]!r}?" if near else ""
 
 
 def choice(name: str, value: object, options: Iterable[T]) -> T:
@@ -148,8 +150,8 @@ def per_phase(name: str, values: Mapping[Key, T], phases: Iterable[Hashable]) ->
     given: dict[Hashable, T] = {key: values[key] for key in values}
     for phase in phases:
         if phase not in given:
-            spare = [key for key in values if key not in phases]
-            hint = f" It has {spare} instead." if spare else ""
+            unused = [key for key in values if key not in phases]
+            hint = f" It has {unused} instead." if unused else ""
             raise ValueError(f"{name} is missing the phase {phase!r}.{hint}")
     return [given[phase] for phase in phases]
 

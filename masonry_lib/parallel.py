@@ -21,11 +21,11 @@ if TYPE_CHECKING:
     from distributed import Client
 
 MAX_CASES = 1_000_000
-DIED = "The worker died, perhaps for lack of memory."
+WORKER_DIED = "The worker died, perhaps for lack of memory."
 
 T = TypeVar("T")
-Case = dict[str, object]
-Call = Callable[[], tuple[int, Case]]
+Row = dict[str, object]  # a case's parameters, or its result
+Call = Callable[[], tuple[int, Row]]
 Grid = Mapping[str, object] | Iterable[Mapping[str, object]]
 
 
@@ -74,17 +74,17 @@ def sweep(
     >>> print(table["result"].round(2).tolist())
     [1.64, 1.48]
     """
-    cases = _cases(grid)
+    cases = _expand_grid(grid)
     workers = min(joblib.cpu_count(), len(cases)) if jobs is None else checks.whole("jobs", jobs)
     client = client or getattr(get_active_backend()[0], "client", None)
-    is_sent = bool(client) or workers > 1
-    calls = [partial(_attempt, function, index, case, is_sent) for index, case in enumerate(cases)]
-    outcomes: dict[int, Case] = {}
+    is_remote = bool(client) or workers > 1
+    calls = [partial(_run_case, function, k, case, is_remote) for k, case in enumerate(cases)]
+    outcomes: dict[int, Row] = {}
 
     def run(indices: list[int]) -> bool:
-        """False if a worker has died, which takes other cases along."""
+        """Run these cases. Return False if a worker has died, which aborts the others too."""
         try:
-            for index, outcome in _finished({k: calls[k] for k in indices}, workers, client):
+            for index, outcome in _run_in_parallel({k: calls[k] for k in indices}, workers, client):
                 outcomes[index] = outcome
                 bar.update()
         except BrokenExecutor:
@@ -94,13 +94,15 @@ def sweep(
     with progress_bar(len(cases), "case", progress) as bar:
         waiting = list(range(len(cases)))
         while waiting and not run(waiting):
-            for index in [index for index in waiting if index not in outcomes][: 4 * workers]:
-                if not run([index]):  # alone, only the culprit dies again
-                    outcomes[index] = {"error": DIED}
+            # Rerun the cases that may have been under way one at a time, to find which one kills.
+            suspects = [index for index in waiting if index not in outcomes][: 4 * workers]
+            for index in suspects:
+                if not run([index]):
+                    outcomes[index] = {"error": WORKER_DIED}
             waiting = [index for index in waiting if index not in outcomes]
 
     table = pd.DataFrame([case | outcomes[index] for index, case in enumerate(cases)])
-    table["error"] = table.pop("error")
+    table["error"] = table.pop("error")  # makes it the last column
     failed = table.index[table["error"] != ""]
     if len(failed):
         warnings.warn(
@@ -111,9 +113,10 @@ def sweep(
     return table
 
 
-def _finished(
+def _run_in_parallel(
     calls: Mapping[int, Call], workers: int, client: "Client | None"
-) -> Iterator[tuple[int, Case]]:
+) -> Iterator[tuple[int, Row]]:
+    """Yield the index and the outcome of each call as it finishes."""
     if not client:
         parallel = joblib.Parallel(workers, return_as="generator_unordered")
         yield from parallel(joblib.delayed(call)() for call in calls.values())
@@ -135,12 +138,12 @@ def _finished(
         client.cancel(list(futures))
 
 
-def _attempt(
-    function: Callable[..., object], index: int, case: Case, is_sent: bool
-) -> tuple[int, Case]:
+def _run_case(
+    function: Callable[..., object], index: int, case: Row, is_remote: bool
+) -> tuple[int, Row]:
     try:
         result = function(**case)
-        if is_sent:  # a result that cannot be sent back fails here, and alone
+        if is_remote:  # a result that cannot be sent back must fail here, or joblib aborts all
             pickle.loads(pickle.dumps(joblib.wrap_non_picklable_objects([result])))
     except Exception as error:
         return index, {"error": f"{type(error).__name__}: {error}"}
@@ -150,8 +153,8 @@ def _attempt(
     return index, renamed | {"error": ""}
 
 
-def _listed(values: Iterable[T]) -> list[T]:
-    """No more of them than a grid may have, so that a huge or endless one is refused at once."""
+def _limited_list(values: Iterable[T]) -> list[T]:
+    """Make a list, but refuse a huge or endless iterable without going through it."""
     if isinstance(values, Sized):
         _check_count(len(values))
     listed = list(itertools.islice(values, MAX_CASES + 1))
@@ -165,13 +168,16 @@ def _check_count(count: int) -> None:
         raise ValueError(f"grid has {amount} cases; it needs from 1 to {MAX_CASES:,}.")
 
 
-def _cases(grid: Grid) -> list[Case]:
+def _expand_grid(grid: Grid) -> list[Row]:
     if isinstance(grid, Mapping):
-        axes = [_listed(v) if np.iterable(v) and not np.isscalar(v) else [v] for v in grid.values()]
+        axes = [
+            _limited_list(values) if np.iterable(values) and not np.isscalar(values) else [values]
+            for values in grid.values()
+        ]
         _check_count(math.prod(map(len, axes)))
         cases = [dict(zip(grid, row, strict=True)) for row in itertools.product(*axes)]
     else:
-        rows = _listed(grid)
+        rows = _limited_list(grid)
         if not all(isinstance(row, Mapping) for row in rows):
             raise ValueError("grid must be {name: values}, or a list with a dict for each case.")
         cases = [dict(row) for row in rows]

@@ -10,7 +10,7 @@ DELAY = 3  # seconds
 
 
 def progress_bar(total: int, unit: str, wanted: bool, name: str | None = None) -> tqdm:
-    """It appears after a delay, but never in a worker or in a notebook that runs unattended."""
+    """Create a bar that appears after `DELAY`, but never in a worker or an unattended notebook."""
     unattended = "ipykernel" in sys.modules and "JPY_SESSION_NAME" not in os.environ
     is_worker = multiprocessing.parent_process() is not None
     hidden = unattended or is_worker or not wanted

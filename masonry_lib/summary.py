@@ -11,6 +11,7 @@ class Summary:
     """Base of the result dataclasses, which are declared with ``repr=False``."""
 
     def _rows(self) -> dict[str, str]:
+        """The table's text, by the label of each row."""
         raise NotImplementedError
 
     def __repr__(self) -> str:
