@@ -14,18 +14,22 @@ from pathlib import Path
 from .. import checks
 
 PACKAGE = Path(__file__).resolve().parents[1]
-INSTALLED = (PACKAGE / "notebooks").is_dir()  # a wheel carries them; a checkout has them beside
+INSTALLED = (PACKAGE / "notebooks").is_dir()  # a wheel has the notebooks inside the package
 NOTEBOOKS = (PACKAGE if INSTALLED else PACKAGE.parent) / "notebooks"
 REPORT = NOTEBOOKS / "19_report.ipynb"
+
+Pairs = list[list[str]]  # the name and the value of each -p
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    arguments = _parser().parse_args(_as_values(sys.argv[1:] if argv is None else argv))
+    words = sys.argv[1:] if argv is None else argv
+    # A space in front keeps argparse from taking a value such as -1e2 or -5,5 for an option.
+    arguments = _build_parser().parse_args([re.sub(r"^(?=-[\d.])", " ", word) for word in words])
     _stop_on_signals()
     warnings.formatwarning = lambda message, *_, **__: f"Note: {message}\n"
     try:
-        arguments.act(arguments)
+        arguments.run(arguments)
     except (ValueError, OSError, RuntimeError) as error:  # a notebook's failure, or the solver's
         print(f"masonry: {error}", file=sys.stderr)
         return 1
@@ -36,12 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _as_values(words: Sequence[str]) -> list[str]:
-    """Put a space before such a word as -1e2 or -5,5, which argparse would take for an option."""
-    return [re.sub(r"^(?=-[\d.])", " ", word) for word in words]
-
-
-def _parser() -> argparse.ArgumentParser:
+def _build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="masonry", description="Heat and moisture in masonry.")
     commands = parser.add_subparsers(dest="command", required=True)
     assess = commands.add_parser(
@@ -50,7 +49,7 @@ def _parser() -> argparse.ArgumentParser:
         description="Print the verdict on a wall file.",
         epilog="Example: masonry assess wall.toml --report report.html",
     )
-    assess.set_defaults(act=_assess)
+    assess.set_defaults(run=_assess)
     assess.add_argument("wall_file", type=Path, metavar="WALL", help="a wall file, in TOML")
     assess.add_argument(
         "--report", type=Path, metavar="FILE",
@@ -67,14 +66,14 @@ def _parser() -> argparse.ArgumentParser:
     compiling = commands.add_parser(
         "compile", help="compile the solver now, and not at its first use"
     )
-    compiling.set_defaults(act=lambda _: _compile())
+    compiling.set_defaults(run=lambda _: _compile())
     reproduce = commands.add_parser(
         "reproduce",
         help="run the notebooks",
         description="Run the notebooks through papermill.",
         epilog="Example: masonry reproduce 6 -p phi 0.9 --out damp",
     )
-    reproduce.set_defaults(act=_reproduce)
+    reproduce.set_defaults(run=_reproduce)
     reproduce.add_argument(
         "numbers", nargs="*", metavar="NUMBER", help="the notebooks; by default all"
     )
@@ -94,7 +93,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _assess(arguments: argparse.Namespace) -> None:
-    from .assess import announce_report, check_report, print_verdict, write_report  # slow
+    from .assess import print_verdict, write_report  # slow to import
 
     wall_file, notebook = arguments.wall_file.expanduser(), arguments.notebook.expanduser()
     if not wall_file.is_file():
@@ -104,27 +103,34 @@ def _assess(arguments: argparse.Namespace) -> None:
             raise ValueError("-p and --notebook are for the report. Give --report FILE too.")
         print_verdict(wall_file)
         return
-    check_report(report := arguments.report.expanduser())
+    report = arguments.report.expanduser()
+    if report.is_dir():
+        raise ValueError(f"{report} is a folder. Give the report a name, such as report.html.")
+    if report.suffix.lower() not in (".html", ".htm"):  # or it could replace another kind of file
+        raise ValueError(
+            f"The report is a web page, so {report.name} must end in .html. "
+            "For a PDF, print it from a browser."
+        )
     if any(name in ("wall_file", "out") for name, _ in arguments.parameter):
         raise ValueError("The wall file and the report are not given with -p.")
     given = [["wall_file", str(wall_file.absolute())], *arguments.parameter]
-    parameters = _jobs([notebook], given)[notebook]
-    announce_report(print_verdict(wall_file))
-    write_report(notebook, parameters, report)
+    parameters = _assign_parameters([notebook], given)[notebook]
+    verdict = print_verdict(wall_file)
+    write_report(verdict, notebook, parameters, report)
 
 
 def _reproduce(arguments: argparse.Namespace) -> None:
     from .reproduce import run_notebooks  # slow to import
 
-    jobs = _jobs(_chosen(arguments.numbers), arguments.parameter)
-    out = _destination(arguments.out, arguments.parameter)
+    jobs = _assign_parameters(_choose_notebooks(arguments.numbers), arguments.parameter)
+    out = _output_folder(arguments.out, arguments.parameter)
     print(f"Running {len(jobs)} notebook(s) into {out}", flush=True)
-    run_notebooks(jobs, out, committed=_is_source(out), html=arguments.html)
+    run_notebooks(jobs, out, committed=_holds_source_notebooks(out), html=arguments.html)
 
 
 def parameters_of(notebook: Path) -> list[str]:
     """The names in a notebook's parameters cell."""
-    import nbformat  # slow
+    import nbformat  # slow to import
 
     cells = nbformat.read(notebook, as_version=4).cells
     source = "\n".join(
@@ -135,19 +141,18 @@ def parameters_of(notebook: Path) -> list[str]:
 
 
 def _stop_on_signals() -> None:
-    """Treat a closed terminal and a kill like Ctrl-C. No second one cuts the tidying short."""
+    """Treat a closed terminal and a kill like Ctrl-C. Ignore a second one while cleaning up."""
     names = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
     known = [getattr(signal, name) for name in names if hasattr(signal, name)]
-    heard = [
-        number for number in known if signal.getsignal(number) != signal.SIG_IGN
-    ]  # as by nohup
+    # A signal that is ignored already, as under nohup, stays ignored.
+    handled = [number for number in known if signal.getsignal(number) != signal.SIG_IGN]
 
     def stop(*_: object) -> None:
-        for number in heard:
+        for number in handled:
             signal.signal(number, signal.SIG_IGN)
         raise KeyboardInterrupt
 
-    for number in heard:
+    for number in handled:
         signal.signal(number, stop)
 
 
@@ -159,13 +164,14 @@ def _compile() -> None:
         compile_solver(model)
 
 
-def _chosen(numbers: Sequence[str]) -> list[Path]:
+def _choose_notebooks(numbers: Sequence[str]) -> list[Path]:
     available = {path.name[:2]: path for path in sorted(NOTEBOOKS.glob("[0-9][0-9]_*.ipynb"))}
     wanted = {checks.choice("NUMBER", number.zfill(2), available) for number in numbers}
     return [path for number, path in available.items() if number in wanted or not wanted]
 
 
-def _jobs(chosen: list[Path], parameters: list[list[str]]) -> dict[Path, dict[str, object]]:
+def _assign_parameters(chosen: list[Path], parameters: Pairs) -> dict[Path, dict[str, object]]:
+    """Give each notebook the parameters that it declares, and refuse those that none has."""
     declared = {path: parameters_of(path) for path in chosen}
     known = sorted({name for names in declared.values() for name in names} - {"out"})
     for name, _ in parameters:
@@ -176,31 +182,33 @@ def _jobs(chosen: list[Path], parameters: list[list[str]]) -> dict[Path, dict[st
                 f"No chosen notebook has the parameter {name!r}.{checks.suggestion(name, known)} "
                 f"They have: {', '.join(known) or 'none'}."
             )
-    return {path: {k: _value(v) for k, v in parameters if k in declared[path]} for path in chosen}
+    values = {name: _parse_value(word) for name, word in parameters}
+    return {path: {k: values[k] for k in values if k in declared[path]} for path in chosen}
 
 
-def _value(word: str) -> object:
-    """What papermill's own -p makes of a word. The notebook converts any other text."""
+def _parse_value(word: str) -> object:
+    """Parse a value as papermill's own -p does. The notebook converts any other text."""
     for number in (int, float):
         with contextlib.suppress(ValueError):
             return number(word)
     return {"True": True, "False": False, "None": None}.get(word, word.strip())
 
 
-def _destination(out: Path | None, parameters: list[list[str]]) -> Path:
+def _output_folder(out: Path | None, parameters: Pairs) -> Path:
     if out is None and parameters:
-        words = "_".join(f"{name}={value.strip()}" for name, value in parameters)
-        plain = re.sub(r"[^\w.,=-]+", "", words)[:80]
-        mark = "" if plain == words else "_" + hashlib.sha256(words.encode()).hexdigest()[:6]
-        return Path("runs", plain + mark)
+        settings = "_".join(f"{name}={value.strip()}" for name, value in parameters)
+        folder = re.sub(r"[^\w.,=-]+", "", settings)[:80]
+        if folder != settings:  # other settings could be shortened to the same name
+            folder += "_" + hashlib.sha256(settings.encode()).hexdigest()[:6]
+        return Path("runs", folder)
     if out is None:
         return Path("runs", "default") if INSTALLED else NOTEBOOKS.parent
-    if parameters and _is_source(out):
+    if parameters and _holds_source_notebooks(out):
         raise ValueError("A run with -p never replaces the committed results. Give another --out.")
     return out.expanduser()
 
 
-def _is_source(out: Path) -> bool:
+def _holds_source_notebooks(out: Path) -> bool:
     return (out.expanduser() / "notebooks").resolve() == NOTEBOOKS
 
 

@@ -31,30 +31,33 @@ p, li, td, h1 { overflow-wrap: break-word; }
   img, table, li { break-inside: avoid; }
 }
 """
-MODEL = (
+ASSUMPTIONS = (
     "Heat and water follow Künzel's model, and masonry is uncracked. Salts and hysteresis are not "
     "modelled. Material values are those of similar materials, unless you gave your own. What else "
     "is assumed stands in the text, where it is used. This is a calculation, not a certificate."
 )
 _MATH = re.compile(r"`[^`]*`|\$\$(.+?)\$\$|\$([^$]+?)\$", re.DOTALL)
+_NOTEBOOK_LINK = re.compile(r"(\]\(\d\d_\w+)\.ipynb")
 
 
 def write_page(notebook_path: Path, record_path: Path, page_path: Path) -> None:
-    """``record_path`` is the notebook's record of its parameters and versions.
+    """Write the page, with an appendix from the notebook's record of its parameters and versions.
 
-    A notebook with cells tagged "lesson" is a report. Its page has all but those, and nothing else.
+    A notebook with cells tagged "lesson" is a report. Its page has neither those nor an appendix.
     """
     notebook = nbformat.read(notebook_path, as_version=4)
     cells = [cell for cell in notebook.cells if not {"exercises", "lesson"} & _tags(cell)]
     if any("lesson" in _tags(cell) for cell in notebook.cells):
-        for cell in cells:  # it lists its notes itself
+        for cell in cells:  # a report lists its notes itself, so drop the warnings
             if cell.cell_type == "code":
-                cell.outputs = [one for one in cell.outputs if one.get("name") != "stderr"]
-        body = _html(cells)
-        title = re.sub("<.*?>", "", "".join(re.findall("<h1.*?</h1>", body, re.DOTALL)[:1]))
+                cell.outputs = [out for out in cell.outputs if out.get("name") != "stderr"]
+        body = _cells_to_html(cells)
+        heading = re.search("<h1.*?</h1>", body, re.DOTALL)
+        title = re.sub("<.*?>", "", heading[0]) if heading else ""
     else:
         title = escape(notebook.cells[0].source.partition("\n")[0].lstrip("# "))
-        body = _html(cells) + _inputs(notebook, json.loads(record_path.read_text(encoding="utf-8")))
+        record = json.loads(record_path.read_text(encoding="utf-8"))
+        body = _cells_to_html(cells) + _appendix(notebook, record)
     page = f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="{POLICY}">
@@ -71,65 +74,55 @@ def _tags(cell: nbformat.NotebookNode) -> set[str]:
     return set(cell.metadata.get("tags", ()))
 
 
-def _html(cells: list[nbformat.NotebookNode]) -> str:
-    """Their text and their outputs."""
+def _cells_to_html(cells: list[nbformat.NotebookNode]) -> str:
+    """Convert the cells' text and outputs, but not their code."""
     formulas: list[str] = []
 
-    def set_aside(found: re.Match[str]) -> str:
-        """Markdown must not see a formula, and browsers draw MathML without any script."""
-        if not found.lastindex:
-            return found[0]
-        formulas.append(convert(found[found.lastindex], display="block" if found[1] else "inline"))
+    def hide_formula(match: re.Match[str]) -> str:
+        """Hide a formula from Markdown. It returns as MathML, which needs no script."""
+        if not match.lastindex:  # code between backticks
+            return match[0]
+        formulas.append(convert(match[match.lastindex], display="block" if match[1] else "inline"))
         return f"⟦{len(formulas) - 1}⟧"
 
-    for cell in cells:
-        if cell.cell_type == "markdown":
-            cell.source = re.sub(
-                r"(\]\(\d\d_\w+)\.ipynb", r"\1.html", _MATH.sub(set_aside, cell.source)
-            )
     exporter = HTMLExporter(
         template_name="basic",
         exclude_input=True,
         exclude_output_prompt=True,
         exclude_anchor_links=True,
     )
-    texts = nbformat.v4.new_notebook()
     parts = []
-    for cell in cells:
-        texts.cells = [cell]
-        part = exporter.from_notebook_node(texts)[0]
+    for cell in cells:  # one at a time, so that no formula is put into a user's name in an output
         if cell.cell_type == "markdown":
-            part = re.sub(r"⟦(\d+)⟧", lambda found: formulas[int(found[1])], part)
+            cell.source = _MATH.sub(hide_formula, cell.source)
+            cell.source = _NOTEBOOK_LINK.sub(r"\1.html", cell.source)
+        single = nbformat.v4.new_notebook()
+        single.cells = [cell]
+        part, _ = exporter.from_notebook_node(single)
+        if cell.cell_type == "markdown":
+            part = re.sub(r"⟦(\d+)⟧", lambda match: formulas[int(match[1])], part)
         parts.append(part)
     return "".join(parts)
 
 
-def _inputs(notebook: nbformat.NotebookNode, record: nbformat.NotebookNode) -> str:
-    """The end of a lesson's page."""
-    meanings = _meanings(notebook)
-    inputs = [(name, value, meanings.get(name, "")) for name, value in record["parameters"].items()]
-    notes = "".join(f"<li>{escape(note)}</li>" for note in _notes(notebook))
+def _appendix(notebook: nbformat.NotebookNode, record: nbformat.NotebookNode) -> str:
+    """The run's inputs, assumptions and versions, for the end of a page."""
+    source = "\n".join(cell.source for cell in notebook.cells if "parameters" in _tags(cell))
+    comments = dict(re.findall(r"^(\w+) = .*?  # (.*)$", source, re.MULTILINE))
+    inputs = ""
+    for name, value in record["parameters"].items():
+        row = name, "not given" if value in (None, "") else str(value), comments.get(name, "")
+        inputs += "<tr>" + "".join(f"<td>{escape(text)}</td>" for text in row) + "</tr>"
+    notes = "".join(f"<li>{escape(note)}</li>" for note in _warned_notes(notebook))
     versions = {"Python": record["python"], **record["packages"]}
     listed = ", ".join(f"{name} {number}" for name, number in versions.items())
     return f"""
-<h2>Inputs</h2><table>{"".join(map(_row, inputs))}</table>
-<h2>Assumptions</h2><p>{MODEL}</p><ul>{notes}</ul>
+<h2>Inputs</h2><table>{inputs}</table>
+<h2>Assumptions</h2><p>{ASSUMPTIONS}</p><ul>{notes}</ul>
 <h2>Versions</h2><p>{escape(listed)}</p>"""
 
 
-def _row(values: tuple[object, ...]) -> str:
-    words = ("not given" if k == 1 and v in (None, "") else str(v) for k, v in enumerate(values))
-    return "<tr>" + "".join(f"<td>{escape(word)}</td>" for word in words) + "</tr>"
-
-
-def _meanings(notebook: nbformat.NotebookNode) -> dict[str, str]:
-    """The comment behind each parameter."""
-    cells = [cell.source for cell in notebook.cells if "parameters" in _tags(cell)]
-    return dict(re.findall(r"^(\w+) = .*?  # (.*)$", "\n".join(cells), re.MULTILINE))
-
-
-def _notes(notebook: nbformat.NotebookNode) -> list[str]:
-    """What the run has warned of."""
+def _warned_notes(notebook: nbformat.NotebookNode) -> list[str]:
     outputs = (output for cell in notebook.cells for output in cell.get("outputs", ()))
     warned = "".join(output.text for output in outputs if output.get("name") == "stderr")
     return list(dict.fromkeys(re.findall(r"^Note: (.*)", warned, re.MULTILINE)))

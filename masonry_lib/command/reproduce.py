@@ -34,6 +34,10 @@ Parameters = dict[str, object]
 class NotebookError(RuntimeError):
     """A notebook did not run to its end."""
 
+    def __init__(self, reason: str, consequence: str = "No result was replaced.") -> None:
+        super().__init__(f"{reason}\n{consequence}")
+        self.reason = reason
+
 
 def run_notebooks(
     jobs: Mapping[Path, Parameters], out: Path, *, committed: bool, html: bool = False
@@ -45,63 +49,74 @@ def run_notebooks(
     becomes a page in ``out``/pages.
     """
     checksums = {path: checksum(path) for path in jobs}
-    with scratch_folder(out) as stage:
-        (stage / "notebooks").mkdir()
-        _execute_all(jobs, stage, out)
+    with scratch_folder(out) as staging:
+        (staging / "notebooks").mkdir()
+        _execute_all(jobs, staging, out)
         for path in jobs:
-            _tidy(executed := stage / "notebooks" / path.name, committed)
+            executed = staging / "notebooks" / path.name
+            _strip_run_metadata(executed, committed)
             if html:
                 from .pages import write_page  # slow to import
 
-                record = stage / f"figures/nb{path.name[:2]}_run.json"
-                write_page(executed, record, stage / "pages" / f"{path.stem}.html")
+                record = staging / f"figures/nb{path.name[:2]}_run.json"
+                write_page(executed, record, staging / "pages" / f"{path.stem}.html")
         if committed:
-            drop_noise(stage, out)
-        move_files(stage, out, checksums)
+            drop_noise(staging, out)
+        move_files(staging, out, checksums)
     for path in jobs:
         discard(out / "failed" / path.name)
 
 
-def _execute_all(jobs: Mapping[Path, Parameters], stage: Path, out: Path) -> None:
+def _execute_all(jobs: Mapping[Path, Parameters], staging: Path, out: Path) -> None:
+    """Run the notebooks side by side. A failure or Ctrl-C kills all kernels and their workers."""
     cpus = joblib.cpu_count()
     at_once = min(cpus, len(jobs), 4)
     env = os.environ | ONE_THREAD
-    env.pop("JPY_SESSION_NAME", None)  # nobody watches these kernels, even if started from one
-    env |= {"MASONRY_OUT": str(stage), "LOKY_MAX_CPU_COUNT": str(cpus // at_once)}
+    env.pop("JPY_SESSION_NAME", None)  # or the kernels would draw progress bars for nobody
+    env |= {"MASONRY_OUT": str(staging), "LOKY_MAX_CPU_COUNT": str(cpus // at_once)}
 
-    class OwnPython(AsyncKernelManager):
+    class CurrentPythonKernel(AsyncKernelManager):
         async def start_kernel(self, **options: object) -> None:  # type: ignore[override]
-            self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])  # none that is installed
+            self.kernel_spec_manager = KernelSpecManager(kernel_dirs=[])  # ignore installed ones
             await super().start_kernel(env=env, **options)
 
-    logging.getLogger("papermill").setLevel(logging.CRITICAL)  # we tell of failures ourselves
-    pool, others = ThreadPoolExecutor(at_once), set(psutil.Process().children(recursive=True))
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)  # we report failures ourselves
+    pool = ThreadPoolExecutor(at_once)
+    not_ours = set(psutil.Process().children(recursive=True))
     runs = {}
     try:
         for path in reversed(list(jobs)):  # the longest notebooks are the last
-            runs[pool.submit(_execute, path, jobs[path], stage, OwnPython)] = path
+            runs[pool.submit(_execute, path, jobs[path], staging, CurrentPythonKernel)] = path
         for done, run in enumerate(as_completed(runs), start=1):
-            if isinstance(error := run.exception(), papermill.PapermillExecutionError):
-                raise _failure(error, stage / "notebooks" / runs[run].name, out)
+            path, error = runs[run], run.exception()
+            if isinstance(error, papermill.PapermillExecutionError):
+                executed = (staging / "notebooks" / path.name).read_text(encoding="utf-8")
+                kept = save_text(out / "failed" / path.name, executed)
+                raise NotebookError(
+                    f"{path.name} failed. {error.ename}: {error.evalue}",
+                    f"No result was replaced. The run so far is in {kept}",
+                )
             if isinstance(error, RuntimeError | TimeoutError):  # its kernel died, or hangs
-                raise NotebookError(f"{runs[run].name} failed. {error}\nNo result was replaced.")
-            print(f"[{done}/{len(jobs)}] {runs[run].stem}: {run.result():.0f} s", flush=True)
+                raise NotebookError(f"{path.name} failed. {error}")
+            print(f"[{done}/{len(jobs)}] {path.stem}: {run.result():.0f} s", flush=True)
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
         while any(run.running() for run in runs):
-            for kernel_or_worker in set(psutil.Process().children(recursive=True)) - others:
+            for kernel_or_worker in set(psutil.Process().children(recursive=True)) - not_ours:
                 with contextlib.suppress(psutil.NoSuchProcess):
                     kernel_or_worker.kill()
             time.sleep(0.1)
 
 
-def _execute(source: Path, parameters: Parameters, stage: Path, kernel: type) -> float:
+def _execute(source: Path, parameters: Parameters, staging: Path, kernel: type) -> float:
     """Run one notebook, and return the seconds that it took."""
     began = time.monotonic()
-    paths = (source, stage / "notebooks" / source.name)
+    paths = (source, staging / "notebooks" / source.name)
+    # papermill treats its paths as format strings.
+    escaped = [str(path).replace("{", "{{").replace("}", "}}") for path in paths]
     with contextlib.closing(ensure_event_loop()):  # which papermill would leave open
         papermill.execute_notebook(
-            *(re.sub("[{}]", r"\g<0>\g<0>", str(path)) for path in paths),  # it fills in {names}
+            *escaped,
             parameters,
             kernel_name="python3",
             kernel_manager_class=kernel,
@@ -118,15 +133,7 @@ def _show_compiling(text: str) -> None:
     print(*COMPILING.findall(text), sep="", end="", file=sys.stderr, flush=True)
 
 
-def _failure(error: papermill.PapermillExecutionError, executed: Path, out: Path) -> NotebookError:
-    kept = save_text(out / "failed" / executed.name, executed.read_text(encoding="utf-8"))
-    return NotebookError(
-        f"{executed.name} failed. {error.ename}: {error.evalue}\n"
-        f"No result was replaced. The run so far is in {kept}"
-    )
-
-
-def _tidy(path: Path, committed: bool) -> None:
+def _strip_run_metadata(path: Path, committed: bool) -> None:
     """Drop what a run adds to the metadata, which differs between equal runs."""
     notebook = nbformat.read(path, as_version=4)
     notebook.metadata.language_info = {"name": "python"}
@@ -136,16 +143,18 @@ def _tidy(path: Path, committed: bool) -> None:
         tags = cell.metadata.get("tags", ())
         if "injected-parameters" in tags:
             cell.id = "injected"
-        for key in ("papermill", "execution") if tags else ("papermill", "execution", "tags"):
+        if not tags:
+            cell.metadata.pop("tags", None)
+        for key in ("papermill", "execution"):
             cell.metadata.pop(key, None)
         if cell.cell_type == "code":
             dropped = committed and "machine-dependent" in tags
-            cell.outputs = [] if dropped else _repeatable(cell.outputs)
+            cell.outputs = [] if dropped else _clean_outputs(cell.outputs)
     nbformat.write(notebook, path)
 
 
-def _repeatable(outputs: list[nbformat.NotebookNode]) -> list[nbformat.NotebookNode]:
-    """Without dead widgets and the compiler's message, and with each stream's pieces joined."""
+def _clean_outputs(outputs: list[nbformat.NotebookNode]) -> list[nbformat.NotebookNode]:
+    """Drop dead widgets and the compiler's message, and join the pieces of each stream."""
     joined: list[nbformat.NotebookNode] = []
     for output in outputs:
         output.get("data", {}).pop(WIDGET_VIEW, None)
