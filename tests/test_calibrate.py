@@ -9,7 +9,7 @@ from made_up import lasting_noise
 from wood_fibre import FACTORS, FLUX, wood_fibre_wall
 
 import masonry_lib as ml
-from masonry_lib.measurements.errors import errors_of, rms
+from masonry_lib.measurements.errors import estimate_errors, rms
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.notes.NoteWarning")
 HOURS = np.linspace(0, 72, 433)
@@ -63,12 +63,12 @@ def test_a_slow_drift_is_seen_beneath_quick_noise():
     means, worth = [], []
     for _ in range(200):
         errors = lasting_noise(rng, 4000, 0.98) + 2 * rng.normal(size=4000)
-        means.append(errors.mean()), worth.append(errors_of(errors).independent)
+        means.append(errors.mean()), worth.append(estimate_errors(errors).independent)
     assert 0.5 < np.median(worth) / (5 / np.var(means)) < 1  # on the safe side; ρ alone gives 11
 
 
 def test_a_small_bias_under_a_large_swing_is_worth_no_more_than_itself():
-    errors = errors_of(0.01 + np.sin(np.arange(8192) * np.pi / 2))
+    errors = estimate_errors(0.01 + np.sin(np.arange(8192) * np.pi / 2))
     assert errors.scatter / errors.independent**0.5 == pytest.approx(0.01, rel=0.01)
 
 

@@ -1,7 +1,8 @@
-"""Named values of any model, fitted to any sensors at once."""
+"""Fit the named values of any model to the readings of several sensors at once."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -9,21 +10,23 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from ..checks import Array
-from ..notes import Note, doubt, left_out, warn
+from ..notes import Note, doubt, warn
 from ..result import Result
-from .errors import FEWEST_READINGS, Z, clock_words, hours_late, rms
-from .least_squares import Predict, Problem, covariance_of, model_of
-from .readings import hours_of
+from .errors import MIN_READINGS, Z, clock_doubt, clock_shift, rms
+from .least_squares import BySensor, LeastSquares, Predict, checked_model, share_covariance
+from .readings import TimeIndex, hours_of
 from .spread import Ranges, Spread, checked_ranges
 
 MAX_READINGS, MAX_VALUES = 5_000_000, 50
-NARROWED = 0.5  # the share of its range to which the readings must confine a value
-WIDEST = 4.0  # and the most for high / low, if the range is positive
-TIED = 0.8  # the correlation from which one value makes up for another
-AT_AN_END = 0.005  # of a range
-MISSED = 3.0  # times the scatter, from which the held-out part is badly predicted
-WEAK = "it changes them too little beside their errors"
-ON_ITS_OWN = "No other sensor of the model would help. Test it on its own, or measure for longer."
+# A determined value's interval covers at most this share of its range, and this ratio high / low.
+MAX_WIDTH, MAX_RATIO = 0.5, 4.0
+TIED = 0.8  # the correlation above which one value makes up for another
+END_MARGIN = 0.005  # the share of a range that counts as its end
+POOR_FORECAST = 3.0  # a forecast's error above which it is doubted, in multiples of the scatter
+WEAK_EFFECT = "it changes them too little beside their errors"
+NO_SENSOR = "No other sensor of the model would help. Test it on its own, or measure for longer."
+
+Readings: TypeAlias = Mapping[str, ArrayLike] | pd.DataFrame
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,18 +79,15 @@ class Calibration(Result):
         return self.spread.correlation
 
     def _rows(self) -> dict[str, str]:
-        rows = {
-            name: "{value:.3g}, from {low:.3g} to {high:.3g}".format(**row)
-            + ": not determined" * (not row["determined"])
-            for name, row in self.table.iterrows()
-        }
-        misses = (
-            f"{name}: {row['scatter']:.2g}"
-            + f", and {row['held out']:.2g} where held out" * (name in self.forecast)
-            for name, row in self.sensors.iterrows()
-        )
-        rows |= {"scatter": "\n".join(misses), "notes": "\n".join(self.notes)}
-        return {key: words for key, words in rows.items() if words}
+        rows, scatters = {}, []
+        for name, row in self.table.iterrows():
+            remark = "" if row["determined"] else ": not determined"
+            rows[name] = f"{row['value']:.3g}, from {row['low']:.3g} to {row['high']:.3g}{remark}"
+        for name, row in self.sensors.iterrows():
+            remark = f", and {row['held out']:.2g} where held out" if name in self.forecast else ""
+            scatters.append(f"{name}: {row['scatter']:.2g}{remark}")
+        rows |= {"scatter": "\n".join(scatters), "notes": "\n".join(self.notes)}
+        return {key: text for key, text in rows.items() if text}
 
 
 def calibrate(
@@ -139,146 +139,144 @@ def calibrate(
     ranges, known = checked_ranges(ranges), checked_ranges(known) if known else {}
     if both := ranges.keys() & known.keys():
         raise ValueError(f"{both.pop()!r} is both in ranges and known.")
-    if len(every := {**ranges, **known}) > MAX_VALUES:
-        raise ValueError(f"{len(every)} values are to be fitted, and the limit is {MAX_VALUES}.")
-    noise = {name: checks.positive(f"noise[{name!r}]", one) for name, one in (noise or {}).items()}
+    all_ranges = ranges | known
+    if (count := len(all_ranges)) > MAX_VALUES:
+        raise ValueError(f"{count} values are to be fitted, and the limit is {MAX_VALUES}.")
+    noise = {name: checks.positive(f"noise[{name!r}]", std) for name, std in (noise or {}).items()}
     held_out = checks.number("held_out", held_out, low=0, high=0.9)
-    readings = _readings(measured, noise)
-    times = _hours(measured, readings, hours)
-    problem = Problem(model_of(predict, every, readings), every, readings, noise)
+    readings = _checked_readings(measured, noise)
+    times = _reading_times(measured, readings, hours)
+    fit = LeastSquares(checked_model(predict, all_ranges, readings), all_ranges, readings, noise)
 
     shares, forecast = np.full(len(ranges), 0.5), {}
-    if unseen := _last_parts(readings, held_out):
-        early = {name: np.where(late, np.nan, readings[name]) for name, late in unseen.items()}
-        shares = replace(problem, readings=readings | early).solve(shares)
-        foreseen = problem.model(shares)
-        forecast = {name: np.where(late, foreseen[name], np.nan) for name, late in unseen.items()}
-    shares = problem.solve(shares)
+    if masks := _held_out_masks(readings, held_out):
+        early = {name: np.where(late, np.nan, readings[name]) for name, late in masks.items()}
+        shares = replace(fit, readings=readings | early).solve(shares)
+        predicted = fit.model(shares)
+        forecast = {name: np.where(late, predicted[name], np.nan) for name, late in masks.items()}
+    shares = fit.solve(shares)
 
-    predicted = problem.model(shares)
-    sensors = pd.DataFrame(problem.errors(shares).values(), readings).drop(columns="is_stated")
-    missed = {name: rms(one - readings[name]) for name, one in forecast.items()}
-    sensors["held out"] = pd.Series(missed, dtype=float)
-    table, spread, undetermined = _intervals(problem, ranges, shares)
-    notes = [*_clocks(readings, predicted, times), *_doubts(sensors, readings, predicted)]
-    notes += undetermined
-    return Calibration(table, sensors, spread, readings, predicted, forecast, times, warn(notes))
+    predicted = fit.model(shares)
+    sensors = pd.DataFrame(fit.errors(shares).values(), readings).drop(columns="is_stated")
+    forecast_errors = {name: rms(forecast[name] - readings[name]) for name in forecast}
+    sensors["held out"] = pd.Series(forecast_errors, dtype=float)
+    table, spread, undetermined = _intervals(fit, ranges, shares)
+    notes = warn([*_sensor_doubts(sensors, readings, predicted, times), *undetermined])
+    return Calibration(table, sensors, spread, readings, predicted, forecast, times, notes)
 
 
-def _readings(
-    measured: Mapping[str, ArrayLike] | pd.DataFrame, noise: Mapping[str, float]
-) -> dict[str, Array]:
+def _checked_readings(measured: Readings, noise: Mapping[str, float]) -> BySensor:
     if not isinstance(measured, Mapping | pd.DataFrame) or not len(measured.keys()):
         raise ValueError("measured must be like {'flux': readings}, or a table of such columns.")
     readings = {}
     for name, given in measured.items():
         try:
-            readings[name] = one = np.array(given, dtype=float, ndmin=1)
+            readings[name] = values = np.array(given, dtype=float, ndmin=1)
         except (TypeError, ValueError):
             raise ValueError(f"measured[{name!r}] must hold numbers only.") from None
-        if one.ndim > 1 or np.isinf(one).any():
+        if values.ndim > 1 or np.isinf(values).any():
             raise ValueError(f"measured[{name!r}] must be one row of numbers, with NaN in a gap.")
-        if (count := np.isfinite(one).sum()) < (1 if name in noise else FEWEST_READINGS):
+        if (count := np.isfinite(values).sum()) < (1 if name in noise else MIN_READINGS):
             raise ValueError(
                 f"The record is too short: {name} has {count} readings, and its scatter is found "
-                f"from {FEWEST_READINGS} or more. Measure for longer, or state its noise."
+                f"from {MIN_READINGS} or more. Measure for longer, or state its noise."
             )
     if (count := sum(map(len, readings.values()))) > MAX_READINGS:
         raise ValueError(f"There are {count:,} readings, and the limit is {MAX_READINGS:,}.")
     return readings
 
 
-def _hours(
-    measured: Mapping[str, ArrayLike] | pd.DataFrame,
-    readings: Mapping[str, Array],
-    hours: ArrayLike | None,
-) -> dict[str, Array]:
-    """Those of each sensor whose times are known."""
+def _reading_times(measured: Readings, readings: BySensor, hours: ArrayLike | None) -> BySensor:
+    """The hours of the readings, for each sensor whose times are known."""
     if hours is None:
-        timed = pd.DatetimeIndex | pd.TimedeltaIndex
-        indices = {name: getattr(one, "index", None) for name, one in measured.items()}
-        own = {name: hours_of(one) for name, one in indices.items() if isinstance(one, timed)}
-        return {name: checks.increasing(f"The times of {name}", own[name], 1) for name in own}
+        return {
+            name: checks.increasing(f"The times of {name}", hours_of(series.index), 1)
+            for name, series in measured.items()
+            if isinstance(series, pd.Series) and isinstance(series.index, TimeIndex)
+        }
     common = checks.increasing("hours", hours)
-    if not (times := {name: common for name, one in readings.items() if one.size == common.size}):
+    times = {name: common for name in readings if readings[name].size == common.size}
+    if not times:
         raise ValueError(f"There are {common.size} hours, but no sensor has as many readings.")
     return times
 
 
-def _last_parts(readings: Mapping[str, Array], share: float) -> dict[str, Array]:
-    """Which readings are held out, of each sensor that can spare them."""
-    parts = {}
-    for name, own in readings.items():
-        there = np.flatnonzero(np.isfinite(own))
-        if FEWEST_READINGS <= (kept := round((1 - share) * there.size)) < there.size:
-            parts[name] = np.arange(own.size) >= there[kept]
-    return parts
+def _held_out_masks(readings: BySensor, share: float) -> BySensor:
+    """Mark the last ``share`` of the readings, of each sensor that has enough without them."""
+    masks = {}
+    for name, values in readings.items():
+        present = np.flatnonzero(np.isfinite(values))
+        kept = round((1 - share) * present.size)
+        if MIN_READINGS <= kept < present.size:
+            masks[name] = np.arange(values.size) >= present[kept]
+    return masks
 
 
 def _intervals(
-    problem: Problem, ranges: Ranges, shares: Array
+    fit: LeastSquares, ranges: Ranges, shares: Array
 ) -> tuple[pd.DataFrame, Spread, list[Note]]:
-    """From the readings and the ranges together. But only the readings can determine a value."""
-    names, alike = list(ranges), problem.alike(shares)
-    weighed, offered = problem.weighed_slopes(shares)
-    widest = [np.log(WIDEST) / np.log(b / a) if a > 0 else 1 for a, b in ranges.values()]
-    enough = pd.Series(np.minimum(widest, NARROWED) / (2 * Z), names)  # as a standard deviation
+    """The table of values, their joint distribution, and a note on each that is not determined.
 
-    def spread_by(sensors: Mapping[str, Array], beforehand: float = 1e-4) -> Spread:
-        return Spread(ranges, shares, covariance_of(sensors, alike, shares.size, beforehand))
+    The intervals use the readings and the ranges, but only the readings can determine a value.
+    """
+    names, correlations = list(ranges), fit.error_correlations(shares)
+    measured, unmeasured = fit.sensitivities(shares)
+    widths = [np.log(MAX_RATIO) / np.log(b / a) if a > 0 else 1 for a, b in ranges.values()]
+    max_std = pd.Series(np.minimum(widths, MAX_WIDTH) / (2 * Z), names)
 
-    def looseness(sensors: Mapping[str, Array]) -> pd.Series:
-        """Over 1 for each value that these sensors alone do not determine."""
-        return np.sqrt(spread_by(sensors).covariance.diagonal()) / enough
+    def spread_from(sensors: BySensor, prior_weight: float = 1e-4) -> Spread:
+        covariance = share_covariance(sensors, correlations, shares.size, prior_weight)
+        return Spread(ranges, shares, covariance)
 
-    spread, likeness = spread_by(weighed, 1), spread_by(weighed).correlation.abs()
-    effects = np.sqrt(sum(np.sum(one[:, : shares.size] ** 2, axis=0) for one in weighed.values()))
-    loose, is_felt = looseness(weighed) > 1, effects * enough > 1
-    with_one_more = pd.DataFrame({k: looseness({**weighed, k: offered[k]}) for k in offered}, names)
+    spread, without_ranges = spread_from(measured, prior_weight=1), spread_from(measured)
+    is_loose, is_tied = without_ranges.std > max_std, without_ranges.correlation.abs() > TIED
+    effects = np.sqrt(sum(np.sum(rows[:, : shares.size] ** 2, 0) for rows in measured.values()))
+    has_effect = effects * max_std > 1
+    std_with_sensor = pd.DataFrame(
+        {name: spread_from(measured | {name: rows}).std for name, rows in unmeasured.items()}, names
+    )
     table = spread.intervals.assign(determined=True, why="", would_help="")
     notes = []
     for name, share in zip(names, shares, strict=True):
-        causes, advice, helps = [], [], ""
-        if loose[name]:
-            partners = " or ".join(k for k in names if k != name and likeness[name][k] > TIED)
-            is_tied = partners and is_felt[name]
-            causes.append(f"a change of {partners} makes up for it" if is_tied else WEAK)
-            helps = with_one_more.loc[name].idxmin() if with_one_more.loc[name].min() <= 1 else ""
-            advice.append(f"Measuring {helps} too would determine it." if helps else ON_ITS_OWN)
-        if is_pushed := abs(share - 0.5) > 0.5 - AT_AN_END:
-            causes.append(
-                f"they push it to the {'upper' if share > 0.5 else 'lower'} end of its range"
-            )
+        causes, advice, sensor = [], [], ""
+        if is_loose[name]:
+            partners = " or ".join(k for k in names if k != name and is_tied[name][k])
+            is_offset = partners and has_effect[name]
+            causes.append(f"a change of {partners} makes up for it" if is_offset else WEAK_EFFECT)
+            if std_with_sensor.loc[name].min() <= max_std[name]:
+                sensor = std_with_sensor.loc[name].idxmin()
+            advice.append(f"Measuring {sensor} too would determine it." if sensor else NO_SENSOR)
+        is_at_end = abs(share - 0.5) > 0.5 - END_MARGIN
+        if is_at_end:
+            end = "upper" if share > 0.5 else "lower"
+            causes.append(f"they push it to the {end} end of its range")
             advice.append(
                 "That range may be too narrow, or the model, a sensor or its clock wrong."
             )
-        why = ", and ".join(causes)
-        table.loc[name, ["determined", "why", "would_help"]] = not causes, why, helps
         if causes:
-            words = f"The readings do not determine {name}: {why}. {' '.join(advice)}"
-            notes.append((doubt if is_pushed else left_out)(words, topic=f"value of {name}"))
+            why = ", and ".join(causes)
+            table.loc[name, ["determined", "why", "would_help"]] = False, why, sensor
+            text = f"The readings do not determine {name}: {why}. {' '.join(advice)}"
+            notes.append(Note(text, "doubt" if is_at_end else "left out", f"value of {name}"))
     return table, spread, notes
 
 
-def _clocks(
-    readings: Mapping[str, Array], predicted: Mapping[str, Array], hours: Mapping[str, Array]
+def _sensor_doubts(
+    sensors: pd.DataFrame, readings: BySensor, predicted: BySensor, hours: BySensor
 ) -> list[Note]:
-    shifts = {name: hours_late(readings[name], predicted[name], hours[name]) for name in hours}
-    return [doubt(clock_words(name, h), f"clock of {name}") for name, h in shifts.items() if h]
-
-
-def _doubts(
-    sensors: pd.DataFrame, readings: Mapping[str, Array], predicted: Mapping[str, Array]
-) -> list[Note]:
+    """Doubt a shifted clock, a reversed sign and a poor forecast."""
     notes = []
+    for name in hours:
+        if shift := clock_shift(readings[name], predicted[name], hours[name]):
+            notes.append(clock_doubt(name, shift, topic=f"clock of {name}"))
     for name, row in sensors.iterrows():
         if rms(predicted[name] + readings[name]) < rms(predicted[name] - readings[name]) / 1.5:
-            words = f"{name} has the opposite sign to its prediction. Is the sensor turned round?"
-            notes.append(doubt(words, f"sign of {name}"))
-        if row["held out"] > MISSED * row["scatter"]:
-            words = (
+            text = f"{name} has the opposite sign to its prediction. Is the sensor turned round?"
+            notes.append(doubt(text, f"sign of {name}"))
+        if row["held out"] > POOR_FORECAST * row["scatter"]:
+            text = (
                 f"The held-out part of {name} is missed by {row['held out']:.2g}, where the fit "
                 f"has {row['scatter']:.2g}. The record is too short, or the model lacks something."
             )
-            notes.append(doubt(words))
+            notes.append(doubt(text))
     return notes

@@ -13,15 +13,15 @@ from .. import checks
 from ..homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE
 from ..notes import Note, assumed, doubt, left_out, warn
 from ..result import Result
-from .errors import clock_words, hours_late
+from .errors import clock_doubt, clock_shift, student_t
 from .readings import HOUR, check_fluxes, check_temperatures, hours_of, on_one_clock
 
-SURFACES = OUTER_RESISTANCE + INNER_RESISTANCE
-AGREE = 0.05
-# What we assume of the instruments, at 95 %: a share of the flux, and K of the difference
-PLATE, THERMOMETERS = 0.1, 0.3
+SURFACE_RESISTANCE = OUTER_RESISTANCE + INNER_RESISTANCE
+TOLERANCE = 0.05  # in the conditions for stopping, for the gaps and for the stored heat
+PLATE = 0.1  # our assumption of the plate's error at 95 %, as a share of the flux
+THERMOMETERS = 0.3  # K: the same for the temperature difference
 SMALL_DIFFERENCE = 5.0  # K
-HEAVY = 700e3  # J/(m² K): about one and a half bricks
+HEAVY_WALL = 700e3  # J/(m² K): about one and a half bricks
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -69,15 +69,13 @@ class MeasuredU(Result):
         return bool(self.conditions["met"].all())
 
     def _rows(self) -> dict[str, str]:
-        return {
+        rows = {
             "U": f"{self.u:.3g} W/(m² K), from {self.low:.3g} to {self.high:.3g}",
             "R": f"{self.resistance:.3g} m²K/W from face to face",
-            **{
-                name: f"{'met' if row['met'] else 'not met'}: {row['found']}"
-                for name, row in self.conditions.iterrows()
-            },
-            "notes": "\n".join(self.notes),
         }
+        for name, met, found in self.conditions.itertuples():
+            rows[name] = f"{'met' if met else 'not met'}: {found}"
+        return rows | {"notes": "\n".join(self.notes)}
 
 
 def measured_u_value(
@@ -86,7 +84,7 @@ def measured_u_value(
     flux: pd.Series,
     *,
     surfaces: bool = False,
-    capacity: float = HEAVY,
+    capacity: float = HEAVY_WALL,
 ) -> MeasuredU:
     """Find a wall's U-value from the readings of a heat flux plate and two thermometers.
 
@@ -123,9 +121,10 @@ def measured_u_value(
     check_fluxes("The flux", record["flux"])
     if 0 < checks.number("capacity", capacity, "J/(m² K)", low=0) < 2000:
         raise ValueError(f"capacity = {capacity:g} is in J/(m² K). Did you mean {capacity:g}e3?")
-    added = SURFACES * checks.choice("surfaces", surfaces, (False, True))
-    days, hours = _whole_days(record, notes)
-    difference, mean_flux = (np.average(days[k], weights=days["hours"]) for k in ("dt", "flux"))
+    added = SURFACE_RESISTANCE if checks.choice("surfaces", surfaces, (False, True)) else 0.0
+    days, hours = _daily_means(record, notes)
+    difference = np.average(days["difference"], weights=days["hours"])
+    mean_flux = np.average(days["flux"], weights=days["hours"])
     if difference * mean_flux <= 0:
         raise ValueError(
             f"The flux has the wrong sign: it averages {mean_flux:.3g} W/m² while the inside is "
@@ -134,113 +133,119 @@ def measured_u_value(
         )
 
     measured = difference / mean_flux
-    if measured + added <= SURFACES:
+    if measured + added <= SURFACE_RESISTANCE:
         raise ValueError(
             f"The readings give U = {1 / measured:.3g} W/(m² K), which no wall has. Is the flux in "
             "W/m²? If the temperatures are those of the faces, give surfaces=True."
         )
-    conditions = _conditions(days, hours)
+    conditions = _stopping_conditions(days, hours)
     notes += [
         doubt(f"The test may not stop yet. It needs {name}, but {found}.")
         for name, found in conditions["found"][~conditions["met"]].items()
     ]
-    notes += _doubts(record, difference)
-    stored = _stored(days, capacity, notes)
-    errors = [_between_days(days, measured), stored, PLATE, THERMOMETERS / difference]
+    if abs(difference) < SMALL_DIFFERENCE:
+        text = f"The mean difference is only {abs(difference):.2g} K."
+        notes.append(doubt(f"{text} Small errors then weigh much: measure in colder weather."))
+    if shift := _flux_clock_shift(record):
+        notes.append(clock_doubt("flux", shift, topic="clock"))
+    stored = _storage_error(days, capacity, notes)
+    errors = [_scatter_error(days, measured), stored, PLATE, THERMOMETERS / difference]
     with np.errstate(divide="ignore", over="ignore"):  # one day has no interval
-        low, high = 1 / (measured * np.exp(np.multiply([1, -1], np.linalg.norm(errors))) + added)
-    days["u"] = 1 / (_running(days) + added)
+        factor = np.exp(np.linalg.norm(errors))
+        low, high = 1 / (measured * factor + added), 1 / (measured / factor + added)
+    days["u"] = 1 / (_running_resistance(days) + added)
     instruments = assumed(
         f"The interval allows for the days' scatter, the stored heat, {PLATE:.0%} in the plate and "
         f"{THERMOMETERS:g} K in the difference. It holds for the spot that was measured."
     )
-    return MeasuredU(
-        1 / (measured + added), low, high, measured + added - SURFACES, conditions,
-        days.rename(columns={"dt": "difference"}), record, (*warn(notes), instruments),
-    )  # fmt: skip
+    u, resistance = 1 / (measured + added), measured + added - SURFACE_RESISTANCE
+    all_notes = (*warn(notes), instruments)
+    return MeasuredU(u, low, high, resistance, conditions, days, record, all_notes)
 
 
-def _whole_days(record: pd.DataFrame, notes: list[Note]) -> tuple[pd.DataFrame, float]:
-    """The means of each, counted from the start, and the hours of all complete readings."""
+def _daily_means(record: pd.DataFrame, notes: list[Note]) -> tuple[pd.DataFrame, float]:
+    """The means of each whole day since the start, and the hours of all complete readings."""
     step = (record.index[1] - record.index[0]) / HOUR
     day = (hours_of(record.index - record.index[0]) + step / 2) // 24 + 1
     is_whole, is_complete = day <= len(record) * step / 24 + 1e-6, record.notna().all(axis=1)
-    if not (used := is_whole & is_complete).any():
+    used = is_whole & is_complete
+    if not used.any():
         raise ValueError(
             f"The record is too short: it has {is_complete.sum() * step:.3g} hours. The averages "
             "need whole days, and over 72 hours before they may stop."
         )
     if lacking := (is_whole & ~is_complete).sum() * step:
-        kind = doubt if lacking > AGREE * is_whole.sum() * step else left_out
+        kind = doubt if lacking > TOLERANCE * is_whole.sum() * step else left_out
         notes.append(kind(f"{lacking:.3g} hours lack a reading, and are left out of the sums."))
     inside, outside, flux = (record[name][used] for name in record)
-    rows = pd.DataFrame({"dt": inside - outside, "flux": flux, "t": (inside + outside) / 2})
+    rows = pd.DataFrame({"difference": inside - outside, "flux": flux, "t": (inside + outside) / 2})
     groups = rows.groupby(pd.Index(day[used].astype(int), name="day"))
     return groups.mean().assign(hours=groups.size() * step), float(is_complete.sum() * step)
 
 
-def _running(days: pd.DataFrame) -> pd.Series:
+def _running_resistance(days: pd.DataFrame) -> pd.Series:
     """The resistance up to each day's end."""
-    return (days["dt"] * days["hours"]).cumsum() / (days["flux"] * days["hours"]).cumsum()
+    return (days["difference"] * days["hours"]).cumsum() / (days["flux"] * days["hours"]).cumsum()
 
 
-def _conditions(days: pd.DataFrame, hours: float) -> pd.DataFrame:
-    running, part = _running(days).to_numpy(), 2 * len(days) // 3
+def _stopping_conditions(days: pd.DataFrame, hours: float) -> pd.DataFrame:
+    running, two_thirds = _running_resistance(days).to_numpy(), 2 * len(days) // 3
 
-    def agreeing(one: float, other: float) -> tuple[bool, str]:
-        apart = abs(one - other) / abs(running[-1])
-        return bool(apart <= AGREE), f"they differ by {apart:.1%}"
+    def compare(first: float, second: float) -> tuple[bool, str]:
+        apart = abs(first - second) / abs(running[-1])
+        return bool(apart <= TOLERANCE), f"they differ by {apart:.1%}"
 
     day_before = ends = False, "the record is too short to tell"
-    if part:
-        day_before = agreeing(running[-1], running[-2])
-        ends = agreeing(running[part - 1], _running(days[-part:]).iloc[-1])
+    if two_thirds:
+        day_before = compare(running[-1], running[-2])
+        ends = compare(running[two_thirds - 1], _running_resistance(days[-two_thirds:]).iloc[-1])
     is_long = hours > 72 + 1e-6
+    length = f"{hours:.4g} h" if is_long else f"the record is too short: {hours:.4g} h"
     rows = {
-        "over 72 hours": (is_long, "the record is too short: " * (not is_long) + f"{hours:.4g} h"),
+        "over 72 hours": (is_long, length),
         "R within 5 % of that 24 hours earlier": day_before,
         "R of the first and last two thirds within 5 %": ends,
     }
     return pd.DataFrame(rows.values(), list(rows), ["met", "found"])
 
 
-def _between_days(days: pd.DataFrame, resistance: float) -> float:
-    """The share by which the result may be off, at 95 %, by how much single days differ."""
+def _scatter_error(days: pd.DataFrame, resistance: float) -> float:
+    """The relative error at 95 % that follows from the scatter between the days."""
     if len(days) < 2:
         return np.inf
-    surplus = (days["flux"] - days["dt"] / resistance) * days["hours"]
-    quantile = scipy.stats.t.ppf(0.975, len(days) - 1)
-    return float(quantile * surplus.sem() / abs((days["flux"] * days["hours"]).mean()))
-
-
-def _doubts(record: pd.DataFrame, difference: float) -> list[Note]:
-    notes = []
-    if abs(difference) < SMALL_DIFFERENCE:
-        words = f"The mean difference is only {abs(difference):.2g} K."
-        notes.append(doubt(f"{words} Small errors then weigh much: measure in colder weather."))
-    # A wall delays and smooths what comes from outside. A sharp echo hours away is a clock's.
-    # Into a thick wall, the flux goes as half a derivative of its face's temperature.
-    (inside, outside), hours = record.interpolate().bfill().to_numpy().T[:2], hours_of(record.index)
-    k = np.arange(min(hours.size, 1000))
-    into_the_face = scipy.signal.lfilter(
-        (-1.0) ** k * scipy.special.binom(0.5, k), 1, inside - inside[0]
+    surplus = (days["flux"] - days["difference"] / resistance) * days["hours"]
+    return float(
+        student_t(len(days) - 1) * surplus.sem() / abs((days["flux"] * days["hours"]).mean())
     )
-    for cause in (inside, into_the_face, inside - outside):
-        if late := hours_late(record["flux"].to_numpy(), cause, hours, sharp=True):
-            notes.append(doubt(clock_words("flux", late), topic="clock"))
-            break
-    return notes
 
 
-def _stored(days: pd.DataFrame, capacity: float, notes: list[Note]) -> float:
-    """What the wall has stored from the first day to the last, as a share of what passed."""
+def _flux_clock_shift(record: pd.DataFrame) -> float:
+    """The hours by which the flux's clock seems late, or 0.
+
+    A wall delays and smooths what comes from outside, so only a clock can make the flux repeat a
+    temperature sharply, hours later. The flux into a thick wall follows the half derivative of its
+    face's temperature, so that is tried too.
+    """
+    inside, outside, _ = record.interpolate().bfill().to_numpy().T
+    hours = hours_of(record.index)
+    k = np.arange(min(hours.size, 1000))
+    coefficients = (-1.0) ** k * scipy.special.binom(0.5, k)
+    half_derivative = scipy.signal.lfilter(coefficients, 1, inside - inside[0])
+    for cause in (inside, half_derivative, inside - outside):
+        if shift := clock_shift(record["flux"].to_numpy(), cause, hours, sharp=True):
+            return shift
+    return 0.0
+
+
+def _storage_error(days: pd.DataFrame, capacity: float, notes: list[Note]) -> float:
+    """The heat stored from the first day to the last, as a share of the heat that passed."""
     warming, seconds = days["t"].iloc[-1] - days["t"].iloc[0], 86_400 * max(np.ptp(days.index), 1)
     share = abs(capacity * warming / (seconds * days["flux"].mean()))
-    if share > AGREE:
-        words = (
+    if share > TOLERANCE:
+        text = (
             f"The wall's temperature has changed by {warming:+.1f} K. With a capacity of "
             f"{capacity / 1000:.0f} kJ/(m² K), that stored or gave {share:.0%} of the heat that "
             "passed, where 5 % are allowed. A fit to the whole record allows for it."
         )
-        notes.append(doubt(words))
+        notes.append(doubt(text))
     return float(share)

@@ -8,39 +8,41 @@ import pandas as pd
 from .. import checks
 from ..checks import Array
 from ..notes import Note, doubt, left_out
-from .errors import CLOCKS_DIFFER, FEWEST_READINGS
+from .errors import MIN_READINGS, MIN_SHIFT
 
 HOUR = pd.Timedelta(hours=1)
 MAX_DAYS = 5 * 366
-WARMEST = 45.0  # °C, for half of a record
-MOST_FLUX = 2000.0  # W/m²
-STUCK = 4.0  # hours
-BRIDGED = 3  # steps of its own logger, over which a reading may be missing
+MAX_MEDIAN = 45.0  # °C; a warmer record is probably in °F
+MAX_FLUX = 2000.0  # W/m²
+STUCK_HOURS = 4.0  # without a change, from which a sensor may be stuck
+MAX_GAP = 3  # steps of its own logger, over which a sensor is interpolated
+
+TimeIndex = pd.DatetimeIndex | pd.TimedeltaIndex
 
 
 def hours_of(times: pd.Index) -> Array:
-    """Dates as the hours since the first, and durations as the hours that they are."""
+    """Convert dates to hours since the first, and durations to hours."""
     return np.asarray((times - times[0] if isinstance(times, pd.DatetimeIndex) else times) / HOUR)
 
 
 def on_one_clock(
     readings: Mapping[str, pd.Series], notes: list[Note], least_step: float = 0.0
 ) -> pd.DataFrame:
-    """The readings at even steps over the time that they share, with NaN in their gaps.
+    """Resample the readings to even steps over the time that they share, with NaN in their gaps.
 
     The step is the quickest logger's, or ``least_step`` in hours. A quicker one is averaged, and a
     slower one interpolated. A spike or a stuck sensor counts as a gap.
     """
-    given = {name: _sound(name, timed_numbers(name, one), notes) for name, one in readings.items()}
-    clocks = {
-        name: "durations" if isinstance(one.index, pd.TimedeltaIndex)
-        else "dates in a time zone" if one.index.tz else "dates without a time zone"
-        for name, one in given.items()
-    }  # fmt: skip
+    cleaned = {
+        name: _drop_faulty(name, timed_numbers(name, series), notes)
+        for name, series in readings.items()
+    }
+    clocks = {name: _clock_kind(series.index) for name, series in cleaned.items()}
     if len(set(clocks.values())) > 1:
         kinds = "; ".join(f"{name} has {kind}" for name, kind in clocks.items())
         raise ValueError(f"The clocks cannot be compared: {kinds}.")
-    firsts, lasts = (pd.Series({k: one.index[end] for k, one in given.items()}) for end in (0, -1))
+    firsts = pd.Series({name: series.index[0] for name, series in cleaned.items()})
+    lasts = pd.Series({name: series.index[-1] for name, series in cleaned.items()})
     start, end = max(firsts), min(lasts)
     if end <= start:
         raise ValueError(
@@ -50,22 +52,21 @@ def on_one_clock(
     if end - start > MAX_DAYS * 24 * HOUR:
         raise ValueError(f"The record runs from {start} to {end}. The limit is {MAX_DAYS} days.")
 
-    hours = {name: np.asarray((one.index - start) / HOUR) for name, one in given.items()}
-    steps = {name: float(np.median(np.diff(own))) for name, own in hours.items()}
-    _note_the_ends(hours, (end - start) / HOUR, max(steps.values()), notes)
+    hours = {name: hours_of(series.index - start) for name, series in cleaned.items()}
+    steps = {name: float(np.median(np.diff(hours[name]))) for name in hours}
+    _note_unshared_ends(hours, (end - start) / HOUR, max(steps.values()), notes)
     step = (max(min(steps.values()), least_step, 1 / 60) * HOUR).round("s")
     grid = np.arange((end - start) // step + 1) * (step / HOUR)
     columns = {
-        name: _at(grid, step / HOUR, hours[name], steps[name], one.to_numpy())
-        for name, one in given.items()
+        name: _resample(grid, step / HOUR, hours[name], steps[name], series.to_numpy())
+        for name, series in cleaned.items()
     }
     return pd.DataFrame(columns, pd.Index(start + step * np.arange(grid.size), name="time"))
 
 
 def timed_numbers(name: str, readings: pd.Series) -> pd.Series:
-    """In order and without gaps. Readings of one time are averaged."""
-    timed = pd.DatetimeIndex | pd.TimedeltaIndex
-    if not isinstance(readings, pd.Series) or not isinstance(readings.index, timed):
+    """Check for numbers with a time index. Sort them, drop gaps, and average repeated times."""
+    if not isinstance(readings, pd.Series) or not isinstance(readings.index, TimeIndex):
         raise ValueError(
             f"{name} must be a Series with a time index, as read_record's columns are."
         )
@@ -80,59 +81,68 @@ def timed_numbers(name: str, readings: pd.Series) -> pd.Series:
 
 def check_temperatures(name: str, readings: pd.Series) -> None:
     """Refuse what cannot be in °C."""
-    checks.celsius(name, readings.min()), checks.celsius(name, readings.max())
-    if (usual := readings.median()) > WARMEST:
+    checks.celsius(name, readings.min())
+    checks.celsius(name, readings.max())
+    if (median := readings.median()) > MAX_MEDIAN:
         raise ValueError(
-            f"{name} is mostly near {usual:.0f}. If that is °F, put [°F] in its header."
+            f"{name} is mostly near {median:.0f}. If that is °F, put [°F] in its header."
         )
 
 
 def check_fluxes(name: str, readings: pd.Series) -> None:
     """Refuse what cannot be in W/m²."""
-    checks.number(name, readings.abs().max(), "W/m²", high=MOST_FLUX)
+    checks.number(name, readings.abs().max(), "W/m²", high=MAX_FLUX)
 
 
-def _sound(name: str, readings: pd.Series, notes: list[Note]) -> pd.Series:
-    """Without its spikes, and without the hours in which it was stuck.
+def _clock_kind(times: pd.Index) -> str:
+    if isinstance(times, pd.TimedeltaIndex):
+        return "durations"
+    return "dates in a time zone" if times.tz else "dates without a time zone"
+
+
+def _drop_faulty(name: str, readings: pd.Series, notes: list[Note]) -> pd.Series:
+    """Drop a sensor's spikes and the hours in which it was stuck, with a note on each.
 
     A spike leaves its neighbours by twice the whole record's swing, and by far more than its noise
     or its last digit. Only a sensor that changes at most readings can be told to be stuck.
     """
-    around = readings.rolling(5, center=True, min_periods=1).median()
-    usual = 2 * np.ptp(around), 10 * readings.diff().abs().median(), 0.2 * around.abs().median()
-    is_spike = (readings - around).abs() > max(usual)
+    smooth = readings.rolling(5, center=True, min_periods=1).median()
+    limits = 2 * np.ptp(smooth), 10 * readings.diff().abs().median(), 0.2 * smooth.abs().median()
+    is_spike = (readings - smooth).abs() > max(limits)
     changes = readings.diff() != 0
-    runs = readings.index.to_series().groupby(changes.cumsum())
-    lasts = runs.transform("last") - runs.transform("first")
-    is_still = (lasts >= STUCK * HOUR) & (runs.transform("size") >= FEWEST_READINGS)
-    is_lively = changes[~is_still].sum() > max((~is_still).sum() / 2, FEWEST_READINGS)
-    may_rest = (readings == 1) | ((changes.cumsum() == 1) & (readings != 0))  # fog; a steady start
-    is_stuck = is_still & is_lively & ~may_rest
-    for faulty, words in ((is_spike, "leaps to"), (is_stuck, "is stuck at")):
+    runs = readings.index.to_series().groupby(changes.cumsum())  # of equal readings
+    duration = runs.transform("last") - runs.transform("first")
+    is_still = (duration >= STUCK_HOURS * HOUR) & (runs.transform("size") >= MIN_READINGS)
+    usually_changes = changes[~is_still].sum() > max((~is_still).sum() / 2, MIN_READINGS)
+    is_fog, is_steady_start = readings == 1, (changes.cumsum() == 1) & (readings != 0)
+    is_stuck = is_still & usually_changes & ~is_fog & ~is_steady_start
+    for faulty, verb in ((is_spike, "leaps to"), (is_stuck, "is stuck at")):
         if faulty.any():
-            first = f"{name} {words} {readings[faulty].iloc[0]:g} at {faulty.idxmax()}"
+            first = f"{name} {verb} {readings[faulty].iloc[0]:g} at {faulty.idxmax()}"
             notes.append(doubt(f"{first}. Such readings are left out: {faulty.sum()} in all."))
     return readings[~(is_spike | is_stuck)]
 
 
-def _note_the_ends(
+def _note_unshared_ends(
     hours: Mapping[str, Array], shared: float, step: float, notes: list[Note]
 ) -> None:
-    """Of readings beyond the time that all share. Equally long records should not be shifted."""
+    """Note readings outside the ``shared`` hours, and doubt equally long but shifted records."""
     early, late = min(hours, key=lambda k: hours[k][0]), max(hours, key=lambda k: hours[k][0])
     before, after = -hours[early][0], hours[late][-1] - hours[early][-1]
-    if before >= CLOCKS_DIFFER and abs(before - after) <= step / 2:
-        words = f"{late} begins and ends {before:.1f} hours after {early}."
-        notes.append(doubt(f"{words} Do the loggers' clocks differ by that?", topic="clock"))
-    if (beyond := before + max(own[-1] for own in hours.values()) - shared) > BRIDGED * step:
+    if before >= MIN_SHIFT and abs(before - after) <= step / 2:
+        text = f"{late} begins and ends {before:.1f} hours after {early}."
+        notes.append(doubt(f"{text} Do the loggers' clocks differ by that?", topic="clock"))
+    beyond = before + max(times[-1] for times in hours.values()) - shared
+    if beyond > MAX_GAP * step:
         notes.append(left_out(f"{beyond:.1f} hours at its ends lack a sensor, and are left out."))
 
 
-def _at(grid: Array, step: float, hours: Array, own_step: float, values: Array) -> Array:
-    if step > 1.5 * own_step:
+def _resample(grid: Array, step: float, hours: Array, logger_step: float, values: Array) -> Array:
+    """Average a quick logger's values onto the grid, or interpolate those of a slow one."""
+    if step > 1.5 * logger_step:
         means = pd.Series(values).groupby(np.floor(hours / step + 0.5)).mean()
         return np.asarray(means.reindex(np.arange(grid.size, dtype=float)))
     after = hours.searchsorted(grid).clip(1, hours.size - 1)
     nearest = np.minimum(hours[after] - grid, grid - hours[after - 1])
-    is_known = (hours[after] - hours[after - 1] < (BRIDGED + 0.5) * own_step) | (nearest < step / 2)
-    return np.where(is_known, np.interp(grid, hours, values), np.nan)
+    is_short_gap = hours[after] - hours[after - 1] < (MAX_GAP + 0.5) * logger_step
+    return np.where(is_short_gap | (nearest < step / 2), np.interp(grid, hours, values), np.nan)

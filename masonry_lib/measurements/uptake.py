@@ -13,16 +13,17 @@ from ..checks import Array
 from ..materials.uptake import PER_HOUR
 from ..notes import Note, assumed, doubt, left_out, read, warn
 from ..result import Result
-from .errors import errors_of, rms
+from .errors import estimate_errors, rms, student_t
 from .readings import hours_of
 
-MOST = 5.0  # kg/(m² s^½): beyond any building material's A
-STRAIGHT = 0.003  # of the gain: by so much the best of weighings stray from their line
-SIZES = 0.02  # of A, at 95 %: our assumption of the error in the area and the times
-THICKEST_FILM = 1.0  # kg/m², that merely wets a face
-MAX_READINGS, MAX_ENDS = 1_000_000, 40
-SIDEWAYS = 0.70  # γ, from our solver in 3D with Künzel's diffusivity; see benchmarks/karsten.py
-SPREAD_ERROR = 0.35  # of γ / Δw, at 95 %: our assumption of the pores' room and of their law
+MAX_ABSORPTION = 5.0  # kg/(m² s^½): beyond any building material's A
+MIN_SCATTER = 0.003  # of the gain: even the best weighings stray from their line by this much
+SETUP_ERROR = 0.02  # of A, at 95 %: our assumption of the error in the area and the times
+THICKEST_FILM = 1.0  # kg/m²: the most water that merely wets a face
+MAX_READINGS = 1_000_000
+MAX_ENDS = 40  # readings that are tried as an end of the straight part
+GAMMA = 0.70  # from our solver in 3D with Künzel's diffusivity; see benchmarks/karsten.py
+SIDEWAYS_ERROR = 0.35  # of γ / Δw, at 95 %: our assumption of the error in the gain and the law
 USUAL_GAIN = 200.0  # kg/m³
 
 
@@ -58,11 +59,14 @@ class Uptake(Result):
 
     def _rows(self) -> dict[str, str]:
         used = self.table["hours"][self.table["used"]]
-        return {
+        rows = {
             "A": f"{self.absorption:.3g} kg/(m² s^½), from {self.low:.3g} to {self.high:.3g}",
             "which is": f"{self.per_root_hour:.3g} kg/(m² h^½)",
             "fitted to": f"{used.size} readings, from {used.min():.3g} to {used.max():.3g} hours",
-        } | ({"notes": "\n".join(self.notes)} if self.notes else {})
+        }
+        if self.notes:
+            rows["notes"] = "\n".join(self.notes)
+        return rows
 
 
 def fit_uptake(hours: ArrayLike, water: ArrayLike, *, area: float | None = None) -> Uptake:
@@ -90,42 +94,44 @@ def fit_uptake(hours: ArrayLike, water: ArrayLike, *, area: float | None = None)
     The square-root law is that of ISO 15148, second-hand from a digest of Lehrbuch der Bauphysik.
     The rule that finds the straight part is our own.
     """
-    hours, water, notes = _readings(hours, water, "water")
+    hours, water, notes = _checked_readings(hours, water, "water")
     if area is not None:
         water = (water - water[0]) / checks.positive("area", area, "m²", high=2)
-    root = np.sqrt(3600 * hours)
-    used = _straight_part(root, water)
-    line = scipy.stats.linregress(root[used], water[used])
-    fitted = line.intercept + line.slope * root
-    errors = errors_of((fitted - water)[used])
+    root_time = np.sqrt(3600 * hours)
+    used = _straight_part(root_time, water)
+    line = scipy.stats.linregress(root_time[used], water[used])
+    fitted = line.intercept + line.slope * root_time
+    errors = estimate_errors((fitted - water)[used])
     widening = np.sqrt(errors.readings / errors.independent)
-    by_the_fit = scipy.stats.t.ppf(0.975, errors.readings - 2) * line.stderr * widening
+    fit_error = student_t(errors.readings - 2) * line.stderr * widening
     first, last = np.flatnonzero(used)[[0, -1]]
-    spare = max(errors.readings // 10, 1)  # either end may bend a little already
-    shorter = slice(first + spare, last + 1), slice(first, last + 1 - spare)
-    by_the_ends = max(abs(np.polyfit(root[k], water[k], 1)[0] - line.slope) for k in shorter)
-    half = float(np.linalg.norm([by_the_fit, by_the_ends, SIZES * line.slope]))
+    trim = max(errors.readings // 10, 1)  # either end may bend a little already
+    trimmed = slice(first + trim, last + 1), slice(first, last + 1 - trim)
+    ends_error = max(abs(np.polyfit(root_time[k], water[k], 1)[0] - line.slope) for k in trimmed)
+    error = float(np.linalg.norm([fit_error, ends_error, SETUP_ERROR * line.slope]))
 
-    gained, wet = np.ptp(water[used]), np.flatnonzero(hours)[0]
-    if wet and line.intercept - water[0] > max(gained, THICKEST_FILM):
+    gained, first_wet = np.ptp(water[used]), np.flatnonzero(hours)[0]
+    has_dry_reading = first_wet > 0
+    if has_dry_reading and line.intercept - water[0] > max(gained, THICKEST_FILM):
         raise ValueError(
             f"The specimen was soaked before the line begins, so A is at least "
-            f"{(water[wet] - water[0]) / root[wet]:.2g} kg/(m² s^½). Weigh sooner, or take a "
-            "taller specimen."
+            f"{(water[first_wet] - water[0]) / root_time[first_wet]:.2g} kg/(m² s^½). Weigh "
+            "sooner, or take a taller specimen."
         )
-    if gained < (water[-1] - water[wet]) / 2:
-        words = "Under half of the gain lies on a straight line, so no single A describes it."
-        notes.append(doubt(f"{words} A coating, a crack or layers may be the cause."))
-        half = max(half, abs((water[-1] - water[wet]) / (root[-1] - root[wet]) - line.slope))
-    if wet and water[0] > gained:
+    whole_gain = water[-1] - water[first_wet]
+    if gained < whole_gain / 2:
+        text = "Under half of the gain lies on a straight line, so no single A describes it."
+        notes.append(doubt(f"{text} A coating, a crack or layers may be the cause."))
+        error = max(error, abs(whole_gain / (root_time[-1] - root_time[first_wet]) - line.slope))
+    if has_dry_reading and water[0] > gained:
         notes.append(doubt(f"The water starts at {water[0]:.3g}. If these are kg, give the area."))
-    notes = list(warn(notes))
-    if first > wet:
+    warn(notes)
+    if first > first_wet:
         notes.append(left_out(f"Readings before {hours[first]:.3g} hours are the wetted start."))
     if last < hours.size - 1:
         notes.append(left_out(f"Readings after {hours[last]:.3g} hours bend off to the plateau."))
     table = pd.DataFrame({"hours": hours, "water": water, "fitted": fitted, "used": used})
-    return _credible(line.slope, half, table, notes)
+    return _checked_result(line.slope, error, table, notes)
 
 
 def fit_karsten(
@@ -159,41 +165,44 @@ def fit_karsten(
     The form of the law is from memory, and unconfirmed. We computed γ with our own solver in 3D,
     for Künzel's diffusivity, in ``benchmarks/karsten.py``.
     """
-    hours, millilitres, notes = _readings(hours, millilitres, "millilitres")
+    hours, millilitres, notes = _checked_readings(hours, millilitres, "millilitres")
     radius = checks.dimension("diameter", diameter, 0.005, 0.5) / 2
     if gain is None:
         notes.append(assumed(f"No gain is given, so the pores take up {USUAL_GAIN:g} kg/m³."))
-    room = checks.number("gain", USUAL_GAIN if gain is None else gain, "kg/m³", 1, 1000)
+        gain = USUAL_GAIN
+    delta_w = checks.number("gain", gain, "kg/m³", 1, 1000)
     water, used = millilitres / 1000 / (np.pi * radius**2), hours > 0
 
     def taken_up(seconds: Array, absorption: float, wetting: float) -> Array:
-        sideways = SIDEWAYS * absorption**2 * seconds / (radius * room)
+        sideways = GAMMA * absorption**2 * seconds / (radius * delta_w)
         return wetting + absorption * np.sqrt(seconds) + sideways
 
     seconds = 3600 * hours
-    straight = scipy.stats.linregress(np.sqrt(seconds[used]), water[used]).slope
+    slope = scipy.stats.linregress(np.sqrt(seconds[used]), water[used]).slope
     (absorption, wetting), covariance = scipy.optimize.curve_fit(
-        taken_up, seconds[used], water[used], (abs(straight) / 2, 0), bounds=([0, -np.inf], np.inf)
+        taken_up, seconds[used], water[used], (abs(slope) / 2, 0), bounds=([0, -np.inf], np.inf)
     )
-    # A goes as the root of Δw / γ once the spread is all, and not at all without it.
-    spread = 1 - absorption / straight if straight > 0 else 0.0
-    by_the_fit = scipy.stats.t.ppf(0.975, used.sum() - 2) * np.sqrt(covariance[0, 0])
-    half = np.hypot(by_the_fit, absorption * SPREAD_ERROR * spread / (1 + spread))
+    # A goes as the root of Δw / γ if all water spreads sideways, and does not depend on it if none.
+    sideways_share = 1 - absorption / slope if slope > 0 else 0.0
+    fit_error = student_t(used.sum() - 2) * np.sqrt(covariance[0, 0])
+    error = np.hypot(fit_error, absorption * SIDEWAYS_ERROR * sideways_share / (1 + sideways_share))
     fitted = taken_up(seconds, absorption, wetting)
     if rms((fitted - water)[used]) > 0.05 * np.ptp(water):
         notes.append(doubt("The readings stray from the law. Does the seal leak, or a crack draw?"))
-    front = 1000 * absorption * np.sqrt(seconds[-1]) / room
+    front = 1000 * absorption * np.sqrt(seconds[-1]) / delta_w
     notes = [
         *warn(notes),
-        read(f"With the sideways spread left in, A would be {straight:.3g} kg/(m² s^½)."),
+        read(f"With the sideways spread left in, A would be {slope:.3g} kg/(m² s^½)."),
         assumed(f"The wall is one material to {front:.2g} mm behind and around the tube's disc."),
     ]
     table = pd.DataFrame({"hours": hours, "water": water, "fitted": fitted, "used": used})
-    return _credible(absorption, half, table, notes)
+    return _checked_result(absorption, error, table, notes)
 
 
-def _readings(times: ArrayLike, amounts: ArrayLike, name: str) -> tuple[Array, Array, list[Note]]:
-    """The hours and the amounts, without the rows that lack one."""
+def _checked_readings(
+    times: ArrayLike, amounts: ArrayLike, name: str
+) -> tuple[Array, Array, list[Note]]:
+    """Check the hours and the amounts, and drop the rows in which either is missing."""
     notes = []
     if isinstance(times, pd.Series | pd.Index) and times.dtype.kind in "mM":
         if times.dtype.kind == "M":
@@ -209,7 +218,8 @@ def _readings(times: ArrayLike, amounts: ArrayLike, name: str) -> tuple[Array, A
     hours, values = checks.finite_array(name, rows[:, ~is_blank])
     if (count := (hours > 0).sum()) < 3:
         raise ValueError(f"The record is too short: it has {count} readings, and a fit needs 3.")
-    checks.number("hours", checks.increasing("hours", hours)[0], low=0)
+    checks.increasing("hours", hours)
+    checks.number("hours", hours[0], low=0)
     if hours[-1] < 2 * hours[hours > 0][0]:
         raise ValueError(
             f"The record is too short: it runs from {hours[hours > 0][0]:.3g} to {hours[-1]:.3g} "
@@ -225,34 +235,38 @@ def _readings(times: ArrayLike, amounts: ArrayLike, name: str) -> tuple[Array, A
     return hours, values, notes
 
 
-def _straight_part(root: Array, water: Array) -> Array:
-    """Of the stretches that are straight within the weighings' noise, that which gains most."""
-    wet = np.flatnonzero(root > 0)
-    x, y = root[wet], water[wet]
-    off_the_chord = y[1:-1] - y[:-2] - (y[2:] - y[:-2]) * (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
-    noise = max(1.2 * float(np.median(np.abs(off_the_chord))), STRAIGHT * np.ptp(y) / 3)
+def _straight_part(root_time: Array, water: Array) -> Array:
+    """Mark the stretch that gains most water, of those that are straight within the noise."""
+    wet = np.flatnonzero(root_time > 0)
+    x, y = root_time[wet], water[wet]
+    off_chord = y[1:-1] - y[:-2] - (y[2:] - y[:-2]) * (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
+    noise = max(1.2 * float(np.median(np.abs(off_chord))), MIN_SCATTER * np.ptp(y) / 3)
 
-    def strays(first: int, last: int) -> Array:
+    def residuals(first: int, last: int) -> Array:
         part = slice(first, last + 1)
         return np.asarray(y - np.polyval(np.polyfit(x[part], y[part], 1), x))
 
     ends = np.unique(x.searchsorted(np.linspace(x[0], x[-1], MAX_ENDS)).clip(max=x.size - 1))
     pairs = combinations(ends if x.size > MAX_ENDS else range(x.size), 2)
-    stretches = sorted(((a, b) for a, b in pairs if b >= a + 2), key=lambda s: y[s[0]] - y[s[1]])
-    straight = ((a, b) for a, b in stretches if rms(strays(a, b)[a : b + 1]) <= 1.5 * noise)
+    stretches = [(a, b) for a, b in pairs if b >= a + 2]
+    stretches.sort(key=lambda stretch: y[stretch[1]] - y[stretch[0]], reverse=True)
+    straight = ((a, b) for a, b in stretches if rms(residuals(a, b)[a : b + 1]) <= 1.5 * noise)
     first, last = next(straight, (0, x.size - 1))
-    while last - first > 3 and strays(first, last - 1)[last] < -3 * noise:
+    # Drop end readings that lie clearly below the line through the others.
+    while last - first > 3 and residuals(first, last - 1)[last] < -3 * noise:
         last -= 1
-    while last - first > 3 and strays(first + 1, last)[first] < -3 * noise:
+    while last - first > 3 and residuals(first + 1, last)[first] < -3 * noise:
         first += 1
-    return np.isin(np.arange(root.size), wet[first : last + 1])
+    return np.isin(np.arange(root_time.size), wet[first : last + 1])
 
 
-def _credible(absorption: float, half: float, table: pd.DataFrame, notes: list[Note]) -> Uptake:
-    if not 0 < absorption < MOST:
+def _checked_result(
+    absorption: float, error: float, table: pd.DataFrame, notes: list[Note]
+) -> Uptake:
+    if not 0 < absorption < MAX_ABSORPTION:
         raise ValueError(
             f"The readings give A = {absorption:.3g} kg/(m² s^½), which no material has. Check "
             "that times are in hours, masses in kg and lengths in m."
         )
-    low, high = float(max(absorption - half, 0)), float(absorption + half)
+    low, high = float(max(absorption - error, 0)), float(absorption + error)
     return Uptake(float(absorption), low, high, table, tuple(notes))
