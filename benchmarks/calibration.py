@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import least_squares
 
 import masonry_lib as ml
-from masonry_lib.measurements.errors import rms
+from masonry_lib.measurements.residuals import rms
 from tests.made_up import lasting_noise
 from tests.wood_fibre import FACTORS, wood_fibre_wall
 

@@ -83,12 +83,12 @@ from .walls.details.joist import joist_end as joist_end
 from .walls.details.own import own_section as own_section
 from .walls.details.reveal import window_reveal as window_reveal
 from .walls.exposure import rain_exposure as rain_exposure
+from .walls.fitting.fit_case import fit_case as fit_case
+from .walls.fitting.sensors import Monitoring as Monitoring
+from .walls.fitting.sensors import Sensor as Sensor
+from .walls.fitting.values import Measured as Measured
 from .walls.layers import Layer as Layer
 from .walls.layers import Masonry as Masonry
-from .walls.measured.fitting import fit_case as fit_case
-from .walls.measured.sensors import Monitoring as Monitoring
-from .walls.measured.sensors import Sensor as Sensor
-from .walls.measured.values import Measured as Measured
 from .walls.repellent import Repellent as Repellent
 from .walls.room import room_climate as room_climate
 from .walls.rubble import rubble_core as rubble_core

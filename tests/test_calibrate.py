@@ -9,7 +9,7 @@ from made_up import lasting_noise
 from wood_fibre import FACTORS, FLUX, wood_fibre_wall
 
 import masonry_lib as ml
-from masonry_lib.measurements.errors import estimate_errors, rms
+from masonry_lib.measurements.residuals import estimate_errors, rms
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.notes.NoteWarning")
 HOURS = np.linspace(0, 72, 433)

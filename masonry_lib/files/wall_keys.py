@@ -11,7 +11,7 @@ from ..cells.brickwork import BONDS, MAX_LEAVES
 from ..materials.material import SENSITIVITIES
 from ..walls import exposure
 from ..walls.air_layer import MOST_CHANGES
-from ..walls.measured.sensors import PLACES, QUANTITIES
+from ..walls.fitting.sensors import PLACES, QUANTITIES
 from ..walls.repellent import DEEPEST
 from ..walls.roles import ROLES
 from ..walls.room import CLIMATES

@@ -9,9 +9,9 @@ from .. import checks
 from ..measurements.uptake import fit_karsten, fit_uptake
 from ..notes import Note, warn, warnings_suppressed
 from ..walls.case import Case
-from ..walls.measured.fitting import fit_case
-from ..walls.measured.sensors import QUANTITIES, Monitoring, Sensor
-from ..walls.measured.values import Measured
+from ..walls.fitting.fit_case import fit_case
+from ..walls.fitting.sensors import QUANTITIES, Monitoring, Sensor
+from ..walls.fitting.values import Measured
 from ..walls.properties import USUAL_PHI, own_subject, subjects_of
 from .record import read_record
 from .remedies import keys_at, option

@@ -12,9 +12,9 @@ from .. import checks
 from ..checks import Array
 from ..notes import Note, doubt, warn
 from ..result import Result
-from .errors import MIN_READINGS, Z, clock_doubt, clock_shift, rms
 from .least_squares import BySensor, LeastSquares, Predict, checked_model, share_covariance
 from .readings import TimeIndex, hours_of
+from .residuals import MIN_READINGS, Z, clock_doubt, clock_shift, rms
 from .spread import Ranges, Spread, checked_ranges
 
 MAX_READINGS, MAX_VALUES = 5_000_000, 50

@@ -13,8 +13,8 @@ from .. import checks
 from ..homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE
 from ..notes import Note, assumed, doubt, left_out, warn
 from ..result import Result
-from .errors import clock_doubt, clock_shift, student_t
 from .readings import HOUR, check_fluxes, check_temperatures, hours_of, on_one_clock
+from .residuals import clock_doubt, clock_shift, student_t
 
 SURFACE_RESISTANCE = OUTER_RESISTANCE + INNER_RESISTANCE
 TOLERANCE = 0.05  # in the conditions for stopping, for the gaps and for the stored heat

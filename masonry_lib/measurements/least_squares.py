@@ -12,7 +12,7 @@ from scipy.optimize import approx_fprime, least_squares
 
 from ..checks import Array, suggestion
 from ..notes import warnings_suppressed
-from .errors import MIN_READINGS, SensorErrors, estimate_errors, rms
+from .residuals import MIN_READINGS, SensorErrors, estimate_errors, rms
 from .spread import Ranges, values_at
 
 BEFOREHAND = 12**-0.5  # the standard deviation of a share that may lie anywhere in its range

@@ -8,7 +8,7 @@ import pandas as pd
 from .. import checks
 from ..checks import Array
 from ..notes import Note, doubt, left_out
-from .errors import MIN_READINGS, MIN_SHIFT
+from .residuals import MIN_READINGS, MIN_SHIFT
 
 HOUR = pd.Timedelta(hours=1)
 MAX_DAYS = 5 * 366

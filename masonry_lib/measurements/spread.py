@@ -13,7 +13,7 @@ from scipy import special
 
 from .. import checks
 from ..checks import Array
-from .errors import Z
+from .residuals import Z
 
 SPARE_DRAWS = 10_000  # from which a rejected draw is replaced
 

@@ -13,8 +13,8 @@ from ..checks import Array
 from ..materials.uptake import PER_HOUR
 from ..notes import Note, assumed, doubt, left_out, read, warn
 from ..result import Result
-from .errors import estimate_errors, rms, student_t
 from .readings import hours_of
+from .residuals import estimate_errors, rms, student_t
 
 MAX_ABSORPTION = 5.0  # kg/(m² s^½): beyond any building material's A
 MIN_SCATTER = 0.003  # of the gain: even the best weighings stray from their line by this much

@@ -1,1 +1,1 @@
-"""What was measured on a wall, and the case that follows from it."""
+"""What a case keeps of its measurements."""

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ... import checks
-from ...measurements.errors import Z
 from ...measurements.heat_flow import MeasuredU
+from ...measurements.residuals import Z
 from ...measurements.uptake import Uptake
 from ...notes import Note, assumed, doubt
 from ..build_up import Wall
 from ..case import Case
+from ..measured.findings import RAIN, value_of
 from ..properties import absorbing, own_subject, parted, scaled_wall, subjects_of
-from .findings import RAIN, value_of
 
 U_VALUE = "u_value"
 ONE_SPOT = 1.5  # the factor by which one specimen may be off the wall's mean, at 95 %: our guess

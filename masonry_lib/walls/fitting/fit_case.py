@@ -14,8 +14,8 @@ from ...notes import Note, assumed, unique_notes, warn
 from ..build_up import Wall
 from ..case import Case
 from ..layers import Layer
+from ..measured.findings import RAIN, Findings, unit_of, value_of
 from ..properties import parted, scaled_wall, subjects_of
-from .findings import RAIN, Findings, unit_of, value_of
 from .joint import calibrated
 from .replay import Replay
 from .sensors import Monitoring

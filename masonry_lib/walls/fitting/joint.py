@@ -10,14 +10,14 @@ import pandas as pd
 from ...checks import Array
 from ...homogenization.u_value import u_value
 from ...measurements.calibration import Calibration, calibrate
-from ...measurements.errors import rms
 from ...measurements.heat_flow import PLATE
+from ...measurements.residuals import rms
 from ...notes import Note, doubt, warnings_suppressed
 from ..build_up import Wall
+from ..measured.findings import RAIN
 from ..plane import dry_resistance
 from ..properties import USUAL_PHI, scaled_wall
 from ..regions import cut_into_regions
-from .findings import RAIN
 from .replay import Replay
 from .sensors import Sensor
 from .values import U_VALUE
