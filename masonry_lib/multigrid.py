@@ -7,7 +7,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 from .checks import Array
 
 
-def cycle_of(matrix: sparse.sparray) -> LinearOperator:
+def multigrid_cycle(matrix: sparse.sparray) -> LinearOperator:
     """One cycle of algebraic multigrid, which stands for the matrix's inverse."""
     from pyamg import ruge_stuben_solver  # slow to import
 

@@ -8,7 +8,7 @@ import pytest
 from made_up import case_of
 
 import masonry_lib as ml
-from masonry_lib.cells.stand_in import stand_in
+from masonry_lib.cells.stand_in import equivalent_section
 from masonry_lib.walls.fallback import mesh_where_needed
 from masonry_lib.walls.meshing import wall_mesh
 from masonry_lib.walls.plane import dry_resistance
@@ -36,17 +36,17 @@ def meshed(cell, phases=TIGHT):
 
 
 def test_a_stretcher_becomes_a_course_of_the_same_area_for_its_border():
-    section = stand_in(bond("stretcher", 1))
+    section = equivalent_section(bond("stretcher", 1))
     half_course, half_joint = np.diff(section.y)
     assert half_course == pytest.approx(0.25 * 0.06 / (2 * (0.25 + 0.06)))
     assert half_course / (half_course + half_joint) == pytest.approx(0.25 * 0.06 / (0.265 * 0.075))
 
 
 def test_a_plane_bond_stands_for_itself():
-    section = stand_in(SECTION)
+    section = equivalent_section(SECTION)
     assert np.diff(section.y) == pytest.approx([0.0355, 0.012, 0.0355])
     assert section.x == pytest.approx(SECTION.x)
-    assert np.diff(stand_in(straight_through(0.2)).y) == pytest.approx([0.04, 0.01])
+    assert np.diff(equivalent_section(straight_through(0.2)).y) == pytest.approx([0.04, 0.01])
 
 
 @pytest.mark.parametrize(
@@ -60,20 +60,22 @@ def test_a_plane_bond_stands_for_itself():
 )
 def test_the_section_has_the_bond_s_collar_joints_and_share(name, leaves, collar, courses):
     cell = bond(name, leaves, collar)
-    section = stand_in(cell)
+    section = equivalent_section(cell)
     assert {"".join(map(str, row)) for row in section.labels if not row[0]} == courses
     assert section.x == pytest.approx(cell.z)
     assert section.fractions["block"] == pytest.approx(cell.fractions["block"])
 
 
 def test_flemish_headers_keep_their_height_among_twice_as_many_stretchers():
-    half_header, _, stretcher, _ = np.diff(stand_in(bond("flemish", 2)).y)
+    half_header, _, stretcher, _ = np.diff(equivalent_section(bond("flemish", 2)).y)
     assert 2 * half_header == pytest.approx(stretcher, rel=0.08)
 
 
 def test_no_joint_bridges_a_void_without_a_brick():
-    assert (stand_in(bond("flemish", 3, "empty")).grid[1] == 1).sum() == 1  # beside the header
-    assert (stand_in(bond("stretcher", 2, "empty")).grid[1] == 2).all()
+    assert (
+        equivalent_section(bond("flemish", 3, "empty")).grid[1] == 1
+    ).sum() == 1  # beside the header
+    assert (equivalent_section(bond("stretcher", 2, "empty")).grid[1] == 2).all()
 
 
 def test_the_wall_keeps_its_thickness_marks_and_u_value_and_says_that_it_is_meshed():

@@ -16,7 +16,7 @@ from notebook_tools import NOTEBOOKS, run_cells, run_notebook
 from PIL import Image
 
 import masonry_lib as ml
-from masonry_lib.command.cli import parameters_of
+from masonry_lib.command.cli import parameter_names
 from masonry_lib.display import parameters as kind
 from masonry_lib.display import run as runs
 from masonry_lib.display import sliders  # noqa: F401  (so that it keeps the real png)
@@ -94,7 +94,7 @@ CELL_NEEDS = {
 EVERY = [
     (number, name)
     for number, path in NOTEBOOKS.items()
-    for name in parameters_of(path)
+    for name in parameter_names(path)
     if name != "out"
 ]
 # `samples` acts last, so after_a_notebook.py checks it in the run that is made anyway. The
@@ -205,7 +205,7 @@ def test_a_wrong_type_or_range_is_refused_by_name(number, name, tmp_path):
 
 @pytest.mark.parametrize("number", NOTEBOOKS)
 def test_a_mistyped_name_is_refused(number):
-    name = next(iter(parameters_of(NOTEBOOKS[number])))
+    name = next(iter(parameter_names(NOTEBOOKS[number])))
     with pytest.raises(ValueError, match=f"no parameter '{name}x'. Did you mean '{name}'"):
         run_notebook(number, **{f"{name}x": 1})
 
@@ -213,7 +213,7 @@ def test_a_mistyped_name_is_refused(number):
 @pytest.mark.parametrize("number", NOTEBOOKS)
 def test_papermill_finds_each_parameter_and_its_meaning(number):
     found = papermill.inspect_notebook(NOTEBOOKS[number])
-    assert list(found) == list(parameters_of(NOTEBOOKS[number]))
+    assert list(found) == list(parameter_names(NOTEBOOKS[number]))
     assert all(parameter["help"] for parameter in found.values())
 
 

@@ -10,7 +10,7 @@ from ..walls.build_up import Wall
 from ..walls.case import Case
 from ..walls.layers import Masonry, Solid, Thin
 from ..walls.measured.findings import unit_of, value_of
-from ..walls.properties import GENERAL, parted, scaled_wall, subjects_of
+from ..walls.properties import GENERAL, scaled_wall, split_name, subjects_of
 
 #: The range (low, high) of each input that is seldom known. All are our own assumption.
 #: "room_humidity" is added to the room's φ, and the others are factors on the case's values. [-]
@@ -51,7 +51,7 @@ def varied(
         The variant. It keeps the case's details, but not its name, remarks or ``measured``.
     """
     for name in factors:
-        checks.choice("The material", parted(name)[0], [*GENERAL, *subjects_of(case.wall)])
+        checks.choice("The material", split_name(name)[0], [*GENERAL, *subjects_of(case.wall)])
 
     def as_layers(layer: Solid | Thin, other: Solid | Thin) -> Sequence[Solid | Thin]:
         if not isinstance(layer, Masonry) or not isinstance(other, Masonry):

@@ -54,7 +54,7 @@ def joints_of_marks(picture: Array, marks: Marks, share: float | None) -> Array:
     return segmentation.resize_mask(joints, picture.shape[:2])
 
 
-def missed(joints: Array, marks: Marks) -> dict[str, float]:
+def misread_shares(joints: Array, marks: Marks) -> dict[str, float]:
     """The share of each phase's marks that lie on the other phase in a mask."""
     shape = joints.shape
     block, mortar = (joints.flat[_marked_pixels(points, shape, shape)] for points in marks)

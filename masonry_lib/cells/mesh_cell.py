@@ -45,7 +45,7 @@ class MeshCell(Result):
 AnyCell = Cell | MeshCell
 
 
-def any_cell(cell: AnyCell | Mesh, name: str, values: Mapping[Phase, object]) -> AnyCell:
+def as_any_cell(cell: AnyCell | Mesh, name: str, values: Mapping[Phase, object]) -> AnyCell:
     """Check a cell or a mesh. A mesh's phases are the subdomains that ``values`` has."""
     if not isinstance(cell, Mesh):
         return cell if isinstance(cell, MeshCell) else as_cell(cell)

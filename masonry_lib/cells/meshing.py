@@ -144,7 +144,7 @@ def regions(mesh: Mesh, name: str, values: T | Mapping[Key, T]) -> list[tuple[T,
     return [(values[key], np.asarray(subdomains[key])) for key in used]
 
 
-def parted(mesh: Mesh) -> Mesh:
+def split_at_phases(mesh: Mesh) -> Mesh:
     """The mesh of a cell, split so that no two phases share a node."""
     phases = len(mesh.subdomains)
     keys, t = np.unique(mesh.t * np.int64(phases) + subdomain_indices(mesh), return_inverse=True)

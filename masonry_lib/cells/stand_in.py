@@ -12,7 +12,7 @@ import numpy as np
 
 from ..checks import Array
 from .cell import Cell
-from .through import main_phase, smallest_part, through
+from .through import main_phase, smallest_part, thickness_axis
 
 CANDIDATES = 40  # the lines through the wall among which the typical ones are sought
 RAREST = 0.12  # the least share of all lines that a course may stand for
@@ -21,14 +21,14 @@ COMMON = 0.6  # a course that stands for more is laid twice as often
 BED = -1  # a bed joint, among the numbers of the courses
 
 
-def stand_in(cell: Cell) -> Cell | None:
+def equivalent_section(cell: Cell) -> Cell | None:
     """The section, with x through the wall, or None if the cell has no courses to speak of.
 
     It has the cell's thickness and share of blocks, and as much border between the courses and
     the joints along them. It reaches from one plane of symmetry to the next.
     """
     block, piece = main_phase(cell), smallest_part(cell)
-    axes = [through(cell), *(k for k in range(cell.dim) if k != through(cell))]
+    axes = [thickness_axis(cell), *(k for k in range(cell.dim) if k != thickness_axis(cell))]
     grid, steps = piece.grid.transpose(axes), [np.diff(piece.lines[k]) for k in axes]
     along = _runs_along(grid != block, steps)
     if not along.any():

@@ -9,7 +9,7 @@ from .cell import Cell
 from .meshing import midpoints
 
 
-def through(cell: Cell) -> int:
+def thickness_axis(cell: Cell) -> int:
     """The axis that runs from the outer face to the inner one."""
     return 0 if cell.dim == 2 else 2
 
@@ -19,7 +19,7 @@ def main_phase(cell: Cell) -> int:
     return int(np.argmax(list(cell.fractions.values())))
 
 
-def part(cell: Cell, axis: int, start: float, end: float) -> tuple[Array, ...]:
+def lines_between(cell: Cell, axis: int, start: float, end: float) -> tuple[Array, ...]:
     """The cell's lines, with those along one axis cut down to the span from start to end [m]."""
     along, margin = cell.lines[axis], 1e-9 * cell.size[axis]
     inner = along[(along > start + margin) & (along < end - margin)]
@@ -38,13 +38,15 @@ def smallest_part(cell: Cell) -> Cell:
     for axis in range(cell.dim):
         along = cell.lines[axis]
         middles = midpoints(along)
-        mirrors = [at for at in middles if axis != through(cell) and _is_mirror(cell, axis, at)]
+        mirrors = [
+            at for at in middles if axis != thickness_axis(cell) and _is_mirror(cell, axis, at)
+        ]
         if cell.is_wall and axis == 0:
             mirrors += [at for at in (0.0, along[-1]) if _is_mirror(cell, axis, at)]
         if axis == 1:  # not through a bed joint, which in a stack of two courses may look like one
             mirrors = [at for at in mirrors if np.diff(along)[middles == at] > bed * 1.001]
         if len(mirrors) > 1:
-            cell = cell.on_lines(*part(cell, axis, *sorted(mirrors)[:2]))
+            cell = cell.on_lines(*lines_between(cell, axis, *sorted(mirrors)[:2]))
     return cell
 
 

@@ -128,7 +128,7 @@ def _reproduce(arguments: argparse.Namespace) -> None:
     run_notebooks(jobs, out, committed=_holds_source_notebooks(out), html=arguments.html)
 
 
-def parameters_of(notebook: Path) -> list[str]:
+def parameter_names(notebook: Path) -> list[str]:
     """The names in a notebook's parameters cell."""
     import nbformat  # slow to import
 
@@ -172,7 +172,7 @@ def _choose_notebooks(numbers: Sequence[str]) -> list[Path]:
 
 def _assign_parameters(chosen: list[Path], parameters: Pairs) -> dict[Path, dict[str, object]]:
     """Give each notebook the parameters that it declares, and refuse those that none has."""
-    declared = {path: parameters_of(path) for path in chosen}
+    declared = {path: parameter_names(path) for path in chosen}
     known = sorted({name for names in declared.values() for name in names} - {"out"})
     for name, _ in parameters:
         if name == "out":

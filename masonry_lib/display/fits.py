@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ..measurements.calibration import Calibration
 from ..measurements.heat_flow import MeasuredU
-from ..measurements.readings import hours_of
+from ..measurements.readings import to_hours
 from ..measurements.uptake import Uptake
 from . import plots, style
 
@@ -49,7 +49,7 @@ def draw_fit(fit: MeasuredU | Uptake | Calibration) -> Figure:
 def _draw_heat_flow(test: MeasuredU) -> Figure:
     fig, _ = plots.figure(3, size=(9.6, 3.1), sharex=True)
     temperatures, flux, mean = fig.axes
-    record, days = test.record, hours_of(test.record.index - test.record.index[0]) / 24
+    record, days = test.record, to_hours(test.record.index - test.record.index[0]) / 24
     temperatures.plot(days, record["t_inside"].to_numpy(), color=style.RED, lw=1, label="inside")
     temperatures.plot(days, record["t_outside"].to_numpy(), color=style.BLUE, lw=1, label="outside")
     temperatures.set(xlabel=DAYS, ylabel=plots.TEMPERATURE, title="(a) logged temperatures")

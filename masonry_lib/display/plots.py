@@ -19,7 +19,7 @@ from skfem import Mesh
 
 from ..cells.cell import Phase, check_plane
 from ..cells.mesh_cell import AnyCell, MeshCell
-from ..cells.meshing import parted, subdomain_indices
+from ..cells.meshing import split_at_phases, subdomain_indices
 from ..checks import Array
 from .run import png
 from .style import PHASES, SCREEN_DPI, styled
@@ -176,7 +176,7 @@ def by_subdomain(mesh: Mesh, values: Mapping[Phase, Array]) -> tuple[Mesh, Array
 
     ``values`` has the field at every node for each subdomain, such as each material's w(φ).
     """
-    split_mesh = parted(mesh)
+    split_mesh = split_at_phases(mesh)
     split_values = np.empty(split_mesh.p.shape[1])
     for name, elements in mesh.subdomains.items():
         split_values[split_mesh.t[:, elements]] = values[name][mesh.t[:, elements]]

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..materials.catalogue import CATALOGUE, caveats, named_material, told
+from ..materials.catalogue import CATALOGUE, caveats, named_material, without_caveats
 from ..materials.material import Material
 from ..notes import warn, warnings_suppressed
 from ..walls.build_up import Wall
@@ -187,7 +187,7 @@ def _case(content: Mapping[str, object], found: Finder, name: str) -> Case:
 
     def picked(section: Section, key: str) -> Material:
         used.append(named_material(key, section.value(key, str), known))
-        return told(used[-1])
+        return without_caveats(used[-1])
 
     outside, inside = (
         [layer_of(one, picked) for one in top.sections(side)] for side in ("outside", "inside")

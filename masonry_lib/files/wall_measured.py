@@ -12,7 +12,7 @@ from ..walls.case import Case
 from ..walls.fitting.fit_case import fit_case
 from ..walls.fitting.sensors import QUANTITIES, Monitoring, Sensor
 from ..walls.fitting.values import Measured
-from ..walls.properties import USUAL_PHI, own_subject, subjects_of
+from ..walls.properties import USUAL_PHI, canonical_subject, subjects_of
 from .record import read_record
 from .remedies import keys_at, option
 from .tables.sheets import split_title, squeezed
@@ -75,7 +75,9 @@ def _measurements(section: Section, case: Case, tables: _Tables) -> Iterator[Mea
         name = path_of(tables.found(section.value("record", str))).name
         yield Monitoring(sensors, source or name, section.optional("fit", list))
         return
-    subject = own_subject(case.wall.existing, section.value("of", str)) if "of" in section else ""
+    subject = (
+        canonical_subject(case.wall.existing, section.value("of", str)) if "of" in section else ""
+    )
     error = section.optional("error", float)
     for key in VALUES.keys() & section.keys():
         name, value = VALUES[key].format(subject), section.value(key, float)

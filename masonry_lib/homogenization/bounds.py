@@ -9,7 +9,7 @@ from skfem import Mesh
 
 from .. import checks
 from ..cells.cell import Phase
-from ..cells.mesh_cell import AnyCell, any_cell
+from ..cells.mesh_cell import AnyCell, as_any_cell
 from ..checks import Array
 from ..result import Result
 from .phases import phase_conductivities
@@ -63,7 +63,7 @@ def bounds(cell: AnyCell | Mesh, chi: Mapping[Phase, ArrayLike], direction: str 
     Sýkora et al., section 3.2 and Table 2, for the bounds of Voigt and Reuss. Those of Hashin and
     Shtrikman are not in the paper.
     """
-    cell = any_cell(cell, "chi", chi)
+    cell = as_any_cell(cell, "chi", chi)
     axis = "xyz".index(checks.choice("direction", direction, "xyz"[: cell.dim]))
     holes = round(1 - sum(cell.fractions.values()), 9)
     fractions = np.array([*cell.fractions.values(), holes])

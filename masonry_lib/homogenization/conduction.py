@@ -7,7 +7,7 @@ from skfem import Mesh
 
 from .. import checks
 from ..cells.cell import Phase
-from ..cells.mesh_cell import AnyCell, any_cell
+from ..cells.mesh_cell import AnyCell, as_any_cell
 from ..cells.meshing import Meshing
 from ..checks import Array
 from ..summary import matrix_text
@@ -118,7 +118,7 @@ def conductivity(
     >>> print(result.tensor.diagonal().round(2))
     [1.48 1.48]
     """
-    cell = any_cell(cell, "chi", chi)
+    cell = as_any_cell(cell, "chi", chi)
     matrices = phase_conductivities(cell, chi)
     checks.choice("load", load, ("gradient", "flux"))
     contact = checks.number("contact", contact, "m²K/W", low=0)

@@ -14,7 +14,7 @@ from scipy.sparse.linalg import splu
 from ..cells.cell import Cell
 from ..cells.meshing import Meshing, midpoints
 from ..checks import Array
-from ..multigrid import cycle_of
+from ..multigrid import multigrid_cycle
 from .grid import GridStiffness, along_axis, box_sizes, neighbour_slices, to_corners
 from .pixels import PixelProblem, element_grid
 from .uniform import Inverse
@@ -55,7 +55,7 @@ class ContactProblem(PixelProblem):
         return np.concatenate(inside) + (self._contacts @ u.ravel()).reshape(self.shape)
 
     def _at_nodes(self, fields: Array) -> Array:
-        """The phases' fields as one field, on the nodes of the mesh that `parted` gives."""
+        """The phases' fields as one field, on the mesh that `split_at_phases` gives."""
         has_node = to_corners(self._in_phase.astype(float), range(1, self.cell.dim + 1)) > 0
         return np.moveaxis(fields, 1, -1)[:, np.moveaxis(has_node, 0, -1)][:, None]
 
@@ -117,7 +117,7 @@ class ContactProblem(PixelProblem):
         if dim == 2:
             solve = splu(reduced.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0).solve
         else:
-            solve = cycle_of(reduced).matvec
+            solve = multigrid_cycle(reduced).matvec
         return lambda residual: (free @ solve(free.T @ residual.ravel())).reshape(self.shape)
 
 

@@ -10,7 +10,7 @@ from skfem import Mesh
 
 from .. import checks
 from ..cells.cell import Cell, Phase
-from ..cells.mesh_cell import AnyCell, MeshCell, any_cell
+from ..cells.mesh_cell import AnyCell, MeshCell, as_any_cell
 from ..cells.meshing import Meshing, subdomain_indices
 from ..checks import ZERO_CELSIUS, Array
 from ..materials import water
@@ -119,7 +119,7 @@ def transport_matrix(
     TransportMatrix
         The effective ``tensor``, and the fluctuation fields behind it.
     """
-    cell = any_cell(cell, "phases", phases)
+    cell = as_any_cell(cell, "phases", phases)
     materials = cell_materials(cell, phases)
     t, phi = checks.celsius("t", t), checks.humidity("phi", phi)
     mesh, solve = cell.mesh(meshing), _solver(cell, meshing, gradients(2, cell.dim), boundary)

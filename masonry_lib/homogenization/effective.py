@@ -9,7 +9,7 @@ from skfem import Mesh
 
 from .. import checks
 from ..cells.cell import Phase
-from ..cells.mesh_cell import AnyCell, any_cell
+from ..cells.mesh_cell import AnyCell, as_any_cell
 from ..cells.meshing import Meshing
 from ..checks import ZERO_CELSIUS, Array
 from ..materials import water
@@ -75,7 +75,7 @@ def effective_material(
     EffectiveMaterial
         The masonry as one material.
     """
-    cell = any_cell(cell, "phases", phases)
+    cell = as_any_cell(cell, "phases", phases)
     materials = cell_materials(cell, phases)
     t, phi = checks.increasing("t", t), checks.increasing("phi", phi)
     for end in (0, -1):

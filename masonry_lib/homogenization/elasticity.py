@@ -7,7 +7,7 @@ from skfem import Mesh
 
 from .. import checks
 from ..cells.cell import Phase, check_plane
-from ..cells.mesh_cell import AnyCell, any_cell
+from ..cells.mesh_cell import AnyCell, as_any_cell
 from ..cells.meshing import Meshing
 from ..checks import Array
 from ..summary import matrix_text
@@ -108,7 +108,7 @@ def stiffness(
     ----------
     Sýkora et al., section 3.1.
     """
-    cell = any_cell(cell, "elastic", elastic)
+    cell = as_any_cell(cell, "elastic", elastic)
     check_plane(cell.dim, "stiffness")
     constants = checks.per_phase("elastic", elastic, cell.phases)
     matrices = [

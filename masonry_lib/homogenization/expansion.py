@@ -8,7 +8,7 @@ from skfem import Mesh
 
 from .. import checks
 from ..cells.cell import Phase, check_plane
-from ..cells.mesh_cell import AnyCell, any_cell
+from ..cells.mesh_cell import AnyCell, as_any_cell
 from ..cells.meshing import Meshing, gauss_basis, subdomain_indices
 from ..checks import Array
 from ..result import Result
@@ -69,7 +69,7 @@ def expansion(
     Expansion
         The effective expansion as ``tensor``, and the cell's ``stiffness``.
     """
-    cell = any_cell(cell, "elastic", elastic)
+    cell = as_any_cell(cell, "elastic", elastic)
     check_plane(cell.dim, "expansion")
     values = checks.per_phase("alpha", alpha, cell.phases)
     for phase, value in zip(cell.phases, values, strict=True):

@@ -10,7 +10,7 @@ from skfem import Mesh
 from .. import checks
 from ..cells.cell import Cell
 from ..cells.mesh_cell import AnyCell
-from ..cells.meshing import Meshing, gauss_basis, parted, subdomain_indices
+from ..cells.meshing import Meshing, gauss_basis, split_at_phases, subdomain_indices
 from ..checks import Array
 from ..result import Result
 from .cell_problem import SYMMETRIC_GRADIENT, CellProblem, Solution, strain_matrix
@@ -82,7 +82,7 @@ class Homogenized(Result):
     def mesh(self) -> Mesh:
         """The mesh of the local fields. With a contact resistance, the phases share no nodes."""
         mesh = self.cell.mesh(self.meshing)
-        return parted(mesh) if self.contact else mesh
+        return split_at_phases(mesh) if self.contact else mesh
 
     @cached_property
     def _strain(self) -> Array:

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..cells.cell import Cell, Phase, as_cell
-from ..cells.through import between_faces, main_phase, part, through
+from ..cells.through import between_faces, lines_between, main_phase, thickness_axis
 from ..checks import ZERO_CELSIUS, Array
 from ..materials import water
 from ..materials.effective import AnyMaterial, EffectiveMaterial
@@ -78,7 +78,7 @@ def masonry_layers(
     doubts = warn(layer_doubts(cell, phases))
     layers: list[tuple[AnyMaterial, float]] = []
     for start, end, name in _layer_spans(cell):
-        piece = cell.on_lines(*part(cell, through(cell), start, end))
+        piece = cell.on_lines(*lines_between(cell, thickness_axis(cell), start, end))
         present, labels = np.unique(piece.labels, return_inverse=True)
         if present.size == 1:
             layers.append((materials[present[0]], end - start))
@@ -92,10 +92,10 @@ def masonry_layers(
 
 def layer_doubts(cell: Cell, phases: Mapping[Phase, Material]) -> list[Note]:
     """Why layers cannot be trusted with this masonry's water or heat loss, if they cannot."""
-    return [doubt(f"{reason}. {WAY_ON}") for reason in layers_miss(cell, phases)]
+    return [doubt(f"{reason}. {WAY_ON}") for reason in reasons_against_layers(cell, phases)]
 
 
-def layers_miss(cell: Cell, phases: Mapping[Phase, Material]) -> list[str]:
+def reasons_against_layers(cell: Cell, phases: Mapping[Phase, Material]) -> list[str]:
     """What layers may miss, and why, for each phase that differs too much from the blocks."""
     materials = cell_materials(cell, phases)
     if not np.ptp(_slices(cell), axis=1).any():
@@ -171,13 +171,13 @@ def _water_passed(material: Material, up_to: float) -> float:
 
 def _slices(cell: Cell) -> Array:
     """The labels as ``[depth, place on the face]``."""
-    slices = np.moveaxis(cell.grid, through(cell), 0)
+    slices = np.moveaxis(cell.grid, thickness_axis(cell), 0)
     return slices.reshape(len(slices), -1)
 
 
 def _layer_spans(cell: Cell) -> Iterator[tuple[float, float, str]]:
     """From where to where each layer reaches, and its name."""
-    axis = through(cell)
+    axis = thickness_axis(cell)
     depths, slices = cell.lines[axis], _slices(cell)
     areas = box_sizes(cell.lines, without=axis).ravel()
     only_phase = np.where(np.ptp(slices, axis=1) == 0, slices[:, 0].astype(int), -1)  # -1: mixed

@@ -10,7 +10,7 @@ from skfem.helpers import dot, grad, mul
 
 from .. import checks
 from ..cells.cell import Phase, check_plane
-from ..cells.mesh_cell import AnyCell, any_cell
+from ..cells.mesh_cell import AnyCell, as_any_cell
 from ..cells.meshing import Meshing, gauss_basis, subdomain_indices
 from ..checks import Array
 from ..result import Result
@@ -114,7 +114,7 @@ def total_temperature(
     ----------
     Sýkora et al., section 3.3.
     """
-    cell = any_cell(cell, "chi", chi)
+    cell = as_any_cell(cell, "chi", chi)
     check_plane(cell.dim, "total_temperature")
     matrices = phase_conductivities(cell, chi)
     checks.contrast(np.linalg.eigvalsh(matrices))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..cells.cell import Cell, Phase, as_cell
-from ..cells.through import through
+from ..cells.through import thickness_axis
 from ..result import Result
 from .grid import box_sizes
 from .phases import phase_conductivities
@@ -92,7 +92,7 @@ def u_limits(cell: Cell, chi: Mapping[Phase, ArrayLike]) -> ULimits:
     ----------
     ISO 6946. The equations are from an open transcription. We did not read the standard.
     """
-    axis = through(as_cell(cell))
+    axis = thickness_axis(as_cell(cell))
     local = np.moveaxis(phase_conductivities(cell, chi)[:, axis, axis][cell.grid], axis, -1)
     areas, depths = box_sizes(cell.lines, without=axis).ravel(), np.diff(cell.lines[axis])
     areas = areas / areas.sum()

@@ -97,7 +97,7 @@ def caveats(materials: Iterable[Material]) -> list[Note]:
     return list(dict.fromkeys(due))
 
 
-def told(material: Material) -> Material:
+def without_caveats(material: Material) -> Material:
     """The material after a warning of its `caveats`. It keeps them among its notes."""
     return replace(material, caveats=()) if material.caveats else material
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Array
 from . import water
-from .laws import Law, Table, evaluate, times
+from .laws import Law, Table, evaluate, scaled_law
 from .quantities import CONSTANTS
 
 SATURATING = 0.99  # the φ from which a material that is not hygroscopic takes up water
@@ -181,7 +181,9 @@ class ScaledSorption:
 
 def stated_isotherm(w_f: float, w_80: float) -> Law:
     """Künzel's isotherm from a file, where a ``w_f`` under 1 kg/m³ is not a wrong unit."""
-    return times(KunzelIsotherm(1, w_80 / w_f), w_f) if 0 < w_f < 1 else KunzelIsotherm(w_f, w_80)
+    return (
+        scaled_law(KunzelIsotherm(1, w_80 / w_f), w_f) if 0 < w_f < 1 else KunzelIsotherm(w_f, w_80)
+    )
 
 
 def _check_contents(low_name: str, low: float, high_name: str, high: float) -> None:

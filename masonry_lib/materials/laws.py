@@ -142,7 +142,7 @@ def evaluate(law: Law, at: ArrayLike) -> Array:
             return np.vectorize(law, otypes=[float])(points)
 
 
-def times(law: Law, factor: float) -> Law:
+def scaled_law(law: Law, factor: float) -> Law:
     """The law multiplied by a factor."""
     if not callable(law):
         return factor * law

@@ -13,7 +13,7 @@ from ..notes import Note, unique_notes
 from ..summary import Summary
 from . import water
 from .isotherms import ScaledSorption
-from .laws import KunzelConductivity, KunzelDiffusivity, Law, Table, evaluate, times
+from .laws import KunzelConductivity, KunzelDiffusivity, Law, Table, evaluate, scaled_law
 from .quantities import CONSTANTS, MU_CURVE, check_conductivity
 
 NEARLY_DRY = 1e-12  # stands for φ = 0 in laws that take its logarithm
@@ -214,11 +214,13 @@ class Material(Summary):
             self,
             heat_capacity=self.heat_capacity * checks.positive("heat_capacity", heat_capacity),
             isotherm=self.isotherm if sorbs_as_before else ScaledSorption(self.isotherm, sorption),
-            conductivity=times(self.conductivity, checks.positive("conductivity", conductivity)),
-            mu=times(self.mu, checks.positive("mu", mu)),
-            diffusivity=times(self.diffusivity, liquid),
-            permeability=times(self.permeability, liquid),
-            redistribution=None if drying is None else times(drying, liquid),
+            conductivity=scaled_law(
+                self.conductivity, checks.positive("conductivity", conductivity)
+            ),
+            mu=scaled_law(self.mu, checks.positive("mu", mu)),
+            diffusivity=scaled_law(self.diffusivity, liquid),
+            permeability=scaled_law(self.permeability, liquid),
+            redistribution=None if drying is None else scaled_law(drying, liquid),
             check_units=False,  # a scaled value is not a mistake in the unit
         )
 

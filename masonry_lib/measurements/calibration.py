@@ -13,8 +13,8 @@ from ..checks import Array
 from ..notes import Note, doubt, warn
 from ..result import Result
 from .least_squares import BySensor, LeastSquares, Predict, checked_model, share_covariance
-from .readings import TimeIndex, hours_of
-from .residuals import MIN_READINGS, Z, clock_doubt, clock_shift, rms
+from .readings import TimeIndex, to_hours
+from .residuals import MIN_READINGS, Z_95, clock_doubt, clock_shift, rms
 from .spread import Ranges, Spread, checked_ranges
 
 MAX_READINGS, MAX_VALUES = 5_000_000, 50
@@ -190,7 +190,7 @@ def _reading_times(measured: Readings, readings: BySensor, hours: ArrayLike | No
     """The hours of the readings, for each sensor whose times are known."""
     if hours is None:
         return {
-            name: checks.increasing(f"The times of {name}", hours_of(series.index), 1)
+            name: checks.increasing(f"The times of {name}", to_hours(series.index), 1)
             for name, series in measured.items()
             if isinstance(series, pd.Series) and isinstance(series.index, TimeIndex)
         }
@@ -222,7 +222,7 @@ def _intervals(
     names, correlations = list(ranges), fit.error_correlations(shares)
     measured, unmeasured = fit.sensitivities(shares)
     widths = [np.log(MAX_RATIO) / np.log(b / a) if a > 0 else 1 for a, b in ranges.values()]
-    max_std = pd.Series(np.minimum(widths, MAX_WIDTH) / (2 * Z), names)
+    max_std = pd.Series(np.minimum(widths, MAX_WIDTH) / (2 * Z_95), names)
 
     def spread_from(sensors: BySensor, prior_weight: float = 1e-4) -> Spread:
         covariance = share_covariance(sensors, correlations, shares.size, prior_weight)

@@ -13,13 +13,13 @@ from .. import checks
 from ..homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE
 from ..notes import Note, assumed, doubt, left_out, warn
 from ..result import Result
-from .readings import HOUR, check_fluxes, check_temperatures, hours_of, on_one_clock
+from .readings import HOUR, check_fluxes, check_temperatures, resample_together, to_hours
 from .residuals import clock_doubt, clock_shift, student_t
 
 SURFACE_RESISTANCE = OUTER_RESISTANCE + INNER_RESISTANCE
 TOLERANCE = 0.05  # in the conditions for stopping, for the gaps and for the stored heat
-PLATE = 0.1  # our assumption of the plate's error at 95 %, as a share of the flux
-THERMOMETERS = 0.3  # K: the same for the temperature difference
+PLATE_ERROR = 0.1  # our assumption of the plate's error at 95 %, as a share of the flux
+THERMOMETER_ERROR = 0.3  # K: the same for the temperature difference
 SMALL_DIFFERENCE = 5.0  # K
 HEAVY_WALL = 700e3  # J/(m² K): about one and a half bricks
 
@@ -115,7 +115,7 @@ def measured_u_value(
     read the standard, and its formula for U from air temperatures is from memory, unconfirmed.
     """
     notes: list[Note] = []
-    record = on_one_clock({"t_inside": t_inside, "t_outside": t_outside, "flux": flux}, notes)
+    record = resample_together({"t_inside": t_inside, "t_outside": t_outside, "flux": flux}, notes)
     for name in ("t_inside", "t_outside"):
         check_temperatures(name, record[name])
     check_fluxes("The flux", record["flux"])
@@ -149,14 +149,15 @@ def measured_u_value(
     if shift := _flux_clock_shift(record):
         notes.append(clock_doubt("flux", shift, topic="clock"))
     stored = _storage_error(days, capacity, notes)
-    errors = [_scatter_error(days, measured), stored, PLATE, THERMOMETERS / difference]
+    errors = [_scatter_error(days, measured), stored, PLATE_ERROR, THERMOMETER_ERROR / difference]
     with np.errstate(divide="ignore", over="ignore"):  # one day has no interval
         factor = np.exp(np.linalg.norm(errors))
         low, high = 1 / (measured * factor + added), 1 / (measured / factor + added)
     days["u"] = 1 / (_running_resistance(days) + added)
     instruments = assumed(
-        f"The interval allows for the days' scatter, the stored heat, {PLATE:.0%} in the plate and "
-        f"{THERMOMETERS:g} K in the difference. It holds for the spot that was measured."
+        f"The interval allows for the days' scatter, the stored heat, {PLATE_ERROR:.0%} in the "
+        f"plate and {THERMOMETER_ERROR:g} K in the difference. It holds for the spot that was "
+        "measured."
     )
     u, resistance = 1 / (measured + added), measured + added - SURFACE_RESISTANCE
     all_notes = (*warn(notes), instruments)
@@ -166,7 +167,7 @@ def measured_u_value(
 def _daily_means(record: pd.DataFrame, notes: list[Note]) -> tuple[pd.DataFrame, float]:
     """The means of each whole day since the start, and the hours of all complete readings."""
     step = (record.index[1] - record.index[0]) / HOUR
-    day = (hours_of(record.index - record.index[0]) + step / 2) // 24 + 1
+    day = (to_hours(record.index - record.index[0]) + step / 2) // 24 + 1
     is_whole, is_complete = day <= len(record) * step / 24 + 1e-6, record.notna().all(axis=1)
     used = is_whole & is_complete
     if not used.any():
@@ -227,7 +228,7 @@ def _flux_clock_shift(record: pd.DataFrame) -> float:
     face's temperature, so that is tried too.
     """
     inside, outside, _ = record.interpolate().bfill().to_numpy().T
-    hours = hours_of(record.index)
+    hours = to_hours(record.index)
     k = np.arange(min(hours.size, 1000))
     coefficients = (-1.0) ** k * scipy.special.binom(0.5, k)
     half_derivative = scipy.signal.lfilter(coefficients, 1, inside - inside[0])

@@ -15,7 +15,7 @@ from ..notes import warnings_suppressed
 from .residuals import MIN_READINGS, SensorErrors, estimate_errors, rms
 from .spread import Ranges, values_at
 
-BEFOREHAND = 12**-0.5  # the standard deviation of a share that may lie anywhere in its range
+PRIOR_STD = 12**-0.5  # the standard deviation of a share that may lie anywhere in its range
 # Finite differences, as a fraction of a positive value, or else of the way to its range's nearer
 # end. A solver's tolerance would drown smaller steps, and would pass for information.
 FIT_STEP, INTERVAL_STEP = 0.01, 0.1
@@ -92,7 +92,7 @@ class LeastSquares:
 
         def misfit(shares: Array) -> Array:
             weighted = [weights[name] * row for name, row in self.residuals(shares).items()]
-            return np.concatenate([*weighted, (shares - 0.5) / BEFOREHAND])
+            return np.concatenate([*weighted, (shares - 0.5) / PRIOR_STD])
 
         def jacobian(shares: Array) -> Array:
             steps = self._steps(FIT_STEP, shares)
@@ -184,7 +184,7 @@ def share_covariance(
     directions = eigenvectors[:, has_effect]
     slopes = (directions * scales[:, None] * np.sqrt(eigenvalues[has_effect])).T
     # Through a triangular factor, as exact readings beside a loose range would ruin an inverse.
-    with_prior = np.vstack([slopes, np.eye(fitted) * prior_weight**0.5 / BEFOREHAND])
+    with_prior = np.vstack([slopes, np.eye(fitted) * prior_weight**0.5 / PRIOR_STD])
     factor = np.linalg.inv(np.linalg.qr(with_prior, mode="r"))
     covariance = factor @ factor.T
 
@@ -192,5 +192,5 @@ def share_covariance(
     influence = {name: rows[:, :fitted] @ projected.T for name, rows in sensitivities.items()}
     common = sum(r * (influence[a] * influence[b]).sum(0) for (a, b), r in correlations.items())
     widening = np.sqrt(1 + np.maximum(common, 0) / covariance.diagonal())
-    from_unfitted = BEFOREHAND * projected @ coupling
+    from_unfitted = PRIOR_STD * projected @ coupling
     return np.asarray(covariance * np.outer(widening, widening) + from_unfitted @ from_unfitted.T)

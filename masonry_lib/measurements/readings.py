@@ -20,12 +20,12 @@ MAX_GAP = 3  # steps of its own logger, over which a sensor is interpolated
 TimeIndex = pd.DatetimeIndex | pd.TimedeltaIndex
 
 
-def hours_of(times: pd.Index) -> Array:
+def to_hours(times: pd.Index) -> Array:
     """Convert dates to hours since the first, and durations to hours."""
     return np.asarray((times - times[0] if isinstance(times, pd.DatetimeIndex) else times) / HOUR)
 
 
-def on_one_clock(
+def resample_together(
     readings: Mapping[str, pd.Series], notes: list[Note], least_step: float = 0.0
 ) -> pd.DataFrame:
     """Resample the readings to even steps over the time that they share, with NaN in their gaps.
@@ -34,7 +34,7 @@ def on_one_clock(
     slower one interpolated. A spike or a stuck sensor counts as a gap.
     """
     cleaned = {
-        name: _drop_faulty(name, timed_numbers(name, series), notes)
+        name: _drop_faulty(name, checked_series(name, series), notes)
         for name, series in readings.items()
     }
     clocks = {name: _clock_kind(series.index) for name, series in cleaned.items()}
@@ -52,7 +52,7 @@ def on_one_clock(
     if end - start > MAX_DAYS * 24 * HOUR:
         raise ValueError(f"The record runs from {start} to {end}. The limit is {MAX_DAYS} days.")
 
-    hours = {name: hours_of(series.index - start) for name, series in cleaned.items()}
+    hours = {name: to_hours(series.index - start) for name, series in cleaned.items()}
     steps = {name: float(np.median(np.diff(hours[name]))) for name in hours}
     _note_unshared_ends(hours, (end - start) / HOUR, max(steps.values()), notes)
     step = (max(min(steps.values()), least_step, 1 / 60) * HOUR).round("s")
@@ -64,7 +64,7 @@ def on_one_clock(
     return pd.DataFrame(columns, pd.Index(start + step * np.arange(grid.size), name="time"))
 
 
-def timed_numbers(name: str, readings: pd.Series) -> pd.Series:
+def checked_series(name: str, readings: pd.Series) -> pd.Series:
     """Check for numbers with a time index. Sort them, drop gaps, and average repeated times."""
     if not isinstance(readings, pd.Series) or not isinstance(readings.index, TimeIndex):
         raise ValueError(

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..checks import Array
 from ..notes import Note, doubt
 
-Z = 1.96  # standard deviations to either end of a 95 % interval
+Z_95 = 1.96  # standard deviations to either end of a 95 % interval
 MIN_READINGS = 10  # to estimate a scatter
 MIN_BLOCKS = 20  # to estimate a correlation
 STRONG_CORRELATION = 0.3  # above it, fewer and longer blocks are tested too
@@ -27,7 +27,7 @@ class SensorErrors(NamedTuple):
     @property
     def standard_error(self) -> float:
         """The standard error of the mean, widened by Student's t if the scatter is estimated."""
-        widening = 1 if self.is_stated else student_t(max(self.independent, 2)) / Z
+        widening = 1 if self.is_stated else student_t(max(self.independent, 2)) / Z_95
         return float(widening * self.scatter / np.sqrt(self.independent))
 
 

@@ -13,7 +13,7 @@ from scipy import special
 
 from .. import checks
 from ..checks import Array
-from .residuals import Z
+from .residuals import Z_95
 
 SPARE_DRAWS = 10_000  # from which a rejected draw is replaced
 
@@ -51,7 +51,7 @@ class Spread:
     @property
     def intervals(self) -> pd.DataFrame:
         """Each name's value, and the low and high ends of its 95 % interval."""
-        shares = self.mean + np.outer([0, -Z, Z], self.std)
+        shares = self.mean + np.outer([0, -Z_95, Z_95], self.std)
         values = values_at(self.ranges, shares.clip(0, 1))
         return pd.DataFrame(values.T, list(self.ranges), ["value", "low", "high"])
 
@@ -61,7 +61,7 @@ class Spread:
         names = list(self.ranges)
         return pd.DataFrame(self.covariance / np.outer(self.std, self.std), names, names)
 
-    def of(self, names: list[str]) -> "Spread":
+    def marginal(self, names: list[str]) -> "Spread":
         """The marginal distribution of the named values."""
         kept = [list(self.ranges).index(name) for name in names]
         ranges = {name: self.ranges[name] for name in names}

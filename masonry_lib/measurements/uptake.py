@@ -13,7 +13,7 @@ from ..checks import Array
 from ..materials.uptake import PER_HOUR
 from ..notes import Note, assumed, doubt, left_out, read, warn
 from ..result import Result
-from .readings import hours_of
+from .readings import to_hours
 from .residuals import estimate_errors, rms, student_t
 
 MAX_ABSORPTION = 5.0  # kg/(m² s^½): beyond any building material's A
@@ -207,7 +207,7 @@ def _checked_readings(
     if isinstance(times, pd.Series | pd.Index) and times.dtype.kind in "mM":
         if times.dtype.kind == "M":
             notes.append(assumed(f"The water is taken to have first touched at {times.min()}."))
-        times = hours_of(pd.Index(times))
+        times = to_hours(pd.Index(times))
     try:
         rows = np.array([times, amounts], dtype=float)
     except (TypeError, ValueError):

@@ -12,7 +12,7 @@ from skfem.helpers import dot, grad
 
 from .. import checks
 from ..cells.cell import Phase, check_plane
-from ..cells.mesh_cell import AnyCell, any_cell
+from ..cells.mesh_cell import AnyCell, as_any_cell
 from ..cells.meshing import Meshing, gauss_basis, subdomain_indices
 from ..cells.sides import SIDES, mean_gradient, side_shares
 from ..checks import Array
@@ -189,7 +189,7 @@ def flux_test(
     >>> print(f"{test.chi_hom:.2f} W/(m K)")
     1.54 W/(m K)
     """
-    cell = any_cell(cell, "phases", phases)
+    cell = as_any_cell(cell, "phases", phases)
     check_plane(cell.dim, "flux_test")
     materials = phase_materials(phases, cell.phases)
     axis = "xy".index(checks.choice("direction", direction, "xy"))

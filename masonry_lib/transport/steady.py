@@ -16,7 +16,7 @@ from .. import checks
 from ..cells.cell import Phase
 from ..cells.meshing import regions
 from ..checks import Array
-from ..multigrid import cycle_of, iterate
+from ..multigrid import iterate, multigrid_cycle
 from ..result import Result
 from .interfaces import Contact, cut
 from .meshes import boundary_facets, linear_element
@@ -135,7 +135,7 @@ def steady_temperature(
         along_edges = _conduction.assemble(nodal_basis(mesh, element), chi=local)
         lumped = along_edges + sparse.diags((matrix - conduction) @ np.ones(basis.N))
         guide = condense(lumped, D=np.flatnonzero(holder >= 0), expand=False)
-        solver = partial(iterate, cycle=cycle_of(guide))
+        solver = partial(iterate, cycle=multigrid_cycle(guide))
     t = solve(*condense(matrix, load, x=t, D=np.flatnonzero(holder >= 0)), solver=solver)
     reaction = matrix @ t - load
     heat = {name: float(reaction[holder == index].sum()) for index, name in enumerate(surfaces)}

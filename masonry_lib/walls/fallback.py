@@ -10,11 +10,18 @@ import numpy as np
 
 from ..cells.cell import Cell
 from ..cells.meshing import Meshing
-from ..cells.stand_in import stand_in
-from ..cells.through import between_faces, main_phase, mirrored, part, smallest_part, through
+from ..cells.stand_in import equivalent_section
+from ..cells.through import (
+    between_faces,
+    lines_between,
+    main_phase,
+    mirrored,
+    smallest_part,
+    thickness_axis,
+)
 from ..checks import Array
 from ..homogenization.conduction import conductivity
-from ..homogenization.layers import MAX_PIXELS, layers_miss, liquid_passed
+from ..homogenization.layers import MAX_PIXELS, liquid_passed, reasons_against_layers
 from ..homogenization.phases import cell_materials
 from ..materials.material import Material
 from ..notes import assumed, doubt
@@ -39,7 +46,9 @@ def mesh_where_needed(wall: Wall) -> Wall:
     """
     layers = list(wall.layers)
     jointed = {k: layer for k, layer in enumerate(layers) if isinstance(layer, Masonry)}
-    doubted = [k for k, masonry in jointed.items() if layers_miss(masonry.cell, masonry.phases)]
+    doubted = [
+        k for k, masonry in jointed.items() if reasons_against_layers(masonry.cell, masonry.phases)
+    ]
     if not doubted or any(masonry.meshed for masonry in jointed.values()):
         return wall
     first, *others = doubted
@@ -52,7 +61,7 @@ def mesh_where_needed(wall: Wall) -> Wall:
 
 def _meshed(masonry: Masonry) -> Masonry:
     cell, materials = masonry.cell, cell_materials(masonry.cell, masonry.phases)
-    section = stand_in(cell) if cell.labels.size <= MAX_PIXELS else None
+    section = equivalent_section(cell) if cell.labels.size <= MAX_PIXELS else None
     if section is None or not _can_stand_in(section, cell, materials):
         note = doubt(
             f"Layers do not suffice for {masonry.name}, and its joints are too irregular for a "
@@ -64,10 +73,10 @@ def _meshed(masonry: Masonry) -> Masonry:
     factor = _conductivity(cell, chi) / _conductivity(section, chi)
     scaled = [material.scaled(conductivity=factor) for material in materials]
     phases = dict(zip(map(str, cell.phases), scaled, strict=True))
+    reasons = ", and ".join(reasons_against_layers(cell, masonry.phases))
     words = (
-        f"The blocks and joints of {masonry.name} are meshed, since "
-        f"{', and '.join(layers_miss(cell, masonry.phases))}. A plane section stands for them, "
-        "with the masonry's share of blocks and its dry U-value"
+        f"The blocks and joints of {masonry.name} are meshed, since {reasons}. A plane section "
+        "stands for them, with the masonry's share of blocks and its dry U-value"
     )
     if abs(factor - 1) >= 0.005:
         words += f", for which its conductivities are changed by {100 * (factor - 1):+.0f} %"
@@ -105,8 +114,8 @@ def _can_stand_in(section: Cell, cell: Cell, materials: list[Material]) -> bool:
 
 def _blocks_at_the_face(section: Cell, cell: Cell) -> float:
     """The share that the ``cell``'s blocks have near the outer face of a ``section``."""
-    section, axis = smallest_part(section), through(section)
-    face = section.on_lines(*part(section, axis, 0, min(FACE_DEPTH, section.size[axis])))
+    section, axis = smallest_part(section), thickness_axis(section)
+    face = section.on_lines(*lines_between(section, axis, 0, min(FACE_DEPTH, section.size[axis])))
     return face.fractions[cell.phases[main_phase(cell)]]
 
 
@@ -115,4 +124,4 @@ def _conductivity(cell: Cell, values: Array) -> float:
     phases = dict(zip(cell.phases, values.tolist(), strict=True))
     meshing = MESHING[cell.dim] if cell.joints else None
     tensor = conductivity(between_faces(cell), phases, meshing=meshing).tensor
-    return float(tensor.diagonal()[through(cell)])
+    return float(tensor.diagonal()[thickness_axis(cell)])

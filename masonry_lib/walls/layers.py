@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from .. import checks
 from ..cells.cell import Cell, as_cell
 from ..cells.meshing import Meshing
-from ..cells.through import through
+from ..cells.through import thickness_axis
 from ..homogenization.layers import masonry_layers
 from ..homogenization.phases import cell_materials
 from ..materials.effective import AnyMaterial, EffectiveMaterial
@@ -145,7 +145,7 @@ class Masonry:
     @property
     def thickness(self) -> float:
         """The size of its cell through the wall. [m]"""
-        return self.cell.size[through(self.cell)]
+        return self.cell.size[thickness_axis(self.cell)]
 
     @property
     def parts(self) -> list[tuple[float, AnyMaterial]]:

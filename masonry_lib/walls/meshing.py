@@ -8,7 +8,7 @@ from skfem import Mesh
 from ..cells.cell import Cell
 from ..cells.meshing import Meshing, grid_mesh
 from ..cells.sides import SIDES
-from ..cells.through import main_phase, smallest_part, through
+from ..cells.through import main_phase, smallest_part, thickness_axis
 from ..checks import Array
 from ..homogenization.layers import liquid_passed
 from ..materials.effective import AnyMaterial
@@ -45,7 +45,7 @@ def wall_mesh(layers: Mapping[str, Region], finest: float | None = None) -> Mesh
         return line
 
     ((name, masonry),) = meshed.items()
-    cell, axis = smallest_part(masonry.cell), through(masonry.cell)
+    cell, axis = smallest_part(masonry.cell), thickness_axis(masonry.cell)
     if isinstance(masonry.meshing, LeanMeshing):
         phases = [material for _, material in masonry.parts]
         depths = _graded_by_material(layers, {name: phases[main_phase(cell)]})
@@ -82,7 +82,7 @@ def _counted_lines(cell: Cell, meshing: Meshing, finest: float) -> list[Array]:
 
     At a plane of symmetry a block or a joint is only half there, and needs no fine elements.
     """
-    axis, lines = through(cell), list(cell.lines)
+    axis, lines = thickness_axis(cell), list(cell.lines)
     joints = (*cell.joints, cell.joints[0])[: cell.dim] if cell.joints else ()
     for k, joint in enumerate(joints):
         along = lines[k]
@@ -101,7 +101,7 @@ def _lean_lines(cell: Cell, phases: Sequence[AnyMaterial], depths: Array) -> lis
     lines = []
     for axis, along in enumerate(cell.lines):
         passes = np.moveaxis(np.array(passed)[cell.grid], axis, 0)
-        if axis == through(cell):
+        if axis == thickness_axis(cell):
             lines.append(_fill_in(_beside_borders(along, passes, IN_DEPTH, ()), depths))
         else:
             borders = _beside_borders(along, passes, IN_THE_TIGHTER, IN_THE_OTHER)

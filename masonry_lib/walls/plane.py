@@ -7,7 +7,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from ..cells.through import between_faces, through
+from ..cells.through import between_faces, thickness_axis
 from ..homogenization.conduction import conductivity
 from ..homogenization.u_value import OUTER_RESISTANCE, u_value
 from ..materials.laws import evaluate
@@ -77,7 +77,7 @@ def dry_resistance(layers: Iterable[Region]) -> float:
             cell = between_faces(layer.masonry.cell)
             each = [float(material.chi(0.0)) for _, material in layer.masonry.parts]
             tensor = conductivity(cell, dict(zip(cell.phases, each, strict=True))).tensor
-            chi = tensor.diagonal()[through(cell)]
+            chi = tensor.diagonal()[thickness_axis(cell)]
         total = resistance_behind(total, layer.thickness, chi, layer.air_changes)
         if isinstance(layer.interface, Contact):
             total += layer.interface.thermal

@@ -28,23 +28,23 @@ class Property(NamedTuple):
 
     keyword: str
     unit: str
-    of: Callable[[Material], float]
+    read: Callable[[Material], float]
 
 
 PROPERTIES = {
     "absorption": Property("absorption", "kg/(m² s^½)", liquid_uptake),
-    "conductivity": Property("conductivity", "W/(m K), dry", lambda one: float(one.chi(0.0))),
-    "vapour_resistance": Property("mu", "", lambda one: float(evaluate(one.mu, 0.0))),
-    "heat_capacity": Property("heat_capacity", "J/(kg K)", lambda one: one.heat_capacity),
-    "sorption": Property("sorption", "kg/m³ at φ = 0.8", lambda one: float(one.w(0.8))),
+    "conductivity": Property("conductivity", "W/(m K), dry", lambda m: float(m.chi(0.0))),
+    "vapour_resistance": Property("mu", "", lambda m: float(evaluate(m.mu, 0.0))),
+    "heat_capacity": Property("heat_capacity", "J/(kg K)", lambda m: m.heat_capacity),
+    "sorption": Property("sorption", "kg/m³ at φ = 0.8", lambda m: float(m.w(0.8))),
 }
 
 
-def parted(name: str) -> tuple[str, Property]:
+def split_name(name: str) -> tuple[str, Property]:
     """A name's subject and property."""
-    for ending, found in PROPERTIES.items():
+    for ending, quantity in PROPERTIES.items():
         if name.endswith(f"_{ending}"):
-            return name.removesuffix(f"_{ending}"), found
+            return name.removesuffix(f"_{ending}"), quantity
     raise ValueError(
         f"{name!r} is no property of a wall. Write brick, mortar or a material's name, then _ and "
         f"one of {', '.join(PROPERTIES)}."
@@ -62,28 +62,28 @@ def subjects_of(wall: Wall) -> dict[str, list[Material]]:
     return found
 
 
-def own_subject(wall: Wall, subject: str) -> str:
+def canonical_subject(wall: Wall, subject: str) -> str:
     """A subject in any letter case, as "brick" or "mortar" if it is all that those stand for."""
     known = subjects_of(wall)
-    spelled = {one.casefold(): one for one in known}
+    spelled = {name.casefold(): name for name in known}
     subject = spelled.get(subject.casefold()) or checks.choice("The material", subject, known)
-    return next((one for one in GENERAL if known.get(one) == known[subject]), subject)
+    return next((name for name in GENERAL if known.get(name) == known[subject]), subject)
 
 
 def scaled_wall(wall: Wall, factors: Mapping[str, float]) -> Wall:
     """The wall with each named property so many times as large. One that it lacks is ignored."""
-    parts = [(*parted(name), factor) for name, factor in factors.items() if factor != 1]
+    parts = [(*split_name(name), factor) for name, factor in factors.items() if factor != 1]
 
     def scaled(material: Material, subjects: list[str]) -> Material:
-        for subject, found, factor in parts:
+        for subject, quantity, factor in parts:
             if subject in subjects:
-                material = material.scaled(**{found.keyword: factor})
+                material = material.scaled(**{quantity.keyword: factor})
         return material
 
-    return _changed(wall, scaled)
+    return _change_materials(wall, scaled)
 
 
-def absorbing(wall: Wall, subject: str, absorption: float) -> Wall:
+def with_absorption(wall: Wall, subject: str, absorption: float) -> Wall:
     """The wall in which a subject without a law for liquid gets Künzel's, with this A."""
 
     def with_a_law(material: Material, subjects: list[str]) -> Material:
@@ -93,42 +93,42 @@ def absorbing(wall: Wall, subject: str, absorption: float) -> Wall:
             material,
             diffusivity=KunzelDiffusivity(absorption, float(material.w(1.0))),
             permeability=0.0,
-            unknown=tuple(one for one in material.unknown if one != "absorption"),
+            unknown=tuple(name for name in material.unknown if name != "absorption"),
             notes=tuple(note for note in material.notes if note != NO_ABSORPTION),
         )
 
-    return _changed(wall, with_a_law)
+    return _change_materials(wall, with_a_law)
 
 
 def _materials_in(layer: Solid | Thin, wall: Wall) -> Iterator[tuple[str, Material, list[str]]]:
     """Each phase's name and material, with the subjects that stand for it."""
-    if not isinstance(layer, Solid) or (layer.new and not all(one.new for one in wall.solids)):
+    if not isinstance(layer, Solid) or (layer.new and not all(each.new for each in wall.solids)):
         return
     phases: Mapping[str, AnyMaterial]
     if isinstance(layer, Masonry):
-        phases = {phase: one for phase, one in layer.phases.items() if phase in layer.cell.phases}
+        phases = {name: layer.phases[name] for name in layer.phases if name in layer.cell.phases}
     else:
         phases = layer.phases if isinstance(layer, RubbleCore) else {"block": layer.material}
-    is_masonry = isinstance(layer, Masonry | RubbleCore) or layer.role == "masonry"
     for phase, material in phases.items():
         if isinstance(material, Material) and material.kind != "air":
-            general = ["mortar" if phase == "mortar" else "brick"] * is_masonry
-            yield phase, material, general + [material.name] * (material.name not in GENERAL)
+            subjects = [] if material.name in GENERAL else [material.name]
+            if isinstance(layer, Masonry | RubbleCore) or layer.role == "masonry":
+                subjects.insert(0, "mortar" if phase == "mortar" else "brick")
+            yield phase, material, subjects
 
 
-def _changed(wall: Wall, change: Callable[[Material, list[str]], Material]) -> Wall:
-    """A layer that stays as it is keeps its tables."""
-
-    def changed(layer: Solid | Thin) -> Solid | Thin:
-        found = _materials_in(layer, wall)
-        new = {k: other for k, one, names in found if (other := change(one, names)) is not one}
-        if not new:
-            return layer
-        if isinstance(layer, Masonry):
-            return replace(layer, phases={**layer.phases, **new})
-        if isinstance(layer, RubbleCore):
-            return layer.with_phases(layer.phases | new)
-        assert isinstance(layer, Layer)
-        return replace(layer, material=new["block"])
-
-    return Wall([changed(layer) for layer in wall.layers])
+def _change_materials(wall: Wall, change: Callable[[Material, list[str]], Material]) -> Wall:
+    """Apply a ``change`` to each material, given the subjects that stand for it."""
+    layers = list(wall.layers)
+    for index, layer in enumerate(layers):
+        changed = {}
+        for phase, material, subjects in _materials_in(layer, wall):
+            if (other := change(material, subjects)) is not material:
+                changed[phase] = other
+        if changed and isinstance(layer, Masonry):
+            layers[index] = replace(layer, phases={**layer.phases, **changed})
+        elif changed and isinstance(layer, RubbleCore):
+            layers[index] = layer.with_phases(layer.phases | changed)
+        elif changed and isinstance(layer, Layer):
+            layers[index] = replace(layer, material=changed["block"])
+    return Wall(layers)

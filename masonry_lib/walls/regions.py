@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..cells.through import main_phase, through
+from ..cells.through import main_phase, thickness_axis
 from ..checks import Array
 from ..homogenization.layers import CRUST, as_crust
 from ..materials.effective import AnyMaterial
@@ -180,7 +180,7 @@ def _divide(piece: Solid, number: int, start: float, zones: Sequence[_Zone]) -> 
 
 def _with_zoned_phases(masonry: Masonry, zones: Sequence[_Zone]) -> Masonry:
     """The masonry with phases such as "mortar, treated" within the zones."""
-    axis, lines = through(masonry.cell), list(masonry.cell.lines)
+    axis, lines = thickness_axis(masonry.cell), list(masonry.cell.lines)
     lines[axis] = _with_borders(lines[axis], zones)
     cell = masonry.cell.on_lines(*lines)
     materials, grid = [material for _, material in masonry.parts], cell.grid.astype(int)

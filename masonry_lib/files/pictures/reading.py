@@ -251,7 +251,7 @@ def _learned(
         )
     doubts += [
         doubt(f"{part:.0%} of the marks on {phase} were read as the other phase. Do they stray?")
-        for phase, part in learning.missed(joints, marks).items()
+        for phase, part in learning.misread_shares(joints, marks).items()
         if part > MISSED
     ]
     return joints

@@ -1,13 +1,14 @@
 """From what was measured on a wall to the case that meets it, in one calibration."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
 from ...measurements.calibration import Calibration
 from ...measurements.heat_flow import MeasuredU
-from ...measurements.least_squares import BEFOREHAND
+from ...measurements.least_squares import PRIOR_STD
 from ...measurements.spread import Spread
 from ...measurements.uptake import Uptake
 from ...notes import Note, assumed, unique_notes, warn
@@ -15,11 +16,11 @@ from ..build_up import Wall
 from ..case import Case
 from ..layers import Layer
 from ..measured.findings import RAIN, Findings, unit_of, value_of
-from ..properties import parted, scaled_wall, subjects_of
-from .joint import calibrated
+from ..properties import scaled_wall, split_name, subjects_of
+from .joint import calibrate_wall
 from .replay import Replay
 from .sensors import Monitoring
-from .values import U_VALUE, Measured, by_name, mean_of, own_name, with_value
+from .values import U_VALUE, Measured, canonical_name, group_by_name, log_mean, with_value
 
 # What is credible before a record, as factors on the case's own values. These are our assumption.
 CREDIBLE = {
@@ -58,58 +59,49 @@ def fit_case(case: Case, measurements: Sequence[Measured | Monitoring]) -> Case:
     ValueError
         If the measurements contradict each other, or say nothing about the wall.
     """
-    kinds = Measured | Monitoring
     if not isinstance(case, Case) or not isinstance(measurements, list | tuple) or not measurements:
         raise ValueError('Give a Case and a list, such as [Measured("u_value", 1.3, error=0.2)].')
-    if strangers := [one for one in measurements if not isinstance(one, kinds)]:
-        raise ValueError(
-            f"A {type(strangers[0]).__name__} must be put in a Measured or Monitoring."
-        )
+    for given in measurements:
+        if not isinstance(given, Measured | Monitoring):
+            raise ValueError(f"A {type(given).__name__} must be put in a Measured or Monitoring.")
     if case.measured:
         raise ValueError("This case is fitted already. Fit the assumed one to all measurements.")
     notes: list[Note] = []
-    values = by_name(case.wall, [one for one in measurements if isinstance(one, Measured)])
-    means = {name: mean_of(name, some, notes) for name, some in values.items()}
-    for name in (name for name in means if name != U_VALUE):
-        case = with_value(case, name, np.exp(means[name][0]), notes)
+    groups = group_by_name(case.wall, [m for m in measurements if isinstance(m, Measured)])
+    means = {name: log_mean(name, values, notes) for name, values in groups.items()}
+    for name, (mean, _) in means.items():
+        if name != U_VALUE:
+            case = with_value(case, name, np.exp(mean), notes)
     today = case.wall.existing
-    records = _replays(today, [one for one in measurements if isinstance(one, Monitoring)], notes)
+    replays = _replays(today, [m for m in measurements if isinstance(m, Monitoring)], notes)
 
-    ranges, sources = {}, dict[str, list[str]]()
-    for name, some in values.items():
-        for fitted in _usual(today, ["conductivity"]) if name == U_VALUE else [name]:
-            ranges[fitted] = CREDIBLE["conductivity"] if name == U_VALUE else AROUND_A_VALUE
-            sources.setdefault(fitted, []).extend(one.source for one in some)
-    for title, (monitoring, replay) in records.items():
-        for name, credible in _fitted_to(today, monitoring, replay).items():
-            ranges[name] = min(ranges.get(name, credible), credible)  # the wider
-            sources.setdefault(name, []).append(title)
-
-    fit = calibrated(today, ranges, means, {title: one for title, (_, one) in records.items()})
-    kept = _informed(fit, list(ranges))
+    ranges, sources = _ranges_and_sources(today, groups, replays)
+    fit = calibrate_wall(today, ranges, means, replays)
+    kept = _informed_properties(fit, list(ranges))
     notes += [*fit.notes, ONE_PLACE]
+    warnings = [note for note in notes if note.kind != "assumed"]
     if not kept:
-        causes = " ".join(sorted((n for n in notes if n.kind != "assumed"), key=lambda n: n.kind))
+        causes = " ".join(sorted(warnings, key=lambda note: note.kind))
         raise ValueError(f"The measurements say nothing of the wall. {causes}")
-    fits: dict[str, Calibration | MeasuredU | Uptake] = {}
-    for one in (one for some in values.values() for one in some):
-        if isinstance(one.value, Uptake | MeasuredU):
-            fits[_new_title(one.source, fits)] = one.value
-    of_the_tests = [note.about(title) for title, one in fits.items() for note in one.notes]
-    warn(note for note in notes if note.kind != "assumed")
+    warn(warnings)
 
+    tests: dict[str, Calibration | MeasuredU | Uptake] = {}
+    for measured in chain(*groups.values()):
+        if isinstance(measured.value, Uptake | MeasuredU):
+            tests[_new_title(measured.source, tests)] = measured.value
+    test_notes = [note.about(title) for title, test in tests.items() for note in test.notes]
     table = fit.table.loc[kept, ["value", "low", "high"]].apply(
         lambda row: row.map(lambda factor: value_of(row.name, case.wall, case.site, factor)), axis=1
     )
     table["unit"], table["determined"] = list(map(unit_of, kept)), fit.table["determined"]
     table["source"] = [", ".join(dict.fromkeys(sources[name])) for name in kept]
-    best, spread = {name: fit.values[name] for name in kept}, fit.spread.of(kept)
+    best, spread = {name: fit.values[name] for name in kept}, fit.spread.marginal(kept)
     around = {k: (low / best[k], high / best[k]) for k, (low, high) in spread.ranges.items()}
     findings = Findings(
         table,
         Spread(around, spread.mean, spread.covariance),
-        fits | ({", ".join(records): fit} if records else {}),
-        unique_notes([*of_the_tests, *notes]),
+        tests | ({", ".join(replays): fit} if replays else {}),
+        unique_notes([*test_notes, *notes]),
     )
     site = case.site
     if best.pop(RAIN, None):
@@ -121,48 +113,65 @@ def _new_title(title: str, taken: Collection[str]) -> str:
     return f"{title} {len(taken) + 1}" if title in taken else title
 
 
-def _replays(
-    wall: Wall, monitorings: Sequence[Monitoring], notes: list[Note]
-) -> dict[str, tuple[Monitoring, Replay]]:
-    records: dict[str, tuple[Monitoring, Replay]] = {}
-    for one in monitorings:
-        title = _new_title(one.name, records)
+def _replays(wall: Wall, records: Sequence[Monitoring], notes: list[Note]) -> dict[str, Replay]:
+    replays: dict[str, Replay] = {}
+    for record in records:
+        title = _new_title(record.name, replays)
         try:
-            records[title] = one, (replay := Replay(wall, one))
+            replays[title] = Replay(wall, record)
         except ValueError as error:
             raise ValueError(f"{title}: {error}") from None
-        notes += [note.about(title) for note in replay.notes]
-    return records
+        notes += [note.about(title) for note in replays[title].notes]
+    return replays
 
 
-def _usual(wall: Wall, properties: Sequence[str]) -> list[str]:
-    """Those of the masonry, and of any insulation."""
-    insulation = (one for one in wall.solids if isinstance(one, Layer) and one.role == "insulation")
+def _ranges_and_sources(
+    wall: Wall, groups: Mapping[str, Sequence[Measured]], replays: Mapping[str, Replay]
+) -> tuple[dict[str, tuple[float, float]], dict[str, list[str]]]:
+    """The range of each property that is fitted, and the measurements that bear on it."""
+    ranges, sources = {}, dict[str, list[str]]()
+    for name, values in groups.items():
+        for fitted in _usual_properties(wall, ["conductivity"]) if name == U_VALUE else [name]:
+            ranges[fitted] = CREDIBLE["conductivity"] if name == U_VALUE else AROUND_A_VALUE
+            sources.setdefault(fitted, []).extend(value.source for value in values)
+    for title, replay in replays.items():
+        for name, credible in _ranges_for_record(wall, replay).items():
+            ranges[name] = min(ranges.get(name, credible), credible)  # the wider
+            sources.setdefault(name, []).append(title)
+    return ranges, sources
+
+
+def _usual_properties(wall: Wall, endings: Sequence[str]) -> list[str]:
+    """Those of the masonry and of any insulation, such as "brick_conductivity"."""
+    plain = [layer for layer in wall.solids if isinstance(layer, Layer)]
+    wanted = ["brick", *(layer.name for layer in plain if layer.role == "insulation")]
     known = subjects_of(wall)
-    subjects = [one for one in ("brick", *(one.name for one in insulation)) if one in known]
-    return [
-        f"{subject}_{one}" for subject in dict.fromkeys(subjects or known) for one in properties
-    ]
+    subjects = [subject for subject in dict.fromkeys(wanted) if subject in known] or known
+    return [f"{subject}_{ending}" for subject in subjects for ending in endings]
 
 
-def _fitted_to(
-    wall: Wall, monitoring: Monitoring, replay: Replay
-) -> dict[str, tuple[float, float]]:
-    usual = ["conductivity", "heat_capacity", *["vapour_resistance", "sorption"] * replay.is_humid]
-    names = [own_name(wall, name) for name in monitoring.fit or _usual(wall, usual)]
+def _ranges_for_record(wall: Wall, replay: Replay) -> dict[str, tuple[float, float]]:
+    endings = ["conductivity", "heat_capacity"]
+    if replay.is_humid:
+        endings += ["vapour_resistance", "sorption"]
     has_flux = any(replay.sensors[name].quantity == "flux" for name in replay.measured)
     credible = CREDIBLE if has_flux else CREDIBLE | {"conductivity": WITHOUT_A_FLUX}
-    ranges = {name: credible[parted(name)[1].keyword] for name in names}
-    for name in (name for name in names if name.endswith("_vapour_resistance")):
-        as_still_air = max(one.vapour_openness(0.0) for one in subjects_of(wall)[parted(name)[0]])
-        ranges[name] = max(ranges[name][0], min(float(as_still_air), 1)), ranges[name][1]
+    ranges = {}
+    for given in replay.fitted_properties or _usual_properties(wall, endings):
+        name = canonical_name(wall, given)
+        subject, quantity = split_name(name)
+        low, high = credible[quantity.keyword]
+        if quantity.keyword == "mu":  # nothing is more open than still air
+            openness = max(material.vapour_openness(0.0) for material in subjects_of(wall)[subject])
+            low = max(low, min(float(openness), 1))
+        ranges[name] = low, high
     return ranges
 
 
-def _informed(fit: Calibration, names: list[str]) -> list[str]:
+def _informed_properties(fit: Calibration, names: list[str]) -> list[str]:
     """Those that are narrowed to half, tied to another, or that the fit had to move."""
-    spread = fit.spread.of(names)
-    is_narrow = np.sqrt(spread.covariance.diagonal()) < BEFOREHAND / 2
+    spread = fit.spread.marginal(names)
+    is_narrow = spread.std < PRIOR_STD / 2
     is_tied = (spread.correlation.abs() > 0.5).sum() > 1
     has_moved = np.abs(spread.mean - 0.5) > 0.1  # of its range
     return list(is_tied.index[fit.table["determined"][names] | is_narrow | is_tied | has_moved])

@@ -10,7 +10,7 @@ import pandas as pd
 from ...checks import Array
 from ...homogenization.u_value import u_value
 from ...measurements.calibration import Calibration, calibrate
-from ...measurements.heat_flow import PLATE
+from ...measurements.heat_flow import PLATE_ERROR
 from ...measurements.residuals import rms
 from ...notes import Note, doubt, warnings_suppressed
 from ..build_up import Wall
@@ -25,7 +25,7 @@ from .values import U_VALUE
 POOR = {"t": 1.0, "phi": 0.05, "flux": 0.15}  # a scatter in K, in φ, and as a share of the flux
 
 
-def calibrated(
+def calibrate_wall(
     wall: Wall,
     ranges: Mapping[str, tuple[float, float]],
     means: Mapping[str, tuple[float, float]],
@@ -37,37 +37,39 @@ def calibrated(
         return f"{name} of {title}" if len(replays) > 1 else name
 
     # A record without rain feels A so faintly that it would only spoil a test of it.
-    felt = [k for k in ranges if k != RAIN and not (k in means and k.endswith("_absorption"))]
+    influential = [
+        k for k in ranges if k != RAIN and not (k in means and k.endswith("_absorption"))
+    ]
 
     @lru_cache(2)
     def wall_with(*factors: float) -> Wall:
-        return scaled_wall(wall, dict(zip(felt, factors, strict=True)))
+        return scaled_wall(wall, dict(zip(influential, factors, strict=True)))
 
     def predict(**values: float) -> dict[str, float | Array]:
-        other = wall_with(*map(values.__getitem__, felt))
+        other = wall_with(*map(values.__getitem__, influential))
         predicted: dict[str, float | Array] = {
             name: np.log(_moist_u_value(other)) if name == U_VALUE else mean + np.log(values[name])
             for name, (mean, _) in means.items()
         }
         for title, replay in replays.items():
-            own = {name: values[labelled(title, name)] for name in replay.unknown | replay.known}
-            predicted |= {labelled(title, k): v for k, v in replay.predict(other, own).items()}
+            errors = {name: values[labelled(title, name)] for name in replay.unknown | replay.known}
+            predicted |= {labelled(title, k): v for k, v in replay.predict(other, errors).items()}
         return predicted
 
     measured: dict[str, float | pd.Series] = {name: mean for name, (mean, _) in means.items()}
     fitted, known, sensors = dict(ranges), dict[str, tuple[float, float]](), dict[str, Sensor]()
     for title, replay in replays.items():
-        measured |= {labelled(title, name): one for name, one in replay.measured.items()}
-        fitted |= {labelled(title, name): one for name, one in replay.unknown.items()}
-        known |= {labelled(title, name): one for name, one in replay.known.items()}
-        sensors |= {labelled(title, name): one for name, one in replay.sensors.items()}
+        measured |= {labelled(title, name): series for name, series in replay.measured.items()}
+        fitted |= {labelled(title, name): ends for name, ends in replay.unknown.items()}
+        known |= {labelled(title, name): ends for name, ends in replay.known.items()}
+        sensors |= {labelled(title, name): sensor for name, sensor in replay.sensors.items()}
     with warnings_suppressed():
         noise = {name: deviation for name, (_, deviation) in means.items()}
         fit = calibrate(predict, measured, fitted, known=known, noise=noise)
     _refuse_other_clocks(fit, sensors)
     _refuse_conflicts(fit, noise, sensors)
-    beside_the_point = {f"value of {name}" for name in fitted if name not in ranges}
-    notes = (_in_words(one, ranges) for one in fit.notes if one.topic not in beside_the_point)
+    irrelevant = {f"value of {name}" for name in fitted if name not in ranges}
+    notes = (_in_words(note, ranges) for note in fit.notes if note.topic not in irrelevant)
     return replace(fit, notes=(*_misfits(fit, sensors), *notes))
 
 
@@ -89,9 +91,9 @@ def _refuse_conflicts(
     for name, readings in fit.measured.items():
         miss = abs(np.nanmean(fit.predicted[name] - readings))
         if name in noise:
-            allowed = 3 * noise[name] + PLATE
+            allowed = 3 * noise[name] + PLATE_ERROR
         elif sensors[name].quantity == "flux":
-            miss, allowed = miss / rms(readings), 2 * PLATE
+            miss, allowed = miss / rms(readings), 2 * PLATE_ERROR
         else:
             continue
         if miss > allowed:
@@ -103,7 +105,9 @@ def _refuse_conflicts(
 
 
 def _misfits(fit: Calibration, sensors: Mapping[str, Sensor]) -> Iterator[Note]:
-    for name in (name for name in fit.measured if name in sensors):
+    for name in fit.measured:
+        if name not in sensors:
+            continue
         quantity, scatter = sensors[name].quantity, fit.sensors["scatter"][name]
         if scatter > POOR[quantity] * (rms(fit.measured[name]) if quantity == "flux" else 1):
             yield doubt(

@@ -14,8 +14,8 @@ from skfem import Mesh
 
 from ...checks import Array
 from ...homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE
-from ...measurements.heat_flow import PLATE, THERMOMETERS
-from ...measurements.readings import HOUR, hours_of, on_one_clock
+from ...measurements.heat_flow import PLATE_ERROR, THERMOMETER_ERROR
+from ...measurements.readings import HOUR, resample_together, to_hours
 from ...notes import Note, assumed, left_out
 from ...transport.meshes import graded_lines, joined_layers
 from ...transport.results import Simulation
@@ -35,9 +35,9 @@ SHAPE_IN_T = {"start's bulge in t": (-6.0, 6.0), "start's tilt in t": (-3.0, 3.0
 SHAPE_IN_PHI = {"start's bulge in phi": (-0.15, 0.15)}
 # Our assumption of each instrument's own error. The plate's is a factor, and the others are added.
 ERRORS = {
-    "t": (-THERMOMETERS, THERMOMETERS),
+    "t": (-THERMOMETER_ERROR, THERMOMETER_ERROR),
     "phi": (-0.03, 0.03),
-    "flux": (1 / (1 + PLATE), 1 + PLATE),
+    "flux": (1 / (1 + PLATE_ERROR), 1 + PLATE_ERROR),
 }
 AIRS = {
     -math.inf: ("outer surface resistance", (OUTER_RESISTANCE / 2, 2 * OUTER_RESISTANCE)),
@@ -46,7 +46,7 @@ AIRS = {
 
 
 class Replay:
-    """``measured`` has the sensors that can be fitted.
+    """A wall's run between its sensors. ``measured`` has the readings that can be fitted.
 
     `predict` takes a value within each range of what is ``unknown`` beside the wall's properties,
     and of the instruments' errors that are ``known`` only by their size.
@@ -54,17 +54,18 @@ class Replay:
 
     def __init__(self, wall: Wall, monitoring: Monitoring) -> None:
         self.notes: list[Note] = []
-        self.sensors = _named(monitoring)
-        self.places = {name: one.place_in(wall.thickness) for name, one in self.sensors.items()}
+        self.fitted_properties = monitoring.fit
+        self.sensors = _sensors_by_name(monitoring)
+        self.places = {k: sensor.place_in(wall.thickness) for k, sensor in self.sensors.items()}
         self.is_humid = len(self._places_of("phi")) > 2
-        self.ends = self._ends(wall.thickness)
+        self.ends = self._imposed_places(wall.thickness)
         self.span = tuple(np.clip(self.ends, 0, wall.thickness))
-        imposed, fitted = self._sorted_out()
-        self.record = self._on_one_clock([*imposed, *fitted])
-        self.hours = hours_of(self.record.index - self.record.index[0])
-        self.measured = self.record[fitted].where(self._is_sound(self.record[imposed]), axis=0)
+        imposed, fitted = self._imposed_and_fitted()
+        self.record = self._common_record([*imposed, *fitted])
+        self.hours = to_hours(self.record.index - self.record.index[0])
+        self.measured = self.record[fitted].where(self._can_be_fitted(self.record[imposed]), axis=0)
         self.record[imposed] = self.record[imposed].interpolate(limit_direction="both")
-        self._means = self._at_each_place()
+        self._means = self._mean_at_each_place()
 
         self._check_signs([name for name in fitted if self.sensors[name].quantity == "flux"])
         self.unknown = SHAPE_IN_T | (SHAPE_IN_PHI if self.is_humid else {})
@@ -78,10 +79,15 @@ class Replay:
             self.notes.append(assumed("Neither sun nor rain is taken to have met the outer face."))
 
         middle, inner = round(sum(self.span) / 2, 3), self.span[1]
-        further = [("t", middle), ("flux", inner), *[("phi", middle)] * self.is_humid]
-        self._read = {name: (self.sensors[name].quantity, self.places[name]) for name in fitted}
-        for quantity, depth in (one for one in further if one not in self._read.values()):
-            self._read[f"{quantity} at {1000 * depth:g} mm"] = quantity, depth
+        self._predicted = {
+            name: (self.sensors[name].quantity, self.places[name]) for name in fitted
+        }
+        further = [("t", middle), ("flux", inner)]  # sensors that could be added
+        if self.is_humid:
+            further.append(("phi", middle))
+        for quantity, depth in further:
+            if (quantity, depth) not in self._predicted.values():
+                self._predicted[f"{quantity} at {1000 * depth:g} mm"] = quantity, depth
 
     def predict(self, wall: Wall, values: Mapping[str, float]) -> dict[str, Array]:
         """The readings of the fitted sensors, and of some that could be added."""
@@ -95,24 +101,26 @@ class Replay:
             {name: layer.material for name, layer in layers.items()},
             {side: self._surface(side, layers, values) for side in ("left", "right")},
             interfaces=find_interfaces(mesh, layers),
-            t=lambda x: self._first_t(x[0], all_layers, values),
-            phi=lambda x: self._first_phi(x[0], values),
+            t=lambda x: self._initial_t(x[0], all_layers, values),
+            phi=lambda x: self._initial_phi(x[0], values),
             hours=self.hours[-1],
             times=self.hours,
             progress=False,
         )
-        readings = {name: _reading(run, layers, *where) for name, where in self._read.items()}
+        readings = {
+            name: _simulated_reading(run, layers, *where) for name, where in self._predicted.items()
+        }
         for name in self.measured:
-            spoil = np.multiply if self.sensors[name].quantity == "flux" else np.add
-            readings[name] = spoil(readings[name], values[f"error of {name}"])
+            apply_error = np.multiply if self.sensors[name].quantity == "flux" else np.add
+            readings[name] = apply_error(readings[name], values[f"error of {name}"])
         return readings
 
     # Which sensor does what
 
     def _places_of(self, quantity: str) -> set[float]:
-        return {self.places[name] for name, one in self.sensors.items() if one.quantity == quantity}
+        return {self.places[k] for k, sensor in self.sensors.items() if sensor.quantity == quantity}
 
-    def _ends(self, thickness: float) -> tuple[float, float]:
+    def _imposed_places(self, thickness: float) -> tuple[float, float]:
         """The two farthest places that have all that is imposed. A face goes before its air."""
         places = self._places_of("t") & self._places_of("phi" if self.is_humid else "t")
         places -= {air for air, face in zip(AIRS, (0, thickness), strict=True) if face in places}
@@ -123,7 +131,7 @@ class Replay:
             )
         return min(places), max(places)
 
-    def _sorted_out(self) -> tuple[list[str], list[str]]:
+    def _imposed_and_fitted(self) -> tuple[list[str], list[str]]:
         imposed, fitted = list[str](), list[str]()
         for name, place in self.places.items():
             quantity = self.sensors[name].quantity
@@ -142,10 +150,10 @@ class Replay:
             )
         return imposed, fitted
 
-    def _on_one_clock(self, names: list[str]) -> pd.DataFrame:
-        readings = {name: self.sensors[name].on_time for name in names}
-        longest = max(one.index[-1] - one.index[0] for one in readings.values()) / HOUR
-        record = on_one_clock(readings, self.notes, min(round(12 * longest / STEPS) / 12, 1))
+    def _common_record(self, names: list[str]) -> pd.DataFrame:
+        readings = {name: self.sensors[name].corrected_readings for name in names}
+        longest = max(series.index[-1] - series.index[0] for series in readings.values()) / HOUR
+        record = resample_together(readings, self.notes, min(round(12 * longest / STEPS) / 12, 1))
         hours = len(record) * (record.index[1] - record.index[0]) / HOUR
         if hours < SHORTEST:
             raise ValueError(
@@ -154,17 +162,17 @@ class Replay:
             )
         return record
 
-    def _is_sound(self, imposed: pd.DataFrame) -> pd.Series:
+    def _can_be_fitted(self, imposed: pd.DataFrame) -> pd.Series:
         """Not the first hours, nor a gap in what is imposed, nor as long again after it."""
         lacks = imposed.isna().any(axis=1).to_numpy()
-        unsound = self.hours < WARMING_UP
+        skipped = self.hours < WARMING_UP
         edges = np.flatnonzero(np.diff(lacks, prepend=False, append=False))
         for start, end in edges.reshape(-1, 2):
-            unsound[start : 2 * end - start] = True
+            skipped[start : 2 * end - start] = True
         if lacks.any():
             words = f"{lacks.sum() * self.hours[1]:.3g} hours lack an outer or inner reading."
             self.notes.append(left_out(f"{words} They are bridged, and not fitted."))
-        return pd.Series(~unsound, imposed.index)
+        return pd.Series(~skipped, imposed.index)
 
     def _check_signs(self, plates: list[str]) -> None:
         outer, inner = (self._means["t"][end].mean() for end in self.ends)
@@ -178,7 +186,7 @@ class Replay:
 
     # The run
 
-    def _at_each_place(self) -> dict[str, dict[float, pd.Series]]:
+    def _mean_at_each_place(self) -> dict[str, dict[float, pd.Series]]:
         """The mean of each quantity's sensors there, from the outside in."""
         names: dict[str, dict[float, list[str]]] = {}
         for name in sorted(self.record, key=self.places.__getitem__):
@@ -191,7 +199,7 @@ class Replay:
 
     def _mesh(self, layers: Mapping[str, Region]) -> Mesh:
         """Over the span, with a node at each sensor."""
-        depths, lines = sorted({depth for _, depth in self._read.values()}), {}
+        depths, lines = sorted({depth for _, depth in self._predicted.values()}), {}
         for name, layer in layers.items():
             start, end = np.clip([layer.start, layer.end], *self.span)
             if end - start > 1e-9:
@@ -204,7 +212,7 @@ class Replay:
         self, side: str, layers: Mapping[str, Region], values: Mapping[str, float]
     ) -> Air | Held:
         end = self.ends[side == "right"]
-        error = values["outer thermometer's error"] * (side == "left")
+        error = values["outer thermometer's error"] if side == "left" else 0.0
         t = Series(self.hours, self._means["t"][end] - error)
         phi = Series(self.hours, self._means["phi"][end]) if self.is_humid else None
         if end not in AIRS:
@@ -215,19 +223,19 @@ class Replay:
         )
         return air.coated(sum(coatings))
 
-    def _first(self, quantity: str) -> tuple[Array, Array]:
+    def _first_readings(self, quantity: str) -> tuple[Array, Array]:
         """The places and the values of the first readings."""
-        first = pd.Series({x: one.iloc[0] for x, one in self._means[quantity].items()}).dropna()
+        first = pd.Series({x: mean.iloc[0] for x, mean in self._means[quantity].items()}).dropna()
         return first.index.to_numpy(), first.to_numpy()
 
-    def _first_t(
+    def _initial_t(
         self, x: Array, layers: Mapping[str, Region], values: Mapping[str, float]
     ) -> Array:
         """Steady from each thermometer to the next, but for a bulge and a tilt."""
         faces = [0, *(layer.end for layer in layers.values())]
         each = [layer.thickness / layer.material.chi(USUAL_PHI) for layer in layers.values()]
         resistances = np.cumsum([0, *each])
-        places, t = self._first("t")
+        places, t = self._first_readings("t")
         to_the_air = INNER_RESISTANCE * (places == math.inf) - OUTER_RESISTANCE * (places < 0)
         at_the_sensors = np.interp(places, faces, resistances) + to_the_air
         between = np.interp(np.interp(x, faces, resistances), at_the_sensors, np.arange(t.size))
@@ -236,25 +244,28 @@ class Replay:
         tilt = values["start's tilt in t"] * np.sin(2 * angle)
         return np.asarray(np.interp(between, np.arange(t.size), t) + size * (bulge + tilt))
 
-    def _first_phi(self, x: Array, values: Mapping[str, float]) -> Array:
+    def _initial_phi(self, x: Array, values: Mapping[str, float]) -> Array:
         if not self.is_humid:
             return np.full(x.size, USUAL_PHI)
-        places, phi = self._first("phi")
+        places, phi = self._first_readings("phi")
         between = np.interp(x, places.clip(*self.span), np.arange(phi.size))
         bulge = values["start's bulge in phi"] * np.sin(np.pi * (between % 1)) / (phi.size - 1)
         return np.asarray(np.interp(between, np.arange(phi.size), phi) + bulge).clip(0.01, 0.995)
 
 
-def _named(monitoring: Monitoring) -> dict[str, Sensor]:
+def _sensors_by_name(monitoring: Monitoring) -> dict[str, Sensor]:
     """A name that is taken gets a number."""
     named, counts = {}, Counter[str]()
-    for one in monitoring.sensors:
-        counts[one.name] += 1
-        named[one.name + f" ({counts[one.name]})" * (counts[one.name] > 1)] = one
+    for sensor in monitoring.sensors:
+        counts[sensor.name] += 1
+        number = counts[sensor.name]
+        named[f"{sensor.name} ({number})" if number > 1 else sensor.name] = sensor
     return named
 
 
-def _reading(run: Simulation, layers: Mapping[str, Region], quantity: str, depth: float) -> Array:
+def _simulated_reading(
+    run: Simulation, layers: Mapping[str, Region], quantity: str, depth: float
+) -> Array:
     """At the node of this depth. A plate feels what is conducted in the element beside it."""
     mesh, x = run.basis.mesh, run.x[0]
     element = int(np.abs(x[mesh.t].mean(axis=0) - depth - 1e-9).argmin())

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ... import checks
-from ...measurements.readings import HOUR, check_fluxes, check_temperatures, timed_numbers
+from ...measurements.readings import HOUR, check_fluxes, check_temperatures, checked_series
 
 QUANTITIES = ("t", "phi", "flux")
 PLACES = ("outside", "outer face", "inner face", "room")
@@ -47,7 +47,7 @@ class Sensor:
         else:
             checks.number("depth", self.depth, "m")
         checks.number("ahead", self.ahead or 0, "h")
-        numbers = timed_numbers(self.name, self.readings)
+        numbers = checked_series(self.name, self.readings)
         if self.quantity == "t":
             check_temperatures(self.name, numbers)
         elif self.quantity == "flux":
@@ -63,18 +63,16 @@ class Sensor:
         """The quantity and the place, such as "t at 120 mm"."""
         if not isinstance(self.depth, str):
             return f"{self.quantity} at {1000 * self.depth:g} mm"
-        place = {"outside": "outside", "room": "in the room"}.get(
-            self.depth, f"at the {self.depth}"
-        )
-        return f"{self.quantity} {place}"
+        airs = {"outside": "outside", "room": "in the room"}
+        return f"{self.quantity} {airs.get(self.depth, f'at the {self.depth}')}"
 
     @property
-    def on_time(self) -> pd.Series:
+    def corrected_readings(self) -> pd.Series:
         """Its readings by the others' clock.
 
         :meta private:
         """
-        readings = timed_numbers(self.name, self.readings)
+        readings = checked_series(self.name, self.readings)
         readings = readings.clip(upper=1) if self.quantity == "phi" else readings
         return readings.set_axis(readings.index - (self.ahead or 0) * HOUR)
 
@@ -119,7 +117,7 @@ class Monitoring:
 
     def __post_init__(self) -> None:
         is_list = isinstance(self.sensors, list | tuple)
-        if not is_list or not all(isinstance(one, Sensor) for one in self.sensors):
+        if not is_list or not all(isinstance(sensor, Sensor) for sensor in self.sensors):
             raise ValueError('sensors must be a list, such as [Sensor("t", "room", readings)].')
         if isinstance(self.fit, str):
             object.__setattr__(self, "fit", [self.fit])

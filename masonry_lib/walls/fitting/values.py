@@ -7,13 +7,13 @@ import numpy as np
 
 from ... import checks
 from ...measurements.heat_flow import MeasuredU
-from ...measurements.residuals import Z
+from ...measurements.residuals import Z_95
 from ...measurements.uptake import Uptake
 from ...notes import Note, assumed, doubt
 from ..build_up import Wall
 from ..case import Case
 from ..measured.findings import RAIN, value_of
-from ..properties import absorbing, own_subject, parted, scaled_wall, subjects_of
+from ..properties import canonical_subject, scaled_wall, split_name, subjects_of, with_absorption
 
 U_VALUE = "u_value"
 ONE_SPOT = 1.5  # the factor by which one specimen may be off the wall's mean, at 95 %: our guess
@@ -51,7 +51,7 @@ class Measured:
     source: str = "your own test"
 
     def __post_init__(self) -> None:
-        keyword = self.name if self.name in (U_VALUE, RAIN) else parted(self.name)[1].keyword
+        keyword = self.name if self.name in (U_VALUE, RAIN) else split_name(self.name)[1].keyword
         kind = {U_VALUE: MeasuredU, "absorption": Uptake}.get(keyword, ())
         if keyword == "sorption":
             raise ValueError("A measured isotherm goes into a file of your own materials.")
@@ -78,37 +78,38 @@ class Measured:
         :meta private:
         """
         if self.error is not None:
-            return float(np.log1p(self.error / self.number) / Z)
+            return float(np.log1p(self.error / self.number) / Z_95)
         if isinstance(self.value, MeasuredU):
-            return float(np.log(self.value.u / self.value.low) / Z) if self.value.low else np.inf
-        own = np.log(self.value.high / self.number) if isinstance(self.value, Uptake) else 0
-        return float(np.hypot(own, np.log(1.2 if self.name == U_VALUE else ONE_SPOT)) / Z)
+            return float(np.log(self.value.u / self.value.low) / Z_95) if self.value.low else np.inf
+        of_test = np.log(self.value.high / self.number) if isinstance(self.value, Uptake) else 0
+        return float(np.hypot(of_test, np.log(1.2 if self.name == U_VALUE else ONE_SPOT)) / Z_95)
 
 
-def own_name(wall: Wall, name: str) -> str:
-    """As the ranges have it, if they do."""
+def canonical_name(wall: Wall, name: str) -> str:
+    """A property's name as `RANGES` spell it, such as "brick_absorption"."""
     if name in (U_VALUE, RAIN):
         return name
-    subject = parted(name)[0]
-    return own_subject(wall.existing, subject) + name.removeprefix(subject)
+    subject = split_name(name)[0]
+    return canonical_subject(wall.existing, subject) + name.removeprefix(subject)
 
 
-def by_name(wall: Wall, values: Sequence[Measured]) -> dict[str, list[Measured]]:
-    named: dict[str, list[Measured]] = {}
-    for one in values:
-        named.setdefault(own_name(wall, one.name), []).append(one)
-    return named
+def group_by_name(wall: Wall, values: Sequence[Measured]) -> dict[str, list[Measured]]:
+    groups: dict[str, list[Measured]] = {}
+    for value in values:
+        groups.setdefault(canonical_name(wall, value.name), []).append(value)
+    return groups
 
 
-def mean_of(name: str, values: Sequence[Measured], notes: list[Note]) -> tuple[float, float]:
-    """Of their logarithms, with its deviation. That grows if they differ more than they should."""
-    logs, weights = np.log([one.number for one in values]), [one.deviation**-2 for one in values]
+def log_mean(name: str, values: Sequence[Measured], notes: list[Note]) -> tuple[float, float]:
+    """The mean of their logarithms, and its deviation, which grows if they scatter too much."""
+    logs = np.log([value.number for value in values])
+    weights = [value.deviation**-2 for value in values]
     mean = np.average(logs, weights=weights)
     excess = weights @ (logs - mean) ** 2 / max(len(values) - 1, 1)
     if excess > 3**2:
-        listed = ", ".join(f"{one.number:.3g}" for one in values)
+        listed = ", ".join(f"{value.number:.3g}" for value in values)
         notes.append(doubt(f"The values of {name} differ by far more than their errors: {listed}."))
-    if any(one.error is None and not isinstance(one.value, MeasuredU) for one in values):
+    if any(value.error is None and not isinstance(value.value, MeasuredU) for value in values):
         off = "20 %" if name == U_VALUE else f"a factor of {ONE_SPOT:g}"
         words = f"One test of {name.replace('_', ' ')} without a stated error may be off the "
         notes.append(assumed(f"{words}wall's mean by {off}."))
@@ -118,16 +119,23 @@ def mean_of(name: str, values: Sequence[Measured], notes: list[Note]) -> tuple[f
 def with_value(case: Case, name: str, value: float, notes: list[Note]) -> Case:
     if name == RAIN:
         return replace(case, site=case.site.changed(rain_exposure=value))
-    subject, found = parted(name)
+    subject, quantity = split_name(name)
     if len(materials := subjects_of(case.wall)[subject]) > 1:
-        names = " or ".join(repr(one.name) for one in materials)
+        names = " or ".join(repr(material.name) for material in materials)
         raise ValueError(f"The wall has more than one {subject}. Say which was measured: {names}.")
-    wall = absorbing(case.wall, subject, value) if found.keyword == "absorption" else case.wall
+    wall = (
+        with_absorption(case.wall, subject, value)
+        if quantity.keyword == "absorption"
+        else case.wall
+    )
     factor = value / (before := value_of(name, wall, case.site))
     if not 1 / SURPRISING < factor < SURPRISING:
         words = (
-            f"{name} = {value:.3g} {found.unit}".strip() + f" is far from the assumed {before:.3g}."
+            f"{name} = {value:.3g} {quantity.unit}".strip()
+            + f" is far from the assumed {before:.3g}."
         )
-        hint = " One in kg/(m² h^½) is 60 times as large." * (found.keyword == "absorption")
+        hint = (
+            " One in kg/(m² h^½) is 60 times as large." if quantity.keyword == "absorption" else ""
+        )
         notes.append(doubt(f"{words} Check its unit.{hint}"))
     return replace(case, wall=scaled_wall(wall, {name: factor}))

@@ -2,19 +2,22 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from ...measurements.calibration import Calibration
-from ...measurements.heat_flow import MeasuredU
-from ...measurements.spread import Spread
-from ...measurements.uptake import Uptake
 from ...notes import Note, read
 from ...result import Result
 from ..build_up import Wall
-from ..properties import parted, subjects_of
+from ..properties import split_name, subjects_of
 from ..site import Site
+
+if TYPE_CHECKING:  # a case that has no measurements need not load their evaluation
+    from ...measurements.calibration import Calibration
+    from ...measurements.heat_flow import MeasuredU
+    from ...measurements.spread import Spread
+    from ...measurements.uptake import Uptake
 
 RAIN = "rain_on_the_face"  # the name of a site's rain_exposure among the wall's properties
 
@@ -23,13 +26,15 @@ def value_of(name: str, wall: Wall, site: Site, factor: float = 1.0) -> float:
     """A property as it would be after a ``factor``, or NaN if the wall lacks its material."""
     if name == RAIN:
         return factor * site.rain_exposure
-    subject, found = parted(name)
+    subject, quantity = split_name(name)
     materials = subjects_of(wall).get(subject)
-    return float(found.of(materials[0].scaled(**{found.keyword: factor}))) if materials else np.nan
+    if not materials:
+        return np.nan
+    return float(quantity.read(materials[0].scaled(**{quantity.keyword: factor})))
 
 
 def unit_of(name: str) -> str:
-    return "of the driving rain" if name == RAIN else parted(name)[1].unit
+    return "of the driving rain" if name == RAIN else split_name(name)[1].unit
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,8 +56,8 @@ class Findings(Result):
     """
 
     table: pd.DataFrame
-    spread: Spread
-    fits: Mapping[str, Calibration | MeasuredU | Uptake]
+    spread: "Spread"
+    fits: Mapping[str, "Calibration | MeasuredU | Uptake"]
     notes: tuple[Note, ...]
 
     @property
@@ -75,7 +80,7 @@ class Findings(Result):
         kept = self.table[holds]
         if kept.empty:
             return None
-        return replace(self, table=kept, spread=self.spread.of(list(kept.index)))
+        return replace(self, table=kept, spread=self.spread.marginal(list(kept.index)))
 
     def _words(self) -> dict[str, str]:
         words = {}
