@@ -13,6 +13,7 @@ NAMES = [
     "stress",
     "three_fields",
     "start_up",
+    "size",
     "reading",
     "pictures",
     "voxels",

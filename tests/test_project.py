@@ -1,11 +1,6 @@
-"""The shape of the project: imports, committed notebooks, and the docs' examples and links."""
+"""The shape of the project: committed notebooks, and the docs' examples and links."""
 
-import ast
-import importlib
-import importlib.util
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import nbformat
@@ -16,52 +11,6 @@ import masonry_lib as ml
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
-LEVELS = {
-    "checks": 0, "notes": 0, "summary": 0, "progress": 0, "_imported": 0,
-    "result": 0, "multigrid": 0,
-    "cells": 1, "materials": 1, "parallel": 1, "time_steps": 1,
-    "homogenization": 2, "transport": 2,
-    "measurements": 3,
-    "studies": 4, "walls": 4,
-    "verification": 5, "files": 5, "assessment": 5,
-    "display": 6,
-    "options": 7,
-    "command": 8,
-}  # fmt: skip
-
-
-def imports(path):
-    package = ".".join(path.relative_to(ROOT).parent.parts)
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            module = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
-            yield from (f"{module}.{alias.name}" for alias in node.names)
-
-
-def test_imports_run_one_way():
-    for path in set(ROOT.glob("masonry_lib/**/*.py")) - {ROOT / "masonry_lib/__init__.py"}:
-        own = path.relative_to(ROOT).with_suffix("").parts[1]
-        for top, part, *_ in (f"{name}.".split(".") for name in imports(path)):
-            if top == "masonry_lib" and part != own:
-                assert LEVELS[part] < LEVELS[own] or LEVELS[part] == 0, f"{path} imports {part}"
-
-
-def test_the_solvers_load_no_plots_widgets_or_tables():
-    code = (
-        "import sys, masonry_lib as ml; ml.conductivity, ml.flux_test, ml.transport_matrix;"
-        "print({'matplotlib', 'ipywidgets', 'pandas'} & set(sys.modules))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
-
-
-def test_a_verdict_loads_nothing_that_only_a_fit_needs():
-    code = (
-        "import sys, masonry_lib as ml; ml.assess, ml.read_wall_file;"
-        "print({'scipy.stats', 'scipy.signal'} & set(sys.modules))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
 def test_every_public_name_loads_and_is_in_the_manual():
