@@ -10,7 +10,7 @@ from . import model
 from .compiling import compiled
 from .linear import hold_row, mark_columns
 from .system import System
-from .tuples import add, combine, load, raised, store
+from .tuples import add, combine, increased, load, store
 
 
 @compiled
@@ -72,7 +72,7 @@ def _add_storage(system: System, linearize: bool, moved: bool) -> None:
         for field in range(count):
             unknown = count * node + field
             per_nudge = work.nudges[unknown]
-            b = model.point(system.laws, slot, raised(u, field, nudge[field]), wetted)
+            b = model.point(system.laws, slot, increased(u, field, nudge[field]), wetted)
             nudged = model.stored(b)
             more = combine(
                 1.0, model.storage(b, combine(shift, nudged, 1.0, history)), -1.0, uptake
@@ -173,7 +173,9 @@ def _hold(system: System, linearize: bool) -> None:
             more = combine(1.0, model.carried(nudged, outside, field, inflow > 0), -1.0, carried)
             add(matrix.blocks, own + other, -inflow * per_nudge, more)
             if other > field:
-                moved = model.held(system.laws, outside, raised(u, other, 1 / per_nudge), k)[field]
+                moved = model.held(system.laws, outside, increased(u, other, 1 / per_nudge), k)[
+                    field
+                ]
                 matrix.blocks[count * (own + other) + field] = (
                     diagonal * (value - moved) * per_nudge
                 )
