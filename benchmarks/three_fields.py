@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Iterator
 
 import masonry_lib as ml
-from masonry_lib.verification.three_field_cases import MODEL
 from tests.stress_three_fields import run_hard_case
 
 from .flux import PHASES, RVE
@@ -16,7 +15,7 @@ from .scaling import MESHINGS
 def rows() -> Iterator[Row]:
     warnings.simplefilter("ignore", UserWarning)  # the paper's materials have no porosity
     two = functools.partial(ml.flux_test, RVE, PHASES, progress=False)
-    three = functools.partial(two, model=MODEL)
+    three = functools.partial(two, model="lewis-schrefler")
     for phi in (0.6, 0.96):
         kunzel, ours = in_turn(*(functools.partial(run, phi) for run in (two, three)), repeat=9)
         measured = f"{ours:.2f} s, {ours / kunzel:.1f}× Künzel's"

@@ -14,7 +14,6 @@ from masonry_lib.transport.meshes import layered_mesh
 from masonry_lib.transport.simulation import simulate
 from masonry_lib.transport.surfaces import Air, Held, Sealed, Surface
 from masonry_lib.verification.benchmark_cases import EN15026, HAMSTAD5
-from masonry_lib.verification.three_field_cases import MODEL
 
 KINDS = ("nearly dry", "saturated", "near boiling", "tight beside open")
 _MATERIALS = (
@@ -52,13 +51,15 @@ def run_hard_case(seed: int) -> dict[str, float]:
     with warnings_suppressed():  # of assumed porosities
         if seed % 5 == 4:
             phases, q_x = {"block": first, "mortar": second}, rng.uniform(1, 300)
-            test = flux_test(stack_bond(), phases, phi, t, q_x, hours, progress=False, model=MODEL)
+            test = flux_test(
+                stack_bond(), phases, phi, t, q_x, hours, progress=False, model="lewis-schrefler"
+            )
             run = test.simulation
         else:
             run = simulate(
                 layered_mesh({"first": rng.uniform(0.02, 0.4), "second": rng.uniform(0.02, 0.4)}),
                 {"first": first, "second": second}, sides, t=t, phi=phi, hours=hours,
-                gravity=rng.choice([-9.81, 0, 9.81]), progress=False, model=MODEL,
+                gravity=rng.choice([-9.81, 0, 9.81]), progress=False, model="lewis-schrefler",
             )  # fmt: skip
     errors = {name: getattr(run, name) for name in ("water_error", "air_error", "energy_error")}
     return errors | vars(run.effort)

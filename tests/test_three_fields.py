@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import skfem
+import three_field_sands as sands
 from scipy.optimize import brentq
 from stress_three_fields import run_hard_case
 
@@ -71,7 +72,7 @@ def test_air_carries_heat():
 def test_capillary_rise_comes_to_rest():
     ends = {"left": ml.Held(20, water_pressure=P0 - 100), "right": ml.Held(20, pressure=P0)}
     run = simulate(
-        line(1.0, 20), cases.DEL_MONTE_SAND, ends, t=20, phi=cases.humidity(11_000),
+        line(1.0, 20), sands.DEL_MONTE_SAND, ends, t=20, phi=sands.humidity(11_000),
         hours=1e8 / 3600, gravity=-9.81,
     )  # fmt: skip
     z = run.x[0]
@@ -97,7 +98,7 @@ def test_sealed_heating(t, pressure):
 
 def test_the_heat_pipe(shared):
     exact = pd.read_csv(shared / "three-field/heat_pipe.csv", index_col=0).loc["exact_library_laws"]
-    run = balanced(cases.heat_pipe())
+    run = balanced(sands.heat_pipe())
     for ours, column, allowed in (
         (run.w / 400, "saturation", 0.003), (run.t, "t_C", 0.004),
         (run.gas_pressure, "p_gas_Pa", 6),
@@ -109,7 +110,7 @@ def test_the_heat_pipe(shared):
 def test_liakopouloss_drainage_follows_opengeosys(shared):
     theirs = pd.read_csv(shared / "three-field/liakopoulos_profiles.csv")
     minutes = theirs["minute"].unique()
-    run = balanced(cases.drainage(minutes))
+    run = balanced(sands.drainage(minutes))
     for row, (_, profile) in enumerate(theirs.groupby("minute"), 1):
         for ours, column in (
             (water.suction(run.phi), "ogs_p_c_Pa"), (run.gas_pressure - P0, "ogs_p_gas_gauge_Pa"),

@@ -1,1 +1,1 @@
-"""The benchmarks' definitions and published results, and seeded runs that are hard to solve."""
+"""The benchmarks' definitions and published results, as the notebooks use them."""

@@ -136,8 +136,8 @@ def hamstad1_water(run: Simulation) -> dict[str, Array]:
     x, between = run.x[0], HAMSTAD1_LAYERS["deck"]
     nodes = {"deck": x < between + 1e-9, "insulation": x > between - 1e-9}
     return {
-        name: np.asarray(np.trapezoid(HAMSTAD1[name].w(run.phi[:, own]), x[own]))
-        for name, own in nodes.items()
+        name: np.asarray(np.trapezoid(HAMSTAD1[name].w(run.phi[:, inside]), x[inside]))
+        for name, inside in nodes.items()
     }
 
 
@@ -209,8 +209,8 @@ HAMSTAD4 = {
 }  # fmt: skip
 
 
-def _spells(usual: float, *spells: tuple[int, int, float]) -> Series:
-    """120 hours at a usual value, but for spells of (first hour, last hour, value)."""
+def _ramped_spells(usual: float, *spells: tuple[int, int, float]) -> Series:
+    """A usual value at each of 120 hours, except in spells of (first hour, last hour, value)."""
     values = np.full(121, float(usual))
     for first, last, value in spells:
         values[first : last + 1] = value
@@ -221,9 +221,9 @@ def _spells(usual: float, *spells: tuple[int, int, float]) -> Series:
 #: hours bring frost, a damp room, rain, and sun between showers.
 HAMSTAD4_AIR = {
     "left": Air(
-        t=_spells(10, (6, 21, -2), (72, 78, 50), (88, 94, 50), (98, 105, 50)),
+        t=_ramped_spells(10, (6, 21, -2), (72, 78, 50), (88, 94, 50), (98, 105, 50)),
         vapour_pressure=1150, alpha=25, beta=2e-7, t_rain=10,
-        rain=_spells(0, (49, 52, 3e-4), (53, 54, 2e-4), (95, 97, 2e-4), (106, 109, 5e-4)),
+        rain=_ramped_spells(0, (49, 52, 3e-4), (53, 54, 2e-4), (95, 97, 2e-4), (106, 109, 5e-4)),
     ),
     "right": Air(
         t=20, vapour_pressure=Series([0, 8, 40, 49, 120], [1085, 2285, 2285, 935, 935]),
@@ -232,8 +232,8 @@ HAMSTAD4_AIR = {
 }  # fmt: skip
 
 
-def _held(usual: float, *spells: tuple[int, int, float]) -> Series:
-    """120 hours at a usual value, but for spells of (from hour, until hour, value)."""
+def _stepped_spells(usual: float, *spells: tuple[int, int, float]) -> Series:
+    """A usual value through 120 hours, except in spells of (from hour, until hour, value)."""
     values = np.full(120, float(usual))
     for start, end, value in spells:
         values[start:end] = value
@@ -246,9 +246,9 @@ _ROOM_PRESSURE = np.interp(np.arange(1, 121), [1, 9, 41, 50], [1085, 2285, 2285,
 #: The two surfaces of HAMSTAD 4 itself. We hold each of its hourly values over the hour before.
 HAMSTAD4_OFFICIAL_AIR = {
     "left": Air(
-        t=_held(10, (6, 22, -2), (72, 79, 50), (88, 95, 50), (98, 106, 50)),
+        t=_stepped_spells(10, (6, 22, -2), (72, 79, 50), (88, 95, 50), (98, 106, 50)),
         vapour_pressure=1150, alpha=25, beta=2e-7, t_rain=10,
-        rain=_held(
+        rain=_stepped_spells(
             0, (49, 55, 5e-4), (62, 66, 7e-4), (84, 88, 5e-4), (95, 98, 8e-4), (106, 110, 5e-4)
         ),
     ),

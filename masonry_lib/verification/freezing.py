@@ -27,20 +27,20 @@ class Neumann(NamedTuple):
     latent: float
 
     def front(self, hours: ArrayLike) -> Array:
-        """Its depth in m, where the heat drawn off is what the water and the warm side give."""
+        """The front's depth [m]. There the ice draws off the latent heat and the warm side's."""
         (frozen, warm), (a, b) = self.chi, np.divide(self.chi, self.rho_c)
 
-        def surplus(speed: float) -> float:
+        def imbalance(speed: float) -> float:
             m, n = speed / np.sqrt([a, b])
             drawn = -self.t_face * frozen * np.exp(-(m**2)) / (np.sqrt(np.pi * a) * erf(m))
             supplied = self.t_start * warm * np.exp(-(n**2)) / (np.sqrt(np.pi * b) * erfc(n))
             return float(drawn - supplied - self.latent * speed)
 
-        speed = brentq(surplus, 1e-9, 5 * np.sqrt(b))
+        speed = brentq(imbalance, 1e-9, 5 * np.sqrt(b))
         return np.asarray(2 * speed * np.sqrt(np.multiply(3600, hours)))
 
     def t(self, x: Array, hours: float) -> Array:
-        """The temperature at the depths ``x``."""
+        """The temperature [°C] at the depths ``x`` [m]."""
         front = self.front(hours)
         frozen, warm = 2 * np.sqrt(3600 * hours * np.divide(self.chi, self.rho_c))
         behind = self.t_face * (1 - erf(x / frozen) / erf(front / frozen))
