@@ -11,13 +11,13 @@ from ...checks import Array
 from ...materials.effective import EffectiveMaterial
 from ...notes import Note
 from ...result import later
+from ..pore_water import Contents, Filling
 from ..results import Probes, Simulation, SurfaceFlows
 from ..solver import model
 from ..solver.boundary import Boundary, boundary_for, draining_slots
 from ..solver.network import Network
 from ..solver.problem import History, Problem
 from ..surfaces import Air, Source, Surface
-from .contents import Contents, Filling
 from .media import Materials, Seams, fill
 from .start import Start
 from .surplus import absorption_notes, water_in_the_pores

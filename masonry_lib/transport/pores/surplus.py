@@ -6,8 +6,8 @@ from skfem import Basis
 from ...checks import Array
 from ...materials.material import Material
 from ...notes import Note, doubt
+from ..pore_water import Surplus
 from ..solver.problem import History, Problem
-from .contents import Surplus
 from .media import Medium
 from .tables import CONDENSATE
 

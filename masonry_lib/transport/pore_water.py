@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...checks import Array
-from ...materials.ice import free_water_left, humidity_over_ice
+from ..checks import Array
+from ..materials.ice import free_water_left, humidity_over_ice
 
 LITTLE_WATER = 10.0  # kg/m³: a material that cannot hold this much is never called saturated
 
