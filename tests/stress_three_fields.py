@@ -21,6 +21,8 @@ _MATERIALS = (
     *map(CATALOGUE.get, ("solid brick ZC", "lime-cement mortar", "water-repellent render")),
 )  # fmt: skip
 
+MODEL = "lewis-schrefler"
+
 
 def run_hard_case(seed: int) -> dict[str, float]:
     """Run one random case that is hard to solve, on the solver's default settings.
@@ -51,15 +53,13 @@ def run_hard_case(seed: int) -> dict[str, float]:
     with warnings_suppressed():  # of assumed porosities
         if seed % 5 == 4:
             phases, q_x = {"block": first, "mortar": second}, rng.uniform(1, 300)
-            test = flux_test(
-                stack_bond(), phases, phi, t, q_x, hours, progress=False, model="lewis-schrefler"
-            )
+            test = flux_test(stack_bond(), phases, phi, t, q_x, hours, progress=False, model=MODEL)
             run = test.simulation
         else:
             run = simulate(
                 layered_mesh({"first": rng.uniform(0.02, 0.4), "second": rng.uniform(0.02, 0.4)}),
                 {"first": first, "second": second}, sides, t=t, phi=phi, hours=hours,
-                gravity=rng.choice([-9.81, 0, 9.81]), progress=False, model="lewis-schrefler",
+                gravity=rng.choice([-9.81, 0, 9.81]), progress=False, model=MODEL,
             )  # fmt: skip
     errors = {name: getattr(run, name) for name in ("water_error", "air_error", "energy_error")}
     return errors | vars(run.effort)

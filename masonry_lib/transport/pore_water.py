@@ -1,7 +1,7 @@
-"""What the pores hold through a run. A run stores only t and φ, and the rest follows from them."""
+"""The water in the pores through a run. A run stores only t and φ, and the rest follows."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +12,17 @@ from ..materials.ice import free_water_left, humidity_over_ice
 LITTLE_WATER = 10.0  # kg/m³: a material that cannot hold this much is never called saturated
 
 
-class Filling(NamedTuple):
-    """A material at its ``nodes``, with its ``share`` of their volume and its isotherm."""
+class RegionIsotherm(NamedTuple):
+    """The isotherm w(φ) of a region, with its ``nodes`` and its ``share`` of their volume."""
 
     nodes: Array
     share: Array
     phi: Array
     w: Array
+
+    def water(self, phi: Array) -> Array:
+        """The water content at the region's nodes, from ``phi[output, node]`` of the whole mesh."""
+        return np.interp(phi[:, self.nodes], self.phi, self.w)
 
 
 class Surplus(NamedTuple):
@@ -33,47 +37,51 @@ class Surplus(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Contents:
-    """Each method gives a field as ``[output, node]``, as `Simulation` describes it."""
+class PoreWater:
+    """The fields of a `Simulation`, as ``[output, node]``. Each is derived at its first use."""
 
     t: Array
     phi: Array
-    fillings: list[Filling]
+    isotherms: list[RegionIsotherm]
     surplus: Surplus
     freezes: bool
+    vapour: Array | float = 0.0  # kg/m³ in the pores' air, which only three fields count
 
+    @cached_property
     def w(self) -> Array:
-        w = self._by_the_isotherms(self.phi)
+        w = self._sorbed(self.phi)
         w[:, self.surplus.nodes] += np.minimum(self.surplus.water, self.surplus.room)
+        w += self.vapour
         return w
 
+    @cached_property
     def condensate(self) -> Array:
         condensate = np.zeros(self.phi.shape, order="F")  # dry nodes then take no memory
         condensate[:, self.surplus.nodes] = self.surplus.water
         return condensate
 
+    @cached_property
     def ice(self) -> Array:
         ice, (nodes, water, room) = np.zeros(self.phi.shape), self.surplus
         if self.freezes:
             cold = self.t.min(axis=1) < 0
             phi = self.phi[cold]
             unfrozen = np.minimum(phi, humidity_over_ice(self.t[cold]))
-            ice[cold] = self._by_the_isotherms(phi) - self._by_the_isotherms(unfrozen)
+            ice[cold] = self._sorbed(phi) - self._sorbed(unfrozen)
             ice[:, nodes] += np.minimum(water, room) * (1 - free_water_left(self.t[:, nodes]))
         return ice
 
+    @cached_property
     def saturation(self) -> Array:
         saturation = np.zeros(self.phi.shape)
-        for one, w in self._each(self.phi):
-            w /= max(one.w[-1], LITTLE_WATER)
-            saturation[:, one.nodes] = np.maximum(saturation[:, one.nodes], w, out=w)
+        for region in self.isotherms:
+            filled = region.water(self.phi) / max(region.w[-1], LITTLE_WATER)
+            saturation[:, region.nodes] = np.maximum(saturation[:, region.nodes], filled)
         return saturation
 
-    def _by_the_isotherms(self, phi: Array) -> Array:
+    def _sorbed(self, phi: Array) -> Array:
         total = np.zeros(phi.shape)
-        for one, w in self._each(phi):
-            total[:, one.nodes] += np.multiply(one.share, w, out=w)
+        for region in self.isotherms:
+            w = region.water(phi)
+            total[:, region.nodes] += np.multiply(region.share, w, out=w)
         return total
-
-    def _each(self, phi: Array) -> Iterator[tuple[Filling, Array]]:
-        return ((one, np.interp(phi[:, one.nodes], one.phi, one.w)) for one in self.fillings)

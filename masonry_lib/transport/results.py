@@ -1,6 +1,6 @@
 """What a transient run returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from skfem import Basis
 from ..checks import Array
 from ..notes import Note
 from ..result import Result
+from .pore_water import PoreWater
 
 
 class ConvergenceError(RuntimeError):
@@ -21,14 +22,10 @@ class Effort:
 
     Attributes
     ----------
-    steps : int
-        The time steps that were accepted.
-    rejections : int
-        The time steps that were rejected, and tried again with a shorter length.
-    iterations : int
-        The Newton iterations of all steps together.
-    factorizations : int
-        How often the Jacobian matrix was factorized.
+    steps, rejections : int
+        The time steps that were accepted, and those that were tried again with a shorter length.
+    iterations, factorizations : int
+        The Newton iterations of all steps together, and how often the Jacobian was factorized.
     """
 
     steps: int = 0
@@ -69,17 +66,14 @@ class SurfaceFlows(NamedTuple):
 
 
 class SurfaceFlowsWithAir(SurfaceFlows):
-    """The same with the dry ``air`` in kg/s and its ``total_air`` in kg, from three fields.
-
-    There ``heat`` is enthalpy: it includes what the water and the air have above 0 °C.
-    """
+    """The flows of a run with three fields, which also counts the dry air."""
 
     air: Array
     total_air: Array
 
 
 class Gas(NamedTuple):
-    """What only three fields give: see `Simulation`."""
+    """The results that only a run with three fields has. `Simulation` describes them."""
 
     pressure: Array
     air_error: float
@@ -119,19 +113,6 @@ class Simulation(Result):
         The finite element basis whose nodes carry the fields.
     hours : array
         The output times. The first is 0. [h]
-    t : array
-        The temperature field. [°C]
-    phi : array
-        The field of relative humidity. [-]
-    w : array
-        The field of water in the pores, averaged where materials meet. [kg/m³]
-    condensate : array
-        The field of water above saturation, whether the pores have room for it or not. [kg/m³]
-    ice : array
-        The part of ``w`` that is frozen. It is 0 in a run without ice. [kg/m³]
-    saturation : array
-        The field w / w(φ = 1). Where materials meet, it is that of the wetter material. For a
-        material that holds under 10 kg/m³ at φ = 1, the divisor is 10 kg/m³. [-]
     water : array
         All the water that the mesh holds, at each output. [kg/m² in 1D, kg/m in 2D, kg in 3D]
     film : array
@@ -158,23 +139,51 @@ class Simulation(Result):
 
     basis: Basis
     hours: Array
-    t: Array
-    phi: Array
-    w: Array
-    condensate: Array
     water: Array
+    film: Array
     water_error: float
     surfaces: dict[str, SurfaceFlows]
+    sources: dict[str, SurfaceFlows]
     probes: Probes
     effort: Effort
-    film: Array = field(default_factory=lambda: np.zeros(1))
-    sources: dict[str, SurfaceFlows] = field(default_factory=dict)
-    notes: tuple[Note, ...] = ()
+    unknowns: int
+    omits: tuple[str, ...]
+    notes: tuple[Note, ...]
+    _pore_water: PoreWater
     gas: Gas | None = None
-    unknowns: int = 0
-    omits: tuple[str, ...] = ()
-    ice: Array = field(default_factory=lambda: np.zeros(1))
-    saturation: Array = field(default_factory=lambda: np.zeros(1))
+
+    @property
+    def t(self) -> Array:
+        """The temperature field. [°C]"""
+        return self._pore_water.t
+
+    @property
+    def phi(self) -> Array:
+        """The field of relative humidity. [-]"""
+        return self._pore_water.phi
+
+    @property
+    def w(self) -> Array:
+        """The field of water in the pores, averaged where materials meet. [kg/m³]"""
+        return self._pore_water.w
+
+    @property
+    def condensate(self) -> Array:
+        """The field of water above saturation, even if the pores have no room for it. [kg/m³]"""
+        return self._pore_water.condensate
+
+    @property
+    def ice(self) -> Array:
+        """The part of ``w`` that is frozen. It is 0 in a run without ice. [kg/m³]"""
+        return self._pore_water.ice
+
+    @property
+    def saturation(self) -> Array:
+        """The field w / w(φ = 1). Where materials meet, it is that of the wetter material. [-]
+
+        For a material that holds under 10 kg/m³ at φ = 1, the divisor is 10 kg/m³.
+        """
+        return self._pore_water.saturation
 
     @property
     def gas_pressure(self) -> Array:
@@ -227,7 +236,9 @@ class Simulation(Result):
             rows["ice"] = f"up to {self.ice.max():.3g} kg/m³"
         if self.film.max() > 1e-6 * self.water.max():
             rows["film"] = f"up to {self.film.max():.3g}, and {self.film[-1]:.3g} at the end"
-        return rows | ({"notes": "\n".join(self.notes)} if self.notes else {})
+        if self.notes:
+            rows["notes"] = "\n".join(self.notes)
+        return rows
 
 
 def balance_text(water_error: float) -> str:

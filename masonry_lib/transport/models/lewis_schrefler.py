@@ -14,6 +14,7 @@ pressure enters through φ, so that the tables of Künzel's model serve here too
 """
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -27,7 +28,6 @@ from ...materials import air, water
 from ...materials.laws import evaluate
 from ...materials.material import Material
 from ...notes import Note, assumed
-from ...result import replaced
 from ..pores.edges import drift, drop, mean
 from ..pores.media import Medium
 from ..pores.problem import PorousProblem
@@ -35,12 +35,12 @@ from ..pores.start import Start, start_field
 from ..pores.tables import (
     COLDEST,
     HOTTEST,
-    Moist,
     Tables,
     advance_moisture,
     at_temperature,
     look_up,
     look_up_in,
+    moist_column,
     nudge_moisture,
     shed,
     tabled_media,
@@ -293,7 +293,7 @@ class LewisSchrefler(PorousProblem):
 
     def _laws(self, tables: Tables, net: Network, boundary: Boundary) -> Laws:
         phi = tables.grid[1:-1]
-        kirchhoff = tables.moist.reshape(-1, tables.grid.size, len(Moist()))[:, 1:-1, 1]
+        kirchhoff = moist_column(tables, "kirchhoff")
         liquid = np.gradient(kirchhoff, phi, axis=1).clip(0) * phi / water.KELVIN_PRESSURE
         gas = [_gas_column(medium, phi) for medium in tabled_media(self.media)[0]]
         rows = np.pad(np.stack([liquid, gas], axis=-1), [(0, 0), (1, 1), (0, 0)], "edge")
@@ -344,11 +344,13 @@ class LewisSchrefler(PorousProblem):
     def result(self, run: History, hours: Array, probes: sparse.csr_array) -> Simulation:
         pressure = np.add(run.u[2], air.ATMOSPHERE, out=run.u[2])
         gas = Gas(pressure, self.balance_error(run, 2), self.balance_error(run, 0))
-        two = super().result(run, hours, probes)
+        simulation = super().result(run, hours, probes)
+        liquid = simulation._pore_water
         pores = self.at_nodes(self._porosities()[self.net.region]) / self.at_nodes(np.ones(1))
-        kelvin, room = two.t + ZERO_CELSIUS, np.maximum(pores - two.w / water.DENSITY, 0)
-        vapour = two.phi * water.saturation_pressure(kelvin) / (water.GAS_CONSTANT * kelvin)
-        return replaced(two, w=two.w + (room + LEAST_ROOM) * vapour, gas=gas)
+        room = np.maximum(pores - liquid.w / water.DENSITY, 0) + LEAST_ROOM
+        kelvin = liquid.t + ZERO_CELSIUS
+        rho_v = liquid.phi * water.saturation_pressure(kelvin) / (water.GAS_CONSTANT * kelvin)
+        return replace(simulation, _pore_water=replace(liquid, vapour=room * rho_v), gas=gas)
 
     def flows(self, now: Array, total: Array) -> SurfaceFlows:
         flows = SurfaceFlowsWithAir(*super().flows(now, total))

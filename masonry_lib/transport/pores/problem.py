@@ -10,8 +10,7 @@ from skfem import Basis
 from ...checks import Array
 from ...materials.effective import EffectiveMaterial
 from ...notes import Note
-from ...result import later
-from ..pore_water import Contents, Filling
+from ..pore_water import PoreWater, RegionIsotherm
 from ..results import Probes, Simulation, SurfaceFlows
 from ..solver import model
 from ..solver.boundary import Boundary, boundary_for, draining_slots
@@ -21,7 +20,7 @@ from ..surfaces import Air, Source, Surface
 from .media import Materials, Seams, fill
 from .start import Start
 from .surplus import absorption_notes, water_in_the_pores
-from .tables import COLDEST, HOTTEST, Tables, isotherms, tables_for
+from .tables import COLDEST, HOTTEST, Tables, moist_column, tables_for
 
 LEAST_WATER = 0.5  # kg/m³: errors in a material that holds less are weighed against this
 
@@ -70,7 +69,7 @@ class PorousProblem(Problem):
         self.drains = draining_slots(net, boundary, [*surfaces.values(), *sources.values()])
         is_coated = any(isinstance(one, Air) and one.is_coated for one in surfaces.values())
         tables = tables_for(self.media, net.region, self.drains, is_coated)
-        self._fillings = _fillings(tables, net)
+        self._isotherms = _region_isotherms(tables, net)
 
         typical_w = np.maximum([material.w(0.5) for material, _ in self.media], LEAST_WATER)
         lowest = np.tile([COLDEST + 10, -1e-6], (net.nodes, 1))
@@ -123,18 +122,11 @@ class PorousProblem(Problem):
         water[0] = run.initial[1]
         surplus, film, notes = water_in_the_pores(self, self.media, self.drains, self.basis, run)
         np.clip(run.u[1], 0, 1, out=run.u[1])
-        contents = Contents(run.u[0], run.u[1], self._fillings, surplus, self.freezes)
         flows = list(map(self.flows, run.flows, run.totals))
         t, phi, *_ = np.hsplit(run.trace[:, 1:], self.count)
         return Simulation(
             basis=self.basis,
             hours=hours,
-            t=contents.t,
-            phi=contents.phi,
-            w=later(contents.w),
-            condensate=later(contents.condensate),
-            ice=later(contents.ice),
-            saturation=later(contents.saturation),
             water=water,
             water_error=self.balance_error(run, 1),
             surfaces=dict(zip(self.surfaces, flows, strict=False)),
@@ -143,6 +135,7 @@ class PorousProblem(Problem):
             film=film,
             sources=dict(zip(self.sources, flows[len(self.surfaces) :], strict=True)),
             notes=(*notes, *absorption_notes(self, self.media), *self.assumptions()),
+            _pore_water=PoreWater(run.u[0], run.u[1], self._isotherms, surplus, self.freezes),
             unknowns=self.count * self.net.nodes,
             omits=tuple(one for one in self.omits if not self.options.get(one)),
         )
@@ -176,8 +169,12 @@ class PorousProblem(Problem):
         return super().out_of_range(u)
 
 
-def _fillings(tables: Tables, net: Network) -> list[Filling]:
-    """One for each region that has a volume."""
-    share, (phi, w) = net.volume / np.bincount(net.node, net.volume)[net.node], isotherms(tables)
-    regions = {k: net.region == k for k in np.unique(net.region[net.volume > 0])}
-    return [Filling(net.node[own], share[own], phi, w[k].copy()) for k, own in regions.items()]
+def _region_isotherms(tables: Tables, net: Network) -> list[RegionIsotherm]:
+    """The isotherm of each region that has a volume."""
+    share = net.volume / np.bincount(net.node, net.volume)[net.node]
+    phi, w = tables.grid[1:-1], moist_column(tables, "w")
+    isotherms = []
+    for region in np.unique(net.region[net.volume > 0]):
+        slots = net.region == region
+        isotherms.append(RegionIsotherm(net.node[slots], share[slots], phi, w[region].copy()))
+    return isotherms

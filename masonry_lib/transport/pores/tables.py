@@ -168,9 +168,10 @@ def tables_for(media: Sequence[Medium], region: Array, drains: Array, is_coated:
     )
 
 
-def isotherms(tables: Tables) -> tuple[Array, Array]:
-    """The grid from φ = 0 to 1, and w there as ``[table, φ]``."""
-    return tables.grid[1:-1], tables.moist.reshape(-1, tables.grid.size, len(_MOIST))[:, 1:-1, 0]
+def moist_column(tables: Tables, name: str) -> Array:
+    """One law of `Moist` as ``[table, φ]``, at ``grid[1:-1]``, which runs from φ = 0 to 1."""
+    rows = tables.moist.reshape(-1, tables.grid.size, len(_MOIST))
+    return rows[:, 1:-1, Moist._fields.index(name)]
 
 
 def _cubics(law: Callable[[Array], Array]) -> Array:

@@ -173,9 +173,8 @@ def _hold(system: System, linearize: bool) -> None:
             more = combine(1.0, model.carried(nudged, outside, field, inflow > 0), -1.0, carried)
             add(matrix.blocks, own + other, -inflow * per_nudge, more)
             if other > field:
-                moved = model.held(system.laws, outside, increased(u, other, 1 / per_nudge), k)[
-                    field
-                ]
+                nudged_u = increased(u, other, 1 / per_nudge)
+                moved = model.held(system.laws, outside, nudged_u, k)[field]
                 matrix.blocks[count * (own + other) + field] = (
                     diagonal * (value - moved) * per_nudge
                 )

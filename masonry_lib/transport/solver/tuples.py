@@ -52,9 +52,7 @@ def combine(x: float, a: Row, y: float, b: Floats) -> Row:
 @_in_llvm
 def increased(values: Row, index: int, by: float) -> Row:
     """The tuple with one of its values increased."""
-    return _same_kind(
-        values, (value + by if k == index else value for k, value in enumerate(values))
-    )
+    return _same_kind(values, (*values[:index], values[index] + by, *values[index + 1 :]))
 
 
 @_in_llvm
