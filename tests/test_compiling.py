@@ -114,6 +114,18 @@ def test_ctrl_c_ends_a_run_and_its_thread():
         assert not thread.is_alive()
 
 
+def test_a_run_loads_no_other_model_and_no_interfaces():
+    code = (
+        "import sys, masonry_lib as ml;"
+        "ml.simulate(ml.layered_mesh({'a': 0.1}), ml.MORTAR, t=20, phi=0.5, hours=1);"
+        "print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "masonry_lib.transport.models.kunzel" in loaded
+    assert "masonry_lib.transport.models.lewis_schrefler" not in loaded
+    assert "masonry_lib.transport.interfaces" not in loaded
+
+
 def test_an_error_in_a_users_function_arrives_as_it_is():
     air = ml.Air(lambda hours: 20 / (hours < 3), 0.5)
     with pytest.raises(ZeroDivisionError):

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from skfem import Mesh
@@ -15,6 +14,7 @@ from ..checks import Array
 from ..materials.laws import Law, Table, evaluate
 from ..materials.material import Material
 from ..notes import Note, assumed
+from .pores.media import Membrane
 
 PERFECT = 1e-6  # m²K/W: a thermal resistance that no wall feels
 PERFECT_FOR_LIQUID = 1e5  # m/s: the same for liquid
@@ -150,13 +150,6 @@ class Contact:
         :meta private:
         """
         return f"a contact of {self.thermal:g} m²K/W and {self.liquid:g} m/s"
-
-
-class Membrane(Material):
-    """The material of an adaptive foil. It holds no water, and its ``mu`` is a law of φ."""
-
-    def vapour_openness(self, phi: ArrayLike) -> Array:
-        return 1 / self._law("mu", phi)
 
 
 def _seam(name: str, thermal: float, sd: Law, permeability: float, to_air: float) -> Material:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,16 +14,18 @@ from ..checks import Array
 from ..materials.paper import SANDSTONE
 from ..notes import warn
 from ..progress import progress_bar
-from .interfaces import Interfaces, cut
 from .meshes import line_mesh
-from .models import ModelClass, model_for
-from .pores.media import Materials
+from .models import ModelClass, model_class
+from .pores.media import Materials, Seams
 from .pores.start import Start, start_state, surplus_at_start
 from .results import Simulation
 from .solver.elements import element_of_order, nodal_basis
 from .solver.stops import MAX_OUTPUT_VALUES as MAX_OUTPUT_VALUES
 from .solver.stops import output_times, stops_for
 from .surfaces import Source, Surface
+
+if TYPE_CHECKING:
+    from .interfaces import Interfaces
 
 MAX_HOURS = 1000 * 8766.0
 MAX_PROBES = 10_000
@@ -38,7 +41,7 @@ def simulate(
     hours: float,
     condensate: ArrayLike = 0.0,
     sources: Mapping[str, Source] | None = None,
-    interfaces: Interfaces | None = None,
+    interfaces: "Interfaces | None" = None,
     times: ArrayLike = (),
     probes: ArrayLike = (),
     tolerance: float = 1e-3,
@@ -154,7 +157,7 @@ class Transient:
         *,
         hours: float,
         sources: Mapping[str, Source] | None,
-        interfaces: Interfaces | None,
+        interfaces: "Interfaces | None",
         times: ArrayLike,
         tolerance: float,
         ice: bool,
@@ -175,11 +178,15 @@ class Transient:
         options = {name: value for name, value in given.items() if value is not None}
         if checks.choice("ice", ice, (False, True)):
             options["ice"] = True
-        chosen = model_for(model, options, surfaces)
+        chosen = model_class(model, options, surfaces)
 
         element = element_of_order(mesh, order)
-        self._origin: Array
-        mesh, self._origin, seams = cut(mesh, interfaces) if interfaces else (mesh, np.zeros(0), [])
+        self._origin: Array = np.zeros(0)
+        seams: Seams = []
+        if interfaces:
+            from .interfaces import cut  # most runs have none
+
+            mesh, self._origin, seams = cut(mesh, interfaces)
         self.basis = basis = nodal_basis(mesh, element)
         self._outputs = output_times(times, hours, int(basis.N))
         self._probe = _probe_matrix(basis, probes)

@@ -1,5 +1,6 @@
-"""The models that `simulate` can run, one file for each."""
+"""The models that `simulate` can run, one file for each. A model is imported at its first use."""
 
+import pkgutil
 import sys
 from collections.abc import Iterable, Mapping
 
@@ -7,37 +8,44 @@ from ... import checks
 from ..pores.problem import PorousProblem
 from ..solver.compiling import MODEL_FUNCTIONS
 from ..surfaces import Surface
-from .kunzel import Kunzel
-from .lewis_schrefler import LewisSchrefler
 
 ModelClass = type[PorousProblem]
 
-MODELS: dict[str, ModelClass] = {"kunzel": Kunzel, "lewis-schrefler": LewisSchrefler}
+MODELS = {"kunzel": "kunzel:Kunzel", "lewis-schrefler": "lewis_schrefler:LewisSchrefler"}
+GAS_VALUES = ("pressure", "water_pressure", "air")  # of a surface; every model takes the others
 
 
-def model_for(
+def model_class(
     model: str | ModelClass, options: Iterable[str], surfaces: Mapping[str, Surface]
 ) -> ModelClass:
-    """The model's class, if it takes the options and all that the surfaces are given."""
+    """The model's class, after a check that it takes the options and the surfaces' values."""
     if not (isinstance(model, type) and issubclass(model, PorousProblem)):
-        model = MODELS[checks.choice("model (a name, or a class like mine.Kunzel)", model, MODELS)]
+        model = _import(checks.choice("model (a name, or a class like mine.Kunzel)", model, MODELS))
     _check_one_module(model)
-    asked = [(option, option) for option in options]
+    for option in options:
+        _check_takes(model, option, option)
     for boundary, surface in surfaces.items():
-        if isinstance(surface, Surface):
-            asked += [(value, f"{value} at {boundary!r}") for value, _ in surface.given()]
-    for value, words in asked:
-        able = [other for other in MODELS if value in MODELS[other].takes]
-        if able and value not in model.takes:
-            raise ValueError(f'{model.title} cannot take {words}. Run it with model="{able[0]}".')
+        for value in GAS_VALUES:
+            if getattr(surface, value, None) is not None:
+                _check_takes(model, value, f"{value} at {boundary!r}")
     return model
+
+
+def _import(name: str) -> ModelClass:
+    return pkgutil.resolve_name(f"{__name__}.{MODELS[name]}")
+
+
+def _check_takes(model: ModelClass, value: str, described: str) -> None:
+    if value not in model.takes:
+        able = next(name for name in MODELS if value in _import(name).takes)
+        raise ValueError(f'{model.title} cannot take {described}. Run it with model="{able}".')
 
 
 def _check_one_module(model: ModelClass) -> None:
     """Refuse a subclass that replaces a part of a model, for the solver would not use that part."""
-    home, own = sys.modules[model.laws.__module__], vars(sys.modules[model.__module__])
-    functions = [vars(model).get(name, own.get(name)) for name in MODEL_FUNCTIONS]
-    for part in filter(callable, [model.point, model.unknowns, *functions]):
-        if getattr(home, part.__name__, None) is not part:
+    laws_module = sys.modules[model.laws.__module__]
+    defined = {**vars(sys.modules[model.__module__]), **vars(model)}
+    for part in [model.point, model.unknowns, *map(defined.get, MODEL_FUNCTIONS)]:
+        if callable(part) and getattr(laws_module, part.__name__, None) is not part:
             remedy = "Edit a whole copy of kunzel.py, and after a reload give its new class."
             raise ValueError(f"Your {part.__name__} is not in the module of the Laws. {remedy}")

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from skfem import Basis
 
 from ...cells.cell import Phase
@@ -14,6 +15,13 @@ from ...materials.material import Material
 from ..solver.network import Network, Region, Seam, build_network
 
 Seams = Sequence[tuple[Material, Array]]
+
+
+class Membrane(Material):
+    """The material of an adaptive foil. It holds no water, and its ``mu`` is a law of φ."""
+
+    def vapour_openness(self, phi: ArrayLike) -> Array:
+        return 1 / self._law("mu", phi)
 
 
 class Medium(NamedTuple):

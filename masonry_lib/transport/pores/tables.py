@@ -16,12 +16,11 @@ from ...materials import ice, water
 from ...materials.effective import EffectiveMaterial
 from ...materials.laws import evaluate
 from ...materials.material import Material
-from ..interfaces import Membrane
 from ..solver.compiling import compiled
 from ..solver.network import indices
 from ..solver.tuples import Row, combine, load
 from ..surfaces import Conditions
-from .media import Medium
+from .media import Medium, Membrane
 
 COLDEST, HOTTEST = -160, 310  # °C: the span of the temperature table
 CONDENSATE = 1e4  # kg/m³ for a unit of the unknown beyond 1
