@@ -11,9 +11,9 @@ from masonry_lib.transport.meshes import line_mesh
 from masonry_lib.transport.models.kunzel import Kunzel
 from masonry_lib.transport.pores import problem as porous
 from masonry_lib.transport.solver import multigrid
-from masonry_lib.transport.solver.boundary import boundary_for
+from masonry_lib.transport.solver.boundary import build_boundary
 from masonry_lib.transport.solver.compiling import machine_code
-from masonry_lib.transport.solver.network import nodal_basis
+from masonry_lib.transport.solver.elements import nodal_basis
 from masonry_lib.transport.solver.stepping import Stage
 
 PHASES = {"block": ml.SANDSTONE, "mortar": ml.CATALOGUE["lime-cement mortar"]}
@@ -67,10 +67,10 @@ def test_each_higher_order_is_far_closer_on_one_mesh(dim):
 
 def test_second_order_in_time_on_the_nonlinear_problem(monkeypatch):
     def counting_no_error(*arguments):  # so that the outputs alone set the steps
-        boundary = boundary_for(*arguments)
-        return boundary._replace(counts=np.zeros_like(boundary.counts))
+        boundary = build_boundary(*arguments)
+        return boundary._replace(in_error_norm=np.zeros_like(boundary.in_error_norm))
 
-    monkeypatch.setattr(porous, "boundary_for", counting_no_error)
+    monkeypatch.setattr(porous, "build_boundary", counting_no_error)
 
     def history(steps):
         air = ml.Air(
@@ -155,16 +155,16 @@ def test_multigrid_gives_what_the_factors_give(directions_suffice, monkeypatch):
         return ml.simulate(mesh, PHASES | {"block": steel}, surfaces, t=10, phi=0.6, hours=3)
 
     def watched(*arguments, **options):
-        matrix, levels = multigrid.levels_for(*arguments, **options)
+        matrix, levels = multigrid.build_levels(*arguments, **options)
         if not directions_suffice:  # useless coarse levels
             levels.to_finer.weight[:] *= -0.01
-        built.append(matrix.direct)
+        built.append(matrix.first_direct)
         return matrix, levels
 
     direct = run()
     monkeypatch.setattr(multigrid, "_is_wide", lambda _: True)
     monkeypatch.setattr(multigrid, "COARSEST", 100)
-    monkeypatch.setattr("masonry_lib.transport.solver.problem.levels_for", watched)
+    monkeypatch.setattr("masonry_lib.transport.solver.problem.build_levels", watched)
     iterated = run()
     assert [rows > mesh.nvertices for rows in built] == [True, False][: 2 - directions_suffice]
     assert iterated.water == pytest.approx(direct.water, rel=2e-3)

@@ -7,12 +7,12 @@ import skfem
 from scipy.special import erfc
 
 import masonry_lib as ml
-from masonry_lib.transport.solver.boundary import boundary_for
+from masonry_lib.transport.solver.boundary import build_boundary
 from masonry_lib.transport.solver.elements import element_of_order, nodal_basis
 from masonry_lib.transport.solver.model import Fields
 from masonry_lib.transport.solver.network import Region, build_network
 from masonry_lib.transport.solver.problem import Problem
-from masonry_lib.transport.solver.stops import stops_for
+from masonry_lib.transport.solver.stops import build_stops
 
 X = np.linspace(0, 0.5, 101)
 MESHES = [
@@ -35,9 +35,9 @@ def conduct(mesh, b, surfaces, hours):
         lowest=-100 * ones,
         highest=100 * ones,
     )
-    boundary = boundary_for(basis, net, surfaces, {}, [["t"]])
+    boundary = build_boundary(basis, net, surfaces, {}, [["t"]])
     problem = Problem(conduction_model.Laws(b), fields, net, boundary, surfaces, {}, 1e-5)
-    stops = stops_for(np.array([hours]), None, surfaces)
+    stops = build_stops(np.array([hours]), None, surfaces.items())
     return basis.doflocs[0], problem.run(np.zeros((1, net.nodes)), stops, np.zeros(0), print)
 
 

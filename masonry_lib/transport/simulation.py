@@ -20,8 +20,7 @@ from .pores.media import Materials, Seams
 from .pores.start import Start, start_state, surplus_at_start
 from .results import Simulation
 from .solver.elements import element_of_order, nodal_basis
-from .solver.stops import MAX_OUTPUT_VALUES as MAX_OUTPUT_VALUES
-from .solver.stops import output_times, stops_for
+from .solver.stops import MAX_OUTPUT_VALUES, build_stops, output_times
 from .surfaces import Source, Surface
 
 if TYPE_CHECKING:
@@ -193,7 +192,7 @@ class Transient:
         self.problem = chosen(
             basis, materials, surfaces, tolerance, t_scale, sources=sources, seams=seams, **options
         )
-        self._stops = stops_for(self._outputs, max_step, surfaces, sources)
+        self._stops = build_stops(self._outputs, max_step, [*surfaces.items(), *sources.items()])
         steps = max(self._stops.seconds.size, 3600 * hours / self._stops.longest)
         if steps * max(self._probe.shape[0], 1) > MAX_OUTPUT_VALUES:
             raise ValueError(

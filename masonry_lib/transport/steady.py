@@ -21,7 +21,7 @@ from ..result import Result
 from .interfaces import Contact, cut
 from .meshes import boundary_facets, linear_element
 from .solver.elements import nodal_basis
-from .solver.network import across
+from .solver.network import facing_nodes
 
 LARGE = 5000  # nodes in 3D, above which iterating is faster than factorizing
 
@@ -98,7 +98,7 @@ def steady_temperature(
     local = _per_element(mesh, chi)[:, :, None]
     conduction = _conduction.assemble(basis, chi=local)
     for material, facets in seams:
-        (here, there), area = across(basis, facets)
+        (here, there), area = facing_nodes(basis, facets)
         jump = sparse.eye(basis.N, format="csr")[here] - sparse.eye(basis.N, format="csr")[there]
         conduction += float(material.chi(0.0)) * jump.T @ sparse.diags(area[0]) @ jump
     matrix = conduction

@@ -5,7 +5,7 @@ the end of each step, so it must be smooth: give a shower as a stepped series.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import ClassVar, NamedTuple, cast
@@ -40,14 +40,12 @@ class Series:
         That suits rain and sun, which are recorded as totals over an interval.
     """
 
-    stepped = False
-
     def __init__(self, hours: ArrayLike, values: ArrayLike, *, stepped: bool = False) -> None:
         self.hours = checks.increasing("The series' hours", hours)
         self.values = checks.finite_array("The series", values)
         self.stepped = checks.choice("stepped", stepped, (False, True))
-        if self.values.shape != (self.hours.size - self.stepped,):
-            hint = " A stepped series has one value between each two hours." * self.stepped
+        if self.values.shape != (self.hours.size - 1 if self.stepped else self.hours.size,):
+            hint = " A stepped series has one value between each two hours." if self.stepped else ""
             raise ValueError(
                 f"The series has {self.hours.size} hours, {self.values.size} values.{hint}"
             )
@@ -57,14 +55,6 @@ class Series:
         if self.stepped:
             return self.values[self.hours[1:-1].searchsorted(hours)]
         return np.interp(np.asarray(hours), self.hours, self.values)
-
-    @property
-    def corners(self) -> Array:
-        """The hours at which the series bends or jumps.
-
-        :meta private:
-        """
-        return self.hours[1:-1][np.diff(self.values) != 0] if self.stepped else self.hours
 
     def __repr__(self) -> str:
         return f"Series from {self.hours[0]:g} to {self.hours[-1]:g} hours"
@@ -126,7 +116,7 @@ class Conditions(NamedTuple):
 CALM = Conditions()
 
 
-def completed(given: Conditions) -> Conditions:
+def with_defaults(given: Conditions) -> Conditions:
     """Fill in what `Air` may leave out, and put a coating in series with the air."""
     kelvin, pressure = given.t + ZERO_CELSIUS, given.vapour_pressure
     if math.isnan(pressure):
@@ -142,63 +132,33 @@ def completed(given: Conditions) -> Conditions:
     )  # fmt: skip
 
 
-def wets(outside: Conditions) -> bool:
+def is_wetting(outside: Conditions) -> bool:
     """Whether liquid water touches the surface."""
     held = (outside.phi >= CONTACT and not outside.drains) or outside.water_pressure > 0
     return outside.rain > 0 or outside.water > 0 or held
-
-
-class Exposure(NamedTuple):
-    """The one form of all fluxes, at a surface with temperature t and vapour pressure p:
-
-    vapour = ``vapour`` − ``beta`` p, in kg/(m² s); ``liquid`` comes on top of it;
-    heat = ``heat`` − ``alpha`` t − ``emissivity`` σ T⁴ + h_v vapour, in W/m².
-    """
-
-    heat: float = 0.0
-    alpha: float = 0.0
-    emissivity: float = 0.0
-    vapour: float = 0.0
-    beta: float = 0.0
-    liquid: float = 0.0
 
 
 @dataclass(frozen=True)
 class Surface:
     """Base of the surface conditions."""
 
-    blank: ClassVar[Conditions] = CALM  # what holds where nothing is given
+    defaults: ClassVar[Conditions] = CALM  # what holds where nothing is given
 
     def __post_init__(self) -> None:
         for name, value in self.given():
             if isinstance(value, Series):
-                _CHECKS[name](name, value.values.min()), _CHECKS[name](name, value.values.max())
+                _CHECKS[name](name, value.values.min())
+                _CHECKS[name](name, value.values.max())
             elif not callable(value):
                 _CHECKS[name](name, value)
 
-    def given(self) -> Iterator[tuple[str, Value]]:
+    def given(self) -> list[tuple[str, Value]]:
         """The names and values that are set.
 
         :meta private:
         """
-        values = ((field.name, getattr(self, field.name)) for field in fields(self))
-        return ((name, value) for name, value in values if value is not None)
-
-    @property
-    def holds(self) -> set[str]:
-        """The values that the wall takes on at this surface.
-
-        :meta private:
-        """
-        return {name for name, _ in self.given()} & {"pressure"}
-
-    @property
-    def drains(self) -> bool:
-        """Whether all water above saturation runs off here.
-
-        :meta private:
-        """
-        return bool(self.blank.drains)
+        values = [(field.name, getattr(self, field.name)) for field in fields(self)]
+        return [(name, value) for name, value in values if value is not None]
 
     def at(self, name: str, hours: float) -> float:
         """One value at a time.
@@ -221,31 +181,6 @@ class Surface:
         if callable(value) and not isinstance(value, Series):
             return np.array([self.at(name, hour) for hour in hours])
         return value(hours) if callable(value) else np.full(hours.shape, float(value))
-
-    @staticmethod
-    def meaning(name: str) -> str:
-        """The name that a value has in `Conditions`.
-
-        :meta private:
-        """
-        return "heat" if name == "radiation" else name
-
-    def exposure(self, hours: float) -> Exposure:
-        """The fluxes at a time.
-
-        :meta private:
-        """
-        given = {self.meaning(name): self.at(name, hours) for name, _ in self.given()}
-        now = completed(self.blank._replace(**given))
-        rain_alpha = water.HEAT_CAPACITY * now.rain
-        return Exposure(
-            heat=now.alpha * now.t + rain_alpha * now.t_rain + now.heat,
-            alpha=now.alpha + rain_alpha,
-            emissivity=now.emissivity,
-            vapour=now.beta * now.vapour_pressure,
-            beta=now.beta,
-            liquid=now.rain + now.water,
-        )
 
 
 @dataclass(frozen=True)
@@ -294,14 +229,6 @@ class Held(Surface):
         super().__post_init__()
         if self.phi is not None and self.water_pressure is not None:
             raise ValueError("Held takes either phi or water_pressure, and not both.")
-
-    @property
-    def holds(self) -> set[str]:
-        """The values that the wall takes on at this surface.
-
-        :meta private:
-        """
-        return {name for name, _ in self.given()}
 
 
 @dataclass(frozen=True)
@@ -399,7 +326,7 @@ class Air(Surface):
     The outer face is at 3 °C.
     """
 
-    blank: ClassVar[Conditions] = Conditions(
+    defaults: ClassVar[Conditions] = Conditions(
         vapour_pressure=math.nan, beta=math.nan, t_rain=math.nan, drains=1.0,
         pressure=ATMOSPHERE,
     )  # fmt: skip
@@ -422,28 +349,12 @@ class Air(Surface):
             raise ValueError("Air needs either phi or vapour_pressure, and not both.")
 
     @property
-    def holds(self) -> set[str]:
-        """The values that the wall takes on at this surface.
-
-        :meta private:
-        """
-        return {"pressure"}
-
-    @property
     def is_coated(self) -> bool:
         """Whether it has an ``sd`` at any time.
 
         :meta private:
         """
         return bool(self.sd.values.any() if isinstance(self.sd, Series) else self.sd)
-
-    @property
-    def drains(self) -> bool:
-        """Whether all water above saturation runs off here.
-
-        :meta private:
-        """
-        return not self.is_coated
 
     def coated(self, sd: float) -> "Air":
         """The same air, behind a further ``sd`` in m.
@@ -452,7 +363,7 @@ class Air(Surface):
         """
         if sd == math.inf:
             return replace(self, beta=0.0, sd=TIGHT)
-        return replace(self, sd=_mapped(lambda own: own + sd, self.sd))
+        return replace(self, sd=_map_value(lambda present: present + sd, self.sd))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -462,7 +373,7 @@ class Ventilation(Source):
     Water above saturation drains from its subdomain. `ventilated` makes one.
     """
 
-    blank: ClassVar[Conditions] = Conditions(vapour_pressure=math.nan, drains=1.0)
+    defaults: ClassVar[Conditions] = Conditions(vapour_pressure=math.nan, drains=1.0)
 
     t: Value
     phi: Value | None
@@ -483,13 +394,13 @@ def ventilated(source: Source, outside: Air, air_changes: float) -> Ventilation:
         t=outside.t,
         phi=outside.phi,
         vapour_pressure=outside.vapour_pressure,
-        alpha=_mapped(lambda t: rate * air.HEAT_CAPACITY * air.density(t), outside.t),
-        beta=_mapped(lambda t: rate / (water.GAS_CONSTANT * (t + ZERO_CELSIUS)), outside.t),
+        alpha=_map_value(lambda t: rate * air.HEAT_CAPACITY * air.density(t), outside.t),
+        beta=_map_value(lambda t: rate / (water.GAS_CONSTANT * (t + ZERO_CELSIUS)), outside.t),
     )
 
 
-def _mapped(function: Callable[[float], float], value: Value) -> Value:
-    """A function, which must take arrays too, of a value at each time."""
+def _map_value(function: Callable[[float], float], value: Value) -> Value:
+    """Apply a function to a value at each time. The function must take arrays too."""
     if isinstance(value, Series):
         values = function(cast(float, value.values))
         return Series(value.hours, values, stepped=value.stepped)

@@ -301,8 +301,8 @@ class LewisSchrefler(PorousProblem):
         # Air's pressure is given at the mesh's lowest point, and any other at its surface's top.
         in_air = np.array([isinstance(one, Air) for one in self.surfaces.values()], dtype=bool)
         potential, top = self.potential[boundary.held // 3], np.zeros(in_air.size)
-        np.maximum.at(top, boundary.holder, potential)
-        head = potential - np.where(in_air, 0, top)[boundary.holder]
+        np.maximum.at(top, boundary.held_by, potential)
+        head = potential - np.where(in_air, 0, top)[boundary.held_by]
         pores = self._porosities()[net.region]
         return Laws(tables, rows.ravel(), pores, self.potential[net.node], head)
 
@@ -343,10 +343,10 @@ class LewisSchrefler(PorousProblem):
 
     def result(self, run: History, hours: Array, probes: sparse.csr_array) -> Simulation:
         pressure = np.add(run.u[2], air.ATMOSPHERE, out=run.u[2])
-        gas = Gas(pressure, self.balance_error(run, 2), self.balance_error(run, 0))
+        gas = Gas(pressure, self._balance_error(run, 2), self._balance_error(run, 0))
         simulation = super().result(run, hours, probes)
         liquid = simulation._pore_water
-        pores = self.at_nodes(self._porosities()[self.net.region]) / self.at_nodes(np.ones(1))
+        pores = self.at_nodes(self._porosities()[self.net.region]) / self.node_volumes
         room = np.maximum(pores - liquid.w / water.DENSITY, 0) + LEAST_ROOM
         kelvin = liquid.t + ZERO_CELSIUS
         rho_v = liquid.phi * water.saturation_pressure(kelvin) / (water.GAS_CONSTANT * kelvin)
@@ -377,10 +377,10 @@ class LewisSchrefler(PorousProblem):
                 )
         return list(dict.fromkeys(notes))
 
-    def out_of_range(self, u: Array) -> str:
+    def _why_out_of_range(self, u: Array) -> str:
         if u[2].min() < 1.0 - air.ATMOSPHERE:
             return "a surface draws out more air than the wall can bring to it."
-        return super().out_of_range(u)
+        return super()._why_out_of_range(u)
 
 
 def _gas_column(medium: Medium, phi: Array) -> Array:

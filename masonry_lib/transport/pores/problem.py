@@ -13,7 +13,7 @@ from ...notes import Note
 from ..pore_water import PoreWater, RegionIsotherm
 from ..results import Probes, Simulation, SurfaceFlows
 from ..solver import model
-from ..solver.boundary import Boundary, boundary_for, draining_slots
+from ..solver.boundary import Boundary, build_boundary, slots_on
 from ..solver.network import Network
 from ..solver.problem import History, Problem
 from ..surfaces import Air, Source, Surface
@@ -65,10 +65,12 @@ class PorousProblem(Problem):
         self.surfaces, self.sources = surfaces, sources
         self.freezes = bool(options.get("ice"))
         self.media, net = fill(basis, materials, seams)
-        boundary = boundary_for(basis, net, surfaces, sources, self.held_by)
-        self.drains = draining_slots(net, boundary, [*surfaces.values(), *sources.values()])
-        is_coated = any(isinstance(one, Air) and one.is_coated for one in surfaces.values())
-        tables = tables_for(self.media, net.region, self.drains, is_coated)
+        boundary = build_boundary(basis, net, surfaces, sources, self.held_by)
+        conditions = [*surfaces.values(), *sources.values()]
+        coated = [k for k, air in enumerate(conditions) if isinstance(air, Air) and air.is_coated]
+        in_air = [k for k, surface in enumerate(conditions) if surface.defaults.drains]
+        self.drains = slots_on(net, boundary, np.setdiff1d(in_air, coated))  # all surplus runs off
+        tables = tables_for(self.media, net.region, self.drains, is_coated=bool(coated))
         self._isotherms = _region_isotherms(tables, net)
 
         typical_w = np.maximum([material.w(0.5) for material, _ in self.media], LEAST_WATER)
@@ -98,8 +100,8 @@ class PorousProblem(Problem):
         laws, fields = self._laws(tables, net, boundary), self._fields(fields, tables, net)
         super().__init__(laws, fields, net, boundary, surfaces, sources, tolerance)
 
-    def _laws(self, tables: Tables, net: Network, boundary: Boundary) -> model.Laws:
-        laws: model.Laws = self.laws(tables)
+    def _laws(self, tables: Tables, net: Network, boundary: Boundary) -> model.ModelLaws:
+        laws: model.ModelLaws = self.laws(tables)
         return laws
 
     def _fields(self, two: model.Fields, tables: Tables, net: Network) -> model.Fields:
@@ -123,12 +125,12 @@ class PorousProblem(Problem):
         surplus, film, notes = water_in_the_pores(self, self.media, self.drains, self.basis, run)
         np.clip(run.u[1], 0, 1, out=run.u[1])
         flows = list(map(self.flows, run.flows, run.totals))
-        t, phi, *_ = np.hsplit(run.trace[:, 1:], self.count)
+        t, phi, *_ = np.hsplit(run.trace[:, 1:], self.n_fields)
         return Simulation(
             basis=self.basis,
             hours=hours,
             water=water,
-            water_error=self.balance_error(run, 1),
+            water_error=self._balance_error(run, 1),
             surfaces=dict(zip(self.surfaces, flows, strict=False)),
             probes=Probes(run.trace[:, 0] / 3600, t @ probes.T, phi.clip(0, 1) @ probes.T),
             effort=run.effort,
@@ -136,7 +138,7 @@ class PorousProblem(Problem):
             sources=dict(zip(self.sources, flows[len(self.surfaces) :], strict=True)),
             notes=(*notes, *absorption_notes(self, self.media), *self.assumptions()),
             _pore_water=PoreWater(run.u[0], run.u[1], self._isotherms, surplus, self.freezes),
-            unknowns=self.count * self.net.nodes,
+            unknowns=self.n_fields * self.net.nodes,
             omits=tuple(one for one in self.omits if not self.options.get(one)),
         )
 
@@ -154,7 +156,7 @@ class PorousProblem(Problem):
         """
         return []
 
-    def out_of_range(self, u: Array) -> str:
+    def _why_out_of_range(self, u: Array) -> str:
         (coldest, driest), hottest = u[:2].min(axis=1), u[0].max()
         if coldest < COLDEST + 10 or hottest > HOTTEST - 10:
             return (
@@ -166,7 +168,7 @@ class PorousProblem(Problem):
         for material, nodes in self._tabulated:
             if outside := material.outside(u[0, nodes], u[1, nodes].clip(0, 1)):
                 return outside
-        return super().out_of_range(u)
+        return super()._why_out_of_range(u)
 
 
 def _region_isotherms(tables: Tables, net: Network) -> list[RegionIsotherm]:

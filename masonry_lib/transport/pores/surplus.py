@@ -7,6 +7,7 @@ from ...checks import Array
 from ...materials.material import Material
 from ...notes import Note, doubt
 from ..pore_water import Surplus
+from ..solver.boundary import slots_on
 from ..solver.problem import History, Problem
 from .media import Medium
 from .tables import CONDENSATE
@@ -19,7 +20,7 @@ def water_in_the_pores(
     problem: Problem, media: list[Medium], drains: Array, basis: Basis, run: History
 ) -> tuple[Surplus, Array, list[Note]]:
     """What lies above saturation, its total at each output, and a note if the pores overflow."""
-    net, volume = problem.net, problem.at_nodes(np.ones(1))
+    net, volume = problem.net, problem.node_volumes
     wet = np.setdiff1d(np.flatnonzero(run.peak[1] > 1), net.node[drains])
     spare = [
         sum(share * (phase.pore_water - phase.w(1.0)) for share, phase in material.parts)
@@ -52,9 +53,7 @@ def absorption_notes(problem: Problem, media: list[Medium]) -> list[Note]:
     wetted = np.flatnonzero(problem.system.schedule.has_wetted)
     if not wetted.size:
         return []
-    at_a_face = net.region[
-        np.isin(net.node, net.node[boundary.slot[np.isin(boundary.surface, wetted)]])
-    ]
+    at_a_face = net.region[slots_on(net, boundary, wetted)]
     notes = {}
     for index, (material, _) in enumerate(media):
         for _, phase in material.parts:

@@ -1,4 +1,4 @@
-"""Compile the solver once, keep it on disk, and run it so that Ctrl-C is heard.
+"""Compile the solver once, keep it on disk, and run it so that Ctrl-C can stop it.
 
 Beyond Numba's public interfaces we use the option ``_nrt`` and a dispatcher's methods. For these,
 pyproject.toml bounds Numba's version.
@@ -70,7 +70,7 @@ def machine_code(entries: Sequence[Entry], model: type, example: object) -> list
     if PLAIN_PYTHON:  # compiled code does not warn of a division by zero either
         return [np.errstate(all="ignore")(entry) for entry in entries]
     module = vars(sys.modules[model.__module__])
-    definition = repr([_built_in(part) for part in (model, *map(module.get, MODEL_FUNCTIONS))])
+    definition = repr([_fingerprint(part) for part in (model, *map(module.get, MODEL_FUNCTIONS))])
     if _definitions.setdefault(model, definition) != definition:
         remedy = "Reload its module or run all of its cell again, and give its new class."
         raise ValueError(f"The model has changed since it was compiled. {remedy}")
@@ -79,11 +79,11 @@ def machine_code(entries: Sequence[Entry], model: type, example: object) -> list
     return _loaded[key]
 
 
-def _built_in(value: object, names: Sequence[str] = ()) -> object:
+def _fingerprint(value: object, names: Sequence[str] = ()) -> object:
     """What Numba builds into machine code: a function's code, and all that it reads."""
     value = getattr(value, "py_func", value)
     if inspect.ismodule(value):  # of which the function reads these names
-        return [_built_in(vars(value).get(name), names[k + 1 :]) for k, name in enumerate(names)]
+        return [_fingerprint(vars(value).get(name), names[k + 1 :]) for k, name in enumerate(names)]
     if not callable(value):
         return value.tolist() if isinstance(value, np.ndarray) else value
     if not inspect.isfunction(value) or value.__module__.startswith(("masonry_lib.", "numpy.")):
@@ -92,13 +92,13 @@ def _built_in(value: object, names: Sequence[str] = ()) -> object:
     read = [value.__globals__.get(name) for kind, name in steps if kind == "LOAD_GLOBAL"]
     read += [cell.cell_contents for cell in value.__closure__ or ()]
     attributes = [name for kind, name in steps if kind in ("LOAD_ATTR", "LOAD_METHOD")]
-    return steps, value.__defaults__, [_built_in(one, attributes) for one in read]
+    return steps, value.__defaults__, [_fingerprint(item, attributes) for item in read]
 
 
 def interruptible(
     work: Callable[[], Result], meanwhile: Callable[[], object] = lambda: None
 ) -> Result:
-    """Do the work in a thread, since compiled code is deaf to signals, and wait for it here."""
+    """Do the work in a thread, since compiled code ignores signals, and wait for it here."""
     if PLAIN_PYTHON:  # a debugger stays in its own thread
         return work()
     future = started(work)
@@ -108,7 +108,7 @@ def interruptible(
 
 
 def started(work: Callable[[], Result]) -> Future[Result]:
-    """The work, begun in a thread of its own. Compiled code lets other threads run beside it."""
+    """Start the work in a thread of its own. Compiled code lets other threads run beside it."""
     future: Future[Result] = Future()
 
     def run() -> None:
@@ -129,11 +129,11 @@ def _load(entries: Sequence[Entry], model: type, example: object) -> None:
         model.__name__ = f"{model.__qualname__}{len(_loaded)}"
         dispatchers = [numba.njit(f, nogil=True, no_cfunc_wrapper=True, **OPTIONS) for f in entries]
         signature = (numba.typeof(example),)
-        if folder := _folder(entries, model):
+        if folder := _cache_folder(entries, model):
             _fill_cache(dispatchers, signature, folder)
         else:
-            own = "move your model into a module" if model.__module__ == "__main__" else REMEDY
-            _say(f"{COMPILING} It cannot be kept; {own}, or restart Python after an edit.")
+            remedy = "move your model into a module" if model.__module__ == "__main__" else REMEDY
+            _announce(f"{COMPILING} It cannot be kept; {remedy}, or restart Python after an edit.")
         for dispatcher in dispatchers:
             dispatcher.compile(signature)  # which loads what the cache has
             dispatcher.disable_compile()
@@ -141,24 +141,26 @@ def _load(entries: Sequence[Entry], model: type, example: object) -> None:
 
 
 def _fill_cache(dispatchers: Sequence[Dispatcher], signature: object, folder: Path) -> None:
-    """Make the folder the dispatchers' cache, and compile into it unless it is whole."""
+    """Make the folder the dispatchers' cache, and compile into it unless it is intact."""
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
         for dispatcher in dispatchers:
             dispatcher.enable_caching()
     finally:
         numba.config.CACHE_DIR = usual
-    seal = folder / "checksum"
-    if _is_whole(seal):
+    checksum_file = folder / "checksum"
+    if _is_intact(checksum_file):
         return
     from filelock import FileLock  # slow to import, and rarely needed
 
     with FileLock(folder / "lock"):  # of parallel workers one compiles, and the others wait
-        if _is_whole(seal):
+        if _is_intact(checksum_file):
             return
-        why = f"The copy in {folder} is damaged." if seal.exists() else "This is needed only once."
-        _say(f"{COMPILING} {why}")
-        for leftover in [seal, *folder.glob("*/*.nb?")]:
+        why = "This is needed only once."
+        if checksum_file.exists():
+            why = f"The copy in {folder} is damaged."
+        _announce(f"{COMPILING} {why}")
+        for leftover in [checksum_file, *folder.glob("*/*.nb?")]:
             leftover.unlink(missing_ok=True)
         failures = []
         for dispatcher in dispatchers:
@@ -167,26 +169,26 @@ def _fill_cache(dispatchers: Sequence[Dispatcher], signature: object, folder: Pa
             except OSError as error:  # it is compiled all the same
                 failures.append(error)
         if failures:
-            _say(f"{COMPILING} It could not be kept ({failures[0]}); {REMEDY}.")
+            _announce(f"{COMPILING} It could not be kept ({failures[0]}); {REMEDY}.")
         else:
             with contextlib.suppress(OSError):  # the next process then compiles again
-                seal.write_bytes(_checksum(folder))
+                checksum_file.write_bytes(_checksum(folder))
 
 
-def _is_whole(seal: Path) -> bool:
-    return seal.exists() and seal.read_bytes() == _checksum(seal.parent)
+def _is_intact(checksum_file: Path) -> bool:
+    return checksum_file.exists() and checksum_file.read_bytes() == _checksum(checksum_file.parent)
 
 
 def _checksum(folder: Path) -> bytes:
-    """Of Numba's files. It has none of its own, and crashes on damaged machine code."""
+    """The checksum of Numba's files. Numba keeps none, and crashes on damaged machine code."""
     return hashlib.sha256(b"".join(map(Path.read_bytes, sorted(folder.glob("*/*.nb?"))))).digest()
 
 
-def _say(words: str) -> None:
-    print(words, file=sys.stderr, flush=True)
+def _announce(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
 
 
-def _folder(entries: Sequence[Entry], model: type) -> Path | None:
+def _cache_folder(entries: Sequence[Entry], model: type) -> Path | None:
     """A folder named after all that the machine code depends on, or None if there is none."""
     if model.__module__ == "__main__":  # Numba cannot find its classes again
         return None

@@ -15,7 +15,7 @@ from ..meshes import MAX_NODES, linear_element
 
 ORDERS = (1, 2, 3, 4)
 
-_SAMPLED: dict[object, tuple[Array, Array, Array, Array]] = {}
+_AT_GAUSS_POINTS: dict[object, tuple[Array, Array, Array, Array]] = {}
 
 
 class Lobatto(ElementH1):
@@ -77,28 +77,14 @@ def element_of_order(mesh: Mesh, order: int) -> Element:
 
 
 def nodal_basis(mesh: Mesh, element: Element) -> Basis:
-    """Make a basis whose quadrature points are the element's own nodes.
-
-    Such a basis lumps the storage of heat and water at the nodes.
-
-    Parameters
-    ----------
-    mesh : skfem.Mesh
-        The mesh.
-    element : skfem.Element
-        An element that fits the mesh, such as ``skfem.ElementQuad1()``.
-
-    Returns
-    -------
-    skfem.Basis
-        The basis.
-    """
+    """A basis whose quadrature points are the element's nodes, which lumps the storage there."""
     dofs = Dofs(mesh, element)
     if (count := element.facet_dofs) > 1:  # two neighbours must count along their side alike
         for side, (first, second) in enumerate(element.refdom.facets):
-            rows, turned = 4 + count * side + np.arange(count), mesh.t[first] > mesh.t[second]
-            dofs.element_dofs[np.ix_(rows, turned)] = dofs.element_dofs[np.ix_(rows[::-1], turned)]
-    values, _, _, weights = _sampled(element)
+            rows, flipped = 4 + count * side + np.arange(count), mesh.t[first] > mesh.t[second]
+            nodes = dofs.element_dofs
+            nodes[np.ix_(rows, flipped)] = nodes[np.ix_(rows[::-1], flipped)]
+    values, _, _, weights = _at_gauss_points(element)
     return Basis(mesh, element, quadrature=(element.doflocs.T, values @ weights), dofs=dofs)
 
 
@@ -106,7 +92,7 @@ def volume_shares(basis: Basis) -> Array:
     """The volume that falls to each node of each element, as ``[node, element]``."""
     if not is_multilinear(basis):
         return np.asarray(basis.dx.T)
-    values, _, points, weights = _sampled(basis.elem)
+    values, _, points, weights = _at_gauss_points(basis.elem)
     return np.asarray(values @ (np.abs(basis.mapping.detDF(points)) * weights).T)
 
 
@@ -119,7 +105,7 @@ def facet_shares(basis: Basis, facets: Array) -> tuple[Array, Array]:
     if basis.elem.facet_dofs:
         nodes = np.vstack([nodes, basis.facet_dofs[:, facets]])
     element = lobatto(1, len(nodes) - 1) if mesh.dim() == 2 else mesh.bndelem
-    values, _, points, weights = _sampled(element)
+    values, _, points, weights = _at_gauss_points(element)
     return nodes, values @ (np.abs(basis.mapping.detDG(points, facets)) * weights).T
 
 
@@ -140,9 +126,9 @@ def couplings(basis: Basis, elements: Array, direction: Array) -> Array:
             damping = np.minimum(stretch / stretch.mean(axis=1, keepdims=True), 1) ** 2
             slopes = np.concatenate([mean, slopes - mean], axis=3)
             weights = np.column_stack([volume, weights * damping])
-    turned = (direction @ slopes) * weights[:, None, None]
+    weighted = (direction @ slopes) * weights[:, None, None]
     flat = (*slopes.shape[:2], -1)
-    return np.asarray(-slopes.reshape(flat) @ turned.reshape(flat).transpose(0, 2, 1))
+    return np.asarray(-slopes.reshape(flat) @ weighted.reshape(flat).transpose(0, 2, 1))
 
 
 def is_multilinear(basis: Basis) -> bool:
@@ -152,7 +138,7 @@ def is_multilinear(basis: Basis) -> bool:
 
 def _mean_slopes(basis: Basis, elements: Array) -> tuple[Array, Array]:
     """The mean of ∇N as ``[element, i, axis, 1]``, and each element's volume."""
-    _, slopes, points, weights = _sampled(basis.elem)
+    _, slopes, points, weights = _at_gauss_points(basis.elem)
     dx = np.abs(basis.mapping.detDF(points, elements)) * weights
     inverse = basis.mapping.invDF(points, elements) * dx
     volume = dx.sum(axis=1)
@@ -160,13 +146,12 @@ def _mean_slopes(basis: Basis, elements: Array) -> tuple[Array, Array]:
     return mean[..., None], volume
 
 
-def _sampled(element: Element) -> tuple[Array, Array, Array, Array]:
-    """The shape functions and their slopes at Gauss's points, then those and their weights."""
+def _at_gauss_points(element: Element) -> tuple[Array, Array, Array, Array]:
+    """The shape functions and their slopes at the Gauss points, the points, and their weights."""
     kind = element if isinstance(element, Lobatto) else type(element)
-    if kind not in _SAMPLED:
+    if kind not in _AT_GAUSS_POINTS:
         points, weights = get_quadrature(element.refdom, getattr(element, "order", 1) + 2)
-        values, slopes = zip(
-            *(element.lbasis(points, i) for i in range(len(element.doflocs))), strict=True
-        )
-        _SAMPLED[kind] = np.array(values), np.array(slopes), points, weights
-    return _SAMPLED[kind]
+        functions = [element.lbasis(points, i) for i in range(len(element.doflocs))]
+        values, slopes = zip(*functions, strict=True)
+        _AT_GAUSS_POINTS[kind] = np.array(values), np.array(slopes), points, weights
+    return _AT_GAUSS_POINTS[kind]

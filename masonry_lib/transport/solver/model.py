@@ -3,13 +3,13 @@
 A model is one module, such as `kunzel`. It defines named tuples of floats:
 
 ``Unknowns``
-    Its fields at a node. ``Stored`` and ``Flux`` have one entry for the balance of each.
+    Its fields at a node. What it stores and what flows have one entry for each field.
 ``Point``
     All that the laws give at one place.
 
 It also defines ``Laws``, a named tuple of its data, and the scalar functions below; those with a
-body here are optional. A call goes to the module that defines the class of its first argument.
-None needs a derivative: the assembly takes differences.
+body here are optional. A call goes to the module that defines the class of its first argument,
+whatever that class is named. No function needs a derivative: the assembly takes differences.
 """
 
 import sys
@@ -20,9 +20,9 @@ from numba.extending import overload
 from ...checks import Array
 from ..surfaces import Conditions
 from .compiling import INLINED, MODEL_FUNCTIONS, PLAIN_PYTHON, Function
-from .tuples import Floats, combine
+from .tuples import Floats, combine, scaled
 
-Laws = tuple[object, ...]
+ModelLaws = tuple[object, ...]
 
 
 class Fields(NamedTuple):
@@ -52,58 +52,59 @@ class Fields(NamedTuple):
     highest: Array
 
 
-def _of_the_model(default: Function) -> Function:
+def _dispatched(default: Function) -> Function:
+    """Send each call to the model's function of that name, or else to the ``default``."""
     MODEL_FUNCTIONS.append(default.__name__)
 
-    def own(kind: type) -> Function:
+    def in_module_of(kind: type) -> Function:
         return cast(Function, getattr(sys.modules[kind.__module__], default.__name__, default))
 
     if PLAIN_PYTHON:
-        return cast(Function, lambda first, *others: own(type(first))(first, *others))
+        return cast(Function, lambda first, *others: in_module_of(type(first))(first, *others))
     overload(default, jit_options=INLINED, strict=False)(
-        lambda first, *_: own(first.instance_class)
+        lambda first, *_: in_module_of(first.instance_class)
     )
     return default
 
 
-@_of_the_model
-def point(laws: Laws, slot: int, u: Floats, wetted: bool) -> Floats:
+@_dispatched
+def point(laws: ModelLaws, slot: int, u: Floats, wetted: bool) -> Floats:
     """The ``Point`` of a slot with the unknowns ``u``, while a surface is ``wetted`` or none is."""
     raise NotImplementedError
 
 
-@_of_the_model
+@_dispatched
 def stored(a: Floats) -> Floats:
     """The amounts in a cubic metre, which the stepper differences in time."""
     raise NotImplementedError
 
 
-@_of_the_model
+@_dispatched
 def storage(a: Floats, rate: Floats) -> Floats:
     """What a cubic metre takes up in a second, if the stored amounts grow at this ``rate``."""
     return rate
 
 
-@_of_the_model
+@_dispatched
 def edge_flux(a: Floats, b: Floats, conductance: float) -> Floats:
     """What flows from ``a`` to ``b``, along an edge whose area over length is ``conductance``."""
     raise NotImplementedError
 
 
-@_of_the_model
+@_dispatched
 def surface_flux(a: Floats, outside: Conditions) -> Floats:
     """What enters through a square metre of a surface, or into a cubic metre from a source."""
     raise NotImplementedError
 
 
-@_of_the_model
+@_dispatched
 def runoff(a: Floats, outside: Conditions) -> float:
     """The water that a square metre sheds in a second. It is only counted here."""
     return 0.0
 
 
-@_of_the_model
-def held(laws: Laws, outside: Conditions, u: Floats, entry: int) -> Floats:
+@_dispatched
+def held(laws: ModelLaws, outside: Conditions, u: Floats, entry: int) -> Floats:
     """The ``Unknowns`` on a surface that holds them, for one ``entry`` of `Boundary`'s ``held``.
 
     Each may depend on the later fields of ``u``.
@@ -111,20 +112,19 @@ def held(laws: Laws, outside: Conditions, u: Floats, entry: int) -> Floats:
     raise NotImplementedError
 
 
-@_of_the_model
+@_dispatched
 def carried(a: Floats, outside: Conditions, field: int, enters: bool) -> Floats:
     """What a unit of a held field brings of the earlier fields, as it ``enters`` or leaves."""
-    nothing = surface_flux(a, outside)
-    return combine(0.0, nothing, 0.0, nothing)
+    return scaled(0.0, surface_flux(a, outside))
 
 
-@_of_the_model
+@_dispatched
 def nudge(u: Floats, unit: Floats) -> Floats:
     """The changes of the unknowns over which to take differences."""
-    return combine(0.0, u, 1e-6, unit)
+    return scaled(1e-6, unit)
 
 
-@_of_the_model
-def advance(laws: Laws, u: Floats, change: Floats) -> Floats:
+@_dispatched
+def advance(laws: ModelLaws, u: Floats, change: Floats) -> Floats:
     """``u + change``, shortened where the model's nonlinearity demands it."""
     return combine(1.0, u, 1.0, change)

@@ -13,13 +13,12 @@ from skfem import Basis
 
 from ...checks import Array
 from .elements import couplings, facet_shares, volume_shares
-from .elements import nodal_basis as nodal_basis
 
 
 class Region(NamedTuple):
     """Elements that share their laws. They conduct by ``direction``, a dim × dim matrix.
 
-    An anisotropic material is one region a direction, and only the first ``stores``.
+    An anisotropic material is one region for each direction, and only the first ``stores``.
     """
 
     elements: Array
@@ -60,7 +59,7 @@ def build_network(basis: Basis, regions: Sequence[Region | Seam]) -> Network:
     parts, slots = [], 0
     for index, region in enumerate(regions):
         if isinstance(region, Seam):
-            dofs, coupling = across(basis, region.facets)
+            dofs, coupling = facing_nodes(basis, region.facets)
             shares = np.zeros(dofs.shape)
         else:
             dofs = basis.element_dofs[:, region.elements]
@@ -72,12 +71,12 @@ def build_network(basis: Basis, regions: Sequence[Region | Seam]) -> Network:
 
         node, slot = np.unique(dofs, return_inverse=True)
         first, second = slot.reshape(dofs.shape)[np.array(np.triu_indices(len(dofs), 1))]
-        real = (np.abs(coupling) > 1e-12 * np.abs(coupling).max(axis=0)) & (first != second)
-        pairs = np.minimum(first, second)[real] * node.size + np.maximum(first, second)[real]
+        is_edge = (np.abs(coupling) > 1e-12 * np.abs(coupling).max(axis=0)) & (first != second)
+        pairs = np.minimum(first, second)[is_edge] * node.size + np.maximum(first, second)[is_edge]
         edges, edge = np.unique(pairs, return_inverse=True)
         tail, head = np.divmod(edges, node.size)
         volume = np.bincount(slot.ravel(), shares.ravel())
-        conductance = np.bincount(edge, coupling[real]).astype(float)
+        conductance = np.bincount(edge, coupling[is_edge]).astype(float)
         parts.append(
             (node, np.full(node.size, index), volume, tail + slots, head + slots, conductance)
         )
@@ -91,7 +90,7 @@ def build_network(basis: Basis, regions: Sequence[Region | Seam]) -> Network:
     )  # fmt: skip
 
 
-def across(basis: Basis, facets: Array) -> tuple[Array, Array]:
+def facing_nodes(basis: Basis, facets: Array) -> tuple[Array, Array]:
     """The nodes that face each other as ``[side, pair]``, and the area of each pair."""
     (here, area), (there, _) = (facet_shares(basis, side) for side in facets)
     gaps = basis.doflocs[:, here[:, None]] - basis.doflocs[:, there[None]]

@@ -1,22 +1,22 @@
-"""Newton's method for one step. The Jacobian's factors are kept while they still serve.
+"""Newton's method for one step. The Jacobian's factors are reused while it converges well.
 
-After the last correction nothing is assembled again: the stored amounts and the flows follow it
-along the Jacobian's slopes. So the books close, though the amounts may differ from those
-that the unknowns give by a part of the tolerance. The next step makes that up.
+After the last correction nothing is assembled again: the stored amounts and the flows are corrected
+linearly, with the Jacobian's slopes. So the balances close, though the amounts may differ from
+those that the unknowns give by a part of the tolerance. The next step makes that up.
 """
 
 import math
 
 from . import model
-from .assembly import assemble, error_scale
+from .assembly import assemble, error_scale, slot_point
 from .compiling import compiled
 from .multigrid import factorize, solve
 from .system import System
-from .tuples import Floats, add, combine, load, product, store
+from .tuples import Floats, add, combine, load, product, scaled, store
 
-NEWTON_ITERATIONS, WARY_ITERATIONS = 14, 40
-LAST = 2.0  # times the tolerance: the largest last correction. It leaves a small share of itself
-AT_ONCE = 0.05  # of that: a first correction that needs no second one
+NEWTON_ITERATIONS, CAREFUL_ITERATIONS = 14, 40
+LAST_CORRECTION = 2.0  # its limit, in tolerances. The error that remains is a small share of it
+FIRST_CORRECTION = 0.05  # of that limit: a first correction this small needs no second one
 
 # A correction above this share of the last one calls for a fresh Jacobian. Multigrid is inexact,
 # and slower than factors even with a fresh one.
@@ -26,28 +26,28 @@ SLOW, SLOW_FOR_MULTIGRID = 0.25, 0.45
 # drying one for a good conductor, and their corrections are small however wrong it is.
 HARDLY_MISPLACED = 1e-4
 
-WARY_STEPS = 10  # after a failure, for which the Jacobian is always fresh and changes are reined in
-SPARE = 0.3  # of the error allowed in a step: see `_rein_in`
-STRAIGHT = 300  # nudges: over so slight a change no law bends much, and it needs no reining in
+CAREFUL_STEPS = 10  # after a failure, with a fresh Jacobian and limited changes in each iteration
+OVERSHOOT = 0.3  # of the error allowed in a step: see `_limit_changes`
+LINEAR_RANGE = 300  # nudges: over so slight a change no law bends much, so it needs no limit
 
-# What may be unbalanced of a conserved field, as a share of its content. What a held surface or
-# multigrid leaves after the last correction is owed to the next step, so it never adds up.
-UNBALANCED, UNBALANCED_AT_THE_END = 1e-3, 3e-7  # before that correction
-IMBALANCE = 1e-4  # after it
-TRACE = 1e-3  # of the typical amount: the content by which an empty wall is judged
-NOTHING = 1e-14  # of the typical amount: what even a place that holds no water can spare
-ROUNDING = 3e-9  # of that trace: so little that it need not be owed
+# The imbalance allowed in a conserved field, as a share of its content. What a held surface or
+# multigrid leaves after the last correction is carried to the next step, so it never adds up.
+IMBALANCE_BEFORE, IMBALANCE_IN_LAST_STEP = 1e-3, 3e-7  # before that correction
+IMBALANCE_AFTER = 1e-4  # after it
+LEAST_CONTENT = 1e-3  # of the typical amount: the content by which an empty wall is judged
+NEGLIGIBLE = 1e-14  # of the typical amount: what even a place that holds no water may lose
+ROUNDING = 3e-9  # of the least content: an imbalance that is always allowed
 
 
 @compiled
 def newton(system: System, is_last: bool) -> bool:
     """Solve the balances, starting from ``work.u + work.change``. False if that fails."""
     work, clock, unit = system.work, system.clock[0], system.fields.unit
-    wary = clock.wary > 0
-    fresh = wary or not 0.4 * clock.factored_shift < clock.shift < 2.5 * clock.factored_shift
+    careful = clock.careful_steps > 0
+    fresh = careful or not 0.4 * clock.factored_shift < clock.shift < 2.5 * clock.factored_shift
     corrections, previous, was_misplaced, moved = 0, math.inf, math.inf, True
     _advance(system)
-    while corrections < (WARY_ITERATIONS if wary else NEWTON_ITERATIONS):
+    while corrections < (CAREFUL_ITERATIONS if careful else NEWTON_ITERATIONS):
         clock.iterations += 1
         assemble(system, fresh, moved)
         moved = True
@@ -61,26 +61,26 @@ def newton(system: System, is_last: bool) -> bool:
         if not solve(system.matrix, system.levels, system.block, unit, work.change, work.weight):
             clock.stalls += 1
             return False
-        size, misplaced = _size(system, is_last)
+        size, misplaced = _correction_size(system, is_last)
 
         if fresh:
             if not math.isfinite(size):
                 return False
-            close = size < (1.0 if corrections else AT_ONCE)
+            converged = size < (1.0 if corrections else FIRST_CORRECTION)
         else:
-            close = corrections > 0 and size < min(1.0, max(0.6 * previous, 5e-3))
-            slow = SLOW_FOR_MULTIGRID if system.matrix.direct else SLOW
-            serves = close or size < slow * previous
-            if not serves or misplaced > max(was_misplaced / 2, HARDLY_MISPLACED):
+            converged = corrections > 0 and size < min(1.0, max(0.6 * previous, 5e-3))
+            slow = SLOW_FOR_MULTIGRID if system.matrix.first_direct else SLOW
+            converges_well = converged or size < slow * previous
+            if not converges_well or misplaced > max(was_misplaced / 2, HARDLY_MISPLACED):
                 fresh, moved = True, False
                 continue
-        close = close and _follow_the_slopes(system)
-        if wary or close:
-            _rein_in(system)
+        converged = converged and _correct_amounts(system)
+        if careful or converged:
+            _limit_changes(system)
         _advance(system)
-        if close:
+        if converged:
             return True
-        corrections, previous, was_misplaced, fresh = corrections + 1, size, misplaced, wary
+        corrections, previous, was_misplaced, fresh = corrections + 1, size, misplaced, careful
     return False
 
 
@@ -93,50 +93,51 @@ def _advance(system: System) -> None:
 
 
 @compiled
-def _follow_the_slopes(system: System) -> bool:
+def _correct_amounts(system: System) -> bool:
     """Correct the amounts and the flows. False if the next step could not make up for that.
 
-    It could not if too much were owed, if a place were left with little of the water that it has
-    and had before the step, or if water had run onto the wall instead of off it.
+    It could not if the imbalance were too large, if a place were left with under half of the water
+    that it has and had before the step, or if the run-off were negative.
     """
     work, net, boundary, fields = system.work, system.net, system.boundary, system.fields
-    count, shift = len(fields.unit), system.clock[0].shift
+    n, shift = len(fields.unit), system.clock[0].shift
     imbalance, is_safe = load(fields.unit, work.imbalance, 0), True
     for slot in range(net.node.size):
-        gained = _gain(system, slot, load(fields.unit, work.change, net.node[slot]))
-        for field in range(count):
-            k = count * slot + field
+        gained = _predicted_gain(system, slot, load(fields.unit, work.change, net.node[slot]))
+        for field in range(n):
+            k = n * slot + field
             kept = min(abs(work.stored[k]), abs(system.past.stored[0, k])) / 2
-            at_most = abs(work.stored[k]) - kept + NOTHING * fields.typical[k]
+            at_most = abs(work.stored[k]) - kept + NEGLIGIBLE * fields.typical[k]
             is_safe &= -gained[field] * fields.relative[field] <= at_most
         add(work.stored, slot, 1.0, gained)
         imbalance = combine(1.0, imbalance, net.volume[slot], gained)
     store(work.imbalance, 0, imbalance)
     for entry in range(boundary.slot.size):
-        node, first = net.node[boundary.slot[entry]], (count + 1) * boundary.surface[entry]
-        for flow in range(count + 1):
-            more = 0.0
-            for field in range(count):
-                slope = work.slopes[(count + 1) * (count * entry + field) + flow]
-                more += slope * work.change[count * node + field]
-            work.flows[first + flow] += more
-            if flow < count:
-                work.imbalance[flow] -= more / shift
-    for runoff in range(count, work.flows.size, count + 1):
+        node, first = net.node[boundary.slot[entry]], (n + 1) * boundary.surface[entry]
+        for flow in range(n + 1):
+            flow_change = 0.0
+            for field in range(n):
+                slope = work.flow_slopes[(n + 1) * (n * entry + field) + flow]
+                flow_change += slope * work.change[n * node + field]
+            work.flows[first + flow] += flow_change
+            if flow < n:
+                work.imbalance[flow] -= flow_change / shift
+    for runoff in range(n, work.flows.size, n + 1):
         is_safe &= work.flows[runoff] >= 0
-    for field in range(count):
-        is_safe &= abs(work.imbalance[field]) * fields.conserved[field] <= work.credit[field]
+    for field in range(n):
+        if fields.conserved[field]:
+            is_safe &= abs(work.imbalance[field]) <= work.allowed_imbalance[field]
     return is_safe
 
 
 @compiled
-def _gain(system: System, slot: int, change: Floats) -> Floats:
+def _predicted_gain(system: System, slot: int, change: Floats) -> Floats:
     """What the Jacobian expects a change to add to a slot's amounts."""
     return product(load(system.block, system.work.capacities, slot), change)
 
 
 @compiled
-def _rein_in(system: System) -> None:
+def _limit_changes(system: System) -> None:
     """Shorten each node's change until it stores little more than the Jacobian expects.
 
     On a level stretch of a measured isotherm, the least surplus of water asks for a change without
@@ -146,68 +147,67 @@ def _rein_in(system: System) -> None:
     work, net, unit, clock = system.work, system.net, system.fields.unit, system.clock[0]
     for slot in range(net.node.size):
         u, change = load(unit, work.u, net.node[slot]), load(unit, work.change, net.node[slot])
-        if clock.wary <= 0 and _is_slight(change, model.nudge(u, unit)):
+        if clock.careful_steps <= 0 and _is_slight(change, model.nudge(u, unit)):
             continue
-        before = model.stored(load(system.fields.point, work.points, (len(unit) + 1) * slot))
-        expected = _gain(system, slot, change)
+        before = model.stored(slot_point(system, slot))
+        expected = _predicted_gain(system, slot, change)
         share, fits, too_far = 1.0, 0.0, 1.0
         while net.volume[slot] and too_far - fits > 1e-3 * fits + 1e-15:
-            after = model.stored(
-                model.point(system.laws, slot, combine(1.0, u, share, change), clock.wetted)
-            )
+            trial = combine(1.0, u, share, change)
+            after = model.stored(model.point(system.laws, slot, trial, clock.wetted))
             is_within = True
             for field in range(len(unit)):
-                spare = SPARE * clock.tolerance * error_scale(system, slot, field)
+                spare = OVERSHOOT * clock.tolerance * error_scale(system, slot, field)
                 is_within &= abs(after[field] - before[field]) <= 2 * abs(expected[field]) + spare
             fits, too_far = (share, too_far) if is_within else (fits, share)
             share = (fits + too_far) / 2
-        store(work.change, net.node[slot], combine(share, change, 0.0, change))
+        store(work.change, net.node[slot], scaled(share, change))
 
 
 @compiled
 def _is_slight(change: Floats, nudge: Floats) -> bool:
     is_slight = True
     for field in range(len(change)):
-        is_slight &= abs(change[field]) < STRAIGHT * abs(nudge[field])
+        is_slight &= abs(change[field]) < LINEAR_RANGE * abs(nudge[field])
     return is_slight
 
 
 @compiled
-def _size(system: System, is_last: bool) -> tuple[float, float]:
+def _correction_size(system: System, is_last: bool) -> tuple[float, float]:
     """The size of the correction and of the imbalance, in units of what is allowed.
 
     Also the share of the conserved amounts that lies in the wrong place.
     """
     work, fields, net, clock = system.work, system.fields, system.net, system.clock[0]
-    count, largest, total = len(fields.unit), 0.0, 0.0
+    n, largest, total = len(fields.unit), 0.0, 0.0
     for k in range(work.change.size):
         weighted = abs(work.change[k]) * work.weight[k]
         largest, total = max(largest, weighted), total + weighted
     if not math.isfinite(total):
         return math.inf, math.inf
-    size, misplaced = largest / (LAST * clock.tolerance), 0.0
+    size, misplaced = largest / (LAST_CORRECTION * clock.tolerance), 0.0
 
-    for field in range(count):
+    for field in range(n):
         if not fields.conserved[field]:
             continue
         unexplained, gross, content, typical = 0.0, 0.0, 0.0, 0.0
         for node in range(net.nodes):
-            unexplained += work.residual[count * node + field]
-            gross += abs(work.residual[count * node + field])
+            unexplained += work.residual[n * node + field]
+            gross += abs(work.residual[n * node + field])
         for slot in range(net.node.size):
-            content += net.volume[slot] * measure(system, count * slot + field, field)
-            typical += net.volume[slot] * fields.typical[count * slot + field]
-        rounding = ROUNDING * TRACE * typical
+            content += net.volume[slot] * reference_amount(system, n * slot + field, field)
+            typical += net.volume[slot] * fields.typical[n * slot + field]
+        rounding = ROUNDING * LEAST_CONTENT * typical
         work.imbalance[field] = unexplained / clock.shift
-        work.credit[field] = max(IMBALANCE * content, rounding)
-        allowed = (UNBALANCED_AT_THE_END if is_last else UNBALANCED) * content
+        work.allowed_imbalance[field] = max(IMBALANCE_AFTER * content, rounding)
+        allowed = (IMBALANCE_IN_LAST_STEP if is_last else IMBALANCE_BEFORE) * content
         size = max(size, abs(work.imbalance[field]) / max(allowed, rounding))
-        misplaced += gross / clock.shift / max(content, TRACE * typical)
+        misplaced += gross / clock.shift / max(content, LEAST_CONTENT * typical)
     return size, misplaced
 
 
 @compiled
-def measure(system: System, k: int, field: int) -> float:
+def reference_amount(system: System, k: int, field: int) -> float:
     """The amount in a cubic metre by which an imbalance is judged, and shared out."""
     fields = system.fields
     return abs(system.work.stored[k]) if fields.relative[field] else fields.typical[k]

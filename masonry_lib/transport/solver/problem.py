@@ -12,13 +12,14 @@ from ..results import ConvergenceError, Effort
 from ..surfaces import Source, Surface
 from . import stepping
 from .assembly import assemble
-from .boundary import Boundary, schedule_for, set_time
+from .boundary import Boundary, build_schedule, update_conditions
 from .compiling import Entry, interruptible, machine_code
-from .model import Fields, Laws
-from .multigrid import NO_WEIGHTS, levels_for, rows_of
+from .model import Fields, ModelLaws
+from .multigrid import NO_ROWS, build_levels, sparse_rows
 from .network import Network, indices
-from .newton import TRACE
-from .stepping import Stage, keep_output, march
+from .newton import LEAST_CONTENT
+from .stepping import Stage, march, record_output
+from .stops import Stops
 from .system import CLOCK, Past, Record, System, Work
 
 TRACE_VALUES = 200_000  # how many the trace holds before Python empties it
@@ -27,10 +28,10 @@ TRACE_VALUES = 200_000  # how many the trace holds before Python empties it
 def _evaluate(system: System) -> int:
     """Assemble the residual at the clock's time, and keep the state as the first output."""
     clock = system.clock[0]
-    clock.wetted = set_time(system.schedule, clock.time / 3600, clock.time / 3600, 0.0)
+    clock.wetted = update_conditions(system.schedule, clock.time / 3600, clock.time / 3600, 0.0)
     assemble(system, clock.linearizes)
     clock.outputs = 0
-    keep_output(system)
+    record_output(system)
     return 0
 
 
@@ -40,15 +41,6 @@ class State(NamedTuple):
     u: Array
     residual: Array
     stage: Stage
-
-
-class Stops(NamedTuple):
-    """The ``seconds`` on which steps must land, and the ``longest`` step."""
-
-    seconds: Array
-    is_output: Array
-    jump: Array
-    longest: float = np.inf
 
 
 class History(NamedTuple):
@@ -70,17 +62,12 @@ class History(NamedTuple):
     effort: Effort
 
 
-class _Code(NamedTuple):
-    evaluate: Entry
-    march: Entry
-
-
 class Problem:
     """Any `model` on a network, with its surfaces and sources."""
 
     def __init__(
         self,
-        laws: Laws,
+        laws: ModelLaws,
         fields: Fields,
         net: Network,
         boundary: Boundary,
@@ -88,34 +75,42 @@ class Problem:
         sources: Mapping[str, Source],
         tolerance: float,
     ) -> None:
-        self.net, self.count, self.tolerance = net, len(fields.unit), tolerance
-        count, slots = self.count, net.node.size
-        schedule, self._ask = schedule_for([*surfaces.values()], [*sources.values()])
-        flows = (count + 1) * (len(surfaces) + len(sources))
-        unknowns, amounts = count * net.nodes, count * slots + flows
-        sizes = {
-            **dict.fromkeys(["u", "residual", "change", "weight", "nudges"], unknowns),
-            **dict.fromkeys(["stored", "history"], amounts),
-            **dict.fromkeys(["imbalance", "credit"], count),
-            "points": (count + 1) * slots * len(fields.point),
-            "flows": flows,
-            "capacities": count**2 * slots,
-            "slopes": (count + 1) * count * boundary.slot.size,
-        }
-        work = Work(**{name: np.zeros(size) for name, size in sizes.items()})
+        self.net, self.n_fields, self.tolerance = net, len(fields.unit), tolerance
+        self.node_volumes = np.bincount(net.node, net.volume)
+        schedule, self._call_functions = build_schedule([*surfaces.values()], [*sources.values()])
+        n, slots = self.n_fields, net.node.size
+        flows = (n + 1) * (len(surfaces) + len(sources))
+        unknowns, amounts = n * net.nodes, n * slots + flows
+        work = Work(
+            u=np.zeros(unknowns),
+            residual=np.zeros(unknowns),
+            change=np.zeros(unknowns),
+            weight=np.zeros(unknowns),
+            per_nudge=np.zeros(unknowns),
+            points=np.zeros((n + 1) * slots * len(fields.point)),
+            stored=np.zeros(amounts),
+            history=np.zeros(amounts),
+            flows=np.zeros(flows),
+            capacities=np.zeros(n**2 * slots),
+            flow_slopes=np.zeros((n + 1) * n * boundary.slot.size),
+            imbalance=np.zeros(n),
+            allowed_imbalance=np.zeros(n),
+        )
         past = Past(np.zeros(3), np.zeros((3, unknowns)), np.zeros((3, amounts)))
-        record = self._record(Stops(*np.zeros((3, 0))), flows, np.zeros(0))
+        record = self._empty_record(Stops(*np.zeros((3, 0))), flows, np.zeros(0))
         self.system = System(
-            laws, fields, (0.0,) * count**2, net, boundary, schedule, *levels_for(net, count),
-            NO_WEIGHTS, work, past, record, np.zeros(1, (np.record, CLOCK)),
+            laws, fields, (0.0,) * n**2, net, boundary, schedule, *build_levels(net, n), NO_ROWS,
+            work, past, record, np.zeros(1, (np.record, CLOCK)),
         )  # fmt: skip
         self._clock = self.system.clock[0]
-        self._wind_back()
+        self._reset()
 
     @cached_property
-    def _code(self) -> _Code:
-        """Not before it is needed, so that bad input is refused without a wait for the compiler."""
-        return _Code(*machine_code([_evaluate, march], type(self.system.laws), self.system))
+    def _code(self) -> dict[Entry, Entry]:
+        """Compiled at its first use, so that bad input is refused without a wait."""
+        entries = [_evaluate, march]
+        code = machine_code(entries, type(self.system.laws), self.system)
+        return dict(zip(entries, code, strict=True))
 
     def tie(self, ties: sparse.csr_array) -> None:
         """Keep u = ties @ u in every field. A node that is free has a 1 on the diagonal.
@@ -123,8 +118,8 @@ class Problem:
         :meta private:
         """
         ties = sparse.csr_array(sparse.diags_array(1.0 * (ties.diagonal() < 0.5)) @ ties)
-        matrix, levels = levels_for(self.net, self.count, ties=ties)
-        self.system = self.system._replace(matrix=matrix, levels=levels, ties=rows_of(ties))
+        matrix, levels = build_levels(self.net, self.n_fields, ties=ties)
+        self.system = self.system._replace(matrix=matrix, levels=levels, ties=sparse_rows(ties))
 
     def at_nodes(self, density: Array) -> Array:
         """Integrate a density, given at the slots, over each node's volume.
@@ -133,52 +128,17 @@ class Problem:
         """
         return np.bincount(self.net.node, self.net.volume * density)
 
-    def least_content(self, field: int) -> float:
-        """The amount by which the balance of an empty wall is judged.
-
-        :meta private:
-        """
-        fields = self.system.fields
-        typical = self.net.volume @ fields.typical[field :: self.count]
-        return float(typical * (TRACE if fields.relative[field] else 1))
-
-    def balance_error(self, run: History, field: int) -> float:
-        """(What a conserved field has gained − its net inflow) / what is there, at the end.
-
-        :meta private:
-        """
-        content = run.amounts[field, -1]
-        imbalance = content - run.initial[field] - run.totals[:, field, -1].sum()
-        return float(imbalance / max(abs(content), self.least_content(field)))
-
-    def out_of_range(self, u: Array) -> str:
-        """Why the unknowns ``u[field, node]`` lie outside the model's range.
-
-        :meta private:
-        """
-        return "the solution leaves the range in which the model holds."
-
     def evaluate(self, u: Array, stage: Stage) -> State:
-        """Evaluate the residual of the balances at a state, for one time step.
+        """Evaluate the balances at the unknowns ``u[field, node]``, for one time step.
 
-        Parameters
-        ----------
-        u : array
-            The unknowns as ``[field, node]``. In Künzel's model they are t [°C] and φ [-].
-        stage : Stage
-            The time step.
-
-        Returns
-        -------
-        named tuple
-            ``u``, the ``stage``, and the ``residual`` as ``[field, node]``. The residual is zero
-            where the balances hold. Its heat is in [W] and its water in [kg/s], per m² on a 1D mesh
-            and per m on a 2D mesh.
+        In Künzel's model the unknowns are t [°C] and φ [-]. The result has ``u``, the ``stage``,
+        and the ``residual`` as ``[field, node]``, which is zero where the balances hold. Its heat
+        is in [W] and its water in [kg/s], per m² on a 1D mesh and per m on a 2D mesh.
         """
         net, work = self.net, self.system.work
-        history = np.reshape(stage.history[: np.size(u)], (self.count, -1)).T
-        history = history / self.at_nodes(np.ones(1))[:, None] ** self.system.fields.conserved
-        work.history[: self.count * net.node.size] = history[net.node].ravel()
+        history = np.reshape(stage.history[: np.size(u)], (self.n_fields, -1)).T
+        history = history / np.where(self.system.fields.conserved, self.node_volumes[:, None], 1)
+        work.history[: self.n_fields * net.node.size] = history[net.node].ravel()
         self._assemble(u, stage.time, stage.shift)
         return State(self._by_field(work.u), self._by_field(work.residual), stage)
 
@@ -189,24 +149,24 @@ class Problem:
 
         :meta private:
         """
-        self._wind_back()
+        self._reset()
         clock, flows = self._clock, self.system.work.flows.size
-        self.system = self.system._replace(record=self._record(stops, flows, traced))
+        self.system = self.system._replace(record=self._empty_record(stops, flows, traced))
         record, past = self.system.record, self.system.past
         content = self._start(initial)
-        clock["longest"] = stops.longest
+        clock["max_step"] = stops.longest
         traces = [np.append(0, past.u[0, record.traced])[None]]
 
         def keep_marching() -> int:
             while True:
-                status = self._code.march(self.system)
-                if status == stepping.ASKS and self._ask:
-                    self._ask(float(clock["time"]) / 3600)
+                status = self._code[march](self.system)
+                if status == stepping.NEEDS_VALUES and self._call_functions:
+                    self._call_functions(float(clock["time"]) / 3600)
                 elif status == stepping.STALLED:
-                    self._go_direct()
+                    self._switch_to_lu()
                 else:
-                    traces.append(record.trace[: clock["traced"]].copy())
-                    clock["traced"] = 0
+                    traces.append(record.trace[: clock["trace_rows"]].copy())
+                    clock["trace_rows"] = 0
                     if status != stepping.TRACE_FULL:
                         return status
 
@@ -216,30 +176,44 @@ class Problem:
             clock["halt"] = True
         when = f"After {past.time[0] / 3600:.6g} hours"
         if status == stepping.OUT_OF_RANGE:
-            raise ValueError(f"{when}, {self.out_of_range(self._by_field(self.system.work.u))}")
+            reason = self._why_out_of_range(self._by_field(self.system.work.u))
+            raise ValueError(f"{when}, {reason}")
         if status != stepping.DONE:
-            step = float(clock["wanted"])
+            step = float(clock["next_step"])
             raise ConvergenceError(f"{when}, even a step of {step:.0e} s does not converge.")
 
-        now, totals = record.flows.T.reshape(2, -1, self.count + 1, len(record.flows))
-        effort = Effort(*(int(clock[name]) for name in vars(Effort())))
+        now, totals = record.flows.T.reshape(2, -1, self.n_fields + 1, len(record.flows))
+        effort = Effort(*map(int, clock[["steps", "rejections", "iterations", "factorizations"]]))
         peak = self._by_field(record.peak)
         return History(
             record.u, record.amounts, content, now, totals, np.vstack(traces), peak, effort
         )
 
-    def _wind_back(self) -> None:
+    def _balance_error(self, run: History, field: int) -> float:
+        """(What a conserved field has gained − its net inflow) / what is there, at the end."""
+        content, fields = run.amounts[field, -1], self.system.fields
+        imbalance = content - run.initial[field] - run.totals[:, field, -1].sum()
+        typical = self.net.volume @ fields.typical[field :: self.n_fields]
+        least = typical * (LEAST_CONTENT if fields.relative[field] else 1)
+        return float(imbalance / max(abs(content), least))
+
+    def _why_out_of_range(self, u: Array) -> str:
+        """The reason why the unknowns ``u[field, node]`` lie outside the model's range."""
+        return "the solution leaves the range in which the model holds."
+
+    def _reset(self) -> None:
         """Forget any earlier run."""
         for array in (self.system.clock, *self.system.work, *self.system.past):
             array[:] = 0
-        self._clock["tolerance"], self._clock["asks"] = self.tolerance, self._ask is not None
+        self._clock["tolerance"] = self.tolerance
+        self._clock["has_functions"] = self._call_functions is not None
 
     def _start(self, initial: Array) -> Array:
         """Set the state at time zero. Returns the amounts before held surfaces took their values.
 
         What those take up in that instant counts as having passed them.
         """
-        system, size = self.system, self.count * self.net.node.size
+        system, size = self.system, self.n_fields * self.net.node.size
         work, fields, clock = system.work, system.fields, self._clock
         unheld = system.boundary._replace(held=indices([]))
         self._assemble(initial, system=system._replace(boundary=unheld))
@@ -254,51 +228,45 @@ class Problem:
         work.history[:] = 0
         self._assemble(initial)
         if ((work.u < fields.lowest) | (work.u > fields.highest)).any():
-            raise ValueError(f"At the start, {self.out_of_range(self._by_field(work.u))}")
+            raise ValueError(f"At the start, {self._why_out_of_range(self._by_field(work.u))}")
         work.stored[size:] = with_instant - work.flows
         # What no surface has supplied is still there, such as the air that water has displaced.
-        unexplained = (unexplained - work.residual).reshape(-1, self.count) * fields.conserved
-        work.stored[:size] -= (unexplained / self.at_nodes(np.ones(1))[:, None])[
-            self.net.node
-        ].ravel()
+        unexplained = (unexplained - work.residual).reshape(-1, self.n_fields) * fields.conserved
+        work.stored[:size] -= (unexplained / self.node_volumes[:, None])[self.net.node].ravel()
         system.past.u[:], system.past.stored[:] = work.u, work.stored
         system.record.peak[:] = work.u
 
         # The first step is the time in which the initial rates would use up the tolerance.
         capacity = np.maximum(np.abs(with_unit_rate - work.residual), 1e-300)
-        rates = (work.residual / capacity).reshape(-1, self.count)[self.net.node].ravel()
+        rates = (work.residual / capacity).reshape(-1, self.n_fields)[self.net.node].ravel()
         scale = fields.typical + np.resize(fields.relative, size) * np.abs(work.stored[:size])
-        speed = np.linalg.norm((rates / scale)[system.boundary.counts]) / self.net.nodes**0.5
-        clock["wanted"] = max(0.9 / max(speed / clock["tolerance"], 1 / 3600), 1e-4)
-        clock["depth"], clock["since_jump"] = 1, 3
-        return np.asarray(self.net.volume @ before.reshape(-1, self.count))
+        speed = np.linalg.norm((rates / scale)[system.boundary.in_error_norm]) / self.net.nodes**0.5
+        clock["next_step"] = max(0.9 / max(speed / clock["tolerance"], 1 / 3600), 1e-4)
+        clock["past_states"], clock["since_jump"] = 1, 3
+        return np.asarray(self.net.volume @ before.reshape(-1, self.n_fields))
 
     def _assemble(
-        self,
-        u: Array,
-        time: float = 0.0,
-        shift: float = 0.0,
-        system: System | None = None,
+        self, u: Array, time: float = 0.0, shift: float = 0.0, system: System | None = None
     ) -> None:
         self._clock["time"], self._clock["shift"] = time, shift
-        if self._ask:
-            self._ask(time / 3600)
+        if self._call_functions:
+            self._call_functions(time / 3600)
         self.system.work.u[:] = np.ravel(u, order="F")
-        self._code.evaluate(system or self.system)
+        self._code[_evaluate](system or self.system)
 
-    def _go_direct(self) -> None:
+    def _switch_to_lu(self) -> None:
         """Factorize the whole Jacobian from now on."""
-        if self.system.matrix.direct:
-            matrix, levels = levels_for(self.net, self.count, direct=True)
+        if self.system.matrix.first_direct:
+            matrix, levels = build_levels(self.net, self.n_fields, direct=True)
             self.system = self.system._replace(matrix=matrix, levels=levels)
             self._clock["stalls"] = self._clock["factored_shift"] = 0
 
     def _by_field(self, flat: Array) -> Array:
-        return flat.reshape(-1, self.count).T.copy()
+        return flat.reshape(-1, self.n_fields).T.copy()
 
-    def _record(self, stops: Stops, flows: int, traced: Array) -> Record:
-        shape = (self.count, 1 + int(stops.is_output.sum()), self.net.nodes)
-        unknowns = indices(self.count * traced + np.arange(self.count)[:, None]).ravel()
+    def _empty_record(self, stops: Stops, flows: int, traced: Array) -> Record:
+        shape = (self.n_fields, 1 + int(stops.is_output.sum()), self.net.nodes)
+        unknowns = indices(self.n_fields * traced + np.arange(self.n_fields)[:, None]).ravel()
         return Record(
             stops=np.array(stops.seconds, dtype=float),
             is_output=np.array(stops.is_output, dtype=bool),
@@ -308,5 +276,5 @@ class Problem:
             flows=np.empty((shape[1], 2 * flows)),
             traced=unknowns,
             trace=np.empty((1 + TRACE_VALUES // (1 + unknowns.size), 1 + unknowns.size)),
-            peak=np.empty(self.count * self.net.nodes),
+            peak=np.empty(self.n_fields * self.net.nodes),
         )

@@ -1,6 +1,7 @@
 """The times on which a run's steps must land."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,11 +9,19 @@ from numpy.typing import ArrayLike
 from ... import checks
 from ...checks import Array
 from ..surfaces import Series, Surface
-from .problem import Stops
 from .stepping import JUMP, MILD_JUMP, NO_JUMP
 
 MAX_OUTPUT_VALUES = 100_000_000  # output times × nodes
 MILD = ("radiation",)  # the values over whose jumps the stepper may carry on
+
+
+class Stops(NamedTuple):
+    """The ``seconds`` on which steps must land, and the ``longest`` step."""
+
+    seconds: Array
+    is_output: Array
+    jump: Array
+    longest: float = np.inf
 
 
 def output_times(times: ArrayLike, hours: float, nodes: int) -> Array:
@@ -31,29 +40,33 @@ def output_times(times: ArrayLike, hours: float, nodes: int) -> Array:
     return asked[np.diff(asked, append=np.inf) > 1e-11 * hours]
 
 
-def stops_for(outputs: Array, max_step: float | None, *conditions: Mapping[str, Surface]) -> Stops:
-    """The outputs, and the corners of every series in the surfaces and sources."""
+def build_stops(
+    outputs: Array, max_step: float | None, surfaces: Iterable[tuple[str, Surface]]
+) -> Stops:
+    """The outputs, and the hours at which a series of a named surface or source bends or jumps."""
     hours, longest = outputs[-1], np.inf
     bends, jumps, mild_jumps = [outputs], [np.zeros(0)], [np.zeros(0)]
-    for place, surface in (item for some in conditions for item in some.items()):
+    for place, surface in surfaces:
         for name, value in surface.given():
             if isinstance(value, Series):
                 if value.hours[0] > 0 or value.hours[-1] < hours * (1 - 1e-12):
                     raise ValueError(
                         f"{name} of {place!r} is a {value!r}, but the run needs 0 to {hours:g}."
                     )
-                corners = value.corners
-                kind = (mild_jumps if name in MILD else jumps) if value.stepped else bends
+                corners, kind = value.hours, bends
+                if value.stepped:
+                    corners = value.hours[1:-1][np.diff(value.values) != 0]
+                    kind = mild_jumps if name in MILD else jumps
                 kind.append(corners[(corners > 0) & (corners < hours * (1 - 1e-10))])
             elif callable(value):
                 longest = 1.0
     if max_step is not None:
         longest = checks.positive("max_step", max_step, "h")
-    every = np.unique(np.concatenate(bends + jumps + mild_jumps))
-    every = every[np.diff(every, append=np.inf) > 1e-11 * hours]
-    is_output, jump = np.zeros(every.size, dtype=bool), np.full(every.size, NO_JUMP)
-    is_output[every.searchsorted(outputs)] = True
-    jump[every.searchsorted(np.concatenate(mild_jumps))] = MILD_JUMP
-    jump[every.searchsorted(np.concatenate(jumps))] = JUMP
+    stops = np.unique(np.concatenate(bends + jumps + mild_jumps))
+    stops = stops[np.diff(stops, append=np.inf) > 1e-11 * hours]
+    is_output, jump = np.zeros(stops.size, dtype=bool), np.full(stops.size, NO_JUMP)
+    is_output[stops.searchsorted(outputs)] = True
+    jump[stops.searchsorted(np.concatenate(mild_jumps))] = MILD_JUMP
+    jump[stops.searchsorted(np.concatenate(jumps))] = JUMP
     jump[-1] = NO_JUMP
-    return Stops(3600 * every, is_output, jump, 3600 * longest)
+    return Stops(3600 * stops, is_output, jump, 3600 * longest)

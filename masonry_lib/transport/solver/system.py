@@ -10,8 +10,8 @@ import numpy as np
 from ...checks import Array
 from .boundary import Boundary, Schedule
 from .linear import Matrix
-from .model import Fields, Laws
-from .multigrid import Levels, Weights
+from .model import Fields, ModelLaws
+from .multigrid import Levels, SparseRows
 from .network import Network
 from .tuples import Floats
 
@@ -20,17 +20,17 @@ CLOCK = np.dtype(
     [
         ("time", "f8"),  # at which the step under way ends
         ("shift", "f8"),  # the rate of the stored amounts is shift × stored + history
-        ("lead", "f8"),  # the share of the last step's change that this formula looks back at
+        ("lookback", "f8"),  # the share of the last step's change that the time formula uses
         ("factored_shift", "f8"),  # the shift in the Jacobian's factors, or 0 without any
-        ("wanted", "f8"),  # the length of the next step, if no stop is in its way
-        ("longest", "f8"),
+        ("next_step", "f8"),  # the length of the next step, if no stop is in its way
+        ("max_step", "f8"),
         ("tolerance", "f8"),
-        ("depth", "i8"),  # how many past states there are
+        ("past_states", "i8"),
         ("since_jump", "i8"),  # steps since a surface value last jumped
-        ("wary", "i8"),  # for how many more steps Newton's method takes every care
-        ("stop", "i8"),  # the index of the next stop
+        ("careful_steps", "i8"),  # how many more steps get a fresh Jacobian in every iteration
+        ("next_stop", "i8"),
         ("outputs", "i8"),  # how many are recorded
-        ("traced", "i8"),  # how many steps the trace holds
+        ("trace_rows", "i8"),  # how many steps the trace holds
         ("steps", "i8"),
         ("rejections", "i8"),
         ("iterations", "i8"),
@@ -38,8 +38,8 @@ CLOCK = np.dtype(
         ("stalls", "i8"),  # how often multigrid has not converged
         ("wetted", "?"),  # whether liquid water touches a surface
         ("failed", "?"),  # whether the last attempt found no admissible state
-        ("asks", "?"),  # whether Python must give surface values for each step
-        ("asked", "?"),  # whether it has been asked for this one
+        ("has_functions", "?"),  # whether Python must give surface values for each step
+        ("has_values", "?"),  # whether it has given them for this step
         ("linearizes", "?"),  # whether an evaluation outside a run includes the Jacobian
         ("halt", "?"),  # set from outside, to end the run
     ],
@@ -58,15 +58,15 @@ class Work(NamedTuple):
     residual: Array
     change: Array  # Newton's correction
     weight: Array  # of a change in each unknown
-    nudges: Array  # 1 / the change over which differences are taken
+    per_nudge: Array  # 1 / the change over which differences are taken
     points: Array  # for each slot its Point, then that with each unknown nudged
     stored: Array
     history: Array
     flows: Array
     capacities: Array  # the derivatives of each slot's stored amounts, as the Jacobian has them
-    slopes: Array  # and those of each entry of the boundary: [entry, unknown, flow]
+    flow_slopes: Array  # the derivatives of the flows, as [entry of the boundary, unknown, flow]
     imbalance: Array  # for each field, the amount that the step leaves unexplained
-    credit: Array  # and the most that it may owe to the next step
+    allowed_imbalance: Array  # the most that it may leave to the next step
 
 
 class Past(NamedTuple):
@@ -78,7 +78,7 @@ class Past(NamedTuple):
 
 
 class Record(NamedTuple):
-    """Steps land on the ``stops``, each with its kind of ``jump``. Outputs keep the state."""
+    """The ``stops`` on which steps land, each with its kind of ``jump``, and what a run keeps."""
 
     stops: Array
     is_output: Array
@@ -94,7 +94,7 @@ class Record(NamedTuple):
 class System(NamedTuple):
     """A model on a mesh, part of the way through a run."""
 
-    laws: Laws
+    laws: ModelLaws
     fields: Fields
     block: Floats  # any matrix of field × field, to show its size
     net: Network
@@ -102,7 +102,7 @@ class System(NamedTuple):
     schedule: Schedule
     matrix: Matrix
     levels: Levels
-    ties: Weights  # for each node those that it follows, or no rows at all
+    ties: SparseRows  # for each node the leaders that it follows; no rows if nothing is tied
     work: Work
     past: Past
     record: Record
