@@ -132,12 +132,6 @@ def with_defaults(given: Conditions) -> Conditions:
     )  # fmt: skip
 
 
-def is_wetting(outside: Conditions) -> bool:
-    """Whether liquid water touches the surface."""
-    held = (outside.phi >= CONTACT and not outside.drains) or outside.water_pressure > 0
-    return outside.rain > 0 or outside.water > 0 or held
-
-
 @dataclass(frozen=True)
 class Surface:
     """Base of the surface conditions."""

@@ -35,7 +35,7 @@ from masonry_lib.transport.solver.compiling import compiled
 from masonry_lib.transport.solver.network import Network
 from masonry_lib.transport.surfaces import Conditions
 
-PAST_FREEZING = 1e-3  # K: see `_no_further_than_freezing`
+PAST_FREEZING = 1e-3  # K: see `_stop_at_freezing`
 
 
 class Laws(NamedTuple):
@@ -53,7 +53,7 @@ class Stored(NamedTuple):
     w: float
 
 
-class Flux(NamedTuple):
+class Flows(NamedTuple):
     heat: float
     water: float
 
@@ -102,25 +102,25 @@ def stored(a: Point) -> Stored:
     return Stored(t=a.t - a.chill, w=a.w)
 
 
-def storage(a: Point, rate: Stored) -> Flux:
-    # The last term is there as the chill changes with the capacity too, and no heat goes with that.
-    return Flux(heat=a.capacity * rate.t - a.chill * water.HEAT_CAPACITY * rate.w, water=rate.w)
+def storage(a: Point, rate: Stored) -> Flows:
+    # The chill also changes with the capacity. No heat goes with that, hence the last term.
+    return Flows(heat=a.capacity * rate.t - a.chill * water.HEAT_CAPACITY * rate.w, water=rate.w)
 
 
-def edge_flux(a: Point, b: Point, conductance: float) -> Flux:
+def edge_flux(a: Point, b: Point, conductance: float) -> Flows:
     conduction = mean(a.chi, b.chi) * (a.t - b.t)
     latent = mean(a.h_v_delta_p, b.h_v_delta_p) * drop(a.p, b.p, conductance)
     vapour = mean(a.delta_p, b.delta_p) * drop(a.p, b.p, conductance)
     liquid = mean(a.liquid, b.liquid) * drop(a.kirchhoff, b.kirchhoff, conductance)
-    return Flux(heat=conductance * (conduction + latent), water=conductance * (liquid + vapour))
+    return Flows(heat=conductance * (conduction + latent), water=conductance * (liquid + vapour))
 
 
-def surface_flux(a: Point, outside: Conditions) -> Flux:
+def surface_flux(a: Point, outside: Conditions) -> Flows:
     convection = outside.alpha * (outside.t - a.t)
     emission = outside.emissivity * Stefan_Boltzmann * (a.t + ZERO_CELSIUS) ** 4
     rain_heat = water.HEAT_CAPACITY * outside.rain * (outside.t_rain - a.t)
     vapour = outside.beta * (outside.vapour_pressure - a.p)
-    return Flux(
+    return Flows(
         heat=outside.heat + convection - emission + rain_heat + a.h_v * vapour,
         water=outside.water + vapour + outside.rain - shed(a.surplus, vapour, outside),
     )
@@ -135,7 +135,7 @@ def held(laws: Laws, outside: Conditions, u: Unknowns, entry: int) -> Unknowns:
 
 
 def nudge(u: Unknowns, unit: Unknowns) -> Unknowns:
-    """Away from 0 °C, just below which the coarsest pores freeze all but at once."""
+    """Nudge t away from 0 °C, just below which the coarsest pores freeze almost at once."""
     size = min(max(1e-3 * abs(u.t), 1e-9), 1e-5)
     return Unknowns(t=size if u.t >= 0 else -size, phi=nudge_moisture(u.phi))
 
@@ -143,12 +143,12 @@ def nudge(u: Unknowns, unit: Unknowns) -> Unknowns:
 def advance(laws: Laws, u: Unknowns, change: Unknowns) -> Unknowns:
     t = min(max(u.t + change.t, COLDEST), HOTTEST)
     phi = advance_moisture(laws.tables, u.phi, change.phi)
-    return Unknowns(t=_no_further_than_freezing(u.t, t, phi) if laws.freezes else t, phi=phi)
+    return Unknowns(t=_stop_at_freezing(u.t, t, phi) if laws.freezes else t, phi=phi)
 
 
 @compiled
-def _no_further_than_freezing(before: float, after: float, phi: float) -> float:
-    """Stop just past where ice begins, for a change that knew nothing of it goes much too far."""
+def _stop_at_freezing(before: float, after: float, phi: float) -> float:
+    """Stop just past where ice begins. A change that was computed without ice goes much too far."""
     if after >= min(before, (min(phi, 1.0) - 1) / ice.HUMIDITY_SLOPE):
         return after
     begins = math.log(min(max(phi, 1e-9), 1.0)) / ice.HUMIDITY_SLOPE

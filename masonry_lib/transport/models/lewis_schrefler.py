@@ -28,7 +28,7 @@ from ...materials import air, water
 from ...materials.laws import evaluate
 from ...materials.material import Material
 from ...notes import Note, assumed
-from ..pores.edges import drift, drop, mean
+from ..pores.edges import drop, mean
 from ..pores.media import Medium
 from ..pores.problem import PorousProblem
 from ..pores.start import Start, start_field
@@ -43,7 +43,7 @@ from ..pores.tables import (
     moist_column,
     nudge_moisture,
     shed,
-    tabled_media,
+    tabulated_media,
 )
 from ..results import Gas, Simulation, SurfaceFlows, SurfaceFlowsWithAir
 from ..solver.boundary import Boundary
@@ -74,7 +74,7 @@ class Permeabilities(NamedTuple):
 _PERMEABILITIES = Permeabilities()
 
 
-class Laws(NamedTuple):
+class ThreeFieldLaws(NamedTuple):
     tables: Tables
     permeabilities: Array  # for each table, at the grid
     porosity: Array  # of each slot
@@ -82,7 +82,7 @@ class Laws(NamedTuple):
     head: Array  # the same for each held unknown, above the place where its pressure is given
 
 
-class Unknowns(NamedTuple):
+class ThreeUnknowns(NamedTuple):
     t: float
     phi: float  # beyond 1 it measures surplus water: see `tables`
     p: float  # p_g − p₀
@@ -96,7 +96,7 @@ class Amounts(NamedTuple):
     air: float
 
 
-class Point(NamedTuple):
+class ThreeFieldPoint(NamedTuple):
     t: float
     p: float
     p_v: float
@@ -117,7 +117,7 @@ class Point(NamedTuple):
     surplus: float
 
 
-def point(laws: Laws, slot: int, u: Unknowns, wetted: bool) -> Point:
+def point(laws: ThreeFieldLaws, slot: int, u: ThreeUnknowns, wetted: bool) -> ThreeFieldPoint:
     moist, warm, effective = look_up(laws.tables, slot, u.t, u.phi, wetted)
     open_to = look_up_in(laws.tables, _PERMEABILITIES, laws.permeabilities, slot, u.phi, wetted)
     kelvin, p_g = u.t + ZERO_CELSIUS, air.ATMOSPHERE + u.p
@@ -129,7 +129,7 @@ def point(laws: Laws, slot: int, u: Unknowns, wetted: bool) -> Point:
     delta_p = effective.vapour * warm.delta * moist.openness
     all_water, dry_air = moist.w + room * rho_v, room * rho_a
     capacity = water.HEAT_CAPACITY * all_water + air.HEAT_CAPACITY * dry_air
-    return Point(
+    return ThreeFieldPoint(
         t=u.t,
         p=u.p,
         p_v=p_v,
@@ -151,26 +151,26 @@ def point(laws: Laws, slot: int, u: Unknowns, wetted: bool) -> Point:
     )
 
 
-def stored(a: Point) -> Amounts:
+def stored(a: ThreeFieldPoint) -> Amounts:
     return Amounts(heat=a.enthalpy, water=a.water, air=a.air)
 
 
-def edge_flux(a: Point, b: Point, conductance: float) -> Amounts:
+def edge_flux(a: ThreeFieldPoint, b: ThreeFieldPoint, conductance: float) -> Amounts:
     fall = a.potential - b.potential
-    liquid = conductance * mean(a.liquid, b.liquid) * _seepage(a, b, conductance)
+    liquid = conductance * mean(a.liquid, b.liquid) * _liquid_flux(a, b, conductance)
     gas = conductance * mean(a.mobility, b.mobility) * (a.p - b.p + mean(a.rho_g, b.rho_g) * fall)
     diffusion = conductance * mean(a.diffusion, b.diffusion)
-    vapour = drift(a.y, b.y, gas, diffusion) + diffusion * drop(a.y, b.y, conductance)
+    vapour = _advection(a.y, b.y, gas, diffusion) + diffusion * drop(a.y, b.y, conductance)
     dry_air = gas - vapour
 
     capacity = water.HEAT_CAPACITY * (liquid + vapour) + air.HEAT_CAPACITY * dry_air
     conduction = conductance * mean(a.chi, b.chi)
-    sensible = drift(a.t, b.t, capacity, conduction) + conduction * (a.t - b.t)
+    sensible = _advection(a.t, b.t, capacity, conduction) + conduction * (a.t - b.t)
     return Amounts(heat=sensible + mean(a.h_v, b.h_v) * vapour, water=liquid + vapour, air=dry_air)
 
 
 @compiled
-def _seepage(a: Point, b: Point, conductance: float) -> float:
+def _liquid_flux(a: ThreeFieldPoint, b: ThreeFieldPoint, conductance: float) -> float:
     """Künzel's drop in Φ, plus K times the push of gas pressure and gravity.
 
     Where suction balances the push, K is the drop in Φ over that in suction, so that water at rest
@@ -178,12 +178,27 @@ def _seepage(a: Point, b: Point, conductance: float) -> float:
     """
     capillary, suction = drop(a.kirchhoff, b.kirchhoff, conductance), b.p_c - a.p_c
     push = a.p - b.p + water.DENSITY * (a.potential - b.potential)
-    unrest = min(abs(push), abs(suction + push)) ** 2
-    weighted = capillary * suction + mean(a.permeability, b.permeability) * unrest
-    return capillary + push * weighted / (suction**2 + unrest + 1e-100)
+    imbalance = min(abs(push), abs(suction + push)) ** 2
+    weighted = capillary * suction + mean(a.permeability, b.permeability) * imbalance
+    return capillary + push * weighted / (suction**2 + imbalance + 1e-100)
 
 
-def surface_flux(a: Point, outside: Conditions) -> Amounts:
+@compiled
+def _advection(a: float, b: float, flow: float, diffusion: float) -> float:
+    """What a ``flow`` from a to b carries of a quantity, beyond the plain ``diffusion`` × (a − b).
+
+    The weights are those of the exact steady profile on the edge (Scharfetter and Gummel): the
+    mean of both ends for a slow flow, and the upstream value for a fast one.
+    """
+    speed, mixing = abs(flow) / 2, abs(diffusion)
+    if speed < 0.01 * mixing:
+        upwinding = speed**2 / (3 * mixing)
+    else:
+        upwinding = (speed / math.tanh(speed / mixing) if speed < 20 * mixing else speed) - mixing
+    return flow * mean(a, b) + upwinding * (a - b)
+
+
+def surface_flux(a: ThreeFieldPoint, outside: Conditions) -> Amounts:
     convection = outside.alpha * (outside.t - a.t)
     emission = outside.emissivity * Stefan_Boltzmann * (a.t + ZERO_CELSIUS) ** 4
     vapour = outside.beta * (outside.vapour_pressure - a.p_v)
@@ -197,14 +212,14 @@ def surface_flux(a: Point, outside: Conditions) -> Amounts:
     )
 
 
-def runoff(a: Point, outside: Conditions) -> float:
+def runoff(a: ThreeFieldPoint, outside: Conditions) -> float:
     return shed(a.surplus, outside.beta * (outside.vapour_pressure - a.p_v), outside)
 
 
-def carried(a: Point, outside: Conditions, field: int, enters: bool) -> Amounts:
+def carried(a: ThreeFieldPoint, outside: Conditions, field: int, enters: bool) -> Amounts:
     """Water carries its heat, and dry air its heat and vapour: the ambient air's if it enters."""
     if field < 2:
-        return Amounts(heat=field * water.HEAT_CAPACITY * a.t, water=0.0, air=0.0)
+        return Amounts(heat=water.HEAT_CAPACITY * a.t if field == 1 else 0.0, water=0.0, air=0.0)
     t, vapour = a.t, a.y / max(1 - a.y, LEAST_AIR)
     if enters and outside.drains:
         p_a = max(outside.pressure - outside.vapour_pressure, LEAST_AIR * outside.pressure)
@@ -215,7 +230,7 @@ def carried(a: Point, outside: Conditions, field: int, enters: bool) -> Amounts:
     return Amounts(heat=heat, water=vapour, air=0.0)
 
 
-def held(laws: Laws, outside: Conditions, u: Unknowns, entry: int) -> Unknowns:
+def held(laws: ThreeFieldLaws, outside: Conditions, u: ThreeUnknowns, entry: int) -> ThreeUnknowns:
     """In contact with water it is p_w that is held, so φ follows the gas pressure."""
     head, phi = laws.head[entry], outside.phi
     if not math.isnan(outside.water_pressure):
@@ -225,7 +240,7 @@ def held(laws: Laws, outside: Conditions, u: Unknowns, entry: int) -> Unknowns:
     ambient = outside.drains > 0
     p_v = outside.vapour_pressure if ambient else 0.0
     weight = air.density(outside.t if ambient else u.t, p_v, outside.pressure) * head
-    return Unknowns(t=outside.t, phi=phi, p=outside.pressure - air.ATMOSPHERE - weight)
+    return ThreeUnknowns(t=outside.t, phi=phi, p=outside.pressure - air.ATMOSPHERE - weight)
 
 
 @compiled
@@ -239,13 +254,13 @@ def _humidity(p_c: float) -> float:
     return math.exp(-p_c / water.KELVIN_PRESSURE) if p_c > 0 else 1 - p_c / water.KELVIN_PRESSURE
 
 
-def nudge(u: Unknowns, unit: Unknowns) -> Unknowns:
-    return Unknowns(t=1e-5, phi=nudge_moisture(u.phi), p=1e-3)
+def nudge(u: ThreeUnknowns, unit: ThreeUnknowns) -> ThreeUnknowns:
+    return ThreeUnknowns(t=1e-5, phi=nudge_moisture(u.phi), p=1e-3)
 
 
-def advance(laws: Laws, u: Unknowns, change: Unknowns) -> Unknowns:
+def advance(laws: ThreeFieldLaws, u: ThreeUnknowns, change: ThreeUnknowns) -> ThreeUnknowns:
     p_g = air.ATMOSPHERE + u.p
-    return Unknowns(
+    return ThreeUnknowns(
         t=min(max(u.t + change.t, COLDEST), HOTTEST),
         phi=advance_moisture(laws.tables, u.phi, change.phi),
         p=u.p + min(max(change.p, -p_g / 2), p_g),
@@ -253,7 +268,7 @@ def advance(laws: Laws, u: Unknowns, change: Unknowns) -> Unknowns:
 
 
 def porosity(material: Material) -> float:
-    """The material's own, or else what its density or its water content suggests."""
+    """The material's porosity [-], or else what its density or its water content suggests."""
     if material.porosity is not None:
         return material.porosity
     pores = max(material.pore_water, PORES_PER_WATER * float(material.w(1.0)))
@@ -261,7 +276,7 @@ def porosity(material: Material) -> float:
 
 
 def intrinsic_permeability(material: Material) -> float:
-    """The material's own, in m². Without one, what passes no vapour passes no air either."""
+    """The material's k [m²]. If it has none, what passes no vapour passes no air either."""
     if material.intrinsic_permeability is not None:
         return material.intrinsic_permeability
     return PERMEABILITY if material.vapour_openness(0.0) else 0.0
@@ -276,54 +291,55 @@ def gas_permeability(material: Material, phi: Array) -> Array:
 
 
 class LewisSchrefler(PorousProblem):
-    """The balances on a mesh."""
+    """Lewis and Schrefler's three balances, set up on a mesh."""
 
     title = "Lewis and Schrefler's model"
     takes = frozenset({"gravity", "gas_pressure", "pressure", "water_pressure", "air"})
     omits = ("ice",)
-    laws, unknowns, point = Laws, Unknowns, Point
+    laws, unknowns, point = ThreeFieldLaws, ThreeUnknowns, ThreeFieldPoint
     held_by = (("t",), ("phi", "water_pressure"), ("pressure",))
 
     @cached_property
     def potential(self) -> Array:
-        """Of gravity at each node, above the lowest."""
+        """The potential of gravity at each node, above the lowest node. [m²/s²]"""
         gravity = _gravity(self.options.get("gravity"), self.basis.mesh.dim())
         potential = -gravity @ self.basis.doflocs
         return np.asarray(potential - potential.min())
 
-    def _laws(self, tables: Tables, net: Network, boundary: Boundary) -> Laws:
+    def _laws(self, tables: Tables, net: Network, boundary: Boundary) -> ThreeFieldLaws:
         phi = tables.grid[1:-1]
         kirchhoff = moist_column(tables, "kirchhoff")
         liquid = np.gradient(kirchhoff, phi, axis=1).clip(0) * phi / water.KELVIN_PRESSURE
-        gas = [_gas_column(medium, phi) for medium in tabled_media(self.media)[0]]
+        gas = [_gas_permeability_of(medium, phi) for medium in tabulated_media(self.media)[0]]
         rows = np.pad(np.stack([liquid, gas], axis=-1), [(0, 0), (1, 1), (0, 0)], "edge")
 
         # Air's pressure is given at the mesh's lowest point, and any other at its surface's top.
-        in_air = np.array([isinstance(one, Air) for one in self.surfaces.values()], dtype=bool)
+        in_air = np.array([isinstance(side, Air) for side in self.surfaces.values()], dtype=bool)
         potential, top = self.potential[boundary.held // 3], np.zeros(in_air.size)
         np.maximum.at(top, boundary.held_by, potential)
         head = potential - np.where(in_air, 0, top)[boundary.held_by]
         pores = self._porosities()[net.region]
-        return Laws(tables, rows.ravel(), pores, self.potential[net.node], head)
+        return ThreeFieldLaws(tables, rows.ravel(), pores, self.potential[net.node], head)
 
-    def _fields(self, two: Fields, tables: Tables, net: Network) -> Fields:
-        t_scale, typical_w = two.typical.reshape(-1, 2).T
+    def _fields(self, t_and_phi: Fields, tables: Tables, net: Network) -> Fields:
+        t_scale, typical_w = t_and_phi.typical.reshape(-1, 2).T
         typical_air = air.density(20) * np.maximum(self._porosities(), 1e-3)[net.region]
 
         def with_pressure(bounds: Array, pressure: float) -> Array:
             return np.insert(bounds.reshape(-1, 2), 2, pressure, axis=1).ravel()
 
-        return two._replace(
-            unit=Unknowns(two.unit[0], two.unit[1], LARGE_PRESSURE),
+        return t_and_phi._replace(
+            unit=ThreeUnknowns(t_and_phi.unit[0], t_and_phi.unit[1], LARGE_PRESSURE),
             conserved=(1.0, 1.0, 1.0),
             relative=(0.0, 1.0, 0.0),
             typical=np.ravel([tables.dry_capacity * t_scale, typical_w, typical_air], order="F"),
-            lowest=with_pressure(two.lowest, 1.0 - air.ATMOSPHERE),
-            highest=with_pressure(two.highest, np.inf),
+            lowest=with_pressure(t_and_phi.lowest, 1.0 - air.ATMOSPHERE),
+            highest=with_pressure(t_and_phi.highest, np.inf),
         )
 
     def _porosities(self) -> Array:
-        return np.array([sum(c * porosity(one) for c, one in m.parts) for m, _ in self.media])
+        parts = [material.parts for material, _ in self.media]
+        return np.array([sum(share * porosity(phase) for share, phase in mix) for mix in parts])
 
     def start(self, t_and_phi: Array, origin: Array) -> Array:
         """Without a ``gas_pressure`` the air is at rest."""
@@ -352,29 +368,27 @@ class LewisSchrefler(PorousProblem):
         rho_v = liquid.phi * water.saturation_pressure(kelvin) / (water.GAS_CONSTANT * kelvin)
         return replace(simulation, _pore_water=replace(liquid, vapour=room * rho_v), gas=gas)
 
-    def flows(self, now: Array, total: Array) -> SurfaceFlows:
-        flows = SurfaceFlowsWithAir(*super().flows(now, total))
+    def _flows(self, now: Array, total: Array) -> SurfaceFlows:
+        flows = SurfaceFlowsWithAir(*super()._flows(now, total))
         flows.air, flows.total_air = now[2], total[2]
         return flows
 
-    def assumptions(self) -> list[Note]:
+    def _assumptions(self) -> list[Note]:
         """What is assumed for the materials that lack a constant."""
         notes = []
         for material, _ in self.media[: len(self.media) - len(self.seams)]:
             for _, phase in material.parts:
-                lacking = [f"a porosity of {porosity(phase):.2f}"] * (phase.porosity is None)
+                lacking = []
+                if phase.porosity is None:
+                    lacking.append(f"a porosity of {porosity(phase):.2f}")
                 if phase.intrinsic_permeability is None:
                     k = intrinsic_permeability(phase)
                     lacking.append(f"an intrinsic_permeability of {k:g} m²")
                 if lacking:
                     notes.append(assumed(f"For {phase.name} we assume {' and '.join(lacking)}."))
             if len(material.parts) > 1:
-                notes.append(
-                    assumed(
-                        f"For {material.name} we assume the mean of its phases' permeabilities to "
-                        "air, which is the upper bound."
-                    )
-                )
+                mean_of = "the mean of its phases' permeabilities to air, which is the upper bound"
+                notes.append(assumed(f"For {material.name} we assume {mean_of}."))
         return list(dict.fromkeys(notes))
 
     def _why_out_of_range(self, u: Array) -> str:
@@ -383,11 +397,13 @@ class LewisSchrefler(PorousProblem):
         return super()._why_out_of_range(u)
 
 
-def _gas_column(medium: Medium, phi: Array) -> Array:
-    (i, j), total = medium.component, np.zeros(phi.size)
-    for share, phase in medium.material.parts:
-        total += (i == j) * share * gas_permeability(phase, phi)
-    return total
+def _gas_permeability_of(medium: Medium, phi: Array) -> Array:
+    """The mean k k_rg of the phases [m²]. The tensor's off-diagonal components have none."""
+    row, column = medium.component
+    if row != column:
+        return np.zeros(phi.size)
+    parts = medium.material.parts
+    return np.sum([share * gas_permeability(phase, phi) for share, phase in parts], axis=0)
 
 
 def _gravity(gravity: Start | None, dim: int) -> Array:

@@ -1,7 +1,5 @@
 """What the models' fluxes along an edge are made of."""
 
-import math
-
 from ..solver.compiling import compiled
 
 
@@ -23,18 +21,3 @@ def drop(a: float, b: float, conductance: float) -> float:
         return a - b
     available = max(min(a, b), 0.0)
     return min(max(a - b, -available), available)
-
-
-@compiled
-def drift(a: float, b: float, flow: float, diffusion: float) -> float:
-    """What a ``flow`` from a to b carries of a quantity, beyond the plain ``diffusion`` × (a − b).
-
-    The weights are those of the exact steady profile on the edge (Scharfetter and Gummel): the
-    mean of both ends for a slow flow, and the upstream value for a fast one.
-    """
-    speed, mixing = abs(flow) / 2, abs(diffusion)
-    if speed < 0.01 * mixing:
-        upwinding = speed**2 / (3 * mixing)
-    else:
-        upwinding = (speed / math.tanh(speed / mixing) if speed < 20 * mixing else speed) - mixing
-    return flow * mean(a, b) + upwinding * (a - b)

@@ -37,29 +37,31 @@ class Orthotropic(NamedTuple):
     media: Sequence[Medium]
 
 
-Materials = AnyMaterial | Mapping[Phase, AnyMaterial | Orthotropic]
+RegionMaterial = AnyMaterial | Orthotropic
+Materials = AnyMaterial | Mapping[Phase, RegionMaterial]
 
 
-def filled(basis: Basis, materials: Materials) -> list[tuple[AnyMaterial | Orthotropic, Array]]:
+def material_regions(basis: Basis, materials: Materials) -> list[tuple[RegionMaterial, Array]]:
     """Each material with its elements."""
     return regions(basis.mesh, "materials", materials)
 
 
-def fill(basis: Basis, materials: Materials, seams: Seams = ()) -> tuple[list[Medium], Network]:
-    """One region for a material or a seam, and one a tensor component for an effective material."""
+def build_media(
+    basis: Basis, materials: Materials, seams: Seams = ()
+) -> tuple[list[Medium], Network]:
+    """The media and their network. An effective material has one for each tensor component."""
     dim = basis.mesh.dim()
     media: list[Medium] = []
     parts: list[Region | Seam] = []
-    for material, elements in filled(basis, materials):
+    for material, elements in material_regions(basis, materials):
         if isinstance(material, Material):
             media.append(Medium(material))
             parts.append(Region(elements, np.eye(dim)))
         elif isinstance(material, Orthotropic):
             media += material.media
-            parts += [Region(elements, np.diag(row), not k) for k, row in enumerate(np.eye(dim))]
-        elif not isinstance(material, EffectiveMaterial):
-            raise ValueError(f"{material!r} is not a Material, such as SANDSTONE or MORTAR.")
-        else:
+            for axis, unit_vector in enumerate(np.eye(dim)):
+                parts.append(Region(elements, np.diag(unit_vector), stores=axis == 0))
+        elif isinstance(material, EffectiveMaterial):
             axes = material.axes(dim)
             for component in material.components(dim):
                 i, j = map(axes.index, component)
@@ -67,6 +69,8 @@ def fill(basis: Basis, materials: Materials, seams: Seams = ()) -> tuple[list[Me
                 direction[i, j] = direction[j, i] = 1
                 media.append(Medium(material, component))
                 parts.append(Region(elements, direction, stores=i == j == 0))
+        else:
+            raise ValueError(f"{material!r} is not a Material, such as SANDSTONE or MORTAR.")
     media += [Medium(material) for material, _ in seams]
     parts += [Seam(facets) for _, facets in seams]
     return media, build_network(basis, parts)

@@ -17,16 +17,16 @@ from ..solver.boundary import Boundary, build_boundary, slots_on
 from ..solver.network import Network
 from ..solver.problem import History, Problem
 from ..surfaces import Air, Source, Surface
-from .media import Materials, Seams, fill
+from .media import Materials, Seams, build_media
 from .start import Start
-from .surplus import absorption_notes, water_in_the_pores
-from .tables import COLDEST, HOTTEST, Tables, moist_column, tables_for
+from .surplus import absorption_notes, surplus_water
+from .tables import COLDEST, HOTTEST, Tables, build_tables, moist_column
 
 LEAST_WATER = 0.5  # kg/m³: errors in a material that holds less are weighed against this
 
 
 class PorousProblem(Problem):
-    """The base of a model whose first two fields are t and φ. A subclass says of itself:
+    """The base of a model whose first two fields are t and φ. A subclass sets these:
 
     title, takes, omits
         Its name in a sentence; the options of `simulate` and the values of a surface that not
@@ -36,7 +36,7 @@ class PorousProblem(Problem):
     held_by
         For each field, the values by which a surface can hold it.
 
-    One with further fields also overrides `_laws`, `_fields`, `start`, `result` and `flows`.
+    A model with further fields also overrides `_laws`, `_fields`, `start`, `result` and `_flows`.
     A step may err by ``tolerance`` × ``t_scale`` in t, and by that share of the water.
     """
 
@@ -64,33 +64,25 @@ class PorousProblem(Problem):
         self.basis, self.materials, self.seams, self.options = basis, materials, seams, options
         self.surfaces, self.sources = surfaces, sources
         self.freezes = bool(options.get("ice"))
-        self.media, net = fill(basis, materials, seams)
+        self.media, net = build_media(basis, materials, seams)
         boundary = build_boundary(basis, net, surfaces, sources, self.held_by)
         conditions = [*surfaces.values(), *sources.values()]
         coated = [k for k, air in enumerate(conditions) if isinstance(air, Air) and air.is_coated]
         in_air = [k for k, surface in enumerate(conditions) if surface.defaults.drains]
         self.drains = slots_on(net, boundary, np.setdiff1d(in_air, coated))  # all surplus runs off
-        tables = tables_for(self.media, net.region, self.drains, is_coated=bool(coated))
+        tables = build_tables(self.media, net.region, self.drains, is_coated=bool(coated))
         self._isotherms = _region_isotherms(tables, net)
 
-        typical_w = np.maximum([material.w(0.5) for material, _ in self.media], LEAST_WATER)
-        lowest = np.tile([COLDEST + 10, -1e-6], (net.nodes, 1))
-        highest = np.tile([HOTTEST - 10, np.inf], (net.nodes, 1))
-        self._tabulated = [
+        self._effective = [
             (material, net.node[net.region == index])
             for index, (material, _) in enumerate(self.media)
             if isinstance(material, EffectiveMaterial)
         ]
-        for material, nodes in self._tabulated:
-            wettest = material.phi[-1] if material.phi[-1] < 1 else np.inf
-            lowest[nodes] = (
-                np.maximum(lowest[nodes] + 1e-6, [material.t[0], material.phi[0]]) - 1e-6
-            )
-            highest[nodes] = np.minimum(highest[nodes], [material.t[-1] + 1e-6, wettest + 1e-6])
-        kind = type(self)
+        typical_w = np.maximum([material.w(0.5) for material, _ in self.media], LEAST_WATER)
+        lowest, highest = self._valid_range(net.nodes)
         fields = model.Fields(
             unit=(float(t_scale), 1.0),
-            point=kind.point(*[0.0] * len(kind.point.__annotations__)),
+            point=self.point(*[0.0] * len(self.point.__annotations__)),
             conserved=(0.0, 1.0),
             relative=(0.0, 1.0),
             typical=np.column_stack(np.broadcast_arrays(t_scale, typical_w[net.region])).ravel(),
@@ -100,13 +92,23 @@ class PorousProblem(Problem):
         laws, fields = self._laws(tables, net, boundary), self._fields(fields, tables, net)
         super().__init__(laws, fields, net, boundary, surfaces, sources, tolerance)
 
-    def _laws(self, tables: Tables, net: Network, boundary: Boundary) -> model.ModelLaws:
-        laws: model.ModelLaws = self.laws(tables)
-        return laws
+    def _valid_range(self, count: int) -> tuple[Array, Array]:
+        """The lowest and the highest t and φ for which the tables hold, as ``[node, field]``."""
+        lowest = np.tile([COLDEST + 10, -1e-6], (count, 1))
+        highest = np.tile([HOTTEST - 10, np.inf], (count, 1))
+        for material, nodes in self._effective:
+            wettest = material.phi[-1] if material.phi[-1] < 1 else np.inf
+            coldest, driest = material.t[0], material.phi[0]
+            lowest[nodes] = np.maximum(lowest[nodes], [coldest - 1e-6, driest - 1e-6])
+            highest[nodes] = np.minimum(highest[nodes], [material.t[-1] + 1e-6, wettest + 1e-6])
+        return lowest, highest
 
-    def _fields(self, two: model.Fields, tables: Tables, net: Network) -> model.Fields:
+    def _laws(self, tables: Tables, net: Network, boundary: Boundary) -> model.ModelLaws:
+        return self.laws(tables)
+
+    def _fields(self, t_and_phi: model.Fields, tables: Tables, net: Network) -> model.Fields:
         """The model's fields, given those of t and φ."""
-        return two._replace(unit=self.unknowns(*two.unit))
+        return t_and_phi._replace(unit=self.unknowns(*t_and_phi.unit))
 
     def start(self, t_and_phi: Array, origin: Array) -> Array:
         """All unknowns at the start, as ``[field, node]``. For ``origin``, see `start_field`.
@@ -122,9 +124,9 @@ class PorousProblem(Problem):
         """
         water = run.amounts[1]
         water[0] = run.initial[1]
-        surplus, film, notes = water_in_the_pores(self, self.media, self.drains, self.basis, run)
+        surplus, film, notes = surplus_water(self, self.media, self.drains, self.basis, run)
         np.clip(run.u[1], 0, 1, out=run.u[1])
-        flows = list(map(self.flows, run.flows, run.totals))
+        flows = list(map(self._flows, run.flows, run.totals))
         t, phi, *_ = np.hsplit(run.trace[:, 1:], self.n_fields)
         return Simulation(
             basis=self.basis,
@@ -136,24 +138,18 @@ class PorousProblem(Problem):
             effort=run.effort,
             film=film,
             sources=dict(zip(self.sources, flows[len(self.surfaces) :], strict=True)),
-            notes=(*notes, *absorption_notes(self, self.media), *self.assumptions()),
+            notes=(*notes, *absorption_notes(self, self.media), *self._assumptions()),
             _pore_water=PoreWater(run.u[0], run.u[1], self._isotherms, surplus, self.freezes),
             unknowns=self.n_fields * self.net.nodes,
-            omits=tuple(one for one in self.omits if not self.options.get(one)),
+            omits=tuple(name for name in self.omits if not self.options.get(name)),
         )
 
-    def flows(self, now: Array, total: Array) -> SurfaceFlows:
-        """What passes one surface, from arrays ``[field or run-off, output]``.
-
-        :meta private:
-        """
+    def _flows(self, now: Array, total: Array) -> SurfaceFlows:
+        """What passes one surface, from arrays ``[field or run-off, output]``."""
         return SurfaceFlows(*now[[0, 1, -1]], *total[[0, 1, -1]])
 
-    def assumptions(self) -> list[Note]:
-        """What the model had to assume of the materials.
-
-        :meta private:
-        """
+    def _assumptions(self) -> list[Note]:
+        """What the model had to assume of the materials."""
         return []
 
     def _why_out_of_range(self, u: Array) -> str:
@@ -165,7 +161,7 @@ class PorousProblem(Problem):
             )
         if driest < -1e-6:
             return "a surface or source draws out more water than the wall can bring to it."
-        for material, nodes in self._tabulated:
+        for material, nodes in self._effective:
             if outside := material.outside(u[0, nodes], u[1, nodes].clip(0, 1)):
                 return outside
         return super()._why_out_of_range(u)

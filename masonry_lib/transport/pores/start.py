@@ -12,7 +12,7 @@ from ...cells.meshing import regions
 from ...checks import Array
 from ...materials.effective import AnyMaterial
 from ..solver.elements import volume_shares
-from .media import Materials, Orthotropic, filled
+from .media import Materials, Orthotropic, material_regions
 from .tables import CONDENSATE
 
 Nodal = ArrayLike | Callable[[Array], ArrayLike]
@@ -23,12 +23,9 @@ Content = Callable[[AnyMaterial, Array], Array]
 def start_state(basis: Basis, materials: Materials, t: Start, phi: Start, origin: Array) -> Array:
     """t and φ as ``[field, node]``."""
     field = partial(start_field, basis, materials, origin)
-    return np.array(
-        [
-            field("t", t, checks.celsius, lambda m, t: m.density * m.heat_capacity * t),
-            field("phi", phi, checks.humidity, lambda m, phi: m.w(phi) + 1e-7 * phi),
-        ]
-    )
+    t = field("t", t, checks.celsius, lambda m, t: m.density * m.heat_capacity * t)
+    phi = field("phi", phi, checks.humidity, lambda m, phi: m.w(phi) + 1e-7 * phi)
+    return np.array([t, phi])
 
 
 def start_field(
@@ -46,13 +43,13 @@ def start_field(
     ``content``, such as the heat or the water, that they bring to it.
     """
     if not isinstance(start, Mapping):
-        return _nodal(name, start, basis, origin, check)
+        return _nodal_values(name, start, basis, origin, check)
     corners = np.empty(basis.element_dofs.shape)
     parts: list[tuple[Nodal, Array]] = regions(basis.mesh, name, start)
     for value, elements in parts:
-        nodal = _nodal(name, value, basis, origin, check)
+        nodal = _nodal_values(name, value, basis, origin, check)
         corners[:, elements] = nodal[basis.element_dofs[:, elements]]
-    return _mixed(basis, materials, corners, content)
+    return _mix_at_nodes(basis, materials, corners, content)
 
 
 def surplus_at_start(condensate: ArrayLike, phi: Array) -> Array:
@@ -63,7 +60,7 @@ def surplus_at_start(condensate: ArrayLike, phi: Array) -> Array:
     return given / CONDENSATE
 
 
-def _nodal(
+def _nodal_values(
     name: str, value: Nodal, basis: Basis, origin: Array, check: Callable[[str, object], float]
 ) -> Array:
     given = value(basis.doflocs) if callable(value) else value
@@ -74,22 +71,23 @@ def _nodal(
         nodal = nodal[origin]
     if nodal.size != basis.N:
         raise ValueError(f"{name} has {nodal.size} values, but the mesh has {basis.N} nodes.")
-    check(name, nodal.min()), check(name, nodal.max())
+    check(name, nodal.min())
+    check(name, nodal.max())
     return nodal
 
 
-def _mixed(basis: Basis, materials: Materials, corners: Array, content: Content) -> Array:
+def _mix_at_nodes(basis: Basis, materials: Materials, corners: Array, content: Content) -> Array:
     """The nodal values that hold as much as the elements' own ``corners``, by bisection."""
     dofs, volumes = basis.element_dofs, volume_shares(basis)
     low, high = np.full(basis.N, np.inf), np.full(basis.N, -np.inf)
     np.minimum.at(low, dofs, corners)
     np.maximum.at(high, dofs, corners)
     parts: list[tuple[AnyMaterial, Array, Array, Array]] = []
-    for given, elements in filled(basis, materials):
+    for given, elements in material_regions(basis, materials):
         material = given.media[0].material if isinstance(given, Orthotropic) else given
         meets = (low < high)[dofs[:, elements]]
-        nodes, share, own = (each[:, elements][meets] for each in (dofs, volumes, corners))
-        parts.append((material, nodes, share, content(material, own)))
+        nodes, share, values = (array[:, elements][meets] for array in (dofs, volumes, corners))
+        parts.append((material, nodes, share, content(material, values)))
     for _ in range(50):
         middle, excess = (low + high) / 2, np.zeros(basis.N)
         for material, nodes, share, brought in parts:

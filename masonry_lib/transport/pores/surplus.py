@@ -12,11 +12,11 @@ from ..solver.problem import History, Problem
 from .media import Medium
 from .tables import CONDENSATE
 
-WET = (0.999, 1.0)  # a coarse sand conducts only at the second
-NOTICEABLE = 1.0  # kg/m³ beyond the pores; less is the tolerance's
+WET = (0.999, 1.0)  # the φ at which to look for liquid flow; a coarse sand has it only at 1
+NOTICEABLE = 1.0  # kg/m³ beyond the pores; less is within the solver's tolerance
 
 
-def water_in_the_pores(
+def surplus_water(
     problem: Problem, media: list[Medium], drains: Array, basis: Basis, run: History
 ) -> tuple[Surplus, Array, list[Note]]:
     """What lies above saturation, its total at each output, and a note if the pores overflow."""

@@ -25,8 +25,7 @@ from .media import Medium, Membrane
 COLDEST, HOTTEST = -160, 310  # °C: the span of the temperature table
 CONDENSATE = 1e4  # kg/m³ for a unit of the unknown beyond 1
 RUNOFF = 1.0  # kg/(m² s) for the same, at a surface that drains
-# Of the same: the surplus from which a coated face sheds all that it can. It presses with 1 Pa.
-BRIM = 1e-8
+FULL_RUNOFF = 1e-8  # the surplus, a pressure of 1 Pa, from which a coated face sheds all it can
 # kg/(m s), over its sd: the condensate that gets out through a coating. It is 3 g/m² a year for
 # sd = 1 m, and is there so that a coating that thins to nothing becomes a bare face.
 SEEPAGE = 1e-10
@@ -49,10 +48,10 @@ _FIRST, _LAST = np.array([2.0**-27, _PAST_SATURATION]).view(np.int64) >> _DROPPE
 _DRY_ENDS = _PAST_SATURATION - (np.arange(_FIRST + 1, _LAST + 2) << _DROPPED_BITS).view(float)
 
 
-class Moist(NamedTuple):
+class MoistureLaws(NamedTuple):
     """The laws that depend on φ. ``kirchhoff`` is Φ = ∫ D_φ dφ, and ``openness`` is 1/μ.
 
-    ``humidity`` drives the vapour. It is φ up to 1, but for an adaptive foil: see `_across_a_foil`.
+    ``humidity`` drives the vapour. It is φ up to 1, except in an adaptive foil: see `_foil_laws`.
     """
 
     w: float = 0.0
@@ -62,14 +61,14 @@ class Moist(NamedTuple):
     humidity: float = 0.0
 
 
-class Warm(NamedTuple):
+class ThermalLaws(NamedTuple):
     """The laws that depend on t: δ of still air, and h_v."""
 
     delta: float = 0.0
     h_v: float = 0.0
 
 
-class Factors(NamedTuple):
+class EffectiveFactors(NamedTuple):
     """What turns the mean of the phases' coefficients into an effective material's."""
 
     chi: float = 1.0
@@ -78,22 +77,23 @@ class Factors(NamedTuple):
     liquid: float = 1.0
 
 
-_MOIST, _WARM, _PLAIN = Moist(), Warm(), Factors()
+_MOIST, _WARM, _NO_FACTORS = MoistureLaws(), ThermalLaws(), EffectiveFactors()
 _DEGREES = HOTTEST - COLDEST + 2
 _CUBIC = (0.0, 0.0, 0.0, 0.0)
 compiled(ice.free_water_left)
 
 
 class Tables(NamedTuple):
-    """Each slot has a ``table[wetted, slot]`` of `Moist` at the ``grid`` and `Warm` at each degree.
+    """The sampled laws. A slot uses the table with the index ``table[wetted, slot]``.
 
-    That of an effective material has `Factors` at the ``levels`` of t and the grid, from
-    ``first_factor[table]`` on; for other tables this is -1.
+    A table has `MoistureLaws` at the ``grid`` of φ, and `ThermalLaws` at each degree. That of an
+    effective material also has `EffectiveFactors` at the ``levels`` of t and the grid, from
+    ``first_factor[table]`` on. For other tables, that is -1.
     """
 
     grid: Array
-    per_width: Array
-    first_piece: Array
+    per_width: Array  # 1 / the width of each piece of the grid
+    first_piece: Array  # the piece from which to search, by the leading bits of 1 − φ
     table: Array
     moist: Array
     warm: Array
@@ -109,44 +109,51 @@ class Tables(NamedTuple):
     is_coated: bool  # whether any face is
 
 
-def tabled_media(media: Sequence[Medium]) -> tuple[list[Medium], list[int]]:
+def tabulated_media(media: Sequence[Medium]) -> tuple[list[Medium], list[int]]:
     """The medium of each table, and for each of the ``media`` its table while nothing is wetted."""
-    tabled, redistributing = list(media), []
+    tabulated, redistributing = list(media), []
     for index, (material, component) in enumerate(media):
         drying = material.redistributing
-        redistributing.append(index if drying is material else len(tabled))
-        tabled += [] if drying is material else [Medium(drying, component)]
-    return tabled, redistributing
+        if drying is material:
+            redistributing.append(index)
+        else:
+            redistributing.append(len(tabulated))
+            tabulated.append(Medium(drying, component))
+    return tabulated, redistributing
 
 
-def tables_for(media: Sequence[Medium], region: Array, drains: Array, is_coated: bool) -> Tables:
+def build_tables(media: Sequence[Medium], region: Array, drains: Array, is_coated: bool) -> Tables:
     """Sample the media of slots in the regions ``region``; those marked ``drains`` shed water."""
-    tabled, redistributing = tabled_media(media)
-    materials = {id(material): material for material, _ in tabled}
+    tabulated, redistributing = tabulated_media(media)
+    materials = {id(material): material for material, _ in tabulated}
     phases = [phase for material in materials.values() for _, phase in material.parts]
-    phi = _with_kinks(np.concatenate([getattr(phase.isotherm, "kinks", ()) for phase in phases]))
+    kinks = np.concatenate([getattr(phase.isotherm, "kinks", ()) for phase in phases])
+    phi = _grid_with_kinks(kinks)
     grid = np.concatenate([[-1.0], phi, [2.0]])
     sampled = {key: _moist_rows(material, phi) for key, material in materials.items()}
-    moist = np.array([sampled[id(material)] for material, _ in tabled])
+    moist = np.array([sampled[id(material)] for material, _ in tabulated])
 
     degrees = np.arange(COLDEST, COLDEST + _DEGREES)
     kelvin = degrees + ZERO_CELSIUS
     h_v = water.evaporation_heat(kelvin)
-    warm = [np.column_stack([evaluate(m.air_permeability, kelvin), h_v]) for m, _ in tabled]
+    warm = [np.column_stack([evaluate(m.air_permeability, kelvin), h_v]) for m, _ in tabulated]
 
-    effective = {k: m for k, (m, _) in enumerate(tabled) if isinstance(m, EffectiveMaterial)}
+    effective = {k: m for k, (m, _) in enumerate(tabulated) if isinstance(m, EffectiveMaterial)}
     levels = np.unique(np.concatenate([[], *(material.t for material in effective.values())]))
     levels = np.union1d(levels, (levels[1:] + levels[:-1]) / 2)  # straight lines join them
-    first_factor, factors = np.full(len(tabled), -1), [np.zeros(0)]
+    first_factor, factors = np.full(len(tabulated), -1), [np.zeros(0)]
     for count, (index, mixed) in enumerate(effective.items()):
         first_factor[index] = count * levels.size * grid.size
-        ratios = mixed.factors(levels, grid.clip(0, 1), tabled[index].component)
+        ratios = mixed.factors(levels, grid.clip(0, 1), tabulated[index].component)
         factors.append(ratios.transpose(0, 2, 1).ravel())
 
     # A measure of wetness in which no law is steep: see `advance_moisture`.
     saturated = np.maximum(moist[:, -2, :2], 1e-300)
     wetness = phi + (moist[:, 1:-1, :2] / saturated[:, None]).sum(axis=(0, 2))
-    capacities = [sum(c * m.density * m.heat_capacity for c, m in one.parts) for one, _ in media]
+    capacities = [
+        sum(share * phase.density * phase.heat_capacity for share, phase in material.parts)
+        for material, _ in media
+    ]
     return Tables(
         grid=grid,
         per_width=1 / np.diff(grid),
@@ -154,8 +161,8 @@ def tables_for(media: Sequence[Medium], region: Array, drains: Array, is_coated:
         table=indices([np.array(redistributing)[region], region]),
         moist=moist.ravel(),
         warm=np.ravel(warm),
-        p_sat=_cubics(lambda t: water.saturation_pressure(t + ZERO_CELSIUS)),
-        over_ice=_cubics(ice.humidity_over_ice),
+        p_sat=_fit_cubics(lambda t: water.saturation_pressure(t + ZERO_CELSIUS)),
+        over_ice=_fit_cubics(ice.humidity_over_ice),
         levels=levels,
         first_level=indices(levels[1:-1].searchsorted(degrees)),
         first_factor=indices(first_factor),
@@ -168,25 +175,25 @@ def tables_for(media: Sequence[Medium], region: Array, drains: Array, is_coated:
 
 
 def moist_column(tables: Tables, name: str) -> Array:
-    """One law of `Moist` as ``[table, φ]``, at ``grid[1:-1]``, which runs from φ = 0 to 1."""
+    """One law of `MoistureLaws` as ``[table, φ]``, at ``grid[1:-1]``, from φ = 0 to 1."""
     rows = tables.moist.reshape(-1, tables.grid.size, len(_MOIST))
-    return rows[:, 1:-1, Moist._fields.index(name)]
+    return rows[:, 1:-1, MoistureLaws._fields.index(name)]
 
 
-def _cubics(law: Callable[[Array], Array]) -> Array:
-    """A law of t as one cubic a degree, which has its seven digits in a third of the time."""
+def _fit_cubics(law: Callable[[Array], Array]) -> Array:
+    """One cubic for each degree. That gives a law of t to seven digits, in a third of the time."""
     fractions = np.linspace(0, 1, len(_CUBIC))
     values = law(COLDEST + np.arange(_DEGREES) + fractions[:, None])
     return np.linalg.solve(np.vander(fractions, increasing=True), values).ravel(order="F")
 
 
-def _with_kinks(kinks: Array) -> Array:
+def _grid_with_kinks(kinks: Array) -> Array:
     grid = np.union1d(GRID, kinks[(kinks > 0) & (kinks < 1)])
     return grid[np.diff(grid, append=2) > 1e-13]
 
 
 def _moist_rows(material: Material | EffectiveMaterial, phi: Array) -> Array:
-    """`Moist` at each φ, with a row before for φ = -1 and one after for a surplus of 1."""
+    """`MoistureLaws` at each φ, between a row for φ = -1 and one for a surplus of 1."""
     rows = np.zeros((phi.size + 2, len(_MOIST)))
     for share, phase in material.parts:
         w = phase.w(phi)
@@ -197,13 +204,13 @@ def _moist_rows(material: Material | EffectiveMaterial, phi: Array) -> Array:
         rows[1:-1, :-1] += share * np.column_stack(columns)
     rows[1:-1, -1] = phi
     if isinstance(material, Membrane):
-        rows[1:-1, -2], rows[1:-1, -1] = _across_a_foil(material, phi)
+        rows[1:-1, -2], rows[1:-1, -1] = _foil_laws(material, phi)
     rows[0] = rows[1] - (rows[2] - rows[1]) / (phi[1] - phi[0]) * [1, 1, 0, 0, 1]
     rows[-1] = rows[-2] + [CONDENSATE, (rows[-2, 1] - rows[-3, 1]) / (phi[-1] - phi[-2]), 0, 0, 0]
     return rows
 
 
-def _across_a_foil(foil: Membrane, phi: Array) -> tuple[float, Array]:
+def _foil_laws(foil: Membrane, phi: Array) -> tuple[float, Array]:
     """A constant openness and a humidity whose product is ∫ dφ / sd.
 
     A foil has one temperature, so the drop in that integral gives its flux exactly. The mean of
@@ -217,15 +224,15 @@ def _across_a_foil(foil: Membrane, phi: Array) -> tuple[float, Array]:
 @compiled
 def look_up(
     tables: Tables, slot: int, t: float, moisture: float, wetted: bool
-) -> tuple[Moist, Warm, Factors]:
+) -> tuple[MoistureLaws, ThermalLaws, EffectiveFactors]:
     """The laws of a slot."""
-    table, size = _table(tables, slot, wetted), tables.grid.size
-    piece, share = _locate(tables, min(moisture, tables.wettest[np.uintp(slot)]))
-    moist = _between(_MOIST, tables.moist, table * size + piece, share)
-    degree, fraction = _degree(t)
-    warm = _between(_WARM, tables.warm, table * _DEGREES + degree, fraction)
+    table, size = _table_index(tables, slot, wetted), tables.grid.size
+    piece, share = _locate_moisture(tables, min(moisture, tables.wettest[np.uintp(slot)]))
+    moist = _interpolate(_MOIST, tables.moist, table * size + piece, share)
+    degree, fraction = _locate_degree(t)
+    warm = _interpolate(_WARM, tables.warm, table * _DEGREES + degree, fraction)
     if tables.first_factor[np.uintp(table)] < 0:
-        return moist, warm, _PLAIN
+        return moist, warm, _NO_FACTORS
 
     levels, level = tables.levels, int(tables.first_level[np.uintp(degree)])
     while level < levels.size - 2 and t > levels[np.uintp(level + 1)]:
@@ -233,8 +240,8 @@ def look_up(
     below, above = levels[np.uintp(level)], levels[np.uintp(level + 1)]
     warmth = (t - below) / (above - below)
     row = tables.first_factor[np.uintp(table)] + level * size + piece
-    colder = _between(_PLAIN, tables.factors, row, share)
-    warmer = _between(_PLAIN, tables.factors, row + size, share)
+    colder = _interpolate(_NO_FACTORS, tables.factors, row, share)
+    warmer = _interpolate(_NO_FACTORS, tables.factors, row + size, share)
     return moist, warm, combine(1 - warmth, colder, warmth, warmer)
 
 
@@ -242,9 +249,10 @@ def look_up(
 def look_up_in(
     tables: Tables, like: Row, rows: Array, slot: int, moisture: float, wetted: bool
 ) -> Row:
-    """A model's further laws, from ``rows`` that are laid out as those of `Moist`."""
-    piece, share = _locate(tables, min(moisture, tables.wettest[np.uintp(slot)]))
-    return _between(like, rows, _table(tables, slot, wetted) * tables.grid.size + piece, share)
+    """A model's further laws, from ``rows`` that are laid out as those of `MoistureLaws`."""
+    piece, share = _locate_moisture(tables, min(moisture, tables.wettest[np.uintp(slot)]))
+    row = _table_index(tables, slot, wetted) * tables.grid.size + piece
+    return _interpolate(like, rows, row, share)
 
 
 @compiled
@@ -261,7 +269,7 @@ def ice_in(tables: Tables, slot: int, t: float, moisture: float, w: float) -> fl
 @compiled
 def at_temperature(cubics: Array, t: float) -> float:
     """One of the laws that `Tables` has as cubics."""
-    degree, fraction = _degree(t)
+    degree, fraction = _locate_degree(t)
     a, b, c, d = load(_CUBIC, cubics, degree)
     return a + fraction * (b + fraction * (c + fraction * d))
 
@@ -276,12 +284,12 @@ def shed(surplus: float, vapour: float, outside: Conditions) -> float:
     if not outside.sd:
         return outside.drains * RUNOFF * surplus
     on_the_coating = max(outside.rain, 0.0) + max(vapour, 0.0) + min(SEEPAGE / outside.sd, 1e-3)
-    return on_the_coating * min(surplus / BRIM, 1.0)
+    return on_the_coating * min(surplus / FULL_RUNOFF, 1.0)
 
 
 @compiled
 def nudge_moisture(moisture: float) -> float:
-    """Away from saturation, where the laws have a corner, and less the steeper they are."""
+    """A nudge away from saturation, where the laws have a corner. It shrinks as they steepen."""
     size = 1e-7 * max(abs(1 - moisture), 1e-3)
     return size if moisture > 1 else -size
 
@@ -297,13 +305,13 @@ def advance_moisture(tables: Tables, moisture: float, change: float) -> float:
     if abs(change) < 3e-3 * abs(1 - moisture):
         return plain
     if moisture > 1 > plain:
-        # Beyond the brim, the slope knew nothing of the rain that a coated face would let in.
-        is_brimful = tables.is_coated and moisture > 1 + BRIM
-        return 1 + BRIM / 2 if is_brimful else max(plain, 1 - 1e-9)
-    piece, share = _locate(tables, moisture)
+        # In full run-off, the Jacobian lacks the rain that a coated face would let in.
+        sheds_all = tables.is_coated and moisture > 1 + FULL_RUNOFF
+        return 1 + FULL_RUNOFF / 2 if sheds_all else max(plain, 1 - 1e-9)
+    piece, share = _locate_moisture(tables, moisture)
     rise = wetness[piece + 1] - wetness[piece]
     target = wetness[piece] + rise * (share + change * tables.per_width[piece])
-    other, share = _locate(tables, plain)
+    other, share = _locate_moisture(tables, plain)
     reached = wetness[other] + share * (wetness[other + 1] - wetness[other])
     if (reached - target) * change <= 0.01 * rise * tables.per_width[piece] * change**2:
         return plain
@@ -316,7 +324,7 @@ def advance_moisture(tables: Tables, moisture: float, change: float) -> float:
 
 
 @compiled
-def _locate(tables: Tables, moisture: float) -> tuple[int, float]:
+def _locate_moisture(tables: Tables, moisture: float) -> tuple[int, float]:
     """The piece of the grid that holds a value, and how far along it that lies."""
     grid = tables.grid
     distance = np.float64(_PAST_SATURATION - moisture).view(np.int64) >> _DROPPED_BITS
@@ -328,18 +336,18 @@ def _locate(tables: Tables, moisture: float) -> tuple[int, float]:
 
 
 @compiled
-def _table(tables: Tables, slot: int, wetted: bool) -> int:
+def _table_index(tables: Tables, slot: int, wetted: bool) -> int:
     return int(tables.table[np.uintp(wetted), np.uintp(slot)])
 
 
 @compiled
-def _degree(t: float) -> tuple[int, float]:
+def _locate_degree(t: float) -> tuple[int, float]:
     """The row of a temperature, and how far beyond it that lies."""
     degree = min(max(int(t - COLDEST), 0), _DEGREES - 2)
     return degree, t - COLDEST - degree
 
 
 @compiled
-def _between(like: Row, rows: Array, row: int, share: float) -> Row:
+def _interpolate(like: Row, rows: Array, row: int, share: float) -> Row:
     low = load(like, rows, row)
     return combine(1.0, low, share, combine(1.0, load(like, rows, row + 1), -1.0, low))

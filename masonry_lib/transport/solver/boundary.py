@@ -11,23 +11,13 @@ from ... import checks
 from ...checks import Array
 from ...materials import water
 from ..meshes import boundary_facets
-from ..surfaces import (
-    CALM,
-    Air,
-    Conditions,
-    Held,
-    Series,
-    Source,
-    Surface,
-    is_wetting,
-    with_defaults,
-)
+from ..surfaces import CALM, CONTACT, Air, Conditions, Held, Series, Source, Surface, with_defaults
 from .compiling import compiled
 from .elements import facet_shares, volume_shares
 from .network import Network, indices
 from .tuples import load, store
 
-for _function in (with_defaults, is_wetting, water.saturation_pressure, water.air_permeability):
+for _function in (with_defaults, water.saturation_pressure, water.air_permeability):
     compiled(_function)
 
 
@@ -190,6 +180,13 @@ def update_conditions(schedule: Schedule, begin: float, end: float, lookback: fl
     for surface in range(schedule.given.size // len(CALM)):
         conditions = with_defaults(load(CALM, schedule.given, surface))
         store(schedule.now, surface, conditions)
-        if surface < schedule.has_wetted.size and is_wetting(conditions):
+        if surface < schedule.has_wetted.size and _is_wetting(conditions):
             schedule.has_wetted[surface] = wetted = True
     return wetted
+
+
+@compiled
+def _is_wetting(outside: Conditions) -> bool:
+    """Whether liquid water touches the surface."""
+    held = (outside.phi >= CONTACT and not outside.drains) or outside.water_pressure > 0
+    return outside.rain > 0 or outside.water > 0 or held

@@ -1,7 +1,7 @@
 """LU factors of many matrices with one pattern of small blocks, a block for two joined nodes.
 
 SuperLU orders the nodes and finds the pattern of the factors, once. The numbers are then filled in
-here, for on a line of a hundred nodes that takes minus_row time than a call to SuperLU would.
+here, for on a line of a hundred nodes that takes less time than a call to SuperLU would.
 """
 
 import math
