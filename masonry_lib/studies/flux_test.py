@@ -85,32 +85,31 @@ class FluxTest(Result):
     @property
     def remarks(self) -> list[Note]:
         """Notes on a run that was stopped early, or that ended in frost, boiling or condensate."""
-        remarks = _stopped_early(self.simulation.hours[-1], self.time_constant)
+        remarks = _notes_if_unsteady(self.simulation.hours[-1], self.time_constant)
+        coldest, hottest, omits = self.t.min(), self.t.max(), self.simulation.omits
         condensate = self.simulation.condensate[-1].max()
-        if self.t.min() < 0 and "ice" in self.simulation.omits:
-            remarks.append(
-                left_out(
-                    f"The cold face is at {self.t.min():.1f} °C, below 0 °C: ice is not modelled."
-                )
-            )
-        if self.t.max() > 100 and "boiling" in self.simulation.omits:
-            remarks.append(
-                left_out(f"The hot face is at {self.t.max():.0f} °C: boiling is not modelled.")
-            )
+        if coldest < 0 and "ice" in omits:
+            text = f"The cold face is at {coldest:.1f} °C, below 0 °C: ice is not modelled."
+            remarks.append(left_out(text))
+        if hottest > 100 and "boiling" in omits:
+            text = f"The hot face is at {hottest:.0f} °C: boiling is not modelled."
+            remarks.append(left_out(text))
         if condensate > 1e-3:
-            remarks.append(
-                doubt(f"Up to {condensate:.3g} kg/m³ of condensate lies above saturation.")
-            )
+            text = f"Up to {condensate:.3g} kg/m³ of condensate lies above saturation."
+            remarks.append(doubt(text))
         return remarks
 
     def _rows(self) -> dict[str, str]:
-        return {
+        rows = {
             "χ_hom": f"{self.chi_hom:.4f} W/(m K)",
             "after": f"{self.simulation.hours[-1]:g} hours",
             "t": f"{self.t.min():z.1f} to {self.t.max():z.1f} °C",
             "φ": f"{self.phi.min():.3f} to {self.phi.max():.3f}",
             "water balance": balance_text(self.water_error),
-        } | ({"remarks": "\n".join(self.remarks)} if self.remarks else {})
+        }
+        if self.remarks:
+            rows["remarks"] = "\n".join(self.remarks)
+        return rows
 
 
 def flux_test(
@@ -204,39 +203,37 @@ def flux_test(
     if hours is None:
         hours = PAPER_HOURS * math.ceil(STEADY * tau / PAPER_HOURS)
         checks.positive(f"The time for a cell of {cell.size[axis]:g} m", hours, "h", high=MAX_HOURS)
-    rise = abs(q_x) * cell.size[axis] / 2 / max(float(one.chi(phi)) for one in materials)
+    rise = abs(q_x) * cell.size[axis] / 2 / max(float(material.chi(phi)) for material in materials)
     sides = {  # all of the heat passes what holes leave of a side
         side: Flux(heat=flux / side_shares(mesh, axis, side).sum())
         for side, flux in zip(SIDES[axis], (q_x, -q_x), strict=True)
     }
-    test = Transient(
-        mesh, phases, sides, hours=hours, sources=None, interfaces=None, times=times, ice=False,
-        probes=[mesh.p[:, corners(mesh)[0]]], tolerance=tolerance, t_scale=min(rise, 20.0),
-        order=order, model=model,
+    transient = Transient(
+        mesh, phases, sides, hours=hours, times=times, probes=[mesh.p[:, corners(mesh)[0]]],
+        tolerance=tolerance, t_scale=min(rise, 20.0), order=order, model=model,
     )  # fmt: skip
     if boundary != "flux":
-        test.problem.tie(ties_with_gradient(test.basis, boundary))
-    run = test.run(t_in, phi, 0.0, progress)
+        transient.problem.tie(ties_with_gradient(transient.basis, boundary))
+    run = transient.run(t_in, phi, 0.0, progress)
     shares = (facet_shares(run.basis, mesh.boundaries[side]) for side in sides)
     first, last = (np.average(run.t[:, nodes], (1, 2), areas) for nodes, areas in shares)
     gradients = (last - first) / cell.size[axis]
-    warn(_stopped_early(hours, tau))
+    warn(_notes_if_unsteady(hours, tau))
     gradient = float(gradients[-1])
     return FluxTest(-q_x / gradient, gradient, gradients, cell, mesh, run, tau)
 
 
 def time_constant(cell: AnyCell, materials: list[Material], phi: float, axis: int) -> float:
-    """That of the slowest mode of conduction that the test excites, in hours.
+    """The time constant of the slowest mode of conduction that the test excites. [h]
 
     A uniform cell of width L has L² ρc / (π² χ). For any cell, we start from the test's load, and
     iterate t ← K⁻¹ C t with the conductance matrix K and the nodes' heat capacities C.
     """
     mesh = cell.mesh(Meshing(block=2, joint=1, grading=1) if cell.joints else None)
     basis, phase = gauss_basis(mesh), subdomain_indices(mesh)[:, None]
-    chi = np.array([one.chi(phi) for one in materials])
-    rho_c = np.array(
-        [one.density * one.heat_capacity + water.HEAT_CAPACITY * one.w(phi) for one in materials]
-    )
+    chi = np.array([material.chi(phi) for material in materials])
+    rho_c = np.array([material.density * material.heat_capacity for material in materials])
+    rho_c = rho_c + water.HEAT_CAPACITY * np.array([material.w(phi) for material in materials])
     conduction = BilinearForm(lambda t, v, _: chi[phase] * dot(grad(t), grad(v))).assemble(basis)
     capacity = LinearForm(lambda v, _: rho_c[phase] * v).assemble(basis)
     heat = mean_gradient(mesh, axis)  # in at one side, out at the other
@@ -248,9 +245,9 @@ def time_constant(cell: AnyCell, materials: list[Material], phi: float, axis: in
     return float(t @ heat / (t @ load) / 3600)
 
 
-def _stopped_early(hours: float, tau: float) -> list[Note]:
-    words = (
+def _notes_if_unsteady(hours: float, tau: float) -> list[Note]:
+    text = (
         f"After {hours:g} hours the heat flow is not steady, so χ_hom is too high. This cell needs "
         f"{STEADY * tau:.0f} hours."
     )
-    return [doubt(words)] if hours < STEADY * tau else []
+    return [doubt(text)] if hours < STEADY * tau else []

@@ -80,7 +80,7 @@ class Foil:
 
         :meta private:
         """
-        return _seam("foil", 0, self.sd, 0, 0)
+        return _seam_material("foil", 0, self.sd, 0, 0)
 
     @property
     def words(self) -> str:
@@ -141,7 +141,7 @@ class Contact:
         :meta private:
         """
         liquid = 1 / max(self.liquid, PERFECT_FOR_LIQUID)
-        return _seam("contact", self.thermal, math.inf, liquid, OPEN_TO_AIR)
+        return _seam_material("contact", self.thermal, math.inf, liquid, OPEN_TO_AIR)
 
     @property
     def words(self) -> str:
@@ -152,10 +152,11 @@ class Contact:
         return f"a contact of {self.thermal:g} m²K/W and {self.liquid:g} m/s"
 
 
-def _seam(name: str, thermal: float, sd: Law, permeability: float, to_air: float) -> Material:
-    return (Membrane if callable(sd) else Material)(
+def _seam_material(name: str, thermal: float, sd: Law, liquid: float, to_air: float) -> Material:
+    kind = Membrane if callable(sd) else Material
+    return kind(
         name=name, density=1, heat_capacity=1, isotherm=0, conductivity=1 / max(thermal, PERFECT),
-        mu=sd, permeability=permeability, intrinsic_permeability=to_air, check_units=False,
+        mu=sd, permeability=liquid, intrinsic_permeability=to_air, check_units=False,
     )  # fmt: skip
 
 

@@ -56,16 +56,15 @@ def layered_mesh(
         raise ValueError("layers must be a dict of names and thicknesses in m.")
     finest = checks.length("finest", finest)
     growth = checks.number("growth", growth, low=1, high=3)
-    return joined_layers(
-        {
-            name: graded_lines(checks.length(f"layers[{name!r}]", thickness, 50), finest, growth)
-            for name, thickness in layers.items()
-        }
-    )
+    lines = {
+        name: graded_lines(checks.length(f"layers[{name!r}]", thickness, 50), finest, growth)
+        for name, thickness in layers.items()
+    }
+    return joined_layers(lines)
 
 
 def joined_layers(layers: Mapping[str, Array]) -> MeshLine:
-    """A line with a subdomain for each of {name: its points from 0 on}."""
+    """Mesh a line with a subdomain for each layer, given as {name: its nodes from 0 on}."""
     x, subdomains = np.zeros(1), {}
     for name, lines in layers.items():
         subdomains[name] = np.arange(lines.size - 1) + x.size - 1
@@ -74,18 +73,7 @@ def joined_layers(layers: Mapping[str, Array]) -> MeshLine:
 
 
 def line_mesh(x: Array) -> MeshLine:
-    """Mesh a line through given nodes.
-
-    Parameters
-    ----------
-    x : array
-        The positions of the nodes, in increasing order. [m]
-
-    Returns
-    -------
-    skfem.MeshLine
-        A mesh with the boundaries "left" and "right", and no subdomains.
-    """
+    """Mesh a line through the increasing positions x [m], with boundaries "left" and "right"."""
     return MeshLine(x).with_boundaries({"left": np.array([0]), "right": np.array([len(x) - 1])})
 
 
@@ -114,7 +102,7 @@ def boundary_facets(mesh: Mesh, name: str) -> Array:
 
 
 def middles_of(mesh: Mesh, facets: Array) -> Array:
-    """As ``[axis, facet]``."""
+    """The middle of each facet, as ``[axis, facet]``. [m]"""
     return np.asarray(mesh.p[:, mesh.facets[:, facets]].mean(axis=1))
 
 

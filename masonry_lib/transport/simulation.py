@@ -146,7 +146,7 @@ def simulate(
 
 
 class Transient:
-    """What `simulate` sets up, which can then be run from one start after another."""
+    """The problem that `simulate` sets up. It can be run from one start after another."""
 
     def __init__(
         self,
@@ -155,29 +155,33 @@ class Transient:
         surfaces: Mapping[str, Surface] | None,
         *,
         hours: float,
-        sources: Mapping[str, Source] | None,
-        interfaces: "Interfaces | None",
         times: ArrayLike,
         tolerance: float,
-        ice: bool,
+        sources: Mapping[str, Source] | None = None,
+        interfaces: "Interfaces | None" = None,
+        ice: bool = False,
         probes: ArrayLike = (),
         t_scale: float = 10.0,
         max_step: float | None = None,
         order: int = 1,
         model: str | ModelClass = "kunzel",
-        **given: Start | None,
+        gravity: ArrayLike | None = None,
+        gas_pressure: Start | None = None,
     ) -> None:
         hours = checks.positive("hours", hours, "h", high=MAX_HOURS)
         tolerance = checks.number("tolerance", tolerance, low=1e-9, high=0.1)
         t_scale = checks.positive("t_scale", t_scale, "K")
-        if not isinstance(surfaces := {} if surfaces is None else surfaces, Mapping):
+        surfaces = {} if surfaces is None else surfaces
+        sources = {} if sources is None else sources
+        if not isinstance(surfaces, Mapping):
             raise ValueError('surfaces must be a dict such as {"left": Held(t=20, phi=0.5)}.')
-        if not isinstance(sources := {} if sources is None else sources, Mapping):
+        if not isinstance(sources, Mapping):
             raise ValueError('sources must be a dict such as {"screed": Source(heat=100)}.')
+        given = {"gravity": gravity, "gas_pressure": gas_pressure}
         options = {name: value for name, value in given.items() if value is not None}
         if checks.choice("ice", ice, (False, True)):
             options["ice"] = True
-        chosen = model_class(model, options, surfaces)
+        problem_class = model_class(model, options, surfaces)
 
         element = element_of_order(mesh, order)
         self._origin: Array = np.zeros(0)
@@ -189,7 +193,7 @@ class Transient:
         self.basis = basis = nodal_basis(mesh, element)
         self._outputs = output_times(times, hours, int(basis.N))
         self._probe = _probe_matrix(basis, probes)
-        self.problem = chosen(
+        self.problem = problem_class(
             basis, materials, surfaces, tolerance, t_scale, sources=sources, seams=seams, **options
         )
         self._stops = build_stops(self._outputs, max_step, [*surfaces.items(), *sources.items()])

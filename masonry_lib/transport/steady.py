@@ -20,6 +20,7 @@ from ..multigrid import iterate, multigrid_cycle
 from ..result import Result
 from .interfaces import Contact, cut
 from .meshes import boundary_facets, linear_element
+from .pores.media import Seams
 from .solver.elements import nodal_basis
 from .solver.network import facing_nodes
 
@@ -92,53 +93,53 @@ def steady_temperature(
         The temperature ``t``, and the ``heat`` that flows in through each surface.
     """
     element = linear_element(mesh)
-    mesh, _, seams = cut(mesh, contacts) if contacts else (mesh, None, [])
+    seams: Seams = []
+    if contacts:
+        mesh, _, seams = cut(mesh, contacts)
     is_large = mesh.dim() == 3 and mesh.nvertices > LARGE
-    basis = Basis(mesh, element, intorder=3 if is_large else None)
-    local = _per_element(mesh, chi)[:, :, None]
-    conduction = _conduction.assemble(basis, chi=local)
+    intorder = 3 if is_large else None
+    basis = Basis(mesh, element, intorder=intorder)
+    chi_per_element = _per_element(mesh, chi)[:, :, None]
+    conduction = _conduction.assemble(basis, chi=chi_per_element)
     for material, facets in seams:
         (here, there), area = facing_nodes(basis, facets)
         jump = sparse.eye(basis.N, format="csr")[here] - sparse.eye(basis.N, format="csr")[there]
         conduction += float(material.chi(0.0)) * jump.T @ sparse.diags(area[0]) @ jump
     matrix = conduction
-    t, load, holder = basis.zeros(), basis.zeros(), np.full(basis.N, -1)
+    t, load, held_by = basis.zeros(), basis.zeros(), np.full(basis.N, -1)
     films = {}
     for index, (name, condition) in enumerate(surfaces.items()):
         t_air, resistance = checks.pair(f"surfaces[{name!r}]", condition, "(°C, m²K/W)")
         t_air = checks.celsius(f"The temperature of {name!r}", t_air)
         facets = boundary_facets(mesh, name)
         if checks.number(f"The resistance of {name!r}", resistance, "m²K/W", low=0):
-            film = (
-                _exchange.assemble(
-                    FacetBasis(mesh, element, facets=facets, intorder=3 if is_large else None)
-                )
-                / resistance
-            )
+            face = FacetBasis(mesh, element, facets=facets, intorder=intorder)
+            film = _exchange.assemble(face) / resistance
             matrix, load = matrix + film, load + film @ np.full(basis.N, t_air)
             films[name] = film, t_air
         else:
             nodes = basis.get_dofs(facets).all()
-            t[nodes], holder[nodes] = t_air, index
+            t[nodes], held_by[nodes] = t_air, index
     for name, (t_air, rate) in (vented or {}).items():
         elements = mesh.subdomains[checks.choice("vented", name, mesh.subdomains or {})]
-        drawn = rate * _exchange.assemble(Basis(mesh, element, elements=elements))
-        matrix, load = matrix + drawn, load + drawn @ np.full(basis.N, t_air)
+        ventilation = rate * _exchange.assemble(Basis(mesh, element, elements=elements))
+        matrix, load = matrix + ventilation, load + ventilation @ np.full(basis.N, t_air)
     count, piece = connected_components(conduction != 0)
-    if np.unique(piece[(holder >= 0) | (matrix.diagonal() > conduction.diagonal())]).size < count:
+    is_exposed = (held_by >= 0) | (matrix.diagonal() > conduction.diagonal())
+    if np.unique(piece[is_exposed]).size < count:
         raise ValueError(
             "A part of the mesh touches none of the surfaces, so t is undefined there."
         )
 
-    solver = None
+    solver, held = None, np.flatnonzero(held_by >= 0)
     if is_large:  # on flat boxes, quadrature at the nodes suits multigrid far better
-        along_edges = _conduction.assemble(nodal_basis(mesh, element), chi=local)
+        along_edges = _conduction.assemble(nodal_basis(mesh, element), chi=chi_per_element)
         lumped = along_edges + sparse.diags((matrix - conduction) @ np.ones(basis.N))
-        guide = condense(lumped, D=np.flatnonzero(holder >= 0), expand=False)
-        solver = partial(iterate, cycle=multigrid_cycle(guide))
-    t = solve(*condense(matrix, load, x=t, D=np.flatnonzero(holder >= 0)), solver=solver)
+        similar = condense(lumped, D=held, expand=False)
+        solver = partial(iterate, cycle=cycle_of(similar))
+    t = solve(*condense(matrix, load, x=t, D=held), solver=solver)
     reaction = matrix @ t - load
-    heat = {name: float(reaction[holder == index].sum()) for index, name in enumerate(surfaces)}
+    heat = {name: float(reaction[held_by == index].sum()) for index, name in enumerate(surfaces)}
     heat |= {name: float((film @ (t_air - t)).sum()) for name, (film, t_air) in films.items()}
     return SteadyTemperature(basis, t, heat)
 
