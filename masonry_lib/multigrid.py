@@ -7,8 +7,8 @@ from scipy.sparse.linalg import LinearOperator, cg
 from .checks import Array
 
 
-def multigrid_cycle(matrix: sparse.sparray) -> LinearOperator:
-    """One cycle of algebraic multigrid, which stands for the matrix's inverse."""
+def cycle_of(matrix: sparse.sparray) -> LinearOperator:
+    """A preconditioner that approximates the inverse by one cycle of algebraic multigrid."""
     from pyamg import ruge_stuben_solver  # slow to import
 
     matrix = sparse.csr_matrix(matrix, copy=True)

@@ -109,18 +109,18 @@ def step_in_time(
     if max(stops.size, hours / longest) > most_steps:
         raise ValueError(f"times or max_step ask for more than the limit of {most_steps:,} steps.")
     tolerance = checks.number("tolerance", tolerance, low=1e-8, high=1)
-    unknowns = _Unknowns(start.shape, held, ties, limit)
-    newton = _Newton(residual, basis, unknowns, accuracy=min(tolerance / 1000, 1e-5))
+    constraints = _Constraints(start.shape, held, ties, limit)
+    newton = _Newton(residual, basis, constraints, accuracy=min(tolerance / 1000, 1e-5))
 
     ends, states, extremes = [0.0], [start], start
-    rate = at_rest = np.zeros(unknowns.free.shape[1])
-    wanted = tolerance / 50 * min(stops[0], 20 * longest)
+    rate = at_rest = np.zeros(constraints.free.shape[1])
+    next_step = tolerance / 50 * min(stops[0], 20 * longest)
     with progress_bar(100, "%", progress) as bar:
         while (now := ends[-1]) < hours:
             if len(ends) > most_steps:
                 raise RuntimeError(f"After {now:.6g} hours, the {most_steps:,} steps are used up.")
             stop = stops[stops.searchsorted(now, side="right")]
-            count = math.ceil((stop - now) / wanted - 1e-6)  # equal steps share one Jacobian
+            count = math.ceil((stop - now) / next_step - 1e-6)  # equal steps share one Jacobian
             end = now + (stop - now) / count if count > 1 else stop
             step = end - now
             is_shortest = step < 1e-10 * max(now, stops[0])
@@ -133,17 +133,17 @@ def step_in_time(
                 if is_shortest:
                     when = f"After {now:.6g} hours, even a step of {3600 * step:.0e} s"
                     raise RuntimeError(f"{when} does not converge: {failure}.") from None
-                wanted = step / 4
+                next_step = step / 4
                 continue
             # An implicit Euler step errs by half of its departure from the last step's trend.
-            errors = unknowns.at_nodes(moved - rate * step) / 2 / _scales(extremes, new)
+            errors = constraints.at_nodes(moved - rate * step) / 2 / _scales(extremes, new)
             error = np.sqrt(np.mean(errors**2, axis=1)).max()
             growth = 0.9 * math.sqrt(tolerance / max(error, 1e-30))
             if error > tolerance and not is_shortest:  # no step is short enough for a jump
-                wanted = step * min(max(growth, 0.1), 0.5)
+                next_step = step * min(max(growth, 0.1), 0.5)
                 continue
             if growth >= 2:  # a smaller gain is not worth a new Jacobian
-                wanted = min(max(wanted, step * min(growth, 10)), longest)
+                next_step = min(max(next_step, step * min(growth, 10)), longest)
             rate, extremes = moved / step, np.sort(np.hstack([extremes, new]))[:, [0, -1]]
             ends.append(end)
             states.append(new)
@@ -160,13 +160,13 @@ def _scales(extremes: Array, state: Array) -> Array:
     return np.where(scales > 0, scales, 1.0)[:, None]
 
 
-class _Unknowns:
+class _Constraints:
     """How the state may change. Each column of ``free`` is an unknown that is not held."""
 
     def __init__(
         self, shape: tuple[int, ...], held: Holds, ties: sparse.sparray | None, limit: Limit | None
     ) -> None:
-        self.shape, self.held, self.limit = shape, held, limit or (lambda _, change: change)
+        self.shape, self.held, self.limit = shape, held, limit
         if not all(isinstance(entry, tuple | list) and len(entry) == 3 for entry in held):
             raise ValueError("held must be a list of (field, nodes, value).")
         fields, nodes = shape
@@ -205,6 +205,8 @@ class _Unknowns:
 
     def limited(self, state: Array, change: Array) -> Array:
         """Each unknown is held back as much as any node that it moves, so that the ties hold."""
+        if self.limit is None:
+            return change
         asked, least = self.at_nodes(change), np.ones(change.size)
         allowed = self.limit(state.copy(), asked.copy())
         shares = np.divide(allowed, asked, out=np.ones(self.shape), where=asked != 0)
@@ -213,20 +215,22 @@ class _Unknowns:
 
 
 class _NoConvergence(Exception):
-    """What stands in the way of one step, at the place with the largest of the ``sizes``."""
+    """The ``reason`` why a step failed, with the place that has the largest of the ``sizes``."""
 
-    def __init__(self, words: str, sizes: Array, basis: CellBasis) -> None:
+    def __init__(self, reason: str, sizes: Array, basis: CellBasis) -> None:
         field, node = np.unravel_index(np.argmax(sizes), sizes.shape)
         place = ", ".join(f"{x:.4g}" for x in basis.doflocs[:, node])
-        super().__init__(f"{words} field {field} at node {node}, which lies at ({place})")
+        super().__init__(f"{reason} field {field} at node {node}, which lies at ({place})")
 
 
 class _Newton:
     """Newton's method, which keeps a Jacobian for as long as it converges quickly."""
 
-    def __init__(self, residual: Residual, basis: CellBasis, unknowns: _Unknowns, accuracy: float):
-        self.residual, self.basis, self.unknowns = residual, basis, unknowns
-        self.rows, self.columns, self.colours = _couplings(basis)
+    def __init__(
+        self, residual: Residual, basis: CellBasis, constraints: _Constraints, accuracy: float
+    ):
+        self.residual, self.basis, self.constraints = residual, basis, constraints
+        self.rows, self.columns, self.colours = _coloured_pattern(basis)
         self.accuracy, self.jacobian_dt = accuracy, math.inf
 
     @np.errstate(all="ignore")  # a state that overflows only makes the step shorter
@@ -234,24 +238,25 @@ class _Newton:
         self, old: Array, hour: float, dt: float, guess: Array, extremes: Array
     ) -> tuple[Array, Array]:
         """The state at the end of a step, and how far the unknowns have moved."""
-        unknowns, renews = self.unknowns, not 0.9 < dt / self.jacobian_dt < 1.1
-        moved, imbalances = unknowns.limited(old, guess), []
-        new, last = unknowns.hold(old, hour) + unknowns.at_nodes(moved), math.inf
+        constraints = self.constraints
+        needs_jacobian = not 0.9 < dt / self.jacobian_dt < 1.1
+        moved, imbalances = constraints.limited(old, guess), []
+        new, last = constraints.hold(old, hour) + constraints.at_nodes(moved), math.inf
         for _ in range(MAX_ITERATIONS):
             values = self._evaluate(new, old, dt)
-            if renews:
+            if needs_jacobian:
                 self._factorize(new, old, dt, values, _scales(extremes, new))
-            balances = unknowns.free.T @ values.ravel()
+            balances = constraints.free.T @ values.ravel()
             asked = -self.factors.solve(self.weights * balances)
-            change = unknowns.limited(new, asked)
-            new, moved = new + unknowns.at_nodes(change), moved + change
-            sizes = np.abs(unknowns.at_nodes(asked)) / _scales(extremes, new)
+            change = constraints.limited(new, asked)
+            new, moved = new + constraints.at_nodes(change), moved + change
+            sizes = np.abs(constraints.at_nodes(asked)) / _scales(extremes, new)
             # An old Jacobian that is too stiff also asks for little, so the residual must fall.
-            imbalances.append(np.abs(unknowns.at_nodes(balances)).max(axis=1))
+            imbalances.append(np.abs(constraints.at_nodes(balances)).max(axis=1))
             has_fallen = (imbalances[-1] < imbalances[0] / 2) | (sizes.max(axis=1) < ROUNDING)
-            if sizes.max() < self.accuracy and (renews or has_fallen.all()):
+            if sizes.max() < self.accuracy and (needs_jacobian or has_fallen.all()):
                 return new, moved
-            renews, last = sizes.max() > last / 4, sizes.max()
+            needs_jacobian, last = sizes.max() > last / 4, sizes.max()
         raise _NoConvergence("Newton's method still changes", sizes, self.basis)
 
     def _evaluate(self, new: Array, old: Array, dt: float) -> Array:
@@ -264,12 +269,12 @@ class _Newton:
 
     def _factorize(self, new: Array, old: Array, dt: float, values: Array, scales: Array) -> None:
         """Take the Jacobian from differences. All nodes of one colour are nudged together."""
-        nudges, free, blocks = 1e-8 * (np.abs(new) + scales), self.unknowns.free, []
+        nudges, free, blocks = 1e-8 * (np.abs(new) + scales), self.constraints.free, []
         for field, nudge in enumerate(nudges):
             changes = np.empty((len(new), self.colours.max() + 1, self.basis.N))
             for colour in np.unique(self.colours):
                 nudged = new.copy()
-                nudged[field] += nudge * (self.colours == colour)
+                nudged[field] += np.where(self.colours == colour, nudge, 0)
                 changes[:, colour] = self._evaluate(nudged, old, dt) - values
             slopes = changes[:, self.colours[self.columns], self.rows] / nudge[self.columns]
             pairs = self.rows, self.columns
@@ -279,13 +284,13 @@ class _Newton:
         try:
             self.factors = splu(sparse.csc_array(jacobian * weights[:, None]))
         except RuntimeError:
-            words, weakest = "the Jacobian is singular, and weakest for", abs(free) @ weights
-            raise _NoConvergence(words, weakest.reshape(new.shape), self.basis) from None
+            reason, weakest = "the Jacobian is singular, and weakest for", abs(free) @ weights
+            raise _NoConvergence(reason, weakest.reshape(new.shape), self.basis) from None
         self.weights, self.jacobian_dt = weights, dt
 
 
-def _couplings(basis: CellBasis) -> tuple[Array, Array, Array]:
-    """The rows and columns that a form couples, and colours of which no row has one twice."""
+def _coloured_pattern(basis: CellBasis) -> tuple[Array, Array, Array]:
+    """The Jacobian's rows and columns, and a colour for each node. No row has a colour twice."""
     nodes = basis.dofs.element_dofs
     if not basis.elem.nodal_dofs:  # a discontinuous field also has terms between two elements
         first, second = basis.mesh.f2t
@@ -293,7 +298,7 @@ def _couplings(basis: CellBasis) -> tuple[Array, Array, Array]:
     groups = np.broadcast_to(np.arange(nodes.shape[1]), nodes.shape)
     members = sparse.csr_array((np.ones(nodes.size), (nodes.ravel(), groups.ravel())))
     coupled = members @ members.T
-    rivals, colours = coupled @ coupled, np.full(basis.N, -1)
-    for node, others in enumerate(np.split(rivals.indices, rivals.indptr[1:-1])):
+    share_a_row, colours = coupled @ coupled, np.full(basis.N, -1)
+    for node, others in enumerate(np.split(share_a_row.indices, share_a_row.indptr[1:-1])):
         colours[node] = min(set(range(others.size)) - set(colours[others].tolist()))
     return coupled.tocoo().row, coupled.indices, colours

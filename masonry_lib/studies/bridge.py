@@ -8,7 +8,10 @@ from skfem import MeshTri
 from .. import checks
 from ..checks import Array
 
-ALL_AT_ONCE = 1000  # with more points than this, each place looks at its nearest ones only
+# The numbers of rays through a pier, and through the arch on either side of the outline's corner.
+# Then the numbers of elements along a ray, in the ring and beyond it.
+PIER_RAYS, ARCH_RAYS, RING_STEPS, FILL_STEPS = 12, 32, 8, 16
+MANY_POINTS = 1000  # with more points than this, each place looks at its nearest ones only
 
 
 def arch_section(
@@ -22,24 +25,12 @@ def arch_section(
 
     Section 4.2 of the paper applies its results to Charles Bridge, but gives no dimensions.
 
-    Parameters
-    ----------
-    span : float
-        The clear width of the arch. [m]
-    ring : float
-        The thickness of the arch's masonry ring, which must be under half of ``pier``. [m]
-    cover : float
-        The depth of the fill over the crown. [m]
-    pier : float
-        The whole width of a pier. [m]
-    footing : float
-        The height of the piers below the level at which the arch begins. [m]
+    All lengths are in [m]. ``span`` is the arch's clear width, and ``cover`` the depth of the fill
+    over its crown. ``ring``, the thickness of its masonry, must be under half of a pier's whole
+    width ``pier``. ``footing`` is the height of the piers below the level at which the arch begins.
 
-    Returns
-    -------
-    skfem.MeshTri
-        A mesh with its origin at the arch's centre. Its subdomains are "masonry" (the ring, piers
-        and haunches) and "fill". Its boundaries are "deck", "soffit" (the underside) and "base".
+    The origin is at the arch's centre. The subdomains are "masonry" (the ring, piers and haunches)
+    and "fill". The boundaries are "deck", "soffit" (the underside) and "base".
     """
     radius = checks.length("span", span, high=200) / 2
     ring, cover = checks.length("ring", ring), checks.length("cover", cover)
@@ -49,22 +40,18 @@ def arch_section(
         raise ValueError(f"ring = {ring:g} m must be thinner than half the pier, {pier / 2:g} m.")
 
     # Rays run from the soffit to the outline: level in the piers, and radial in the arch.
-    haunch = np.arctan2(top, half) / 2
-    angles = np.concatenate(
-        [np.linspace(0, 2 * haunch, 32, endpoint=False), np.linspace(2 * haunch, np.pi / 2, 33)]
-    )
-    rays = np.vstack(
-        [np.append(np.ones(12), np.cos(angles)), np.append(np.zeros(12), np.sin(angles))]
-    )
+    corner = np.arctan2(top, half)
+    below = np.linspace(0, corner, ARCH_RAYS, endpoint=False)
+    above = np.linspace(corner, np.pi / 2, ARCH_RAYS + 1)
+    angles = np.concatenate([np.zeros(PIER_RAYS), below, above])
+    rays = np.array([np.cos(angles), np.sin(angles)])
     rays[0, -1] = 0
-    drop = np.append(np.linspace(-footing, 0, 12, endpoint=False), 0 * angles)
+    drop = np.zeros(angles.size)
+    drop[:PIER_RAYS] = np.linspace(-footing, 0, PIER_RAYS, endpoint=False)
     reach = 1 / np.maximum(rays[0] / half, rays[1] / top)
-    across = np.hstack(
-        [
-            np.linspace(radius, radius + ring, 8, endpoint=False) * np.ones((reach.size, 1)),
-            np.linspace(radius + ring, reach, 17, axis=1),
-        ]
-    )
+    in_ring = np.linspace(radius, radius + ring, RING_STEPS, endpoint=False)
+    beyond = np.linspace(radius + ring, reach, FILL_STEPS + 1, axis=1)
+    across = np.hstack([np.tile(in_ring, (angles.size, 1)), beyond])
     x, y = rays[0, :, None] * across, rays[1, :, None] * across + drop[:, None]
     x, y = np.vstack([x, -x[-2::-1]]), np.vstack([y, y[-2::-1]])
 
@@ -72,7 +59,7 @@ def arch_section(
     ray, step = grid.p.astype(int)
     mesh = MeshTri(np.array([x[ray, step], y[ray, step]]), grid.t)
     from_foot = np.minimum(ray, len(x) - 1 - ray)[grid.t].mean(axis=0)
-    masonry = (step[grid.t].mean(axis=0) < 8) | (from_foot < 12 + 16)
+    masonry = (step[grid.t].mean(axis=0) < RING_STEPS) | (from_foot < PIER_RAYS + ARCH_RAYS / 2)
     outer = mesh.boundary_facets()
     ends = mesh.facets[:, outer]
     sides = {
@@ -87,38 +74,24 @@ def arch_section(
 
 
 def humidity_field(points: ArrayLike, phi: ArrayLike, at: Array) -> Array:
-    """Interpolate measured humidities over a section.
+    """Interpolate the relative humidities ``phi`` [-], measured at ``points[point, axis]`` [m].
 
-    The field passes through the measurements and stays within their range. Measurements at the same
-    point are averaged.
-
-    Parameters
-    ----------
-    points : array
-        Where the humidity was measured, as ``[point, axis]``. [m]
-    phi : array
-        The relative humidity at each point, from 0 to 1. [-]
-    at : array
-        Where the humidity is wanted, as ``[axis, place]``. [m]
-
-    Returns
-    -------
-    array
-        The relative humidity at each place. [-]
+    It returns φ at the places ``at[axis, place]`` [m]. The field passes through the measurements
+    and stays within their range. Measurements at the same point are averaged.
     """
     where, measured = checks.finite_array("points", points), checks.finite_array("phi", phi)
     if where.shape != (measured.size, len(at)) or not measured.size:
         raise ValueError("points must have one row of coordinates for each value of phi.")
     low, high = checks.humidity("phi", measured.min()), checks.humidity("phi", measured.max())
     margin = 0.25 * np.ptp(at, axis=1).max()
-    astray = ((where < at.min(axis=1) - margin) | (where > at.max(axis=1) + margin)).any(axis=1)
-    if astray.any():
+    is_outside = ((where < at.min(axis=1) - margin) | (where > at.max(axis=1) + margin)).any(axis=1)
+    if is_outside.any():
         raise ValueError(
-            f"The point {where[astray][0].tolist()} lies far outside the section. "
+            f"The point {where[is_outside][0].tolist()} lies far outside the section. "
             "Are its coordinates in m, from the same origin?"
         )
     where, group, counts = np.unique(where, axis=0, return_inverse=True, return_counts=True)
     means = np.bincount(group.ravel(), measured) / counts
-    neighbours = 30 if len(where) > ALL_AT_ONCE else None
+    neighbours = 30 if len(where) > MANY_POINTS else None
     field = RBFInterpolator(where, means, neighbours, kernel="linear", degree=0)(at.T)
     return np.asarray(np.clip(field, low, high))

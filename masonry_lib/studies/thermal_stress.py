@@ -93,7 +93,7 @@ def thermal_stress(
     ThermalStress
         The ``stress``, the ``principal`` stresses and the ``displacement``.
     """
-    corner = linear_element(mesh)
+    linear = linear_element(mesh)
     if not isinstance(mesh, MeshTri):
         raise ValueError(
             "thermal_stress needs triangles. For quadrilaterals, use mesh.to_meshtri()."
@@ -106,13 +106,13 @@ def thermal_stress(
         )
     rise = rise + np.zeros(mesh.nvertices)
     basis = Basis(mesh, ElementTriP2(), intorder=2)
-    at_points = np.asarray(basis.with_element(corner).interpolate(rise))
+    at_points = np.asarray(basis.with_element(linear).interpolate(rise))
     free_strain = expansion[:, None] * at_points[..., None]  # element, point, component
 
     b, points = strain_matrix(basis, SYMMETRIC_GRADIENT), basis.dx.size
     blocks = (basis.dx[..., None, None] * stiffness[:, None]).reshape(points, 3, 3)
     weighted = b.T @ bsr_array((blocks, np.arange(points), np.arange(points + 1))).tocsr()
-    matrix, held = weighted @ b, _held(basis, supports or {})
+    matrix, held = weighted @ b, _held_displacements(basis, supports or {})
     u = solve(*condense(matrix.tocsr(), weighted @ free_strain.ravel(), D=np.flatnonzero(held)))
     elastic = ((b @ u).reshape(free_strain.shape) - free_strain).mean(axis=1)
     stress = np.einsum("eij,ej->ie", stiffness, elastic)
@@ -133,7 +133,7 @@ def _per_element(mesh: Mesh, solids: Solid | Mapping[str, Solid]) -> tuple[Array
     return stiffness, expansion
 
 
-def _held(basis: Basis, supports: Mapping[str, str]) -> Array:
+def _held_displacements(basis: Basis, supports: Mapping[str, str]) -> Array:
     """The supports, and in each piece of the mesh just enough more to stop its rigid motions."""
     held = np.zeros((2, basis.N), dtype=bool)
     for name, directions in supports.items():
@@ -146,12 +146,13 @@ def _held(basis: Basis, supports: Mapping[str, str]) -> Array:
     )
     count, piece = connected_components(joined, directed=False)
     x, y = (basis.doflocs - basis.doflocs.mean(axis=1, keepdims=True)) / np.ptp(basis.doflocs)
-    rigid = np.array([[x * 0 + 1, x * 0], [x * 0, x * 0 + 1], [-y, x]]).reshape(3, -1)
+    ones, zeros = np.ones(basis.N), np.zeros(basis.N)
+    rigid = np.array([[ones, zeros], [zeros, ones], [-y, x]]).reshape(3, -1)  # two shifts, a turn
     for index in range(count):
         motions = rigid * np.tile(piece == index, 2)
         for _ in range(3):
             stopped = motions[:, held.ravel()]
-            sizes, mixes = np.linalg.eigh(stopped @ stopped.T)
-            if sizes[0] < 1e-12 * max(sizes[-1], 1):
-                held.ravel()[np.abs(mixes[:, 0] @ motions).argmax()] = True
+            eigenvalues, eigenvectors = np.linalg.eigh(stopped @ stopped.T)
+            if eigenvalues[0] < 1e-12 * max(eigenvalues[-1], 1):
+                held.ravel()[np.abs(eigenvectors[:, 0] @ motions).argmax()] = True
     return held
