@@ -6,6 +6,7 @@ Nothing here checks bounds.
 
 import math
 from collections.abc import Callable, Sequence
+from functools import reduce
 
 from llvmlite import ir
 from numba import types
@@ -54,12 +55,15 @@ def _row_address(build: ir.IRBuilder, array: ir.Value, row: ir.Value, length: in
     return build.bitcast(first, ir.VectorType(DOUBLE, length).as_pointer())
 
 
+def _dot(build: ir.IRBuilder, pairs: Sequence[tuple[ir.Value, ir.Value]]) -> ir.Value:
+    """The sum of the products of some pairs of numbers, or of vectors."""
+    terms = (build.fmul(a, b, flags=FUSED) for a, b in pairs)
+    return reduce(lambda total, term: build.fadd(total, term, flags=FUSED), terms)
+
+
 def _sum_of_products(build: ir.IRBuilder, pairs: Sequence[tuple[Values, Values]]) -> Values:
     """Multiply the two lists of each pair entry by entry, and add up the pairs."""
-    total, *terms = [build.fmul(_pack(build, a), _pack(build, b), flags=FUSED) for a, b in pairs]
-    for term in terms:
-        total = build.fadd(total, term, flags=FUSED)
-    return _unpack(build, total)
+    return _unpack(build, _dot(build, [(_pack(build, a), _pack(build, b)) for a, b in pairs]))
 
 
 @intrinsic
@@ -124,8 +128,8 @@ def inverse(_: object, matrix: types.Type) -> Intrinsic:
             if not rows:
                 return DOUBLE(1)
             column = [matrix[len(indices) * columns[0] + row] for row in rows]
-            pairs = [([entry], [cofactor(rows, columns, i, 0)]) for i, entry in enumerate(column)]
-            return _sum_of_products(build, pairs)[0]
+            pairs = [(entry, cofactor(rows, columns, i, 0)) for i, entry in enumerate(column)]
+            return _dot(build, pairs)
 
         indices = list(range(math.isqrt(len(matrix))))
         scale = build.fdiv(DOUBLE(1), determinant(indices, indices))
