@@ -7,7 +7,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 from .checks import Array
 
 
-def cycle_of(matrix: sparse.sparray) -> LinearOperator:
+def multigrid_cycle(matrix: sparse.sparray) -> LinearOperator:
     """A preconditioner that approximates the inverse by one cycle of algebraic multigrid."""
     from pyamg import ruge_stuben_solver  # slow to import
 
@@ -19,7 +19,7 @@ def cycle_of(matrix: sparse.sparray) -> LinearOperator:
     return levels.aspreconditioner()
 
 
-def iterate(matrix: sparse.sparray, load: Array, cycle: LinearOperator) -> Array:
+def solve_by_cg(matrix: sparse.sparray, load: Array, cycle: LinearOperator) -> Array:
     """Conjugate gradients, preconditioned by the cycle of this matrix or of a similar one."""
     solution, unfinished = cg(matrix, load, rtol=1e-11, maxiter=2000, M=cycle)
     if unfinished:

@@ -15,7 +15,7 @@ import masonry_lib as ml
 from masonry_lib.assessment import in_detail
 from masonry_lib.display import details, plots, walls
 from masonry_lib.notes import warn, warnings_suppressed
-from masonry_lib.transport.solver.compiling import started
+from masonry_lib.transport.solver.compiling import start_in_thread
 from masonry_lib.walls.details.inspection import unnamed_edges
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
@@ -128,7 +128,7 @@ def test_keeping_notes_in_one_thread_silences_no_other():
         with warnings_suppressed():
             entered.set(), done.wait(5)
 
-    other = started(keep)
+    other = start_in_thread(keep)
     entered.wait(5)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")

@@ -7,7 +7,7 @@ from functools import partial
 
 from ..notes import Note, assumed, left_out, unique_notes
 from ..progress import progress_bar
-from ..transport.solver.compiling import started
+from ..transport.solver.compiling import start_in_thread
 from ..walls.case import Case, check_case
 from ..walls.details.detail import Detail, details_of
 from ..walls.variants import existing_case, uninsulated_case, without_linings
@@ -121,7 +121,9 @@ def verdict_on_plane(
     if cached and cached.bare and not has_new_layers:
         cached = cached.bare
     thread = (
-        started(partial(settle_today, reference_case, rules, cached)) if reference_case else None
+        start_in_thread(partial(settle_today, reference_case, rules, cached))
+        if reference_case
+        else None
     )
     if thread and (len(case.weather) > LONG_RECORD or multiprocessing.parent_process()):
         thread.result()  # a worker of a sweep has no second core to spare

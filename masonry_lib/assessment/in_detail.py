@@ -9,8 +9,8 @@ from tqdm import tqdm
 
 from ..notes import Note, assumed, left_out, unique_notes
 from ..progress import progress_bar
-from ..transport.interfaces import cut
-from ..transport.solver.compiling import started
+from ..transport.interfaces import split_at_interfaces
+from ..transport.solver.compiling import start_in_thread
 from ..walls.details.detail import Detail
 from ..walls.plane import plane_section
 from ..walls.section import GRAIN_LIQUID, GRAIN_VAPOUR, Section
@@ -45,7 +45,9 @@ def verdict_on_detail(
     existing = detail.existing if detail.has_new_parts and beside_today else None
     runs = len(detail.sections_by_grain()) * (2 if existing else 1)
     with progress_bar(USUAL_YEARS * runs, "year", progress, detail.name) as bar:
-        thread = started(partial(_settle_existing, existing, rules, bar)) if existing else None
+        thread = (
+            start_in_thread(partial(_settle_existing, existing, rules, bar)) if existing else None
+        )
         grains = _judge_each_grain(detail, rules, bar)
         today = thread.result() if thread else None
     outcome = _worst_of_grains(list(grains.values()))
@@ -87,7 +89,11 @@ def _state_of_plane_wall(section: Section, rules: Rules) -> WallState:
     for site in section.sites:
         settled = settle(plane_section(replace(section.case, site=site)), rules, most_film=1)
         planes.append(state_after(settled.run))
-    mesh = cut(section.mesh, section.interfaces)[0] if section.interfaces else section.mesh
+    mesh = (
+        split_at_interfaces(section.mesh, section.interfaces)[0]
+        if section.interfaces
+        else section.mesh
+    )
     x, y = mesh.p[:2]
     state, turned = initial_state(x - x.min(), planes[0]), initial_state(y, planes[-1])
     for name, region in section.regions.items():

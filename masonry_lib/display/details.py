@@ -16,7 +16,7 @@ from skfem import Mesh
 from ..assessment.verdict import Verdict
 from ..checks import Array
 from ..homogenization.layers import SKIN_NAME
-from ..transport.interfaces import Foil, between
+from ..transport.interfaces import Foil, facets_between
 from ..walls.details.detail import Detail
 from ..walls.details.steady import COLD, WARM
 from ..walls.regions import Region
@@ -100,7 +100,9 @@ def section(ax: Axes, detail: Detail, elements: bool = False) -> list[Patch | Li
     _draw_borders(ax, detail)
 
     interfaces, indoors = detail.section.interfaces, detail.section.room_faces
-    foils = [between(mesh, pair) for pair in interfaces if isinstance(interfaces[pair], Foil)]
+    foils = [
+        facets_between(mesh, pair) for pair in interfaces if isinstance(interfaces[pair], Foil)
+    ]
     outside = [facets for name, facets in mesh.boundaries.items() if name not in indoors]
     for words, facets, colour in (
         ("foil", foils, style.GREEN),

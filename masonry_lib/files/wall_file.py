@@ -41,7 +41,7 @@ from .wall_keys import (
     SURROUNDINGS,
     TOP,
     Keys,
-    Section,
+    TomlTable,
     checked,
     texts,
 )
@@ -167,10 +167,10 @@ def _found(folder: Path, beside: Sequence[File], written: str) -> File:
     return path
 
 
-def _own_materials(top: Section, found: Finder) -> dict[str, Material]:
+def _own_materials(top: TomlTable, found: Finder) -> dict[str, Material]:
     own: dict[str, Material] = {}
     for entry in top.optional("materials", list) or ():
-        section = entry if isinstance(entry, Section) else Section(file=entry)
+        section = entry if isinstance(entry, TomlTable) else TomlTable(file=entry)
         with keys_at(f"beside file = {as_toml(section['file'])}, in braces within materials"):
             own |= read_materials(
                 found(section.value("file", str)),
@@ -185,7 +185,7 @@ def _case(content: Mapping[str, object], found: Finder, name: str) -> Case:
     known = CATALOGUE | _own_materials(top, found)
     used: list[Material] = []
 
-    def picked(section: Section, key: str) -> Material:
+    def picked(section: TomlTable, key: str) -> Material:
         used.append(named_material(key, section.value(key, str), known))
         return without_caveats(used[-1])
 
@@ -209,7 +209,7 @@ def _case(content: Mapping[str, object], found: Finder, name: str) -> Case:
     return replace(with_measurements(case, top, found), details=tuple(details))
 
 
-def _record(section: Section, found: Finder) -> pd.DataFrame:
+def _record(section: TomlTable, found: Finder) -> pd.DataFrame:
     return read_weather(
         [found(one) for one in texts("file", section["file"])],
         columns=section.optional("columns", dict),
@@ -224,7 +224,7 @@ def _record(section: Section, found: Finder) -> pd.DataFrame:
     )
 
 
-def _site(section: Section, azimuth: float, found: Finder) -> Site:
+def _site(section: TomlTable, azimuth: float, found: Finder) -> Site:
     if "file" in section:
         weather = _record(section, found)
     else:
@@ -241,7 +241,7 @@ def _site(section: Section, azimuth: float, found: Finder) -> Site:
     return Site(weather, azimuth).changed(**exposure)
 
 
-def _climate(section: Section, found: Finder) -> Climate | None:
+def _climate(section: TomlTable, found: Finder) -> Climate | None:
     if "file" in section:
         with warnings_suppressed():  # a room needs no rain
             return _record(section, found)

@@ -26,7 +26,7 @@ Check = Callable[[str, object], object]
 Keys = Mapping[str, tuple[Check, str]]  # each key's check and its meaning
 
 
-class Section(dict[str, object]):
+class TomlTable(dict[str, object]):
     """Keys whose values have passed their checks."""
 
     def value(self, key: str, kind: type[T]) -> T:
@@ -37,10 +37,10 @@ class Section(dict[str, object]):
     def optional(self, key: str, kind: type[T]) -> T | None:
         return self.value(key, kind) if key in self else None
 
-    def section(self, key: str) -> "Section":
-        return self.optional(key, Section) or Section()
+    def section(self, key: str) -> "TomlTable":
+        return self.optional(key, TomlTable) or TomlTable()
 
-    def sections(self, key: str) -> list["Section"]:
+    def sections(self, key: str) -> list["TomlTable"]:
         """Those of a key in double brackets, or else its one section, if it has one."""
         given = self.get(key, [])
         return given if isinstance(given, list) else [self.section(key)]
@@ -141,7 +141,7 @@ def _date(name: str, value: object) -> str:
     return value.isoformat() if isinstance(value, date) else text(name, value)
 
 
-def _files_of_materials(name: str, value: object) -> list[str | Section]:
+def _files_of_materials(name: str, value: object) -> list[str | TomlTable]:
     """Each is a path, or the keys of a table in braces."""
     return [
         _section(name, one, name) if isinstance(one, Mapping) else text(name, one)
@@ -153,7 +153,7 @@ def _depth(name: str, value: object) -> object:
     return (_word(*PLACES) if isinstance(value, str) else _number("m"))(name, value)
 
 
-def _sensors(name: str, value: object) -> list[Section]:
+def _sensors(name: str, value: object) -> list[TomlTable]:
     if not isinstance(value, list | tuple):
         raise ValueError(f'{name} must be a list, as in [{{ t = "its header", depth = 0.1 }}].')
     return [_section("sensors", one, f"{name} {k}") for k, one in enumerate(value, 1)]
@@ -369,13 +369,13 @@ FORMS: Mapping[str, list[tuple[set[str], set[str]]]] = {
 }
 
 
-def checked(content: Mapping[str, object]) -> Section:
+def checked(content: Mapping[str, object]) -> TomlTable:
     """The clean content of a wall file. Errors name the section and the key."""
     if "format" not in content:
         raise ValueError(f"the first line must be format = {FORMAT}.")
     if checks.whole("format", content["format"]) > FORMAT:
         raise ValueError(f"it has format {content['format']}, which needs a newer masonry_lib.")
-    clean = Section()
+    clean = TomlTable()
     for key, value in content.items():
         if key in LISTED:
             value = [value] if key not in SIDES and isinstance(value, Mapping) else value
@@ -392,7 +392,7 @@ def checked(content: Mapping[str, object]) -> Section:
     return clean
 
 
-def _section(kind: str, given: object, place: str) -> Section:
+def _section(kind: str, given: object, place: str) -> TomlTable:
     if not isinstance(given, Mapping):
         raise ValueError(f"{place} must be a section with keys of its own.")
     values = _values(given, {**SECTIONS, **_IN_BRACES}[kind], f"{place}: ")
@@ -411,7 +411,7 @@ def _section(kind: str, given: object, place: str) -> Section:
     return values
 
 
-def _conflict(values: Section) -> str:
+def _conflict(values: TomlTable) -> str:
     """What is wrong with keys of one form together, if anything."""
     if "view" in values and ("thickness" in values) != (values["view"] == "face"):
         return "a face needs a thickness, and a section's thickness is its width."
@@ -426,7 +426,7 @@ def _conflict(values: Section) -> str:
     return ""
 
 
-def _values(given: Mapping[str, object], keys: Keys, place: str) -> Section:
+def _values(given: Mapping[str, object], keys: Keys, place: str) -> TomlTable:
     for key in given:
         if key not in keys:
             homes = ["at the top, above all sections"] * (key in TOP)
@@ -437,4 +437,4 @@ def _values(given: Mapping[str, object], keys: Keys, place: str) -> Section:
             raise ValueError(
                 f"{place}there is no key {key!r}.{f' It belongs {homes[0]}.' if homes else hint}"
             )
-    return Section({key: keys[key][0](place + key, value) for key, value in given.items()})
+    return TomlTable({key: keys[key][0](place + key, value) for key, value in given.items()})

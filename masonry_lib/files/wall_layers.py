@@ -19,16 +19,16 @@ from ..walls.repellent import Repellent
 from ..walls.rubble import rubble_core
 from .pictures.reading import PictureCell, read_wall
 from .text import File
-from .wall_keys import Section
+from .wall_keys import TomlTable
 
 SECTION_PIXELS = 20_000  # a picture of a section is sampled down to this
 TOO_THICK = {"plaster": 0.5, "mortar": 0.5, "board": 0.5}  # m, where any light layer has 1
 
-Picker = Callable[[Section, str], Material]  # the material that a section's key names
+Picker = Callable[[TomlTable, str], Material]  # the material that a section's key names
 Finder = Callable[[str], File]  # from a path in the file to one that exists
 
 
-def layer_of(section: Section, picked: Picker) -> Layer | Foil | Repellent:
+def layer_of(section: TomlTable, picked: Picker) -> Layer | Foil | Repellent:
     """An entry of [[outside]] or [[inside]]."""
     new = bool(section.get("new"))
     if "sd" in section:
@@ -51,7 +51,7 @@ def layer_of(section: Section, picked: Picker) -> Layer | Foil | Repellent:
     return Layer(material, thickness, role, new)
 
 
-def foil_of(section: Section) -> Foil:
+def foil_of(section: TomlTable) -> Foil:
     """That of a section's sd."""
     if section["sd"] == "adaptive":
         return ADAPTIVE_FOIL
@@ -60,7 +60,7 @@ def foil_of(section: Section) -> Foil:
     return Foil(section.value("sd", float))
 
 
-def _plain_material(section: Section, picked: Picker) -> Material:
+def _plain_material(section: TomlTable, picked: Picker) -> Material:
     material = picked(section, "material")
     if "sensitivity" not in section:
         return material
@@ -70,7 +70,7 @@ def _plain_material(section: Section, picked: Picker) -> Material:
     return replace(material, sensitivity=section.value("sensitivity", str), notes=notes)
 
 
-def masonry_of(section: Section, picked: Picker, found: Finder) -> tuple[list[Solid], list[Note]]:
+def masonry_of(section: TomlTable, picked: Picker, found: Finder) -> tuple[list[Solid], list[Note]]:
     """The layers of [masonry], and what is assumed beyond what a picture's reader has noted."""
     leaf, assumptions = _leaf(section, picked, found)
     if "core" not in section:
@@ -93,7 +93,7 @@ def masonry_of(section: Section, picked: Picker, found: Finder) -> tuple[list[So
     return [leaf, core, leaf], assumptions
 
 
-def _leaf(section: Section, picked: Picker, found: Finder) -> tuple[Masonry, list[Note]]:
+def _leaf(section: TomlTable, picked: Picker, found: Finder) -> tuple[Masonry, list[Note]]:
     if "material" in section:
         phases = dict.fromkeys(("block", "mortar"), _plain_material(section, picked))
     else:
@@ -114,7 +114,7 @@ def _leaf(section: Section, picked: Picker, found: Finder) -> tuple[Masonry, lis
     return Masonry(cell, phases, role=role, new=new, notes=notes), assumptions
 
 
-def _brickwork(section: Section) -> Cell:
+def _brickwork(section: TomlTable) -> Cell:
     length, height = section.value("block", list)
     return brickwork(
         section.value("bond", str),
@@ -126,7 +126,7 @@ def _brickwork(section: Section) -> Cell:
     )
 
 
-def _picture(section: Section, found: Finder) -> PictureCell:
+def _picture(section: TomlTable, found: Finder) -> PictureCell:
     corners, marks = section.optional("corners", list), section.get("marks")
     return read_wall(
         found(section.value("picture", str)),

@@ -17,7 +17,7 @@ from .record import read_record
 from .remedies import keys_at, option
 from .tables.sheets import split_title, squeezed
 from .text import path_of
-from .wall_keys import Section
+from .wall_keys import TomlTable
 from .wall_layers import Finder
 
 # The key of each value, and its name in a `Measured`
@@ -32,7 +32,7 @@ VALUES = {
 UNITS = {"t": "°C", "phi": "0..1", "flux": "W/m²"}
 
 
-def with_measurements(case: Case, top: Section, found: Finder) -> Case:
+def with_measurements(case: Case, top: TomlTable, found: Finder) -> Case:
     """The case that meets them, with their readers' notes. An error names the section."""
     measurements, notes = list[Measured | Monitoring](), list[Note]()
     for number, section in enumerate(top.optional("measured", list) or (), 1):
@@ -54,7 +54,7 @@ def with_measurements(case: Case, top: Section, found: Finder) -> Case:
 class _Tables(dict[str, pd.DataFrame]):
     """A section's records by their paths, each read once."""
 
-    def __init__(self, section: Section, found: Finder, notes: list[Note]) -> None:
+    def __init__(self, section: TomlTable, found: Finder, notes: list[Note]) -> None:
         self.section, self.found, self.notes = section, found, notes
 
     def __missing__(self, written: str) -> pd.DataFrame:
@@ -68,7 +68,9 @@ class _Tables(dict[str, pd.DataFrame]):
         return record
 
 
-def _measurements(section: Section, case: Case, tables: _Tables) -> Iterator[Measured | Monitoring]:
+def _measurements(
+    section: TomlTable, case: Case, tables: _Tables
+) -> Iterator[Measured | Monitoring]:
     source = section.optional("source", str)
     if "record" in section:
         sensors = [_sensor(one, section, tables) for one in section.sections("sensors")]
@@ -118,7 +120,7 @@ def _amounts(record: pd.DataFrame, wanted: dict[str, str]) -> tuple[pd.Series, s
     return record[fitting[0]], units[fitting[0]]
 
 
-def _sensor(keys: Section, section: Section, tables: _Tables) -> Sensor:
+def _sensor(keys: TomlTable, section: TomlTable, tables: _Tables) -> Sensor:
     (quantity,) = keys.keys() & QUANTITIES
     record = tables[keys.optional("file", str) or section.value("record", str)]
     header, spelled = keys.value(quantity, str), {squeezed(column): column for column in record}

@@ -15,7 +15,7 @@ from skfem import Basis, Mesh
 
 from ..cells.meshing import gauss_basis, subdomain_indices
 from ..checks import Array
-from ..multigrid import iterate, multigrid_cycle
+from ..multigrid import multigrid_cycle, solve_by_cg
 from .constraints import constraints
 
 MAX_UNKNOWNS = 1_300_000
@@ -122,7 +122,7 @@ def solve_bordered(
     solved = np.hstack([top, columns])
     if dim == 3 and matrix.shape[0] > FEW_UNKNOWNS:
         cycle = multigrid_cycle(matrix)
-        solved = np.transpose([iterate(matrix, load, cycle) for load in solved.T])
+        solved = np.transpose([solve_by_cg(matrix, load, cycle) for load in solved.T])
     elif matrix.shape[0]:
         options = {"permc_spec": "MMD_AT_PLUS_A", "diag_pivot_thresh": 0.0}
         solved = splu(sparse.csc_array(matrix), **options).solve(solved)

@@ -152,7 +152,7 @@ class EffectiveMaterial(Result):
             tensor[i::n, j::n] = kunzel_matrix(t, phi, *self._coefficients(t, phi, (i, j)))
         return tensor
 
-    def outside(self, t: ArrayLike, phi: ArrayLike) -> str:
+    def range_error(self, t: ArrayLike, phi: ArrayLike) -> str:
         """A message that says which of these states leaves the table, or "" if none does.
 
         :meta private:
@@ -178,7 +178,7 @@ class EffectiveMaterial(Result):
         skewed = [pair for pair in pairs if np.abs(self._ratios[..., *pair]).max() > 1e-4]
         return [(axis, axis) for axis in self.axes(dim)] + skewed
 
-    def factors(self, t: Array, phi: Array, component: tuple[int, int]) -> Array:
+    def ratios_at(self, t: Array, phi: Array, component: tuple[int, int]) -> Array:
         """The symmetric part's ratios as ``[t, coefficient, phi]``, constant beyond the table.
 
         :meta private:
@@ -241,7 +241,7 @@ class EffectiveMaterial(Result):
         t, phi = checks.celsius("t", t), checks.finite_array("phi", phi)
         checks.humidity("phi", phi.min())
         checks.humidity("phi", phi.max())
-        if message := self.outside(t, phi):
+        if message := self.range_error(t, phi):
             raise ValueError(message)
         ratios = self._interpolate(np.array([t]), phi, component)[0]
         return ratios * self._mean_coefficients(t, phi)

@@ -164,7 +164,9 @@ Interface = Foil | Contact
 Interfaces = Mapping[tuple[str, str], Interface]
 
 
-def cut(mesh: Mesh, interfaces: Interfaces) -> tuple[Mesh, Array, list[tuple[Material, Array]]]:
+def split_at_interfaces(
+    mesh: Mesh, interfaces: Interfaces
+) -> tuple[Mesh, Array, list[tuple[Material, Array]]]:
     """Give each side of the interfaces its own nodes.
 
     Returns the new mesh, the old node that each of its nodes comes from, and for each interface
@@ -176,7 +178,7 @@ def cut(mesh: Mesh, interfaces: Interfaces) -> tuple[Mesh, Array, list[tuple[Mat
     for pair, interface in interfaces.items():
         if not isinstance(interface, Interface):
             raise ValueError(f"interfaces[{pair!r}] must be like Foil(sd=2) or Contact(0.01).")
-        facets = between(mesh, pair)
+        facets = facets_between(mesh, pair)
         if is_cut[facets].any():
             raise ValueError(f"interfaces has more than one entry for where {pair} meet.")
         is_cut[facets] = True
@@ -207,7 +209,7 @@ def cut(mesh: Mesh, interfaces: Interfaces) -> tuple[Mesh, Array, list[tuple[Mat
     return replace(bare, _boundaries=named or None), origin, sides
 
 
-def between(mesh: Mesh, pair: tuple[str, str]) -> Array:
+def facets_between(mesh: Mesh, pair: tuple[str, str]) -> Array:
     """The facets at which two subdomains meet."""
     subdomains = mesh.subdomains or {}
     first, second = (

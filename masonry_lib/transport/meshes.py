@@ -60,10 +60,10 @@ def layered_mesh(
         name: graded_lines(checks.length(f"layers[{name!r}]", thickness, 50), finest, growth)
         for name, thickness in layers.items()
     }
-    return joined_layers(lines)
+    return mesh_layers(lines)
 
 
-def joined_layers(layers: Mapping[str, Array]) -> MeshLine:
+def mesh_layers(layers: Mapping[str, Array]) -> MeshLine:
     """Mesh a line with a subdomain for each layer, given as {name: its nodes from 0 on}."""
     x, subdomains = np.zeros(1), {}
     for name, lines in layers.items():
@@ -101,12 +101,15 @@ def boundary_facets(mesh: Mesh, name: str) -> Array:
     return facets
 
 
-def middles_of(mesh: Mesh, facets: Array) -> Array:
+def facet_midpoints(mesh: Mesh, facets: Array) -> Array:
     """The middle of each facet, as ``[axis, facet]``. [m]"""
     return np.asarray(mesh.p[:, mesh.facets[:, facets]].mean(axis=1))
 
 
-def just_outside(mesh: Mesh, outer: Array) -> Array:
+def points_outside(mesh: Mesh, outer: Array) -> Array:
     """A point a little beyond the middle of each ``outer`` facet, as ``[axis, facet]``."""
-    middle, within = middles_of(mesh, outer), mesh.p[:, mesh.t[:, mesh.f2t[0, outer]]].mean(axis=1)
+    middle, within = (
+        facet_midpoints(mesh, outer),
+        mesh.p[:, mesh.t[:, mesh.f2t[0, outer]]].mean(axis=1),
+    )
     return np.asarray(middle + 1e-3 * (middle - within))

@@ -187,9 +187,9 @@ class Transient:
         self._origin: Array = np.zeros(0)
         seams: Seams = []
         if interfaces:
-            from .interfaces import cut  # most runs have none
+            from .interfaces import split_at_interfaces  # most runs have none
 
-            mesh, self._origin, seams = cut(mesh, interfaces)
+            mesh, self._origin, seams = split_at_interfaces(mesh, interfaces)
         self.basis = basis = nodal_basis(mesh, element)
         self._outputs = output_times(times, hours, int(basis.N))
         self._probe = _probe_matrix(basis, probes)

@@ -16,9 +16,9 @@ from .. import checks
 from ..cells.cell import Phase
 from ..cells.meshing import regions
 from ..checks import Array
-from ..multigrid import iterate, multigrid_cycle
+from ..multigrid import multigrid_cycle, solve_by_cg
 from ..result import Result
-from .interfaces import Contact, cut
+from .interfaces import Contact, split_at_interfaces
 from .meshes import boundary_facets, linear_element
 from .pores.media import Seams
 from .solver.elements import nodal_basis
@@ -95,7 +95,7 @@ def steady_temperature(
     element = linear_element(mesh)
     seams: Seams = []
     if contacts:
-        mesh, _, seams = cut(mesh, contacts)
+        mesh, _, seams = split_at_interfaces(mesh, contacts)
     is_large = mesh.dim() == 3 and mesh.nvertices > LARGE
     intorder = 3 if is_large else None
     basis = Basis(mesh, element, intorder=intorder)
@@ -136,7 +136,7 @@ def steady_temperature(
         along_edges = _conduction.assemble(nodal_basis(mesh, element), chi=chi_per_element)
         lumped = along_edges + sparse.diags((matrix - conduction) @ np.ones(basis.N))
         similar = condense(lumped, D=held, expand=False)
-        solver = partial(iterate, cycle=cycle_of(similar))
+        solver = partial(solve_by_cg, cycle=multigrid_cycle(similar))
     t = solve(*condense(matrix, load, x=t, D=held), solver=solver)
     reaction = matrix @ t - load
     heat = {name: float(reaction[held_by == index].sum()) for index, name in enumerate(surfaces)}

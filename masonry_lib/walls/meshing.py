@@ -12,7 +12,7 @@ from ..cells.through import main_phase, smallest_part, thickness_axis
 from ..checks import Array
 from ..homogenization.layers import liquid_passed
 from ..materials.effective import AnyMaterial
-from ..transport.meshes import graded_lines, joined_layers, layered_mesh
+from ..transport.meshes import graded_lines, layered_mesh, mesh_layers
 from .grading import graded_layers
 from .regions import Region, split_into_phases
 
@@ -37,7 +37,7 @@ def wall_mesh(layers: Mapping[str, Region], finest: float | None = None) -> Mesh
     """
     meshed = {name: layer.masonry for name, layer in layers.items() if layer.masonry}
     if finest is None and not meshed:
-        return joined_layers(_graded_by_material(layers, {}))
+        return mesh_layers(_graded_by_material(layers, {}))
     finest = FINEST if finest is None else finest
     thicknesses = {name: layer.thickness for name, layer in layers.items()}
     line = layered_mesh(thicknesses, finest=finest, growth=GROWTH)
@@ -49,7 +49,7 @@ def wall_mesh(layers: Mapping[str, Region], finest: float | None = None) -> Mesh
     if isinstance(masonry.meshing, LeanMeshing):
         phases = [material for _, material in masonry.parts]
         depths = _graded_by_material(layers, {name: phases[main_phase(cell)]})
-        line, lines = joined_layers(depths), _lean_lines(cell, phases, depths[name])
+        line, lines = mesh_layers(depths), _lean_lines(cell, phases, depths[name])
     else:
         lines = _counted_lines(cell, masonry.meshing or MESHING[cell.dim], finest)
     x, within = line.p[0], line.p[0, line.t[:, line.subdomains[name]]]

@@ -11,7 +11,7 @@ from skfem.io.meshio import INV_HEX_MAPPING
 
 from ...checks import Array
 from ...notes import Note, doubt, left_out
-from ...transport.meshes import MAX_NODES, just_outside, middles_of
+from ...transport.meshes import MAX_NODES, facet_midpoints, points_outside
 from .shapes import Block, Listing, distinct, face_pieces, folded, signed_sizes, simplices
 
 
@@ -178,14 +178,14 @@ def _boundaries(
 def _unjoined(mesh: Mesh, corners: Array, parents: Array, origins: Array) -> Array | None:
     """A point just outside an outer facet that lies in another element, if we find one."""
     outer = mesh.boundary_facets()
-    owner, probes = mesh.f2t[0, outer], just_outside(mesh, outer).T
+    owner, probes = mesh.f2t[0, outer], points_outside(mesh, outer).T
     _, nearest = KDTree(corners.mean(axis=1)).query(probes, range(1, min(len(corners), 16) + 1))
     for near in nearest.T:
         edges = (corners[near, 1:] - corners[near, :1]).transpose(0, 2, 1)
         weights = np.linalg.solve(edges, (probes - corners[near, 0])[..., None])[..., 0]
         inside = (weights.min(axis=1) > -1e-9) & (weights.sum(axis=1) < 1 + 1e-9)
         if (hit := inside & (parents[near] != origins[owner])).any():
-            return middles_of(mesh, outer[hit])[:, 0]
+            return facet_midpoints(mesh, outer[hit])[:, 0]
     return None
 
 

@@ -12,7 +12,7 @@ from ...cells.meshing import regions
 from ...checks import Array
 from ...materials.effective import AnyMaterial, EffectiveMaterial
 from ...materials.material import Material
-from ..solver.network import Network, Region, Seam, build_network
+from ..solver.network import Domain, Network, Seam, build_network
 
 Seams = Sequence[tuple[Material, Array]]
 
@@ -52,15 +52,15 @@ def build_media(
     """The media and their network. An effective material has one for each tensor component."""
     dim = basis.mesh.dim()
     media: list[Medium] = []
-    parts: list[Region | Seam] = []
+    parts: list[Domain | Seam] = []
     for material, elements in material_regions(basis, materials):
         if isinstance(material, Material):
             media.append(Medium(material))
-            parts.append(Region(elements, np.eye(dim)))
+            parts.append(Domain(elements, np.eye(dim)))
         elif isinstance(material, Orthotropic):
             media += material.media
             for axis, unit_vector in enumerate(np.eye(dim)):
-                parts.append(Region(elements, np.diag(unit_vector), stores=axis == 0))
+                parts.append(Domain(elements, np.diag(unit_vector), stores=axis == 0))
         elif isinstance(material, EffectiveMaterial):
             axes = material.axes(dim)
             for component in material.components(dim):
@@ -68,7 +68,7 @@ def build_media(
                 direction = np.zeros((dim, dim))
                 direction[i, j] = direction[j, i] = 1
                 media.append(Medium(material, component))
-                parts.append(Region(elements, direction, stores=i == j == 0))
+                parts.append(Domain(elements, direction, stores=i == j == 0))
         else:
             raise ValueError(f"{material!r} is not a Material, such as SANDSTONE or MORTAR.")
     media += [Medium(material) for material, _ in seams]

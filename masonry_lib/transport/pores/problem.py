@@ -162,7 +162,7 @@ class PorousProblem(Problem):
         if driest < -1e-6:
             return "a surface or source draws out more water than the wall can bring to it."
         for material, nodes in self._effective:
-            if outside := material.outside(u[0, nodes], u[1, nodes].clip(0, 1)):
+            if outside := material.range_error(u[0, nodes], u[1, nodes].clip(0, 1)):
                 return outside
         return super()._why_out_of_range(u)
 

@@ -144,7 +144,7 @@ def build_tables(media: Sequence[Medium], region: Array, drains: Array, is_coate
     first_factor, factors = np.full(len(tabulated), -1), [np.zeros(0)]
     for count, (index, mixed) in enumerate(effective.items()):
         first_factor[index] = count * levels.size * grid.size
-        ratios = mixed.factors(levels, grid.clip(0, 1), tabulated[index].component)
+        ratios = mixed.ratios_at(levels, grid.clip(0, 1), tabulated[index].component)
         factors.append(ratios.transpose(0, 2, 1).ravel())
 
     # A measure of wetness in which no law is steep: see `advance_moisture`.

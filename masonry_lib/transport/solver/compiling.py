@@ -101,13 +101,13 @@ def interruptible(
     """Do the work in a thread, since compiled code ignores signals, and wait for it here."""
     if PLAIN_PYTHON:  # a debugger stays in its own thread
         return work()
-    future = started(work)
+    future = start_in_thread(work)
     while not wait([future], timeout=0.1).done:
         meanwhile()
     return future.result()
 
 
-def started(work: Callable[[], Result]) -> Future[Result]:
+def start_in_thread(work: Callable[[], Result]) -> Future[Result]:
     """Start the work in a thread of its own. Compiled code lets other threads run beside it."""
     future: Future[Result] = Future()
 

@@ -15,7 +15,7 @@ from ...checks import Array
 from .elements import couplings, facet_shares, volume_shares
 
 
-class Region(NamedTuple):
+class Domain(NamedTuple):
     """Elements that share their laws. They conduct by ``direction``, a dim × dim matrix.
 
     An anisotropic material is one region for each direction, and only the first ``stores``.
@@ -53,7 +53,7 @@ def indices(values: ArrayLike) -> Array:
     return np.array(values, dtype=np.int32)
 
 
-def build_network(basis: Basis, regions: Sequence[Region | Seam]) -> Network:
+def build_network(basis: Basis, regions: Sequence[Domain | Seam]) -> Network:
     """Take volumes and conductances from a `nodal_basis`."""
     volumes = volume_shares(basis)
     parts, slots = [], 0

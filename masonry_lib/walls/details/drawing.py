@@ -12,7 +12,7 @@ from skfem import Mesh
 from ...cells.meshing import grid_mesh
 from ...checks import Array
 from ...transport.interfaces import Foil
-from ...transport.meshes import just_outside
+from ...transport.meshes import points_outside
 from ..grading import space_points
 from ..regions import Region
 from ..section import Face, Section, find_interfaces
@@ -101,7 +101,7 @@ def mesh_boxes(
     subdomains = {name: np.flatnonzero(names == name) for name in solids if name in names}
     mesh = restrict_mesh(grid, subdomains, {})
     outer = mesh.boundary_facets()
-    beyond = just_outside(mesh, outer)
+    beyond = points_outside(mesh, outer)
     within = mesh.p[:, mesh.t[:, mesh.f2t[0, outer]]].mean(axis=1)
     faces: dict[str, list[int]] = {}
     for facet, air, solid in zip(outer, names_at(beyond), names_at(within), strict=True):

@@ -13,8 +13,8 @@ from ...checks import Array
 from ...materials.effective import AnyMaterial, timber_of
 from ...materials.material import Material
 from ...notes import Note, assumed, doubt, left_out
-from ...transport.interfaces import Interfaces, cut
-from ...transport.meshes import middles_of
+from ...transport.interfaces import Interfaces, split_at_interfaces
+from ...transport.meshes import facet_midpoints
 from ..regions import Region
 from ..repellent import Repellent
 from ..roles import INSULATES, MASONRY_KINDS
@@ -126,7 +126,7 @@ class OwnSection(Detail):
                 f"The part of the section around {point_words(point)} does not join the outside to "
                 "the room. Its surfaces must share their edges: in Gmsh, use BooleanFragments."
             )
-        cut(mesh, self.interfaces or {})  # which refuses any that has no place
+        split_at_interfaces(mesh, self.interfaces or {})  # which refuses any that has no place
         if self.length is not None:
             checks.length("length", self.length, 2 * WIDEST)
 
@@ -167,7 +167,10 @@ class OwnSection(Detail):
     def _find_defects(self, drawn: list[Region]) -> tuple[str, ...]:
         defects, edges = [], unnamed_edges(self.mesh, np.concatenate(list(self._faces.values())))
         if edges.size:
-            length, point = edge_lengths(self.mesh, edges).sum(), middles_of(self.mesh, edges)[:, 0]
+            length, point = (
+                edge_lengths(self.mesh, edges).sum(),
+                facet_midpoints(self.mesh, edges)[:, 0],
+            )
             defects.append(
                 f"{length:.3g} m of the section's edges, as at {point_words(point)}, are in none "
                 "of the groups outside, room and sealed"
@@ -211,7 +214,9 @@ class OwnSection(Detail):
         if "masonry" in self.materials.values():
             name = self._innermost_masonry.material.name
             notes.append(assumed(f'"masonry" is the wall\'s innermost: {name}.'))
-        outside, room = (middles_of(self.mesh, self._faces[k])[0].mean() for k in (OUTSIDE, ROOM))
+        outside, room = (
+            facet_midpoints(self.mesh, self._faces[k])[0].mean() for k in (OUTSIDE, ROOM)
+        )
         if outside > room:
             notes.append(doubt("Its room lies at a lower x than its outside. Are they swapped?"))
         if self._plane.interfaces and not self.interfaces:

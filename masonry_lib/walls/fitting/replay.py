@@ -17,7 +17,7 @@ from ...homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE
 from ...measurements.heat_flow import PLATE_ERROR, THERMOMETER_ERROR
 from ...measurements.readings import HOUR, resample_together, to_hours
 from ...notes import Note, assumed, left_out
-from ...transport.meshes import graded_lines, joined_layers
+from ...transport.meshes import graded_lines, mesh_layers
 from ...transport.results import Simulation
 from ...transport.simulation import simulate
 from ...transport.surfaces import Air, Held, Series
@@ -206,7 +206,7 @@ class Replay:
                 cuts = [start, *(x for x in depths if start + 1e-6 < x < end - 1e-6), end]
                 parts = [a + graded_lines(b - a, FINEST, GROWTH)[1:] for a, b in pairwise(cuts)]
                 lines[name] = np.concatenate([[start], *parts]) - start
-        return joined_layers(lines).translated([self.span[0]])
+        return mesh_layers(lines).translated([self.span[0]])
 
     def _surface(
         self, side: str, layers: Mapping[str, Region], values: Mapping[str, float]
