@@ -49,10 +49,7 @@ class Note(str):
         return self  # pandas copies a table's notes at every step
 
     def about(self, subject: str) -> "Note":
-        """The same note, with the name of its file or material in front.
-
-        :meta private:
-        """
+        """Internal: the same note, with the name of its file or material in front."""
         return Note(f"{subject}: {self}", self.kind, self.topic)
 
 

@@ -101,7 +101,8 @@ def members(cls):
 
 def faults_of_class(cls):
     fields = dataclasses.fields(cls) if dataclasses.is_dataclass(cls) else ()
-    kept = {field.name: field.type for field in fields if not field.name.startswith("_")}
+    own = vars(cls).get("__annotations__", ())  # a base class describes what is inherited
+    kept = {one.name: one.type for one in fields if one.name in own and one.name[0] != "_"}
     texts = described(cls, "Parameters") | described(cls, "Attributes")
     yield from faults_in(kept, texts)
     if cls not in RESULTS and not issubclass(cls, Warning):
@@ -110,7 +111,7 @@ def faults_of_class(cls):
         text = inspect.getdoc(function) or ""
         if not text:
             yield f"{name} has no docstring"
-        elif ":meta private:" not in text:
+        elif not text.startswith("Internal:"):
             yield from (f"{name}: {fault}" for fault in faults_of_helper(function))
 
 

@@ -82,11 +82,12 @@ def _find_short_name(
     return env.domains["py"].resolve_xref(env, here, app.builder, "obj", path, link, text)
 
 
-def _skip_inner_classes(
+def _skip_internals(
     app: Sphinx, what: str, name: str, member: object, skip: bool, options: object
 ) -> bool | None:
-    """A class that another class keeps, such as a model's `Laws`, is internal."""
-    return True if what == "class" and inspect.isclass(member) else None
+    """Leave out what says that it is internal, and a class that another keeps, such as `Laws`."""
+    is_marked = (inspect.getdoc(member) or "").startswith("Internal:")
+    return True if is_marked or (what == "class" and inspect.isclass(member)) else None
 
 
 def _drop_links_from_source(
@@ -104,5 +105,5 @@ def setup(app: Sphinx) -> None:
             entry.value.__name__ = entry.name
     app.connect("doctree-read", _link_names)
     app.connect("missing-reference", _find_short_name)
-    app.connect("autodoc-skip-member", _skip_inner_classes)
+    app.connect("autodoc-skip-member", _skip_internals)
     app.connect("html-page-context", _drop_links_from_source)

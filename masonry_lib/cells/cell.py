@@ -64,20 +64,10 @@ class Cell(Result):
 
     @classmethod
     def from_array(cls, labels: ArrayLike, size: Sequence[float] | None = None) -> "Cell":
-        """Make a cell of equal pixels or voxels from an array.
+        """Make a cell of equal pixels ``[row, column]`` or voxels ``[row, column, depth]``.
 
-        Parameters
-        ----------
-        labels : array
-            The phase of each pixel ``[row, column]`` or voxel ``[row, column, depth]``, as a number
-            or a name. Row 0 is on top. There may be up to 256 phases. [-]
-        size : sequence of float, optional
-            The cell's extent along x, y and, for voxels, z. None makes each side 1 m. [m]
-
-        Returns
-        -------
-        Cell
-            A cell whose phases are the array's different values, in sorted order.
+        Row 0 is on top. The phases are the different ``labels``, up to 256 numbers or names, in
+        sorted order. ``size`` is the extent along x, y and any z [m], and None makes each side 1.
         """
         try:
             array = np.asarray(labels)
@@ -152,18 +142,12 @@ class Cell(Result):
         return self.grid[tuple(along[1:-1].searchsorted(at, "right") for along, at in pairs)]
 
     def on_lines(self, *lines: Array) -> "Cell":
-        """The cell sampled at the centres of another grid, which may cover only a part of it.
-
-        :meta private:
-        """
+        """Internal: the cell sampled on another grid, which may cover only a part of it."""
         labels = self.labels_at(*np.ix_(*map(midpoints, lines)))
         return self.with_grid([along - along[0] for along in lines], labels)
 
     def with_grid(self, lines: Sequence[Array], grid: Array) -> "Cell":
-        """A cell of the same phases and joints, with other `lines` and another `grid`.
-
-        :meta private:
-        """
+        """Internal: a cell of the same phases and joints, with other `lines` and another `grid`."""
         x, y, *z = lines
         return Cell(
             x, y, grid.swapaxes(0, 1)[::-1], self.phases, self.joints,

@@ -48,10 +48,7 @@ class Meshing:
         checks.number("grading", self.grading, low=1, high=4)
 
     def divide(self, lines: Array, joint_width: float) -> Array:
-        """The mesh lines along one axis, given the cell's.
-
-        :meta private:
-        """
+        """Internal: the mesh lines along one axis, given the cell's."""
         across_block = _graded(np.linspace(0, 1, self.block + 1), self.grading)
         across_joint = _graded(np.linspace(0, 1, self.joint + 1), self.grading)
         half_joint = np.linspace(0, 1, math.ceil(self.joint / 2) + 1) ** self.grading

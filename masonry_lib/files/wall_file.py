@@ -89,18 +89,7 @@ def read_wall_file(path: Source, *, fit: bool = True) -> Case:
 
 
 def materials_of(path: Source) -> dict[str, Material]:
-    """Read your own materials from the files that a wall file lists under ``materials``.
-
-    Parameters
-    ----------
-    path : path, file, bytes or upload
-        The wall file, as `read_wall_file` takes it.
-
-    Returns
-    -------
-    dict
-        Each `Material` by its name. The catalogue's materials are not included.
-    """
+    """Read your own materials, by name, from the files that a wall file lists as ``materials``."""
     with _content_of(path) as (content, _, found):
         return _own_materials(checked(content), found)
 

@@ -20,26 +20,9 @@ class Conductivity(Homogenized):
     """The effective thermal conductivity of a cell, and the local fields behind it.
 
     ``tensor`` is the 2×2 or 3×3 matrix χ_hom. The first index of each field is the load case: a
-    unit macroscopic gradient along each axis in turn, or a unit macroscopic flux.
-
-    Attributes
-    ----------
-    cell : Cell
-        The cell that was solved.
-    matrices : array
-        The conductivity matrix of each phase, as ``[phase, row, column]``. [W/(m K)]
-    operator : array
-        The constants with which the solver forms ∇t from the derivatives of t. [-]
-    boundary : str
-        What held on the cell's boundary: "periodic", "temperature" or "flux".
-    load : str
-        What was prescribed: the macroscopic "gradient" or "flux".
-    meshing : Meshing or None
-        The meshing that was asked for.
-    solution : named tuple
-        The solver's raw result, from which the properties are derived.
-    contact : float
-        The thermal resistance wherever two phases meet. [m²K/W]
+    unit macroscopic gradient along each axis in turn, or a unit macroscopic flux. It also keeps the
+    ``cell``, ``boundary``, ``load``, ``meshing`` and ``contact`` that `conductivity` was given, and
+    the phases' ``matrices`` in W/(m K), as ``[phase, row, column]``.
     """
 
     @property

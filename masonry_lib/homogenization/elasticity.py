@@ -20,27 +20,9 @@ class Stiffness(Homogenized):
 
     ``tensor`` is the 3×3 matrix L_hom. Components are in the order xx, yy, xy, and the shear strain
     is the engineering strain γ_xy. The first index of each field is the load case: a unit
-    macroscopic strain in each component in turn, or a unit macroscopic stress.
-
-    Attributes
-    ----------
-    cell : Cell
-        The cell that was solved.
-    matrices : array
-        The stiffness matrix of each phase, as ``[phase, row, column]``. [Pa]
-    operator : array
-        The constants with which the solver forms the strain from the displacement's derivatives.
-        [-]
-    boundary : str
-        What held on the cell's boundary: "periodic", "temperature" or "flux".
-    load : str
-        What was prescribed: the macroscopic "strain" or "stress".
-    meshing : Meshing or None
-        The meshing that was asked for.
-    solution : named tuple
-        The solver's raw result, from which the properties are derived.
-    contact : float
-        Always 0, because the phases are perfectly bonded. [m²K/W]
+    macroscopic strain in each component in turn, or a unit macroscopic stress. It also keeps the
+    ``cell``, ``boundary``, ``load`` and ``meshing`` that `stiffness` was given, and the phases'
+    ``matrices`` in Pa, as ``[phase, row, column]``.
     """
 
     @property

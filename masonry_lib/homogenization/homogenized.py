@@ -44,10 +44,7 @@ class Homogenized(Result):
         meshing: Meshing | None,
         contact: float = 0.0,
     ) -> Self:
-        """Solve the cell problem. The solvers on a grid are loaded only if the cell needs one.
-
-        :meta private:
-        """
+        """Internal: solve the cell problem. Only what the cell needs is imported."""
         checks.choice("boundary", boundary, BOUNDARIES)
         checks.contrast(np.linalg.eigvalsh(matrices))
         stress_given = load in ("flux", "stress")

@@ -73,12 +73,10 @@ class EffectiveMaterial(Result):
         return self
 
     def with_liquid_of(self, phases: Sequence[Material]) -> "EffectiveMaterial":
-        """The masonry of ``phases`` that differ from its own in their liquid laws alone.
+        """Internal: the masonry of ``phases`` that differ from its own in their liquid laws alone.
 
         No cell is solved: each coefficient keeps its ratio to the phases' mean. That is exact where
         they lie side by side along the flow, as at a wall's face, and an estimate elsewhere.
-
-        :meta private:
         """
         shares, n = [share for share, _ in self.parts], self.dim
         changed = replace(self, parts=tuple(zip(shares, phases, strict=True)))
@@ -97,10 +95,7 @@ class EffectiveMaterial(Result):
         return int(self.tensors.shape[-1] // 2)
 
     def axes(self, dim: int) -> tuple[int, ...]:
-        """The cell's axis along each of a mesh's. The first runs through the wall.
-
-        :meta private:
-        """
+        """Internal: the cell's axis along each of a mesh's. The first runs through the wall."""
         if dim > self.dim:
             raise ValueError(f"{self.name} comes from a plane cell, and needs a mesh in 1D or 2D.")
         if self.dim == 3 and dim < 3:
@@ -153,10 +148,7 @@ class EffectiveMaterial(Result):
         return tensor
 
     def range_error(self, t: ArrayLike, phi: ArrayLike) -> str:
-        """A message that says which of these states leaves the table, or "" if none does.
-
-        :meta private:
-        """
+        """Internal: a message on which of these states leaves the table, or "" if none does."""
         for name, values, table in (("t", t, self.t), ("phi", phi, self.phi)):
             if name == "phi" and (table[0], table[-1]) == (0, 1):
                 break
@@ -170,19 +162,13 @@ class EffectiveMaterial(Result):
         return ""
 
     def components(self, dim: int) -> list[tuple[int, int]]:
-        """The components of the symmetric part that matter on a mesh of this dimension.
-
-        :meta private:
-        """
+        """Internal: the components of the symmetric part that matter in this dimension."""
         pairs = itertools.combinations(self.axes(dim), 2)
         skewed = [pair for pair in pairs if np.abs(self._ratios[..., *pair]).max() > 1e-4]
         return [(axis, axis) for axis in self.axes(dim)] + skewed
 
     def ratios_at(self, t: Array, phi: Array, component: tuple[int, int]) -> Array:
-        """The symmetric part's ratios as ``[t, coefficient, phi]``, constant beyond the table.
-
-        :meta private:
-        """
+        """Internal: the ratios as ``[t, coefficient, phi]``, constant beyond the table."""
         states = t.tobytes(), phi.tobytes()
         cached = self._last_factors.get(component)
         if cached is None or cached[0] != states:  # one wall after another asks for the same
@@ -191,10 +177,7 @@ class EffectiveMaterial(Result):
         return cached[1]
 
     def interpolation_errors(self, finer: "EffectiveMaterial") -> Array:
-        """The largest relative error of a coefficient at each humidity of a ``finer`` table.
-
-        :meta private:
-        """
+        """Internal: the largest relative error at each humidity of a ``finer`` table."""
         exact = finer._ratios
         sizes = np.abs(np.diagonal(exact, axis1=-2, axis2=-1))
         means = self._mean_coefficients(self.t[:, None], np.maximum(finer.phi, DRIEST)).swapaxes(

@@ -76,18 +76,12 @@ class Foil:
 
     @property
     def material(self) -> Material:
-        """The material of which one metre resists as much.
-
-        :meta private:
-        """
+        """Internal: the material of which one metre resists as much."""
         return _seam_material("foil", 0, self.sd, 0, 0)
 
     @property
     def words(self) -> str:
-        """The foil, described for a message or a report.
-
-        :meta private:
-        """
+        """Internal: the foil, described for a message or a report."""
         least, most = self.sd_range
         rainproof = ", rainproof" if self.rainproof else ""
         if self.is_adaptive:
@@ -136,19 +130,13 @@ class Contact:
 
     @property
     def material(self) -> Material:
-        """The material of which one metre resists as much.
-
-        :meta private:
-        """
+        """Internal: the material of which one metre resists as much."""
         liquid = 1 / max(self.liquid, PERFECT_FOR_LIQUID)
         return _seam_material("contact", self.thermal, math.inf, liquid, OPEN_TO_AIR)
 
     @property
     def words(self) -> str:
-        """The contact, described for a message or a report.
-
-        :meta private:
-        """
+        """Internal: the contact, described for a message or a report."""
         return f"a contact of {self.thermal:g} m²K/W and {self.liquid:g} m/s"
 
 

@@ -147,18 +147,12 @@ class Surface:
                 _CHECKS[name](name, value)
 
     def given(self) -> list[tuple[str, Value]]:
-        """The names and values that are set.
-
-        :meta private:
-        """
+        """Internal: the names and values that are set."""
         values = [(field.name, getattr(self, field.name)) for field in fields(self)]
         return [(name, value) for name, value in values if value is not None]
 
     def at(self, name: str, hours: float) -> float:
-        """One value at a time.
-
-        :meta private:
-        """
+        """Internal: one value at a time."""
         value = getattr(self, name)
         if isinstance(value, Series):
             return float(value(hours))
@@ -167,10 +161,7 @@ class Surface:
         return float(value)
 
     def history(self, name: str, hours: Array) -> Array:
-        """One value at many times.
-
-        :meta private:
-        """
+        """Internal: one value at many times."""
         value = getattr(self, name)
         if callable(value) and not isinstance(value, Series):
             return np.array([self.at(name, hour) for hour in hours])
@@ -344,17 +335,11 @@ class Air(Surface):
 
     @property
     def is_coated(self) -> bool:
-        """Whether it has an ``sd`` at any time.
-
-        :meta private:
-        """
+        """Internal: whether it has an ``sd`` at any time."""
         return bool(self.sd.values.any() if isinstance(self.sd, Series) else self.sd)
 
     def coated(self, sd: float) -> "Air":
-        """The same air, behind a further ``sd`` in m.
-
-        :meta private:
-        """
+        """Internal: the same air, behind a further ``sd`` in m."""
         if sd == math.inf:
             return replace(self, beta=0.0, sd=TIGHT)
         return replace(self, sd=_map_value(lambda present: present + sd, self.sd))

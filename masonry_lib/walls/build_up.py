@@ -78,10 +78,7 @@ class Wall(Summary):
         object.__setattr__(self, "guesses", tuple(guesses))
 
     def with_same_roles(self, layers: Iterable[Solid | Thin]) -> "Wall":
-        """The wall with its layers in another form, whose roles are not inferred again.
-
-        :meta private:
-        """
+        """Internal: the wall with its layers in another form, and their roles as they are."""
         wall = copy.copy(self)
         object.__setattr__(wall, "layers", tuple(layers))
         return wall

@@ -180,10 +180,7 @@ class Case(Summary):
         return unique_notes(notes)
 
     def warn_of_assumptions(self) -> None:
-        """Warn of what the weather lacks, and of the catalogue's doubts, unless a reader has.
-
-        :meta private:
-        """
+        """Internal: warn of what the weather lacks, and of the catalogue's doubts."""
         self.site.warn_of_assumptions()
         materials = (material for layer in self.wall.solids for _, material in layer.parts)
         warn(caveats(phase for material in materials for _, phase in material.parts))

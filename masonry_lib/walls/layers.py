@@ -166,10 +166,7 @@ class Masonry:
         return [Layer(*pair, self.role, self.new) for pair in self._cache.layers]
 
     def without_doubts(self) -> "Masonry":
-        """A copy whose homogenized layers are trusted, so that they leave no verdict incomplete.
-
-        :meta private:
-        """
+        """Internal: a copy whose layers are trusted, and leave no verdict incomplete."""
         with warnings_suppressed():
             layers = masonry_layers(self.cell, self.phases, progress=False)
         for index, (material, thickness) in enumerate(layers):

@@ -24,16 +24,10 @@ MESHING = Meshing(block=3, joint=1, grading=1.5)
 class RubbleCore(Layer):
     """A `Layer` of stones and mortar without a bond, as `rubble_core` makes it.
 
+    Its ``material`` is the homogenized mix, and its role is "masonry".
+
     Attributes
     ----------
-    material : EffectiveMaterial
-        The homogenized mix.
-    thickness : float
-        Its size through the wall. [m]
-    role : str
-        Its role in a wall, which is "masonry".
-    new : bool
-        Whether the core is proposed, and not there today.
     stone : Material
         The material of the stones.
     mortar : Material

@@ -99,10 +99,7 @@ class Site(Summary):
             checks.number("leak_depth", self.leak_depth, "m", low=0)
 
     def changed(self, **changes: float) -> "Site":
-        """A copy with other values. Each counts as stated, even if it equals a guess.
-
-        :meta private:
-        """
+        """Internal: a copy with other values. Each counts as stated, even if it equals a guess."""
         known = [field.name for field in fields(self)]
         for key in changes:
             if key not in known:
@@ -123,10 +120,7 @@ class Site(Summary):
 
     @property
     def guesses(self) -> dict[str, str]:
-        """What stands in for the azimuth and the exposure, if they are not given.
-
-        :meta private:
-        """
+        """Internal: what stands in for the azimuth and the exposure, if they are not given."""
         guesses = {}
         if "azimuth" in self._guessed:
             guesses["azimuth"] = f"the wall is assumed to face {self.azimuth:g}°, into the weather"
@@ -137,11 +131,9 @@ class Site(Summary):
 
     @property
     def doubted(self) -> list[str]:
-        """The columns that their reader has doubted, and that could leave this face too dry.
+        """Internal: the columns that were doubted, and that could leave this face too dry.
 
         A wind cannot if it brings about as much rain as the one that is assumed without a record.
-
-        :meta private:
         """
 
         def could_dry(column: str) -> bool:
@@ -158,10 +150,7 @@ class Site(Summary):
         return unique_notes(self.weather.attrs.get("notes", ()))
 
     def warn_of_assumptions(self) -> None:
-        """Warn of what stands in for anything that the record lacks, unless its reader has.
-
-        :meta private:
-        """
+        """Internal: warn of what the record lacks, unless its reader has."""
         warned = {note.topic for note in self._readers_notes if note.topic}
         warn(note for note in weather_assumptions(self.weather) if note.topic not in warned)
 

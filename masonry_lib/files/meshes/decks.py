@@ -152,24 +152,9 @@ def node_lines(points: Array) -> list[str]:
 
 
 def run_calculix(deck: PathLike) -> Array:
-    """Run a deck from `write_deck` in CalculiX, and average the heat flux over the cell.
+    """Run a deck from `write_deck` in CalculiX, and give the cell's mean heat flux Q. [W/m²]
 
-    Parameters
-    ----------
-    deck : path
-        The .inp file.
-
-    Returns
-    -------
-    ndarray
-        The mean heat flux Q, with a component for each axis of the cell. [W/m²]
-
-    Raises
-    ------
-    FileNotFoundError
-        If CalculiX's program ``ccx`` is not on the PATH.
-    RuntimeError
-        If CalculiX fails.
+    It raises FileNotFoundError if ``ccx`` is not on the PATH, and RuntimeError if CalculiX fails.
     """
     rows = printed_by_calculix(deck)
     volumes = {row[0]: float(row[1]) for row in rows if len(row) == 2}

@@ -12,22 +12,10 @@ from .decks import DIGITS, node_lines, printed_by_calculix, real
 
 
 def write_stress_deck(path: PathLike, problem: ThermalStress) -> Path:
-    """Write a problem of thermal stress as an input deck for CalculiX.
+    """Write a result of `thermal_stress` as an .inp file for CalculiX, and return its path.
 
     The deck holds the mesh, the materials, the supports and the warming, but not our result. It
     prints the stress in every element.
-
-    Parameters
-    ----------
-    path : path
-        The .inp file to write.
-    problem : ThermalStress
-        The result of `thermal_stress`, which keeps the problem that it solved.
-
-    Returns
-    -------
-    pathlib.Path
-        The file that was written.
     """
     points, nodes = problem.basis.doflocs, problem.basis.element_dofs
     (ax, ay), (bx, by) = (points[:, nodes[k]] - points[:, nodes[0]] for k in (1, 2))
@@ -66,17 +54,9 @@ def write_stress_deck(path: PathLike, problem: ThermalStress) -> Path:
 
 
 def stress_by_calculix(deck: PathLike) -> Array:
-    """Run a deck from `write_stress_deck` in CalculiX, whose ``ccx`` must be on the PATH.
+    """Each element's mean stress [Pa], as ``[component, element]`` in the order xx, yy, xy.
 
-    Parameters
-    ----------
-    deck : path
-        The .inp file.
-
-    Returns
-    -------
-    ndarray
-        Each element's mean stress as ``[component, element]``, in the order xx, yy, xy. [Pa]
+    It runs a deck from `write_stress_deck` in CalculiX, whose ``ccx`` must be on the PATH.
     """
     rows = np.array([row[:6] for row in printed_by_calculix(deck)], dtype=float)
     element = rows[:, 0].astype(int) - 1

@@ -30,26 +30,11 @@ KINDS = {"photo": "a photograph", "drawing": "a two-tone drawing", "labels": "a 
 class PictureCell(Cell):
     """A `Cell` that `read_wall` has read from a picture.
 
-    In a notebook, it shows its joints drawn over the picture.
+    In its ``labels``, "block" is 0 and "mortar" is 1. In a notebook, it shows its joints drawn over
+    the picture.
 
     Attributes
     ----------
-    x : ndarray
-        The grid lines along x, rising from 0. [m]
-    y : ndarray
-        The grid lines along y, rising from 0. [m]
-    labels : ndarray
-        The pixels as ``[row, column]``, with row 0 on top. Blocks are 0, and mortar is 1. [-]
-    phases : tuple of str
-        The names "block" and "mortar".
-    joints : None
-        A picture states no widths of joints. [m]
-    z : None
-        A picture has no grid lines along z. [m]
-    is_wall : bool
-        False, because the cell is plane.
-    void : None
-        A picture has no void, and so no size of one. [m]
     kind : str
         How the picture was read: as a "photo", a "drawing" or "labels".
     preview : ndarray

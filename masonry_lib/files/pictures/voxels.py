@@ -23,24 +23,11 @@ SUFFIXES = (".tif", ".tiff", ".png")
 class VoxelCell(Cell):
     """A `Cell` that `read_voxels` has read from a stack of slices.
 
+    Its ``phases`` are the grey values or palette indices that occur in the slices. It repeats along
+    all three axes.
+
     Attributes
     ----------
-    x : ndarray
-        The grid lines along x, rising from 0. [m]
-    y : ndarray
-        The grid lines along y, rising from 0. [m]
-    z : ndarray
-        The grid lines along z, rising from 0. [m]
-    labels : ndarray
-        Each voxel's index into ``phases``, as ``[row, column, slice]`` with row 0 on top. [-]
-    phases : tuple
-        The grey values or palette indices that occur in the slices.
-    joints : None
-        Voxels state no widths of joints. [m]
-    is_wall : bool
-        False, so the cell repeats along all three axes.
-    void : None
-        Voxels state no size of a void. [m]
     notes : tuple of Note
         What was read, assumed, left out or doubted.
     """

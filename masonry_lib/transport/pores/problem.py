@@ -111,17 +111,11 @@ class PorousProblem(Problem):
         return t_and_phi._replace(unit=self.unknowns(*t_and_phi.unit))
 
     def start(self, t_and_phi: Array, origin: Array) -> Array:
-        """All unknowns at the start, as ``[field, node]``. For ``origin``, see `start_field`.
-
-        :meta private:
-        """
+        """Internal: the start as ``[field, node]``. For ``origin``, see `start_field`."""
         return t_and_phi
 
     def result(self, run: History, hours: Array, probes: sparse.csr_array) -> Simulation:
-        """The run as users see it. ``probes`` weighs the nodes that it has traced.
-
-        :meta private:
-        """
+        """Internal: the run as users see it. ``probes`` weighs the nodes that it has traced."""
         water = run.amounts[1]
         water[0] = run.initial[1]
         surplus, film, notes = surplus_water(self, self.media, self.drains, self.basis, run)

@@ -113,19 +113,13 @@ class Problem:
         return dict(zip(entries, code, strict=True))
 
     def tie(self, ties: sparse.csr_array) -> None:
-        """Keep u = ties @ u in every field. A node that is free has a 1 on the diagonal.
-
-        :meta private:
-        """
+        """Internal: keep u = ties @ u in every field. A free node has a 1 on the diagonal."""
         ties = sparse.csr_array(sparse.diags_array(1.0 * (ties.diagonal() < 0.5)) @ ties)
         matrix, levels = build_levels(self.net, self.n_fields, ties=ties)
         self.system = self.system._replace(matrix=matrix, levels=levels, ties=sparse_rows(ties))
 
     def at_nodes(self, density: Array) -> Array:
-        """Integrate a density, given at the slots, over each node's volume.
-
-        :meta private:
-        """
+        """Internal: integrate a density, given at the slots, over each node's volume."""
         return np.bincount(self.net.node, self.net.volume * density)
 
     def evaluate(self, u: Array, stage: Stage) -> State:
@@ -145,10 +139,7 @@ class Problem:
     def run(
         self, initial: Array, stops: Stops, traced: Array, report: Callable[[float], object]
     ) -> History:
-        """March from ``initial[field, node]``, and ``report`` the seconds done now and then.
-
-        :meta private:
-        """
+        """Internal: march from ``initial[field, node]``, and ``report`` the seconds done."""
         self._reset()
         clock, flows = self._clock, self.system.work.flows.size
         self.system = self.system._replace(record=self._empty_record(stops, flows, traced))

@@ -109,17 +109,11 @@ class Detail(Summary):
 
     @cached_property
     def section(self) -> Section:
-        """Its mesh, regions and faces, as they are drawn.
-
-        :meta private:
-        """
+        """Internal: its mesh, regions and faces, as they are drawn."""
         return _halved(self._build_section(), self.halvings)
 
     def sections_by_grain(self) -> dict[str, Section]:
-        """The sections that are judged. We know little of a timber's grain, so two are tried.
-
-        :meta private:
-        """
+        """Internal: the sections to judge. We know little of a grain, so timber gets two."""
         closed = replace(
             self.section,
             assumptions=(*self.notes, *self._plane.notes),
@@ -135,10 +129,7 @@ class Detail(Summary):
 
     @cached_property
     def steady(self) -> ThermalBridge:
-        """Its heat loss and its coldest point when it is dry, on a finer mesh than the years'.
-
-        :meta private:
-        """
+        """Internal: its dry heat loss and coldest point, on a finer mesh than the years'."""
         section = self._build_section()
         while section.mesh.nvertices < STEADY_NODES:
             section = _halved(section, 1)
@@ -176,10 +167,7 @@ class Detail(Summary):
         return unique_notes(note.about(self.name) for note in notes)
 
     def warn_of_assumptions(self) -> None:
-        """Warn as its case does, and of the catalogue's doubts about its own materials.
-
-        :meta private:
-        """
+        """Internal: warn as its case does, and of the catalogue's doubts on its materials."""
         self.case.warn_of_assumptions()
         added = [region for region in self.section.regions.values() if not region.order]
         warn(caveats(phase for region in added for _, phase in region.material.parts))

@@ -68,19 +68,13 @@ class Sensor:
 
     @property
     def corrected_readings(self) -> pd.Series:
-        """Its readings by the others' clock.
-
-        :meta private:
-        """
+        """Internal: its readings by the others' clock."""
         readings = checked_series(self.name, self.readings)
         readings = readings.clip(upper=1) if self.quantity == "phi" else readings
         return readings.set_axis(readings.index - (self.ahead or 0) * HOUR)
 
     def place_in(self, thickness: float) -> float:
-        """Its depth in a wall of this thickness, where the two airs lie infinitely far away.
-
-        :meta private:
-        """
+        """Internal: its depth in a wall of this thickness, with the airs infinitely far away."""
         if isinstance(self.depth, str):
             return dict(zip(PLACES, (-math.inf, 0.0, thickness, math.inf), strict=True))[self.depth]
         if not -NEAR <= self.depth <= thickness + NEAR:

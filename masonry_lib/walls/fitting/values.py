@@ -73,10 +73,7 @@ class Measured:
 
     @property
     def deviation(self) -> float:
-        """The standard deviation of its logarithm, as a value for the whole wall.
-
-        :meta private:
-        """
+        """Internal: the standard deviation of its logarithm, as a value for the whole wall."""
         if self.error is not None:
             return float(np.log1p(self.error / self.number) / Z_95)
         if isinstance(self.value, MeasuredU):
