@@ -45,15 +45,6 @@ def warn_of_corners(excess: float, quantity: str) -> None:
         warn([note])
 
 
-def has_corners(cell: AnyCell, boundary: str) -> bool:
-    """Whether phases meet at a corner anywhere, whatever they are made of."""
-    if isinstance(cell, MeshCell) or cell.dim == 3:
-        return False
-    labels = np.pad(cell.labels, (0, int(boundary == "periodic")), mode="wrap")
-    across, down = labels[:, 1:] != labels[:, :-1], labels[1:] != labels[:-1]
-    return bool(np.any(across[1:] & across[:-1] & down[:, 1:] & down[:, :-1]))
-
-
 def corner_excess(
     cell: AnyCell,
     matrices: Array,

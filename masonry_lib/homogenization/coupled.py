@@ -20,7 +20,8 @@ from ..result import Result
 from ..summary import matrix_text
 from .cell_problem import GRADIENT, CellProblem, Solution, gradients
 from .constraints import BOUNDARIES
-from .corner_contacts import corner_excess, has_corners, warn_of_corners
+from .corner_contacts import corner_excess, warn_of_corners
+from .homogenized import has_corners
 from .many_phases import ManyPhases
 from .phases import cell_materials
 from .pixels import PixelProblem, element_grid

@@ -15,7 +15,6 @@ from ..checks import Array
 from ..result import Result
 from .cell_problem import SYMMETRIC_GRADIENT, CellProblem, Solution, strain_matrix
 from .constraints import BOUNDARIES
-from .corner_contacts import corner_excess, warn_of_corners
 
 FEW_PIXELS = 10_000  # up to here a sparse factorization is as fast as iterating
 
@@ -65,7 +64,9 @@ class Homogenized(Result):
             mesh = cell.mesh(meshing)
             on_mesh = CellProblem(mesh, operator, boundary)
             solution = on_mesh.solve(matrices, stress_given=stress_given)
-        if not contact:
+        if not contact and has_corners(cell, boundary):
+            from .corner_contacts import corner_excess, warn_of_corners
+
             excess = corner_excess(cell, matrices, operator, boundary, solution, mesh)
             warn_of_corners(excess, cls.__name__.lower())
         return cls(cell, matrices, operator, boundary, load, meshing, solution, contact)
@@ -104,6 +105,15 @@ class Homogenized(Result):
         if self.contact:
             rows["contact"] = f"{self.contact:g} m²K/W"
         return rows
+
+
+def has_corners(cell: AnyCell, boundary: str) -> bool:
+    """Whether phases meet at a corner anywhere, whatever they are made of."""
+    if not isinstance(cell, Cell) or cell.dim == 3:
+        return False
+    labels = np.pad(cell.labels, (0, int(boundary == "periodic")), mode="wrap")
+    across, down = labels[:, 1:] != labels[:, :-1], labels[1:] != labels[:-1]
+    return bool(np.any(across[1:] & across[:-1] & down[:, 1:] & down[:, :-1]))
 
 
 def _is_iterated(

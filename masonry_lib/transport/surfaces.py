@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from ..checks import ZERO_CELSIUS, Array
-from ..materials import air, water
+from ..materials import water
 from ..materials.air import ATMOSPHERE
 
 LEWIS = 7e-9  # kg K/(J Pa): Künzel's ratio of the vapour to the heat transfer coefficient
@@ -342,43 +342,10 @@ class Air(Surface):
         """Internal: the same air, behind a further ``sd`` in m."""
         if sd == math.inf:
             return replace(self, beta=0.0, sd=TIGHT)
-        return replace(self, sd=_map_value(lambda present: present + sd, self.sd))
+        return replace(self, sd=map_value(lambda present: present + sd, self.sd))
 
 
-@dataclass(frozen=True, kw_only=True)
-class Ventilation(Source):
-    """A source that also exchanges heat and vapour as an `Air` does, but for each m³.
-
-    Water above saturation drains from its subdomain. `ventilated` makes one.
-    """
-
-    defaults: ClassVar[Conditions] = Conditions(vapour_pressure=math.nan, drains=1.0)
-
-    t: Value
-    phi: Value | None
-    vapour_pressure: Value | None
-    alpha: Value
-    beta: Value
-
-
-def ventilated(source: Source, outside: Air, air_changes: float) -> Ventilation:
-    """The source, in a space whose air is replaced by that ``outside`` so many times an hour.
-
-    The changes count the air's volume as it enters.
-    """
-    rate = checks.positive("air_changes", air_changes, "1/h") / 3600
-    return Ventilation(
-        source.heat,
-        source.water,
-        t=outside.t,
-        phi=outside.phi,
-        vapour_pressure=outside.vapour_pressure,
-        alpha=_map_value(lambda t: rate * air.HEAT_CAPACITY * air.density(t), outside.t),
-        beta=_map_value(lambda t: rate / (water.GAS_CONSTANT * (t + ZERO_CELSIUS)), outside.t),
-    )
-
-
-def _map_value(function: Callable[[float], float], value: Value) -> Value:
+def map_value(function: Callable[[float], float], value: Value) -> Value:
     """Apply a function to a value at each time. The function must take arrays too."""
     if isinstance(value, Series):
         values = function(cast(float, value.values))

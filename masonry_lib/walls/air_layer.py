@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 from .. import checks
-from ..materials import air
+from ..checks import ZERO_CELSIUS
+from ..materials import air, water
 from ..materials.effective import AnyMaterial
 from ..materials.voids import MEAN_T, air_layer_material
 from ..notes import Note, assumed
+from ..transport.surfaces import Air, Conditions, Source, Value, map_value
 from .layers import Layer
 
 MOST_CHANGES = 1e6  # an hour
@@ -64,6 +67,39 @@ class AirLayer(Layer):
             f"A cavity's air is changed {self.air_changes:g} times an hour, in any wind and sun. "
             "Water that runs down its faces drains away."
         )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ventilation(Source):
+    """A source that also exchanges heat and vapour as an `Air` does, but for each m³.
+
+    Water above saturation drains from its subdomain. `ventilated` makes one.
+    """
+
+    defaults: ClassVar[Conditions] = Conditions(vapour_pressure=math.nan, drains=1.0)
+
+    t: Value
+    phi: Value | None
+    vapour_pressure: Value | None
+    alpha: Value
+    beta: Value
+
+
+def ventilated(source: Source, outside: Air, air_changes: float) -> Ventilation:
+    """The source, in a space whose air is replaced by that ``outside`` so many times an hour.
+
+    The changes count the air's volume as it enters.
+    """
+    rate = checks.positive("air_changes", air_changes, "1/h") / 3600
+    return Ventilation(
+        source.heat,
+        source.water,
+        t=outside.t,
+        phi=outside.phi,
+        vapour_pressure=outside.vapour_pressure,
+        alpha=map_value(lambda t: rate * air.HEAT_CAPACITY * air.density(t), outside.t),
+        beta=map_value(lambda t: rate / (water.GAS_CONSTANT * (t + ZERO_CELSIUS)), outside.t),
+    )
 
 
 def heat_drawn(air_changes: float) -> float:

@@ -17,7 +17,8 @@ from ..materials.water import air_permeability
 from ..notes import Note, unique_notes
 from ..transport.interfaces import Interface
 from ..transport.pores.media import Medium, Orthotropic
-from ..transport.surfaces import LEWIS, Air, Series, Source, ventilated
+from ..transport.surfaces import LEWIS, Air, Series, Source
+from .air_layer import ventilated
 from .build_up import Wall
 from .case import Case
 from .regions import Region

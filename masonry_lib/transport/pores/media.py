@@ -1,7 +1,7 @@
 """Which material fills which region of a network."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,9 +10,11 @@ from skfem import Basis
 from ...cells.cell import Phase
 from ...cells.meshing import regions
 from ...checks import Array
-from ...materials.effective import AnyMaterial, EffectiveMaterial
 from ...materials.material import Material
 from ..solver.network import Domain, Network, Seam, build_network
+
+if TYPE_CHECKING:  # a run of plain materials need not load the tables of an effective one
+    from ...materials.effective import AnyMaterial
 
 Seams = Sequence[tuple[Material, Array]]
 
@@ -27,7 +29,7 @@ class Membrane(Material):
 class Medium(NamedTuple):
     """What fills a region: a material, and for an anisotropic one the component of its tensor."""
 
-    material: AnyMaterial
+    material: "AnyMaterial"
     component: tuple[int, int] = (0, 0)
 
 
@@ -37,8 +39,8 @@ class Orthotropic(NamedTuple):
     media: Sequence[Medium]
 
 
-RegionMaterial = AnyMaterial | Orthotropic
-Materials = AnyMaterial | Mapping[Phase, RegionMaterial]
+RegionMaterial: TypeAlias = "AnyMaterial | Orthotropic"
+Materials: TypeAlias = "AnyMaterial | Mapping[Phase, RegionMaterial]"
 
 
 def material_regions(basis: Basis, materials: Materials) -> list[tuple[RegionMaterial, Array]]:
@@ -61,7 +63,7 @@ def build_media(
             media += material.media
             for axis, unit_vector in enumerate(np.eye(dim)):
                 parts.append(Domain(elements, np.diag(unit_vector), stores=axis == 0))
-        elif isinstance(material, EffectiveMaterial):
+        elif hasattr(material, "components"):  # an EffectiveMaterial
             axes = material.axes(dim)
             for component in material.components(dim):
                 i, j = map(axes.index, component)

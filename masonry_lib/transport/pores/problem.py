@@ -8,7 +8,7 @@ from scipy import sparse
 from skfem import Basis
 
 from ...checks import Array
-from ...materials.effective import EffectiveMaterial
+from ...materials.material import Material
 from ...notes import Note
 from ..pore_water import PoreWater, RegionIsotherm
 from ..results import Probes, Simulation, SurfaceFlows
@@ -76,7 +76,7 @@ class PorousProblem(Problem):
         self._effective = [
             (material, net.node[net.region == index])
             for index, (material, _) in enumerate(self.media)
-            if isinstance(material, EffectiveMaterial)
+            if not isinstance(material, Material)
         ]
         typical_w = np.maximum([material.w(0.5) for material, _ in self.media], LEAST_WATER)
         lowest, highest = self._valid_range(net.nodes)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,14 +11,16 @@ from skfem import Basis
 from ... import checks
 from ...cells.meshing import regions
 from ...checks import Array
-from ...materials.effective import AnyMaterial
 from ..solver.elements import volume_shares
 from .media import Materials, Orthotropic, material_regions
 from .tables import CONDENSATE
 
+if TYPE_CHECKING:
+    from ...materials.effective import AnyMaterial
+
 Nodal = ArrayLike | Callable[[Array], ArrayLike]
 Start = Nodal | Mapping[str, Nodal]
-Content = Callable[[AnyMaterial, Array], Array]
+Content = Callable[["AnyMaterial", Array], Array]
 
 
 def start_state(basis: Basis, materials: Materials, t: Start, phi: Start, origin: Array) -> Array:

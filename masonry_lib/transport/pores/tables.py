@@ -7,13 +7,12 @@ or run-off at a bare surface in air. The vapour pressure stays saturated there.
 """
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from ...checks import ZERO_CELSIUS, Array
 from ...materials import ice, water
-from ...materials.effective import EffectiveMaterial
 from ...materials.laws import evaluate
 from ...materials.material import Material
 from ..solver.compiling import compiled
@@ -21,6 +20,9 @@ from ..solver.network import indices
 from ..solver.tuples import Row, combine, load
 from ..surfaces import Conditions
 from .media import Medium, Membrane
+
+if TYPE_CHECKING:
+    from ...materials.effective import AnyMaterial
 
 COLDEST, HOTTEST = -160, 310  # °C: the span of the temperature table
 CONDENSATE = 1e4  # kg/m³ for a unit of the unknown beyond 1
@@ -138,7 +140,7 @@ def build_tables(media: Sequence[Medium], region: Array, drains: Array, is_coate
     h_v = water.evaporation_heat(kelvin)
     warm = [np.column_stack([evaluate(m.air_permeability, kelvin), h_v]) for m, _ in tabulated]
 
-    effective = {k: m for k, (m, _) in enumerate(tabulated) if isinstance(m, EffectiveMaterial)}
+    effective = {k: m for k, (m, _) in enumerate(tabulated) if not isinstance(m, Material)}
     levels = np.unique(np.concatenate([[], *(material.t for material in effective.values())]))
     levels = np.union1d(levels, (levels[1:] + levels[:-1]) / 2)  # straight lines join them
     first_factor, factors = np.full(len(tabulated), -1), [np.zeros(0)]
@@ -192,7 +194,7 @@ def _grid_with_kinks(kinks: Array) -> Array:
     return grid[np.diff(grid, append=2) > 1e-13]
 
 
-def _moist_rows(material: Material | EffectiveMaterial, phi: Array) -> Array:
+def _moist_rows(material: "AnyMaterial", phi: Array) -> Array:
     """`MoistureLaws` at each φ, between a row for φ = -1 and one for a surplus of 1."""
     rows = np.zeros((phi.size + 2, len(_MOIST)))
     for share, phase in material.parts:
