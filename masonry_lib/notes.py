@@ -85,10 +85,7 @@ def unique_notes(notes: Iterable[str]) -> tuple[Note, ...]:
 class NoteWarning(UserWarning):
     """The warning that tells of a `Note` which needs your attention.
 
-    Attributes
-    ----------
-    note : Note
-        The note that the warning tells of.
+    - ``note``: The note that the warning tells of.
     """
 
     note: Note

@@ -27,12 +27,8 @@ MAX_ITERATIONS, ROUNDING = 12, 1e-12
 class TimeSteps(Result):
     """The result of `step_in_time`.
 
-    Attributes
-    ----------
-    hours : array
-        The start, and the end of each step. [h]
-    fields : array
-        The state at those times, as ``[step, field, node]``. [as at the start]
+    - ``hours``: The start, and the end of each step. [h]
+    - ``fields``: The state at those times, as ``[step, field, node]``. [as at the start]
     """
 
     hours: Array

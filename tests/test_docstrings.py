@@ -47,6 +47,12 @@ def described(thing, heading):
     return {name.strip("\\* "): text for names, text in items for name in names.split(",")}
 
 
+def listed(cls):
+    """{name: description} of a result, which has a line such as "- ``a``, ``b``: text" for each."""
+    items = re.findall(r"^- (``.*?``): (.*(?:\n+ .*)*)", inspect.getdoc(cls), re.M)
+    return {name.strip("` "): text for names, text in items for name in names.split(",")}
+
+
 def lacks_unit(annotation, text):
     """A number needs its unit in brackets, which is [-] if it has none."""
     is_numeric = re.search(r"\b(float|ndarray|NDArray|Array|ArrayLike)\b", str(annotation))
@@ -103,7 +109,7 @@ def faults_of_class(cls):
     fields = dataclasses.fields(cls) if dataclasses.is_dataclass(cls) else ()
     own = vars(cls).get("__annotations__", ())  # a base class describes what is inherited
     kept = {one.name: one.type for one in fields if one.name in own and one.name[0] != "_"}
-    texts = described(cls, "Parameters") | described(cls, "Attributes")
+    texts = described(cls, "Parameters") | described(cls, "Attributes") | listed(cls)
     yield from faults_in(kept, texts)
     if cls not in RESULTS and not issubclass(cls, Warning):
         yield from faults_of_call(cls)

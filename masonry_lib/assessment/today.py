@@ -25,25 +25,15 @@ class Today(Judged):
     A `Verdict` shows these values beside its own, and takes its limits for frost from them. The
     hourly fields of the run are not kept.
 
-    Attributes
-    ----------
-    case : Case
-        The case that was judged.
-    rules : Rules
-        The limits and the other settings of `assess` that were used.
-    table : DataFrame
-        A row for each criterion, as in a `Verdict`.
-    values : dict
-        The value of each row, by its name. For bare masonry, the inner face stands for the planes
-        that insulation would cover. [the unit of the row]
-    damp : Note or None
-        A note if the wall is damp even without inside insulation, and otherwise None.
-    heating_demand : float
-        The heat lost in the months in which the room loses heat. [kWh/m² a year]
-    state : WallState
-        The fields at the end of the settled year, from which a similar wall can start.
-    bare : Today or None
-        If the wall has inside insulation today, the same wall as it stood without.
+    - ``case``: The case that was judged.
+    - ``rules``: The limits and the other settings of `assess` that were used.
+    - ``table``: A row for each criterion, as in a `Verdict`.
+    - ``values``: The value of each row, by its name. For bare masonry, the inner face stands for
+      the planes that insulation would cover. [the unit of the row]
+    - ``damp``: A note if the wall is damp even without inside insulation, and otherwise None.
+    - ``heating_demand``: The heat lost in the months in which the room loses heat. [kWh/m² a year]
+    - ``state``: The fields at the end of the settled year, from which a similar wall can start.
+    - ``bare``: If the wall has inside insulation today, the same wall as it stood without.
     """
 
     case: Case

@@ -28,17 +28,12 @@ MAX_SAMPLES = 4096
 class Uncertainty(Result):
     """How a verdict changes over the ranges of its inputs, as `sample_walls` finds it.
 
-    Attributes
-    ----------
-    table : DataFrame
-        A row for each sampled wall, with its inputs, the value of each criterion, its "status", and
-        the "error" of a run that failed.
-    deciding : str
-        The criterion that lies furthest towards failing, among those that the inputs change. It is
-        empty if the inputs change none.
-    influence : pandas.Series
-        Each input's share of the variation of that criterion. If the shares add up to less than 1,
-        the rest is not explained. [-]
+    - ``table``: A row for each sampled wall, with its inputs, the value of each criterion, its
+      "status", and the "error" of a run that failed.
+    - ``deciding``: The criterion that lies furthest towards failing, among those that the inputs
+      change. It is empty if the inputs change none.
+    - ``influence``: Each input's share of the variation of that criterion. If the shares add up to
+      less than 1, the rest is not explained. [-]
     """
 
     table: pd.DataFrame

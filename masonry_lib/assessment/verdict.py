@@ -27,58 +27,45 @@ class Verdict(Judged):
     The details count in ``status`` and ``reason``, and their notes are included. All other values
     of a case's verdict belong to the plane wall.
 
-    Attributes
-    ----------
-    table : DataFrame
-        A row for each criterion, with these columns:
+    - ``table``: A row for each criterion, with these columns:
 
-        - "value" and "unit", and "existing" for the value of the wall as it is today.
-        - "marginal" and "limit", the two limits. If "at least" is true, they are lower limits.
-        - "status". A row without a limit is only "shown", and one whose "limit" is infinite is
-          marginal at worst.
-        - "place" and "within", the place of the value and the materials there.
-        - "source", the origin of the limits.
-        - "missing", the reason why a row is incomplete.
-    u_dry : float
-        The U-value of the dry wall. [W/(m² K)]
-    u_moist : float
-        The U-value at the settled water content, in the hours under 12 °C outside. It is NaN for a
-        detail. [W/(m² K)]
-    settled : bool
-        Whether the wall has settled, which means that ``distance`` is under 0.005.
-    years : int
-        How many times the weather was run.
-    distance : float
-        How much the wall's water is estimated to change still, as a share of that water. [-]
-    run : WallRun
-        The run of the last year, which is the year that was judged.
-    curves : dict
-        The data behind the rows that the wall has, as dicts of arrays. [units as listed]
+      - "value" and "unit", and "existing" for the value of the wall as it is today.
+      - "marginal" and "limit", the two limits. If "at least" is true, they are lower limits.
+      - "status". A row without a limit is only "shown", and one whose "limit" is infinite is
+        marginal at worst.
+      - "place" and "within", the place of the value and the materials there.
+      - "source", the origin of the limits.
+      - "missing", the reason why a row is incomplete.
 
-        - "inner face", "behind the insulation" and "on timber" have the hourly "t" [°C] and "phi"
-          [-] where most mould grows, and the "mould" index [-] through ten years.
-        - "dampest" has the hourly "t" and "phi" at the dampest place behind the insulation.
-        - "decay" has the hourly "t" and "phi" of the worst timber, and the mass "lost" [%].
-        - "timber's humidity" and "timber's water" have the "daily" values of those two rows.
-        - "frosts" has the "cycles" a year at each depth "x" [m].
-        - "ice" has the "most" ice [kg/m³] at each depth "x".
-    notes : tuple of Note
-        All that was read, assumed, left out or doubted.
-    is_example : bool
-        Whether the weather was `example_weather`, and not that of a real site.
-    today : Today or None
-        The verdict on the wall without its new layers. It is None if all layers are new, or for a
-        detail that was judged without it.
-    heating_demand : float
-        The heat lost in the months in which the room loses heat. [kWh/m² a year]
-    details : dict
-        The `Verdict` on each of the case's details, by the detail's name.
-    detail : joist_end, window_reveal, corner, own_section or None
-        The detail that this verdict is about. It is None for a plane wall.
-    grain : DataFrame or None
-        For a detail with timber, each row's value under each assumption about the timber's grain.
-    guesses : tuple of str
-        What stands in for the site's azimuth and its exposure to rain, if they were not given.
+    - ``u_dry``: The U-value of the dry wall. [W/(m² K)]
+    - ``u_moist``: The U-value at the settled water content, in the hours under 12 °C outside. It is
+      NaN for a detail. [W/(m² K)]
+    - ``settled``: Whether the wall has settled, which means that ``distance`` is under 0.005.
+    - ``years``: How many times the weather was run.
+    - ``distance``: How much the wall's water is estimated to change still, as a share of that
+      water. [-]
+    - ``run``: The run of the last year, which is the year that was judged.
+    - ``curves``: The data behind the rows that the wall has, as dicts of arrays. [units as listed]
+
+      - "inner face", "behind the insulation" and "on timber" have the hourly "t" [°C] and "phi"
+        [-] where most mould grows, and the "mould" index [-] through ten years.
+      - "dampest" has the hourly "t" and "phi" at the dampest place behind the insulation.
+      - "decay" has the hourly "t" and "phi" of the worst timber, and the mass "lost" [%].
+      - "timber's humidity" and "timber's water" have the "daily" values of those two rows.
+      - "frosts" has the "cycles" a year at each depth "x" [m].
+      - "ice" has the "most" ice [kg/m³] at each depth "x".
+
+    - ``notes``: All that was read, assumed, left out or doubted.
+    - ``is_example``: Whether the weather was `example_weather`, and not that of a real site.
+    - ``today``: The verdict on the wall without its new layers. It is None if all layers are new,
+      or for a detail that was judged without it.
+    - ``heating_demand``: The heat lost in the months in which the room loses heat. [kWh/m² a year]
+    - ``details``: The `Verdict` on each of the case's details, by the detail's name.
+    - ``detail``: The detail that this verdict is about. It is None for a plane wall.
+    - ``grain``: For a detail with timber, each row's value under each assumption about the timber's
+      grain.
+    - ``guesses``: What stands in for the site's azimuth and its exposure to rain, if they were not
+      given.
     """
 
     table: pd.DataFrame

@@ -37,15 +37,11 @@ class Statistics(NamedTuple):
 class Sepuc(Result):
     """A statistically equivalent periodic unit cell (SEPUC), and how well it fits its picture.
 
-    Attributes
-    ----------
-    cell : Cell
-        The fitted cell, which has two courses of two blocks.
-    picture, fitted : named tuple
-        The statistics of the blocks in the picture and in the fitted cell. Each has the arrays
-        ``lags`` (distances in m), ``two_point`` and ``lineal_path``, as ``[axis, lag]``.
-    misfit : float
-        The weighted root mean square of the difference between those statistics. [-]
+    - ``cell``: The fitted cell, which has two courses of two blocks.
+    - ``picture``, ``fitted``: The statistics of the blocks in the picture and in the fitted cell.
+      Each has the arrays ``lags`` (distances in m), ``two_point`` and ``lineal_path``, as
+      ``[axis, lag]``.
+    - ``misfit``: The weighted root mean square of the difference between those statistics. [-]
     """
 
     cell: Cell

@@ -19,15 +19,11 @@ from .phases import phase_conductivities
 class Bounds(Result):
     """Bounds on a cell's effective thermal conductivity along one direction.
 
-    Attributes
-    ----------
-    voigt : float
-        The upper bound for any cell, which is the phases' arithmetic mean by volume. [W/(m K)]
-    reuss : float
-        The lower bound for any cell, which is their harmonic mean by volume. [W/(m K)]
-    hashin_shtrikman : (float, float) or None
-        The closer lower and upper bounds for a cell that is isotropic as a whole. It is None if a
-        phase is anisotropic. [W/(m K)]
+    - ``voigt``: The upper bound for any cell, which is the phases' arithmetic mean by volume.
+      [W/(m K)]
+    - ``reuss``: The lower bound for any cell, which is their harmonic mean by volume. [W/(m K)]
+    - ``hashin_shtrikman``: The closer lower and upper bounds for a cell that is isotropic as a
+      whole. It is None if a phase is anisotropic. [W/(m K)]
     """
 
     voigt: float

@@ -40,24 +40,16 @@ _TWO_PHASE_CACHE: dict[tuple[str, bytes], TwoPhases] = {}
 class TransportMatrix(Result):
     """The effective matrix of coupled heat and moisture transport at one state.
 
-    Attributes
-    ----------
-    tensor : array
-        The matrix K in (heat flux, water flux) = −K (∇t, ∇φ). Each flux and each gradient has one
-        component for each axis, so K is 4×4 for a plane cell and 6×6 in 3D. The heat rows are in
-        [W/(m K)] and [W/m]. The water rows are in [kg/(m s K)] and [kg/(m s)].
-    t : float
-        The temperature of the state. [°C]
-    phi : float
-        The relative humidity of the state. [-]
-    boundary : str
-        What held on the cell's boundary: "periodic", "temperature" or "flux".
-    cell : Cell
-        The cell that was solved.
-    mesh : skfem.Mesh
-        The cell's mesh.
-    fluctuation : array
-        The fluctuations t* [K] and φ* [-] under each unit gradient, as ``[load, field, node]``.
+    - ``tensor``: The matrix K in (heat flux, water flux) = −K (∇t, ∇φ). Each flux and each gradient
+      has one component for each axis, so K is 4×4 for a plane cell and 6×6 in 3D. The heat rows are
+      in [W/(m K)] and [W/m]. The water rows are in [kg/(m s K)] and [kg/(m s)].
+    - ``t``: The temperature of the state. [°C]
+    - ``phi``: The relative humidity of the state. [-]
+    - ``boundary``: What held on the cell's boundary: "periodic", "temperature" or "flux".
+    - ``cell``: The cell that was solved.
+    - ``mesh``: The cell's mesh.
+    - ``fluctuation``: The fluctuations t* [K] and φ* [-] under each unit gradient, as
+      ``[load, field, node]``.
     """
 
     tensor: Array

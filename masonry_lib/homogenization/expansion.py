@@ -22,12 +22,9 @@ LARGEST = 1e-3  # 1/K: several times that of any building material
 class Expansion(Result):
     """The effective thermal expansion of a cell in plane stress.
 
-    Attributes
-    ----------
-    tensor : array
-        The strains xx, yy and γ_xy of the unrestrained cell for each kelvin of warming. [1/K]
-    stiffness : Stiffness
-        The cell's stiffness, solved for unit macroscopic stresses.
+    - ``tensor``: The strains xx, yy and γ_xy of the unrestrained cell for each kelvin of warming.
+      [1/K]
+    - ``stiffness``: The cell's stiffness, solved for unit macroscopic stresses.
     """
 
     tensor: Array

@@ -24,16 +24,11 @@ from .phases import phase_conductivities
 class TotalTemperature(Result):
     """The temperature in a periodic cell under a macroscopic gradient.
 
-    Attributes
-    ----------
-    t : array
-        The temperature at each node of the mesh. [°C]
-    mean_flux : array
-        The macroscopic heat flux Q along x and y, which is the mean over the cell. [W/m²]
-    cell : Cell
-        The cell that was solved.
-    mesh : skfem.Mesh
-        The cell's mesh.
+    - ``t``: The temperature at each node of the mesh. [°C]
+    - ``mean_flux``: The macroscopic heat flux Q along x and y, which is the mean over the cell.
+      [W/m²]
+    - ``cell``: The cell that was solved.
+    - ``mesh``: The cell's mesh.
     """
 
     t: Array

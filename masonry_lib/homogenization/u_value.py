@@ -23,12 +23,8 @@ BEHIND_FURNITURE = 0.25  # m²K/W: the inner surface resistance by which mould i
 class ULimits(Result):
     """ISO 6946's two limits, between which a wall's true U-value lies.
 
-    Attributes
-    ----------
-    lower : float
-        The U-value if no heat flowed sideways in the wall. [W/(m² K)]
-    upper : float
-        The U-value if heat flowed sideways without any resistance. [W/(m² K)]
+    - ``lower``: The U-value if no heat flowed sideways in the wall. [W/(m² K)]
+    - ``upper``: The U-value if heat flowed sideways without any resistance. [W/(m² K)]
     """
 
     lower: float

@@ -30,23 +30,15 @@ class EffectiveMaterial(Result):
     coefficients span many decades, so the table interpolates their ratios to the phases' averages,
     which are smooth.
 
-    Attributes
-    ----------
-    name : str
-        The name that tables and messages show.
-    t : array
-        The table's temperatures. [°C]
-    phi : array
-        The table's relative humidities. [-]
-    tensors : array
-        ``tensors[i, j]`` is the matrix of `transport_matrix` at ``t[i]`` and ``phi[j]``.
-        [SI units, as in TransportMatrix]
-    parts : tuple of (float, Material)
-        The volume fraction and the material of each phase. [-]
-    redistribution : EffectiveMaterial or None
-        The table that holds while no surface is wetted, if a phase has a ``redistribution`` law.
-    doubts : tuple of Note
-        Why the material may be wrong as a layer of a wall in rain.
+    - ``name``: The name that tables and messages show.
+    - ``t``: The table's temperatures. [°C]
+    - ``phi``: The table's relative humidities. [-]
+    - ``tensors``: ``tensors[i, j]`` is the matrix of `transport_matrix` at ``t[i]`` and ``phi[j]``.
+      [SI units, as in TransportMatrix]
+    - ``parts``: The volume fraction and the material of each phase. [-]
+    - ``redistribution``: The table that holds while no surface is wetted, if a phase has a
+      ``redistribution`` law.
+    - ``doubts``: Why the material may be wrong as a layer of a wall in rain.
     """
 
     name: str

@@ -33,30 +33,21 @@ Readings: TypeAlias = Mapping[str, ArrayLike] | pd.DataFrame
 class Calibration(Result):
     """The values that `calibrate` has fitted, with their intervals and the quality of the fit.
 
-    Attributes
-    ----------
-    table : DataFrame
-        A row for each fitted name, with its "value" and its 95 % interval from "low" to "high". A
-        value is "determined" if the readings alone confine it to half its range (and, in a positive
-        range, to a factor of 4), and do not push it to an end of the range. If it is not
-        determined, "why" gives the cause, and "would_help" names a sensor to add.
-    sensors : DataFrame
-        A row for each sensor. "readings" is their number, and "independent" is how many independent
-        readings they are worth. "scatter" is the root mean square of their misfit, and "held out"
-        is that of the last part about its ``forecast``.
-    spread : Spread
-        The joint distribution of the values. `sample_walls` draws from it.
-    measured : dict
-        The readings of each sensor. [the sensor's unit]
-    predicted : dict
-        What the model gives for each sensor, when it is fitted to all readings. [the sensor's unit]
-    forecast : dict
-        The held-out last part of each sensor's record, as predicted from a fit to the rest. It is
-        NaN before that part. [the sensor's unit]
-    hours : dict
-        The times of the readings, for each sensor whose times are known. [h]
-    notes : tuple of Note
-        Doubts about the fit, and the values that the readings do not determine.
+    - ``table``: A row for each fitted name, with its "value" and its 95 % interval from "low" to
+      "high". A value is "determined" if the readings alone confine it to half its range (and, in a
+      positive range, to a factor of 4), and do not push it to an end of the range. If it is not
+      determined, "why" gives the cause, and "would_help" names a sensor to add.
+    - ``sensors``: A row for each sensor. "readings" is their number, and "independent" is how many
+      independent readings they are worth. "scatter" is the root mean square of their misfit, and
+      "held out" is that of the last part about its ``forecast``.
+    - ``spread``: The joint distribution of the values. `sample_walls` draws from it.
+    - ``measured``: The readings of each sensor. [the sensor's unit]
+    - ``predicted``: What the model gives for each sensor, when it is fitted to all readings.
+      [the sensor's unit]
+    - ``forecast``: The held-out last part of each sensor's record, as predicted from a fit to the
+      rest. It is NaN before that part. [the sensor's unit]
+    - ``hours``: The times of the readings, for each sensor whose times are known. [h]
+    - ``notes``: Doubts about the fit, and the values that the readings do not determine.
     """
 
     table: pd.DataFrame

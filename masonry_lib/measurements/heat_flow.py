@@ -31,27 +31,17 @@ class MeasuredU(Result):
     Air temperatures give ``u``, and surface temperatures give ``resistance``. The other of the two
     follows with surface resistances of 0.17 m²K/W in all.
 
-    Attributes
-    ----------
-    u : float
-        The U-value. [W/(m² K)]
-    low : float
-        The lower end of its 95 % interval. [W/(m² K)]
-    high : float
-        The upper end of its 95 % interval. [W/(m² K)]
-    resistance : float
-        The thermal resistance from face to face. [m²K/W]
-    conditions : DataFrame
-        A row for each of the three conditions for ending the test. The columns say whether it is
-        "met", and what was "found".
-    days : DataFrame
-        A row for each whole day. It has the means of the temperature "difference" [K], of the
-        "flux" [W/m²] and of the two temperatures, "t" [°C]. It also has the "hours" with readings,
-        and the "u" up to the day's end [W/(m² K)].
-    record : DataFrame
-        The readings "t_inside", "t_outside" and "flux", at common times.
-    notes : tuple of Note
-        What was assumed, left out or doubted.
+    - ``u``: The U-value. [W/(m² K)]
+    - ``low``: The lower end of its 95 % interval. [W/(m² K)]
+    - ``high``: The upper end of its 95 % interval. [W/(m² K)]
+    - ``resistance``: The thermal resistance from face to face. [m²K/W]
+    - ``conditions``: A row for each of the three conditions for ending the test. The columns say
+      whether it is "met", and what was "found".
+    - ``days``: A row for each whole day. It has the means of the temperature "difference" [K], of
+      the "flux" [W/m²] and of the two temperatures, "t" [°C]. It also has the "hours" with
+      readings, and the "u" up to the day's end [W/(m² K)].
+    - ``record``: The readings "t_inside", "t_outside" and "flux", at common times.
+    - ``notes``: What was assumed, left out or doubted.
     """
 
     u: float

@@ -31,19 +31,12 @@ USUAL_GAIN = 200.0  # kg/m³
 class Uptake(Result):
     """The water uptake coefficient A of one specimen, or of one spot on a wall.
 
-    Attributes
-    ----------
-    absorption : float
-        The coefficient A. [kg/(m² s^½)]
-    low : float
-        The lower end of its 95 % interval. [kg/(m² s^½)]
-    high : float
-        The upper end of its 95 % interval. [kg/(m² s^½)]
-    table : DataFrame
-        A row for each reading, with its "hours" [h], its "water" and the "fitted" water [kg/m²],
-        and whether it was "used" in the fit.
-    notes : tuple of Note
-        What was assumed, left out or doubted.
+    - ``absorption``: The coefficient A. [kg/(m² s^½)]
+    - ``low``: The lower end of its 95 % interval. [kg/(m² s^½)]
+    - ``high``: The upper end of its 95 % interval. [kg/(m² s^½)]
+    - ``table``: A row for each reading, with its "hours" [h], its "water" and the "fitted" water
+      [kg/m²], and whether it was "used" in the fit.
+    - ``notes``: What was assumed, left out or doubted.
     """
 
     absorption: float

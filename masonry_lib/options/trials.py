@@ -50,21 +50,17 @@ ON_TOP = assumed(
 class Options(Result):
     """The verdicts of `insulation_options`, for each system, thickness and azimuth.
 
-    Attributes
-    ----------
-    table : DataFrame
-        A row for each wall, with these columns:
+    - ``table``: A row for each wall, with these columns:
 
-        - "system", "thickness" [m] and "azimuth" [degrees], which say what was tried.
-        - "status", "reason" and "u_dry" [W/(m² K)], from the wall's `Verdict`.
-        - "heat_saved" [kWh/m² a year], and its "share" of today's heating demand [-].
-        - "limited_by", the name of a detail that makes the status worse than the plane wall's.
-    repelled : DataFrame
-        A table with the same columns, for the walls that were tried again with a `Repellent`.
-    today : dict
-        The verdict on the wall as it is today, as a `Today` for each azimuth [degrees].
-    notes : tuple of Note
-        What was read, assumed, left out or doubted.
+      - "system", "thickness" [m] and "azimuth" [degrees], which say what was tried.
+      - "status", "reason" and "u_dry" [W/(m² K)], from the wall's `Verdict`.
+      - "heat_saved" [kWh/m² a year], and its "share" of today's heating demand [-].
+      - "limited_by", the name of a detail that makes the status worse than the plane wall's.
+
+    - ``repelled``: A table with the same columns, for the walls that were tried again with a
+      `Repellent`.
+    - ``today``: The verdict on the wall as it is today, as a `Today` for each azimuth [degrees].
+    - ``notes``: What was read, assumed, left out or doubted.
     """
 
     table: pd.DataFrame

@@ -36,22 +36,15 @@ STEADY = 6.7  # time constants, after which a uniform cell's gradient is within 
 class FluxTest(Result):
     """The result of the paper's flux test.
 
-    Attributes
-    ----------
-    chi_hom : float
-        The effective conductivity χ_hom = −q_x / ``gradient``, at the end. [W/(m K)]
-    gradient : float
-        The cell's mean temperature gradient along the flux, at the end. [K/m]
-    gradients : array
-        That gradient at each of ``simulation.hours``. [K/m]
-    cell : Cell
-        The cell that was tested.
-    mesh : skfem.Mesh
-        The cell's mesh.
-    simulation : Simulation
-        The whole run. Its one probe is the lower left corner, which stands for the paper's x⁰.
-    time_constant : float
-        The time in which the heat flow comes nearer to its steady state by a factor of e. [h]
+    - ``chi_hom``: The effective conductivity χ_hom = −q_x / ``gradient``, at the end. [W/(m K)]
+    - ``gradient``: The cell's mean temperature gradient along the flux, at the end. [K/m]
+    - ``gradients``: That gradient at each of ``simulation.hours``. [K/m]
+    - ``cell``: The cell that was tested.
+    - ``mesh``: The cell's mesh.
+    - ``simulation``: The whole run. Its one probe is the lower left corner, which stands for the
+      paper's x⁰.
+    - ``time_constant``: The time in which the heat flow comes nearer to its steady state by a
+      factor of e. [h]
     """
 
     chi_hom: float

@@ -23,23 +23,17 @@ Solid = tuple[ArrayLike, ArrayLike]
 class ThermalStress(Result):
     """The stress and the displacement that a temperature field raises in a plane section.
 
-    Attributes
-    ----------
-    basis : skfem.Basis
-        The quadratic basis. Its first nodes are those of the mesh, and the middles of the edges
-        follow.
-    displacement : array
-        The displacement as ``[axis, node]``, on the nodes of ``basis``. [m]
-    stress : array
-        The stresses xx, yy and xy at the elements' centres, as ``[component, element]``. [Pa]
-    stiffness : array
-        The stiffness matrix that each element was given, as ``[element, row, column]``. [Pa]
-    expansion : array
-        The thermal expansion that each element was given, as ``[element, component]``. [1/K]
-    warming : array
-        The temperature above the stress-free state, on the nodes of ``basis``. [K]
-    held : array of bool
-        Which displacements were held at zero, as ``[axis, node]``. [-]
+    - ``basis``: The quadratic basis. Its first nodes are those of the mesh, and the middles of the
+      edges follow.
+    - ``displacement``: The displacement as ``[axis, node]``, on the nodes of ``basis``. [m]
+    - ``stress``: The stresses xx, yy and xy at the elements' centres, as ``[component, element]``.
+      [Pa]
+    - ``stiffness``: The stiffness matrix that each element was given, as
+      ``[element, row, column]``. [Pa]
+    - ``expansion``: The thermal expansion that each element was given, as ``[element, component]``.
+      [1/K]
+    - ``warming``: The temperature above the stress-free state, on the nodes of ``basis``. [K]
+    - ``held``: Which displacements were held at zero, as ``[axis, node]``. [-]
     """
 
     basis: Basis

@@ -20,12 +20,10 @@ class ConvergenceError(RuntimeError):
 class Effort:
     """The work that a run took.
 
-    Attributes
-    ----------
-    steps, rejections : int
-        The time steps that were accepted, and those that were tried again with a shorter length.
-    iterations, factorizations : int
-        The Newton iterations of all steps together, and how often the Jacobian was factorized.
+    - ``steps``, ``rejections``: The time steps that were accepted, and those that were tried again
+      with a shorter length.
+    - ``iterations``, ``factorizations``: The Newton iterations of all steps together, and how often
+      the Jacobian was factorized.
     """
 
     steps: int = 0
@@ -43,18 +41,12 @@ class SurfaceFlows(NamedTuple):
     A run with three fields also has the flow of dry ``air`` in kg/s, and its ``total_air`` in kg.
     Its ``heat`` is enthalpy, which includes the heat that the water and the air hold above 0 °C.
 
-    Attributes
-    ----------
-    heat : array
-        The heat flow, latent heat included. [W]
-    water : array
-        The flow of liquid and vapour together, without the water that runs off. [kg/s]
-    runoff : array
-        The water that the surface cannot take, and that runs off. [kg/s]
-    total_heat : array
-        The heat that has passed since the start. [J]
-    total_water, total_runoff : array
-        The water that has passed, and the water that has run off, since the start. [kg]
+    - ``heat``: The heat flow, latent heat included. [W]
+    - ``water``: The flow of liquid and vapour together, without the water that runs off. [kg/s]
+    - ``runoff``: The water that the surface cannot take, and that runs off. [kg/s]
+    - ``total_heat``: The heat that has passed since the start. [J]
+    - ``total_water``, ``total_runoff``: The water that has passed, and the water that has run off,
+      since the start. [kg]
     """
 
     heat: Array
@@ -83,14 +75,9 @@ class Gas(NamedTuple):
 class Probes(NamedTuple):
     """The state at the probe points of a run, at the start and after every time step.
 
-    Attributes
-    ----------
-    hours : array
-        The time of each step. [h]
-    t : array
-        The temperature, as ``[step, probe]``. [°C]
-    phi : array
-        The relative humidity, as ``[step, probe]``. [-]
+    - ``hours``: The time of each step. [h]
+    - ``t``: The temperature, as ``[step, probe]``. [°C]
+    - ``phi``: The relative humidity, as ``[step, probe]``. [-]
     """
 
     hours: Array
@@ -107,34 +94,22 @@ class Simulation(Result):
     With three fields, ``w`` and ``water`` include the vapour in the pores, which is some grams in a
     cubic metre.
 
-    Attributes
-    ----------
-    basis : skfem.Basis
-        The finite element basis whose nodes carry the fields.
-    hours : array
-        The output times. The first is 0. [h]
-    water : array
-        All the water that the mesh holds, at each output. [kg/m² in 1D, kg/m in 2D, kg in 3D]
-    film : array
-        The part of ``water`` that lies above saturation, which is the integral of ``condensate``.
-        [kg/m² in 1D, kg/m in 2D, kg in 3D]
-    water_error : float
-        The error of the water balance at the end, (water gained − net inflow) / water held. [-]
-    surfaces, sources : dict
-        The `SurfaceFlows` of each surface and of each source, by its name.
-    probes : Probes
-        The temperature and the humidity at the probe points, after every time step.
-    effort : Effort
-        The work that the run took.
-    unknowns : int
-        The number of unknowns, which is the number of fields times the number of nodes.
-    omits : tuple of str
-        What the run did not model, such as "ice" or "boiling".
-    notes : tuple of Note
-        What the run has warned of.
-    gas : named tuple or None
-        What only a run with three fields has. Read it through ``gas_pressure``, ``air_error`` and
-        ``energy_error``.
+    - ``basis``: The finite element basis whose nodes carry the fields.
+    - ``hours``: The output times. The first is 0. [h]
+    - ``water``: All the water that the mesh holds, at each output.
+      [kg/m² in 1D, kg/m in 2D, kg in 3D]
+    - ``film``: The part of ``water`` that lies above saturation, which is the integral of
+      ``condensate``. [kg/m² in 1D, kg/m in 2D, kg in 3D]
+    - ``water_error``: The error of the water balance at the end, (water gained − net inflow) /
+      water held. [-]
+    - ``surfaces``, ``sources``: The `SurfaceFlows` of each surface and of each source, by its name.
+    - ``probes``: The temperature and the humidity at the probe points, after every time step.
+    - ``effort``: The work that the run took.
+    - ``unknowns``: The number of unknowns, which is the number of fields times the number of nodes.
+    - ``omits``: What the run did not model, such as "ice" or "boiling".
+    - ``notes``: What the run has warned of.
+    - ``gas``: What only a run with three fields has. Read it through ``gas_pressure``,
+      ``air_error`` and ``energy_error``.
     """
 
     basis: Basis

@@ -31,14 +31,11 @@ LARGE = 5000  # nodes in 3D, above which iterating is faster than factorizing
 class SteadyTemperature(Result):
     """The steady temperature in a section, and the heat that passes its surfaces.
 
-    Attributes
-    ----------
-    basis : skfem.Basis
-        The finite element basis whose nodes carry ``t``. Each side of a contact has its own nodes.
-    t : array
-        The temperature at each node. [°C]
-    heat : dict
-        The heat that flows in through each surface, by its name. [W/m² in 1D, W/m in 2D, W in 3D]
+    - ``basis``: The finite element basis whose nodes carry ``t``. Each side of a contact has its
+      own nodes.
+    - ``t``: The temperature at each node. [°C]
+    - ``heat``: The heat that flows in through each surface, by its name.
+      [W/m² in 1D, W/m in 2D, W in 3D]
     """
 
     basis: Basis

@@ -41,10 +41,7 @@ class Exposure(float):
 
     Give it to a `Site` as its ``rain_exposure``.
 
-    Attributes
-    ----------
-    notes : tuple of Note
-        How the share was found, and what was assumed.
+    - ``notes``: How the share was found, and what was assumed.
     """
 
     notes: tuple[Note, ...]

@@ -26,16 +26,10 @@ class RubbleCore(Layer):
 
     Its ``material`` is the homogenized mix, and its role is "masonry".
 
-    Attributes
-    ----------
-    stone : Material
-        The material of the stones.
-    mortar : Material
-        The material between the stones.
-    mortar_share : float
-        The mortar's share of the whole volume. [-]
-    voids : float
-        The voids' share of the whole volume. [-]
+    - ``stone``: The material of the stones.
+    - ``mortar``: The material between the stones.
+    - ``mortar_share``: The mortar's share of the whole volume. [-]
+    - ``voids``: The voids' share of the whole volume. [-]
     """
 
     _: KW_ONLY

@@ -31,22 +31,15 @@ FROZEN_PORES = assumed(
 class WallRun(Result):
     """A wall's run through its weather, with results for every hour from hour 0 on.
 
-    Attributes
-    ----------
-    simulation : Simulation
-        The fields and the flows. The outer face is "left", and the inner face is "right".
-    u_value : float
-        The U-value of the dry wall. [W/(m² K)]
-    dry_heat_loss : ndarray
-        The heat loss that ``u_value`` predicts from the air temperatures alone, summed from the
-        start to each hour. [kWh/m²]
-    area : float
-        The part of the wall's face that the simulation covers. It is 1 for plain layers. For a
-        meshed wall or a detail, it is a length in 2D and an area in 3D. [m or m²]
-    notes : tuple of Note
-        The notes of the case, of its materials and of the simulation.
-    inner : tuple of str
-        The names of the surfaces that face the room. A detail has several.
+    - ``simulation``: The fields and the flows. The outer face is "left", and the inner face is
+      "right".
+    - ``u_value``: The U-value of the dry wall. [W/(m² K)]
+    - ``dry_heat_loss``: The heat loss that ``u_value`` predicts from the air temperatures alone,
+      summed from the start to each hour. [kWh/m²]
+    - ``area``: The part of the wall's face that the simulation covers. It is 1 for plain layers.
+      For a meshed wall or a detail, it is a length in 2D and an area in 3D. [m or m²]
+    - ``notes``: The notes of the case, of its materials and of the simulation.
+    - ``inner``: The names of the surfaces that face the room. A detail has several.
     """
 
     simulation: Simulation

@@ -27,20 +27,14 @@ DAY = 86_400.0  # s
 class DailyResponse(NamedTuple):
     """How a dry wall responds to a temperature that swings once a day.
 
-    Attributes
-    ----------
-    transmittance : float
-        The amplitude of the heat flux into the room, per kelvin of amplitude outside. [W/(m² K)]
-    decrement : float
-        The ``transmittance`` divided by the U-value. [-]
-    delay : float
-        The time by which that heat flux lags behind the outside temperature. [h]
-    inner_admittance : float
-        The amplitude of the heat flux at the inner face, per kelvin of amplitude in the room.
-        [W/(m² K)]
-    outer_admittance : float
-        The amplitude of the heat flux at the outer face, per kelvin of amplitude outside.
-        [W/(m² K)]
+    - ``transmittance``: The amplitude of the heat flux into the room, per kelvin of amplitude
+      outside. [W/(m² K)]
+    - ``decrement``: The ``transmittance`` divided by the U-value. [-]
+    - ``delay``: The time by which that heat flux lags behind the outside temperature. [h]
+    - ``inner_admittance``: The amplitude of the heat flux at the inner face, per kelvin of
+      amplitude in the room. [W/(m² K)]
+    - ``outer_admittance``: The amplitude of the heat flux at the outer face, per kelvin of
+      amplitude outside. [W/(m² K)]
     """
 
     transmittance: float

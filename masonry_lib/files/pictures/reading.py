@@ -33,14 +33,9 @@ class PictureCell(Cell):
     In its ``labels``, "block" is 0 and "mortar" is 1. In a notebook, it shows its joints drawn over
     the picture.
 
-    Attributes
-    ----------
-    kind : str
-        How the picture was read: as a "photo", a "drawing" or "labels".
-    preview : ndarray
-        A small RGB copy of the picture, as ``[row, column, channel]``. [0 to 255]
-    notes : tuple of Note
-        What was guessed, assumed or left out.
+    - ``kind``: How the picture was read: as a "photo", a "drawing" or "labels".
+    - ``preview``: A small RGB copy of the picture, as ``[row, column, channel]``. [0 to 255]
+    - ``notes``: What was guessed, assumed or left out.
     """
 
     kind: str = "photo"

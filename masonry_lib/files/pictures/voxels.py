@@ -26,10 +26,7 @@ class VoxelCell(Cell):
     Its ``phases`` are the grey values or palette indices that occur in the slices. It repeats along
     all three axes.
 
-    Attributes
-    ----------
-    notes : tuple of Note
-        What was read, assumed, left out or doubted.
+    - ``notes``: What was read, assumed, left out or doubted.
     """
 
     notes: tuple[Note, ...] = ()

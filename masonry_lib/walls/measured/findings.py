@@ -41,18 +41,14 @@ def unit_of(name: str) -> str:
 class Findings(Result):
     """The properties that `fit_case` has found from measurements, kept as a case's ``measured``.
 
-    Attributes
-    ----------
-    table : DataFrame
-        A row for each property. The columns are "value", "low" and "high" (its 95 % interval),
-        "unit", "determined" and "source". A property that is not determined is only narrowed, or is
-        known only together with another property.
-    spread : Spread
-        The joint distribution of factors on the case's values. `sample_walls` draws from it.
-    fits : dict
-        The result of each test and the `Calibration` of the records, by title, for `draw_fit`.
-    notes : tuple of Note
-        What was assumed, left out or doubted in the fit.
+    - ``table``: A row for each property. The columns are "value", "low" and "high" (its 95 %
+      interval), "unit", "determined" and "source". A property that is not determined is only
+      narrowed, or is known only together with another property.
+    - ``spread``: The joint distribution of factors on the case's values. `sample_walls` draws from
+      it.
+    - ``fits``: The result of each test and the `Calibration` of the records, by title, for
+      `draw_fit`.
+    - ``notes``: What was assumed, left out or doubted in the fit.
     """
 
     table: pd.DataFrame
