@@ -16,7 +16,6 @@ import masonry_lib as ml
 
 ENTRIES = entries()
 CALLABLES = [entry for entry in ENTRIES if entry.name and not entry.is_constant]
-RESULTS = {entry.value for entry in ENTRIES if entry.section == "Results"}
 
 # The names that the notebooks and the manual call most often.
 MOST_USED = """Air assess Case conductivity flux_test Layer layered_mesh Material Meshing
@@ -105,13 +104,13 @@ def members(cls):
             yield name, function
 
 
-def faults_of_class(cls):
+def faults_of_class(cls, is_entry_point):
     fields = dataclasses.fields(cls) if dataclasses.is_dataclass(cls) else ()
     own = vars(cls).get("__annotations__", ())  # a base class describes what is inherited
     kept = {one.name: one.type for one in fields if one.name in own and one.name[0] != "_"}
     texts = described(cls, "Parameters") | described(cls, "Attributes") | listed(cls)
     yield from faults_in(kept, texts)
-    if cls not in RESULTS and not issubclass(cls, Warning):
+    if is_entry_point and not issubclass(cls, Warning):
         yield from faults_of_call(cls)
     for name, function in members(cls):
         text = inspect.getdoc(function) or ""
@@ -134,7 +133,7 @@ def test_the_reference_has_every_public_name_and_every_class_that_they_return():
 def test_it_is_described_in_proportion_and_with_units(entry):
     assert sections(entry.value)["Summary"].strip()
     if inspect.isclass(entry.value):
-        assert not list(faults_of_class(entry.value))
+        assert not list(faults_of_class(entry.value, entry.module == "masonry_lib"))
     elif entry.module == "masonry_lib" or entry.name in LAWS:
         assert not list(faults_of_call(entry.value))
     else:

@@ -14,7 +14,6 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from .. import checks
-from ..files.numbers import parse_number
 
 Kind = Callable[[str, object], object]
 
@@ -25,6 +24,8 @@ def _numeric_kind(check: Callable[..., float], *arguments: object) -> Kind:
     def kind(name: str, value: object) -> float:
         """Accept a number, or text that stands for one, if it is in the allowed range."""
         if isinstance(value, str):
+            from ..files.numbers import parse_number  # only the command line gives text
+
             decimal_mark = "" if "," in value else "."  # 1.234 is clear, but 1,234 is ambiguous
             with contextlib.suppress(ValueError):  # the check then refuses the text
                 value = parse_number(value.strip(), decimal_mark)

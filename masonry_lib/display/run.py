@@ -43,19 +43,9 @@ class Run:
     Once a run exists, each different warning is printed only once, as a plain note, and figures
     have the project's style wherever the parameter ``figure_style`` or you have set no other.
 
-    Parameters
-    ----------
-    number : str
-        The notebook's number, such as "03".
-    namespace : dict
-        The notebook's ``globals()``. Each parameter in it is replaced by its checked value.
-    **kinds : callable
-        The kind of each of the notebook's own parameters, from ``masonry_lib.display.parameters``.
-
-    Attributes
-    ----------
-    folder : pathlib.Path
-        The folder to which the files are saved.
+    It takes the notebook's ``number``, such as "03", and its ``globals()``, in which it replaces
+    each parameter by its checked value. ``kinds`` has the kind of each, from `display.parameters`.
+    ``folder`` is where the files are saved.
     """
 
     def __init__(self, number: str, namespace: dict[str, object], /, **kinds: Kind) -> None:

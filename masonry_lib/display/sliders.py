@@ -57,19 +57,12 @@ def uploaded(value: Sequence[UploadedFile]) -> BinaryIO | None:
 class Panel:
     """A row of controls, a line of text and a figure that is redrawn when a control changes.
 
+    ``update`` takes the value of each of the ``controls``, such as a `slider`, as a keyword
+    argument. It updates the ``figure`` and returns the line of text. If some of the figure's
+    artists are marked as animated, only those are redrawn, which is much faster.
+
     Warnings and errors appear in the line of text, because a live notebook would hide them.
     A viewer that cannot run the notebook shows the first picture.
-
-    Parameters
-    ----------
-    figure : matplotlib.figure.Figure
-        The figure to show. If some of its artists are marked as animated, only those are redrawn,
-        which is much faster.
-    update : callable
-        Takes the value of each control as a keyword argument, updates the figure, and returns the
-        line of text.
-    **controls : ipywidgets.ValueWidget
-        The controls, such as a `slider`, each under the name of its argument of ``update``.
     """
 
     def __init__(

@@ -15,7 +15,6 @@ from skfem import Basis, Mesh
 
 from ..cells.meshing import gauss_basis, subdomain_indices
 from ..checks import Array
-from ..multigrid import multigrid_cycle, solve_by_cg
 from .constraints import constraints
 
 MAX_UNKNOWNS = 1_300_000
@@ -121,6 +120,8 @@ def solve_bordered(
     (columns, rows, corner), (top, bottom) = borders, loads
     solved = np.hstack([top, columns])
     if dim == 3 and matrix.shape[0] > FEW_UNKNOWNS:
+        from ..multigrid import multigrid_cycle, solve_by_cg
+
         cycle = multigrid_cycle(matrix)
         solved = np.transpose([solve_by_cg(matrix, load, cycle) for load in solved.T])
     elif matrix.shape[0]:

@@ -156,33 +156,11 @@ def _stop_at_freezing(before: float, after: float, phi: float) -> float:
 
 
 class Kunzel(PorousProblem):
-    """Künzel's balances of heat and water, set up on a mesh.
+    """Künzel's balances of heat and water on a mesh (Sýkora et al., section 4.1).
 
-    `simulate` makes and runs this object. Make one yourself only to evaluate the balances.
-
-    Parameters
-    ----------
-    basis : skfem.Basis
-        A basis from `nodal_basis`.
-    materials : Material, EffectiveMaterial or dict
-        One material for the whole mesh, or the material of each subdomain by its name.
-    surfaces : dict
-        A `Held`, `Flux`, `Air` or `Sealed` for each boundary that is not sealed, by its name.
-    tolerance : float
-        The error that one time step may make, as a share of the water content and of ``t_scale``.
-        [-]
-    t_scale : float
-        The temperature difference against which errors in the temperature are measured. [K]
-    sources : dict, optional
-        A `Source` for each subdomain that releases heat or water, by the subdomain's name.
-    seams : sequence
-        The material and the facets of each foil or contact, as `simulate` prepares them. [-]
-    **options
-        ``ice=True`` lets water freeze. [-]
-
-    References
-    ----------
-    Sýkora et al., section 4.1.
+    `simulate` makes and runs this object. Make one yourself only to evaluate the balances. It takes
+    a ``basis`` from `nodal_basis`, and ``materials``, ``surfaces``, ``tolerance``, ``t_scale``,
+    ``sources`` and ``ice`` as `simulate` does.
     """
 
     title = "Künzel's model"

@@ -35,20 +35,12 @@ DONE, NEEDS_VALUES, TRACE_FULL, STALLED, HALTED, OUT_OF_RANGE, STUCK = range(7)
 class Stage(NamedTuple):
     """One implicit time step, in which a stored amount has the rate ``shift * stored + history``.
 
-    For a backward Euler step of length dt, ``shift`` is 1/dt, and ``history`` is the old amounts
-    times −1/dt.
-
-    Parameters
-    ----------
-    time : float
-        The time at the end of the step. [s]
-    shift : float
-        The weight of the new amounts in the rate. [1/s]
-    history : array
-        The part of the rate that comes from earlier steps, with one value for each node, field
-        after field. A conserved field counts the node's whole amount, and any other field that of a
-        cubic metre. Künzel's model has first the temperatures [K/s], and then each node's water
-        [kg/s], per m² on a 1D mesh and per m on a 2D mesh.
+    - ``time``: The end of the step. [s]
+    - ``shift``: The weight of the new amounts, which is 1/dt for a backward Euler step. [1/s]
+    - ``history``: The old amounts times −1/dt for such a step, at each node, field after field. A
+      conserved field counts the node's whole amount, and any other field that of a cubic metre.
+      Künzel's model has first the temperatures [K/s], and then each node's water [kg/s], per m² on
+      a 1D mesh and per m on a 2D mesh.
     """
 
     time: float
