@@ -1,5 +1,6 @@
 """A verdict's rows against the raw fields of its run, and how they follow small changes."""
 
+import importlib
 from dataclasses import replace
 from types import SimpleNamespace
 
@@ -10,6 +11,7 @@ from hypothesis import strategies as st
 from made_up import case_of
 
 import masonry_lib as ml
+from masonry_lib.assessment import criteria
 from masonry_lib.assessment.criteria.criterion import Finding
 from masonry_lib.assessment.criteria.mould import _worst_growth, sensitivity_of
 
@@ -177,3 +179,24 @@ def test_a_small_change_moves_each_value_a_little_and_a_split_not_at_all(
     assert_alike(whole, split)
     assert split.u_dry == pytest.approx(whole.u_dry, rel=1e-12)
     assert split.table["within"][MOULD] == whole.table["within"][MOULD]
+
+
+def test_one_new_file_gives_a_row_to_a_wall_and_to_its_details(year, root, tmp_path, monkeypatch):
+    manual = (root / "docs/layout.md").read_text(encoding="utf-8")
+    (tmp_path / "wet_face.py").write_text(manual.split("```python\n")[1].partition("```")[0])
+    monkeypatch.setattr(criteria, "__path__", [*criteria.__path__, str(tmp_path)])
+    *known, (name, criterion) = criteria._find_criteria().items()
+    assert known == list(criteria.CRITERIA.items())
+    monkeypatch.setitem(criteria.CRITERIA, name, criterion)
+
+    cold = year[:96].assign(t=-10.0)
+    plane = case_of(OLD, cold, 240, room=ml.Air(20, 0.6))
+    verdict = ml.assess(replace(plane, details=[ml.corner(plane)]), max_years=2)
+    corner = verdict.details["corner"]
+    wet = (corner.run.simulation.phi[1:] > 0.98) & (corner.run.simulation.x > 0.265 - 1e-6).all(0)
+    assert verdict.table["value"][name] == 0 < corner.table["value"][name] == wet.any(axis=1).sum()
+
+    (tmp_path / "twin.py").write_text((tmp_path / "wet_face.py").read_text())
+    importlib.invalidate_caches()
+    with pytest.raises(ValueError, match="second criterion of the name"):
+        criteria._find_criteria()
