@@ -219,10 +219,9 @@ def test_a_guess_follows_the_weather_until_it_is_stated(year):
     assert replace(case, weather=turned).azimuth == case.azimuth + 90
     assert set(pickle.loads(pickle.dumps(case)).site.guesses) == {"azimuth", "exposure"}
 
-    stated = replace(case, azimuth=case.azimuth)
-    assert set(stated.site.guesses) == {"exposure"}
-    assert replace(stated, weather=turned).azimuth == case.azimuth
-    assert set(replace(case.site, rain_exposure=0.1).guesses) == {"azimuth"}
+    stated = replace(case.site, azimuth=240, weather=turned)
+    assert stated.azimuth == case.azimuth == 240 and set(stated.guesses) == {"exposure"}
+    assert set(replace(case.site, rain_exposure=0.4).guesses) == {"azimuth"}
 
 
 def test_masonry_keeps_its_tables_until_its_cell_or_its_phases_change():
@@ -233,6 +232,23 @@ def test_masonry_keeps_its_tables_until_its_cell_or_its_phases_change():
     assert other.chi(0.0) != pytest.approx(table.chi(0.0), rel=0.01)
     thicker = replace(masonry, cell=ml.running_bond((0.2, 0.071), 0.012, (3, 1), periodic=False))
     assert sum(piece.thickness for piece in thicker.pieces()) == pytest.approx(thicker.thickness)
+
+
+def test_a_material_that_differs_only_in_its_kind_is_another_one(year):
+    oak = KNOWN["old oak"]
+    unknown = replace(oak, kind="unknown")
+    masonry = ml.Masonry(SECTION, PHASES | {"block": unknown})
+    masonry.pieces()
+    (_, block), _ = replace(masonry, phases=PHASES | {"block": oak}).pieces()[0].material.parts
+    assert block.kind == "timber"
+
+    def judge(panel, start=None):
+        case = case_of([ml.Layer(BRICK, 0.25), ml.Layer(panel, 0.03, "lining")], year[:48], 240)
+        return ml.assess(case.with_new(inside=[(WOOL, 0.05)]), start=start, max_years=1)
+
+    first = judge(unknown)
+    assert judge(unknown, first).today is first.today
+    assert "decay of the timber" in judge(oak, first).today.table.index
 
 
 def test_heating_demand_counts_only_the_months_that_lose_heat(year):

@@ -10,7 +10,7 @@ import masonry_lib as ml
 from masonry_lib.transport.solver.boundary import build_boundary
 from masonry_lib.transport.solver.elements import element_of_order, nodal_basis
 from masonry_lib.transport.solver.model import Fields
-from masonry_lib.transport.solver.network import Region, build_network
+from masonry_lib.transport.solver.network import Domain, build_network
 from masonry_lib.transport.solver.problem import Problem
 from masonry_lib.transport.solver.stops import build_stops
 
@@ -24,7 +24,7 @@ MESHES = [
 
 def conduct(mesh, b, surfaces, hours):
     basis = nodal_basis(mesh, element_of_order(mesh, 1))
-    net = build_network(basis, [Region(np.arange(mesh.nelements), np.eye(mesh.dim()))])
+    net = build_network(basis, [Domain(np.arange(mesh.nelements), np.eye(mesh.dim()))])
     ones = np.ones(net.nodes)
     fields = Fields(
         unit=conduction_model.Unknowns(10.0),

@@ -103,6 +103,12 @@ def test_weather_that_was_changed_by_hand_is_refused_by_its_column(column, chang
     with pytest.raises(ValueError, match=f"column '{column}'"):
         ml.wall_in_weather(ml.Case(BRICK, site))
 
+    case = ml.Case(BRICK, ml.Site(year))
+    case.weather[column] = changed[column]
+    for call in (ml.wall_in_weather, ml.assess):
+        with pytest.raises(ValueError, match=f"column '{column}'"):
+            call(case)
+
 
 def test_a_column_of_text_hides_no_change_and_numbers_may_be_of_any_type(year):
     site = ml.Site(year.assign(station="Prague", t=year["t"].round().astype("Int64")))

@@ -8,7 +8,7 @@ from functools import partial
 from ..notes import Note, assumed, left_out, unique_notes
 from ..progress import progress_bar
 from ..transport.solver.compiling import start_in_thread
-from ..walls.case import Case, check_case
+from ..walls.case import Case, checked_case
 from ..walls.details.detail import Detail, details_of
 from ..walls.variants import existing_case, uninsulated_case, without_linings
 from .criteria.damp import DAMP_ALREADY
@@ -90,9 +90,7 @@ def assess(
     rules = Rules(limits, sensitivity, max_years, accelerate, tolerance)
     if not isinstance(start, Verdict | None):
         raise ValueError("start must be the verdict on another wall.")
-    plane = case.case if isinstance(case, Detail) else case
-    check_case(plane)
-    plane.wall.tabulate(progress)
+    checked_case(case.case if isinstance(case, Detail) else case).wall.tabulate(progress)
     rules.check(case)
     case.warn_of_assumptions()
 

@@ -89,7 +89,7 @@ def _damp_note(year: Year, rules: Rules) -> Note | None:
     is_rain = has_rain(case.weather) and case.site.rain_exposure > 0
     may_be_the_room = not wets_the_room or year.phi[:, year.x.argmax()].max() > HUMIDITY.marginal
     if is_rain and may_be_the_room:  # then only a year without rain can tell
-        sheltered = judge_plane(replace(case, site=case.site.changed(rain_exposure=0.0)), rules)
+        sheltered = judge_plane(replace(case, site=replace(case.site, rain_exposure=0.0)), rules)
         is_rain = dampest_inside(sheltered.year).value <= HUMIDITY.marginal
     if is_rain:
         origin, cure = "outside", "rain protection"
@@ -105,16 +105,20 @@ def _damp_note(year: Year, rules: Rules) -> Note | None:
 
 
 def _is_same_case(case: Case, other: Case) -> bool:
-    inputs = [case.wall, case.climate, *vars(case.site).values()]
-    others = [other.wall, other.climate, *vars(other.site).values()]
-    return all(map(_is_equal, inputs, others))
+    def inputs(case: Case) -> list[object]:
+        parts = case.site, *case.wall.layers
+        return [case.climate, *(value for part in parts for value in vars(part).values())]
+
+    return _is_same(inputs(case), inputs(other))
 
 
-def _is_equal(value: object, other: object) -> bool:
-    if isinstance(value, pd.DataFrame) and isinstance(other, pd.DataFrame):
-        return bool(value.equals(other) and value.attrs == other.attrs)
-    return (
-        not isinstance(value, pd.DataFrame)
-        and not isinstance(other, pd.DataFrame)
-        and value == other
-    )
+def _is_same(first: object, second: object) -> bool:
+    """Plain values and tables may be equal. Materials must be one, as their == ignores the kind."""
+    if isinstance(first, list) and isinstance(second, list):
+        return len(first) == len(second) and all(map(_is_same, first, second))
+    if isinstance(first, dict) and isinstance(second, dict):
+        return _is_same([*first, *first.values()], [*second, *second.values()])
+    if isinstance(first, pd.DataFrame) and isinstance(second, pd.DataFrame):
+        return bool(first.equals(second) and first.attrs == second.attrs)
+    are_plain = isinstance(first, float | int | str) and isinstance(second, float | int | str)
+    return first == second if are_plain else first is second

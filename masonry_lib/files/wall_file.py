@@ -227,7 +227,7 @@ def _site(section: TomlTable, azimuth: float, found: Finder) -> Site:
             shelter=section.optional("shelter", float),
             eaves="gable" if section.get("eaves") == "gable" else section.optional("eaves", bool),
         )
-    return Site(weather, azimuth).changed(**exposure)
+    return Site(weather, azimuth, **exposure)
 
 
 def _climate(section: TomlTable, found: Finder) -> Climate | None:

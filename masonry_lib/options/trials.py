@@ -17,7 +17,7 @@ from ..assessment.verdict import Verdict
 from ..notes import Note, assumed, left_out, unique_notes, warn, warnings_suppressed
 from ..parallel import sweep
 from ..result import Result
-from ..walls.case import Case, check_case
+from ..walls.case import Case, checked_case
 from ..walls.details.detail import details_of
 from ..walls.details.own import OwnSection
 from ..walls.layers import Layers
@@ -141,13 +141,13 @@ def insulation_options(
     Options
         The ``table`` of all walls, the ``advice`` in words, and a ``chart``.
     """
-    check_case(case)
+    checked_case(case)
     checks.choice("repellent", repellent, ("best", "all", "none"))
     four_faces = (case.site.azimuth + 90 * np.arange(4)) % 360
     faces = _distinct("azimuths", four_faces if azimuths is None else azimuths)
     linings = _linings(systems, _distinct("thicknesses", thicknesses), len(faces))
     base, notes = _base_case(case)
-    cases = {azimuth: replace(base, site=base.site.changed(azimuth=azimuth)) for azimuth in faces}
+    cases = {azimuth: replace(base, site=replace(base.site, azimuth=azimuth)) for azimuth in faces}
     rules = Rules(limits)
     for layers in linings.values():
         rules.check(base.with_new(inside=layers))

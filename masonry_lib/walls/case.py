@@ -1,11 +1,12 @@
 """A wall, its site and its room: all that a run or a verdict needs to know."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Protocol, Self
 
 import pandas as pd
 
+from .. import checks
 from ..cells.cell import Cell
 from ..materials.catalogue import caveats
 from ..materials.material import Material
@@ -109,8 +110,11 @@ class Case(Summary):
             wall = with_cell(wall, cell)
         if phases is not None:
             wall = with_phases(wall, phases)
-        if site_changes:
-            site = site.changed(**site_changes)
+        known = [field.name for field in fields(Site)]
+        for key in site_changes:
+            if key not in known:
+                raise TypeError(f"A case has no {key!r}.{checks.suggestion(key, known)}")
+        site = replace(site, **site_changes)  # which checks its weather again, and copies it
         plane = {
             "wall": wall,
             "site": site,
@@ -119,8 +123,8 @@ class Case(Summary):
             "remarks": remarks,
             "measured": measured.still_valid(wall, site) if measured else None,
         }
-        for field, value in plane.items():
-            object.__setattr__(self, field, value)
+        for key, value in plane.items():
+            object.__setattr__(self, key, value)
         if details:
             object.__setattr__(self, "details", _moved_into(replace(self), details))
 
@@ -198,12 +202,13 @@ class Case(Summary):
         return {key: words for key, words in rows.items() if words}
 
 
-def check_case(case: object) -> None:
-    """Refuse anything but a `Case`, and say how to make one."""
+def checked_case(case: object) -> Case:
+    """A case's plane wall, with its weather checked again, since that may have been edited."""
     if not isinstance(case, Case):
         raise ValueError(
             "Give a Case, such as read_wall_file gives, or Case(layers, Site(weather, azimuth))."
         )
+    return replace(case, details=())
 
 
 def _check_details(details: Sequence[ListedDetail]) -> None:

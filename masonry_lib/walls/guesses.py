@@ -1,8 +1,16 @@
-"""Fields of a frozen dataclass that may be left out, and are then guessed."""
+"""Numbers of a frozen dataclass that may be left out, and are then guessed."""
 
 from collections.abc import Callable
 from dataclasses import field, fields
 from typing import Any
+
+
+class Guess(float):
+    """A number that nobody has stated.
+
+    The mark must be on the value, which ``dataclasses.replace`` hands on. With a list of guesses
+    beside it, ``replace(site, azimuth=240)`` could not be told from a guess of 240.
+    """
 
 
 def guess(value: float | Callable[[Any], float]) -> Any:
@@ -11,18 +19,16 @@ def guess(value: float | Callable[[Any], float]) -> Any:
 
 
 def fill_in_guesses(instance: Any) -> None:
-    """Resolve the fields that are None, and list their values in the field ``_guessed``.
-
-    ``dataclasses.replace`` hands that list on. So a field that it has not changed stays a guess,
-    and one that follows from other fields is guessed anew.
-    """
-    guessed = {}
+    """Resolve each such field that is None. A function is asked again in a changed copy."""
     for entry in fields(instance):
-        name, value = entry.name, getattr(instance, entry.name)
-        is_unchanged = name in instance._guessed and value == instance._guessed[name]
-        if "guess" in entry.metadata and (value is None or is_unchanged):
-            if callable(entry.metadata["guess"]):
-                value = entry.metadata["guess"](instance)
-            guessed[name] = entry.metadata["guess"] if value is None else value
-            object.__setattr__(instance, name, guessed[name])
-    object.__setattr__(instance, "_guessed", guessed)
+        value, rule = getattr(instance, entry.name), entry.metadata.get("guess")
+        if callable(rule) and isinstance(value, Guess | None):
+            object.__setattr__(instance, entry.name, Guess(rule(instance)))
+        elif rule is not None and value is None:
+            object.__setattr__(instance, entry.name, Guess(rule))
+
+
+def guessed_fields(instance: Any) -> dict[str, float]:
+    """The fields that hold a guess, with their values."""
+    names = [entry.name for entry in fields(instance)]
+    return {k: getattr(instance, k) for k in names if isinstance(getattr(instance, k), Guess)}

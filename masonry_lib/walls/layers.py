@@ -89,8 +89,17 @@ class _Homogenized:
     phases: Mapping[str, Material]
     layers: list[Pair] = field(default_factory=list)
 
+    def is_of(self, masonry: "Masonry") -> bool:
+        """The materials must be the very same, since equal ones may differ in their kind."""
+        are_same = (self.phases.get(name) is material for name, material in masonry.phases.items())
+        return (
+            self.cell is masonry.cell
+            and self.phases.keys() == masonry.phases.keys()
+            and all(are_same)
+        )
 
-@dataclass(frozen=True, repr=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Masonry:
     """A layer of a wall that consists of blocks and joints.
 
@@ -116,14 +125,14 @@ class Masonry:
     """
 
     cell: Cell
-    phases: Mapping[str, Material] = field(hash=False)
+    phases: Mapping[str, Material]
     _: KW_ONLY
     role: str | None = None
     new: bool = False
     meshed: bool = False
     meshing: Meshing | None = None
     notes: tuple[Note, ...] = ()
-    _cache: _Homogenized | None = field(default=None, compare=False)
+    _cache: _Homogenized | None = None
 
     kind = "masonry"
 
@@ -133,8 +142,7 @@ class Masonry:
             raise ValueError("meshing is for masonry with meshed=True.")
         _check_role_and_new(self)
         object.__setattr__(self, "phases", dict(self.phases))
-        cache = self._cache
-        if not cache or cache.cell is not self.cell or cache.phases != self.phases:
+        if not self._cache or not self._cache.is_of(self):
             object.__setattr__(self, "_cache", _Homogenized(self.cell, self.phases))
 
     @property

@@ -14,7 +14,7 @@ from ..transport.pores.start import Start
 from ..transport.results import Simulation, balance_text
 from ..transport.simulation import Transient
 from ..transport.surfaces import Source
-from .case import Case, check_case
+from .case import Case, checked_case
 from .plane import plane_section
 from .section import Section
 from .site import weather_assumptions
@@ -142,7 +142,7 @@ def wall_in_weather(
     >>> print(f"U = {run.u_value:.1f} W/(m² K), {run.heat_loss[-1]:.0f} kWh/m² lost")
     U = 1.7 W/(m² K), 24 kWh/m² lost
     """
-    check_case(case)
+    case = checked_case(case)
     for number in sources or {}:
         checks.whole("The number of a layer", number, high=len(case.wall.solids))
     case.warn_of_assumptions()

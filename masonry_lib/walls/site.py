@@ -1,7 +1,6 @@
 """Where a wall stands, and what the weather there does to its outer face."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,7 @@ from ..notes import Note, assumed, doubt, unique_notes, warn
 from ..summary import Summary
 from ..transport.surfaces import Air, Series
 from .exposure import Exposure
-from .guesses import fill_in_guesses, guess
+from .guesses import fill_in_guesses, guess, guessed_fields
 from .rain_totals import TOTALS, hourly_rain, totals_notes
 from .weather_checks import DRYING, checked_repeat, checked_weather
 
@@ -77,7 +76,6 @@ class Site(Summary):
     sd: float = 0.0
     leak: float = 0.0
     leak_depth: float | None = None
-    _guessed: Mapping[str, float] = field(default_factory=dict, kw_only=True)
 
     def __post_init__(self) -> None:
         weather = self.weather
@@ -98,15 +96,6 @@ class Site(Summary):
         if self.leak_depth is not None:
             checks.number("leak_depth", self.leak_depth, "m", low=0)
 
-    def changed(self, **changes: float) -> "Site":
-        """Internal: a copy with other values. Each counts as stated, even if it equals a guess."""
-        known = [field.name for field in fields(self)]
-        for key in changes:
-            if key not in known:
-                raise TypeError(f"A case has no {key!r}.{checks.suggestion(key, known)}")
-        guessed = {key: value for key, value in self._guessed.items() if key not in changes}
-        return replace(self, _guessed=guessed, **changes)  # type: ignore[arg-type]
-
     @property
     def notes(self) -> tuple[Note, ...]:
         """How the weather was read, and what is assumed about the azimuth and the exposure."""
@@ -122,9 +111,9 @@ class Site(Summary):
     def guesses(self) -> dict[str, str]:
         """Internal: what stands in for the azimuth and the exposure, if they are not given."""
         guesses = {}
-        if "azimuth" in self._guessed:
+        if "azimuth" in guessed_fields(self):
             guesses["azimuth"] = f"the wall is assumed to face {self.azimuth:g}°, into the weather"
-        if "rain_exposure" in self._guessed and has_rain(self.weather):
+        if "rain_exposure" in guessed_fields(self) and has_rain(self.weather):
             share = f"{self.rain_exposure:.0%} of the driving rain in the open"
             guesses["exposure"] = f"an exposure to {share} is assumed"
         return guesses

@@ -136,7 +136,7 @@ class Corner(Detail):
         faces = {OUTSIDE: outer[~around], AROUND_THE_CORNER: outer[around]}
         mesh = MeshQuad(points, flat.t, faces | {ROOM: flat.boundaries["right"]}, subdomains)
         section = detail_section(plane, mesh, regions, 2 * (thickness + reach))
-        return replace(section, turned_site=self.case.site.changed(azimuth=self.other_azimuth))
+        return replace(section, turned_site=replace(self.case.site, azimuth=self.other_azimuth))
 
 
 corner = Corner

@@ -1,7 +1,6 @@
 """What all details share."""
 
-from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Self, cast
 
@@ -10,7 +9,7 @@ from ...materials.catalogue import caveats
 from ...notes import Note, assumed, doubt, unique_notes, warn
 from ...summary import Summary
 from ..case import Case
-from ..guesses import fill_in_guesses
+from ..guesses import fill_in_guesses, guessed_fields
 from ..plane import plane_section
 from ..regions import Region
 from ..section import Section
@@ -35,7 +34,6 @@ class Detail(Summary):
     _: KW_ONLY
     name: str = "detail"
     halvings: int = 0
-    _guessed: Mapping[str, float] = field(default_factory=dict)
 
     halves = 1  # or 2, if the section ends on a plane of symmetry
 
@@ -158,8 +156,8 @@ class Detail(Summary):
     def notes(self) -> tuple[Note, ...]:
         """What is assumed about the detail, beyond the notes of its case."""
         notes = []
-        if self._guessed:
-            listed = ", ".join(f"{name} = {value:g}" for name, value in self._guessed.items())
+        if guessed := guessed_fields(self):
+            listed = ", ".join(f"{name} = {value:g}" for name, value in guessed.items())
             notes.append(assumed(f"These are not given, and are our guess: {listed}."))
         notes += [*self._assumptions, *map(doubt, self.section.defects)]
         if TAPED in self.section.faces:
@@ -175,7 +173,7 @@ class Detail(Summary):
     def _length_words(self, name: str) -> str:
         """A length as an error names it."""
         words = f"{name} = {getattr(self, name):g} m"
-        return f"{words} (the default)" if name in self._guessed else words
+        return f"{words} (the default)" if name in guessed_fields(self) else words
 
     def _rows(self) -> dict[str, str]:
         rows = {self.name: self.words, **self.steady._rows()}

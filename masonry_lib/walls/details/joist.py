@@ -8,7 +8,7 @@ from ...materials.catalogue import CATALOGUE
 from ...materials.material import Material
 from ...materials.voids import void_material
 from ...notes import Note, assumed, left_out
-from ..guesses import guess
+from ..guesses import Guess, guess
 from ..regions import Region
 from ..section import Section
 from .detail import Detail
@@ -87,9 +87,7 @@ class JoistEnd(Detail):
     def __post_init__(self) -> None:
         super().__post_init__()
         if isinstance(self.stops_short, bool):
-            if self.stops_short:
-                object.__setattr__(self, "_guessed", {**self._guessed, "stops_short": FLOOR})
-            object.__setattr__(self, "stops_short", FLOOR if self.stops_short else 0.0)
+            object.__setattr__(self, "stops_short", Guess(FLOOR) if self.stops_short else 0.0)
         checks.dimension("height", self.height, 0.02, 1)
         checks.dimension("bearing", self.bearing, 0.01, 2)
         for name, most in (("gap", 0.3), ("stops_short", 1), ("reach", 2)):

@@ -105,7 +105,7 @@ def fit_case(case: Case, measurements: Sequence[Measured | Monitoring]) -> Case:
     )
     site = case.site
     if best.pop(RAIN, None):
-        site = site.changed(rain_exposure=table["value"][RAIN])
+        site = replace(site, rain_exposure=table["value"][RAIN])
     return replace(case, wall=scaled_wall(case.wall, best), site=site, measured=findings)
 
 

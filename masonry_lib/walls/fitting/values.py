@@ -115,7 +115,7 @@ def log_mean(name: str, values: Sequence[Measured], notes: list[Note]) -> tuple[
 
 def with_value(case: Case, name: str, value: float, notes: list[Note]) -> Case:
     if name == RAIN:
-        return replace(case, site=case.site.changed(rain_exposure=value))
+        return replace(case, site=replace(case.site, rain_exposure=value))
     subject, quantity = split_name(name)
     if len(materials := subjects_of(case.wall)[subject]) > 1:
         names = " or ".join(repr(material.name) for material in materials)
