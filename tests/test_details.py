@@ -278,3 +278,9 @@ def test_it_is_drawn_to_scale_with_names_as_text(case, make):
     assert section.get_aspect() == isotherms.get_aspect() == 1
     assert isotherms.lines[0].get_xydata()[0] == pytest.approx(np.multiply(1000, detail.coldest))
     assert r"\$\frac\$ <b>" in [text.get_text() for text in figure.legends[0].texts]
+
+
+@pytest.mark.parametrize("make", KINDS)
+def test_an_adaptive_foil_on_the_inner_face_leaves_the_heat_flow_as_it_is(case, make):
+    covered, plain = make(case.with_new(inside=[ml.ADAPTIVE_FOIL])), make(case)
+    assert (covered.psi, covered.f_rsi) == pytest.approx((plain.psi, plain.f_rsi), abs=1e-3)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-from skfem import Basis, BilinearForm, DiscreteField, FacetBasis, Mesh, condense, solve
+from skfem import Basis, BilinearForm, DiscreteField, Mesh, condense, solve
 from skfem.assembly.form.form import FormExtraParams
 from skfem.helpers import dot, grad
 
@@ -21,7 +21,7 @@ from ..result import Result
 from .interfaces import Contact, split_at_interfaces
 from .meshes import boundary_facets, linear_element
 from .pores.media import Seams
-from .solver.elements import nodal_basis
+from .solver.elements import at_gauss_points, lobatto, nodal_basis
 from .solver.network import facing_nodes
 
 LARGE = 5000  # nodes in 3D, above which iterating is faster than factorizing
@@ -110,8 +110,7 @@ def steady_temperature(
         t_air = checks.celsius(f"The temperature of {name!r}", t_air)
         facets = boundary_facets(mesh, name)
         if checks.number(f"The resistance of {name!r}", resistance, "m²K/W", low=0):
-            face = FacetBasis(mesh, element, facets=facets, intorder=intorder)
-            film = _exchange.assemble(face) / resistance
+            film = _facet_mass(basis, facets) / resistance
             matrix, load = matrix + film, load + film @ np.full(basis.N, t_air)
             films[name] = film, t_air
         else:
@@ -139,6 +138,20 @@ def steady_temperature(
     heat = {name: float(reaction[held_by == index].sum()) for index, name in enumerate(surfaces)}
     heat |= {name: float((film @ (t_air - t)).sum()) for name, (film, t_air) in films.items()}
     return SteadyTemperature(basis, t, heat)
+
+
+def _facet_mass(basis: Basis, facets: Array) -> sparse.csr_matrix:
+    """∫ N_i N_j over some facets. A FacetBasis would fail on the sliver beside an adaptive foil."""
+    mesh, nodes = basis.mesh, basis.mesh.facets[:, facets]
+    local = np.ones((1, 1, len(facets)))
+    if mesh.dim() > 1:
+        values, _, points, weights = at_gauss_points(
+            lobatto(1, 1) if mesh.dim() == 2 else mesh.bndelem
+        )
+        areas = np.abs(basis.mapping.detDG(points, facets)) * weights
+        local = np.einsum("iq,jq,fq->ijf", values, values, areas)
+    rows, columns = np.broadcast_arrays(nodes[:, None], nodes)
+    return sparse.csr_matrix((local.ravel(), (rows.ravel(), columns.ravel())), (basis.N, basis.N))
 
 
 def _per_element(mesh: Mesh, chi: ArrayLike | Mapping[Phase, ArrayLike]) -> Array:

@@ -84,7 +84,7 @@ def nodal_basis(mesh: Mesh, element: Element) -> Basis:
             rows, flipped = 4 + count * side + np.arange(count), mesh.t[first] > mesh.t[second]
             nodes = dofs.element_dofs
             nodes[np.ix_(rows, flipped)] = nodes[np.ix_(rows[::-1], flipped)]
-    values, _, _, weights = _at_gauss_points(element)
+    values, _, _, weights = at_gauss_points(element)
     return Basis(mesh, element, quadrature=(element.doflocs.T, values @ weights), dofs=dofs)
 
 
@@ -92,7 +92,7 @@ def volume_shares(basis: Basis) -> Array:
     """The volume that falls to each node of each element, as ``[node, element]``."""
     if not is_multilinear(basis):
         return np.asarray(basis.dx.T)
-    values, _, points, weights = _at_gauss_points(basis.elem)
+    values, _, points, weights = at_gauss_points(basis.elem)
     return np.asarray(values @ (np.abs(basis.mapping.detDF(points)) * weights).T)
 
 
@@ -105,7 +105,7 @@ def facet_shares(basis: Basis, facets: Array) -> tuple[Array, Array]:
     if basis.elem.facet_dofs:
         nodes = np.vstack([nodes, basis.facet_dofs[:, facets]])
     element = lobatto(1, len(nodes) - 1) if mesh.dim() == 2 else mesh.bndelem
-    values, _, points, weights = _at_gauss_points(element)
+    values, _, points, weights = at_gauss_points(element)
     return nodes, values @ (np.abs(basis.mapping.detDG(points, facets)) * weights).T
 
 
@@ -138,7 +138,7 @@ def is_multilinear(basis: Basis) -> bool:
 
 def _mean_slopes(basis: Basis, elements: Array) -> tuple[Array, Array]:
     """The mean of ∇N as ``[element, i, axis, 1]``, and each element's volume."""
-    _, slopes, points, weights = _at_gauss_points(basis.elem)
+    _, slopes, points, weights = at_gauss_points(basis.elem)
     dx = np.abs(basis.mapping.detDF(points, elements)) * weights
     inverse = basis.mapping.invDF(points, elements) * dx
     volume = dx.sum(axis=1)
@@ -146,7 +146,7 @@ def _mean_slopes(basis: Basis, elements: Array) -> tuple[Array, Array]:
     return mean[..., None], volume
 
 
-def _at_gauss_points(element: Element) -> tuple[Array, Array, Array, Array]:
+def at_gauss_points(element: Element) -> tuple[Array, Array, Array, Array]:
     """The shape functions and their slopes at the Gauss points, the points, and their weights."""
     kind = element if isinstance(element, Lobatto) else type(element)
     if kind not in _AT_GAUSS_POINTS:
