@@ -12,7 +12,8 @@ from made_up import case_of
 
 import masonry_lib as ml
 from masonry_lib.assessment import criteria
-from masonry_lib.assessment.criteria.criterion import Finding
+from masonry_lib.assessment.criteria import places
+from masonry_lib.assessment.criteria.criterion import Criterion, Finding
 from masonry_lib.assessment.criteria.mould import _worst_growth, sensitivity_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
@@ -200,3 +201,50 @@ def test_one_new_file_gives_a_row_to_a_wall_and_to_its_details(year, root, tmp_p
     importlib.invalidate_caches()
     with pytest.raises(ValueError, match="second criterion of the name"):
         criteria._find_criteria()
+
+
+def made_up(value, **fields):
+    """A criterion whose ``value`` is a function of the year."""
+    usual = {"name": "mine", "where": places.inner_face, "needs": frozenset(), "source": "ours"}
+    return Criterion(measure=lambda year, _: Finding(value(year), "here"), **usual | fields)
+
+
+@pytest.mark.parametrize(
+    ("fields", "words"),
+    [
+        ({"marginal": 0, "limit": -5}, "fail before it is marginal.*at_least = False"),
+        ({"marginal": 0, "limit": np.inf, "at_least": True}, "fail before it is marginal"),
+        ({"limit": 1}, "both marginal and limit"),
+        ({"marginal": 1}, "both marginal and limit"),
+        ({"needs": {"WATER"}}, "such as WATER"),
+    ],
+)
+def test_a_slip_in_a_criterion_is_named(fields, words):
+    with pytest.raises(ValueError, match=words):
+        made_up(len, **fields)
+
+
+def test_a_place_without_nodes_is_no_pass(year, monkeypatch):
+    in_mm = made_up(lambda year: len(year.nodes_in(places.Places([(100, 200)]))))
+    monkeypatch.setitem(criteria.CRITERIA, "mine", in_mm)
+    with pytest.raises(ValueError, match="No node lies in.*Depths are in m"):
+        ml.assess(case_of(OLD, year[:24], 240), max_years=1)
+
+
+@pytest.mark.parametrize(
+    ("closed", "opened", "fields", "status"),
+    [
+        (3, np.nan, {}, "fail"),
+        (3, -1, {}, "marginal"),
+        (-1, -2, {}, "fail"),
+        (3, 3, {"beside_today": True}, "marginal"),  # it would have to gain 2 on today's 3
+    ],
+)
+def test_a_lower_limit_holds_for_both_grains(closed, opened, fields, status, year, monkeypatch):
+    def by_grain(year):
+        return opened if year.section.regions["joist"].open_along else closed
+
+    criterion = made_up(by_grain, marginal=2, limit=0, at_least=True, **fields)
+    monkeypatch.setitem(criteria.CRITERIA, "mine", criterion)
+    joist = ml.joist_end(case_of(OLD, year[:6], 240))
+    assert ml.assess(joist, max_years=1).table["status"]["mine"] == status

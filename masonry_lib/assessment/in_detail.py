@@ -54,7 +54,8 @@ def verdict_on_detail(
     if not detail.has_new_parts:
         today = make_today(detail.case, rules, outcome)
     notes = [*outcome.notes, FREELY_AIRED, ONLY_IN_THE_PLANE, NOT_MODELLED]
-    verdict = replace(make_verdict(outcome, outcome.table({}), today, notes), detail=detail)
+    table = outcome.table(today.values) if today else outcome.table({}, "not judged")
+    verdict = replace(make_verdict(outcome, table, today, notes), detail=detail)
     if len(grains) == 1:
         return verdict
     tables = {grain: outcome.table({}) for grain, outcome in grains.items()}
@@ -116,12 +117,11 @@ def _worst_of_grains(outcomes: list[Outcome]) -> Outcome:
 
 def _worst_row(rows: list[Row]) -> Row:
     """Both grains are only bounds, so a row that fails with one alone is marginal."""
-    criterion, found, _ = max(
-        rows, key=lambda row: -row.found.value if row.criterion.at_least else row.found.value
-    )
+    sign = -1 if rows[0].criterion.at_least else 1
+    criterion, found, _ = rows[np.argmax([sign * row.found.value for row in rows])]  # or a NaN
     fails = [row.criterion.status(row.found.value) == "fail" for row in rows]
     if any(fails) and not all(fails):
-        criterion = replace(criterion, limit=np.inf)
+        criterion = replace(criterion, limit=sign * np.inf)
     missing = [words for row in rows for words in row.missing]
     return Row(criterion, found, list(dict.fromkeys(missing)))
 

@@ -68,6 +68,8 @@ class Year:
         nodes += [
             np.flatnonzero((x > start - NEAR) & (x < end + NEAR)) for start, end in places.spans
         ]
+        if not sum(map(len, nodes)):
+            raise ValueError(f"No node lies in {places}. Depths are in m from the outer face.")
         return self._nodes_at(np.concatenate(nodes))
 
     def parts_in(self, places: Places) -> dict[str, Part]:
@@ -127,6 +129,7 @@ class Criterion:
         Gives both, if they depend on the climate.
     beside_today
         Whether both are counted from the value of the wall as it stood without inside insulation.
+        In a detail they are counted from its value today.
     source, practice, unit, digits
         Where the limit comes from, another one that is shown beside it, and how the value is shown.
     remedy
@@ -150,6 +153,17 @@ class Criterion:
     unit: str = ""
     digits: int = 2
     check: Callable[[str, object], float] = field(default=checks.number)
+
+    def __post_init__(self) -> None:
+        if math.isnan(self.marginal) != math.isnan(self.limit):
+            raise ValueError(f"The criterion {self.name!r} needs both marginal and limit, or none.")
+        if self.marginal < self.limit if self.at_least else self.marginal > self.limit:
+            raise ValueError(
+                f"{self.name!r} would fail before it is marginal: marginal = {self.marginal:g}, "
+                f"limit = {self.limit:g} and at_least = {self.at_least}."
+            )
+        if not all(isinstance(need, Need) for need in self.needs):
+            raise ValueError(f"The needs of {self.name!r} must be from needs.py, such as WATER.")
 
     def status(self, value: float) -> str:
         """Whether a value is a "pass", "marginal" or a "fail". NaN fails."""
@@ -183,7 +197,5 @@ class Criterion:
         pair = given if isinstance(given, tuple | list) else (given, given)
         pair = checks.pair(name, pair, "(marginal from, fails beyond)")
         marginal, limit = (self.check(name, value) for value in pair)
-        if (marginal < limit) if self.at_least else (marginal > limit):
-            raise ValueError(f"{name} = {given} would fail before it is marginal.")
         fixed = replace(self, in_this_climate=None, beside_today=False, source="your own limit")
         return replace(fixed, marginal=marginal, limit=limit)
