@@ -100,6 +100,21 @@ def test_a_wall_that_gains_little_in_a_year_is_not_yet_settled(year):
     assert verdict.status == "incomplete"
 
 
+def test_solid_oak_is_not_taken_for_settled_while_it_gains_for_decades(example):
+    case = case_of([(KNOWN["lime plaster"], 0.02), (KNOWN["old oak"], 0.15)], example, 135)
+    verdict = ml.assess(case)
+    end = verdict.run.simulation
+    later = ml.wall_in_weather(case, t=end.t[-1], phi=end.phi[-1], repeat=10, tolerance=1e-3)
+    assert verdict.settled
+    assert verdict.run.water.mean() == pytest.approx(later.water[-8760:].mean(), rel=0.01)
+
+
+def test_a_wall_that_is_sealed_on_both_faces_keeps_its_water(example):
+    brick, seal = KNOWN["solid brick ZC"], ml.Foil(np.inf, rainproof=True)
+    verdict = ml.assess(case_of([seal, (brick, 0.25), seal], example, 135))
+    assert verdict.run.water == pytest.approx(0.25 * brick.w(0.8), rel=0.01)
+
+
 def with_gaps(year):
     year = year.copy()
     year.attrs["filled"] = {"rain": 4380}

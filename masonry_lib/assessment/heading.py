@@ -1,4 +1,4 @@
-"""Where the water in a detail is heading. The core of a joist takes decades to get there.
+"""Where the water in a section is heading. The core of a joist takes decades to get there.
 
 Over so long a time the wall is nearly linear: C ṗ = −K p, for the year's mean vapour pressure p
 less its settled value. A mode of that equation which decays as exp(−s) in a year, and has just
@@ -13,15 +13,17 @@ from scipy.sparse.linalg import spsolve
 from ..checks import ZERO_CELSIUS, Array
 from ..materials import water
 from ..transport.pores.problem import PorousProblem
-from ..transport.results import Simulation
+from ..walls.run import WallRun
 
 SAMPLES = 61  # of the year's hours, for the mean of the laws
 STEP = 1e-3  # of φ, for the isotherm's slope
 WETTEST = 1 - 1e-6
+SLUGGISH, SEALED = 3, 100  # years by which the water may lag
 
 
-def remaining_uptake(problem: PorousProblem, run: Simulation, gained: Array) -> Array:
-    """The water that each node will yet take up, if it has ``gained`` so much in this ``run``."""
+def remaining_uptake(problem: PorousProblem, wall: WallRun, gained: Array) -> Array:
+    """The water that each node will yet take up, if it has ``gained`` so much in this run."""
+    run = wall.simulation
     net, hours = problem.net, np.linspace(1, len(run.t) - 1, SAMPLES).astype(int)
     kelvin = run.t[hours] + ZERO_CELSIUS
     p_sat, in_air = water.saturation_pressure(kelvin), water.air_permeability(kelvin)
@@ -55,6 +57,14 @@ def remaining_uptake(problem: PorousProblem, run: Simulation, gained: Array) -> 
     further = np.zeros(net.nodes)
     further[free] = capacity * (slow - quick)
     return further
+
+
+def is_sluggish(problem: PorousProblem, run: WallRun, water: Array) -> bool:
+    """Whether a wall's ``water`` lags by years. Not if some is sealed in, and goes nowhere."""
+    lagging = remaining_uptake(problem, run, water)
+    if lagging.sum() < SLUGGISH * water.sum():
+        return False
+    return bool(remaining_uptake(problem, run, lagging).sum() < SEALED * lagging.sum())
 
 
 def _open_face_nodes(problem: PorousProblem) -> Array:

@@ -4,7 +4,8 @@ A year maps the water at its start to that at its end, and the settled wall is t
 point. A thick wall creeps towards it for decades, gaining little in any one year while still far
 off. So the next start is extrapolated from the last few years (Anderson's mixing), and what is
 judged is the distance that remains. A detail's years are dear and its timber is slower still, so
-each year's end is first moved to where a linear model says that it is heading.
+each year's end is first moved to where a linear model says that it is heading. The same is done for
+a plane wall that the model finds sluggish, since its quick changes would hide the slow one.
 """
 
 from dataclasses import replace
@@ -19,7 +20,7 @@ from ..notes import Note, doubt, left_out, warnings_suppressed
 from ..walls.case import Case
 from ..walls.run import WallRun, prepare_run, wall_run
 from ..walls.section import Section
-from .heading import remaining_uptake
+from .heading import is_sluggish, remaining_uptake
 from .needs import LEAP_DAY, YEAR
 from .parts import depths_of, parts_of
 from .rules import Rules
@@ -101,8 +102,10 @@ def settle(
         ends = [*ends, storage.water(end)][-MEMORY:]
         late.append(storage.water(state_after(run, LATE)))
         years = len(late)
+        if section.is_plane and years == 1 and is_sluggish(transient.problem, run, ends[0]):
+            transient, looks_ahead = prepare_run(section, rules.tolerance / 10), rules.accelerate
         if looks_ahead:
-            further = remaining_uptake(transient.problem, run.simulation, ends[-1] - starts[-1])
+            further = remaining_uptake(transient.problem, run, ends[-1] - starts[-1])
             ends[-1] += np.clip(further, -ends[-1] / 2, ends[-1])
 
         water, kept = _extrapolate(starts, ends, late, storage)
