@@ -20,10 +20,10 @@ from ..notes import Note, doubt, left_out, warnings_suppressed
 from ..walls.case import Case
 from ..walls.run import WallRun, prepare_run, wall_run
 from ..walls.section import Section
-from .heading import is_sluggish, remaining_uptake
 from .needs import LEAP_DAY, YEAR
 from .parts import depths_of, parts_of
 from .rules import Rules
+from .slow_uptake import is_sluggish, remaining_uptake
 
 MEMORY = 5  # years
 CLOSE = 0.005  # of the water in the wall

@@ -17,7 +17,7 @@ from ..case import Case
 from ..layers import Layer
 from ..measured.findings import RAIN, Findings, unit_of, value_of
 from ..properties import scaled_wall, split_name, subjects_of
-from .joint import calibrate_wall
+from .combined_fit import calibrate_wall
 from .replay import Replay
 from .sensors import Monitoring
 from .values import U_VALUE, Measured, canonical_name, group_by_name, log_mean, with_value
