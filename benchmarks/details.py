@@ -40,7 +40,7 @@ def far_off(verdict) -> float:
     for through, site in enumerate(drawn.sites):
         line = ml.assess(replace(drawn.case, site=site), progress=False).run.simulation
         depth, along = section.x[through], section.x[1 - through]
-        linings = [region for region in drawn.regions.values() if region.inside and region.order]
+        linings = [region for region in drawn.regions.values() if region.inside and region.position]
         for lining in linings:
             for x in (lining.start, lining.end):
                 ours = section.phi[1:, np.isclose(along, along.max()) & np.isclose(depth, x)]

@@ -88,7 +88,7 @@ def _state_of_plane_wall(section: Section, rules: Rules) -> WallState:
     """Each node of a detail as the settled plane wall is at its depth."""
     planes = []
     for site in section.sites:
-        settled = settle(plane_section(replace(section.case, site=site)), rules, most_film=1)
+        settled = settle(plane_section(replace(section.case, site=site)), rules, condensate_limit=1)
         planes.append(state_after(settled.run))
     mesh = (
         split_at_interfaces(section.mesh, section.interfaces)[0]

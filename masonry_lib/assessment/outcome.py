@@ -76,8 +76,8 @@ def judge_section(
 ) -> Outcome:
     """Settle a section of a case, from any ``start``, and evaluate each criterion."""
     criteria = rules.criteria()
-    most_film = criteria[CONDENSATE.name].limit
-    settling = settle(section, rules, start, most_film, bar)
+    condensate_limit = criteria[CONDENSATE.name].limit
+    settling = settle(section, rules, start, condensate_limit, bar)
     year = Year(case, section, settling.run, rules.sensitivity)
     unmet = unmet_needs(section, settling.settled)
 
@@ -88,7 +88,7 @@ def judge_section(
         if not places:
             continue
         found, needs = criterion.measure(year, places), criterion.needs
-        if name == CONDENSATE.name and settling.is_filling and found.value > most_film:
+        if name == CONDENSATE.name and settling.is_filling and found.value > condensate_limit:
             needs -= {Need.SETTLED_WALL}  # more years would only bring more
         missing = [words for need, words in unmet if need in needs]
         rows[name] = Row(criterion.for_climate(year), found, missing)

@@ -27,7 +27,8 @@ from .slow_uptake import is_sluggish, remaining_uptake
 
 MEMORY = 5  # years
 CLOSE = 0.005  # of the water in the wall
-UNTIL_KNOWN, SLOWEST = 0.95, 0.99  # the share of its distance that a wall may keep in a year
+# A year's contraction is the share of its distance that a wall keeps.
+ASSUMED_CONTRACTION, WEAKEST_CONTRACTION = 0.95, 0.99
 LATE = 0.75  # of the first year: by then it has shed what was merely guessed of its start
 SLOW = 8  # years: a wall that is slower gains less in one than the usual time steps err
 PATIENCE = 4  # years, before a wall that overflows is given up
@@ -76,12 +77,12 @@ def settle(
     section: Section,
     rules: Rules,
     similar: WallState | None = None,
-    most_film: float = np.inf,
+    condensate_limit: float = np.inf,
     bar: tqdm | None = None,
 ) -> Settling:
     """Repeat the weather, from the state in which a ``similar`` wall ended, or from a guess.
 
-    It ends early if the condensate stays above ``most_film`` in kg/m² all year, and still rises.
+    It ends early if the condensate stays above ``condensate_limit`` (kg/m²) all year, and rises.
     """
     transient = prepare_run(section, rules.tolerance)
     storage = _Storage(section, transient.basis)
@@ -108,15 +109,16 @@ def settle(
             further = remaining_uptake(transient.problem, run, ends[-1] - starts[-1])
             ends[-1] += np.clip(further, -ends[-1] / 2, ends[-1])
 
-        water, kept = _extrapolate(starts, ends, late, storage)
+        water, contraction = _extrapolate(starts, ends, late, storage)
         if looks_ahead and years > 1:
-            kept = 0.0  # the year's end has all that is still to come
+            contraction = 0.0  # the year's end has all that is still to come
         remains = max(
-            np.abs(ends[-1] - starts[-1]).sum() / (1 - kept), np.abs(water - starts[-1]).sum()
+            np.abs(ends[-1] - starts[-1]).sum() / (1 - contraction),
+            np.abs(water - starts[-1]).sum(),
         )
         distance = float(remains / max(run.water.mean(), ends[-1].sum()))
         film = run.simulation.film
-        overflows = years >= PATIENCE and most_film < film.min() and film[0] < film[-1]
+        overflows = years >= PATIENCE and condensate_limit < film.min() and film[0] < film[-1]
         if distance < CLOSE or overflows or years == rules.max_years:
             return Settling(run, years, distance)
         del run  # a long record's fields are large
@@ -183,22 +185,22 @@ class _Storage:
 def _extrapolate(
     starts: list[Array], ends: list[Array], late: list[Array], storage: _Storage
 ) -> tuple[Array, float]:
-    """The water that the years point to, and the share of its distance that a year keeps."""
+    """The water that the years point to, and a year's contraction."""
     years, volume, outwards = len(late), storage.volume, storage.outwards
     if years == 1:
-        return ends[-1], UNTIL_KNOWN
+        return ends[-1], ASSUMED_CONTRACTION
     if years == 2:  # what is left after a whole year is no more than after its last months
-        return ends[-1], min(_share_kept(late, ends, volume), UNTIL_KNOWN)
+        return ends[-1], min(_contraction(late, ends, volume), ASSUMED_CONTRACTION)
     if years <= MEMORY:  # the first year only shed the guessed start
         starts, ends = starts[1:], ends[1:]
     # Counted from the room up to each depth, a gain changes smoothly as a wet front moves in.
     gains = np.cumsum(np.subtract(ends, starts)[:, outwards], axis=1) * np.sqrt(volume[outwards])
     mix = np.linalg.lstsq(np.diff(gains, axis=0).T, gains[-1], rcond=1e-3)[0]
-    return ends[-1] - mix @ np.diff(ends, axis=0), _share_kept(starts, ends, volume)
+    return ends[-1] - mix @ np.diff(ends, axis=0), _contraction(starts, ends, volume)
 
 
-def _share_kept(earlier: list[Array], ends: list[Array], volume: Array) -> float:
+def _contraction(earlier: list[Array], ends: list[Array], volume: Array) -> float:
     """How much of an earlier difference between two years is left at their ends, at most."""
     before, after = (np.diff(states, axis=0) / np.sqrt(volume) for states in (earlier, ends))
     sizes = np.maximum(np.linalg.norm(before, axis=1), 1e-300)
-    return float(np.clip((np.linalg.norm(after, axis=1) / sizes).max(), 0.5, SLOWEST))
+    return float(np.clip((np.linalg.norm(after, axis=1) / sizes).max(), 0.5, WEAKEST_CONTRACTION))

@@ -1,7 +1,8 @@
 """The linear cell problem behind conduction, elasticity and the coupled matrix.
 
 Each has a *strain* (∇t, ε, or ∇t and ∇φ) that is a macroscopic part plus the strain of a
-fluctuation field, and a *stress* that is a phase's matrix times the strain.
+fluctuation field, and a *stress* that is a phase's matrix times the strain. The averages are
+those of section 3.1 of the paper.
 """
 
 from collections.abc import Sequence

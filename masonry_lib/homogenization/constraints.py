@@ -1,4 +1,4 @@
-"""The three kinds of boundary, as constraints on the fluctuation field."""
+"""The three kinds of boundary, as constraints on the fluctuation field (section 2 of the paper)."""
 
 import numpy as np
 from scipy import sparse, spatial

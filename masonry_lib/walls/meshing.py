@@ -58,13 +58,13 @@ def wall_mesh(layers: Mapping[str, Region], finest: float | None = None) -> Mesh
 
     mesh = grid_mesh(*lines)
     centres = mesh.p[:, mesh.t].mean(axis=1)
-    order = 1 + np.searchsorted([layer.end for layer in layers.values()], centres[axis])
+    positions = 1 + np.searchsorted([layer.end for layer in layers.values()], centres[axis])
     centres[axis] -= start
     labels, subdomains = cell.labels_at(*centres), {}
     for layer_name, layer in layers.items():
         for label, subdomain in enumerate(split_into_phases(layer_name, layer)):
             is_phase = labels == label if layer.masonry else True
-            subdomains[subdomain] = np.flatnonzero((order == layer.order) & is_phase)
+            subdomains[subdomain] = np.flatnonzero((positions == layer.position) & is_phase)
     outer, inner = (mesh.boundaries[side] for side in SIDES[axis])
     return mesh.with_boundaries({"left": outer, "right": inner}).with_subdomains(subdomains)
 
@@ -114,7 +114,7 @@ def _beside_borders(
 ) -> Array:
     """The lines ``along`` the first axis of the boxes, with more on both sides of the inner ones.
 
-    ``passes`` is how much liquid each box does. A void, which passes none, is never the tighter.
+    ``passes`` is the liquid that each box passes. A void, which passes none, is never the tighter.
     """
     room = np.diff(along) / 2
     room[[0, -1]] *= 2  # these have one border only

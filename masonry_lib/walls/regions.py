@@ -46,15 +46,15 @@ class Region:
     open_along: tuple[int, ...] = ()  # the axes along which its timber has an open grain
 
     # A region that continues a layer of the plane wall also has these.
-    order: int = 0  # its place among the plane wall's regions, from 1 outside
-    number: int = 0  # of its layer in the Wall, from 1 outside
+    position: int = 0  # its place among the plane wall's regions, from 1 outside
+    layer_number: int = 0  # of its layer in the Wall, from 1 outside
     start: float = math.nan  # m from the outer face
     thickness: float = math.nan  # m
     interface: Interface | None = None  # between it and the next region inwards
     outer_sd: float = 0.0  # m, of the foils on the wall's outer face, if it lies there
     inner_sd: float = 0.0  # m, likewise
     air_changes: float = 0.0  # 1/h
-    leak_spread: float = 0.0  # m³ for a m² of wall, over which a leak in it is released
+    leak_volume: float = 0.0  # m³ for a m² of wall, over which a leak in it is released
     masonry: Masonry | None = None  # if it is still to be split into blocks and joints
 
     @property
@@ -89,16 +89,16 @@ def cut_into_regions(wall: Wall, leak_depth: float | None = None) -> dict[str, R
     regions[0] = replace(regions[0], outer_sd=_total_sd(gaps[0]))
     regions[-1] = replace(regions[-1], inner_sd=_total_sd(gaps[-1]))
 
-    leak_spread = sum(region.thickness for region in regions if region.leak_spread)
+    leak_volume = sum(region.thickness for region in regions if region.leak_volume)
     named, start, masonry_end = {}, 0.0, wall.masonry.end
-    for order, (region, gap) in enumerate(zip(regions, [*gaps[1:-1], []], strict=True), 1):
-        named[f"layer {order}"] = replace(
+    for position, (region, gap) in enumerate(zip(regions, [*gaps[1:-1], []], strict=True), 1):
+        named[f"layer {position}"] = replace(
             region,
-            order=order,
+            position=position,
             start=start,
             inside=start > masonry_end - NEAR,
             interface=Foil(_total_sd(gap)) if len(gap) > 1 else next(iter(gap), None),
-            leak_spread=leak_spread if region.leak_spread else 0.0,
+            leak_volume=leak_volume if region.leak_volume else 0.0,
         )
         start += region.thickness
     return named
@@ -114,7 +114,7 @@ def split_into_phases(name: str, region: Region) -> dict[str, Region]:
     spread = sum(parts[phase][0] * region.thickness for phase in leaky)
     return {
         f"{name}, {phase}": replace(
-            region, material=material, masonry=None, leak_spread=spread if phase in leaky else 0.0
+            region, material=material, masonry=None, leak_volume=spread if phase in leaky else 0.0
         )
         for phase, (_, material) in parts.items()
     }
@@ -165,7 +165,9 @@ def _divide(piece: Solid, number: int, start: float, zones: Sequence[_Zone]) -> 
         if zone.start < start + piece.thickness - NEAR and zone.end > start + NEAR
     ]
     material = piece.parts[main_phase(piece.cell) if isinstance(piece, Masonry) else 0][1]
-    whole = Region(material, str(piece.role), piece.new, number=number, thickness=piece.thickness)
+    whole = Region(
+        material, str(piece.role), piece.new, layer_number=number, thickness=piece.thickness
+    )
     if isinstance(piece, Masonry):
         return [replace(whole, masonry=_with_zoned_phases(piece, zones) if zones else piece)]
     if isinstance(piece, AirLayer):
@@ -174,7 +176,7 @@ def _divide(piece: Solid, number: int, start: float, zones: Sequence[_Zone]) -> 
     for near, far in pairwise(_with_borders(np.array([0, piece.thickness]), zones).tolist()):
         changed, names = _apply_zones(material, zones, (near + far) / 2)
         spread = far - near if LEAKY in names else 0.0
-        regions.append(replace(whole, material=changed, thickness=far - near, leak_spread=spread))
+        regions.append(replace(whole, material=changed, thickness=far - near, leak_volume=spread))
     return regions
 
 
@@ -232,7 +234,9 @@ def _insert_slivers(regions: list[Region], gaps: list[list[Interface]], index: i
     host = regions[beside]
     if not host.masonry:
         regions[beside] = replace(host, thickness=host.thickness - count * SLIVER_THICKNESS)
-    sliver = Region(SLIVER, host.role, host.new, number=host.number, thickness=SLIVER_THICKNESS)
+    sliver = Region(
+        SLIVER, host.role, host.new, layer_number=host.layer_number, thickness=SLIVER_THICKNESS
+    )
     gaps[index : index + 1] = apart
     regions[index:index] = [sliver] * count
 

@@ -197,7 +197,7 @@ def _by_region(section: Section, name: str, start: ArrayLike) -> Start:
     if not isinstance(start, list | tuple | np.ndarray) or np.ndim(start) != 1:
         return start
     if len(start) == layers:
-        return {key: start[region.number - 1] for key, region in section.regions.items()}
+        return {key: start[region.layer_number - 1] for key, region in section.regions.items()}
     if len(start) >= nodes:  # which are more where a foil parts them
         return start
     raise ValueError(f"{name} has {len(start)} values for {layers} layers, or {nodes} nodes.")

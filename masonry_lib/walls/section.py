@@ -65,7 +65,7 @@ class Section:
     is_upright: bool = False  # whether y runs upwards, and not level
     turned_site: Site | None = None  # that of the turned faces, if it is another
     defects: tuple[str, ...] = ()  # of its drawing, by which no verdict can rest on it
-    coldest: tuple[float, tuple[float, ...]] | None = None  # the least f_Rsi, and its point
+    least_f_rsi: tuple[float, tuple[float, ...]] | None = None  # with its point
 
     @property
     def wall(self) -> Wall:
@@ -156,13 +156,13 @@ class Section:
         """Each region's leak and ventilation, and any source that is given by a layer's number."""
         sources = {}
         for name, region in self.regions.items():
-            source, outside = by_layer.get(region.number), self.outside(region.turned)
-            if region.leak_spread and source is not None:
+            source, outside = by_layer.get(region.layer_number), self.outside(region.turned)
+            if region.leak_volume and source is not None:
                 raise ValueError(
                     "The leak lies in a layer that has a source. Give another leak_depth."
                 )
-            if region.leak_spread:
-                leak = self.case.site.leak / region.leak_spread
+            if region.leak_volume:
+                leak = self.case.site.leak / region.leak_volume
                 source = Source(water=_rain_times(outside, leak))
             if region.air_changes:
                 source = ventilated(source or Source(), outside, region.air_changes)
@@ -177,7 +177,7 @@ def find_interfaces(mesh: Mesh, regions: Mapping[str, Region]) -> dict[tuple[str
     interfaces = {}
     for outer, region in regions.items():
         for inner, neighbour in regions.items():
-            is_next = neighbour.order == region.order + 1
+            is_next = neighbour.position == region.position + 1
             if region.interface and is_next and (borders[outer] & borders[inner]).any():
                 interfaces[outer, inner] = region.interface
     return interfaces

@@ -35,8 +35,8 @@ def least_surface_factor(t_outside: ArrayLike, t_room: ArrayLike, phi_room: Arra
 
 
 def _coldest_point(year: Year, _: Places) -> Finding:
-    if year.section.coldest:
-        f_rsi, point = year.section.coldest
+    if year.section.least_f_rsi:
+        f_rsi, point = year.section.least_f_rsi
         return Finding(f_rsi, point_words(point))
     return Finding(surface_factor(year.run.u_value), "inner face")
 

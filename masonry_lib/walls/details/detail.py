@@ -115,7 +115,7 @@ class Detail(Summary):
         closed = replace(
             self.section,
             assumptions=(*self.notes, *self._plane.notes),
-            coldest=(self.f_rsi, self.coldest),
+            least_f_rsi=(self.f_rsi, self.coldest),
         )
         if not self._grain_axes:
             return {CLOSED_GRAIN: closed}
@@ -167,7 +167,7 @@ class Detail(Summary):
     def warn_of_assumptions(self) -> None:
         """Internal: warn as its case does, and of the catalogue's doubts on its materials."""
         self.case.warn_of_assumptions()
-        added = [region for region in self.section.regions.values() if not region.order]
+        added = [region for region in self.section.regions.values() if not region.position]
         warn(caveats(phase for region in added for _, phase in region.material.parts))
 
     def _length_words(self, name: str) -> str:

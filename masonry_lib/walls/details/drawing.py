@@ -121,10 +121,10 @@ def restrict_mesh(
 def _face_name(air: str, region: Region, plane: Section) -> str:
     if region.role == "frame":
         return FRAME_OUTSIDE if air == OUTSIDE else FRAME_INSIDE
-    if air == OUTSIDE or region.order == len(plane.regions):
+    if air == OUTSIDE or region.position == len(plane.regions):
         return air
-    is_lining = region.inside and region.order and (region.new or region.role != "lining")
-    inwards = [layer for layer in plane.regions.values() if layer.order >= region.order]
+    is_lining = region.inside and region.position and (region.new or region.role != "lining")
+    inwards = [layer for layer in plane.regions.values() if layer.position >= region.position]
     has_foil = any(isinstance(layer.interface, Foil) or layer.inner_sd for layer in inwards)
     return TAPED if is_lining and has_foil else BARE
 
