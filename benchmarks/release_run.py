@@ -99,7 +99,5 @@ JOBS = {
 if __name__ == "__main__":
     warnings.simplefilter("ignore", UserWarning)
     CHECKOUT, WEATHER = sys.argv[1], ml.read_weather(sys.argv[2])
-    # Both get the same hourly rain, whether or not they would spread the file's totals themselves.
-    WEATHER["rain"] = np.convolve(WEATHER["rain"], np.full(6, 1 / 6))[5:]
     for job in sys.stdin:
         print(*JOBS[job.strip()](), flush=True)
