@@ -134,10 +134,13 @@ def length_of_influence(thickness: float) -> float:
     return max(3 * thickness, 1.0)
 
 
-def box_edges(boxes: Sequence[Box], axis: int) -> list[float]:
-    """Where any solid box that is not empty begins or ends."""
-    solid = (box for box in boxes if box.region and (np.diff(box.spans) > SAME).all())
-    return [end for box in solid for end in box.spans[axis]]
+def box_lines(boxes: Sequence[Box], *sizes: Sequence[Size]) -> list[Array]:
+    """Mesh lines for each axis and its ``sizes``, on the edges of all solid boxes with a volume."""
+    solid = [box for box in boxes if box.region and (np.diff(box.spans) > SAME).all()]
+    return [
+        mesh_lines([end for box in solid for end in box.spans[axis]], *along)
+        for axis, along in enumerate(sizes)
+    ]
 
 
 def mesh_lines(edges: Sequence[float], *sizes: Size) -> Array:

@@ -17,9 +17,8 @@ from .drawing import (
     OUTSIDE,
     ROOM,
     Box,
-    box_edges,
+    box_lines,
     length_of_influence,
-    mesh_lines,
     section_from_boxes,
     sizes_around,
     sizes_for_rain,
@@ -177,7 +176,7 @@ class JoistEnd(Detail):
         up = [sizes_around(top, IN_TIMBER, BESIDE_IT)]
         if self.stops_short and self._is_lined:
             up.append(sizes_around(top + self.stops_short, BESIDE_IT, BESIDE_IT))
-        return [mesh_lines(box_edges(boxes, 0), *through), mesh_lines(box_edges(boxes, 1), *up)]
+        return box_lines(boxes, through, up)
 
     def _build_section(self) -> Section:
         boxes = self._boxes()

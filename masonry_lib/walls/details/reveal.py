@@ -20,9 +20,8 @@ from .drawing import (
     OUTSIDE,
     ROOM,
     Box,
-    box_edges,
+    box_lines,
     length_of_influence,
-    mesh_lines,
     section_from_boxes,
     sizes_around,
     sizes_for_rain,
@@ -189,8 +188,7 @@ class WindowReveal(Detail):
             sizes_around(lined_to, 2 * FINEST, FINEST),
             lambda y: np.where((y > 0) & (y < inner / 2), inner / 10, np.inf),
         ]
-        lines = [mesh_lines(box_edges(boxes, 0), *through), mesh_lines(box_edges(boxes, 1), *along)]
-        return section_from_boxes(self._plane, boxes, lines)
+        return section_from_boxes(self._plane, boxes, box_lines(boxes, through, along))
 
     def _lining_boxes(self, frame: float, far: float) -> tuple[list[Box], float]:
         """The inside layers as they turn onto the reveal, and the y that they reach there."""
