@@ -14,7 +14,7 @@ from ...checks import Array
 from ...transport.interfaces import Foil
 from ...transport.meshes import points_outside
 from ..grading import space_points
-from ..regions import Region
+from ..regions import NEAR, Region
 from ..section import Face, Section, find_interfaces
 
 # The names that a detail's faces may have
@@ -166,7 +166,7 @@ def sizes_around(at: float, before: float, after: float) -> Size:
 def sizes_through(plane: Section) -> Size:
     """Elements through the wall that are not much longer than those of its plane section."""
     lines, masonry_end = plane.mesh.p[0], plane.wall.masonry.end
-    sizes = np.diff(lines) * np.where(lines[1:] < masonry_end + 1e-6, IN_MASONRY, IN_LININGS)
+    sizes = np.diff(lines) * np.where(lines[1:] < masonry_end + NEAR, IN_MASONRY, IN_LININGS)
     return lambda x: np.concatenate([[np.inf], sizes, [np.inf]])[lines.searchsorted(x)]
 
 

@@ -11,7 +11,7 @@ from ...materials.catalogue import CATALOGUE
 from ...materials.material import Material
 from ...notes import Note, assumed, left_out
 from ..guesses import guess
-from ..regions import Region
+from ..regions import NEAR, Region
 from ..roles import THICKEST_RENDER
 from ..section import Section
 from .detail import Detail
@@ -95,7 +95,7 @@ class WindowReveal(Detail):
         if not isinstance(self.board, Material | None):
             raise ValueError(f'board = {self.board!r} must be like CATALOGUE["{USUAL_BOARD}"].')
         start, end = self._masonry_span
-        if self.frame_depth + self.frame_width > end - start + 1e-6:
+        if self.frame_depth + self.frame_width > end - start + NEAR:
             raise ValueError(
                 f"{self._length_words('frame_depth')} and {self._length_words('frame_width')} "
                 f"put the frame beyond the masonry, which is {end - start:.3g} m thick."
@@ -237,7 +237,7 @@ class WindowReveal(Detail):
         treated = repellent.depth if repellent else 0.0
         boxes: list[Box] = []
         for name, layer in self._plane.regions.items():
-            if layer.role != "render" and layer.end > treated + 1e-6:
+            if layer.role != "render" and layer.end > treated + NEAR:
                 break
             spans = (layer.end, min(outer + layer.end, inner)), (layer.start, layer.end)
             boxes.append(Box(f"{name}, turned", spans, replace(layer, turned=True)))

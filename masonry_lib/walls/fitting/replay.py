@@ -23,7 +23,7 @@ from ...transport.simulation import simulate
 from ...transport.surfaces import Air, Held, Series
 from ..build_up import Wall
 from ..properties import USUAL_PHI
-from ..regions import Region, cut_into_regions
+from ..regions import NEAR, Region, cut_into_regions
 from ..section import find_interfaces
 from .sensors import Monitoring, Sensor
 
@@ -203,7 +203,7 @@ class Replay:
         for name, layer in layers.items():
             start, end = np.clip([layer.start, layer.end], *self.span)
             if end - start > 1e-9:
-                cuts = [start, *(x for x in depths if start + 1e-6 < x < end - 1e-6), end]
+                cuts = [start, *(x for x in depths if start + NEAR < x < end - NEAR), end]
                 parts = [a + graded_lines(b - a, FINEST, GROWTH)[1:] for a, b in pairwise(cuts)]
                 lines[name] = np.concatenate([[start], *parts]) - start
         return mesh_layers(lines).translated([self.span[0]])
