@@ -5,6 +5,7 @@ channels:
 dependencies:
   - python=3.11
   - pip
+  - charset-normalizer>=3.4
   - filelock>=3.15.1
   - ipykernel>=6.29
   - ipywidgets>=8.1

@@ -39,7 +39,7 @@ FORMS = {
     "byte-order mark": CLEAN.encode("utf-8-sig"),
     "UTF-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
     "Windows": EUROPEAN.replace("\n", "\r\n").encode("cp1252"),
-    "mixed encodings": CLEAN.encode().replace("é".encode(), b"\xe9"),
+    "UTF-16 without a mark": CLEAN.encode("utf-16-le"),
     "thousands": EUROPEAN.replace("2105", "2.105"),
     "title and empty rows": "Our stones\n\n" + CLEAN.replace("\n", "\n,,,\n"),
     "other headers": CLEAN.replace(
@@ -64,6 +64,14 @@ def test_every_form_gives_the_same_materials(form):
     assert stone.w([0.8, 1]) == pytest.approx([11.5, 170])
     assert stone.chi(1) == pytest.approx(1.75 * (1 + 6 * 170 / 2105))
     assert stone.diffusivity(170) == pytest.approx(3.8 * (0.025 / 170) ** 2, abs=0)
+
+
+@pytest.mark.parametrize("text", ["a\nWUFI®_WAC_02", "t [°C]\n", "# Mühle\n", "x,y\n1,2\n"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
+def test_text_with_few_words_is_decoded_as_it_was_saved(text, encoding):
+    notes = []
+    assert text_files.decode("a", text.encode(encoding), notes=notes) == text
+    assert len(notes) == (encoding == "cp1252" and not text.isascii())
 
 
 def test_what_stands_in_for_an_empty_cell_is_said():

@@ -1,18 +1,20 @@
 """The one way in: from a path, an open file or a notebook's upload to bytes and to text."""
 
-import codecs
 import io
+import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import BinaryIO, Protocol
 
-from ..notes import assumed, warn
-from .remedies import option
+import charset_normalizer
+
+from ..notes import Note, assumed
 from .saving import PathLike
 
 MAX_BYTES = 100_000_000
+ENCODINGS = ["utf_8", "utf_32", "utf_16", "cp1252", "latin_1", "utf_16_le"]  # the likeliest first
 
 
 class Upload(Protocol):
@@ -25,17 +27,6 @@ File = Path | BinaryIO
 Source = PathLike | BinaryIO | Upload | Mapping[str, object] | bytes | memoryview | Sequence[object]
 
 _REWINDS = io.BytesIO | io.BufferedReader
-
-MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
-
-# Bytes that are not UTF-8, as Windows-1252. A file that two programs wrote may hold both.
-_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 def named_stream(name: str, data: bytes | bytearray | memoryview) -> io.BytesIO:
@@ -115,21 +106,18 @@ def read_bytes(source: Source) -> tuple[str, bytes]:
 
 
 def decode(
-    name: str, data: bytes, encoding: str | None = None, *, quiet: bool = False, remedy: str = ""
+    name: str, data: bytes, encoding: str | None = None, notes: list[Note] | None = None
 ) -> str:
-    """Follow a byte-order mark, else try UTF-8, else take Windows-1252 and say so."""
-    encoding = next((found for mark, found in MARKS.items() if data.startswith(mark)), encoding)
-    head = data[:400]
-    if encoding is None and head.count(0) > len(head) / 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    """A file's text. If it was not given in Unicode, that is added to the ``notes``."""
+    # The library's own ranking is made for prose, and takes some UTF-8 tables for other codes.
+    matches = charset_normalizer.from_bytes(data, cp_isolation=ENCODINGS, threshold=math.inf)
+    best = min(matches, key=lambda match: ("\0" in str(match)[:2], ENCODINGS.index(match.encoding)))
+    if not encoding and not best.encoding.startswith("utf") and notes is not None:
+        words = "it is not UTF-8 and was read as Windows-1252."
+        notes.append(assumed(f"{words} If names look wrong, save it as UTF-8."))
+    encoding = encoding if encoding and not best.bom else best.encoding
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode(encoding)
     except (UnicodeDecodeError, LookupError) as error:
-        if encoding:
-            raise ValueError(f"{name} cannot be read as {encoding}: {error}") from None
-        text = data.decode("utf-8", errors="surrogateescape").translate(_WINDOWS)
-        if not quiet:
-            remedy = remedy or f"give its encoding, such as {option('encoding', 'cp1250')}"
-            words = f"{name} is not UTF-8 and was read as Windows-1252."
-            warn([assumed(f"{words} If names look wrong, {remedy}.")])
+        raise ValueError(f"{name} cannot be read as {encoding}: {error}") from None
     return text.replace("\r\n", "\n").replace("\r", "\n").strip("\ufeff\x1a\x00")

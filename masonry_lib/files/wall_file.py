@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..materials.catalogue import CATALOGUE, caveats, named_material, without_caveats
 from ..materials.material import Material
-from ..notes import warn, warnings_suppressed
+from ..notes import Note, warn, warnings_suppressed
 from ..walls.build_up import Wall
 from ..walls.case import Case
 from ..walls.exposure import rain_exposure
@@ -117,7 +117,9 @@ def _content_of(source: Source) -> Iterator[tuple[Mapping[str, object], str, Fin
 
 def _parsed(name: str, data: bytes) -> Mapping[str, object]:
     """TOML, except that a single backslash in a path is meant as on Windows, and is no escape."""
-    text = decode(name, data, remedy="save it as UTF-8")
+    notes: list[Note] = []
+    text = decode(name, data, notes=notes)
+    warn(notes, name)
     return tomllib.loads(_PATHS.sub(lambda paths: _BACKSLASH.sub(r"\\\\", paths[0]), text))
 
 

@@ -78,7 +78,7 @@ def _file(
             )
         if len(data) > m6.MAX_BYTES:
             raise ValueError(f"{name} is larger than the limit of {m6.MAX_BYTES // 10**6} MB.")
-        return _alone(read_m6(name, decode(name, data, encoding, quiet=True)))
+        return _alone(read_m6(name, decode(name, data, encoding)))
     if is_workbook(data) and (sheets := worksheets(name, data)):
         return _alone(read_curves(Path(name).stem, sheets, columns, None))
     try:

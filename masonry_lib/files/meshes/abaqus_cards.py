@@ -89,7 +89,7 @@ def read_cards(
             if sum(sizes) > max_bytes or len(sizes) > MAX_FILES:
                 raise ValueError(f"it includes over {max_bytes // 10**6} MB or {MAX_FILES} files")
             stream.seek(0)
-            pieces = _KEYWORD.split("\n" + decode(name, stream.read(), quiet=True))
+            pieces = _KEYWORD.split("\n" + decode(name, stream.read()))
         line, of_file = 0, f" of {name}" * bool(within)
         for data, keyword in itertools.zip_longest(pieces[::2], pieces[1::2]):
             if cards:

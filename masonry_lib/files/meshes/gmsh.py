@@ -115,7 +115,7 @@ def read_gmsh(name: str, data: bytes) -> Listing:
 def _names(name: str, data: bytes) -> dict[tuple[int, int], str]:
     """The groups' names, by their dimension and number."""
     section = _Section(data, "PhysicalNames", False)
-    text = decode(name, section.body, quiet=True)
+    text = decode(name, section.body)
     rows = re.findall(r'(?m)^[ \t]*(\d)[ \t]+(\d+)[ \t]+("[^"\n]*"|[^"\n]*[^"\s])\s*?$', text)
     if len(rows) < section.one():
         section.fail('not all that it announces have a dimension, a number and a "name"')

@@ -1,5 +1,6 @@
 """Meshes from other programs."""
 
+import codecs
 import contextlib
 import io
 import re
@@ -101,7 +102,7 @@ def _listing(name: str, contents: dict[str, bytes], on_disk: Path | None) -> Lis
     if not data or data.isspace():
         raise ValueError("it is empty")
     edited = (
-        head.startswith(tuple(text.MARKS))
+        head.startswith(codecs.BOM_UTF8)
         or b"$\0M\0e\0s\0h" in head
         or (b"\r" in head and b"\n" not in head and head.isascii())
     )

@@ -13,6 +13,7 @@ from xml.etree.ElementTree import ParseError
 import openpyxl
 from openpyxl.worksheet.worksheet import Worksheet
 
+from ...notes import Note, warn
 from ..text import MAX_BYTES, decode
 
 MAX_ROWS = 1_000_000
@@ -48,7 +49,9 @@ def grids(name: str, data: bytes, encoding: str | None) -> Iterator[tuple[str, R
         raise ValueError(f"{name} is an old .xls file, or has a password. Save it as xlsx or CSV.")
     if is_workbook(data):
         return _worksheets(name, data)
-    text = decode(name, data, encoding)
+    notes: list[Note] = []
+    text = decode(name, data, encoding, notes)
+    warn(notes, name)
     refuse_long(name, text)
     return _splits(name, text)
 

@@ -22,7 +22,7 @@ from ..tables.sheets import (
     squeezed,
 )
 from ..tables.times import HOUR, into_one_year, stamped_axis
-from ..text import MARKS, Source, decode, named_stream, read_bytes
+from ..text import Source, decode, named_stream, read_bytes
 from .archives import dwd_in_utc, unzipped
 from .conventions import (
     FACTS,
@@ -57,12 +57,12 @@ def read_records(
     """
     name, data = read_bytes(source)
     data, facts, periods = unzipped(name, data)
-    notes, named = [], dict(named or {})
+    notes, named = list[Note](), dict(named or {})
     if is_spreadsheet(data):
         tops = (islice(rows, HEADER_WITHIN) for _, rows in grids(name, data, encoding))
         text = "\n".join("\t".join(map(str, cells)) for rows in tops for _, cells in rows)
     else:
-        text = decode(name, data, encoding, quiet=True)
+        text = decode(name, data, encoding, notes)
         refuse_long(name, text)
         if (records := read_year(name, text, named)) is not None:
             if alone and set(named) - set(records.attrs["named"]):
@@ -74,9 +74,7 @@ def read_records(
     top = "\n".join(text.split("\n", HEADER_WITHIN)[:HEADER_WITHIN])
     form = next((form for form in FORMATS if re.search(form.landmark, top, re.I | re.M)), PLAIN)
     if not is_workbook(data):
-        if form is PLAIN and not encoding and not _is_unicode(data):
-            words = f"was read as Windows-1252; {option('encoding')} overrules that"
-            notes.append(assumed(f"it is not UTF-8 and {words}."))
+        notes = notes if form is PLAIN else []  # only a plain table has names of its own
         data = _table_in(text, form, notes).encode()
     if not alone:
         named = {k: v for k, v in named.items() if squeezed(split_title(v)[0]) in squeezed(top)}
@@ -120,10 +118,6 @@ def read_records(
     } | {"name": name, "format": form.name, "notes": [*notes, *sheet.notes], "summed": summed}
     records.attrs["named"] = [key for key in named if key in sheet.units or not named[key]]
     return records
-
-
-def _is_unicode(data: bytes) -> bool:
-    return data.startswith(tuple(MARKS)) or "\ufffd" not in data.decode(errors="replace")
 
 
 def _from_json(name: str, text: str) -> str:
