@@ -15,7 +15,7 @@ from ..walls.fitting.values import Measured
 from ..walls.properties import USUAL_PHI, canonical_subject, subjects_of
 from .record import read_record
 from .remedies import keys_at, option
-from .tables.sheets import split_title, squeezed
+from .tables.headers import split_title, squeeze
 from .text import path_of
 from .wall_keys import TomlTable
 from .wall_layers import Finder
@@ -29,7 +29,6 @@ VALUES = {
     "mu": "{}_vapour_resistance",
     "heat_capacity": "{}_heat_capacity",
 }
-UNITS = {"t": "°C", "phi": "0..1", "flux": "W/m²"}
 
 
 def with_measurements(case: Case, top: TomlTable, found: Finder) -> Case:
@@ -123,14 +122,8 @@ def _amounts(record: pd.DataFrame, wanted: dict[str, str]) -> tuple[pd.Series, s
 def _sensor(keys: TomlTable, section: TomlTable, tables: _Tables) -> Sensor:
     (quantity,) = keys.keys() & QUANTITIES
     record = tables[keys.optional("file", str) or section.value("record", str)]
-    header, spelled = keys.value(quantity, str), {squeezed(column): column for column in record}
-    column = spelled.get(squeezed(header)) or spelled.get(squeezed(split_title(header)[0]))
+    header, spelled = keys.value(quantity, str), {squeeze(column): column for column in record}
+    column = spelled.get(squeeze(header)) or spelled.get(squeeze(split_title(header)[0]))
     column = column or checks.choice(f"{record.attrs['name']}: the column", header, record)
-    if (unit := record.attrs["units"][column]) not in ("", UNITS[quantity]):
-        remedy = option("columns", {column: f"[{UNITS[quantity]}]"})
-        raise ValueError(
-            f"{header!r} is in {unit}, which is no unit of {quantity}. If it is in another, say so "
-            f"as in {remedy}."
-        )
     depth = keys["depth"] if isinstance(keys["depth"], str) else keys.value("depth", float)
     return Sensor(quantity, depth, record[column], keys.optional("ahead", float))

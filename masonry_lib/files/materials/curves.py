@@ -1,13 +1,10 @@
 """One material from its measured curves: a table for each, and one of constants."""
 
-import csv
-import io
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
-import openpyxl
 
 from ...checks import Array
 from ...materials.catalogue import assumed_supplement
@@ -15,17 +12,17 @@ from ...materials.laws import KunzelConductivity, Law, Table
 from ...materials.material import Material
 from ...materials.quantities import CONSTANTS, CONTENT, MU_CURVE, PLAIN, Quantity
 from ...notes import Note, assumed, doubt, left_out, read
-from ..tables.cells import grids
-from ..tables.sheets import Sheet, checked_names, read_sheet, squeezed
-from ..text import Source, named_stream
+from ..tables.cells import Grid
+from ..tables.headers import Columns, checked_names, squeeze
+from ..tables.sheets import Sheet, read_sheet
 from .parts import (
+    absorption_doubts,
     assumed_diffusivity,
-    cell_value,
     curve,
-    material_kind,
-    material_sensitivity,
     mu_over_water,
-    row_constants,
+    read_constants,
+    read_kinds,
+    read_quantity,
 )
 
 MAX_POINTS = 20_000
@@ -52,80 +49,54 @@ _CONSTANTS = {key: kind.spellings for key, kind in CONSTANTS.items()} | dict.fro
 
 def table_name(title: str) -> str | None:
     """Which table a file's stem or a worksheet's title names, if any."""
-    return squeezed(title) if squeezed(title) in (*CURVES, "constants") else None
-
-
-def worksheets(name: str, data: bytes) -> list[tuple[str, Source]]:
-    """A workbook's sheets as titles and CSV files if one is an isotherm, or else nothing."""
-    sheets = grids(name, data, None)
-    first = next(sheets, None)  # refuses what is damaged or too large
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
-    titles = [s.title for s in sorted(book.worksheets, key=lambda s: s.sheet_state != "visible")]
-    if first is None or "isotherm" not in map(table_name, titles):
-        return []
-    files: list[tuple[str, Source]] = []
-    for title, (_, rows) in zip(titles, [first, *sheets], strict=True):
-        table = [[str(cell) for cell in cells] for _, cells in rows if table_name(title)]
-        text, width = io.StringIO(), max(map(len, table), default=0)
-        csv.writer(text).writerows(cells + [""] * (width - len(cells)) for cells in table)
-        files.append((title, named_stream(f"{name}, sheet {title}", text.getvalue().encode())))
-    return files
+    return squeeze(title) if squeeze(title) in (*CURVES, "constants") else None
 
 
 def read_curves(
-    name: str,
-    files: list[tuple[str, Source]],
-    named: Mapping[str, str] | None,
-    encoding: str | None,
+    name: str, files: list[tuple[str, list[Grid]]], named: Mapping[str, str] | None
 ) -> Material:
-    """The material ``name`` from files with their titles. Its first note says what was used."""
+    """The material ``name`` from tables with their titles. Its first note says what was used."""
     named = checked_names(named, _QUANTITIES | _CONSTANTS)
-    tables, notes = _sorted_out(name, files)
-    in_curves = {column for key in tables if key in CURVES for column in CURVES[key]}
-    sheets = {}
-    for key, source in tables.items():
-        if key in CURVES:
-            columns = {column: _QUANTITIES[column].spellings for column in CURVES[key]}
-            required, own = list(columns), set(columns)
-        else:
-            columns, required = _CONSTANTS, ["density", "heat_capacity"]
-            own = set(_CONSTANTS) - in_curves
-        headers = {column: header for column, header in named.items() if column in own}
-        sheet = sheets[key] = read_sheet(
-            source, columns, required, encoding, named=headers, limit=(MAX_POINTS, "points")
-        )
-        notes += [note.about(sheet.name) for note in sheet.notes]
-    return _material(name, sheets, notes)
-
-
-def _sorted_out(name: str, files: list[tuple[str, Source]]) -> tuple[dict[str, Source], list[Note]]:
-    tables: dict[str, Source] = {}
-    for title, source in files:
-        if key := table_name(title):
-            if key in tables:
-                raise ValueError(f"{name} has two tables named {key}. Remove one.")
-            tables[key] = source
-    if "constants" not in tables:
+    keys = [table_name(title) for title, _ in files]
+    if repeated := [key for key in keys if key and keys.count(key) > 1]:
+        raise ValueError(f"{name} has two tables named {repeated[0]}. Remove one.")
+    if "constants" not in keys:
         raise ValueError(f"{name} needs a table named constants, with density and heat_capacity.")
-    others = [title for title, _ in files if not table_name(title)]
-    note = left_out(f"Left out: {', '.join(others)}. The curves are named {', '.join(CURVES)}.")
-    return tables, [note] if others else []
+    notes, sheets = [], {}
+    if others := ", ".join(title for title, _ in files if not table_name(title)):
+        notes.append(left_out(f"Left out: {others}. The curves are named {', '.join(CURVES)}."))
+    in_curves = {column for key in keys if key in CURVES for column in CURVES[key]}
+    for key, (_, grids) in zip(keys, files, strict=True):
+        if key is None:
+            continue
+        if key in CURVES:
+            spellings = {column: _QUANTITIES[column].spellings for column in CURVES[key]}
+            required, own = list(spellings), set(spellings)
+        else:
+            spellings, required = _CONSTANTS, ["density", "heat_capacity"]
+            own = set(_CONSTANTS) - in_curves
+        columns = Columns(spellings, required, {k: text for k, text in named.items() if k in own})
+        sheets[key] = sheet = read_sheet(grids, columns, limit=(MAX_POINTS, "points"))
+        notes += [note.about(sheet.name) for note in sheet.notes]
+    return _build_material(name, sheets, notes)
 
 
-def _material(name: str, sheets: dict[str, Sheet], notes: list[Note]) -> Material:
+def _build_material(name: str, sheets: dict[str, Sheet], notes: list[Note]) -> Material:
     sheet = sheets["constants"]
     row, *further = sheet.rows
     if further:
         raise ValueError(f"{sheet.name}, row {further[0]}: the constants must fill one row only.")
-    given = row_constants(sheet, row, ["density", "heat_capacity"])
-    labels = {key: str(sheet.rows[row].get(key, "")) for key in _LABELS}
+    given = read_constants(sheet, ["density", "heat_capacity"])[row]
+    labels = {key: sheet.text(row, key) for key in _LABELS}
     density, heat_capacity = given.pop("density"), given.pop("heat_capacity")
-    points = {key: _points(sheets[key], *CURVES[key], density) for key in CURVES if key in sheets}
+    points = {
+        key: _read_points(sheets[key], *CURVES[key], density) for key in CURVES if key in sheets
+    }
     for key in ("conductivity", "mu"):
         if key not in points and key not in given:
             raise ValueError(f"{name} needs a table named {key}, or {key} among its constants.")
 
-    isotherm = _isotherm(sheets["isotherm"].name, *points["isotherm"], given, notes)
+    isotherm = _build_isotherm(sheets["isotherm"].name, *points["isotherm"], given, notes)
     w_f = float(isotherm(1.0))
     for key, (x, _) in points.items():
         end = w_f if CURVES[key][0] == "w" else 1.0
@@ -148,12 +119,13 @@ def _material(name: str, sheets: dict[str, Sheet], notes: list[Note]) -> Materia
     if unknown:
         notes.append(doubt(f"The tables were made without knowing the {' and '.join(unknown)}."))
     liquid = {
-        key: _diffusivity(key, *points[key], notes)
+        key: _build_diffusivity(key, *points[key], notes)
         for key in ("diffusivity", "redistribution")
         if key in points
     }
     if "diffusivity" not in liquid and w_f:
         absorption = given.pop("absorption", None)
+        notes += absorption_doubts(sheet, absorption or 0, w_f, density)
         liquid["diffusivity"] = assumed_diffusivity(absorption, w_f, notes)
         unknown += ["absorption"] * (absorption is None and "absorption" not in unknown)
 
@@ -165,8 +137,7 @@ def _material(name: str, sheets: dict[str, Sheet], notes: list[Note]) -> Materia
     holds = [f"{key} = {labels[key]}" for key in ("t", "direction") if labels[key]]
     used = ", ".join(sheet.name for sheet in sheets.values())
     used += f". They hold for {' and '.join(holds)}" if holds else ""
-    kind = material_kind(labels["kind"], notes)
-    sensitivity = material_sensitivity(labels["sensitivity"], notes)
+    kind, sensitivity = read_kinds(sheet, row, notes)
     material = Material(
         name=labels["name"] or name,
         kind=kind,
@@ -190,18 +161,15 @@ def _material(name: str, sheets: dict[str, Sheet], notes: list[Note]) -> Materia
         raise sheet.error(row, "porosity", str(error)) from None
 
 
-def _points(sheet: Sheet, x: str, y: str, density: float) -> tuple[Array, Array]:
+def _read_points(sheet: Sheet, x: str, y: str, density: float) -> tuple[Array, Array]:
     """A curve's points in the order of x. Water by mass becomes water by volume."""
-    by_mass = {"kg/kg": density, "M.-%": density / 100, "mass-%": density / 100}
-    kinds = _QUANTITIES | {"w": _QUANTITIES["w"]._replace(units=CONTENT | by_mass)}
-
-    def value(row: int, column: str) -> float:
-        found = cell_value(sheet, row, column, kinds[column])
-        if found is None or not np.isfinite(found):
-            raise sheet.error(row, column, "a curve needs a finite value in every row")
-        return found
-
-    rows = sorted((value(row, x), value(row, y), row) for row in sheet.rows)
+    xs, ys = (read_quantity(sheet, column, _QUANTITIES[column], density) for column in (x, y))
+    for column, values in ((x, xs), (y, ys)):
+        if not (is_finite := np.isfinite(values)).all():
+            raise sheet.error(
+                is_finite.idxmin(), column, "a curve needs a finite value in every row"
+            )
+    rows = sorted(zip(xs, ys, sheet.rows, strict=True))
     for (x_0, y_0, before), (x_1, y_1, row) in pairwise(rows):
         if x_0 == x_1 and y_0 != y_1:
             raise sheet.error(row, x, f"row {before} has {x_1:g} too. Keep one branch, or a mean")
@@ -211,7 +179,9 @@ def _points(sheet: Sheet, x: str, y: str, density: float) -> tuple[Array, Array]
     return table[:, 0], table[:, 1]
 
 
-def _isotherm(name: str, phi: Array, w: Array, given: dict[str, float], notes: list[Note]) -> Table:
+def _build_isotherm(
+    name: str, phi: Array, w: Array, given: dict[str, float], notes: list[Note]
+) -> Table:
     phi, first = np.unique(phi, return_index=True)
     w = w[first]
     if phi[-1] < 1:
@@ -237,7 +207,7 @@ def _isotherm(name: str, phi: Array, w: Array, given: dict[str, float], notes: l
     return Table(phi, w)
 
 
-def _diffusivity(name: str, w: Array, values: Array, notes: list[Note]) -> Law:
+def _build_diffusivity(name: str, w: Array, values: Array, notes: list[Note]) -> Law:
     if not values.any():
         return 0.0
     if not values.all():

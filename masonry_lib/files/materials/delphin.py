@@ -19,7 +19,7 @@ from ...materials.material import Material
 from ...materials.quantities import CONSTANTS, PLAIN, Quantity
 from ...materials.uptake import liquid_uptake
 from ...notes import Note, assumed, doubt, left_out, read
-from ..tables.sheets import squeezed
+from ..tables.units import find_unit
 from . import m6
 from .parts import assumed_diffusivity, curve, mu_over_water
 
@@ -91,14 +91,13 @@ class _File:
         if key not in self.contents.constants:
             return None
         place, text = self.contents.constants[key]
-        number, *unit = text.split() or ["nothing"]
+        number, *words = text.split() or ["nothing"]
         quantity, value = _CONSTANTS[key], m6.numbers(place, number)[0]
-        factors = {squeezed(name): factor for name, factor in quantity.units.items()}
-        factor = factors.get(squeezed("".join(unit)))
-        if factor is None:
+        unit = find_unit("".join(words), quantity.units) if words or key == "MEW" else None
+        if unit is None:
             raise ValueError(f"{place}: {key} needs one of the units {', '.join(quantity.units)}.")
         self.used.append(key)
-        return quantity.check(f"{place}: {key}", value * factor)
+        return quantity.check(f"{place}: {key}", value * unit.factor)
 
     def constant(self, key: str, instead: str = "") -> float:
         value = self.optional(key)

@@ -12,7 +12,7 @@ from ...materials.effective import EffectiveMaterial
 from ...materials.material import Material
 from ...notes import assumed, left_out, warn
 from ..saving import PathLike, discard, move_files, scratch_folder
-from ..text import Source
+from ..tables.cells import read_grids
 from .curves import read_curves
 
 DIGITS = "%.8g"
@@ -91,11 +91,11 @@ def write_hygrothermal_tables(
         constants["unknown"] = " ".join(unknown)
     tables["constants"] = pd.DataFrame([constants])
     with scratch_folder(Path(folder)) as stage:
-        files: dict[str, Source] = {}
         for name, content in tables.items():
-            files[name] = scratch = stage / f"{name}.csv"
+            scratch = stage / f"{name}.csv"
             content.to_csv(scratch, index=False, float_format=DIGITS, lineterminator="\n")
-        written = read_curves(f"{material.name}, as tables", list(files.items()), None, None)
+        files = [(name, read_grids(stage / f"{name}.csv")) for name in tables]
+        written = read_curves(f"{material.name}, as tables", files, None)
         move_files(stage, Path(folder))
     if drying is material:  # an earlier material's would pass for this one's
         discard(Path(folder, "redistribution.csv"))

@@ -5,16 +5,19 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ...checks import Array
-from ...materials.catalogue import NO_ABSORPTION
+from ...materials.catalogue import LIGHT, NO_ABSORPTION
 from ...materials.laws import KunzelDiffusivity, Law, Table, evaluate
 from ...materials.material import KINDS, SENSITIVITIES, Material
-from ...materials.quantities import CONSTANTS, Quantity, check_conductivity
-from ...notes import Note, assumed, left_out
+from ...materials.quantities import CONSTANTS, CONTENT, Quantity, check_conductivity
+from ...notes import Note, assumed, doubt, left_out
 from ..tables.sheets import EMPTY, Sheet
+from ..tables.units import find_unit, is_percent, is_stated
 
-INFINITE = {"inf", "infinity", "infinite", "∞"}
+INFINITE = dict.fromkeys(("inf", "infinity", "infinite", "∞"), math.inf)
+BY_MASS = {"kg/kg": 1, "g/g": 1} | dict.fromkeys(("M.-%", "mass-%", "wt.-%", "% by mass"), 0.01)
 
 
 class Reading(NamedTuple):
@@ -24,60 +27,74 @@ class Reading(NamedTuple):
     to_tell: list[Note]
 
 
-def cell_value(sheet: Sheet, row: int, column: str, quantity: Quantity) -> float | None:
-    """A cell's credible value in our unit, or None if it is empty."""
-    cell = str(sheet.rows[row].get(column, ""))
-    if column == "mu" and cell.casefold().lstrip("+") in INFINITE:
-        return math.inf
-    value = sheet.optional(row, column)
-    if value is None:
-        return None
-    in_percent = "%" in sheet.units.get(column, "")
-    value *= sheet.scale(column, quantity.units) * (100 if in_percent and "%" in cell else 1)
-    if value == 0 and column in ("w_f", "w_80"):
-        return 0.0
-    try:
-        return quantity.check(column, value)
-    except ValueError as error:
-        hint = ""
-        if quantity.high == 1 and 1 < value <= 100 and not in_percent:
-            hint = f" If it is in per cent, head the column '{column} [%]'."
-        raise sheet.error(row, column, f"{error}{hint}") from None
+def read_quantity(
+    sheet: Sheet, column: str, quantity: Quantity, density: pd.Series | float = math.nan
+) -> pd.Series:
+    """A column's credible values in our unit, with NaN where it is empty or absent.
+
+    Water may be given by mass, and is then multiplied by the ``density``.
+    """
+    if column not in sheet:
+        return pd.Series(math.nan, sheet.rows)
+    numbers = sheet.numbers(column, INFINITE if column == "mu" else None)
+    units = {**quantity.units, **(BY_MASS if quantity.units is CONTENT else {})}
+    values = sheet.convert(column, numbers, sheet.unit(column, units))
+    if quantity.units is CONTENT and not find_unit(sheet.units[column], CONTENT):
+        values *= density
+    is_exempt = (values == math.inf) | ((values == 0) & (column in ("w_f", "w_80")))
+    for row, value in values[~is_exempt].dropna().items():
+        try:
+            quantity.check(column, value)
+        except ValueError as error:
+            hint = ""
+            if quantity.high == 1 and 1 < value <= 100 and not is_percent(sheet.units[column]):
+                hint = f" If it is in per cent, head the column '{column} [%]'."
+            raise sheet.error(row, column, f"{error}{hint}") from None
+    return values
 
 
-def row_constants(sheet: Sheet, row: int, required: Iterable[str]) -> dict[str, float]:
-    """The constants that a row gives."""
-    values = {name: cell_value(sheet, row, name, kind) for name, kind in CONSTANTS.items()}
-    for name in required:
-        if values[name] is None:
-            raise sheet.error(row, name, "the value is missing")
-    chi, density = values["conductivity"] or 0, values["density"] or math.inf
-    try:
-        check_conductivity("conductivity", chi, density)
-    except ValueError as error:
-        raise sheet.error(row, "conductivity", f"{error} Then say so in its header") from None
-    return {name: value for name, value in values.items() if value is not None}
+def read_constants(sheet: Sheet, required: Iterable[str]) -> dict[int, dict[str, float]]:
+    """The constants that each row gives."""
+    density = read_quantity(sheet, "density", CONSTANTS["density"])
+    table = {key: read_quantity(sheet, key, kind, density) for key, kind in CONSTANTS.items()}
+    rows = {}
+    for row, values in pd.DataFrame(table).to_dict("index").items():
+        rows[row] = given = {key: value for key, value in values.items() if not math.isnan(value)}
+        if missing := [key for key in required if key not in given]:
+            raise sheet.error(row, missing[0], "the value is missing")
+        try:
+            check_conductivity("conductivity", given.get("conductivity", 0), given["density"])
+        except ValueError as error:
+            raise sheet.error(row, "conductivity", f"{error} Then say so in its header") from None
+    return rows
 
 
-def material_kind(cell: object, notes: list[Note]) -> str:
-    """The kind that a table's cell names."""
-    return _word("kind", cell, KINDS, notes) or "unknown"
+def absorption_doubts(sheet: Sheet, absorption: float, w_f: float, density: float) -> list[Note]:
+    """A doubt if A has no unit, and would drive water faster than in any catalogue material.
+
+    A/w_f is at most 0.002 m/s^½ there, except in the lightest boards, which reach 0.0036.
+    """
+    fastest = 0.003 if density >= LIGHT else 0.006
+    if absorption <= fastest * w_f or is_stated(sheet.units["absorption"]):
+        return []
+    per_hour = sheet.in_unit("absorption", "kg/(m² h^0.5)")
+    words = f"If it is per root of an hour, it is {absorption / 60:.3g}: give {per_hour}."
+    return [doubt(f"absorption = {absorption:g} kg/(m² s^½) is very high. {words}")]
 
 
-def material_sensitivity(cell: object, notes: list[Note]) -> str | None:
-    """The sensitivity to mould that a table's cell names, if any."""
-    return _word("sensitivity", cell, SENSITIVITIES, notes)
+def read_kinds(sheet: Sheet, row: int, notes: list[Note]) -> tuple[str, str | None]:
+    """A row's kind and its sensitivity to mould.
 
-
-def _word(column: str, cell: object, words: tuple[str, ...], notes: list[Note]) -> str | None:
-    """Users' tables may have a column of this name with other words, so none is refused."""
-    word = str(cell).casefold()
-    if word in words:
-        return word
-    if word not in EMPTY:
-        listed = ", ".join(words)
-        notes.append(left_out(f"The {column} {cell!r}, not one of {listed}, is left out."))
-    return None
+    Users' tables may have columns of these names with other words, so none is refused.
+    """
+    found = {}
+    for column, words in {"kind": KINDS, "sensitivity": SENSITIVITIES}.items():
+        if (cell := sheet.text(row, column)).casefold() in words:
+            found[column] = cell.casefold()
+        elif cell.casefold() not in EMPTY:
+            listed = ", ".join(words)
+            notes.append(left_out(f"The {column} {cell!r}, not one of {listed}, is left out."))
+    return found.get("kind", "unknown"), found.get("sensitivity")
 
 
 def curve(points: Array, values: Array, *, log: bool = False) -> Law:

@@ -7,8 +7,8 @@ from pathlib import Path
 from ...materials.material import Material
 from ...notes import KINDS, Note, left_out, read, warn
 from ..remedies import option
-from ..tables.cells import is_workbook
-from ..tables.sheets import NoHeaderError
+from ..tables.cells import read_grids
+from ..tables.headers import NoHeaderError
 from ..text import (
     File,
     Source,
@@ -20,7 +20,7 @@ from ..text import (
     read_bytes,
 )
 from . import m6
-from .curves import read_curves, table_name, worksheets
+from .curves import read_curves, table_name
 from .delphin import read_m6
 from .parts import Reading
 from .rows import MAX_MATERIALS, read_rows
@@ -60,15 +60,15 @@ def read_materials(
     files = each_file(source)
     if is_folder(source) or len(files) > 1:
         name = Path(str(source)).resolve().name if is_folder(source) else _SEVERAL
-        reading = _folder(name, files, columns, encoding)
+        reading = _read_folder(name, files, columns, encoding)
     else:
         name, data = read_bytes(files)
-        reading = _file(name, data, columns, encoding)
+        reading = _read_file(name, data, columns, encoding)
     warn(reading.to_tell, name)
     return reading.materials
 
 
-def _file(
+def _read_file(
     name: str, data: bytes, columns: Mapping[str, str] | None, encoding: str | None
 ) -> Reading:
     if name.lower().endswith(".m6") or m6.MAGIC.encode() in data[:100].replace(b"\0", b""):
@@ -78,11 +78,13 @@ def _file(
             )
         if len(data) > m6.MAX_BYTES:
             raise ValueError(f"{name} is larger than the limit of {m6.MAX_BYTES // 10**6} MB.")
-        return _alone(read_m6(name, decode(name, data, encoding)))
-    if is_workbook(data) and (sheets := worksheets(name, data)):
-        return _alone(read_curves(Path(name).stem, sheets, columns, None))
+        return _single_material(read_m6(name, decode(name, data, encoding)))
+    grids = read_grids(named_stream(name, data), encoding)
+    if any(table_name(grid.title) == "isotherm" for grid in grids):
+        sheets = [(g.title, [replace(g, name=f"{name}, sheet {g.title}")]) for g in grids]
+        return _single_material(read_curves(Path(name).stem, sheets, columns))
     try:
-        return read_rows(named_stream(name, data), columns, encoding)
+        return read_rows(grids, columns)
     except NoHeaderError as error:
         raise ValueError(
             f"{error} For measured curves, give their folder, or a workbook with a sheet named "
@@ -90,13 +92,17 @@ def _file(
         ) from None
 
 
-def _folder(
+def _read_folder(
     name: str, files: Sequence[File], columns: Mapping[str, str] | None, encoding: str | None
 ) -> Reading:
     paths = [path_of(file) for file in files]
     titles = [path.stem if path.suffix.lower() in _TABLES else path.name for path in paths]
     if "isotherm" in map(table_name, titles):
-        return _alone(read_curves(name, list(zip(titles, files, strict=True)), columns, encoding))
+        tables = [
+            (title, read_grids(file, encoding) if table_name(title) else [])
+            for title, file in zip(titles, files, strict=True)
+        ]
+        return _single_material(read_curves(name, tables, columns))
     delphin = [file for file in files if path_of(file).suffix.lower() == ".m6"]
     if not delphin:
         folder = "The upload or list" if name == _SEVERAL else f"The folder {name}"
@@ -109,7 +115,7 @@ def _folder(
         [left_out(f"Only .m6 files are read. Left out: {', '.join(others)}.")] if others else []
     )
     for file in delphin:
-        path, reading = path_of(file), _file(*read_bytes(file), columns, encoding)
+        path, reading = path_of(file), _read_file(*read_bytes(file), columns, encoding)
         to_tell += [note.about(path.name) for note in reading.to_tell]
         (material,) = reading.materials.values()
         if material.name in materials:
@@ -119,7 +125,7 @@ def _folder(
     return Reading(materials, to_tell)
 
 
-def _alone(material: Material) -> Reading:
+def _single_material(material: Material) -> Reading:
     """A file's only material. Its notes make one warning, unless they only say what was read."""
     gravest = max((note.kind for note in material.notes), key=KINDS.index)
     to_tell = [] if gravest == "read" else [Note(" ".join(material.notes), gravest)]

@@ -1,18 +1,21 @@
 """A table with one material a row, described by the few numbers that data sheets give."""
 
-import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+
+import numpy as np
+import pandas as pd
 
 from ...materials import water
 from ...materials.catalogue import GUESSED_CURVES, measured_material
 from ...materials.material import Material, shared_notes
 from ...materials.quantities import CONSTANTS
 from ...notes import Note, assumed, doubt, left_out, read
+from ..tables.cells import Grid
+from ..tables.headers import Columns, checked_names
 from ..tables.sheets import Sheet, read_sheet
-from ..text import Source
-from .parts import Reading, material_kind, material_sensitivity, row_constants
+from .parts import Reading, absorption_doubts, read_constants, read_kinds
 
 MAX_MATERIALS = 10_000
 _MEASURED = ("density", "heat_capacity", "conductivity", "mu", "w_80")
@@ -22,31 +25,24 @@ _TOTAL = re.compile(r"((grand |sub-?)?totals?|sum|summe|gesamt|ergebnis|celkem|s
 _MEAN = re.compile(r"(mean|average|median|mittelwert|průměr|min|max|minimum|maximum):?")
 
 
-def read_rows(source: Source, named: Mapping[str, str] | None, encoding: str | None) -> Reading:
+def read_rows(grids: list[Grid], named: Mapping[str, str] | None) -> Reading:
     """The materials of a table. One warning names all those that share an assumption."""
-    required, limit = ["name", *_MEASURED, "w_f"], (MAX_MATERIALS, "materials")
-    sheet = read_sheet(source, _SPELLINGS, required, encoding, named=named, limit=limit)
+    columns = Columns(_SPELLINGS, ["name", *_MEASURED, "w_f"], checked_names(named, _SPELLINGS))
+    sheet = read_sheet(grids, columns, limit=(MAX_MATERIALS, "materials"))
+    to_tell = [*sheet.notes, *_drop_totals(sheet)]
     materials: dict[str, Material] = {}
-    to_tell, own = list(sheet.notes), []
-    sums = dict.fromkeys(("density", "heat_capacity", "conductivity"), 0.0)
-    for row, cells in sheet.rows.items():
-        name = str(cells["name"])
-        if _TOTAL.fullmatch(name.casefold()) or (len(materials) > 1 and _adds_up(sheet, row, sums)):
-            to_tell.append(
-                left_out(f"Row {row}, {name!r}, is a total and no material. It is left out.")
-            )
-            continue
+    own = []
+    for row, given in read_constants(sheet, _MEASURED).items():
+        name = sheet.text(row, "name")
         if not name or name in materials:
             problem = f"{name!r} occurs twice" if name else "the name is missing"
             raise sheet.error(row, "name", problem)
         if _MEAN.fullmatch(name.casefold()):
-            to_tell.append(
-                doubt(f"Row {row}, {name!r}, looks like a summary, but is read as a material.")
-            )
-        own.append(material := _material(sheet, row, name))
+            words = f"Row {row}, {name!r}, looks like a summary, but is read as a material."
+            to_tell.append(doubt(words))
+        own.append(material := _build_material(sheet, row, given))
         used = read(f"Used: {sheet.name}, row {row}.")
         materials[name] = replace(material, notes=(used, *sheet.notes, *material.notes))
-        sums = {column: total + sheet.number(row, column) for column, total in sums.items()}
     if not materials:
         raise ValueError(f"{sheet.name} has only totals, and no material.")
     for note, names in shared_notes(own).items():
@@ -55,15 +51,21 @@ def read_rows(source: Source, named: Mapping[str, str] | None, encoding: str | N
     return Reading(materials, to_tell)
 
 
-def _adds_up(sheet: Sheet, row: int, sums: Mapping[str, float]) -> bool:
-    return all(
-        math.isclose(sheet.optional(row, column) or 0, total, rel_tol=2e-3)
-        for column, total in sums.items()
-    )
+def _drop_totals(sheet: Sheet) -> list[Note]:
+    """Leave out the rows that are called totals, or that are the sums of those above them."""
+    is_total = sheet.cells["name"].str.casefold().str.fullmatch(_TOTAL).astype(bool)
+    numbers = pd.DataFrame({key: sheet.numbers(key) for key in _MEASURED[:3]})
+    above = numbers.mask(is_total, 0, axis=0).cumsum().shift()
+    is_total |= np.isclose(numbers, above, rtol=2e-3).all(axis=1) & (np.arange(len(above)) > 1)
+    names = sheet.cells["name"][is_total]
+    sheet.keep_rows(~is_total)
+    return [
+        left_out(f"Row {row}, {name!r}, is a total and no material. It is left out.")
+        for row, name in names.items()
+    ]
 
 
-def _material(sheet: Sheet, row: int, name: str) -> Material:
-    given = row_constants(sheet, row, _MEASURED)
+def _build_material(sheet: Sheet, row: int, given: Mapping[str, float]) -> Material:
     notes: list[Note] = []
     porosity, w_80 = given.get("porosity"), given["w_80"]
     w_f = given.get("w_f")
@@ -76,8 +78,9 @@ def _material(sheet: Sheet, row: int, name: str) -> Material:
         raise sheet.error(row, "w_80", f"{w_80:g} must be below w_f = {w_f:g}")
     if given.get("absorption") and not w_f:
         raise sheet.error(row, "absorption", "it must be 0 or empty, as w_f = 0 holds no water")
+    notes += absorption_doubts(sheet, given.get("absorption", 0), w_f, given["density"])
     material = measured_material(
-        name,
+        sheet.text(row, "name"),
         given["density"],
         given["heat_capacity"],
         given["conductivity"],
@@ -86,10 +89,9 @@ def _material(sheet: Sheet, row: int, name: str) -> Material:
         w_f,
         w_80,
         given.get("absorption"),
-        source=str(sheet.rows[row].get("source", "")),
+        source=sheet.text(row, "source"),
     )
-    kind = material_kind(sheet.rows[row].get("kind", ""), notes)
-    sensitivity = material_sensitivity(sheet.rows[row].get("sensitivity", ""), notes)
+    kind, sensitivity = read_kinds(sheet, row, notes)
     material = replace(
         material,
         kind=kind,

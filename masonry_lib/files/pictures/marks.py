@@ -11,6 +11,8 @@ from ...cells.learning import Marks
 from ...checks import Array
 from ...notes import Note, read
 from ..remedies import option
+from ..tables.cells import read_grids
+from ..tables.headers import Columns
 from ..tables.sheets import Sheet, read_sheet
 from ..text import Source, each_file, named_stream, read_bytes
 from . import images
@@ -52,21 +54,18 @@ def read_marks(marks: Strokes | Source | Array, pixels: Array) -> tuple[Marks, l
         copy = images.read_picture(stream)
         points, notes = _painted(name, copy.pixels, pixels)
         return points, notes + [note.about(name) for note in copy.doubts]
-    sheet = read_sheet(stream, COLUMNS, ["phase", "x", "y"], renames=False)
+    sheet = read_sheet(read_grids(stream), Columns(COLUMNS, ["phase", "x", "y"]))
     return _stroked(name, _table(sheet), pixels), [note.about(name) for note in sheet.notes]
 
 
 def _table(sheet: Sheet) -> Strokes:
     """Rows of one phase and stroke are joined in their order. A row without a stroke is a dot."""
-    for axis in "xy":
-        sheet.scale(axis, {"px": 1, "pixel": 1, "pixels": 1})
+    x, y = (sheet.values(axis, {"px": 1, "pixel": 1, "pixels": 1}) for axis in "xy")
     strokes: dict[str, dict[object, list[ArrayLike]]] = {"block": {}, "mortar": {}}
-    for row, cells in sheet.rows.items():
-        phase = PHASES.get(str(cells["phase"]).casefold())
-        if phase is None:
-            raise sheet.error(row, "phase", f"{cells['phase']!r} is neither block nor mortar")
-        stroke = strokes[phase].setdefault(str(cells.get("stroke", "")) or row, [])
-        stroke.append((sheet.number(row, "x"), sheet.number(row, "y")))
+    for row, word in sheet.cells["phase"].items():
+        if (phase := PHASES.get(word.casefold())) is None:
+            raise sheet.error(row, "phase", f"{word!r} is neither block nor mortar")
+        strokes[phase].setdefault(sheet.text(row, "stroke") or row, []).append((x[row], y[row]))
     return {phase: [np.array(line) for line in lines.values()] for phase, lines in strokes.items()}
 
 

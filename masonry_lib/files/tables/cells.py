@@ -1,4 +1,4 @@
-"""A CSV or xlsx file as rows of cells."""
+"""A CSV file or a worksheet as rows of cells."""
 
 import csv
 import io
@@ -7,139 +7,170 @@ import unicodedata
 import zipfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import islice
+from statistics import mode
 from xml.etree.ElementTree import ParseError
 
 import openpyxl
 from openpyxl.worksheet.worksheet import Worksheet
 
-from ...notes import Note, warn
-from ..text import MAX_BYTES, decode
+from ...notes import Note
+from ..text import MAX_BYTES, Source, decode, read_bytes
 
 MAX_ROWS = 1_000_000
 MAX_COLUMNS = 1000  # of a worksheet
+TOP = 100  # rows, within which the header stands
+SEPARATORS = "\t;| ,"  # of two that fit equally well, the first is taken
 
-# Blanks that separate nothing, as in "rain [0.1 mm]" and "1.6.2023 1:00 PM".
-_IN_A_HEADER = r"(?<=\w) (?=[\[(])| (?=[^\[\]]{1,20}\])"
-_IN_A_STAMP = r"(?<=[\d.]) (?=\d\d?:\d\d|[AP]M\b)"
+NUMBER = re.compile(r"[-+−]?[\d.,'’]*\d([eE][-+]?\d+)? ?%?")
+STAMP = re.compile(r"\d+[./-] ?\d+[./-] ?\d|\d+:\d\d")
+# Blanks that separate nothing, as in "rain [0.1 mm]" and "1:00 PM".
+_BLANK_IN_A_CELL = re.compile(r"(?<=\w) (?=[\[(])| (?=[^\[\]]{1,20}\])| (?=[AP]M\b)")
 
-Rows = Iterator[tuple[int, list[object]]]
-
-
-class _Percent(float):
-    """A workbook's cell that is shown in per cent. Its value is the fraction."""
-
-    def __str__(self) -> str:
-        return f"{100 * self:g}%"
+Row = tuple[int, list[str]]  # its number in the file, and its cells
 
 
-def is_workbook(data: bytes) -> bool:
+@dataclass
+class Grid:
+    """A text file, or the worksheet with this ``title``. Only its ``top`` rows are split so far."""
+
+    name: str
+    top: list[Row]
+    rest: Iterator[Row]
+    separator: str = ""
+    title: str = ""
+    notes: list[Note] = field(default_factory=list)
+
+    @property
+    def width(self) -> int:
+        """The usual number of cells in a row of data."""
+        return mode([len(cells) for _, cells in reversed(self.top) if holds_data(cells)] or [0])
+
+
+def holds_data(cells: list[str]) -> bool:
+    """Whether a row has a number or a stamp."""
+    return any(NUMBER.fullmatch(cell) or STAMP.match(cell) for cell in cells)
+
+
+def is_zip(data: bytes) -> bool:
     """Whether the content is zipped, as xlsx is."""
     return data.startswith(b"PK\x03\x04")
 
 
 def is_spreadsheet(data: bytes) -> bool:
     """Whether it is a workbook or an old .xls file, and so no text."""
-    return is_workbook(data) or data.startswith(b"\xd0\xcf")
+    return is_zip(data) or data.startswith(b"\xd0\xcf\x11\xe0")
 
 
-def grids(name: str, data: bytes, encoding: str | None) -> Iterator[tuple[str, Rows]]:
-    """Each way of seeing a file as numbered rows of cells, with its usual decimal mark."""
+def read_grids(source: Source, encoding: str | None = None) -> list[Grid]:
+    """The one grid of a text file, or those of a workbook with the visible ones first."""
+    name, data = read_bytes(source)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError(f"{name} is an old .xls file, or has a password. Save it as xlsx or CSV.")
-    if is_workbook(data):
-        return _worksheets(name, data)
+    if is_zip(data):
+        return _read_worksheets(name, data)
     notes: list[Note] = []
-    text = decode(name, data, encoding, notes)
-    warn(notes, name)
-    refuse_long(name, text)
-    return _splits(name, text)
+    return [split_text(name, decode(name, data, encoding, notes), notes)]
 
 
-def refuse_long(name: str, text: str) -> None:
-    """Refuse a text with too many rows, without parsing them."""
+def split_text(name: str, text: str, notes: list[Note]) -> Grid:
+    """Split a text into cells. Titles above the data may have a separator of their own."""
     if text.count("\n") > MAX_ROWS:
-        _limit(name, sum(map(bool, text.split("\n"))))
+        _check_rows(name, sum(map(bool, text.split("\n"))))
+    with _errors_named(name):
+        separator = _pick_separator(text.split("\n", 2 * TOP)[: 2 * TOP])
+    rows = _split_rows(name, text, separator)
+    grid = Grid(name, list(islice(rows, TOP)), rows, separator, notes=notes)
+    widths = (grid.width, grid.width - 1 if separator == " " else 0)  # a stamp may be two cells
+    for _, cells in grid.top:
+        if len(cells) == 1 and not re.search(r"^#|\d:\d\d", cells[0]):
+            splits = (next(_split_lines(cells, other), []) for other in ";|, ")
+            cells[:] = next((split for split in splits if len(split) in widths), cells)
+    return grid
 
 
-def refuse_large(name: str, archive: zipfile.ZipFile) -> None:
+def check_unpacked_size(name: str, archive: zipfile.ZipFile) -> None:
     """Refuse a zip or a workbook by its list of members, without unpacking them."""
     if sum(member.file_size for member in archive.infolist()) > 3 * MAX_BYTES:
         raise ValueError(f"{name} unpacks to over {3 * MAX_BYTES // 10**6} MB.")
 
 
-def count_rows(data: bytes) -> int:
-    """About how many rows the text, or the longest worksheet, has. None is parsed."""
-    if not is_workbook(data):
-        return data.count(b"\n") - data.count(b"\n\n")
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        sheets = (member for member in archive.namelist() if member.startswith("xl/worksheets/"))
-        return max((archive.read(sheet).count(b"</c></row>") for sheet in sheets), default=0)
-
-
-def _limit(name: str, lines: int) -> None:
-    if lines > MAX_ROWS + 1:
+def _check_rows(name: str, count: int) -> None:
+    if count > MAX_ROWS + 1:
         raise ValueError(f"{name} has more than the limit of {MAX_ROWS:,} rows.")
 
 
-def _splits(name: str, text: str) -> Iterator[tuple[str, Rows]]:
-    """The text split by each usual separator, with the decimal mark that goes with it."""
+def _pick_separator(lines: list[str]) -> str:
+    """The separator that sets the most numbers apart."""
 
-    def rows(separator: str, kept: re.Pattern[str] | None = None) -> Rows:
-        lines: Iterable[str] = io.StringIO(text)
-        if kept:
-            lines = (kept.sub("\xa0", " ".join(line.split())) for line in lines)
-        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-        cleaned = lru_cache(20_000)(_cell)  # most cells repeat, and then share one copy
-        try:
-            for number, cells in enumerate(reader, start=1):
-                yield number, list(map(cleaned, cells))
-        except csv.Error as error:
-            raise ValueError(f"{name} is not a readable CSV or xlsx file ({error}).") from None
+    def count_numbers(separator: str) -> tuple[int, int]:
+        own = [line for line in lines if separator in line.strip()]
+        if separator == " ":  # only where no other separator stands, but for a decimal comma
+            own = [line for line in own if not re.search(r"[\t;|]|,(?!\d+\s|\d+$)|:\d\d,", line)]
+        cells = (cell.strip() for row in _split_lines(own, separator) for cell in row)
+        return sum(bool(NUMBER.fullmatch(cell)) for cell in cells), len(own)
 
-    for separator in ",;\t|":
-        yield "." if separator == "," else "", rows(separator)
-    for blanks_within_cells in (_IN_A_HEADER, f"{_IN_A_HEADER}|{_IN_A_STAMP}"):
-        yield "", rows(" ", re.compile(blanks_within_cells))
+    return max(SEPARATORS, key=count_numbers)
 
 
-def _worksheets(name: str, data: bytes) -> Iterator[tuple[str, Rows]]:
-    def rows(sheet: Worksheet) -> Rows:
+def _split_lines(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    if separator == " ":
+        lines = (_BLANK_IN_A_CELL.sub("\xa0", " ".join(line.split())) for line in lines)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _split_rows(name: str, text: str, separator: str) -> Iterator[Row]:
+    tidy = lru_cache(20_000)(_tidy)  # most cells repeat, and then share one copy
+    with _errors_named(name):
+        for number, cells in enumerate(_split_lines(io.StringIO(text), separator), start=1):
+            yield number, list(map(tidy, cells))
+
+
+def _read_worksheets(name: str, data: bytes) -> list[Grid]:
+    def read_rows(sheet: Worksheet) -> Iterator[Row]:
         sheet.reset_dimensions()  # some programs state them wrongly
-        with _undamaged(name):
+        with _errors_named(name):
             for number, row in enumerate(sheet.iter_rows(), start=1):
                 width = next((c.column for c in reversed(row) if c.value is not None), 0)
                 if width > MAX_COLUMNS:
                     raise ValueError(f"{name} has more than the limit of {MAX_COLUMNS:,} columns.")
-                yield number, [_shown(c.value, c.number_format or "") for c in row[:width]]
+                yield number, [_as_text(c.value, c.number_format or "") for c in row[:width]]
 
-    with _undamaged(name):
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            refuse_large(name, archive)
-        _limit(name, count_rows(data))
+    with _errors_named(name), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        check_unpacked_size(name, archive)
+        for member in archive.namelist():
+            _check_rows(name, archive.read(member).count(b"</c></row>"))
         workbook = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    grids = []
     for sheet in sorted(workbook.worksheets, key=lambda sheet: sheet.sheet_state != "visible"):
-        yield "", rows(sheet)
+        rows = read_rows(sheet)
+        grids.append(Grid(name, list(islice(rows, TOP)), rows, title=sheet.title))
+    return grids
 
 
 @contextmanager
-def _undamaged(name: str) -> Iterator[None]:
+def _errors_named(name: str) -> Iterator[None]:
     try:
         yield
+    except csv.Error as error:
+        raise ValueError(f"{name} is not a readable CSV or xlsx file ({error}).") from None
     except (zipfile.BadZipFile, LookupError, OSError, ParseError):
         raise ValueError(f"{name} is not an xlsx workbook, or is damaged.") from None
 
 
-def _shown(value: object, number_format: str) -> object:
-    if "%" not in number_format or isinstance(value, bool) or not isinstance(value, int | float):
-        return _cell(value)
-    only_a_label = "%" not in re.sub(r'"[^"]*"|\\.', "", number_format)
-    return _Percent(value / 100 if only_a_label else value)
+def _as_text(value: object, number_format: str) -> str:
+    """A workbook's cell. One that is shown in per cent holds the fraction."""
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return _tidy("" if value is None else str(value))
+    if "%" in re.sub(r'"[^"]*"|\\.', "", number_format):
+        value *= 100
+    # A fourth decimal keeps 1.125 from being taken for thousands.
+    return re.sub(r"\.\d{3}$", r"\g<0>0", str(value)) + ("%" if "%" in number_format else "")
 
 
-def _cell(value: object) -> object:
-    if not isinstance(value, str):
-        return "" if value is None else value
-    if not value.isascii():
-        value = unicodedata.normalize("NFC", value).replace("\u200b", "").replace("\ufeff", "")
-    return " ".join(value.split())
+def _tidy(cell: str) -> str:
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell).replace("\u200b", "").replace("\ufeff", "")
+    return " ".join(cell.split())

@@ -8,10 +8,13 @@ from ... import checks
 from ...notes import doubt, warn
 from ..remedies import option
 from ..text import Source
-from .sheets import Sheet, read_sheet
+from .cells import read_grids
+from .headers import Columns, checked_names
+from .sheets import read_sheet
+from .units import HUMIDITY, LENGTH, is_percent
 
 HUMIDITY_SPELLINGS = ("φ", "rh", "humidity", "relative humidity", "rel humidity")
-_LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001}
+_COLUMNS = {"x": (), "y": (), "phi": HUMIDITY_SPELLINGS}
 
 
 def read_humidity(
@@ -36,38 +39,18 @@ def read_humidity(
         A row for each point, with "x" and "y" [m] and "phi" [-]. ``attrs["notes"]`` says what was
         left out or doubted.
     """
-    sheet = read_sheet(
-        source,
-        {"x": (), "y": (), "phi": HUMIDITY_SPELLINGS},
-        ["x", "y", "phi"],
-        encoding,
-        named=columns,
-    )
-    scales = {axis: sheet.scale(axis, _LENGTHS) for axis in "xy"}
-    points = []
-    for row in sheet.rows:
-        phi = sheet.number(row, "phi") * humidity_scale(sheet, row)
+    named = checked_names(columns, _COLUMNS)
+    sheet = read_sheet(read_grids(source, encoding), Columns(_COLUMNS, list(_COLUMNS), named))
+    units = {"x": LENGTH, "y": LENGTH, "phi": HUMIDITY}
+    table = pd.DataFrame({key: sheet.values(key, units[key]) for key in units})
+    for row, phi in table["phi"].items():
         try:
             checks.humidity("phi", phi)
         except ValueError as error:
-            raise sheet.error(
-                row, "phi", f"{error} For per cent, head the column 'phi [%]'"
-            ) from None
-        points.append([*(sheet.number(row, axis) * scales[axis] for axis in "xy"), phi])
-    table, notes = pd.DataFrame(points, columns=["x", "y", "phi"]), list(sheet.notes)
-    if "%" in sheet.units["phi"] and 0 < table["phi"].max() <= 0.01:
-        notes.append(
-            doubt(
-                "phi is headed as per cent, but is nowhere above 1 %. If these are fractions, "
-                f"say so with {option('columns', {'phi': '[0..1]'})}."
-            )
-        )
-    table.attrs["notes"] = list(warn(notes, sheet.name))
-    return table
-
-
-def humidity_scale(sheet: Sheet, row: int) -> float:
-    """The factor that the header's unit puts on a cell of phi without a sign of its own."""
-    if str(sheet.rows[row]["phi"]).endswith("%"):
-        return 1.0
-    return sheet.scale("phi", {"–": 1.0, "1": 1.0, "0..1": 1.0, "%": 0.01, "%RH": 0.01})
+            hint = "For per cent, head the column 'phi [%]'"
+            raise sheet.error(row, "phi", f"{error} {hint}") from None
+    if is_percent(sheet.units["phi"]) and 0 < table["phi"].max() <= 0.01:
+        words = "phi is headed as per cent, but is nowhere above 1 %. If these are fractions,"
+        sheet.notes.append(doubt(f"{words} say so with {option('columns', {'phi': '[0..1]'})}."))
+    table.attrs["notes"] = list(warn(sheet.notes, sheet.name))
+    return table.reset_index(drop=True)

@@ -1,371 +1,236 @@
-"""Find a table in a CSV or xlsx file, however a spreadsheet saved it."""
+"""The rows under a header, and the numbers and units of their columns."""
 
 import re
-import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import lru_cache
-from itertools import chain, islice
-from operator import itemgetter
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
+import pandas as pd
 
-from ... import checks
 from ...checks import Array
-from ...notes import Note, doubt, left_out, warnings_suppressed
+from ...notes import Note, doubt, left_out
 from ..numbers import decimal_mark, parse_number
 from ..remedies import option
-from ..text import Source, read_bytes
-from .cells import MAX_ROWS, Rows, grids, is_workbook
+from .cells import MAX_ROWS, NUMBER, Grid, Row, holds_data
+from .headers import PLACES, Columns, Header, find_header, listed, split_title, squeeze
+from .units import TEMPERATURE, Unit, Units, find_unit, is_percent, is_stated, looks_like_unit
 
-HEADER_WITHIN = 100  # rows from the top
 EMPTY = {"", "-", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "?"}
 EMPTY |= {"--", "---", "----", "-----", "-.-", "--.-", "-,-", "--,-"}
-MISSING_CODES = (-9999, -999.9, -999, -99.9)  # which no quantity has
 
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/[AV]$|NV$|#+$)")  # but not a spreadsheet's #DIV/0!
-_NUMERIC = re.compile(r"[-+−.,]?\d")
-_STAMP = re.compile(r"\d+[./-] ?\d+[./-] ?\d|\d+:\d\d")
-_UNSPLIT = re.compile(r"\d[; ]-?\d+$")  # as a row with decimal commas is, if it is split at those
-_UNIT = re.compile(r"\s*(?:[\[(](.*)[\])]|(%)|\s(?:in|/)\s+(\S.*))\s*$")
-# Loggers write "Temp, °C (LGR S/N: 1)".
-_SERIAL_NUMBER = re.compile(r"\s*\(LGR S/N.*")
-_BARE_UNIT = re.compile(r",\s*((?:[°%]|GMT|UTC)\S*|\w+/\w+|mm|in|mph|ø)$|(?<!\bin)(?<!/)\s(°[CF])$")
 
 
-class NoHeaderError(ValueError):
-    """No row near the top has all the columns that are needed."""
-
-
-class _Header(NamedTuple):
-    """The file's name, the header's line, its cells and our names for them, and the row above."""
-
-    name: str
-    line: int
-    texts: list[str]
-    keys: list[str | None]
-    above: list[str]
-    in_workbook: bool
-
-
-@dataclass(frozen=True)
+@dataclass
 class Sheet:
-    """The ``rows`` under a header, as {row number: {column: cell}}, and the columns' ``units``.
+    """A table, with the ``cells`` of our columns and the ``others``, each by the row's number.
 
-    ``titles`` and ``filed_units`` are as the file has them, and ``notes`` say what was left out.
+    ``titles`` and ``filed_units`` are as the file has them, and ``units`` as the user has corrected
+    them. ``notes`` say what was left out.
     """
 
     name: str
+    cells: pd.DataFrame
+    others: pd.DataFrame
+    titles: dict[str, str]
     units: dict[str, str]
-    rows: dict[int, dict[str, object]]
-    mark: str
-    notes: tuple[Note, ...] = ()
-    titles: dict[str, str] = field(default_factory=dict)
-    filed_units: dict[str, str] = field(default_factory=dict)
+    filed_units: dict[str, str]
+    decimal_mark: str
+    notes: list[Note]
+
+    def __contains__(self, column: str) -> bool:
+        return column in self.titles
+
+    @property
+    def rows(self) -> pd.Index:
+        return self.cells.index
+
+    def keep_rows(self, kept: Array) -> None:
+        self.cells, self.others = self.cells[kept], self.others[kept]
 
     def error(self, row: int, column: str, problem: str) -> ValueError:
         """An error that names its place."""
-        return ValueError(
-            f"{self.name}, row {row}, column {column!r}: {problem.rstrip('.')}.".replace("?.", "?")
-        )
+        problem = problem if problem.endswith((".", "?")) else f"{problem}."
+        return ValueError(f"{self.name}, row {row}, column {column!r}: {problem}")
 
     def in_unit(self, column: str, unit: str) -> str:
         """The option by which the user would give a column this unit."""
         title = split_title(self.titles.get(column, column))[0]
-        title = "" if squeezed(title) == squeezed(column) else title
+        title = "" if squeeze(title) == squeeze(column) else title
         return option("columns", {column: f"{title} [{unit}]".strip()})
 
-    def optional(self, row: int, column: str) -> float | None:
-        """A cell's number, or None if it is empty."""
-        cell = self.rows[row].get(column, "")
-        try:
-            if not isinstance(cell, str):
-                return checks.number(column, cell)
-            return None if cell.casefold() in EMPTY else parse_number(cell, self.mark)
-        except ValueError as error:
-            raise self.error(row, column, str(error)) from None
+    def text(self, row: int, column: str) -> str:
+        """A cell, which is empty if the table lacks its column."""
+        return str(self.cells.at[row, column]) if column in self else ""
 
-    def number(self, row: int, column: str) -> float:
-        """A cell's number."""
-        value = self.optional(row, column)
-        if value is None:
-            raise self.error(row, column, "the value is missing")
-        return value
-
-    def numbers(self, column: str, words: Mapping[str, float] | None = None) -> Array:
+    def numbers(self, column: str, words: Mapping[str, float] | None = None) -> pd.Series:
         """A column's numbers, with NaN where it is empty. Some ``words`` may stand for numbers."""
-        cells = list(map(itemgetter(column), self.rows.values()))
-        first_rows = dict(zip(reversed(cells), reversed(self.rows), strict=True))
         known = {}
-        for cell in dict.fromkeys(cells):
-            meant = words.get(squeezed(str(cell))) if words else None
-            known[cell] = self.optional(first_rows[cell], column) if meant is None else meant
-        return np.array(list(map(known.get, cells)), dtype=float)
+        for row, cell in self.cells[column].drop_duplicates().items():
+            word = re.sub(r"(?<=\w)[ -]|^\+", "", cell.casefold())
+            meant = np.nan if cell.casefold() in EMPTY else (words or {}).get(word)
+            try:
+                known[cell] = parse_number(cell, self.decimal_mark) if meant is None else meant
+            except ValueError as error:
+                raise self.error(row, column, str(error)) from None
+        return self.cells[column].map(known).astype(float)
 
-    def scale(self, column: str, factors: Mapping[str, float]) -> float:
-        """The factor of the unit in a column's header, among those listed; 1 without a unit."""
-        unit = self.units.get(column, "")
-        known = {squeezed(name): factor for name, factor in factors.items()} | {"": 1.0}
-        if squeezed(unit) not in known:
-            raise ValueError(
-                f"{self.name}, column {column!r}: the unit {unit!r} is not one of "
-                f"{', '.join(factors)}."
-            )
-        return known[squeezed(unit)]
+    def unit(self, column: str, units: Units) -> Unit:
+        """The column's unit. One that is stated must be among these."""
+        if unit := find_unit(self.units[column], units):
+            return unit
+        raise ValueError(
+            f"{self.name}, column {column!r}: the unit {self.units[column]!r} is not one of "
+            f"{', '.join(units)}. Give the right one with {self.in_unit(column, 'its unit')}."
+        )
+
+    def convert(self, column: str, numbers: pd.Series, unit: Unit) -> pd.Series:
+        """The column's numbers in our unit. A cell with a per cent sign is a fraction already."""
+        if signed := [cell for cell in self.cells[column].unique() if cell.endswith("%")]:
+            scale = 100 * unit.factor if is_percent(self.units[column]) else 1
+            is_signed = self.cells[column].isin(signed)
+            return (numbers * scale).where(is_signed, (numbers - unit.zero) * unit.factor)
+        return (numbers - unit.zero) * unit.factor
+
+    def values(self, column: str, units: Units) -> pd.Series:
+        """A column that has a number in every row, in our unit."""
+        numbers = self.numbers(column)
+        if numbers.isna().any():
+            raise self.error(numbers.isna().idxmax(), column, "the value is missing")
+        return self.convert(column, numbers, self.unit(column, units))
 
 
 def read_sheet(
-    source: Source,
-    columns: Mapping[str, Sequence[str]],
-    required: Sequence[str],
-    encoding: str | None = None,
+    grids: list[Grid],
+    columns: Columns,
     *,
-    named: Mapping[str, str] | None = None,
-    ranked: bool = False,
-    renames: bool = True,
     ragged: bool = True,
     limit: tuple[int, str] = (MAX_ROWS, "rows"),
-    others: bool = False,
 ) -> Sheet:
-    """Read the ``columns``, {name: its other spellings}, from under the first header that fits.
+    """Read the table that has these columns.
 
-    named
-        The user's {name: header}, if its reader ``renames``. A unit in brackets overrules the
-        file's, and may stand alone. An empty header leaves the column out.
-    ranked
-        Two headers for one column are refused, unless the spellings have the best first.
-    ragged
-        Whether a row may end early, with a doubt, as one that is typed by hand often does.
-    limit
-        The most rows, and what they are called.
-    others
-        Whether all other columns are read too, each by its own title.
+    If it may be ``ragged``, as one that is typed by hand often is, a row may end early with a
+    doubt. ``limit`` is the most rows, and what they are called.
     """
-    named = checked_names(named, columns)
-    name, data = read_bytes(source)
-    renamed = {key: text for key, text in named.items() if split_title(text)[0]}
-    spellings = {
-        squeezed(word): (key, rank if ranked else 0)
-        for key, more in columns.items()
-        for rank, word in reversed(list(enumerate((*more, key))))
-        if key not in renamed and named.get(key) != ""
-    }
-    nearest: list[str] = []
-    wanted = fewest = list(dict.fromkeys([*renamed, *required]))
-    for mark, rows in grids(name, data, encoding):
-        above: list[str] = []
-        for line, cells in islice(rows, HEADER_WITHIN):
-            texts = [str(cell) for cell in cells]
-            keys = _header(texts, spellings, {key: text for key, text in named.items() if text})
-            missing = [column for column in wanted if column not in keys]
-            if others and not missing and not _has_two_titles(texts):
-                continue
-            if not missing:
-                keys = _with_titles(keys, texts, named) if others else keys
-                header = _Header(name, line, texts, keys, above, is_workbook(data))
-                if not header.in_workbook:
-                    ways = chain([(mark, rows)], _again(name, data, encoding))
-                    mark, rows = _in_step(header, ways)
-                return _below(header, rows, named, mark, renames, ragged, limit)
-            unused = [text for text, key in zip(texts, keys, strict=True) if text and not key]
-            if len(missing) < len(fewest) or (missing == fewest and _wordier(unused, nearest)):
-                fewest, nearest = missing, unused
-            above = texts
-    lacking = [renamed.get(column, column) for column in fewest]
-    found = checks.suggestion(lacking[0], [split_title(text)[0] for text in nearest])
-    unknown = f" Headers that were not recognized: {_listed(nearest)}." if nearest else ""
-    remedy = f" Name it with {option('columns', {fewest[0]: 'its header [unit]'})}." * renames
-    raise NoHeaderError(
-        f"{name} has no header with the column(s) {', '.join(lacking)}."
-        f"{found.replace('Did you mean', 'Is it')}{unknown}{remedy}"
-    )
-
-
-def checked_names(named: Mapping[str, str] | None, columns: Mapping[str, object]) -> dict[str, str]:
-    """The user's ``columns=``, if it leads from our names to headers."""
-    if named is None:
-        return {}
-    if not isinstance(named, Mapping) or not all(isinstance(v, str) for v in named.values()):
-        raise ValueError("columns must be a dictionary of {our name: the header in the file}.")
-    if unknown := [key for key in named if key not in columns]:
-        raise ValueError(
-            f"columns has the key {unknown[0]!r}. The keys are our names ({', '.join(columns)}), "
-            "and the values are the headers in the file."
-        )
-    headers = [squeezed(text) for text in named.values() if split_title(text)[0]]
-    if len(set(headers)) < len(headers):
-        raise ValueError("columns gives one header to two of our names. Give each its own.")
-    return dict(named)
-
-
-def _wordier(these: list[str], those: list[str]) -> bool:
-    return sum(text[0].isalpha() for text in these) > sum(text[0].isalpha() for text in those)
-
-
-def _listed(things: Sequence[object], most: int = 12) -> str:
-    more = f" and {len(things) - most} more" if len(things) > most else ""
-    return ", ".join(repr(thing)[:50] for thing in things[:most]) + more
-
-
-def _header(
-    texts: list[str], spellings: Mapping[str, tuple[str, int]], named: Mapping[str, str]
-) -> list[str | None]:
-    """Our name for each cell of a row. Only its best matches get a name."""
-    texts = [text.lstrip("# ") for text in texts]
-    titles = [split_title(text)[0] for text in texts]
-    matches = [spellings.get(squeezed(title)) for title in titles]
-    for key, given in named.items():
-        bare = split_title(given)[0]
-        for index, (text, title) in enumerate(zip(texts, titles, strict=True)):
-            likeness = [text == given, bare in (text, title), squeezed(title) == squeezed(bare)]
-            if text and any(likeness):
-                matches[index] = key, likeness.index(True)
-    best = dict(sorted(filter(None, matches), reverse=True))
-    return [match[0] if match and match[1] == best[match[0]] else None for match in matches]
-
-
-def _has_two_titles(texts: list[str]) -> bool:
-    """Not so a line such as "Date:, 2024-01-05" above a header."""
-    return sum(not _STAMP.match(text) for text in texts if text) > 1
-
-
-def _with_titles(
-    keys: list[str | None], texts: list[str], named: Mapping[str, str]
-) -> list[str | None]:
-    """A column without one of our names has its title, with its unit if that tells it apart."""
-    titles = [key or split_title(text)[0] for key, text in zip(keys, texts, strict=True)]
-    unwanted = {"", *(squeezed(key) for key, header in named.items() if not header)}
-    return [
-        key or (None if squeezed(title) in unwanted else text if titles.count(title) > 1 else title)
-        for key, text, title in zip(keys, texts, titles, strict=True)
-    ]
-
-
-def _again(name: str, data: bytes, encoding: str | None) -> Iterator[tuple[str, Rows]]:
-    """The same `grids` once more, and only if they are asked for."""
-    with warnings_suppressed():
-        ways = grids(name, data, encoding)
-    yield from ways
-
-
-def _in_step(header: _Header, ways: Iterator[tuple[str, Rows]]) -> tuple[str, Rows]:
-    """The rows below the header, by the first separator that gives them as many cells as it has."""
-    own = None
-    for mark, rows in ways:
-        below = (row for row in rows if row[0] > header.line and any(row[1]))
-        first = list(islice(below, 20))
-        own = own or (mark, chain(first, below))
-        split = (cells for _, cells in first if not any(_UNSPLIT.search(str(c)) for c in cells))
-        if 2 * sum(len(cells) == len(header.texts) for cells in split) > len(first):
-            return mark, chain(first, below)
-    return own or ("", iter(()))
-
-
-def _below(
-    header: _Header,
-    rows: Rows,
-    named: Mapping[str, str],
-    mark: str,
-    renames: bool,
-    ragged: bool,
-    limit: tuple[int, str],
-) -> Sheet:
-    name, line, texts, keys, above, in_workbook = header
-    places = {column: index for index, column in enumerate(keys) if column}
-    if repeated := [column for column in places if keys.count(column) > 1]:
-        both = [text for text, key in zip(texts, keys, strict=True) if key == repeated[0]]
-        choose = f"Choose one with {option('columns')}, or rename" if renames else "Rename"
-        raise ValueError(
-            f"{name} has the column {repeated[0]!r} twice: {_listed(both)}. {choose} the other."
-        )
+    header = find_header(grids, columns)
+    grid, line, texts, names = header
+    notes = list(grid.notes)
     units = [split_title(text)[1] for text in texts]
-    found: dict[int, dict[str, object]] = {}
-    comments, by_length, full = [], defaultdict(list), list[object]()
-    for number, cells in rows:
-        if all(str(cell).casefold() in EMPTY for cell in cells):
-            continue
-        if not in_workbook and any(cells[len(keys) :]):
+    table: dict[int, list[str]] = {}
+    skipped, lengths = [], defaultdict(list)
+    for number, cells in _rows_below(header):
+        if _COMMENT.match(cells[0]) and not any(cells[3:]):
+            skipped.append(number)
+        elif not table and not holds_data(cells):
+            if not _take_units(cells, units):
+                skipped.append(number)
+        elif grid.separator and any(cells[len(texts) :]):
             raise ValueError(
-                f"{name}, row {number} has more cells than the header. "
+                f"{grid.name}, row {number} has more cells than the header. "
                 "Is a decimal comma or a name not in quotes?"
             )
-        length = len(cells)
-        cells += [""] * (len(keys) - length)
-        if _COMMENT.match(str(cells[0])) and all(cell == "" for cell in cells[3:]):
-            comments.append(number)
-        elif not found and _holds_units([cells[index] for index in places.values()]):
-            units = [old or str(new).strip("[]()") for old, new in zip(units, cells, strict=False)]
-        elif len(found) == limit[0]:
-            raise ValueError(f"{name} has more than the limit of {limit[0]:,} {limit[1]}.")
+        elif len(table) == limit[0]:
+            raise ValueError(f"{grid.name} has more than the limit of {limit[0]:,} {limit[1]}.")
         else:
-            found[number] = {column: cells[index] for column, index in places.items()}
-            by_length[length].append(number)
-            full = cells if length >= len(keys) else full
-    if not found:
-        raise ValueError(f"{name} has a header but no rows.")
-    numeric = set(places) - {"name", "kind", "source", "time", "date"}
-    written = set().union(*(map(itemgetter(column), found.values()) for column in numeric))
-    notes = [] if in_workbook else _uneven(header, by_length, [] if ragged else full)
-    if len(above) == len(texts) and 2 * sum(map(bool, map(_NUMERIC.match, above))) >= len(above):
-        notes.append(
-            left_out(f"row {line - 1} holds numbers, but is above the header and left out.")
-        )
-    if unused := [text for text, key in zip(texts, keys, strict=True) if text and not key]:
-        remedy = f" To use one, name it in {option('columns')}." * renames
-        notes.append(left_out(f"the column(s) {_listed(unused, 40)} are left out.{remedy}"))
-    if comments:
-        notes.append(
-            left_out(f"the row(s) {_listed(comments)} begin with # and are left out as comments.")
-        )
-    return Sheet(
-        name,
-        {key: split_title(named.get(key, ""))[1] or units[index] for key, index in places.items()},
-        found,
-        decimal_mark(cell for cell in written if isinstance(cell, str)) or mark,
-        tuple(notes),
-        {key: texts[index] for key, index in places.items()},
-        {key: units[index] for key, index in places.items()},
+            lengths[min(len(cells), len(texts))].append(number)
+            table[number] = cells[: len(texts)] + [""] * (len(texts) - len(cells))
+    if not table:
+        raise ValueError(f"{grid.name} has a header but no rows.")
+    if grid.separator:
+        notes += _check_lengths(header, lengths, [] if ragged else table[lengths[max(lengths)][-1]])
+    skipped += [number for number, cells in grid.top if number < line and _is_full(cells, texts)]
+    if skipped:
+        words = "are left out, as comments or as no part of the table."
+        notes.append(left_out(f"the row(s) {listed(sorted(skipped))} {words}"))
+    if header.unused:
+        remedy = "" if columns.named is None else f" To use one, name it in {option('columns')}."
+        words = f"the column(s) {listed(header.unused, 40)} are left out.{remedy}"
+        notes.append(left_out(words, topic="columns"))
+
+    places = {name: index for index, name in enumerate(names) if name}
+    given = {name: split_title(text)[1] for name, text in (columns.named or {}).items()}
+    frame = pd.DataFrame(list(table.values()), list(table), dtype=object)
+    sheet = Sheet(
+        grid.name,
+        frame[list(places.values())].set_axis(list(places), axis=1),
+        frame.set_axis(texts, axis=1).loc[:, [text in header.unused for text in texts]],
+        titles={name: texts[index] for name, index in places.items()},
+        units={name: given.get(name) or units[index] for name, index in places.items()},
+        filed_units={name: units[index] for name, index in places.items()},
+        decimal_mark="",
+        notes=notes,
     )
+    sheet.decimal_mark = _pick_decimal_mark(sheet) or ("." if grid.separator == "," else "")
+    return sheet
 
 
-def _uneven(header: _Header, by_length: Mapping[int, list[int]], full: list[object]) -> list[Note]:
+def _rows_below(header: Header) -> Iterator[Row]:
+    """Those that are not empty."""
+    grid = header.grid
+    splits_stamps = grid.separator == " " and grid.width > len(header.texts)
+    for number, cells in chain(grid.top, grid.rest):
+        if splits_stamps:  # one title stands over a date and its time
+            cells = re.sub(r"\t(?=\d\d?:\d\d)", " ", "\t".join(cells), count=1).split("\t")
+        if number > header.line and not all(cell.casefold() in EMPTY for cell in cells):
+            yield number, cells
+
+
+def _take_units(cells: list[str], units: list[str]) -> bool:
+    """If this is a row of units, give them to the columns that have none."""
+    labels = [re.sub(r"^\[(.*)\]$|^\((.*)\)$", r"\1\2", cell) for cell in cells]
+    if not any(map(looks_like_unit, labels)):
+        return False
+    for index, (old, new) in enumerate(zip(units, labels, strict=False)):
+        units[index] = new if new and re.fullmatch(f"({PLACES})?", old.casefold()) else old
+    return True
+
+
+def _is_full(cells: list[str], texts: list[str]) -> bool:
+    """Whether a row could be one of the table's."""
+    numbers = sum(holds_data([cell]) for cell in cells)
+    return numbers > 1 and len(cells) <= len(texts) <= 2 * numbers
+
+
+def _check_lengths(header: Header, lengths: Mapping[int, list[int]], full: list[str]) -> list[Note]:
     """Doubt the rows whose cells may have moved. Refuse any with fewer numbers than ``full``."""
-    usual = max(by_length, key=lambda length: (len(by_length[length]), length))
+    usual = max(lengths, key=lambda length: (len(lengths[length]), length))
     titled = max(index for index, text in enumerate(header.texts, start=1) if text)
-    numbers = [index for index, cell in enumerate(full, start=1) if _NUMERIC.match(str(cell))]
-    for length, rows in by_length.items():
+    numbers = [index for index, cell in enumerate(full, start=1) if NUMBER.fullmatch(cell)]
+    for length, rows in lengths.items():
         if 1 < length < min(usual, max(numbers, default=0)):
             raise ValueError(
-                f"{header.name}, row {rows[0]} has {length} cells, where the others have {usual}. "
-                "Put the lost cell back, even if empty, or delete the row."
+                f"{header.grid.name}, row {rows[0]} has {length} cells, where the others have "
+                f"{usual}. Put the lost cell back, even if empty, or delete the row."
             )
     return [
         doubt(
-            f"the row(s) {_listed(rows, 5)} have {length} cells, and the header in row "
+            f"the row(s) {listed(rows, 5)} have {length} cells, and the header in row "
             f"{header.line} has {titled}. Check that none has moved to another column."
         )
-        for length, rows in by_length.items()
+        for length, rows in lengths.items()
         if length != max(usual, titled)
     ]
 
 
-def _holds_units(cells: list[object]) -> bool:
-    """A row of units has no numbers, and some sign of a unit."""
-    texts = [str(cell) for cell in cells]
-    numeric = any(map(_NUMERIC.match, texts))
-    return not numeric and any(re.search(r"[\[(/%°]|^[cm]?m$", text) for text in texts[1:])
+def _pick_decimal_mark(sheet: Sheet) -> str:
+    """The mark that the numbers show, if any.
 
-
-def split_title(text: str) -> tuple[str, str]:
-    """A header's name and its unit, as in ``density [kg/m³]``."""
-    text = _SERIAL_NUMBER.sub("", text)
-    unit = _BARE_UNIT.search(text) or _UNIT.search(text)
-    return (text[: unit.start()], unit[unit.lastindex or 0]) if unit else (text, "")
-
-
-@lru_cache(maxsize=1000)  # the same few units are looked up for every row
-def squeezed(text: str) -> str:
-    """Letters, digits and % alone, so that case, spacing and punctuation do not matter."""
-    return re.sub(r"[^\w%]|_", "", unicodedata.normalize("NFKC", text).casefold())
+    7,125 may be thousands. But that is not so of temperatures and humidities, nor of two columns
+    that have three decimals throughout.
+    """
+    columns = {name: sheet.cells[name].unique() for name in sheet.titles}
+    columns = {name: cells for name, cells in columns.items() if name not in ("name", "source")}
+    if mark := decimal_mark(chain(*columns.values())):
+        return mark
+    marks = []
+    for name, cells in columns.items():
+        found = [
+            re.fullmatch(r"[-+−]?\d+([.,])\d{3}", cell) for cell in cells if holds_data([cell])
+        ]
+        if found and found[0] and all(found):
+            label = sheet.units[name]
+            is_small = is_percent(label) or (is_stated(label) and find_unit(label, TEMPERATURE))
+            marks += [found[0][1]] * (2 if is_small or name in ("t", "phi") else len(found) > 1)
+    return marks[0] if len(marks) > 1 and len(set(marks)) == 1 else ""

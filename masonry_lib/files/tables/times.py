@@ -1,18 +1,24 @@
-"""An increasing time axis from dates as users and weather services write them."""
+"""The times of a table's rows, from dates as users and weather services write them."""
 
 import re
 import warnings
-from datetime import datetime, timedelta, timezone, tzinfo
-from zoneinfo import ZoneInfo, available_timezones
+from datetime import datetime, timedelta, timezone
 
 import numpy as np
 import pandas as pd
 
-from ...checks import Array, suggestion
+from ...checks import Array
 from ...measurements.readings import HOUR as HOUR
-from ...notes import Note, assumed, read
+from ...notes import Note, assumed
 from ..remedies import option
 from .sheets import Sheet
+from .zones import OFFSETS, header_zone
+
+DAY = 24 * HOUR
+CLOCK: dict[str, tuple[str, ...]] = {
+    "time": ("datetime", "timestamp", "unixtime"),
+    **dict.fromkeys(("date", "year", "month", "day", "hour", "minute"), ()),
+}
 
 _NUMERIC_DATE = re.compile(r"(\d{1,2})([./-]) ?(\d{1,2})\2 ?(\d{4}|\d{2})(?!\d),?")
 _PLAIN_STAMP = re.compile(r"\d{4}-\d\d-\d\d[ T](?!24)[\d:]+")
@@ -24,15 +30,63 @@ _ORDER = re.compile(r"d+\W?m+\W?y+|m+\W?d+\W?y+|y+\W?m+\W?d+", re.IGNORECASE)
 _ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 _NO_YEAR = re.compile(r"(\d\d?([./-]) ?\d\d?)\.?(?= +\d\d?:\d\d)")
 _SPREADSHEET_DAY = re.compile(r"([1-6]\d{4}(?:[.,]\d+)?)( .*)?")
-# Hours from UTC. Letters that several zones share, such as CST and IST, are not among them.
-_ZONES = {
-    "UTC": 0, "GMT": 0, "Z": 0, "WET": 0, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2, "EET": 2,
-    "EEST": 3, "JST": 9, "AEST": 10, "NZST": 12, "EDT": -4, "EST": -5, "MDT": -6, "PDT": -7,
-}  # fmt: skip
-_OFFSET = re.compile(r"(?:^|UTC|GMT)\s*([-+−])\s*(\d{1,2}(?:[.,]\d+)?)(?::?(\d\d))?")
-_LIKE_A_ZONE = re.compile(
-    r"\b(?:[A-Za-z]{2,}/[A-Za-z]{3}[\w/+-]*|(?!LST)[A-Z]{2,4}[TZK]|(?!Local)\w+ Standard Time)\b"
-)
+
+
+def parse_stamps(sheet: Sheet, dayfirst: bool | None, zoned: bool = False) -> pd.DatetimeIndex:
+    """The times in a sheet's columns of dates and times. With UTC offsets, all get the first one's.
+
+    The header may give a zone or the order of the date. An unknown zone is refused, unless the
+    caller has the times ``zoned`` in another way.
+    """
+    column = next(key for key in ("time", "date", "day", "month") if key in sheet)
+    labels = " ".join(sheet.units.get(key, "") for key in ("date", "time", "hour")).strip()
+    texts, notes = _join_stamps(sheet.cells.filter(CLOCK)), sheet.notes
+    if all(re.fullmatch(r"-?\d{1,13}", text) for text in texts):
+        seconds = np.array(texts, dtype=np.int64)
+        largest = np.abs(seconds).max()
+        if "unix" in labels.casefold() or (largest > 1e8 and not _mostly_dates(texts)):
+            return pd.to_datetime(seconds, unit="ms" if largest > 1e11 else "s", utc=True)
+    if all(map(_SPREADSHEET_DAY.fullmatch, texts)):
+        texts = [_from_spreadsheet_days(text) for text in texts]
+        notes.append(assumed(f"the times are a spreadsheet's days, so the first is {texts[0]}."))
+    if no_year := all(map(_NO_YEAR.match, texts)):
+        texts = [_NO_YEAR.sub(r"\1\g<2>2000", text, 1) for text in texts]
+        labels += " mm/dd/yyyy" if "month" in sheet else ""
+    texts = [_expand_compact(text) for text in texts]
+
+    orders = ["dmy"] if dayfirst else ["mdy", "ymd"] if dayfirst is not None else list(_ORDERS)
+    if stated := _ORDER.search(labels):
+        orders = ["".join(dict.fromkeys(filter(str.isalpha, stated[0].casefold())))]
+    if not any(_NUMERIC_DATE.match(text) for text in texts):
+        orders = orders[:1]
+    readings = {order: _parse(texts, order) for order in orders}
+    complete = {order: times for order, times in readings.items() if not times.hasnans}
+    if not complete:
+        index = max(int(times.isna().argmax()) for times in readings.values())
+        raise sheet.error(sheet.rows[index], column, f"{texts[index]!r} is not a date and time")
+    # A wrong order tears the record apart. Dates with points put the day first.
+    spans = {order: times.max() - times.min() for order, times in complete.items()}
+    order, *rivals = (order for order in spans if spans[order] == min(spans.values()))
+    settled = dayfirst is not None or (order == "dmy" and "." in texts[0][:3])
+    if not settled and any(not complete[rival].equals(complete[order]) for rival in rivals):
+        raise ValueError(
+            f"{sheet.name}: the date {texts[0]!r} is ambiguous. Give {option('dayfirst', True)} or "
+            f"{option('dayfirst', False)}, or its order as in "
+            f"{sheet.in_unit(column, 'yy/mm/dd')}, or write dates as 2024-02-01."
+        )
+    times = _mend_midnights(complete[order], notes)
+    if no_year:
+        times = lay_end_to_end(times)
+        notes.append(assumed(f"the dates have no year, and are laid from {times[0]:%Y-%m-%d}."))
+    elif len(complete) > 1:
+        notes.append(
+            assumed(f"dates are read as {_ORDERS[order]}, so the first is {times[0]:%Y-%m-%d}.")
+        )
+    if times.tz is None and (zone := header_zone(sheet, column, _ORDER.sub("", labels), zoned)):
+        summer = ~times.duplicated()  # of an hour that the clock repeats, the first
+        times = times.tz_localize(zone, ambiguous=summer, nonexistent="shift_forward")
+        times = times.tz_convert(timezone(times[0].utcoffset()))
+    return times
 
 
 def typical_axis(year: Array, month: Array, day: Array, hour: Array) -> pd.DatetimeIndex:
@@ -49,94 +103,22 @@ def typical_axis(year: Array, month: Array, day: Array, hour: Array) -> pd.Datet
     return pd.DatetimeIndex(pd.to_datetime(parts) + within_day)
 
 
-def into_one_year(times: pd.DatetimeIndex, notes: list[Note]) -> pd.DatetimeIndex:
-    """Undo jumps by whole years from one month to the next, as a typical year has them."""
-    clock = times.tz_localize(None)
-    day = (clock - pd.Timedelta(seconds=1)).normalize()
-    jumps = np.abs(np.diff(clock) / HOUR) > 300 * 24
-    onward = (np.diff(day.month) == 1) & (np.abs(np.diff(day.day_of_year)) <= 3)
-    if not jumps.any() or not onward[jumps].all():
-        return times
-    notes.append(read("months from different years are laid into one year."))
-    return _laid_end_to_end(times)
-
-
-def _laid_end_to_end(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
+def lay_end_to_end(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """Give each month the year in which it follows the one before."""
     clock = times.tz_localize(None)
     day = (clock - pd.Timedelta(seconds=1)).normalize()
     return typical_axis(day.year, day.month, day.day, (clock - day) / HOUR).tz_localize(times.tz)
 
 
-def durations(times: pd.DatetimeIndex) -> Array:
-    """The hours that each row stands for. The step may change, and a gap does not count."""
-    distinct = times.unique().sort_values()
-    steps = pd.Series(distinct.diff() / HOUR)
-    usual = steps.median() if len(steps) > 1 else 1.0
-    regular = steps.where(steps == steps.shift(), np.fmin(steps, steps.shift(-1)))
-    hours = regular.fillna(usual).clip(upper=max(usual, 1))
-    return np.asarray(hours)[distinct.get_indexer(times)]
-
-
-def stamped_axis(
-    sheet: Sheet, dayfirst: bool | None, notes: list[Note] | None = None, *, zoned: bool = False
-) -> pd.DatetimeIndex:
-    """The times in a sheet's columns of dates and times. With UTC offsets, all get the first one's.
-
-    The header may give a zone or the order of the date. An unknown zone is refused, unless the
-    caller has the times ``zoned`` in another way. Guesses are added to ``notes``.
-    """
-    notes = [] if notes is None else notes
-    column = next(key for key in ("time", "date", "day") if key in sheet.units)
-    labels = " ".join(sheet.units.get(key, "") for key in ("date", "time", "hour")).strip()
-    texts = _stamps(sheet)
-    if all(re.fullmatch(r"-?\d{1,13}", text) for text in texts):
-        seconds = np.array(texts, dtype=np.int64)
-        largest = np.abs(seconds).max()
-        if "unix" in labels.casefold() or (largest > 1e8 and not _mostly_dates(texts)):
-            return pd.to_datetime(seconds, unit="ms" if largest > 1e11 else "s", utc=True)
-    if all(map(_SPREADSHEET_DAY.fullmatch, texts)):
-        texts = [_from_days(text) for text in texts]
-        notes.append(assumed(f"the times are a spreadsheet's days, so the first is {texts[0]}."))
-    if no_year := all(map(_NO_YEAR.match, texts)):
-        texts = [_NO_YEAR.sub(r"\1\g<2>2000", text, 1) for text in texts]
-        labels += " mm/dd/yyyy" * ("month" in sheet.units)
-    texts = [_spelled_out(text) for text in texts]
-
-    orders = ["dmy"] if dayfirst else ["mdy", "ymd"] if dayfirst is not None else list(_ORDERS)
-    if stated := _ORDER.search(labels):
-        orders = ["".join(dict.fromkeys(filter(str.isalpha, stated[0].casefold())))]
-    if not any(_NUMERIC_DATE.match(text) for text in texts):
-        orders = orders[:1]
-    readings = {order: _parse(texts, order) for order in orders}
-    complete = {order: times for order, times in readings.items() if not times.hasnans}
-    if not complete:
-        index = max(int(times.isna().argmax()) for times in readings.values())
-        raise sheet.error(
-            list(sheet.rows)[index], column, f"{texts[index]!r} is not a date and time"
-        )
-    # A wrong order tears the record apart. Dates with points put the day first.
-    spans = {order: times.max() - times.min() for order, times in complete.items()}
-    order, *rivals = (order for order in spans if spans[order] == min(spans.values()))
-    settled = dayfirst is not None or (order == "dmy" and "." in texts[0][:3])
-    if not settled and any(not complete[rival].equals(complete[order]) for rival in rivals):
-        raise ValueError(
-            f"{sheet.name}: the date {texts[0]!r} is ambiguous. Give {option('dayfirst', True)} or "
-            f"{option('dayfirst', False)}, or its order as in "
-            f"{sheet.in_unit(column, 'yy/mm/dd')}, or write dates as 2024-02-01."
-        )
-    times = complete[order]
-    if no_year:
-        times = _laid_end_to_end(times)
-        notes.append(assumed(f"the dates have no year, and are laid from {times[0]:%Y-%m-%d}."))
-    elif len(complete) > 1:
-        notes.append(
-            assumed(f"dates are read as {_ORDERS[order]}, so the first is {times[0]:%Y-%m-%d}.")
-        )
-    if times.tz is None and (zone := _zone(sheet, column, labels, zoned)):
-        summer = ~times.duplicated()  # of an hour that the clock repeats, the first
-        times = times.tz_localize(zone, ambiguous=summer, nonexistent="shift_forward")
-        times = times.tz_convert(timezone(times[0].utcoffset()))
-    return times
+def _mend_midnights(times: pd.DatetimeIndex, notes: list[Note]) -> pd.DatetimeIndex:
+    """Some loggers end a day with 0:00 under that day's date."""
+    clock = pd.Series(times)
+    before = clock.shift(1 if clock.diff().median() >= pd.Timedelta(0) else -1)
+    ends_day = ((clock == clock.dt.normalize()) & (before - clock).between(12 * HOUR, DAY)).array
+    if ends_day.any():
+        words = f"0:00 follows the evening of its own date in {ends_day.sum()} rows"
+        notes.append(assumed(f"{words}, and is taken as the end of that day."))
+    return times.where(~ends_day, times + DAY)
 
 
 def _mostly_dates(texts: list[str]) -> bool:
@@ -145,29 +127,7 @@ def _mostly_dates(texts: list[str]) -> bool:
     return dates > len(texts) / 2
 
 
-def _zone(sheet: Sheet, column: str, labels: str, zoned: bool) -> tzinfo | None:
-    """The zone in a header's brackets, or else in its name, as in time_utc."""
-    places = {one.casefold(): one for one in available_timezones()} if "/" in labels else {}
-    for word in labels.casefold().split():
-        if "/" in word and word in places:
-            return ZoneInfo(places[word])
-    said = f"{labels} {sheet.titles.get(column, '').replace('_', ' ')}".upper()
-    if offset := _OFFSET.search(said):
-        hours = float(offset[2].replace(",", ".")) + int(offset[3] or 0) / 60
-        return timezone(timedelta(hours=hours if offset[1] == "+" else -hours))
-    for word in re.findall(r"\w+", said):
-        if word in _ZONES:
-            return timezone(timedelta(hours=_ZONES[word]))
-    if not zoned and (unknown := _LIKE_A_ZONE.search(_ORDER.sub("", labels))):
-        raise ValueError(
-            f"{sheet.name}: {unknown[0]!r} is no time zone that we know."
-            f"{suggestion(unknown[0], places.values())} Give the zone as in "
-            f"{sheet.in_unit(column, 'UTC+10')}, or as {option('utc_offset', 10)}."
-        )
-    return None
-
-
-def _from_days(text: str) -> str:
+def _from_spreadsheet_days(text: str) -> str:
     """A day counted as spreadsheets do, with a fraction of its own, or a time after it."""
     days, *clock = text.replace(",", ".").split(" ", 1)
     fraction = float(clock.pop()) if clock and re.fullmatch(r"[01](\.\d+)?", clock[0]) else 0
@@ -175,42 +135,40 @@ def _from_days(text: str) -> str:
     return f"{moment:%Y-%m-%d} {clock[0]}" if clock else f"{moment:%Y-%m-%d %H:%M}"
 
 
-def _stamps(sheet: Sheet) -> list[str]:
+def _join_stamps(clock: pd.DataFrame) -> list[str]:
     """One text a row, from a whole stamp, a date and a time, or a column for each part."""
-    if not {"date", "day", "month"} & set(sheet.units):
-        return [str(row["time"]) for row in sheet.rows.values()]
-    military = any(re.fullmatch(r"\d{3,4}", str(row.get("time"))) for row in sheet.rows.values())
-    texts = []
-    for row in sheet.rows.values():
-        date, time = row.get("date", row.get("day", "")), str(row.get("time", row.get("hour", "")))
-        if "month" in row and len(str(date)) <= 2:
-            date = f"{row['month']!s:0>2}-{date!s:0>2}"
+    if not {"date", "day", "month"} & set(clock):
+        return list(clock["time"])
+    military = "time" in clock and clock["time"].str.fullmatch(r"\d{3,4}").any()
+    texts, keys = [], list(clock)
+    for cells in clock.to_numpy().tolist():
+        row: dict[str, str] = dict(zip(keys, cells, strict=True))
+        date, time = row.get("date", row.get("day", "")), row.get("time", row.get("hour", ""))
+        if "month" in row and len(date) <= 2:
+            date = f"{row['month']:0>2}-{date:0>2}"
             date = f"{row['year']}-{date}" if "year" in row else date
-        if isinstance(date, datetime) and time:
-            date = date.date()
         if len(time) >= 10 and not re.match(r"\d\d?:|0[.,]\d+$", time):
-            date = ""
-        elif date != "" and time.isdecimal():
-            clock = divmod(int(time), 100) if military else (time, row.get("minute", 0))
-            time = "{!s:0>2}:{!s:0>2}".format(*clock)
-        if time and re.search(r"\d:\d\d", str(date)):
-            time = ""
-        texts.append(f"{date} {time}".strip())
+            date = ""  # the time is a whole stamp
+        elif date and time.isdecimal():
+            hour, minute = divmod(int(time), 100) if military else (time, row.get("minute", 0))
+            time = f"{hour:0>2}:{minute:0>2}"
+        date = date.removesuffix(" 00:00:00") if time else date  # as a workbook's dates have it
+        texts.append(date if re.search(r"\d:\d\d", date) else f"{date} {time}".strip())
     return texts
 
 
-def _spelled_out(text: str) -> str:
+def _expand_compact(text: str) -> str:
     if not (parts := _COMPACT.match(text)):
         return text
     return "{}-{}-{} {}:{}:{}{}".format(*parts.groups("00"))
 
 
-def _readable(text: str) -> str:
+def _prepare_stamp(text: str) -> str:
     """A stamp that the parser reads rightly, or not at all."""
     if not re.search(r"\d{4}|[A-Za-z]{3}", text):
         return ""  # a bare clock time or number would be given today's date
     if zone := re.search(r"(?<=[\dM] )[A-Z]{3,5}$", text):  # it would drop the letters
-        text = f"{text[: zone.start()]}{_ZONES[zone[0]]:+03}:00" if zone[0] in _ZONES else ""
+        text = f"{text[: zone.start()]}{OFFSETS[zone[0]]:+03}:00" if zone[0] in OFFSETS else ""
     # It reads GMT+1 as POSIX does, an hour behind.
     return re.sub(r" ?(?:GMT|UTC)(?=[-+]\d)", " ", _MIDNIGHT.sub("00", text))
 
@@ -230,7 +188,7 @@ def _parse(texts: list[str], order: str) -> pd.DatetimeIndex:
             _NUMERIC_DATE.sub(year_first, t, 1) if _NUMERIC_DATE.match(t) else t for t in texts
         ]
         late = pd.to_timedelta([24 * bool(_MIDNIGHT.search(text)) for text in dated], unit="h")
-        dated = list(map(_readable, dated))
+        dated = list(map(_prepare_stamp, dated))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         times = pd.to_datetime(dated, format="mixed", errors="coerce", utc=True) + late

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ...notes import Note, assumed, read
-from ..tables.cells import is_workbook, refuse_large
+from ..tables.cells import check_unpacked_size, is_zip, read_grids
+from ..tables.headers import Columns
 from ..tables.sheets import read_sheet
 from ..tables.times import HOUR
 from ..text import named_stream, read_bytes
@@ -27,16 +28,16 @@ class Unpacked(NamedTuple):
     periods: str = ""
 
 
-def unzipped(name: str, data: bytes) -> Unpacked:
+def unzip(name: str, data: bytes) -> Unpacked:
     """Any other file is given back as it is."""
-    if not is_workbook(data):
+    if not is_zip(data):
         return Unpacked(data, {})
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = [member for member in archive.namelist() if "__MACOSX" not in member]
             if "[Content_Types].xml" in members:
                 return Unpacked(data, {})
-            refuse_large(name, archive)
+            check_unpacked_size(name, archive)
             kinds = (r"produkt_.*\.txt$", r"\.(epw|wac)$", r"\.(csv|txt|json)$")
             found = ([m for m in members if re.search(kind, m, re.I)] for kind in kinds)
             if len(chosen := next(filter(None, found), [])) != 1:
@@ -46,8 +47,8 @@ def unzipped(name: str, data: bytes) -> Unpacked:
                 if "Metadaten_Geographie" in member:
                     words = {"latitude": ["Geogr.Breite"], "longitude": ["Geogr.Laenge"]}
                     stream = named_stream(member, archive.read(member))
-                    history = read_sheet(stream, words, list(words), "cp1252")
-                    site = {key: history.number(max(history.rows), key) for key in words}
+                    history = read_sheet(read_grids(stream), Columns(words, list(words)))
+                    site = {key: history.numbers(key).iloc[-1] for key in words}
                 elif re.search(r"Metadaten_Parameter.*\.txt$", member):
                     periods = archive.read(member).decode("latin-1")
             _, data = read_bytes(named_stream(name, archive.read(chosen[0])))

@@ -5,67 +5,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ... import checks
+from ..tables import units
 from ..tables.humidity import HUMIDITY_SPELLINGS
+from ..tables.times import CLOCK
 
-
-@dataclass(frozen=True)
-class Unit:
-    """Our value is ``factor`` × (the file's − ``zero``), and is ``summed`` over a row or is not."""
-
-    factor: float = 1.0
-    zero: float = 0.0
-    summed: bool = False
-    signed: bool = False  # a bearing from −180 to 180°
-
-
-def _units(*groups: tuple[str, Unit]) -> dict[str, Unit]:
-    return {name: unit for names, unit in groups for name in names.split("|")}
-
-
-_TEMPERATURE = _units(
-    ("°C|degC|Celsius|degrees C", Unit()),
-    ("°F|degF|Fahrenheit|degrees F", Unit(5 / 9, 32)),
-    ("K|kelvin", Unit(zero=273.15)),
-)
-_RADIATION = _units(
-    ("W/m²|W m-2", Unit()),
-    ("kW/m²", Unit(1000)),
-    ("Wh/m²", Unit(summed=True)),
-    ("kWh/m²", Unit(1000, summed=True)),
-    ("J/m²", Unit(1 / 3600, summed=True)),
-    ("kJ/m²", Unit(1e3 / 3600, summed=True)),
-    ("J/cm²", Unit(1e4 / 3600, summed=True)),
-    ("MJ/m²", Unit(1e6 / 3600, summed=True)),
-)
 SUN = ("ghi", "dni", "dhi", "direct_horizontal")
 RADIATION = (*SUN, "longwave")
 
 # The first unit of each is assumed where neither the file nor its format names one.
 UNITS = {
-    "t": _TEMPERATURE,
-    "phi": _units(("0..1|1|fraction", Unit()), ("%|%RH|%rF|percent", Unit(0.01))),
-    "dew_point": _TEMPERATURE,
-    "rain": _units(
-        ("mm|l/m²|kg/m²", Unit(summed=True)),
-        ("cm", Unit(10, summed=True)),
-        ("in|inch|inches", Unit(25.4, summed=True)),
-        ("mm/h|mm/hr|l/m²h|Ltr/m²h", Unit()),
-        ("in/h|in/hr|inch/h", Unit(25.4)),
-    ),
-    "wind_speed": _units(
-        ("m/s|m s-1", Unit()),
-        ("km/h|kph", Unit(1 / 3.6)),
-        ("mph", Unit(0.44704)),
-        ("kn|kt|kts|knots", Unit(1852 / 3600)),
-    ),
-    "wind_direction": _units(
-        ("deg|°|degree|degrees|Grad|ø", Unit()),
-        ("tens of degrees|10s deg", Unit(10)),
-        ("signed degrees", Unit(signed=True)),
-        ("rad|radians", Unit(180 / math.pi)),
-        ("gon", Unit(0.9)),
-    ),
-} | dict.fromkeys(RADIATION, _RADIATION)
+    "t": units.TEMPERATURE,
+    "phi": units.HUMIDITY,
+    "dew_point": units.TEMPERATURE,
+    "rain": units.RAIN,
+    "wind_speed": units.SPEED,
+    "wind_direction": units.BEARING,
+} | dict.fromkeys(RADIATION, units.RADIATION)
 
 # Words that stand for numbers. A lone O is not among them: it is east in German and west in French.
 _POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
@@ -79,13 +34,7 @@ WORDS = {
 }
 
 SPELLINGS: dict[str, tuple[str, ...]] = {
-    "time": ("datetime", "timestamp", "unixtime"),
-    "date": (),
-    "year": (),
-    "month": (),
-    "day": (),
-    "hour": (),
-    "minute": (),
+    **CLOCK,
     "t": ("temperature", "temp", "temp_air", "air temperature", "air temp"),
     "phi": HUMIDITY_SPELLINGS,
     "dew_point": ("dew pt", "temp_dew", "dew point temperature"),
@@ -131,15 +80,33 @@ class Format:
     starts: bool = False
     instant: bool = False
     counted: bool = False  # rows without stamps follow one another from New Year
-    tells_columns: bool = True  # a note says which were read
+    typical: bool = False  # a year with fixed columns, whose months may be from different years
 
     def __post_init__(self) -> None:
         for key in (*self.columns, *self.units):
-            checks.choice(f"A key of the format {self.name}", key, SPELLINGS)
+            checks.choice(f"A key of the format {self.name}", key, [*SPELLINGS, "period"])
 
 
 PLAIN = Format("table")
+EPW = Format(
+    "EPW", r'^[ "]*DATA PERIODS[ "]*([,;\t]).*', {"period": ()}, {"phi": "%"}, typical=True
+)
+TMY3 = Format(
+    "TMY3",
+    r'^[ "]*Date \(MM/DD/YYYY\).*Dry-bulb',
+    {
+        "t": ("Dry-bulb",),
+        "phi": ("RHum",),
+        "rain": ("Lprecip depth",),
+        "period": ("Lprecip quantity",),
+        "wind_speed": ("Wspd",),
+        "wind_direction": ("Wdir",),
+    },
+    typical=True,
+)
 FORMATS = (
+    EPW,
+    TMY3,
     Format(
         "WAC",
         r"WUFI.{0,3}_WAC",

@@ -14,7 +14,7 @@ from ...checks import Array
 from ...notes import Note, assumed, doubt
 from ...walls.weather_checks import DRYING, too_hot_and_damp
 from ..remedies import option
-from ..tables.sheets import split_title
+from ..tables.headers import split_title
 from ..tables.times import HOUR
 
 # A sensor is stuck if it keeps within a range for so many hours, or in all of a record of so many.

@@ -4,51 +4,40 @@ import json
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from itertools import islice
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from ...notes import Note, assumed, doubt, left_out, read
 from ...walls.weather_checks import MAX_HOURS, MAX_YEARS
-from ..remedies import option
-from ..tables.cells import count_rows, grids, is_spreadsheet, is_workbook, refuse_long
-from ..tables.sheets import (
-    HEADER_WITHIN,
-    NoHeaderError,
-    Sheet,
-    read_sheet,
-    split_title,
-    squeezed,
-)
-from ..tables.times import HOUR, into_one_year, stamped_axis
+from ..tables.cells import TOP, Grid, is_spreadsheet, read_grids, split_text
+from ..tables.headers import Columns, NoHeaderError, split_title, squeeze
+from ..tables.sheets import Sheet, read_sheet
+from ..tables.timed import read_times
+from ..tables.times import HOUR, lay_end_to_end, parse_stamps
 from ..text import Source, decode, named_stream, read_bytes
-from .archives import dwd_in_utc, unzipped
-from .conventions import (
-    FACTS,
-    FOREIGN,
-    FORMATS,
-    PLAIN,
-    SPELLINGS,
-    UNITS,
-    Format,
-)
-from .hours import own_sun_offset
-from .quantities import quantities
-from .years import read_year
+from .archives import dwd_in_utc, unzip
+from .conventions import EPW, FACTS, FOREIGN, FORMATS, PLAIN, SPELLINGS, UNITS, Format
+from .hours import fit_sun_offset
+from .quantities import read_quantities
+from .years import add_epw_header, parse_epw_times, read_site, spread_rain
 
 LONG = 50_000  # rows, from which the first and the last are looked at before the rest
 _NUMBER = r"[-+]?\d+(?:[.,]\d+)?"
+_PVGIS_EPW = re.compile(
+    r"Irradiance Time Offset \(h\):\W*?(-?\d+[.,]?\d*)|ECMWF/ERA\W+unknown", re.I
+)
 
 
 def read_records(
     source: Source,
     dayfirst: bool | None,
     encoding: str | None,
-    named: Mapping[str, str] | None = None,
+    named: Mapping[str, str],
     *,
-    alone: bool = True,
-    zoned: bool = False,
+    alone: bool,
+    zoned: bool,
 ) -> pd.DataFrame:
     """The records as they stand, rain in mm a record, with the site and notes in ``attrs``.
 
@@ -56,67 +45,51 @@ def read_records(
     it is ``zoned``, the user has given the clock's offset.
     """
     name, data = read_bytes(source)
-    data, facts, periods = unzipped(name, data)
-    notes, named = list[Note](), dict(named or {})
+    data, facts, periods = unzip(name, data)
+    notes: list[Note] = []
     if is_spreadsheet(data):
-        tops = (islice(rows, HEADER_WITHIN) for _, rows in grids(name, data, encoding))
-        text = "\n".join("\t".join(map(str, cells)) for rows in tops for _, cells in rows)
+        grids = read_grids(named_stream(name, data))
+        text = "\n".join("\t".join(cells) for grid in grids for _, cells in grid.top)
     else:
         text = decode(name, data, encoding, notes)
-        refuse_long(name, text)
-        if (records := read_year(name, text, named)) is not None:
-            if alone and set(named) - set(records.attrs["named"]):
-                raise ValueError(
-                    f"{name} is an EPW or TMY3 file, so {option('columns')} takes no headers."
-                )
-            return records
         text = _from_json(name, text) if text.lstrip().startswith("{") else text
-    top = "\n".join(text.split("\n", HEADER_WITHIN)[:HEADER_WITHIN])
+    top = "\n".join(text.split("\n", TOP)[:TOP])
     form = next((form for form in FORMATS if re.search(form.landmark, top, re.I | re.M)), PLAIN)
-    if not is_workbook(data):
-        notes = notes if form is PLAIN else []  # only a plain table has names of its own
-        data = _table_in(text, form, notes).encode()
     if not alone:
-        named = {k: v for k, v in named.items() if squeezed(split_title(v)[0]) in squeezed(top)}
+        named = {k: v for k, v in named.items() if squeeze(split_title(v)[0]) in squeeze(top)}
 
-    def read_table(data: bytes, notes: list[Note]) -> tuple[Sheet, pd.DatetimeIndex]:
-        sheet = _sheet(name, data, form, named, alone, top)
-        above = top.split("\n")
-        facts.update(_facts(above if is_workbook(data) else above[: min(sheet.rows) - 1]))
-        return sheet, _times(sheet, form, facts, periods, dayfirst, zoned, notes)
+    def read_table(grids: list[Grid]) -> tuple[Sheet, pd.DatetimeIndex]:
+        sheet = _find_table(grids, form, named, alone, top)
+        above = top.split("\n")[: sheet.rows[0] - 1 if len(grids) == 1 else TOP]
+        facts.update(read_site(name, top, form) if form.typical else _read_facts(above))
+        has_zone = zoned or "utc_offset" in facts
+        parse = partial(_parse_times, form, facts.get("step", 1), periods, dayfirst, has_zone)
+        return sheet, read_times(sheet, parse)
 
-    if (rows := count_rows(data) - HEADER_WITHIN) > LONG:
-        ends, hours = top + "\n" + text[-2000:].partition("\n")[2], 0.0
-        with suppress(ValueError):  # reading it all will name the cause
-            times = read_table(ends.encode(), [])[1].sort_values()
-            hours = max(times[-1] - times[0], rows * min(times.diff().median(), HOUR)) / HOUR
-        if hours > MAX_HOURS:
-            raise ValueError(f"{name} runs for longer than the limit of {MAX_YEARS} years.")
-    sheet, times = read_table(data, notes)
-    times = into_one_year(times + HOUR if form.starts else times, notes)
-    records, summed = quantities(sheet, form, times, notes)
-    if form.starts:
-        stated = facts.get("sun_offset")
-        facts["sun_offset"] = own_sun_offset(records, facts) if stated is None else stated - 1
-        notes.append(
-            read(
-                "each row is stamped an hour later, with its hour's end, and the sun is placed "
-                f"{facts['sun_offset']:+g} h from that."
-            )
-        )
-    if facts.get("rows", len(records)) != len(records):
-        notes.append(
-            doubt(f"the header promises {facts['rows']:.0f} rows, but there are {len(records)}.")
-        )
-    if form.instant or "instant" in sheet.titles.get("ghi", sheet.titles.get("dhi", "")):
-        facts["sun_offset"] = 0.0
-        notes.append(assumed("its sunshine is taken as that of each stamp's moment."))
-    records.attrs = {
-        key: facts[key]
-        for key in ("latitude", "longitude", "utc_offset", "sun_offset")
-        if key in facts
-    } | {"name": name, "format": form.name, "notes": [*notes, *sheet.notes], "summed": summed}
-    records.attrs["named"] = [key for key in named if key in sheet.units or not named[key]]
+    if not is_spreadsheet(data):
+        notes = notes if form is PLAIN else []  # only its titles depend on the encoding
+        text = add_epw_header(text) if form is EPW else _longest_table(text, form, notes)
+        grids = [split_text(name, text, notes)]
+        if (rows := text.count("\n") - text.count("\n\n") - TOP) > LONG:
+            ends = "\n".join([*text.split("\n", TOP)[:TOP], *text[-2000:].split("\n")[1:]])
+            hours = 0.0
+            with suppress(ValueError):  # reading it all will name the cause
+                times = read_table([split_text(name, ends, [])])[1].sort_values()
+                hours = max(times[-1] - times[0], rows * min(times.diff().median(), HOUR)) / HOUR
+            if hours > MAX_HOURS:
+                raise ValueError(f"{name} runs for longer than the limit of {MAX_YEARS} years.")
+    sheet, times = read_table(grids)
+    notes, rows = sheet.notes, len(times)
+    records = read_quantities(sheet, form, times)
+    if "rain" in records and "period" in sheet:
+        notes += spread_rain(records, sheet.numbers("period").to_numpy())
+    if facts.get("rows", rows) != rows:
+        notes.append(doubt(f"the header promises {facts['rows']:.0f} rows, but there are {rows}."))
+    _place_sun(records, sheet, form, facts, top)
+    site = ("latitude", "longitude", "utc_offset", "sun_offset")
+    records.attrs |= {key: facts[key] for key in site if key in facts}
+    records.attrs |= {"name": name, "format": form.name, "notes": notes}
+    records.attrs["named"] = [key for key in named if key in sheet or not named[key]]
     return records
 
 
@@ -130,7 +103,7 @@ def _from_json(name: str, text: str) -> str:
             step = "hourly" if "hourly" in content else "minutely_15"
             site, units = content, content[f"{step}_units"]
             table = {f"{key} ({units[key]})": values for key, values in content[step].items()}
-        above = [f"{key}: {value}\n" for key, value in site.items() if squeezed(key) in FACTS]
+        above = [f"{key}: {value}\n" for key, value in site.items() if squeeze(key) in FACTS]
         return "".join(above) + str(pd.DataFrame(table).to_csv(index=False))
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise ValueError(
@@ -138,7 +111,7 @@ def _from_json(name: str, text: str) -> str:
         ) from None
 
 
-def _table_in(text: str, form: Format, notes: list[Note]) -> str:
+def _longest_table(text: str, form: Format, notes: list[Note]) -> str:
     """The longest of the file's tables, on the lines where it stood."""
     tables = list(re.finditer(form.table, text, re.I | re.M)) if form.table else []
     if not tables:
@@ -146,44 +119,39 @@ def _table_in(text: str, form: Format, notes: list[Note]) -> str:
     if len(tables) > 1:
         notes.append(left_out(f"only the longest of its {len(tables)} tables is used."))
     longest = max(tables, key=lambda table: table[0].count("\n"))
-    return "\n" * min(text.count("\n", 0, longest.start()), HEADER_WITHIN - 1) + longest[0]
+    return "\n" * min(text.count("\n", 0, longest.start()), TOP - 1) + longest[0]
 
 
-def _sheet(
-    name: str, data: bytes, form: Format, named: Mapping[str, str], alone: bool, top: str
+def _find_table(
+    grids: list[Grid], form: Format, named: Mapping[str, str], alone: bool, top: str
 ) -> Sheet:
     spellings = {
-        key: [split_title(word)[0] for word in form.columns.get(key, ())] + list(usual)
-        for key, usual in SPELLINGS.items()
+        key: [split_title(word)[0] for word in form.columns.get(key, ())]
+        + [*SPELLINGS.get(key, ())]
+        for key in (*SPELLINGS, *form.columns)
     }
-
-    def having(*required: str) -> Sheet:
-        stream = named_stream(name, data)
-        return read_sheet(
-            stream, spellings, required, named=named, ranked=form is not PLAIN, ragged=False
+    required = [] if form.counted else ["time or date or day"]
+    required += ["t", "phi or dew_point"] if alone else [" or ".join(UNITS)]
+    name, required = grids[0].name, [key for key in required if named.get(key) != ""]
+    try:
+        sheet = read_sheet(
+            grids, Columns(spellings, required, named, form is not PLAIN), ragged=False
         )
-
-    choices = [("t", "phi"), ("t", "dew_point")]
-    if not alone:
-        choices += [(clock, key) for clock in ("time", "date", "day") for key in UNITS]
-    errors = []
-    for required in choices:
-        try:
-            return having(*required)
-        except NoHeaderError as error:
-            errors.append(error)
-    for foreign, (landmark, instead) in FOREIGN.items():
-        if re.search(landmark, f"{name}\n{top[:10_000]}", re.I | re.M):
-            raise ValueError(f"{name} looks like {foreign}, which is not read. Bring {instead}.")
-    if alone and form.name == "DWD":
-        raise ValueError(
-            f"{name} has no air temperature and humidity. "
-            "Give it in a list with the DWD's product that has them."
-        )
-    raise errors[0]
+    except NoHeaderError as error:
+        for foreign, (landmark, instead) in FOREIGN.items():
+            if re.search(landmark, f"{name}\n{top[:10_000]}", re.I | re.M):
+                words = f"{name} looks like {foreign}, which is not read. Bring {instead}."
+                raise ValueError(words) from None
+        if alone and form.name == "DWD":
+            words = "Give it in a list with the DWD's product that has the air."
+            raise ValueError(f"{error} {words}") from None
+        raise
+    if form.typical:  # the same columns are left out of every such file
+        sheet.notes[:] = [note for note in sheet.notes if note.topic != "columns"]
+    return sheet
 
 
-def _facts(lines: list[str]) -> dict[str, float]:
+def _read_facts(lines: list[str]) -> dict[str, float]:
     """The site and clock, as ``name: number``, as ``number name``, or as names above numbers."""
     pairs = []
     for line, below in zip(lines, [*lines[1:], ""], strict=True):
@@ -197,36 +165,74 @@ def _facts(lines: list[str]) -> dict[str, float]:
         elif separator := re.search(r"[,;\t]", line):
             pairs += zip(line.split(separator[0]), below.split(separator[0]), strict=False)
     facts = {
-        FACTS[squeezed(key)]: float(value.replace(",", "."))
+        FACTS[squeeze(key)]: float(value.replace(",", "."))
         for key, value in pairs
-        if squeezed(key) in FACTS and re.fullmatch(_NUMBER, value.strip())
+        if squeeze(key) in FACTS and re.fullmatch(_NUMBER, value.strip())
     }
     if "utc_offset_seconds" in facts:
         facts["utc_offset"] = facts["utc_offset_seconds"] / 3600
     return facts
 
 
-def _times(
-    sheet: Sheet, form: Format, facts: Mapping[str, float], periods: str, dayfirst: bool | None,
-    zoned: bool, notes: list[Note],
-) -> pd.DatetimeIndex:  # fmt: skip
-    """Each row's stamp."""
-    if form.name == "WAC":
+def _parse_times(
+    form: Format, step: float, periods: str, dayfirst: bool | None, zoned: bool, sheet: Sheet
+) -> pd.DatetimeIndex:
+    """The end of each row's interval."""
+    notes = sheet.notes
+    if form is EPW:
+        return parse_epw_times(sheet)
+    if form.counted:
         notes.append(assumed("each row is taken to stand for the step that ends at its time."))
-    if not {"time", "date", "day"} & set(sheet.units):
-        if not form.counted:
-            remedy = option("columns", {"time": "its header"})
-            raise ValueError(f"{sheet.name} has no column 'time'. Name it with {remedy}.")
+    if not {"time", "date", "day"} & set(sheet.titles):
         notes.append(assumed("the rows have no times, and are taken to begin at New Year."))
-        hours = np.arange(1, len(sheet.rows) + 1) * facts.get("step", 1)
+        hours = np.arange(1, len(sheet.rows) + 1) * step
         return (pd.Timestamp("2001") + pd.to_timedelta(hours, unit="h")).round("s")
-    times = stamped_axis(sheet, dayfirst, notes, zoned=zoned or "utc_offset" in facts)
+    times = parse_stamps(sheet, dayfirst, zoned)
     if form.utc and times.tz is None:
         times = times.tz_localize("UTC")
         if form.cet_before:
-            has_minutes = bool(
-                re.fullmatch(r"\d{12}", str(sheet.rows[min(sheet.rows)].get("time")))
-            )
-            column = next(sheet.titles[key] for key in UNITS if key in sheet.titles)
+            has_minutes = re.fullmatch(r"\d{12}", sheet.text(sheet.rows[0], "time"))
+            column = next(sheet.titles[key] for key in UNITS if key in sheet)
             times = dwd_in_utc(times, form.cet_before if has_minutes else 0, periods, column, notes)
-    return times
+    times = times + HOUR if form.starts else times
+    if not form.typical and not _jumps_by_years(times):
+        return times
+    if not form.typical:
+        notes.append(read("months from different years are laid into one year."))
+    return lay_end_to_end(times)
+
+
+def _jumps_by_years(times: pd.DatetimeIndex) -> bool:
+    """Whether each month follows the one before but in another year, as in a typical year."""
+    day = (times.tz_localize(None) - pd.Timedelta(seconds=1)).normalize()
+    jumps = np.abs(np.diff(day) / HOUR) > 300 * 24
+    onward = (np.diff(day.month) == 1) & (np.abs(np.diff(day.day_of_year)) <= 3)
+    return bool(jumps.any() and onward[jumps].all())
+
+
+def _place_sun(
+    records: pd.DataFrame, sheet: Sheet, form: Format, facts: dict[str, float], top: str
+) -> None:
+    """Add the "sun_offset" to the facts, where a row's sun is not the mean of its interval."""
+    if form is EPW and (found := list(_PVGIS_EPW.finditer(top))):
+        # PVGIS states the site's zone, but its rows are those of its own CSV file, in UTC.
+        records.index, facts["utc_offset"] = records.index.tz_localize("UTC"), 0
+        stated = (found[-1][1] or "").replace(",", ".")
+        facts["sun_offset"] = offset = float(stated) if stated else fit_sun_offset(records, facts)
+        words = "the times are taken as UTC, as PVGIS writes them"
+        sheet.notes.append(assumed(f"{words}, and the sun is placed {offset:+g} h from each."))
+    elif form.starts:
+        offset = (
+            facts["sun_offset"] - 1 if "sun_offset" in facts else fit_sun_offset(records, facts)
+        )
+        facts["sun_offset"] = offset
+        words = "each row is stamped an hour later, with its hour's end"
+        sheet.notes.append(read(f"{words}, and the sun is placed {offset:+g} h from that."))
+    elif form.instant or "instant" in sheet.titles.get("ghi", sheet.titles.get("dhi", "")):
+        facts["sun_offset"] = 0.0
+        sheet.notes.append(assumed("its sunshine is taken as that of each stamp's moment."))
+    if facts.get("utc_offset_seconds", 0) % 3600:
+        words = (
+            "Open-Meteo labels whole hours with this zone's half hours, which misplaces the sun."
+        )
+        sheet.notes.append(doubt(f"{words} Download the file again with timezone=GMT."))

@@ -7,7 +7,7 @@ import pandas as pd
 from pvlib import solarposition
 from scipy.optimize import minimize_scalar
 
-from ...notes import Note, assumed, doubt, left_out, read
+from ...notes import Note, assumed, doubt, read
 from ...walls.rain_totals import SPREAD
 from ...walls.site import MOST_GAPS
 from ...walls.weather_checks import MAX_HOURS, MAX_YEARS, PLAUSIBLE
@@ -23,7 +23,12 @@ def by_hour(records: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
     stamp to the moment that its sun stands for.
     """
     facts = records.attrs
-    records = _distinct(_plausible(records), facts["name"], notes)
+    records = _mask_implausible(records).sort_index(kind="stable")
+    start, end = records.index[[0, -1]]
+    if not HOUR <= end - start <= MAX_HOURS * HOUR:
+        raise ValueError(
+            f"{facts['name']} runs from {start} to {end}; it needs an hour to {MAX_YEARS} years."
+        )
     step = records.index.diff().median() / HOUR
     ends = records.index.tz_localize(None).ceil("h").tz_localize(records.index.tz)
     weather = records.groupby(ends).mean()
@@ -31,7 +36,9 @@ def by_hour(records: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
         weather["rain"] = records["rain"].groupby(ends).sum(min_count=1)
     if "wind_direction" in records:
         angle = np.radians(records["wind_direction"])
-        east, north = (part(angle).groupby(ends).mean() for part in (np.sin, np.cos))
+        # The mean of the wind's vectors. A calm has next to no say, whatever its vane shows.
+        speed = records.reindex(columns=["wind_speed"])["wind_speed"].fillna(1).clip(lower=1e-12)
+        east, north = ((speed * part(angle)).groupby(ends).mean() for part in (np.sin, np.cos))
         weather["wind_direction"] = np.degrees(np.arctan2(east, north)).round(9) % 360
     stamped, weather = weather, weather.asfreq("h").rename_axis("time")
 
@@ -73,7 +80,7 @@ def by_hour(records: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
     return weather
 
 
-def own_sun_offset(records: pd.DataFrame, site: Mapping[str, float]) -> float:
+def fit_sun_offset(records: pd.DataFrame, site: Mapping[str, float]) -> float:
     """The moment in each hour at which ghi = dhi + dni cos z fits best, or else its start."""
     sun = records.reindex(columns=["ghi", "dhi", "dni"]).dropna()
     sun = sun[sun["dni"].between(50, 1600)][:500]
@@ -90,7 +97,7 @@ def own_sun_offset(records: pd.DataFrame, site: Mapping[str, float]) -> float:
     return round(float(minimize_scalar(misfit, bounds=(-1, 0), options={"xatol": 2e-3}).x), 2)
 
 
-def _plausible(records: pd.DataFrame) -> pd.DataFrame:
+def _mask_implausible(records: pd.DataFrame) -> pd.DataFrame:
     columns = {
         key: values.where(values.between(*PLAUSIBLE[key])).clip(
             None if key == "t" else 0, 1 if key == "phi" else None
@@ -98,36 +105,6 @@ def _plausible(records: pd.DataFrame) -> pd.DataFrame:
         for key, values in records.items()
     }
     return pd.DataFrame({key: values.to_numpy() for key, values in columns.items()}, records.index)
-
-
-def _distinct(records: pd.DataFrame, name: str, notes: list[Note]) -> pd.DataFrame:
-    """The records in order, one for each time."""
-    records = records.sort_index(kind="stable")
-    start, end = records.index[[0, -1]]
-    if end - start < HOUR or end - start > MAX_HOURS * HOUR:
-        raise ValueError(
-            f"{name} runs from {start} to {end}; it needs an hour to {MAX_YEARS} years."
-        )
-    if (copies := records.reset_index().duplicated().to_numpy()).any():
-        first = f"{records.index[copies][0]:%Y-%m-%d %H:%M}"
-        notes.append(
-            left_out(f"{copies.sum()} rows repeat another, from {first}, and are left out.")
-        )
-        records = records[~copies]
-    if (shared := records.index.duplicated()).any():
-        first = f"{records.index[shared][0]:%Y-%m-%d %H:%M}"
-        if shared.mean() > 0.25 and records.index.unique().diff().median() > HOUR / 60:
-            raise ValueError(
-                f"{name}: {shared.sum()} rows, from {first}, have the time of another but other "
-                "values. Keep one station's rows, or name the column of hours or minutes."
-            )
-        notes.append(
-            doubt(
-                f"{shared.sum()} rows, from {first}, have the time of another, and both are used. "
-                "If the clock follows summer time, name its zone, as in 'time [Europe/Prague]'."
-            )
-        )
-    return records
 
 
 def without_leap_days(weather: pd.DataFrame, notes: list[Note]) -> tuple[pd.DataFrame, list[str]]:

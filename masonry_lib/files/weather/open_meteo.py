@@ -29,7 +29,7 @@ def way_to_rain(site: Mapping[str, float], hours: pd.DatetimeIndex) -> list[Note
     address = (
         "https://archive-api.open-meteo.com/v1/archive"
         f"?latitude={site['latitude']:.4f}&longitude={site['longitude']:.4f}"
-        f"&start_date={first}-01-01&end_date={last}-12-31&hourly={HOURLY}&timezone=auto&format=csv"
+        f"&start_date={first}-01-01&end_date={last}-12-31&hourly={HOURLY}&timezone=GMT&format=csv"
     )
     words = (
         f"hourly rain and wind for this site are at {address} . That file has the air and the sun "

@@ -1,7 +1,6 @@
 """The columns of a weather table in our units."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,42 +10,44 @@ from ...materials.water import saturation_pressure
 from ...notes import Note, assumed, left_out, read
 from ...walls.weather_checks import PLAUSIBLE, refusal
 from ..remedies import option
-from ..tables.sheets import MISSING_CODES, Sheet, split_title, squeezed
-from ..tables.times import durations
-from .conventions import RADIATION, SUN, UNITS, WORDS, Format, Unit
+from ..tables.headers import split_title, squeeze
+from ..tables.sheets import Sheet
+from ..tables.timed import read_readings
+from ..tables.times import HOUR
+from ..tables.units import Unit, is_stated
+from .conventions import RADIATION, SUN, UNITS, WORDS, Format
 from .credibility import CHECKED
+from .rain import counter_increments, special_reports
 
-_MISSING_CODES = (*MISSING_CODES, 999.9, 9999)
 _FLAG = re.compile(rf",?\s*\b(counter|cumulative|accumulated|{CHECKED})\b,?\s*", re.IGNORECASE)
-_MULTIPLE = re.compile(r"(0[.,]0*1|10|22[.,]5|45)(?![\d.,])\s*|1/(10+)\s*")
 
 
-def quantities(
-    sheet: Sheet, form: Format, times: pd.DatetimeIndex, notes: list[Note]
-) -> tuple[pd.DataFrame, list[str]]:
-    """Our columns in our units, and those of them that the file sums over each row's interval."""
-    keys = [key for key in UNITS if key in sheet.units]
+def read_quantities(sheet: Sheet, form: Format, times: pd.DatetimeIndex) -> pd.DataFrame:
+    """Our columns in our units. ``attrs["summed"]`` names those that the file sums over a row."""
+    notes, keys = sheet.notes, [key for key in UNITS if key in sheet]
+    if "rain" in sheet and not _FLAG.search(sheet.units["rain"]):
+        times = _drop_special_reports(sheet, times)
     if {"direct_horizontal", "ghi", "dhi"} <= set(keys):
         keys.remove("direct_horizontal")
         title = sheet.titles["direct_horizontal"]
         notes.append(left_out(f"{title!r} is left out in favour of ghi and dhi."))
-    records, summed, used, hours = pd.DataFrame(index=times), [], [], durations(times)
+    records, summed, used, hours = pd.DataFrame(index=times), [], [], _durations(times)
     for key in keys:
         if key == "dew_point" and "phi" in records and _is_whole(records["phi"]):
-            if form.tells_columns:
+            if not form.typical:
                 notes.append(left_out(f"{sheet.titles[key]!r} is left out in favour of phi."))
             continue
-        records[key], label, unit = _column(sheet, form, key, times, notes)
+        had_unit = is_stated(sheet.units[key])
+        records[key], unit = _read_column(sheet, form, key, times)
         if key == "rain" and not unit.summed:
             records[key] *= hours
         elif key in RADIATION and unit.summed:
             records[key] /= hours
             summed.append(key)
-        if squeezed(split_title(sheet.titles[key])[0]) != squeezed(key) or (
-            not sheet.units[key] and label != next(iter(UNITS[key]))
-        ):
-            used.append(f"{key} from {sheet.titles[key]!r} in {label}")
-    if used and form.tells_columns:
+        is_renamed = squeeze(split_title(sheet.titles[key])[0]) != squeeze(key)
+        if is_renamed or (not had_unit and sheet.units[key] != next(iter(UNITS[key]))):
+            used.append(f"{key} from {sheet.titles[key]!r} in {sheet.units[key]}")
+    if used and not form.typical:
         notes.append(read(f"read {', '.join(used)}."))
 
     if "dew_point" in records:
@@ -62,7 +63,33 @@ def quantities(
                 left_out(f"{sheet.titles['direct_horizontal']!r} is of no use without ghi or dhi.")
             )
         summed += SUN if "direct_horizontal" in summed else ()
-    return records[[key for key in PLAUSIBLE if key in records]], summed
+    records.attrs["summed"] = summed
+    return records[[key for key in PLAUSIBLE if key in records]]
+
+
+def _durations(times: pd.DatetimeIndex) -> Array:
+    """The hours that each row stands for. The step may change, and a gap does not count."""
+    distinct = times.unique().sort_values()
+    steps = pd.Series(distinct.diff() / HOUR)
+    usual = steps.median() if len(steps) > 1 else 1.0
+    regular = steps.where(steps == steps.shift(), np.fmin(steps, steps.shift(-1)))
+    hours = regular.fillna(usual).clip(upper=max(usual, 1))
+    return np.asarray(hours)[distinct.get_indexer(times)]
+
+
+def _drop_special_reports(sheet: Sheet, times: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """The times of the rows that stay."""
+    rain, _ = read_readings(sheet, "rain", WORDS["rain"])
+    if (special := special_reports(rain.set_axis(times))).any():
+        label = f"{sheet.units['rain'] or 'mm'}, {CHECKED}"
+        words = (
+            f"{special.sum()} rows between the hourly ones are taken for an airport's special "
+            "reports, whose rain the next hourly row includes, and are left out. If each row has "
+            f"its own rain, give {sheet.in_unit('rain', label)}."
+        )
+        sheet.notes.append(assumed(words))
+        sheet.keep_rows(~special)
+    return times[~special]
 
 
 def _is_whole(phi: pd.Series) -> bool:
@@ -83,20 +110,17 @@ def _humidity_from_dew_point(records: pd.DataFrame, notes: list[Note]) -> None:
         notes.append(read(f"phi is computed from the dew point{where * (not taken.all())}."))
 
 
-def _column(
-    sheet: Sheet, form: Format, key: str, times: pd.DatetimeIndex, notes: list[Note]
-) -> tuple[Array, str, Unit]:
+def _read_column(
+    sheet: Sheet, form: Format, key: str, times: pd.DatetimeIndex
+) -> tuple[Array, Unit]:
     """A column in our unit, if it is credible, and the unit that it had."""
-    values = sheet.numbers(key, WORDS.get(key))
-    values[np.isin(values, _MISSING_CODES if key in RADIATION else (*_MISSING_CODES, 999))] = np.nan
-    signed = np.zeros(len(values), dtype=bool)
-    if key == "phi":
-        signed[:] = [str(row[key]).endswith("%") for row in sheet.rows.values()]
+    numbers, _ = read_readings(sheet, key, WORDS.get(key))
     said = sheet.units[key]
     if not _FLAG.sub("", said):  # a word such as "checked" alone leaves the file's unit standing
-        said = f"{sheet.filed_units.get(key, '')}, {said}".strip(", ")
-    label, unit = _unit(sheet, form, key, _FLAG.sub("", said), values[~signed])
-    values = np.where(signed, values, (values - unit.zero) * unit.factor)
+        said = f"{sheet.filed_units[key]}, {said}".strip(", ")
+    sheet.units[key] = label = _unit_label(form, key, _FLAG.sub("", said), numbers)
+    unit = sheet.unit(key, UNITS[key])
+    values, notes = sheet.convert(key, numbers, unit).to_numpy(copy=True), sheet.notes
     if key in ("t", "wind_speed"):
         values[np.isin(values, (99, 99.9))] = np.nan  # which only another unit could have meant
     if unit.signed:
@@ -106,7 +130,7 @@ def _column(
         notes.append(assumed(f"rain of −0.1 mm in {traces.sum()} rows marks a trace, and is none."))
     flags = {flag.casefold() for flag in _FLAG.findall(said)}
     if flags - {CHECKED}:
-        values = _increments(values, times)
+        values = counter_increments(values, times)
         notes.append(read(f"{key} is a counter, and each row gets its rise since the row before."))
     if found := refusal(key, pd.Series(values, times), may_count=not flags):
         fault, likely = found
@@ -114,44 +138,20 @@ def _column(
         if key == "rain":
             likely = f"{label}, {likely}"
             other = "else " + sheet.in_unit(key, f"{label}, {CHECKED}")
-        elif key == "phi" and "dew_point" in sheet.units:
+        elif key == "phi" and "dew_point" in sheet:
             other = f"take the dew point with {option('columns', {key: ''})}"
         raise ValueError(
             f"{sheet.name}, column {key!r}, read in {label}, {fault}. "
             f"Say what it holds, as in {sheet.in_unit(key, likely)}, or {other}."
         )
-    return values, label, unit
+    return values, unit
 
 
-def _increments(counts: Array, times: pd.DatetimeIndex) -> Array:
-    """A counter starts again from 0 where it falls, unless it only wavers or drops out."""
-    order = np.argsort(times, kind="stable")
-    level = pd.Series(counts[order], order)
-    before, after = (fill(level.where(level > 0)) for fill in (pd.Series.ffill, pd.Series.bfill))
-    level = level[(level > 0) | ((level == 0) & ~before.between(10, after))]
-    rise = level.groupby((level < 0.95 * level.shift()).cumsum()).cummax().diff()
-    rise = rise.mask(rise < 0, level).fillna(0).round(9)
-    return np.array(rise.reindex(range(len(counts))))
-
-
-def _unit(sheet: Sheet, form: Format, key: str, label: str, values: Array) -> tuple[str, Unit]:
-    """A column's unit, which may begin with a multiple, as in 0.1 °C."""
+def _unit_label(form: Format, key: str, label: str, numbers: pd.Series) -> str:
+    """The unit that the header states, or else the format's, or else the usual one."""
     in_its_name = [split_title(word)[1].casefold() for word in form.columns.get(key, ())]
     if not label or label.casefold() in in_its_name:  # as the brackets of G(h) are
         label = form.units.get(key, label)
-    if not label and key == "phi" and ((values >= 2) & (values <= 110)).sum() > np.sum(values < 2):
-        label = "%"
-    if not squeezed(label):
-        label = next(iter(UNITS[key]))
-    multiple = _MULTIPLE.match(label)
-    known = {squeezed(name): unit for name, unit in UNITS[key].items()}
-    if (unit := known.get(squeezed(label[multiple.end() if multiple else 0 :]))) is None:
-        raise ValueError(
-            f"{sheet.name}, column {key!r}: the unit {label!r} is not one of "
-            f"{', '.join(UNITS[key])}. Give the right one, as in "
-            f"{sheet.in_unit(key, next(iter(UNITS[key])))}."
-        )
-    if multiple:
-        part = float(multiple[1].replace(",", ".")) if multiple[1] else 1 / int(multiple[2])
-        unit = replace(unit, factor=unit.factor * part, zero=unit.zero / part)
-    return label, unit
+    if not label and key == "phi" and numbers.between(2, 110).sum() > (numbers < 2).sum():
+        return "%"
+    return label if is_stated(label) else next(iter(UNITS[key]))

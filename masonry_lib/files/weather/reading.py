@@ -13,7 +13,7 @@ from ...walls.rain_totals import SPREAD, rain_period, totals_notes
 from ...walls.site import MOST_GAPS, USUAL_WIND
 from ...walls.weather_checks import PLAUSIBLE, checksum
 from ..remedies import option
-from ..tables.sheets import checked_names, split_title
+from ..tables.headers import checked_names, split_title
 from ..tables.times import HOUR
 from ..text import Source, each_file
 from .conventions import SPELLINGS
@@ -259,7 +259,9 @@ def _fill(weather: pd.DataFrame, column: str, name: str) -> list[Note]:
             )
         ]
     if column == "wind_direction":
-        weather[column], how = values.ffill().bfill(), {"from the hour before": missing}
+        in_wind = values.where(weather.get("wind_speed", 1) * np.ones(len(values)) > 0)
+        weather[column] = values.fillna(in_wind.ffill().bfill()).ffill().bfill()
+        how = {"from the last hour with wind": missing}
     else:
         mean_day = values.groupby(values.index.hour).transform("mean").fillna(values.mean())
         weather[column] = values.interpolate(limit_direction="both").where(~long, mean_day)
