@@ -333,7 +333,7 @@ def test_a_wall_file_names_values_tests_and_records(folder):
         ({"of": "brick", "uptake": "tube.xlsx"}, r"no column with a unit as in mass \[g\]"),
         ({"of": "brick", "uptake": "c.csv"}, "there is no file"),
         ({"record": "logger.csv", "sensors": [{"t": "t_ot", "depth": 0}]}, "Did you mean 't_out'"),
-        ({"record": "logger.csv", "sensors": [{"phi": "t_in", "depth": 0}]}, "no unit of phi"),
+        ({"record": "logger.csv", "sensors": [{"phi": "t_in", "depth": 0}]}, "phi .* says °C"),
         ({"record": "logger.csv", "sensors": [{"t": "t_in"}]}, "sensors 1: depth must be given"),
         ({"record": "logger.csv", "sensors": [{"t": "t_in", "depth": 300}]}, "outside the wall"),
     ],

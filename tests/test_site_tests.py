@@ -59,7 +59,7 @@ def test_air_temperatures_give_u_as_a_ratio_of_sums_over_whole_days():
 )
 def test_each_condition_for_stopping_is_told_apart(fluxes, met, words):
     test = ml.measured_u_value(*by_days(fluxes))
-    assert test.conditions["met"].tolist() == met and test.converged == all(met)
+    assert test.conditions["met"].tolist() == [*met, True] and test.converged == all(met)
     assert any(words in note for note in test.notes)
 
 

@@ -11,9 +11,9 @@ import scipy  # its parts are slow to import, and load at first use
 
 from .. import checks
 from ..homogenization.u_value import INNER_RESISTANCE, OUTER_RESISTANCE
-from ..notes import Note, assumed, doubt, left_out, warn
+from ..notes import Note, assumed, doubt, left_out, unique_notes, warn
 from ..result import Result
-from .readings import HOUR, check_fluxes, check_temperatures, resample_together, to_hours
+from .readings import HOUR, check_readings, resample_together, to_hours
 from .residuals import clock_doubt, clock_shift, student_t
 
 SURFACE_RESISTANCE = OUTER_RESISTANCE + INNER_RESISTANCE
@@ -35,7 +35,7 @@ class MeasuredU(Result):
     - ``low``: The lower end of its 95 % interval. [W/(m² K)]
     - ``high``: The upper end of its 95 % interval. [W/(m² K)]
     - ``resistance``: The thermal resistance from face to face. [m²K/W]
-    - ``conditions``: A row for each of the three conditions for ending the test. The columns say
+    - ``conditions``: A row for each of the four conditions for ending the test. The columns say
       whether it is "met", and what was "found".
     - ``days``: A row for each whole day. It has the means of the temperature "difference" [K], of
       the "flux" [W/m²] and of the two temperatures, "t" [°C]. It also has the "hours" with
@@ -55,7 +55,7 @@ class MeasuredU(Result):
 
     @property
     def converged(self) -> bool:
-        """Whether all three conditions for ending the test are met."""
+        """Whether all four conditions for ending the test are met."""
         return bool(self.conditions["met"].all())
 
     def _rows(self) -> dict[str, str]:
@@ -91,8 +91,9 @@ def measured_u_value(
     surfaces : bool
         Whether the temperatures are those of the wall's faces, and not those of the air.
     capacity : float
-        The wall's heat capacity per area. The default is for a wall of one and a half bricks. It
-        widens the interval if the wall has warmed or cooled, and does not change U. [J/(m² K)]
+        The wall's heat capacity per area. The default is for a wall of one and a half bricks. If
+        the wall has warmed or cooled, the stored heat widens the interval and may keep the test
+        from having converged. It does not change U. [J/(m² K)]
 
     Returns
     -------
@@ -105,10 +106,10 @@ def measured_u_value(
     read the standard, and its formula for U from air temperatures is from memory, unconfirmed.
     """
     notes: list[Note] = []
-    record = resample_together({"t_inside": t_inside, "t_outside": t_outside, "flux": flux}, notes)
-    for name in ("t_inside", "t_outside"):
-        check_temperatures(name, record[name])
-    check_fluxes("The flux", record["flux"])
+    given = {"t_inside": t_inside, "t_outside": t_outside, "flux": flux}
+    for name, readings in given.items():
+        check_readings(name, readings, "flux" if name == "flux" else "t")
+    record = resample_together(given, notes)
     if 0 < checks.number("capacity", capacity, "J/(m² K)", low=0) < 2000:
         raise ValueError(f"capacity = {capacity:g} is in J/(m² K). Did you mean {capacity:g}e3?")
     added = SURFACE_RESISTANCE if checks.choice("surfaces", surfaces, (False, True)) else 0.0
@@ -128,7 +129,9 @@ def measured_u_value(
             f"The readings give U = {1 / measured:.3g} W/(m² K), which no wall has. Is the flux in "
             "W/m²? If the temperatures are those of the faces, give surfaces=True."
         )
+    stored, storage = _stored_share(days, capacity)
     conditions = _stopping_conditions(days, hours)
+    conditions.loc["stored heat under 5 %"] = stored <= TOLERANCE, storage
     notes += [
         doubt(f"The test may not stop yet. It needs {name}, but {found}.")
         for name, found in conditions["found"][~conditions["met"]].items()
@@ -138,7 +141,6 @@ def measured_u_value(
         notes.append(doubt(f"{text} Small errors then weigh much: measure in colder weather."))
     if shift := _flux_clock_shift(record):
         notes.append(clock_doubt("flux", shift, topic="clock"))
-    stored = _storage_error(days, capacity, notes)
     errors = [_scatter_error(days, measured), stored, PLATE_ERROR, THERMOMETER_ERROR / difference]
     with np.errstate(divide="ignore", over="ignore"):  # one day has no interval
         factor = np.exp(np.linalg.norm(errors))
@@ -150,7 +152,8 @@ def measured_u_value(
         "measured."
     )
     u, resistance = 1 / (measured + added), measured + added - SURFACE_RESISTANCE
-    all_notes = (*warn(notes), instruments)
+    read = (note for series in given.values() for note in series.attrs.get("notes", ()))
+    all_notes = unique_notes([*(n for n in read if n.kind == "doubt"), *warn(notes), instruments])
     return MeasuredU(u, low, high, resistance, conditions, days, record, all_notes)
 
 
@@ -228,15 +231,11 @@ def _flux_clock_shift(record: pd.DataFrame) -> float:
     return 0.0
 
 
-def _storage_error(days: pd.DataFrame, capacity: float, notes: list[Note]) -> float:
-    """The heat stored from the first day to the last, as a share of the heat that passed."""
+def _stored_share(days: pd.DataFrame, capacity: float) -> tuple[float, str]:
+    """The heat stored from the first day to the last, as a share of what passed, and in words."""
     warming, seconds = days["t"].iloc[-1] - days["t"].iloc[0], 86_400 * max(np.ptp(days.index), 1)
     share = abs(capacity * warming / (seconds * days["flux"].mean()))
-    if share > TOLERANCE:
-        text = (
-            f"The wall's temperature has changed by {warming:+.1f} K. With a capacity of "
-            f"{capacity / 1000:.0f} kJ/(m² K), that stored or gave {share:.0%} of the heat that "
-            "passed, where 5 % are allowed. A fit to the whole record allows for it."
-        )
-        notes.append(doubt(text))
-    return float(share)
+    return float(share), (
+        f"the wall's temperature has changed by {warming:+.1f} K, which with a capacity of "
+        f"{capacity / 1000:.0f} kJ/(m² K) stored or gave {share:.0%} of the heat that passed"
+    )

@@ -14,6 +14,8 @@ HOUR = pd.Timedelta(hours=1)
 MAX_DAYS = 5 * 366
 MAX_MEDIAN = 45.0  # °C; a warmer record is probably in °F
 MAX_FLUX = 2000.0  # W/m²
+DEW = 1.05  # what a wet hygrometer may show
+UNITS = {"t": "°C", "phi": "0..1", "flux": "W/m²"}
 STUCK_HOURS = 4.0  # without a change, from which a sensor may be stuck
 MAX_GAP = 3  # steps of its own logger, over which a sensor is interpolated
 
@@ -79,19 +81,38 @@ def checked_series(name: str, readings: pd.Series) -> pd.Series:
     return numbers
 
 
-def check_temperatures(name: str, readings: pd.Series) -> None:
-    """Refuse what cannot be in °C."""
-    checks.celsius(name, readings.min())
-    checks.celsius(name, readings.max())
-    if (median := readings.median()) > MAX_MEDIAN:
+def check_unit(name: str, readings: object, unit: str) -> None:
+    """Refuse a record's column whose header states another unit, unless it has been rescaled."""
+    if not isinstance(readings, pd.Series):
+        return
+    stated = readings.attrs.get("units", {}).get(readings.name)
+    low, high = readings.attrs.get("sizes", {}).get(readings.name, (0, np.inf))
+    if stated and stated != unit and low <= readings.abs().max() <= high:
         raise ValueError(
-            f"{name} is mostly near {median:.0f}. If that is °F, put [°F] in its header."
+            f"{name} must be in {unit}, but the header of {readings.name!r} says {stated}. If one "
+            f'{stated} stands for 2.5 {unit}, say, give the column the unit "[2.5 {unit}]" in the '
+            f'reader\'s columns. If it is in {unit} already, give it "[{unit}]".'
         )
 
 
-def check_fluxes(name: str, readings: pd.Series) -> None:
-    """Refuse what cannot be in W/m²."""
-    checks.number(name, readings.abs().max(), "W/m²", high=MAX_FLUX)
+def check_readings(name: str, readings: pd.Series, quantity: str) -> None:
+    """Refuse what cannot be a temperature "t", a humidity "phi" or a heat "flux" in our unit."""
+    check_unit(name, readings, UNITS[quantity])
+    numbers = _drop_faulty(name, checked_series(name, readings), [])
+    if quantity == "flux":
+        checks.number(name, numbers.abs().max(), "W/m²", high=MAX_FLUX)
+    elif quantity == "t":
+        checks.celsius(name, numbers.min())
+        checks.celsius(name, numbers.max())
+        if (median := numbers.median()) > MAX_MEDIAN:
+            raise ValueError(
+                f"{name} is mostly near {median:.0f}. If that is °F, put [°F] in its header."
+            )
+    elif len(beyond := numbers[~numbers.between(0, DEW)]):
+        raise ValueError(
+            f"{name} reads {beyond.iloc[0]:g}, but relative humidity is a fraction. For per cent, "
+            "put [%] after its header."
+        )
 
 
 def _clock_kind(times: pd.Index) -> str:
@@ -104,11 +125,17 @@ def _drop_faulty(name: str, readings: pd.Series, notes: list[Note]) -> pd.Series
     """Drop a sensor's spikes and the hours in which it was stuck, with a note on each.
 
     A spike leaves its neighbours by twice the whole record's swing, and by far more than its noise
-    or its last digit. Only a sensor that changes at most readings can be told to be stuck.
+    or its last digit. A probe's error code, such as 85 °C, lies further from all other readings
+    than they lie apart. Only a sensor that changes at most readings can be told to be stuck.
     """
     smooth = readings.rolling(5, center=True, min_periods=1).median()
     limits = 2 * np.ptp(smooth), 10 * readings.diff().abs().median(), 0.2 * smooth.abs().median()
     is_spike = (readings - smooth).abs() > max(limits)
+    levels = np.unique(readings)
+    for end, beside in ((0, 1), (-1, -2)) if levels.size > 4 else ():
+        is_apart = abs(levels[end] - levels[beside]) > max(np.ptp(levels[1:-1]), *limits[1:])
+        if is_apart and (is_code := readings == levels[end]).mean() < 0.25:
+            is_spike |= is_code
     changes = readings.diff() != 0
     runs = readings.index.to_series().groupby(changes.cumsum())  # of equal readings
     duration = runs.transform("last") - runs.transform("first")
@@ -116,7 +143,7 @@ def _drop_faulty(name: str, readings: pd.Series, notes: list[Note]) -> pd.Series
     usually_changes = changes[~is_still].sum() > max((~is_still).sum() / 2, MIN_READINGS)
     is_fog, is_steady_start = readings == 1, (changes.cumsum() == 1) & (readings != 0)
     is_stuck = is_still & usually_changes & ~is_fog & ~is_steady_start
-    for faulty, verb in ((is_spike, "leaps to"), (is_stuck, "is stuck at")):
+    for faulty, verb in ((is_spike & ~is_stuck, "leaps to"), (is_stuck, "is stuck at")):
         if faulty.any():
             first = f"{name} {verb} {readings[faulty].iloc[0]:g} at {faulty.idxmax()}"
             notes.append(doubt(f"{first}. Such readings are left out: {faulty.sum()} in all."))

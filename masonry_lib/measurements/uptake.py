@@ -13,7 +13,7 @@ from ..checks import Array
 from ..materials.uptake import PER_HOUR
 from ..notes import Note, assumed, doubt, left_out, read, warn
 from ..result import Result
-from .readings import to_hours
+from .readings import check_unit, to_hours
 from .residuals import estimate_errors, rms, student_t
 
 MAX_ABSORPTION = 5.0  # kg/(m² s^½): beyond any building material's A
@@ -87,6 +87,7 @@ def fit_uptake(hours: ArrayLike, water: ArrayLike, *, area: float | None = None)
     The square-root law is that of ISO 15148, second-hand from a digest of Lehrbuch der Bauphysik.
     The rule that finds the straight part is our own.
     """
+    check_unit("water", water, "kg/m²" if area is None else "kg")
     hours, water, notes = _checked_readings(hours, water, "water")
     if area is not None:
         water = (water - water[0]) / checks.positive("area", area, "m²", high=2)
@@ -158,6 +159,7 @@ def fit_karsten(
     The form of the law is from memory, and unconfirmed. We computed γ with our own solver in 3D,
     for Künzel's diffusivity, in ``benchmarks/karsten.py``.
     """
+    check_unit("millilitres", millilitres, "mL")
     hours, millilitres, notes = _checked_readings(hours, millilitres, "millilitres")
     radius = checks.dimension("diameter", diameter, 0.005, 0.5) / 2
     if gain is None:

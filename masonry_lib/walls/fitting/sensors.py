@@ -7,12 +7,11 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ... import checks
-from ...measurements.readings import HOUR, check_fluxes, check_temperatures, checked_series
+from ...measurements.readings import DEW, HOUR, check_readings, checked_series
 
 QUANTITIES = ("t", "phi", "flux")
 PLACES = ("outside", "outer face", "inner face", "room")
 NEAR = 1e-3  # m: a sensor that is nearer to a face is on it
-DEW = 1.05  # what a wet hygrometer may show
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,16 +46,7 @@ class Sensor:
         else:
             checks.number("depth", self.depth, "m")
         checks.number("ahead", self.ahead or 0, "h")
-        numbers = checked_series(self.name, self.readings)
-        if self.quantity == "t":
-            check_temperatures(self.name, numbers)
-        elif self.quantity == "flux":
-            check_fluxes(self.name, numbers)
-        elif len(beyond := numbers[~numbers.between(0, DEW)]):
-            raise ValueError(
-                f"{self.name} reads {beyond.iloc[0]:g}, but relative humidity is a fraction. For "
-                "per cent, put [%] after its header."
-            )
+        check_readings(self.name, self.readings, self.quantity)
 
     @property
     def name(self) -> str:
@@ -70,7 +60,8 @@ class Sensor:
     def corrected_readings(self) -> pd.Series:
         """Internal: its readings by the others' clock."""
         readings = checked_series(self.name, self.readings)
-        readings = readings.clip(upper=1) if self.quantity == "phi" else readings
+        if self.quantity == "phi":
+            readings = readings.mask(readings.between(1, DEW), 1)
         return readings.set_axis(readings.index - (self.ahead or 0) * HOUR)
 
     def place_in(self, thickness: float) -> float:
