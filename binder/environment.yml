@@ -29,6 +29,7 @@ dependencies:
   - psutil>=5.9
   - pvlib>=0.13.1
   - pyamg>=5.2
+  - pydantic>=2.10
   - scikit-fem>=11.0
   - scikit-image>=0.25.2
   - scipy>=1.15

@@ -275,7 +275,7 @@ def test_details_are_entries_of_the_wall_file(tmp_path, case):
         ({"joist_end": [{}, {"height": 200}]}, r"\[\[joist_end\]\] 2: .* did you mean 0.2"),
         ({"joist_end": {"timber": "oak"}}, "timber = 'oak' is no known material"),
         ({"joist_end": {"baering": 0.1}}, "Did you mean 'bearing'"),
-        ({"joist_end": {"width": 0.1}}, "no key 'width'. It takes height, bearing"),
+        ({"joist_end": {"width": 0.1}}, "no key 'width'. It takes .*height, bearing"),
         ({"joist": {}}, "Did you mean 'joist_end'"),
         ({"own_section": {"file": "a.msh"}}, "materials must be given too"),
     ],

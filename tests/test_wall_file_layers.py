@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import masonry_lib as ml
-from masonry_lib.files import wall_file
+from masonry_lib.files import wall_climates
 from masonry_lib.walls.plane import dry_resistance, plane_section
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
@@ -22,7 +22,7 @@ LEAF = {
 @pytest.fixture
 def written(tmp_path, monkeypatch, year):
     """The case of some sections, once they have been written and have read back unchanged."""
-    monkeypatch.setattr(wall_file, "example_weather", lambda _: year[:48])  # it is slow to read
+    monkeypatch.setattr(wall_climates, "example_weather", lambda: year[:48])  # it is slow to read
 
     def case(**sections):
         content = {"format": 1, "azimuth": 240, "masonry": PLAIN} | sections

@@ -4,6 +4,9 @@ import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from datetime import date
+
+import numpy as np
 
 _PLACE = ContextVar("where in the wall file the options of the reader at work stand", default="")
 
@@ -32,10 +35,10 @@ def option(name: str, example: object = None, key: str = "") -> str:
 def as_toml(value: object) -> str:
     """Text, a number, a flag, or a list or dict of them."""
     if isinstance(value, Mapping):
-        pairs = (f"{as_toml(key)} = {as_toml(one)}" for key, one in value.items())
+        pairs = (f"{as_toml(key)} = {as_toml(own)}" for key, own in value.items())
         return "{ " + ", ".join(pairs) + " }"
-    if isinstance(value, list):
+    if isinstance(value, list | np.ndarray):
         return "[" + ", ".join(map(as_toml, value)) + "]"
-    if isinstance(value, str):  # JSON's escapes are TOML's, which has one more
-        return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    if isinstance(value, str | date):  # JSON's escapes are TOML's, which has one more
+        return json.dumps(str(value), ensure_ascii=False).replace("\x7f", "\\u007f")
     return str(value).lower() if isinstance(value, bool) else f"{value:.10g}"

@@ -1,8 +1,11 @@
-"""The details that the sections of a wall file describe."""
+"""The sections of a wall file that describe details. Each key is the argument of that name."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from typing import Annotated, Any, ClassVar
 
-from ..materials.material import Material
+from pydantic import Strict
+
+from .. import checks
 from ..walls.case import Case
 from ..walls.details.corner import Corner
 from ..walls.details.detail import Detail
@@ -10,40 +13,71 @@ from ..walls.details.joist import JoistEnd
 from ..walls.details.own import OwnSection
 from ..walls.details.reveal import WindowReveal
 from .meshes.reading import read_mesh
-from .wall_keys import DETAILS, TomlTable
-from .wall_layers import Finder, Picker, foil_of
-
-KINDS: Mapping[str, Callable[..., Detail]] = {
-    "joist_end": JoistEnd,
-    "window_reveal": WindowReveal,
-    "corner": Corner,
-    "own_section": OwnSection,
-}
+from .wall_keys import Inputs, Keys, Texts, check, one_of, optional, required
+from .wall_layers import Sd
 
 
-def details_of(top: TomlTable, case: Case, picked: Picker, found: Finder) -> list[Detail]:
-    """Each key is the argument of that name. An error names the section."""
-    details = []
-    for kind in (key for key in top if key in DETAILS):
-        for number, section in enumerate(top.sections(kind), 1):
-            try:
-                details.append(KINDS[kind](case, **_arguments(section, picked, found)))
-            except ValueError as error:
-                raise ValueError(f"[[{kind}]] {number}: {error}") from None
-    return details
+class DetailKeys(Keys):
+    detail: ClassVar[Callable[..., Detail]]
+
+    name: str = optional()
+    halvings: Annotated[int, check(checks.whole, low=0)] = optional("of its elements")
+
+    def arguments(self, inputs: Inputs) -> dict[str, Any]:
+        keys = self.given()
+        return keys | {k: inputs.material(k, keys[k]) for k in ("timber", "board") if k in keys}
+
+    def build(self, inputs: Inputs, case: Case) -> Detail:
+        return type(self).detail(case, **self.arguments(inputs))
 
 
-def _arguments(section: TomlTable, picked: Picker, found: Finder) -> dict[str, object]:
-    def filling(groups: TomlTable, group: str) -> Material | str:
-        is_the_walls = groups.value(group, str).casefold() == "masonry"
-        return "masonry" if is_the_walls else picked(groups, group)
+class JoistKeys(DetailKeys):
+    detail = JoistEnd
 
-    given = {key: value for key, value in section.items() if key not in ("file", "unit", "foils")}
-    given |= {key: picked(section, key) for key in ("timber", "board") if key in section}
-    if "file" in section:
-        groups = TomlTable(section.value("materials", dict))
-        given["materials"] = {group: filling(groups, group) for group in groups}
-        foils = section.optional("foils", list) or ()
-        given["interfaces"] = {(a, b): foil_of(TomlTable(sd=sd)) for a, b, sd in foils}
-        given["mesh"] = read_mesh(found(section.value("file", str)), section.optional("unit", str))
-    return given
+    height: float = optional("m")
+    bearing: float = optional("how far it reaches into the masonry, in m")
+    timber: str = optional()
+    gap: float = optional("m of air at its end")
+    stops_short: bool | float = optional("m from the joist at which the insulation ends")
+
+
+class RevealKeys(DetailKeys):
+    detail = WindowReveal
+
+    frame_depth: float = optional("m from the masonry's outer face")
+    frame_width: float = optional("m")
+    frame_conductivity: float = optional("W/(m K)")
+    insulation: float = optional("m on the inner reveal")
+    board: str = optional()
+    new: bool = optional("proposed, and not there today")
+
+
+class CornerKeys(DetailKeys):
+    detail = Corner
+
+    azimuth: float = optional("where its other face looks")
+
+
+class OwnSectionKeys(DetailKeys):
+    detail = OwnSection
+
+    file: str = required("its mesh")
+    unit: Annotated[str, one_of("m", "cm", "mm")] = optional("of the mesh")
+    materials: dict[str, str] = required("of each group of elements")
+    outside: Texts = optional("groups of edges")
+    room: Texts = optional("groups of edges")
+    sealed: Texts = optional("groups of edges")
+    new: Texts = optional("groups that are proposed")
+    behind: Texts = optional("groups behind the insulation")
+    foils: list[Annotated[tuple[str, str, Sd], Strict(False)]] = optional("two groups and an sd")
+    length: float = optional("m of the plane wall, for ψ")
+
+    def arguments(self, inputs: Inputs) -> dict[str, Any]:
+        keys = self.given()
+        keys["materials"] = {
+            group: "masonry" if name.casefold() == "masonry" else inputs.material(group, name)
+            for group, name in self.materials.items()
+        }
+        keys["interfaces"] = {(a, b): foil for a, b, foil in keys.pop("foils", ())}
+        keys["mesh"] = read_mesh(inputs.find(keys.pop("file")), keys.pop("unit", None))
+        return keys

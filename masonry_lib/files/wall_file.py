@@ -2,59 +2,90 @@
 
 import re
 import tomllib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
+from typing import Annotated, Any
 
 import pandas as pd
+import pydantic
 
-from ..materials.catalogue import CATALOGUE, caveats, named_material, without_caveats
+from .. import checks
+from ..materials.catalogue import CATALOGUE, caveats
 from ..materials.material import Material
 from ..notes import Note, warn, warnings_suppressed
 from ..walls.build_up import Wall
 from ..walls.case import Case
-from ..walls.exposure import rain_exposure
-from ..walls.room import ROOM, Climate, room_notes
-from ..walls.site import Site
+from ..walls.room import room_notes
 from .materials.reading import read_materials
 from .remedies import as_toml, keys_at
 from .saving import PathLike, save_text
-from .text import (
-    File,
-    Source,
-    decode,
-    each_file,
-    is_folder,
-    one_file,
-    path_of,
-    read_bytes,
-)
-from .wall_details import details_of
-from .wall_keys import (
-    DETAILS,
-    EXPOSURE,
-    FORMAT,
-    LISTED,
-    SECTIONS,
-    SURROUNDINGS,
-    TOP,
-    Keys,
-    TomlTable,
-    checked,
-    texts,
-)
-from .wall_layers import Finder, layer_of, masonry_of
-from .wall_measured import with_measurements
-from .weather.example import example_weather
-from .weather.reading import read_weather
+from .text import File, Source, decode, each_file, is_folder, one_file, path_of, read_bytes
+from .wall_climates import ExampleKeys, RoomKeys, WeatherKeys
+from .wall_details import CornerKeys, JoistKeys, OwnSectionKeys, RevealKeys
+from .wall_keys import ONE_OR_MORE, Inputs, Keys, TableOptions, check, explain, optional, required
+from .wall_layers import LayerKeys
+from .wall_masonry import MasonryKeys
+from .wall_measured import MeasuredKeys, fit_measurements
 
+FORMAT = 1
 MAX_BYTES = 100_000
+DETAILS = ("joist_end", "window_reveal", "corner", "own_section")
+SINGLE = ("masonry", "weather", "room")  # the other sections may come several times
+SECTIONS = ("outside", "masonry", "inside", "weather", "room", *DETAILS, "measured")
 
 _NAME_FILES = "file|picture|marks|materials|uptake|karsten|record"
 _PATHS = re.compile(rf"""\b(?:{_NAME_FILES}) *= *(?:\[\s*)?(?:"[^"\n]*"[\s,]*)+""")
 _BACKSLASH = re.compile(r'\\\\|\\(?!u[0-9a-fA-F]{4}|")')
+_PATH_OR_KEYS = pydantic.BeforeValidator(lambda f: f if isinstance(f, Mapping) else {"file": f})
+
+
+class MaterialsKeys(Keys, TableOptions):
+    file: str
+
+    def build(self, find: Callable[[str], File]) -> dict[str, Material]:
+        keys = self.given()
+        with keys_at(f"beside file = {as_toml(self.file)}, in braces within materials"):
+            return read_materials(find(keys.pop("file")), **keys)
+
+
+class WallKeys(Keys):
+    place = "at the top, above all sections"
+
+    format: float = required("the version of this file's format")
+    name: str = optional()
+    notes: str = optional()
+    azimuth: Annotated[float, check(checks.number, low=0, high=360)] = required(
+        "where the wall faces, clockwise from north"
+    )
+    materials: Annotated[list[Annotated[MaterialsKeys, _PATH_OR_KEYS]], ONE_OR_MORE] = []
+    outside: list[LayerKeys] = []
+    masonry: MasonryKeys
+    inside: list[LayerKeys] = []
+    weather: WeatherKeys = optional()
+    room: RoomKeys = optional()
+    joist_end: Annotated[list[JoistKeys], ONE_OR_MORE] = []
+    window_reveal: Annotated[list[RevealKeys], ONE_OR_MORE] = []
+    corner: Annotated[list[CornerKeys], ONE_OR_MORE] = []
+    own_section: Annotated[list[OwnSectionKeys], ONE_OR_MORE] = []
+    measured: Annotated[list[MeasuredKeys], ONE_OR_MORE] = []
+
+    def own_materials(self, find: Callable[[str], File]) -> dict[str, Material]:
+        return {name: own for file in self.materials for name, own in file.build(find).items()}
+
+    def build_each(self, name: str, *arguments: object) -> list[Any]:
+        """What the sections in double brackets describe. An error names its section."""
+        built = []
+        for number, section in enumerate(getattr(self, name), start=1):
+            try:
+                with keys_at(f"under [[{name}]]"):
+                    built.append(section.build(*arguments))
+            except ValueError as error:
+                raise ValueError(f"[[{name}]] {number}: {error}") from None
+        return built
 
 
 def read_wall_file(path: Source, *, fit: bool = True) -> Case:
@@ -83,27 +114,27 @@ def read_wall_file(path: Source, *, fit: bool = True) -> Case:
     >>> ml.read_wall_file(path).wall.layers
     (<380 mm of solid brick ZC: masonry>,)
     """
-    with _content_of(path) as (content, name, found):
-        wanted = {key: one for key, one in content.items() if fit or key != "measured"}
-        return _case(wanted, found, name)
+    with _open_wall_file(path) as (content, name, find):
+        wanted = {key: value for key, value in content.items() if fit or key != "measured"}
+        return _build_case(wanted, find, name)
 
 
 def materials_of(path: Source) -> dict[str, Material]:
     """Read your own materials, by name, from the files that a wall file lists as ``materials``."""
-    with _content_of(path) as (content, _, found):
-        return _own_materials(checked(content), found)
+    with _open_wall_file(path) as (content, _, find):
+        return _check_keys(content).own_materials(find)
 
 
 @contextmanager
-def _content_of(source: Source) -> Iterator[tuple[Mapping[str, object], str, Finder]]:
+def _open_wall_file(source: Source) -> Iterator[tuple[dict[str, Any], str, Callable[[str], File]]]:
     """A file's content, its name, which is put in front of any error, and its finder of files."""
     files = [] if is_folder(source) else each_file(source)
-    file = one_file([one for one in files if path_of(one).suffix.lower() == ".toml"] or source)
+    file = one_file([file for file in files if path_of(file).suffix.lower() == ".toml"] or source)
     name, data = read_bytes(file)
     if len(data) > MAX_BYTES:
         raise ValueError(f"{name} is over {MAX_BYTES // 1000} kB, so it is not a wall file.")
     try:
-        yield _parsed(name, data), name, partial(_found, path_of(file).parent, files)
+        yield _parse_toml(name, data), name, partial(_find_file, path_of(file).parent, files)
     except tomllib.TOMLDecodeError as error:
         raise ValueError(
             f"{name} is not valid TOML: {error}. Text needs straight quotes, and numbers a decimal "
@@ -115,7 +146,7 @@ def _content_of(source: Source) -> Iterator[tuple[Mapping[str, object], str, Fin
         raise ValueError(f"{name}: {error}") from None
 
 
-def _parsed(name: str, data: bytes) -> Mapping[str, object]:
+def _parse_toml(name: str, data: bytes) -> dict[str, Any]:
     """TOML, except that a single backslash in a path is meant as on Windows, and is no escape."""
     notes: list[Note] = []
     text = decode(name, data, notes=notes)
@@ -138,10 +169,10 @@ def describe_wall(content: Mapping[str, object], folder: PathLike = ".") -> Case
     Case
         The wall, its site, its room and its details, fitted to any measurements.
     """
-    return _case(content, partial(_found, Path(folder), []), "")
+    return _build_case(content, partial(_find_file, Path(folder), []), "")
 
 
-def _found(folder: Path, beside: Sequence[File], written: str) -> File:
+def _find_file(folder: Path, beside: Sequence[File], written: str) -> File:
     """A file that came with the wall file, or one on the disk, as Windows too would find it."""
     relative = Path(written.replace("\\", "/")).expanduser()
     for file in beside:
@@ -152,93 +183,46 @@ def _found(folder: Path, beside: Sequence[File], written: str) -> File:
     path = folder
     for part in relative.parts:
         others = path.iterdir() if path.is_dir() and not (path / part).exists() else ()
-        path = next((one for one in others if one.name.casefold() == part.casefold()), path / part)
+        path = next((p for p in others if p.name.casefold() == part.casefold()), path / part)
     if not path.exists():
         raise ValueError(f"there is no file {path}. Its path starts from the wall file's folder.")
     return path
 
 
-def _own_materials(top: TomlTable, found: Finder) -> dict[str, Material]:
-    own: dict[str, Material] = {}
-    for entry in top.optional("materials", list) or ():
-        section = entry if isinstance(entry, TomlTable) else TomlTable(file=entry)
-        with keys_at(f"beside file = {as_toml(section['file'])}, in braces within materials"):
-            own |= read_materials(
-                found(section.value("file", str)),
-                columns=section.optional("columns", dict),
-                encoding=section.optional("encoding", str),
-            )
-    return own
+def _check_keys(content: Mapping[str, object]) -> WallKeys:
+    if "format" not in content:
+        raise ValueError(f"the first line must be format = {FORMAT}.")
+    if checks.whole("format", content["format"]) > FORMAT:
+        raise ValueError(f"it has format {content['format']}, which needs a newer masonry_lib.")
+    try:
+        return WallKeys.model_validate(_without_none(content))
+    except pydantic.ValidationError as failure:
+        raise ValueError(explain(failure, SECTIONS)) from None
 
 
-def _case(content: Mapping[str, object], found: Finder, name: str) -> Case:
-    top = checked(content)
-    known = CATALOGUE | _own_materials(top, found)
-    used: list[Material] = []
-
-    def picked(section: TomlTable, key: str) -> Material:
-        used.append(named_material(key, section.value(key, str), known))
-        return without_caveats(used[-1])
-
-    outside, inside = (
-        [layer_of(one, picked) for one in top.sections(side)] for side in ("outside", "inside")
-    )
-    with keys_at("under [masonry]"):
-        masonry, assumptions = masonry_of(top.section("masonry"), picked, found)
-    wall = Wall([*outside, *masonry, *inside])
-    with keys_at("under [weather]"):
-        site = _site(top.section("weather"), top.value("azimuth", float), found)
-    with keys_at("under [room]"):
-        climate = _climate(top.section("room"), found)
-    case = Case(
-        wall, site, climate, top.optional("name", str) or "", top.optional("notes", str) or ""
-    )
-    details = details_of(top, case, picked, found)
+def _build_case(content: Mapping[str, object], find: Callable[[str], File], name: str) -> Case:
+    top = _check_keys(content)
+    inputs = Inputs(find, CATALOGUE | top.own_materials(find))
+    outside, inside = (top.build_each(side, inputs) for side in ("outside", "inside"))
+    with keys_at(MasonryKeys.place):
+        wall = Wall([*outside, *top.masonry.build(inputs), *inside])
+    with keys_at(WeatherKeys.place):
+        site = (top.weather or ExampleKeys()).build(inputs, top.azimuth)
+    with keys_at(RoomKeys.place):
+        climate = top.room.build(inputs) if top.room else None
+    used = ("format", "azimuth", "materials", *SECTIONS)
+    keys = {key: value for key, value in top.given().items() if key not in used}
+    case = Case(wall, site, climate, remarks=keys.pop("notes", ""), **keys)
+    kinds = [kind for kind in content if kind in DETAILS]
+    details = [detail for kind in kinds for detail in top.build_each(kind, inputs, case)]
     # The readers of the files that it names have told their own notes.
     on_the_room = room_notes(climate) if isinstance(climate, pd.DataFrame | None) else []
-    warn([*assumptions, *wall.guesses, *caveats(used), *on_the_room], name)
-    return replace(with_measurements(case, top, found), details=tuple(details))
-
-
-def _record(section: TomlTable, found: Finder) -> pd.DataFrame:
-    return read_weather(
-        [found(one) for one in texts("file", section["file"])],
-        columns=section.optional("columns", dict),
-        latitude=section.optional("latitude", float),
-        longitude=section.optional("longitude", float),
-        utc_offset=section.optional("utc_offset", float),
-        annual_rain=section.optional("annual_rain", float),
-        start=section.optional("start", str),
-        end=section.optional("end", str),
-        dayfirst=section.optional("dayfirst", bool),
-        encoding=section.optional("encoding", str),
-    )
-
-
-def _site(section: TomlTable, azimuth: float, found: Finder) -> Site:
-    if "file" in section:
-        weather = _record(section, found)
-    else:
-        weather = example_weather(section.optional("annual_rain", float))
-        weather.attrs["stands_in"] = not section.get("example")  # for a file that is missing
-    exposure = {key: section.value(key, float) for key in EXPOSURE if key in section}
-    if any(key in section for key in SURROUNDINGS):
-        exposure["rain_exposure"] = rain_exposure(
-            terrain=section.optional("terrain", str),
-            height=section.optional("height", float),
-            shelter=section.optional("shelter", float),
-            eaves="gable" if section.get("eaves") == "gable" else section.optional("eaves", bool),
-        )
-    return Site(weather, azimuth, **exposure)
-
-
-def _climate(section: TomlTable, found: Finder) -> Climate | None:
-    if "file" in section:
-        with warnings_suppressed():  # a room needs no rain
-            return _record(section, found)
-    if "t" in section:
-        return replace(ROOM, t=section.value("t", float), phi=section.value("phi", float))
-    return section.optional("climate", str)
+    warn([*inputs.notes, *wall.guesses, *caveats(inputs.used), *on_the_room], name)
+    records = Inputs(find)
+    with warnings_suppressed():
+        measurements = list(chain(*top.build_each("measured", records, case)))
+    case = fit_measurements(case, measurements, records.notes) if measurements else case
+    return replace(case, details=tuple(details))
 
 
 def write_wall_file(path: PathLike, content: Mapping[str, object]) -> Path:
@@ -258,13 +242,16 @@ def write_wall_file(path: PathLike, content: Mapping[str, object]) -> Path:
         The file that was written. If you have edited an earlier one at ``path``, that one stays,
         and a warning gives the name of the new one beside it.
     """
-    clean = checked({"format": FORMAT, **_without_none(content)})
+    clean = {"format": FORMAT, **_without_none(content)}
+    top = _check_keys(clean)
     lines = ["# A wall for masonry_lib. Layers are listed from the outside in."]
-    lines += _lines({key: value for key, value in clean.items() if key in TOP}, TOP)
-    for name in ("outside", "masonry", "inside", "weather", "room", *DETAILS, "measured"):
-        for section in (one for one in clean.sections(name) if one or name in DETAILS):
-            title = f"[[{name}]]" if name in LISTED else f"[{name}]"
-            lines += ["", title, *_lines(section, SECTIONS[name])]
+    lines += _key_lines({key: value for key, value in clean.items() if key not in SECTIONS}, top)
+    for name in (name for name in SECTIONS if name in clean):
+        sections = clean[name] if isinstance(clean[name], list) else [clean[name]]
+        forms = [getattr(top, name)] if name in SINGLE else getattr(top, name)
+        for section, form in zip(sections, forms, strict=True):
+            lines += ["", f"[{name}]" if name in SINGLE else f"[[{name}]]"]
+            lines += _key_lines(section, form)
     if "inside" not in clean:
         lines += ["", "# [[inside]]", '# material = "inside base plaster"', "# thickness = 0.015"]
     if "weather" not in clean:
@@ -272,17 +259,15 @@ def write_wall_file(path: PathLike, content: Mapping[str, object]) -> Path:
     return save_text(path, "\n".join([*lines, ""]))
 
 
-def _without_none(section: Mapping[str, object]) -> dict[str, object]:
-    def cleaned(value: object) -> object:
-        if isinstance(value, list | tuple):
-            return [cleaned(one) for one in value]
-        return _without_none(value) if isinstance(value, Mapping) else value
-
-    return {key: cleaned(value) for key, value in section.items() if value is not None}
+def _without_none(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _without_none(own) for key, own in value.items() if own is not None}
+    return list(map(_without_none, value)) if isinstance(value, list | tuple) else value
 
 
-def _lines(section: Mapping[str, object], keys: Keys) -> list[str]:
+def _key_lines(section: Mapping[str, object], form: Keys) -> list[str]:
+    meanings = {key: about.description for key, about in type(form).model_fields.items()}
     return [
-        f"{key} = {as_toml(value)}" + (f"  # {keys[key][1]}" if keys[key][1] else "")
+        f"{key} = {as_toml(value)}" + (f"  # {meanings[key]}" if meanings[key] else "")
         for key, value in section.items()
     ]
