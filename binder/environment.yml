@@ -7,6 +7,7 @@ dependencies:
   - pip
   - charset-normalizer>=3.4
   - filelock>=3.15.1
+  - imagecodecs>=2026.3.6
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - joblib>=1.4
@@ -33,6 +34,6 @@ dependencies:
   - scikit-fem>=11.0
   - scikit-image>=0.25.2
   - scipy>=1.15
-  - tifffile>=2024.8.10
+  - tifffile>=2026.3.3
   - tqdm>=4.66
   - nbval>=0.11  # checks a notebook against its stored outputs

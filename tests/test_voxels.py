@@ -7,7 +7,7 @@ import ipywidgets
 import numpy as np
 import pytest
 import tifffile
-from PIL import Image
+from PIL import Image, ImageOps
 
 import masonry_lib as ml
 from masonry_lib.files.pictures import tiff
@@ -84,6 +84,11 @@ def test_the_stacks_that_were_misread(shared, name, depth, warned):
         pytest.param(named("XYZ", SLICES.T), id="depth last"),
         pytest.param(by_pillow(SLICES, compression="tiff_lzw"), id="LZW"),
         pytest.param(by_pillow(SLICES.astype(np.uint16), compression="tiff_lzw"), id="deep LZW"),
+        pytest.param(
+            written(SLICES.astype("f4"), file={"byteorder": ">"}, compression="lzw"),
+            id="big-endian floats in LZW",
+        ),
+        pytest.param(written(SLICES, compression="zstd"), id="Zstandard"),
         pytest.param(by_pillow(SLICES, compression="packbits"), id="PackBits"),
     ],
 )
@@ -141,12 +146,10 @@ def test_true_is_one_and_white_but_a_fax_is_seen_as_it_is():
 
 
 @pytest.mark.parametrize("orientation", range(1, 9))
-def test_both_decoders_turn_a_stack_alike(orientation):
-    plain, packed = (
-        slices_of(by_pillow(SLICES, compression=how, tiffinfo={274: orientation}))
-        for how in ("raw", "tiff_lzw")
-    )
-    assert np.array_equal(plain, packed)
+def test_a_stack_is_turned_as_pillow_turns_it(orientation):
+    content = by_pillow(SLICES, compression="tiff_lzw", tiffinfo={274: orientation})
+    plain = slices_of(content)
+    assert np.array_equal(plain[0], ImageOps.exif_transpose(Image.open(io.BytesIO(content))))
     assert np.array_equal(plain, SLICES) == (orientation == 1)
 
 
@@ -199,7 +202,7 @@ HUGE = {"ImageWidth": 2000, "ImageLength": 2000, "RowsPerStrip": 2000}
             claiming(
                 written(SLICES.astype("f4"), file={"byteorder": ">"}, metadata=None), Compression=5
             ),
-            "big-endian",
+            "damaged",
         ),
         ([], "No TIFF or PNG file"),
     ],

@@ -59,11 +59,11 @@ def _as_warning(record: logging.LogRecord) -> bool:
     return not is_flaw
 
 
-def turned(orientation: int) -> list[Note]:
+def orientation_notes(orientation: int) -> list[Note]:
     """A note, if this orientation tag turns or mirrors a picture."""
     return [read("It was turned upright, as its orientation tag says.")] * (1 < orientation < 9)
 
 
-def only_first(count: int, things: str) -> list[Note]:
+def first_only_notes(count: int, things: str) -> list[Note]:
     """A note, if there is more than one."""
     return [left_out(f"Only the first of its {count} {things} was read.")] * (count > 1)

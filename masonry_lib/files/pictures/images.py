@@ -9,9 +9,9 @@ from tifffile import EXTRASAMPLE
 
 from ...cells.cell import MAX_PIXELS
 from ...checks import Array
-from ...notes import Note, assumed, left_out
+from ...notes import Note, assumed, left_out, unique_notes
 from ..text import Source
-from .decoding import Refusal, decoding, only_first, turned
+from .decoding import Refusal, decoding, first_only_notes, orientation_notes
 from .tiff import Tiff
 
 
@@ -28,14 +28,15 @@ def read_picture(source: Source | Array) -> Picture:
     """A file or an array, in one channel or three."""
     notes: list[Note] = []
     if isinstance(source, np.ndarray):
-        name, pixels = "The picture", _checked("The picture", source, notes)
+        name, pixels = "The picture", _check_pixels("The picture", source, notes)
     else:
         with decoding(source, notes) as (name, stream, is_tiff):
-            if is_tiff:
-                pixels = _as_seen(Tiff(name, stream, notes, is_stack=False))
+            if is_tiff and (tiff := Tiff(name, stream, notes, is_stack=False)).is_grey_or_rgb:
+                pixels = _visible_tones(tiff)
             else:
-                pixels = _flattened(upright_image(name, stream, notes), notes)
-            pixels = _checked(name, pixels, notes)
+                pixels = _remove_transparency(open_upright(name, stream, notes), notes)
+            pixels = _check_pixels(name, pixels, notes)
+    notes = list(unique_notes(notes))
     doubts = [note for note in notes if note.kind in ("left out", "doubt")]
     return Picture(name, pixels, [note for note in notes if note not in doubts], doubts)
 
@@ -48,15 +49,17 @@ def eight_bit(pixels: Array) -> Image.Image:
     return Image.fromarray(pixels[..., 0] if pixels.shape[2] == 1 else pixels).convert("RGB")
 
 
-def upright_image(name: str, stream: BinaryIO, notes: list[Note]) -> Image.Image:
-    """A PNG or a JPEG."""
-    with Image.open(stream, formats=("PNG", "JPEG")) as image:
-        _refuse_large(name, *image.size)
+def open_upright(name: str, stream: BinaryIO, notes: list[Note]) -> Image.Image:
+    """A PNG, a JPEG, or a TIFF in another colour model than grey or RGB."""
+    with Image.open(stream, formats=("PNG", "JPEG", "TIFF")) as image:
+        _check_size(name, *image.size)
         image.verify()  # a PNG's checksums
-    with Image.open(stream, formats=("PNG", "JPEG")) as image:
+    with Image.open(stream, formats=("PNG", "JPEG", "TIFF")) as image:
         # A camera's JPEG may hold its own thumbnails, which are no pages.
-        notes += only_first(1 if image.format == "MPO" else getattr(image, "n_frames", 1), "pages")
-        notes += turned(image.getexif().get(ExifTags.Base.Orientation, 1))
+        notes += first_only_notes(
+            1 if image.format == "MPO" else getattr(image, "n_frames", 1), "pages"
+        )
+        notes += orientation_notes(image.getexif().get(ExifTags.Base.Orientation, 1))
         return ImageOps.exif_transpose(image)
 
 
@@ -71,9 +74,9 @@ def grey_or_rgb(pixels: Array, notes: list[Note]) -> Array:
     return pixels[..., : 1 if is_grey else 3]
 
 
-def _as_seen(tiff: Tiff) -> Array:
+def _visible_tones(tiff: Tiff) -> Array:
     """The tones that a viewer shows, at the file's own depth unless parts are transparent."""
-    _refuse_large(tiff.name, tiff.pixels)
+    _check_size(tiff.name, tiff.pixels)
     pixels, alpha = tiff.values()[0], None
     if set(tiff.first.extrasamples[-1:]) & {EXTRASAMPLE.ASSOCALPHA, EXTRASAMPLE.UNASSALPHA}:
         pixels, alpha = pixels[..., :-1], pixels[..., -1:]
@@ -83,12 +86,12 @@ def _as_seen(tiff: Tiff) -> Array:
         pixels = pixels.max() - pixels if pixels.dtype.kind == "f" else ~pixels
     if alpha is None or alpha.min() == alpha.max():
         return pixels
-    image = eight_bit(_checked(tiff.name, pixels, tiff.notes))
+    image = eight_bit(_check_pixels(tiff.name, pixels, tiff.notes))
     image.putalpha(eight_bit(alpha).convert("L"))
-    return _flattened(image, tiff.notes)
+    return _remove_transparency(image, tiff.notes)
 
 
-def _flattened(image: Image.Image, notes: list[Note]) -> Array:
+def _remove_transparency(image: Image.Image, notes: list[Note]) -> Array:
     """Grey levels of any depth, or RGB, laid on a background that the opaque parts stand out on."""
     if image.mode.startswith(("I", "F")):
         return np.asarray(image)
@@ -103,10 +106,10 @@ def _flattened(image: Image.Image, notes: list[Note]) -> Array:
     return np.asarray(image.convert("L" if image.mode in ("1", "L") else "RGB"))
 
 
-def _checked(name: str, pixels: Array, notes: list[Note]) -> Array:
+def _check_pixels(name: str, pixels: Array, notes: list[Note]) -> Array:
     if pixels.ndim not in (2, 3) or pixels.dtype.kind not in "biuf" or not pixels.size:
         raise Refusal(f"{name} is not an array of numbers: [row, column] or [row, column, RGB].")
-    _refuse_large(name, *pixels.shape[:2])
+    _check_size(name, *pixels.shape[:2])
     if min(pixels.shape[:2]) < 4:
         raise Refusal(f"{name} has only {pixels.shape[1]} × {pixels.shape[0]} pixels.")
     if pixels.dtype.kind == "f" and not float(np.abs(pixels).max()) < 1e30:
@@ -115,6 +118,6 @@ def _checked(name: str, pixels: Array, notes: list[Note]) -> Array:
     return grey_or_rgb(np.atleast_3d(pixels.astype(plain, copy=False)), notes)
 
 
-def _refuse_large(name: str, *sides: int) -> None:
+def _check_size(name: str, *sides: int) -> None:
     if (count := math.prod(sides)) > MAX_PIXELS:
         raise Refusal(f"{name} has {count:,} pixels; the limit is {MAX_PIXELS:,}. Scale it down.")

@@ -1,17 +1,16 @@
-"""A TIFF file by its axes. Pillow decodes the pages for which tifffile lacks a codec."""
+"""A TIFF file by its axes."""
 
 import math
 from contextlib import suppress
-from functools import cached_property
 from typing import BinaryIO
 
 import numpy as np
-from PIL import ExifTags, Image
+from PIL import ExifTags
 from tifffile import PHOTOMETRIC, TiffFile, TiffPage, TiffPageSeries
 
 from ...checks import Array
-from ...notes import Note, assumed, doubt, left_out, read
-from .decoding import MAX_BYTES, Refusal, only_first, turned
+from ...notes import Note, assumed, doubt, read
+from .decoding import MAX_BYTES, Refusal, first_only_notes, orientation_notes
 
 MAX_PAGES = 5000
 DEPTH = "ZIQ"  # tifffile's letters for depth, for a run of pages, and for an axis without a name
@@ -22,19 +21,19 @@ class Tiff:
     """The header of a picture or of a stack. It adds to ``notes`` what it assumes or leaves out."""
 
     def __init__(self, name: str, stream: BinaryIO, notes: list[Note], is_stack: bool) -> None:
-        self.name, self.stream, self.notes = name, stream, notes
+        self.name, self.notes = name, notes
         file = TiffFile(stream, name=name, _multifile=False)  # OME may name further files
-        self.pages = _pages(name, file)
+        self.pages = _list_pages(name, file)
         if len(self.pages) < len(file.pages):
             notes.append(read("Its thumbnails and masks were passed over."))
         self.first = first = self.pages[0]
-        self.series = self._described(file, is_stack)
+        self.series = self._find_series(file, is_stack)
         if self.series is not None:
             self.pages = [page.aspage() for page in self.series if page is not None]
             axes, shape = self.series.axes.upper(), self.series.shape
         else:
             if not is_stack:  # the other pages may be of any size
-                notes += only_first(len(self.pages), "pages")
+                notes += first_only_notes(len(self.pages), "pages")
                 del self.pages[1:]
             axes, shape = "I" + first.axes, (len(self.pages), *first.shape)
         if first.samplesperpixel > 1 and "S" not in axes:
@@ -42,15 +41,16 @@ class Tiff:
         self.axes = [
             (a, size) for a, size in zip(axes, shape, strict=True) if size > 1 or a in "YX"
         ]
-        self.depth = self._depth(is_array=file.is_shaped) if is_stack else ""
+        self.depth = self._find_depth_axis(is_array=file.is_shaped) if is_stack else ""
         self.pixels = math.prod(size for axis, size in self.axes if axis in f"YX{self.depth}")
         self.palette = first.colormap if first.photometric == PHOTOMETRIC.PALETTE else None
+        self.is_grey_or_rgb = first.photometric <= PHOTOMETRIC.PALETTE
         self.zero_is_white = first.photometric == PHOTOMETRIC.MINISWHITE
         if self.zero_is_white and first.dtype == bool and first.software == "tifffile.py":
             self.zero_is_white = False  # the tag is that writer's default, not its user's choice
             notes.append(read("It is a saved array, whose True was read as 1 and as white."))
 
-    def _described(self, file: TiffFile, is_stack: bool) -> TiffPageSeries | None:
+    def _find_series(self, file: TiffFile, is_stack: bool) -> TiffPageSeries | None:
         """The first series, unless the file is only a run of pages or its metadata are wrong."""
         if sum(page.is_shaped for page in self.pages) > 100:
             return None  # appended slices: tifffile would compare each with every other
@@ -61,10 +61,10 @@ class Tiff:
         if None in series.pages or series.is_truncated and series.nbytes > file.filehandle.size:
             self.notes.append(doubt("It holds fewer pages than its description says."))
             return None
-        self.notes += only_first(1 + len(others), "series")
+        self.notes += first_only_notes(1 + len(others), "series")
         return series if {"Y", "X"} <= set(series.axes.upper()) else None
 
-    def _depth(self, is_array: bool) -> str:
+    def _find_depth_axis(self, is_array: bool) -> str:
         """The axis of the slices. Programs often save it as times, as channels or as colours."""
         across = [(axis, size) for axis, size in self.axes if axis not in "YX"]
         if len(named := [axis for axis, _ in across if axis in DEPTH]) > 1:
@@ -87,51 +87,29 @@ class Tiff:
         if max(count, tile) * math.ceil(first.bitspersample / 8) > MAX_BYTES:
             raise Refusal(f"{self.name} unpacks to over the limit of {MAX_BYTES // 10**6} MB.")
         for number, page in enumerate(self.pages, start=1):
-            if _kind(page) != _kind(first):
+            if _size_and_kind(page) != _size_and_kind(first):
                 raise Refusal(
                     f"{self.name}: page {number} is not of the size and kind of the first."
                 )
         if self.series is not None and self.series.is_truncated:  # one page's header stands for all
             values = self.series.asarray()
         else:
-            values = np.stack([self._decoded(page) for page in self.pages])
+            values = np.stack([page.asarray() for page in self.pages])
         values = values.reshape([-1 if axis == "S" else size for axis, size in self.axes])
 
         wanted = [self.depth or "Z", "Y", "X", "S" if self.depth != "S" else ""]
         kept = [axis for axis, _ in self.axes if axis in f"YXS{self.depth}"]
         for axis, size in self.axes:
-            self.notes += only_first(size, OTHER_AXES.get(axis, "pages")) * (axis not in kept)
+            self.notes += first_only_notes(size, OTHER_AXES.get(axis, "pages")) * (axis not in kept)
         values = values[tuple(slice(None) if axis in kept else 0 for axis, _ in self.axes)]
         values = values.transpose([kept.index(axis) for axis in wanted if axis in kept])
         absent = tuple(at for at, axis in enumerate(wanted) if axis not in kept)
         values = np.expand_dims(values, absent)
-        self.notes += turned(_orientation(first))
-        return _upright(values, _orientation(first))
-
-    def _decoded(self, page: TiffPage) -> Array:
-        """A page as it is stored, except that other colour models become RGB."""
-        is_other_model = page.photometric > PHOTOMETRIC.PALETTE
-        if not is_other_model:
-            with suppress(ValueError, ImportError, NotImplementedError):  # such as for LZW
-                return page.asarray()
-        self._image.seek(page.index)
-        if self._image.mode in ("I", "F") and page.parent.byteorder == ">":
-            raise ValueError("its bytes are in big-endian order")  # Pillow would swap them twice
-        image = self._image.convert("RGB") if is_other_model else self._image
-        values = np.atleast_3d(np.asarray(image))
-        if values.nbytes < page.nbytes and not is_other_model:
-            self.notes.append(left_out("In this compression, only 8 bits of each colour are read."))
-        if page.photometric == PHOTOMETRIC.MINISWHITE and page.bitspersample <= 8:
-            values = ~values  # Pillow has inverted and turned it
-        values = _upright(values, {6: 8, 8: 6}.get(_orientation(page), _orientation(page)))
-        return np.moveaxis(values, 2, 0) if page.axes.startswith("S") else values
-
-    @cached_property
-    def _image(self) -> Image.Image:
-        return Image.open(self.stream, formats=["TIFF"])
+        self.notes += orientation_notes(_orientation(first))
+        return _turn_upright(values, _orientation(first))
 
 
-def _pages(name: str, file: TiffFile) -> list[TiffPage]:
+def _list_pages(name: str, file: TiffFile) -> list[TiffPage]:
     """Without thumbnails, levels of a pyramid and masks."""
     with suppress(IndexError):
         file.pages[MAX_PAGES]
@@ -143,7 +121,7 @@ def _pages(name: str, file: TiffFile) -> list[TiffPage]:
     return [page for page in pages if not (page.is_reduced or page.is_mask)] or pages
 
 
-def _kind(page: TiffPage) -> tuple[object, ...]:
+def _size_and_kind(page: TiffPage) -> tuple[object, ...]:
     return page.shape, page.dtype, page.photometric, _orientation(page)
 
 
@@ -151,7 +129,7 @@ def _orientation(page: TiffPage) -> int:
     return int(page.tags.valueof(ExifTags.Base.Orientation, 1))
 
 
-def _upright(values: Array, orientation: int) -> Array:
+def _turn_upright(values: Array, orientation: int) -> Array:
     """Turn ``[..., row, column, sample]`` as TIFF 6.0 defines the tag."""
     values = values.swapaxes(-3, -2) if orientation in (5, 6, 7, 8) else values
     values = np.flip(values, -2) if orientation in (2, 3, 6, 7) else values

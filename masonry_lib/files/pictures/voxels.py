@@ -13,7 +13,7 @@ from ...checks import Array
 from ...notes import Note, assumed, doubt, left_out, read, unique_notes, warn
 from ..text import File, Source, each_file, is_folder, path_of
 from .decoding import Refusal, decoding
-from .images import grey_or_rgb, upright_image
+from .images import grey_or_rgb, open_upright
 from .tiff import Tiff
 
 SUFFIXES = (".tif", ".tiff", ".png")
@@ -53,12 +53,12 @@ def read_voxels(source: Source, size: Sequence[float]) -> VoxelCell:
     notes: list[Note] = []
     files = each_file(source)
     is_stack = len(files) == 1 and not is_folder(source)
-    files = files if is_stack else _in_order(source, files, notes)
+    files = files if is_stack else _sort_slices(source, files, notes)
     name = path_of(files[0]).name if len(files) == 1 else "The stack"
-    first, first_tones = _slices(files[0], len(files), notes)
+    first, first_tones = _read_slices(files[0], len(files), notes)
     parts = [first]
     for file in files[1:]:
-        part, tones = _slices(file, len(files), notes)
+        part, tones = _read_slices(file, len(files), notes)
         if (part.shape, part.dtype, tones) != (first.shape, first.dtype, first_tones):
             raise ValueError(
                 f"{path_of(file).name} is not of the size, kind and palette of "
@@ -78,21 +78,23 @@ def read_voxels(source: Source, size: Sequence[float]) -> VoxelCell:
     return VoxelCell(cell.x, cell.y, cell.labels, cell.phases, z=cell.z, notes=unique_notes(notes))
 
 
-def _slices(file: File, files: int, notes: list[Note]) -> tuple[Array, object]:
+def _read_slices(file: File, files: int, notes: list[Note]) -> tuple[Array, object]:
     """One of so many files as ``[slice, row, column]``, and what tones its numbers stand for."""
     own: list[Note] = []
     with decoding(file, own) as (name, stream, is_tiff):
         if is_tiff:
             tiff = Tiff(name, stream, own, is_stack=True)
-            _refuse_large(name, tiff.pixels, files)
+            _check_size(name, tiff.pixels, files)
+            if not tiff.is_grey_or_rgb:
+                raise Refusal(f"{name} is in colour. Save one grey value for each phase.")
             values, palette = tiff.values(), tiff.palette
             tones = tiff.zero_is_white or palette is not None and palette.tolist()
         else:
             header = Image.open(stream, formats=("PNG", "JPEG"))
             if header.format != "PNG":
                 raise Refusal(f"{name} is a JPEG, which blurs the phases. Save it as TIFF or PNG.")
-            _refuse_large(name, header.width * header.height, files)
-            image = upright_image(name, stream, own)
+            _check_size(name, header.width * header.height, files)
+            image = open_upright(name, stream, own)
             values, tones = np.atleast_3d(np.asarray(image))[None], image.getpalette() or False
     if is_tiff and tiff.zero_is_white:
         own.append(assumed("The phases are the stored numbers, although viewers show 0 as white."))
@@ -104,13 +106,13 @@ def _slices(file: File, files: int, notes: list[Note]) -> tuple[Array, object]:
     return values[..., 0], tones
 
 
-def _refuse_large(name: str, voxels: int, files: int) -> None:
+def _check_size(name: str, voxels: int, files: int) -> None:
     if voxels * files > MAX_VOXELS:
         subject = f"{name} has" if files == 1 else f"{files} slices like {name} have"
         raise Refusal(f"{subject} {voxels * files:,} voxels; the limit is {MAX_VOXELS:,}.")
 
 
-def _in_order(source: Source, files: Sequence[File], notes: list[Note]) -> Sequence[File]:
+def _sort_slices(source: Source, files: Sequence[File], notes: list[Note]) -> Sequence[File]:
     """The slices among the files, from z = 0 on."""
     is_listed = isinstance(source, list | tuple) and not any(
         isinstance(one, Mapping) or is_folder(one) for one in source
