@@ -13,7 +13,7 @@ from made_up import maritime_table
 from PIL import Image
 
 import masonry_lib as ml
-from masonry_lib.files.wall_climates import WeatherFile
+from masonry_lib.files.wall_climates import WeatherOptions
 from masonry_lib.files.wall_file import MaterialsKeys, materials_of
 from masonry_lib.files.wall_masonry import PictureKeys
 from masonry_lib.materials.catalogue import named_material
@@ -130,7 +130,7 @@ def test_every_option_of_a_reader_is_a_key():
     def options(reader):
         return set(list(inspect.signature(reader).parameters)[1:])
 
-    assert options(ml.read_weather) | {"file"} == set(WeatherFile.model_fields)
+    assert options(ml.read_weather) | {"file"} == set(WeatherOptions.model_fields)
     assert options(ml.read_wall) - set(PictureKeys.model_fields) == {"mortar"}  # as mortar_tone
     assert options(ml.read_materials) | {"file"} == set(MaterialsKeys.model_fields)
 

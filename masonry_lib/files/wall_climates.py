@@ -25,7 +25,7 @@ SURROUNDINGS = ("terrain", "height", "shelter", "eaves")  # which give the rain_
 Date = Annotated[str, BeforeValidator(lambda day: str(day) if isinstance(day, date) else day)]
 
 
-class WeatherFile(RecordOptions):
+class WeatherOptions(RecordOptions):
     """The arguments of `read_weather`."""
 
     file: Texts
@@ -65,7 +65,7 @@ class WeatherKeys(Keys):
 
     def build(self, inputs: Inputs, azimuth: float) -> Site:
         keys = self.given()
-        options = {key: keys.pop(key) for key in self.given() if key in WeatherFile.model_fields}
+        options = {key: keys.pop(key) for key in self.given() if key in WeatherOptions.model_fields}
         is_example = keys.pop("example", False)
         if "file" in options:
             weather = _read_files(inputs, **options)
@@ -81,7 +81,7 @@ class ExampleKeys(WeatherKeys):
     annual_rain: float = optional("mm, to which the example's rain is rescaled")
 
 
-class SiteFileKeys(WeatherKeys, WeatherFile):
+class SiteFileKeys(WeatherKeys, WeatherOptions):
     pass
 
 
@@ -104,7 +104,7 @@ class SteadyRoomKeys(RoomKeys):
         return replace(ROOM, **self.given())
 
 
-class RoomFileKeys(RoomKeys, WeatherFile):
+class RoomFileKeys(RoomKeys, WeatherOptions):
     def build(self, inputs: Inputs) -> Climate:
         keys = self.given()
         indoors = {key: [f"{word} in" for word in (key, *SPELLINGS[key])] for key in ("t", "phi")}

@@ -44,7 +44,7 @@ def parse_stamps(sheet: Sheet, dayfirst: bool | None, zoned: bool = False) -> pd
     if all(re.fullmatch(r"-?\d{1,13}", text) for text in texts):
         seconds = np.array(texts, dtype=np.int64)
         largest = np.abs(seconds).max()
-        if "unix" in labels.casefold() or (largest > 1e8 and not _mostly_dates(texts)):
+        if "unix" in labels.casefold() or (largest > 1e8 and not _are_compact_dates(texts)):
             return pd.to_datetime(seconds, unit="ms" if largest > 1e11 else "s", utc=True)
     if all(map(_SPREADSHEET_DAY.fullmatch, texts)):
         texts = [_from_spreadsheet_days(text) for text in texts]
@@ -59,7 +59,7 @@ def parse_stamps(sheet: Sheet, dayfirst: bool | None, zoned: bool = False) -> pd
         orders = ["".join(dict.fromkeys(filter(str.isalpha, stated[0].casefold())))]
     if not any(_NUMERIC_DATE.match(text) for text in texts):
         orders = orders[:1]
-    readings = {order: _parse(texts, order) for order in orders}
+    readings = {order: _parse_in_order(texts, order) for order in orders}
     complete = {order: times for order, times in readings.items() if not times.hasnans}
     if not complete:
         index = max(int(times.isna().argmax()) for times in readings.values())
@@ -113,15 +113,18 @@ def lay_end_to_end(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
 def _mend_midnights(times: pd.DatetimeIndex, notes: list[Note]) -> pd.DatetimeIndex:
     """Some loggers end a day with 0:00 under that day's date."""
     clock = pd.Series(times)
-    before = clock.shift(1 if clock.diff().median() >= pd.Timedelta(0) else -1)
-    ends_day = ((clock == clock.dt.normalize()) & (before - clock).between(12 * HOUR, DAY)).array
+    forward = 1 if clock.diff().median() >= pd.Timedelta(0) else -1
+    before, after = clock.shift(forward) - clock, clock.shift(-forward) - clock
+    ends_day = (
+        (clock == clock.dt.normalize()) & before.between(DAY / 2, DAY) & ~(after < DAY)
+    ).array
     if ends_day.any():
         words = f"0:00 follows the evening of its own date in {ends_day.sum()} rows"
         notes.append(assumed(f"{words}, and is taken as the end of that day."))
     return times.where(~ends_day, times + DAY)
 
 
-def _mostly_dates(texts: list[str]) -> bool:
+def _are_compact_dates(texts: list[str]) -> bool:
     """Whether whole numbers are compact dates, and not seconds since 1970."""
     dates = sum(bool(_COMPACT.match(text)) and "01" <= text[4:6] <= "12" for text in texts)
     return dates > len(texts) / 2
@@ -173,7 +176,7 @@ def _prepare_stamp(text: str) -> str:
     return re.sub(r" ?(?:GMT|UTC)(?=[-+]\d)", " ", _MIDNIGHT.sub("00", text))
 
 
-def _parse(texts: list[str], order: str) -> pd.DatetimeIndex:
+def _parse_in_order(texts: list[str], order: str) -> pd.DatetimeIndex:
     def year_first(match: re.Match[str]) -> str:
         parts = dict(zip(order, match.group(1, 3, 4), strict=True))
         day, month, year = parts["d"], parts["m"], parts["y"]

@@ -76,7 +76,6 @@ class Format:
     units: Mapping[str, str] = field(default_factory=dict)
     table: str = ""
     utc: bool = False
-    cet_before: int | None = None  # the year until which stamps with minutes are in UTC+1
     starts: bool = False
     instant: bool = False
     counted: bool = False  # rows without stamps follow one another from New Year
@@ -141,7 +140,6 @@ FORMATS = (
         },
         {"phi": "%"} | dict.fromkeys(RADIATION, "J/cm²"),
         utc=True,
-        cet_before=2000,
     ),
     Format(
         "PVGIS",

@@ -18,7 +18,7 @@ from ..tables.times import HOUR
 from ..text import Source, each_file
 from .conventions import SPELLINGS
 from .credibility import doubts, drying_doubt, unless_checked
-from .formats import read_records
+from .formats import WeatherFile
 from .hours import by_hour, without_leap_days
 from .open_meteo import way_to_rain
 
@@ -102,12 +102,8 @@ def read_weather(
     if not (sources := each_file(source)):
         raise ValueError("The list of weather files is empty.")
     named = checked_names(columns, SPELLINGS)
-    files = [
-        read_records(
-            one, dayfirst, encoding, named, alone=len(sources) == 1, zoned=utc_offset is not None
-        )
-        for one in sources
-    ]
+    alone, zoned = len(sources) == 1, utc_offset is not None
+    files = [WeatherFile(s, encoding, named, alone).read_records(dayfirst, zoned) for s in sources]
     for key, header in named.items():
         if not any(key in file.attrs.get("named", ()) for file in files):
             header = split_title(header)[0] or key
