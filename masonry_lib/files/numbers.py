@@ -10,7 +10,7 @@ _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 def decimal_mark(texts: Iterable[str]) -> str:
     """The mark that the clear cases agree on, as in 0,9 or 1.234,5. Without any, nothing."""
-    marks = {_own_mark(text) for text in map(_tidy, texts) if re.fullmatch(r"[-+\d.,eE]+", text)}
+    marks = {_shown_mark(text) for text in map(_tidy, texts) if re.fullmatch(r"[-+\d.,eE]+", text)}
     marks.discard("")
     return marks.pop() if len(marks) == 1 else ""
 
@@ -18,7 +18,7 @@ def decimal_mark(texts: Iterable[str]) -> str:
 def parse_number(text: str, mark: str) -> float:
     """Read a number. The file's decimal ``mark`` decides cases like 1,985."""
     tidy = _tidy(text)
-    own = _own_mark(tidy)
+    own = _shown_mark(tidy)
     if not own and any(pattern.fullmatch(tidy) for pattern in _GROUPED.values()) and not mark:
         raise ValueError(
             f"{text!r} is ambiguous: it could hold a decimal mark or a thousands separator. "
@@ -39,7 +39,7 @@ def _tidy(text: str) -> str:
     return _SPACERS.sub("", text.replace("−", "-").lstrip("'").rstrip("% "))
 
 
-def _own_mark(text: str) -> str:
+def _shown_mark(text: str) -> str:
     """The decimal mark that a number shows by itself."""
     marks = [character for character in text if character in ".,"]
     if not marks:

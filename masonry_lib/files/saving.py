@@ -25,7 +25,7 @@ INPUTS = (".ipynb", ".toml")  # later steps read them by name, so the user's ver
 
 def save_text(path: PathLike, text: str) -> Path:
     """Write a file in UTF-8. Returns where it is, which is elsewhere if a changed input stays."""
-    target = _file(path)
+    target = _check_file_path(path)
     with scratch_folder(target.parent) as new:
         (new / target.name).write_text(text, encoding="utf-8", newline="\n")
         (saved,) = move_files(new, target.parent)
@@ -35,7 +35,7 @@ def save_text(path: PathLike, text: str) -> Path:
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a scratch path for ``path``. Once complete, it and any file beside it are moved in."""
-    target = _file(path)
+    target = _check_file_path(path)
     with scratch_folder(target.parent) as new:
         yield new / target.name
         move_files(new, target.parent)
@@ -63,9 +63,9 @@ def move_files(new: Path, out: Path, sources: Mapping[Path, str] | None = None) 
         for index, made in enumerate(files):
             target = out / made.relative_to(new)
             target.parent.mkdir(parents=True, exist_ok=True)
-            ours = sources.get(target.resolve()) or _recorded(target.parent).get(target.name)
+            ours = sources.get(target.resolve()) or _read_checksums(target.parent).get(target.name)
             if target.exists() and checksum(target) not in (ours, checksum(made)):
-                target, words = _keep(target, stays=bool(ours) and target.suffix in INPUTS)
+                target, words = _keep_changed(target, stays=bool(ours) and target.suffix in INPUTS)
                 notes.append(left_out(words))
             backup = new.parent / str(index)
             if target.exists():
@@ -83,14 +83,14 @@ def move_files(new: Path, out: Path, sources: Mapping[Path, str] | None = None) 
         ) from None
     warn(notes)
     saved = [target for _, target, _ in placed]
-    _record([path for path in saved if path.resolve() not in sources], new / RECORD)
+    _write_checksums([path for path in saved if path.resolve() not in sources], new / RECORD)
     return saved
 
 
 def discard(path: Path) -> None:
     """Delete an outdated result, if there is one. One that the user has changed is kept."""
     if path.exists() and not _is_ours(path):
-        warn([left_out(_keep(path, stays=False)[1])])
+        warn([left_out(_keep_changed(path, stays=False)[1])])
     path.unlink(missing_ok=True)
 
 
@@ -101,40 +101,42 @@ def checksum(path: Path) -> str:
 
 
 def _is_ours(path: Path) -> bool:
-    return path.is_file() and _recorded(path.parent).get(path.name) == checksum(path)
+    return path.is_file() and _read_checksums(path.parent).get(path.name) == checksum(path)
 
 
-def _keep(changed: Path, stays: bool) -> tuple[Path, str]:
+def _keep_changed(changed: Path, stays: bool) -> tuple[Path, str]:
     """Keep a user's file. Returns where the new one goes, and the words that tell of it."""
     if stays:
-        new = next(path for path in _names(changed, "new") if _is_ours(path) or not path.exists())
+        new = next(
+            path for path in _spare_names(changed, "new") if _is_ours(path) or not path.exists()
+        )
         return new, f"You have changed {changed}, so it stays as it is. The new one is {new.name}."
-    kept = next(path for path in _names(changed, "kept") if not path.exists())
+    kept = next(path for path in _spare_names(changed, "kept") if not path.exists())
     shutil.copy2(changed, kept)
     return changed, f"{changed} may hold changes of yours, so it is kept as {kept.name}."
 
 
-def _names(path: Path, prefix: str) -> Iterator[Path]:
+def _spare_names(path: Path, prefix: str) -> Iterator[Path]:
     for number in itertools.chain([""], itertools.count(2)):
         yield path.with_name(f"{prefix}{number}_{path.name}")
 
 
-def _recorded(folder: Path) -> dict[str, str]:
+def _read_checksums(folder: Path) -> dict[str, str]:
     record = folder / RECORD
     text = record.read_text(encoding="utf-8", errors="replace") if record.exists() else ""
     return {name: known for known, name in re.findall(r"^(\w{64})  (.+)$", text, re.MULTILINE)}
 
 
-def _record(files: list[Path], scratch: Path) -> None:
+def _write_checksums(files: list[Path], scratch: Path) -> None:
     for folder in {path.parent for path in files}:
         written = {path.name: checksum(path) for path in files if path.parent == folder}
-        entries = sorted((_recorded(folder) | written).items())
+        entries = sorted((_read_checksums(folder) | written).items())
         text = "".join(f"{known}  {name}\n" for name, known in entries)
         scratch.write_text(text, encoding="utf-8", errors="replace", newline="\n")
         scratch.replace(folder / RECORD)
 
 
-def _file(path: PathLike) -> Path:
+def _check_file_path(path: PathLike) -> Path:
     if Path(path).is_dir():
         raise ValueError(f"{path} is a folder. Give the name of a file to write.")
     return Path(path)

@@ -47,14 +47,14 @@ def each_file(source: object) -> Sequence[File]:
         path = Path(source).expanduser()
         if not path.is_dir():
             return [path]
-        return sorted(one for one in path.iterdir() if one.is_file() and one.name[0] not in ".~")
+        return sorted(p for p in path.iterdir() if p.is_file() and p.name[0] not in ".~")
     if isinstance(source, bytes | bytearray | memoryview):
         return [named_stream("the file", source)]
     if isinstance(source, Mapping):
         if isinstance(content := source.get("content"), bytes | memoryview):
             return [named_stream(str(source.get("name", "the file")), content)]
     elif isinstance(source, Sequence):
-        return [file for one in source for file in each_file(one)]
+        return [file for entry in source for file in each_file(entry)]
     elif hasattr(source, "read"):
         return [source]  # type: ignore[list-item]
     elif hasattr(source, "value"):

@@ -18,7 +18,7 @@ from ..tables.sheets import Sheet, read_sheet
 from .parts import (
     absorption_doubts,
     assumed_diffusivity,
-    curve,
+    make_curve,
     mu_over_water,
     read_constants,
     read_kinds,
@@ -106,7 +106,7 @@ def _build_material(name: str, sheets: dict[str, Sheet], notes: list[Note]) -> M
 
     conductivity: Law
     if "conductivity" in points:
-        conductivity = curve(*points["conductivity"])
+        conductivity = make_curve(*points["conductivity"])
     else:
         chi_0, b = given.pop("conductivity"), given.pop("conductivity_supplement", None)
         if b is None:
@@ -127,7 +127,8 @@ def _build_material(name: str, sheets: dict[str, Sheet], notes: list[Note]) -> M
         absorption = given.pop("absorption", None)
         notes += absorption_doubts(sheet, absorption or 0, w_f, density)
         liquid["diffusivity"] = assumed_diffusivity(absorption, w_f, notes)
-        unknown += ["absorption"] * (absorption is None and "absorption" not in unknown)
+        if absorption is None and "absorption" not in unknown:
+            unknown.append("absorption")
 
     porosity, to_air = given.pop("porosity", None), given.pop("intrinsic_permeability", None)
     if given:
@@ -212,4 +213,4 @@ def _build_diffusivity(name: str, w: Array, values: Array, notes: list[Note]) ->
         return 0.0
     if not values.all():
         notes.append(doubt(f"Next to a {name} of 0, almost no liquid moves up to the next point."))
-    return curve(w, np.maximum(values, SLOWEST), log=True)
+    return make_curve(w, np.maximum(values, SLOWEST), log=True)

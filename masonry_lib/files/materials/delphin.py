@@ -21,7 +21,7 @@ from ...materials.uptake import liquid_uptake
 from ...notes import Note, assumed, doubt, left_out, read
 from ..tables.units import find_unit
 from . import m6
-from .parts import assumed_diffusivity, curve, mu_over_water
+from .parts import assumed_diffusivity, make_curve, mu_over_water
 
 _THETA = Quantity({"m³/m³": 1, "vol%": 0.01}, 0, 1)
 _CONSTANTS = {
@@ -74,7 +74,7 @@ _ROUNDING = 0.01  # the share by which a file's rounded water contents may contr
 _UPTAKE_SCATTER = 5.0  # sound files' curves take up 0.8 to 3.5 times their AW
 
 
-class _File:
+class _M6File:
     """The checked entries of a file, and a record of which were ``used``."""
 
     def __init__(self, name: str, text: str) -> None:
@@ -87,12 +87,12 @@ class _File:
                 hint = suggestion(key, _RANGES)
                 self.notes.append(doubt(f"{function.place} is unknown, and is left out.{hint}"))
 
-    def optional(self, key: str) -> float | None:
+    def lookup(self, key: str) -> float | None:
         if key not in self.contents.constants:
             return None
         place, text = self.contents.constants[key]
         number, *words = text.split() or ["nothing"]
-        quantity, value = _CONSTANTS[key], m6.numbers(place, number)[0]
+        quantity, value = _CONSTANTS[key], m6.parse_numbers(place, number)[0]
         unit = find_unit("".join(words), quantity.units) if words or key == "MEW" else None
         if unit is None:
             raise ValueError(f"{place}: {key} needs one of the units {', '.join(quantity.units)}.")
@@ -100,7 +100,7 @@ class _File:
         return quantity.check(f"{place}: {key}", value * unit.factor)
 
     def constant(self, key: str, instead: str = "") -> float:
-        value = self.optional(key)
+        value = self.lookup(key)
         if value is None:
             nor = f", nor {instead}" if instead else ""
             raise ValueError(f"{self.name} cannot be modelled: it has no {key}{nor}. Add it.")
@@ -110,7 +110,7 @@ class _File:
         function = self.contents.functions.get(key)
         if function is None:
             return None
-        function = self._absolute(key, function)
+        function = self._denormalize(key, function)
         for values, (low, high) in zip((function.x, function.y), _RANGES[key], strict=True):
             if (outside := values[(values < low) | (values > high)]).size:
                 raise ValueError(f"{function.place}: {outside[0]:g} is outside {low:g}..{high:g}.")
@@ -127,7 +127,7 @@ class _File:
         self.used.append(key)
         return function
 
-    def _absolute(self, key: str, function: m6.Function) -> m6.Function:
+    def _denormalize(self, key: str, function: m6.Function) -> m6.Function:
         """A normalized function in its units. No file says that it is one: only its ends do."""
         place, x, y = function
         before = len(self.used)
@@ -138,7 +138,7 @@ class _File:
             (of_x, of_y, end), is_log = _NORMALIZED[key], key.startswith("lg")
             is_mixed = not is_log and "lambda(T)" in self.contents.functions
             if abs(y[end] - (0 if is_log else 1)) <= _NEARLY and not is_mixed:
-                full, factor = (self.constant(one, f"an absolute {key}") for one in (of_x, of_y))
+                full, factor = (self.constant(of, f"an absolute {key}") for of in (of_x, of_y))
                 factor = _DELPHINS_AIR / factor if of_y == "MEW" else factor
                 x, y = x * full, y + math.log10(factor) if is_log else y * factor
         if scales := " and ".join(self.used[before:]):
@@ -151,7 +151,7 @@ class _File:
             place, kind = model.get("TYPE") or next(iter(model.values()))
             self.notes.append(doubt(f"{place}: the [MODEL] {kind[:30]} is left out."))
 
-    def unused(self) -> list[str]:
+    def unused_entries(self) -> list[str]:
         entries = [*self.contents.constants, *self.contents.functions]
         sections = [f"[{section}]" for section in dict.fromkeys(self.contents.other_sections)]
         entries += [flag for flag in self.flags if flag not in ("AIR", "AIR_TIGHT")]
@@ -160,16 +160,16 @@ class _File:
 
 def read_m6(name: str, text: str) -> Material:
     """The material in a file's text. Its first note says what was used."""
-    file = _File(name, text)
+    file = _M6File(name, text)
     about = {key: m6.in_english(value) for key, value in file.contents.identification.items()}
     _refuse_foils(file)
     density, heat_capacity = file.constant("RHO"), file.constant("CE")
-    isotherm = _isotherm(file)
+    isotherm = _read_isotherm(file)
     w_f = float(evaluate(isotherm, 1.0))
-    conductivity = _conductivity(file, density, w_f)
-    mu, air_permeability = _vapour(file, isotherm)
-    diffusivity, permeability, unknown = _liquid(file, w_f)
-    porosity = _porosity(file, w_f)
+    conductivity = _read_conductivity(file, density, w_f)
+    mu, air_permeability = _read_vapour_transport(file, isotherm)
+    diffusivity, permeability, unknown = _read_liquid_transport(file, w_f)
+    porosity = _read_porosity(file, w_f)
     if "AIR" in file.flags:
         file.notes.append(
             assumed(
@@ -177,16 +177,16 @@ def read_m6(name: str, text: str) -> Material:
                 "its LAMBDA and MEW, which hold for one thickness and direction."
             )
         )
-    if any(key.endswith(("_V", "_V]", "_W", "_W]")) for key in file.unused()):
+    if any(key.endswith(("_V", "_V]", "_W", "_W]")) for key in file.unused_entries()):
         file.notes.append(
             assumed("The material is anisotropic. Its first direction is taken for all.")
         )
-    sensitivity = _sensitivity(file)
-    if unused := file.unused():
+    sensitivity = _read_sensitivity(file)
+    if unused := file.unused_entries():
         file.notes.append(left_out(f"Left out: {', '.join(unused)}."))
     material = Material(
         name=about.get("NAME") or Path(name).stem,
-        kind=_kind(file),
+        kind=_read_kind(file),
         sensitivity=sensitivity,
         density=density,
         heat_capacity=heat_capacity,
@@ -205,10 +205,10 @@ def read_m6(name: str, text: str) -> Material:
     return replace(material, notes=(*material.notes, *_uptake_doubts(file, material)))
 
 
-def _uptake_doubts(file: _File, material: Material) -> list[Note]:
+def _uptake_doubts(file: _M6File, material: Material) -> list[Note]:
     """Whether its curves contradict the absorption coefficient that was measured with them."""
     try:
-        stated, own = file.optional("AW"), liquid_uptake(material)
+        stated, own = file.lookup("AW"), liquid_uptake(material)
     except ValueError:  # an AW that is not needed does not have to be readable
         return []
     if not stated or not own or 1 / _UPTAKE_SCATTER < own / stated < _UPTAKE_SCATTER:
@@ -219,25 +219,25 @@ def _uptake_doubts(file: _File, material: Material) -> list[Note]:
     ]
 
 
-def _kinds(file: _File) -> list[str]:
+def _list_kinds(file: _M6File) -> list[str]:
     named = file.contents.identification.get("CATEGORY", "").upper().replace(",", " ").split()
     return [kind for category, kind in CATEGORIES.items() if category in named]
 
 
-def _kind(file: _File) -> str:
-    return "air" if "AIR" in file.flags else next(iter(_kinds(file)), "unknown")
+def _read_kind(file: _M6File) -> str:
+    return "air" if "AIR" in file.flags else next(iter(_list_kinds(file)), "unknown")
 
 
-def _sensitivity(file: _File) -> str | None:
+def _read_sensitivity(file: _M6File) -> str | None:
     """Wood that is filed under another kind too, such as insulation, is still wood."""
-    if "timber" not in _kinds(file)[1:]:
+    if "timber" not in _list_kinds(file)[1:]:
         return None
     file.notes.append(assumed("As it is also filed as TIMBER, it is taken as sensitive to mould."))
     return "sensitive"
 
 
-def _refuse_foils(file: _File) -> None:
-    given = set(file.unused())
+def _refuse_foils(file: _M6File) -> None:
+    given = set(file.unused_entries())
     of_a_foil = {"SD", "[VAPOR_CONTACT_RESISTANCE]"}
     if given & of_a_foil and not given & {"MEW", "mew(RH)", "lgKv(Theta_l)", "VAPOR_TIGHT"}:
         raise ValueError(
@@ -246,11 +246,11 @@ def _refuse_foils(file: _File) -> None:
         )
 
 
-def _isotherm(file: _File) -> Law:
+def _read_isotherm(file: _M6File) -> Law:
     for key in (*_ISOTHERMS, "GAUSS"):
-        if function := _gauss(file) if key == "GAUSS" else file.function(key):
+        if function := _gauss_isotherm(file) if key == "GAUSS" else file.function(key):
             isotherm = _measured_isotherm(key, function)
-            theta_80, stated = evaluate(isotherm, 0.8) / water.DENSITY, file.optional("THETA_80")
+            theta_80, stated = evaluate(isotherm, 0.8) / water.DENSITY, file.lookup("THETA_80")
             if stated is not None:
                 file.used.pop()  # it only checks the curve
                 if abs(theta_80 - stated) > 0.1 * stated:
@@ -268,7 +268,7 @@ def _isotherm(file: _File) -> Law:
     if "AIR" in file.flags:
         file.notes.append(assumed("A straight isotherm through THETA_80 is assumed."))
         return Table([0, 1], [0, w_80 / 0.8])
-    w_f = water.DENSITY * (file.optional("THETA_CAP") or file.constant("THETA_EFF", "an isotherm"))
+    w_f = water.DENSITY * (file.lookup("THETA_CAP") or file.constant("THETA_EFF", "an isotherm"))
     if w_80 and w_80 >= w_f:
         place = file.contents.constants["THETA_80"].place
         raise ValueError(f"{place}: THETA_80 must be below {file.used[-1]}.")
@@ -278,13 +278,14 @@ def _isotherm(file: _File) -> Law:
     return stated_isotherm(w_f, w_80)
 
 
-def _gauss(file: _File) -> m6.Function | None:
+def _gauss_isotherm(file: _M6File) -> m6.Function | None:
     """θ(pC) from classes of pores, each with a weight, a radius, and a normal spread in pC."""
     model = file.contents.models.get("MOISTURE_STORAGE", {})
     place, kind = model.get("TYPE", ("", ""))
     if kind != "GAUSS":
         return None
-    weight, radius, spread = (m6.numbers(*model.get(f"GAUSS_{k}i", (place, ""))) for k in "WRS")
+    entries = [model.get(f"GAUSS_{letter}i", (place, "")) for letter in "WRS"]
+    weight, radius, spread = (m6.parse_numbers(*entry) for entry in entries)
     is_complete = weight.size == radius.size == spread.size and abs(weight.sum() - 1) <= 1e-4
     if not is_complete or min(*radius, *spread) <= 0:
         raise ValueError(
@@ -313,20 +314,20 @@ def _measured_isotherm(key: str, function: m6.Function) -> Law:
         raise ValueError(f"{place}: the isotherm ends at {x[-1]:g}. Add the point at RH = 1.")
     w = water.DENSITY * rising
     if over_phi:
-        return curve(np.append(0, x[x > 0]), np.append(0, w[x > 0]))
-    table = curve(x, w)
+        return make_curve(np.append(0, x[x > 0]), np.append(0, w[x > 0]))
+    table = make_curve(x, w)
     if not isinstance(table, Table):
         raise ValueError(f"{place}: the isotherm needs two or more suctions.")
     return RetentionCurve(table)
 
 
-def _over_water(function: m6.Function, values: Array, log: bool = True) -> Law:
-    return curve(water.DENSITY * function.x, values, log=log)
+def _curve_over_water(function: m6.Function, values: Array, log: bool = True) -> Law:
+    return make_curve(water.DENSITY * function.x, values, log=log)
 
 
-def _conductivity(file: _File, density: float, w_f: float) -> Law:
+def _read_conductivity(file: _M6File, density: float, w_f: float) -> Law:
     if function := file.function("lambda(Theta_l)"):
-        return _over_water(function, function.y, log=False)
+        return _curve_over_water(function, function.y, log=False)
     chi_0 = file.constant("LAMBDA", "lambda(Theta_l)")
     if not w_f or "AIR" in file.flags:
         return chi_0
@@ -334,14 +335,14 @@ def _conductivity(file: _File, density: float, w_f: float) -> Law:
     return KunzelConductivity(chi_0, WATER_CONDUCTS * density / chi_0, density)
 
 
-def _vapour(file: _File, isotherm: Law) -> tuple[Law, Law]:
+def _read_vapour_transport(file: _M6File, isotherm: Law) -> tuple[Law, Law]:
     """μ, and the δ of air that it divides."""
     if "VAPOR_TIGHT" in file.flags:
         file.used.append("VAPOR_TIGHT")
         return math.inf, water.air_permeability
     if function := file.function("lgKv(Theta_l)"):
         file.notes.append(assumed("lgKv(Theta_l) is assumed to hold at every temperature."))
-        return _over_water(function, _STILL_AIR / 10**function.y), _STILL_AIR
+        return _curve_over_water(function, _STILL_AIR / 10**function.y), _STILL_AIR
     if function := file.function("mew(RH)"):
         file.notes.append(assumed("mew(RH) is assumed to include the water that blocks the pores."))
         return mu_over_water(isotherm, function.x, function.y, file.notes), water.air_permeability
@@ -349,25 +350,25 @@ def _vapour(file: _File, isotherm: Law) -> tuple[Law, Law]:
     return file.constant("MEW", "lgKv(Theta_l)"), water.air_permeability
 
 
-def _liquid(file: _File, w_f: float) -> tuple[Law, Law, tuple[str, ...]]:
+def _read_liquid_transport(file: _M6File, w_f: float) -> tuple[Law, Law, tuple[str, ...]]:
     """D_w, K, and what is unknown."""
     if "WATER_TIGHT" in file.flags:
         file.used.append("WATER_TIGHT")
         return 0.0, 0.0, ()
     if function := file.function("lgKl(Theta_l)"):
-        return 0.0, _over_water(function, 10**function.y), ()
+        return 0.0, _curve_over_water(function, 10**function.y), ()
     if function := file.function("lgDl(Theta_l)"):
-        return _over_water(function, 10**function.y), 0.0, ()
+        return _curve_over_water(function, 10**function.y), 0.0, ()
     if not w_f:
         return 0.0, 0.0, ()
     file.leave_out_model("MOISTURE_TRANSPORT")
-    absorption = file.optional("AW")
+    absorption = file.lookup("AW")
     unknown = ("absorption",) if absorption is None else ()
     return assumed_diffusivity(absorption, w_f, file.notes), 0.0, unknown
 
 
-def _porosity(file: _File, w_f: float) -> float | None:
-    porosity, filled = file.optional("THETA_POR"), w_f / water.DENSITY
+def _read_porosity(file: _M6File, w_f: float) -> float | None:
+    porosity, filled = file.lookup("THETA_POR"), w_f / water.DENSITY
     if porosity is None:
         file.notes.append(assumed("Without THETA_POR, the porosity is estimated from RHO."))
     if porosity is None or porosity >= filled:

@@ -58,14 +58,14 @@ def write_hygrothermal_tables(
     grid = 1 - np.concatenate([np.geomspace(1, 0.01, 160), np.geomspace(0.01, 1e-4, 40), [0]])
     phi = np.concatenate([grid, material.phi, drying.phi])
     phi = np.sort(phi[(phi >= material.phi[0]) & (phi <= material.phi[-1])])
-    phi = np.append(phi[_distinct(phi)][:-1], phi[-1])
+    phi = np.append(phi[_distinct_when_written(phi)][:-1], phi[-1])
     chi, _, delta, _ = drying.coefficients(t, phi, direction)
     w = material.w(phi)
     openness = delta / water.air_permeability(t + ZERO_CELSIUS)
     mu = 1 / np.maximum(openness, 1 / TIGHTEST)
-    rising = _distinct(w)
+    rising = _distinct_when_written(w)
     whole = np.concatenate([phi, grid])  # storage is known beyond the table of transport too
-    whole = whole[_distinct(whole)]
+    whole = whole[_distinct_when_written(whole)]
     tables = {
         "isotherm": pd.DataFrame({"phi": whole, "w [kg/m3]": material.w(whole)}),
         "conductivity": pd.DataFrame({"w [kg/m3]": w, "chi [W/(m K)]": chi}).iloc[rising],
@@ -73,7 +73,7 @@ def write_hygrothermal_tables(
     }
     laws = {"diffusivity": material} | ({} if drying is material else {"redistribution": drying})
     for name, law in laws.items():
-        diffusivity = _diffusivity(law, t, phi, direction, delta)
+        diffusivity = _liquid_diffusivity(law, t, phi, direction, delta)
         tables[name] = pd.DataFrame({"w [kg/m3]": w, "D_w [m2/s]": diffusivity}).iloc[rising]
     constants = {
         "density [kg/m3]": material.density,
@@ -103,7 +103,7 @@ def write_hygrothermal_tables(
     return replace(written, kind=material.kind, notes=(NO_CUP_TEST,))
 
 
-def _diffusivity(
+def _liquid_diffusivity(
     material: EffectiveMaterial, t: float, phi: Array, direction: str, written_delta: Array
 ) -> Array:
     """The D_w that moves what a gradient of φ does, beyond the vapour of the written μ."""
@@ -118,12 +118,12 @@ def _diffusivity(
                 left_out(
                     f"{material.name} moves liquid where its isotherm is level. No diffusivity can "
                     "express that, so the tables leave it out."
-                ),
+                )
             ]
         )
     return np.asarray(np.divide(rest, capacity, out=np.zeros_like(rest), where=capacity > 0))
 
 
-def _distinct(values: Array) -> Array:
+def _distinct_when_written(values: Array) -> Array:
     """The first index of each value that differs from the others once it is written."""
     return np.unique([float(DIGITS % value) for value in values], return_index=True)[1]

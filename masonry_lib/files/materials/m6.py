@@ -97,7 +97,7 @@ def parse(name: str, text: str) -> Contents:
             notes.append(doubt(f"{place}: {line[:30]!r} is no KEY = value, and is left out."))
         elif section in _FUNCTIONS and key == "FUNCTION":
             key = _OLDER.get(value, value)
-            x, y = (numbers(*next(rest, (place, ""))) for _ in "xy")
+            x, y = (parse_numbers(*next(rest, (place, ""))) for _ in "xy")
             if x.size != y.size or x.size < 2:
                 raise ValueError(
                     f"{place}: {key} has {x.size} x and {y.size} y, and needs two rows of "
@@ -126,7 +126,7 @@ def _without_comment(line: str) -> str:
     return _COMMENT.sub("", line if _FREE_TEXT.match(line) else line.partition("#")[0]).strip()
 
 
-def numbers(place: str, text: str) -> Array:
+def parse_numbers(place: str, text: str) -> Array:
     """The finite numbers of a row."""
     values, words = [], text.split(maxsplit=MAX_POINTS)
     if len(words) > MAX_POINTS:

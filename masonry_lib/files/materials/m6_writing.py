@@ -55,8 +55,10 @@ def write_m6(
     lacking = [phase.name for phase in phases if "absorption" in phase.unknown]
     notes += [doubt(f"The absorption of {name} is unknown, and is left out.") for name in lacking]
 
-    curves = partial(_curves, material, checks.celsius("t", t), direction)
-    pc = _suctions(curves, np.concatenate([getattr(one.isotherm, "kinks", ()) for one in phases]))
+    curves = partial(_evaluate_curves, material, checks.celsius("t", t), direction)
+    pc = _choose_suctions(
+        curves, np.concatenate([getattr(p.isotherm, "kinks", ()) for p in phases])
+    )
     theta, liquid, vapour, chi = curves(pc)
     theta, suction = np.minimum.accumulate(theta), 10**pc
     uptake = np.trapezoid(water.DENSITY * (theta[0] + theta) * liquid, suction) ** 0.5  # Parlange
@@ -68,10 +70,10 @@ def write_m6(
     text = f"""{MAGIC} 006.000
 
 [IDENTIFICATION]
-  NAME = EN: {_plain(material.name)}
+  NAME = EN: {_one_line(material.name)}
   LABORATORY = masonry_lib
   DATE = {date.today():%d.%m.%Y}
-  COMMENTS = EN: For {t:g} °C, along {direction or "the wall's depth"}. {_plain(" ".join(notes))}
+  COMMENTS = EN: For {t:g} °C, along {direction or "the wall's depth"}. {_one_line(" ".join(notes))}
   COLOUR = #ff409020
   FLAGS = {" ".join(f"{to}_TIGHT" for to in is_tight if is_tight[to])}
   CATEGORY = {next((key for key, own in CATEGORIES.items() if own == kind), "MISC")}
@@ -93,17 +95,21 @@ def write_m6(
     text += f"  AW = {uptake:g} kg/m2s05\n" if liquid.any() or not lacking else ""
     if theta[0]:  # the curves are over the water content, so a material without any has none
         x, first = np.unique(theta, return_index=True)
-        text += "\n[MOISTURE_STORAGE]\n" + _function("Theta_l(pC)_de", pc, theta)
-        text += _function("pC(Theta_l)_de", x, pc[first]) + "\n[MOISTURE_TRANSPORT]\n"
-        for key, law in {"lgKl": _steadied(liquid[first]), "lgKv": vapour[first]}.items():
-            text += _function(f"{key}(Theta_l)", x, np.log10(law + NOTHING)) if law.any() else ""
-        text += "\n[HEAT_TRANSPORT]\n" + _function("lambda(Theta_l)", x, _steadied(chi[first]))
+        text += "\n[MOISTURE_STORAGE]\n" + _format_function("Theta_l(pC)_de", pc, theta)
+        text += _format_function("pC(Theta_l)_de", x, pc[first]) + "\n[MOISTURE_TRANSPORT]\n"
+        for key, law in {"lgKl": _remove_dips(liquid[first]), "lgKv": vapour[first]}.items():
+            text += (
+                _format_function(f"{key}(Theta_l)", x, np.log10(law + NOTHING)) if law.any() else ""
+            )
+        text += "\n[HEAT_TRANSPORT]\n" + _format_function(
+            "lambda(Theta_l)", x, _remove_dips(chi[first])
+        )
     notes += [note for note in read_m6(Path(path).name, text).notes if note.kind == "doubt"]
     warn(notes, material.name)
     return save_text(path, text)
 
 
-def _curves(material: AnyMaterial, t: float, direction: str | None, pc: Array) -> Array:
+def _evaluate_curves(material: AnyMaterial, t: float, direction: str | None, pc: Array) -> Array:
     """θ in m³/m³, K and δ_p in s, and χ, at the suctions 10^pC."""
     phi = np.exp(-(10**pc) / water.KELVIN_PRESSURE)
     chi, _, vapour, _ = material.coefficients(t, phi, direction).clip(0)
@@ -112,7 +118,7 @@ def _curves(material: AnyMaterial, t: float, direction: str | None, pc: Array) -
     return np.array([theta, liquid * phi / water.KELVIN_PRESSURE, vapour, chi])
 
 
-def _suctions(curves: Callable[[Array], Array], kinks: Array) -> Array:
+def _choose_suctions(curves: Callable[[Array], Array], kinks: Array) -> Array:
     """Values of pC between which DELPHIN's straight lines follow the curves, from 0 to its 12."""
     kinks = kinks[(kinks > 1e-7) & (kinks < 1 - 1e-7)]
     at_kinks = np.log10(water.suction([kinks - LAG, kinks, kinks + LAG]))
@@ -128,17 +134,17 @@ def _suctions(curves: Callable[[Array], Array], kinks: Array) -> Array:
     return np.union1d(pc.round(11), 12)
 
 
-def _steadied(law: Array) -> Array:
+def _remove_dips(law: Array) -> Array:
     """Without the slight dips of interpolation, for DELPHIN objects to a law that falls."""
     highest = np.maximum.accumulate(law)
     return np.where(highest < (1 + 2 * ERROR) * law, highest, law)
 
 
-def _function(key: str, x: Array, y: Array) -> str:
+def _format_function(key: str, x: Array, y: Array) -> str:
     rows = (" ".join(f"{value:.15g}" for value in row) for row in (x, y))
     return "  FUNCTION = {}\n    {}\n    {}\n".format(key, *rows)
 
 
-def _plain(text: str) -> str:
+def _one_line(text: str) -> str:
     """One line, without the signs that begin a comment or another language."""
     return " ".join(text.replace("#", " ").replace("|", " ").split())

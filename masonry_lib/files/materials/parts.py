@@ -24,7 +24,7 @@ class Reading(NamedTuple):
     """Materials, each with its notes, and what to warn of."""
 
     materials: dict[str, Material]
-    to_tell: list[Note]
+    warnings: list[Note]
 
 
 def read_quantity(
@@ -97,7 +97,7 @@ def read_kinds(sheet: Sheet, row: int, notes: list[Note]) -> tuple[str, str | No
     return found.get("kind", "unknown"), found.get("sensitivity")
 
 
-def curve(points: Array, values: Array, *, log: bool = False) -> Law:
+def make_curve(points: Array, values: Array, *, log: bool = False) -> Law:
     """A table in any order, with the mean where a point is repeated. One point is a constant."""
     distinct, place, count = np.unique(points, return_inverse=True, return_counts=True)
     means = np.bincount(place, np.log(values) if log else values) / count
@@ -109,9 +109,9 @@ def mu_over_water(isotherm: Law, phi: Array, mu: Array, notes: list[Note]) -> La
     """μ(φ) as the μ(w) that a material takes."""
     between = () if isinstance(isotherm, Table) else np.linspace(0, 1, 201)
     at = np.unique(np.concatenate([phi, getattr(isotherm, "kinks", ()), between]))
-    w, wanted = evaluate(isotherm, at), evaluate(curve(phi, mu), at)
+    w, wanted = evaluate(isotherm, at), evaluate(make_curve(phi, mu), at)
     distinct, first = np.unique(w, return_index=True)
-    law = curve(distinct, wanted[first])
+    law = make_curve(distinct, wanted[first])
     if not np.allclose(evaluate(law, w), wanted, rtol=0.01):
         notes.append(
             left_out("Where the isotherm is level, mu cannot follow phi and keeps its drier value.")

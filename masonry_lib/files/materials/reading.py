@@ -9,16 +9,7 @@ from ...notes import KINDS, Note, left_out, read, warn
 from ..remedies import option
 from ..tables.cells import read_grids
 from ..tables.headers import NoHeaderError
-from ..text import (
-    File,
-    Source,
-    decode,
-    each_file,
-    is_folder,
-    named_stream,
-    path_of,
-    read_bytes,
-)
+from ..text import File, Source, decode, each_file, is_folder, named_stream, path_of, read_bytes
 from . import m6
 from .curves import read_curves, table_name
 from .delphin import read_m6
@@ -64,7 +55,7 @@ def read_materials(
     else:
         name, data = read_bytes(files)
         reading = _read_file(name, data, columns, encoding)
-    warn(reading.to_tell, name)
+    warn(reading.warnings, name)
     return reading.materials
 
 
@@ -111,22 +102,22 @@ def _read_folder(
         raise ValueError(f"{name} has more than the limit of {MAX_MATERIALS:,} materials.")
     materials: dict[str, Material] = {}
     others = [path.name for path in paths if path.suffix.lower() != ".m6"]
-    to_tell = (
+    warnings = (
         [left_out(f"Only .m6 files are read. Left out: {', '.join(others)}.")] if others else []
     )
     for file in delphin:
         path, reading = path_of(file), _read_file(*read_bytes(file), columns, encoding)
-        to_tell += [note.about(path.name) for note in reading.to_tell]
+        warnings += [note.about(path.name) for note in reading.warnings]
         (material,) = reading.materials.values()
         if material.name in materials:
             material = replace(material, name=f"{material.name} ({path.name})")
-            to_tell.append(read(f"{path.name} repeats a name, and is called {material.name!r}."))
+            warnings.append(read(f"{path.name} repeats a name, and is called {material.name!r}."))
         materials[material.name] = material
-    return Reading(materials, to_tell)
+    return Reading(materials, warnings)
 
 
 def _single_material(material: Material) -> Reading:
     """A file's only material. Its notes make one warning, unless they only say what was read."""
     gravest = max((note.kind for note in material.notes), key=KINDS.index)
-    to_tell = [] if gravest == "read" else [Note(" ".join(material.notes), gravest)]
-    return Reading({material.name: material}, to_tell)
+    warnings = [] if gravest == "read" else [Note(" ".join(material.notes), gravest)]
+    return Reading({material.name: material}, warnings)

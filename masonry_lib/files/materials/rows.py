@@ -29,7 +29,7 @@ def read_rows(grids: list[Grid], named: Mapping[str, str] | None) -> Reading:
     """The materials of a table. One warning names all those that share an assumption."""
     columns = Columns(_SPELLINGS, ["name", *_MEASURED, "w_f"], checked_names(named, _SPELLINGS))
     sheet = read_sheet(grids, columns, limit=(MAX_MATERIALS, "materials"))
-    to_tell = [*sheet.notes, *_drop_totals(sheet)]
+    warnings = [*sheet.notes, *_drop_totals(sheet)]
     materials: dict[str, Material] = {}
     own = []
     for row, given in read_constants(sheet, _MEASURED).items():
@@ -39,7 +39,7 @@ def read_rows(grids: list[Grid], named: Mapping[str, str] | None) -> Reading:
             raise sheet.error(row, "name", problem)
         if _MEAN.fullmatch(name.casefold()):
             words = f"Row {row}, {name!r}, looks like a summary, but is read as a material."
-            to_tell.append(doubt(words))
+            warnings.append(doubt(words))
         own.append(material := _build_material(sheet, row, given))
         used = read(f"Used: {sheet.name}, row {row}.")
         materials[name] = replace(material, notes=(used, *sheet.notes, *material.notes))
@@ -47,8 +47,8 @@ def read_rows(grids: list[Grid], named: Mapping[str, str] | None) -> Reading:
         raise ValueError(f"{sheet.name} has only totals, and no material.")
     for note, names in shared_notes(own).items():
         if note != GUESSED_CURVES:  # which is what such a table is for
-            to_tell.append(Note(f"{note.removesuffix('.')} for {names}.", note.kind))
-    return Reading(materials, to_tell)
+            warnings.append(Note(f"{note.removesuffix('.')} for {names}.", note.kind))
+    return Reading(materials, warnings)
 
 
 def _drop_totals(sheet: Sheet) -> list[Note]:

@@ -15,8 +15,8 @@ from scipy.spatial.transform import Rotation
 
 from ...checks import Array
 from ...notes import Note, assumed, doubt, left_out, unique_notes
-from .abaqus_cards import Card, reals, whole
-from .shapes import CORNERS, FACES, Block, Listing, uneven, within_limit
+from .abaqus_cards import Card, to_integer, to_reals
+from .shapes import CORNERS, FACES, Block, Listing, check_count, uneven_doubts
 
 # Families of elements, whose names go on with the number of nodes, and the shape of each number.
 FAMILIES = {
@@ -57,27 +57,27 @@ class _Scope:
         return self.sets[kind].setdefault(name.upper(), _Set(name))
 
     def number(self, kind: str, place: str, word: str, index: int) -> None:
-        if self.numbers[kind].setdefault(whole(place, word), index) != index:
+        if self.numbers[kind].setdefault(to_integer(place, word), index) != index:
             raise ValueError(f"{place}: {kind} {word} is defined twice")
 
 
 def read_abaqus(cards: list[Card]) -> Listing:
     """Place every instance, and join instances where their nodes coincide."""
     deck, top = _Deck(), _Scope()
-    parts, instances, rest = _split(cards)
+    parts, instances, rest = _split_parts(cards)
     if not instances and len(parts) > 1:
         raise ValueError("it has several parts, but no assembly that places them")
     if not instances:
         rest = [*itertools.chain(*parts.values()), *rest]
-    in_instances = [parts.get(card.need("PART").upper(), []) + own for card, *own in instances]
-    _refuse_large([*itertools.chain(rest, *in_instances)], is_joined=len(instances) > 1)
+    in_instances = [parts.get(card.require("PART").upper(), []) + own for card, *own in instances]
+    _check_size([*itertools.chain(rest, *in_instances)], is_joined=len(instances) > 1)
     for (card, *_), own in zip(instances, in_instances, strict=True):
-        scope = _Scope(card.need("NAME"), card.need("PART").upper())
+        scope = _Scope(card.require("NAME"), card.require("PART").upper())
         if scope.part not in parts or scope.name.upper() in deck.instances:
             raise ValueError(f"{card.place}: the instance's part is absent, or its name is taken")
         first = len(deck.points)
         deck.read(own, scope)
-        deck.points[first:] = _placed(np.reshape(deck.points[first:], (-1, 3)), card).tolist()
+        deck.points[first:] = _move_points(np.reshape(deck.points[first:], (-1, 3)), card).tolist()
         deck.instances[scope.name.upper()] = scope
     if instances and (unused := set(parts) - {scope.part for scope in deck.instances.values()}):
         deck.notes.append(
@@ -87,14 +87,14 @@ def read_abaqus(cards: list[Card]) -> Listing:
     return deck.listing(top)
 
 
-def _refuse_large(cards: list[Card], is_joined: bool) -> None:
+def _check_size(cards: list[Card], is_joined: bool) -> None:
     """By the number of lines. Linear elements have only corners, but joined ones share some."""
-    nodes = within_limit("nodes", sum(len(card.rows) for card in cards if card.keyword == "NODE"))
+    nodes = check_count("nodes", sum(len(card.rows) for card in cards if card.keyword == "NODE"))
     elements = [card for card in cards if card.keyword == "ELEMENT"]
-    within_limit("elements", sum(len(card.rows) for card in elements))
-    kinds = [_shape(card.need("TYPE").upper()) for card in elements]
+    check_count("elements", sum(len(card.rows) for card in elements))
+    kinds = [_element_shape(card.require("TYPE").upper()) for card in elements]
     if not is_joined and all(count == CORNERS.get(shape) for shape, count in kinds):
-        within_limit("corner nodes", nodes)
+        check_count("corner nodes", nodes)
 
 
 class _Deck:
@@ -116,11 +116,11 @@ class _Deck:
                     "Export a deck that lists them all in x, y and z"
                 )
         for keywords, read in [
-            (["NODE"], self._nodes),
-            (["ELEMENT"], self._elements),
-            (["NSET", "ELSET"], self._set),
-            (["SURFACE"], self._surface),
-            (["SOLIDSECTION"], self._section),
+            (["NODE"], self._read_nodes),
+            (["ELEMENT"], self._read_elements),
+            (["NSET", "ELSET"], self._read_set),
+            (["SURFACE"], self._read_surface),
+            (["SOLIDSECTION"], self._read_section),
         ]:
             for card in cards:
                 if card.keyword in keywords:
@@ -128,11 +128,11 @@ class _Deck:
         for nodes in scope.sets["node"].values():
             nodes.hidden &= len(nodes.members) == len(scope.numbers["node"])
         if scope.numbers["element"]:
-            self._look_for_lost_elements(scope)
+            self._check_numbering(scope)
 
-    def _look_for_lost_elements(self, scope: _Scope) -> None:
+    def _check_numbering(self, scope: _Scope) -> None:
         """A deck has no counts. A lost line leaves a gap in the numbers, or nodes without use."""
-        numbers, of = scope.numbers["element"], f" of {scope.part}" * bool(scope.part)
+        numbers, of = scope.numbers["element"], f" of {scope.part}" if scope.part else ""
         span = range(1 if min(numbers) == 2 else min(numbers), max(numbers) + 1)
         if 0 < span.stop - span.start - len(numbers) <= max(1, len(numbers) / 100):
             lost = next(number for number in span if number not in numbers)
@@ -143,20 +143,20 @@ class _Deck:
                 left_out(f"Nodes in no element were left out, such as node {idle[0]}{of}.")
             )
 
-    def _nodes(self, card: Card, scope: _Scope) -> None:
+    def _read_nodes(self, card: Card, scope: _Scope) -> None:
         first, places = len(self.points), dict[int, str]()
         for place, (number, *at) in card.rows:
             places.setdefault(len(at), place)
             scope.number("node", place, number, len(self.points))
-            self.points.append(reals(place, at, 3))
-        self.notes += uneven("a node's coordinates", places)
+            self.points.append(to_reals(place, at, 3))
+        self.notes += uneven_doubts("a node's coordinates", places)
         if name := card.options.get("NSET"):
             scope.set("node", name).members += range(first, len(self.points))
             scope.set("node", name).hidden = True  # if it holds all nodes, it means no boundary
 
-    def _elements(self, card: Card, scope: _Scope) -> None:
-        kind, first = card.need("TYPE").upper(), len(self.elements)
-        shape, count = _shape(kind)
+    def _read_elements(self, card: Card, scope: _Scope) -> None:
+        kind, first = card.require("TYPE").upper(), len(self.elements)
+        shape, count = _element_shape(kind)
         if not shape:
             self.notes.append(
                 left_out(f"Elements of the type {kind} are unknown, and were left out.")
@@ -166,21 +166,22 @@ class _Deck:
                 assumed(f"The axisymmetric elements {kind} were read as a plane section.")
             )
         words: list[str] = []
+        numbered = scope.numbers
         for row, (place, more) in enumerate(card.rows, start=1):
             words += more
             if not shape:
-                scope.numbers["element"].setdefault(whole(place, words[0]), len(self.elements))
+                numbered["element"].setdefault(to_integer(place, words[0]), len(self.elements))
                 self.elements.append(("", []))
             elif len(words) <= count and row < len(card.rows):
                 continue
             elif len(words) != count + 1:
                 raise ValueError(f"{place}: a {kind} needs its number and {count} nodes")
             else:
-                nodes = [scope.numbers["node"].get(whole(place, word), -1) for word in words[1:]]
+                nodes = [numbered["node"].get(to_integer(place, word), -1) for word in words[1:]]
                 if -1 in nodes:
                     raise ValueError(f"{place}: node {words[1 + nodes.index(-1)]} is not defined")
                 if shape == "line":  # programs differ on where they list the middle node
-                    nodes = list(max(itertools.permutations(nodes), key=self._length))
+                    nodes = list(max(itertools.permutations(nodes), key=self._distance))
                 scope.number("element", place, words[0], len(self.elements))
                 self.elements.append((shape, nodes))
             words = []
@@ -189,10 +190,10 @@ class _Deck:
         if name := card.options.get("ELSET"):
             scope.set("element", name).members += range(first, len(self.elements))
 
-    def _length(self, ends: tuple[int, ...]) -> float:
+    def _distance(self, ends: tuple[int, ...]) -> float:
         return float(np.linalg.norm(np.subtract(self.points[ends[0]], self.points[ends[1]])))
 
-    def _set(self, card: Card, scope: _Scope) -> None:
+    def _read_set(self, card: Card, scope: _Scope) -> None:
         kind, source = "node" if card.keyword == "NSET" else "element", scope
         if instance := card.options.get("INSTANCE"):
             if instance.upper() not in self.instances:
@@ -200,27 +201,27 @@ class _Deck:
             source = self.instances[instance.upper()]
         members: list[int] = []
         if kind == "node" and (name := card.options.get("ELSET")):
-            for element in self._find("element", card.place, name, source):
+            for element in self._find_members("element", card.place, name, source):
                 members += self.elements[element][1]
         for place, words in card.rows:
             if "GENERATE" not in card.options:
                 for word in filter(None, words):
-                    members += self._find(kind, place, word, source)
+                    members += self._find_members(kind, place, word, source)
                 continue
             if len(words) not in (2, 3):
                 raise ValueError(f"{place}: GENERATE needs the first, the last and a step")
-            first, last, step = (whole(place, word) for word in [*words, "1"][:3])
+            first, last, step = (to_integer(place, word) for word in [*words, "1"][:3])
             span, known = range(first, last + 1, step or 1), source.numbers[kind]
             candidates = span if last - first < len(known) else known
             members += [known[n] for n in candidates if n in span and n in known]
-        target = scope.set(kind, card.need(card.keyword))
+        target = scope.set(kind, card.require(card.keyword))
         target.members = list(dict.fromkeys(target.members + members))
         target.internal = "INTERNAL" in card.options
         if kind == "element" and not target.members:
             self.notes.append(left_out(f"The set {target.name!r} is empty, and was left out."))
 
-    def _surface(self, card: Card, scope: _Scope) -> None:
-        name, kind = card.need("NAME"), card.options.get("TYPE", "ELEMENT").upper()
+    def _read_surface(self, card: Card, scope: _Scope) -> None:
+        name, kind = card.require("NAME"), card.options.get("TYPE", "ELEMENT").upper()
         is_derived = "COMBINE" in card.options or "CROP" in card.options
         if kind not in ("ELEMENT", "NODE") or is_derived or not card.rows:
             self.notes.append(
@@ -229,12 +230,12 @@ class _Deck:
             return
         for place, (word, *rest) in card.rows:
             if kind == "NODE":
-                scope.set("node", name).members += self._find("node", place, word, scope)
+                scope.set("node", name).members += self._find_members("node", place, word, scope)
                 continue
             side, target = "".join(rest[:1]).upper(), scope.set("face", name)
-            for element in self._find("element", place, word, scope, for_surface=True):
+            for element in self._find_members("element", place, word, scope, for_surface=True):
                 shape, nodes = self.elements[element]
-                faces = _faces(shape, element in self.shells).get(side)
+                faces = _faces_by_label(shape, element in self.shells).get(side)
                 if faces is None and shape in FACES:
                     raise ValueError(f"{place}: a {shape} has no face {side}")
                 if not faces:
@@ -247,7 +248,7 @@ class _Deck:
                     outline = {2: "line", 3: "triangle", 4: "quad"}[len(face)]
                     self.faces.append((outline, [nodes[corner] for corner in face]))
 
-    def _section(self, card: Card, scope: _Scope) -> None:
+    def _read_section(self, card: Card, scope: _Scope) -> None:
         """A set that the user did not name, such as _PickedSet2, is known by its material too."""
         picked = scope.sets["element"].get(card.options.get("ELSET", "").upper())
         if picked and picked.internal and (material := card.options.get("MATERIAL")):
@@ -256,7 +257,7 @@ class _Deck:
                 named = scope.set("element", material)
                 named.members, named.internal = named.members + picked.members, True
 
-    def _find(
+    def _find_members(
         self, kind: str, place: str, word: str, scope: _Scope, for_surface: bool = False
     ) -> list[int]:
         """What a number or a set's name stands for, also after an instance's name and a dot."""
@@ -274,7 +275,7 @@ class _Deck:
         found.hidden |= for_surface and found.internal
         return found.members
 
-    def _named(self, kind: str, top: _Scope) -> dict[str, Array]:
+    def _name_sets(self, kind: str, top: _Scope) -> dict[str, Array]:
         """Each set by its name, after its instance's name where it would be ambiguous."""
         owners = defaultdict(list)
         for scope in [top, *self.instances.values()]:
@@ -295,7 +296,7 @@ class _Deck:
                     named.setdefault(scope.name, list(elements))
         return {name: np.unique(np.array(members, dtype=int)) for name, members in named.items()}
 
-    def _joined(self, points: Array) -> Array:
+    def _join_instances(self, points: Array) -> Array:
         """For each node, the first node of an earlier instance in its place, or itself."""
         same = np.arange(len(points))
         meshed = [list(s.numbers["node"].values()) for s in self.instances.values()]
@@ -319,21 +320,21 @@ class _Deck:
 
     def listing(self, top: _Scope) -> Listing:
         points = np.reshape(self.points, (-1, 3))
-        same, blocks = self._joined(points), []
+        same, blocks = self._join_instances(points), []
         for kind, items in [("element", self.elements), ("face", self.faces)]:
-            named, rows = self._named(kind, top), defaultdict(list)
+            named, rows = self._name_sets(kind, top), defaultdict(list)
             for index, (shape, nodes) in enumerate(items):
                 rows[shape, len(nodes)].append(index)
             for (shape, _), own in rows.items():
                 if shape:
                     groups = {key: np.flatnonzero(np.isin(own, named[key])) for key in named}
                     blocks.append(Block(shape, same[[items[i][1] for i in own]], groups))
-        node_sets = {name: same[nodes] for name, nodes in self._named("node", top).items()}
+        node_sets = {name: same[nodes] for name, nodes in self._name_sets("node", top).items()}
         notes = list(unique_notes(self.notes))
         return Listing(points, blocks, node_sets, notes, assembled=len(self.instances) > 1)
 
 
-def _split(cards: list[Card]) -> tuple[dict[str, list[Card]], list[list[Card]], list[Card]]:
+def _split_parts(cards: list[Card]) -> tuple[dict[str, list[Card]], list[list[Card]], list[Card]]:
     """The cards of each part, of each instance after its own, and the others."""
     parts: dict[str, list[Card]] = {}
     instances: list[list[Card]] = []
@@ -343,9 +344,10 @@ def _split(cards: list[Card]) -> tuple[dict[str, list[Card]], list[list[Card]], 
         if card.keyword in ("PART", "ASSEMBLY", "INSTANCE"):
             opened.append(card)
         if card.rows and re.fullmatch("(END)?(PART|ASSEMBLY)|ENDINSTANCE", card.keyword):
-            raise ValueError(f"{card.rows[0][0]} follows *{card.keyword}, which takes no data")
+            place, _ = next(iter(card.rows))
+            raise ValueError(f"{place} follows *{card.keyword}, which takes no data")
         if card.keyword == "PART":
-            current = parts.setdefault(card.need("NAME").upper(), [])
+            current = parts.setdefault(card.require("NAME").upper(), [])
         elif card.keyword == "INSTANCE":
             instances.append(current := [card])
         elif opened and card.keyword == f"END{opened[-1].keyword}":
@@ -358,15 +360,15 @@ def _split(cards: list[Card]) -> tuple[dict[str, list[Card]], list[list[Card]], 
     return parts, instances, rest
 
 
-def _placed(points: Array, instance: Card) -> Array:
+def _move_points(points: Array, instance: Card) -> Array:
     """Shift by the first data line, then turn about the axis a–b of the second, in degrees."""
     rows = list(instance.rows)
     for place, words in rows[:1]:
         if len(words) > 3:
             raise ValueError(f"{place}: a shift has at most three numbers")
-        points = points + reals(place, words, 3)
+        points = points + to_reals(place, words, 3)
     for place, words in rows[1:2]:
-        a, b, (degrees,) = np.split(np.array(reals(place, words, 7)), [3, 6])
+        a, b, (degrees,) = np.split(np.array(to_reals(place, words, 7)), [3, 6])
         if len(words) != 7 or (a == b).all():
             raise ValueError(f"{place}: a rotation needs two different points and an angle")
         turn = Rotation.from_rotvec((b - a) / np.linalg.norm(b - a) * np.radians(degrees))
@@ -375,7 +377,7 @@ def _placed(points: Array, instance: Card) -> Array:
 
 
 @functools.cache
-def _faces(shape: str, is_shell: bool) -> dict[str, list[tuple[int, ...]]]:
+def _faces_by_label(shape: str, is_shell: bool) -> dict[str, list[tuple[int, ...]]]:
     """What each label of a surface stands for. Some stand for what bounds no section or solid.
 
     CalculiX calls a shell's two sides S1 and S2, and a plane element's S5 and S6. Without a label,
@@ -391,7 +393,7 @@ def _faces(shape: str, is_shell: bool) -> dict[str, list[tuple[int, ...]]]:
     return labels | {"": [] if is_shell else faces} | dict.fromkeys(["SPOS", "SNEG", *others], [])
 
 
-def _shape(kind: str) -> tuple[str, int]:
+def _element_shape(kind: str) -> tuple[str, int]:
     """The shape and the number of nodes of an element type; no shape if it is unknown."""
     if beam := re.match(r"B[23]([123])", kind):
         return "line", 3 if beam[1] == "2" else 2

@@ -19,7 +19,7 @@ _KEYWORD = re.compile(r"\n[^\S\n]*+\*(?!\*)((?:.*,[^\S\n]*\n(?=[ \t]*[A-Za-z][^=
 _BLANK = re.compile(r"\n[^\S\n]*+(?:\*\*.*|[ \t,]*)$", re.M)
 
 
-class _Rows(Sequence[Row]):
+class _Rows:
     """Data lines. They stay text until they are read, so they can be counted first."""
 
     def __init__(self) -> None:
@@ -33,14 +33,11 @@ class _Rows(Sequence[Row]):
     def __len__(self) -> int:
         return self.size
 
-    def __getitem__(self, index: int) -> Row:  # type: ignore[override]
-        return list(self)[index]
-
     def __iter__(self) -> Iterator[Row]:
         for text, first, of_file in self.texts:
             for number, line in enumerate(_BLANK.sub("\n", text).split("\n"), start=first):
                 if line.strip():
-                    yield f"line {number}{of_file}", _fields(line)
+                    yield f"line {number}{of_file}", _split_fields(line)
 
 
 @dataclass
@@ -52,7 +49,7 @@ class Card:
     place: str
     rows: _Rows = field(default_factory=_Rows)
 
-    def need(self, option: str) -> str:
+    def require(self, option: str) -> str:
         """The value of an option that must be there."""
         if not self.options.get(option):
             raise ValueError(f"{self.place}: *{self.keyword} lacks {option}=")
@@ -71,7 +68,7 @@ def read_cards(
     sizes: list[int] = []
     taken: dict[File, Path] = {}
 
-    def included(place: str, given: Path) -> File:
+    def find_included(place: str, given: Path) -> File:
         for beside in (folder / given, given) if folder else ():
             if beside.is_file():
                 return beside.resolve()
@@ -90,19 +87,19 @@ def read_cards(
                 raise ValueError(f"it includes over {max_bytes // 10**6} MB or {MAX_FILES} files")
             stream.seek(0)
             pieces = _KEYWORD.split("\n" + decode(name, stream.read()))
-        line, of_file = 0, f" of {name}" * bool(within)
+        line, of_file = 0, f" of {name}" if within else ""
         for data, keyword in itertools.zip_longest(pieces[::2], pieces[1::2]):
             if cards:
                 cards[-1].rows.add(data, line, of_file)
             if keyword is None:
                 break
             line += data.count("\n") + 1
-            card = _card(keyword.replace("\n", ""), f"line {line}{of_file}")
+            card = _parse_keyword(keyword.replace("\n", ""), f"line {line}{of_file}")
             line += keyword.count("\n")
             if card.keyword != "INCLUDE":
                 cards.append(card)
             if card.keyword in ("INCLUDE", "NODE", "ELEMENT") and "INPUT" in card.options:
-                other = included(card.place, Path(card.need("INPUT").replace("\\", "/")))
+                other = find_included(card.place, Path(card.require("INPUT").replace("\\", "/")))
                 if other in (*within, file):
                     raise ValueError(f"{card.place} makes {path_of(other).name} include itself")
                 read(other, (*within, file))
@@ -111,14 +108,14 @@ def read_cards(
     return cards
 
 
-def whole(place: str, word: str) -> int:
+def to_integer(place: str, word: str) -> int:
     """The number of a node or an element."""
     if not word.isdecimal():
         raise ValueError(f"{place}: {word[:30]!r} is not a whole number")
     return int(word)
 
 
-def reals(place: str, words: list[str], count: int) -> list[float]:
+def to_reals(place: str, words: list[str], count: int) -> list[float]:
     """The first numbers of a line. A blank or absent one is 0, and Fortran's 1.d-3 is read."""
     try:
         values = [float(word.lower().replace("d", "e") or 0) for word in words[:count]]
@@ -129,14 +126,14 @@ def reals(place: str, words: list[str], count: int) -> list[float]:
     return values + [0.0] * (count - len(values))
 
 
-def _card(line: str, place: str) -> Card:
-    keyword, *options = _fields(line.strip())
+def _parse_keyword(line: str, place: str) -> Card:
+    keyword, *options = _split_fields(line.strip())
     pairs = (option.partition("=") for option in options)
     named = {"".join(key.upper().split()): value.strip() for key, _, value in pairs}
     return Card("".join(keyword.upper().split()), named, place)
 
 
-def _fields(line: str) -> list[str]:
+def _split_fields(line: str) -> list[str]:
     line = line.rstrip(", \t")
     words = re.findall(r'(?:"[^"]*"|[^,])+', line) if '"' in line else line.split(",")
     return [word.replace('"', "").strip() for word in words]

@@ -12,10 +12,10 @@ from skfem.io.meshio import INV_HEX_MAPPING
 from ...checks import Array
 from ...notes import Note, doubt, left_out
 from ...transport.meshes import MAX_NODES, facet_midpoints, points_outside
-from .shapes import Block, Listing, distinct, face_pieces, folded, signed_sizes, simplices
+from .shapes import Block, Listing, cut_faces, find_folded, is_intact, signed_sizes, to_simplices
 
 
-def build(name: str, listing: Listing, metres: float) -> tuple[Mesh, list[Note]]:
+def build_mesh(name: str, listing: Listing, metres: float) -> tuple[Mesh, list[Note]]:
     """The mesh of the elements of the highest dimension, with one unit being ``metres`` long."""
     notes, blocks = list(listing.notes), [block for block in listing.blocks if len(block.nodes)]
     dim = max((block.dim for block in blocks), default=0)
@@ -42,11 +42,11 @@ def build(name: str, listing: Listing, metres: float) -> tuple[Mesh, list[Note]]
             left_out("Elements of higher order were read as linear ones, with straight edges.")
         )
 
-    elements, groups, pieces, parents = _each_once(body, points)
+    elements, groups, pieces, parents = _deduplicate(body, points)
     _refuse_flat(name, points[pieces] / metres)
     if listing.assembled and (twice := sum(len(block.nodes) for block in body) - len(elements)):
         notes.append(doubt(f"Instances lie in one place, and share {twice} elements."))
-    bricks = all(block.shape == "hexahedron" for block in body) and distinct(elements).all()
+    bricks = all(block.shape == "hexahedron" for block in body) and is_intact(elements).all()
     if bricks:
         kind, corners, origins = MeshHex, elements[:, INV_HEX_MAPPING[:8]], np.arange(len(elements))
     else:
@@ -54,19 +54,22 @@ def build(name: str, listing: Listing, metres: float) -> tuple[Mesh, list[Note]]
     mesh = kind(*map(np.ascontiguousarray, (points[used].T, np.searchsorted(used, corners).T)))
 
     if (lost := np.setdiff1d(np.arange(len(elements)), parents)).size:
-        place = _place(listing.points[elements[lost[0], 0], :dim])
+        place = _as_text(listing.points[elements[lost[0], 0], :dim])
         notes.append(left_out(f"Collapsed elements were left out, such as one at {place}."))
-    if len(fold := folded(np.searchsorted(used, elements if bricks else pieces), points[used])):
-        place = _place(points[used[fold[0]]].mean(axis=0) / metres)
+    folded = find_folded(np.searchsorted(used, elements if bricks else pieces), points[used])
+    if len(folded):
+        place = _as_text(points[used[folded[0]]].mean(axis=0) / metres)
         notes.append(doubt(f"An element is twisted, or folded over another, near {place}."))
 
     subdomains = {key: np.flatnonzero(np.isin(origins, own)) for key, own in groups.items()}
-    notes += _on_subdomains(subdomains, mesh, metres)
-    boundaries, remarks = _boundaries(mesh, used, blocks, listing.node_sets)
+    notes += _subdomain_doubts(subdomains, mesh, metres)
+    boundaries, remarks = _find_boundaries(mesh, used, blocks, listing.node_sets)
     notes += remarks
 
-    if (at := _unjoined(mesh, points[pieces], parents, origins)) is not None:
-        fault = f"Elements touch or overlap near {_place(at / metres)} without sharing their nodes"
+    if (at := _find_unjoined(mesh, points[pieces], parents, origins)) is not None:
+        fault = (
+            f"Elements touch or overlap near {_as_text(at / metres)} without sharing their nodes"
+        )
         if listing.assembled:
             raise ValueError(
                 f"{name}: {fault}. Assemblies are joined only where the instances' meshes match. "
@@ -79,13 +82,13 @@ def build(name: str, listing: Listing, metres: float) -> tuple[Mesh, list[Note]]
     graph = coo_array((np.ones(mesh.t.size), links), shape=(len(used), len(used)))
     count, piece = connected_components(graph, directed=False)
     if count > 1:
-        smallest = _place(mesh.p[:, piece == np.bincount(piece).argmin()].mean(axis=1) / metres)
+        smallest = _as_text(mesh.p[:, piece == np.bincount(piece).argmin()].mean(axis=1) / metres)
         words = f"The mesh falls into {count} pieces, between which nothing passes."
         notes.append(doubt(f"{words} The smallest is near {smallest}."))
     return mesh.with_subdomains(subdomains).with_boundaries(boundaries), notes
 
 
-def _each_once(body: list[Block], points: Array) -> tuple[Array, dict[str, Array], Array, Array]:
+def _deduplicate(body: list[Block], points: Array) -> tuple[Array, dict[str, Array], Array, Array]:
     """The elements, each group's elements, their simplices, and each simplex's element.
 
     Gmsh 2.2 lists an element again for every group that it is in.
@@ -105,7 +108,7 @@ def _each_once(body: list[Block], points: Array) -> tuple[Array, dict[str, Array
         for key, picked in block.groups.items():
             if len(picked):
                 groups[key].append(element[rows[picked]])
-        nodes, parent = simplices(block.shape, block.corners[is_first[rows]], points)
+        nodes, parent = to_simplices(block.shape, block.corners[is_first[rows]], points)
         pieces.append(nodes)
         parents.append(element[rows[is_first[rows]]][parent])
         start += len(rows)
@@ -121,11 +124,11 @@ def _refuse_flat(name: str, corners: Array) -> None:
     if flat.any():
         raise ValueError(
             f"{name} has an element without area or volume near "
-            f"{_place(corners[flat][0].mean(axis=0))}. Mend the mesh there."
+            f"{_as_text(corners[flat][0].mean(axis=0))}. Mend the mesh there."
         )
 
 
-def _on_subdomains(subdomains: dict[str, Array], mesh: Mesh, metres: float) -> list[Note]:
+def _subdomain_doubts(subdomains: dict[str, Array], mesh: Mesh, metres: float) -> list[Note]:
     claims, notes = np.zeros(mesh.nelements, dtype=int), []
     for elements in subdomains.values():
         claims[elements] += 1
@@ -137,13 +140,13 @@ def _on_subdomains(subdomains: dict[str, Array], mesh: Mesh, metres: float) -> l
             )
         )
     if subdomains and not claims.all():
-        first = _place(mesh.p[:, mesh.t[:, claims.argmin()]].mean(axis=1) / metres)
+        first = _as_text(mesh.p[:, mesh.t[:, claims.argmin()]].mean(axis=1) / metres)
         share = f"{np.count_nonzero(claims == 0)} of {mesh.nelements}"
         notes.append(doubt(f"{share} elements are in no group. The first is near {first}."))
     return notes
 
 
-def _boundaries(
+def _find_boundaries(
     mesh: Mesh, used: Array, blocks: list[Block], node_sets: dict[str, Array]
 ) -> tuple[dict[str, Array], list[Note]]:
     """The outer facets of each group of faces or of nodes. ``used`` are the file's nodes."""
@@ -159,7 +162,7 @@ def _boundaries(
                 solid.add(key)
             elif len(picked):
                 whole = block.corners[picked]
-                cut = np.vstack(face_pieces(whole)) if corners.shape[1] == 3 else whole
+                cut = np.vstack(cut_faces(whole)) if corners.shape[1] == 3 else whole
                 faces[key] |= {facet_of.get(tuple(face), -1) for face in np.sort(cut).tolist()}
     found |= {key: np.array(sorted(own - {-1}), dtype=int) for key, own in faces.items()}
     boundaries = {key: facets for key, facets in found.items() if facets.size}
@@ -175,7 +178,7 @@ def _boundaries(
     return boundaries, notes
 
 
-def _unjoined(mesh: Mesh, corners: Array, parents: Array, origins: Array) -> Array | None:
+def _find_unjoined(mesh: Mesh, corners: Array, parents: Array, origins: Array) -> Array | None:
     """A point just outside an outer facet that lies in another element, if we find one."""
     outer = mesh.boundary_facets()
     owner, probes = mesh.f2t[0, outer], points_outside(mesh, outer).T
@@ -189,5 +192,5 @@ def _unjoined(mesh: Mesh, corners: Array, parents: Array, origins: Array) -> Arr
     return None
 
 
-def _place(point: Array) -> str:
+def _as_text(point: Array) -> str:
     return f"({', '.join(f'{x:zg}' for x in point)})"

@@ -76,7 +76,7 @@ def write_deck(
     )
     if cell.dim == 2:
         mesh, element = cell.mesh(meshing), ELEMENTS[program]
-        nodes = _anticlockwise(mesh) + 1
+        nodes = _order_anticlockwise(mesh) + 1
     else:
         mesh, element = (
             cell.mesh(DECK_MESHING if cell.joints and not meshing else meshing),
@@ -84,11 +84,12 @@ def write_deck(
         )
         corners = [(x, y, z) for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))]
         nodes = mesh.t[[ElementHex1.doflocs.tolist().index(list(at)) for at in corners]] + 1
-    held, equations = _ties(mesh, cell.is_wall, slope)
+    held, equations = _tie_sides(mesh, cell.is_wall, slope)
     temperatures = without_noise(slope @ mesh.p[:, held], DIGITS)
 
     lines = ["*HEADING", "Periodic masonry cell, written by masonry_lib; units m, W, K"]
     lines += node_lines(mesh.p)
+    thickness = ["1."] if cell.dim == 2 else []
     for index, (phase, elements) in enumerate(mesh.subdomains.items()):
         if not elements.size:
             continue
@@ -98,26 +99,28 @@ def write_deck(
         )
         lines += [f"*ELEMENT, TYPE={element}, ELSET={name}"]
         lines += [", ".join(map(str, [e + 1, *nodes[:, e]])) for e in elements]
-        lines += [f"*MATERIAL, NAME={name}", *_conductivity(matrix, program)]
-        lines += [f"*SOLID SECTION, ELSET={name}, MATERIAL={name}", *["1."] * (cell.dim == 2)]
+        lines += [f"*MATERIAL, NAME={name}", *_conductivity_lines(matrix, program)]
+        lines += [f"*SOLID SECTION, ELSET={name}, MATERIAL={name}", *thickness]
     lines += ["** Opposite nodes differ as much as the corners that are held", "*EQUATION"]
     for equation in equations:
         terms = [f"{node + 1}, 11, {factor}." for node, factor in equation.items() if factor]
         lines += [str(len(terms)), *(", ".join(terms[k : k + 4]) for k in range(0, len(terms), 4))]
     lines += ["*ELSET, ELSET=CELL, GENERATE", f"1, {nodes.shape[1]}, 1"]
     lines += ["*STEP", "*HEAT TRANSFER, STEADY STATE", "1., 1.", "*BOUNDARY"]
-    lines += [f"{node + 1}, 11, 11, {real(t)}" for node, t in zip(held, temperatures, strict=True)]
+    lines += [
+        f"{node + 1}, 11, 11, {as_field(t)}" for node, t in zip(held, temperatures, strict=True)
+    ]
     lines += ["*EL PRINT, ELSET=CELL", "HFL, EVOL", "*END STEP", ""]
     return save_text(path, "\n".join(lines))
 
 
-def _anticlockwise(mesh: Mesh) -> Array:
+def _order_anticlockwise(mesh: Mesh) -> Array:
     """The corners of a plane mesh's elements, each going round anticlockwise."""
     (ax, ay), (bx, by) = (mesh.p[:, mesh.t[i]] - mesh.p[:, mesh.t[0]] for i in (1, 2))
     return np.where(ax * by > ay * bx, mesh.t, mesh.t[::-1])
 
 
-def _ties(mesh: Mesh, is_wall: bool, slope: Array) -> tuple[Array, list[dict[int, int]]]:
+def _tie_sides(mesh: Mesh, is_wall: bool, slope: Array) -> tuple[Array, list[dict[int, int]]]:
     """The nodes that are held, and the equations {node: factor} that make the others periodic.
 
     The first node of an equation occurs in no other, so a code can eliminate it.
@@ -148,7 +151,7 @@ def _ties(mesh: Mesh, is_wall: bool, slope: Array) -> tuple[Array, list[dict[int
 def node_lines(points: Array) -> list[str]:
     """A deck's nodes, numbered from 1."""
     rows = enumerate(without_noise(points, DIGITS).T, start=1)
-    return ["*NODE", *(", ".join([str(number), *map(real, at)]) for number, at in rows)]
+    return ["*NODE", *(", ".join([str(number), *map(as_field, at)]) for number, at in rows)]
 
 
 def run_calculix(deck: PathLike) -> Array:
@@ -156,7 +159,7 @@ def run_calculix(deck: PathLike) -> Array:
 
     It raises FileNotFoundError if ``ccx`` is not on the PATH, and RuntimeError if CalculiX fails.
     """
-    rows = printed_by_calculix(deck)
+    rows = calculix_output(deck)
     volumes = {row[0]: float(row[1]) for row in rows if len(row) == 2}
     points = [row for row in rows if len(row) == 5]  # element, point, q_x, q_y, q_z
     fluxes = np.array([row[2:] for row in points], dtype=float)
@@ -164,7 +167,7 @@ def run_calculix(deck: PathLike) -> Array:
     return np.asarray(mean[: 3 if "3D8," in Path(deck).read_text(errors="replace") else 2])
 
 
-def printed_by_calculix(deck: PathLike) -> list[list[str]]:
+def calculix_output(deck: PathLike) -> list[list[str]]:
     """Run ``ccx`` on a deck, and return the rows of numbers that it prints."""
     ccx = shutil.which("ccx")
     if ccx is None:
@@ -180,16 +183,16 @@ def printed_by_calculix(deck: PathLike) -> list[list[str]]:
     return rows
 
 
-def _conductivity(matrix: Array, program: str) -> list[str]:
+def _conductivity_lines(matrix: Array, program: str) -> list[str]:
     whole = np.full(3, matrix[0, 0]) * np.eye(3)
     whole[: len(matrix), : len(matrix)] = matrix
     (xx, xy, xz), (_, yy, yz), (_, _, zz) = without_noise(whole, DIGITS)
     if xx == yy == zz and not (xy or xz or yz):
-        return ["*CONDUCTIVITY", real(xx)]
+        return ["*CONDUCTIVITY", as_field(xx)]
     values = (xx, yy, zz, xy, xz, yz) if program == "calculix" else (xx, xy, yy, xz, yz, zz)
-    return ["*CONDUCTIVITY, TYPE=ANISO", ", ".join(map(real, values))]
+    return ["*CONDUCTIVITY, TYPE=ANISO", ", ".join(map(as_field, values))]
 
 
-def real(value: float) -> str:
+def as_field(value: float) -> str:
     """CalculiX reads 20 characters of a number."""
     return f"{value:.12e}"

@@ -49,10 +49,10 @@ def write_fields(path: PathLike, mesh: Mesh, fields: Mapping[str, ArrayLike] | N
     if suffix not in PARAVIEW:
         raise ValueError(f"{path} must end in one of {', '.join(PARAVIEW)}.")
     nodes, elements = mesh.p.shape[1], mesh.t.shape[1]
-    out = meshio.Mesh(_in_space(without_noise(mesh.p, 9)), [_cells(mesh)])
-    out.cell_data["phase"] = [_phases(mesh)]
+    out = meshio.Mesh(_three_components(without_noise(mesh.p, 9)), [_vtk_cells(mesh)])
+    out.cell_data["phase"] = [_phase_indices(mesh)]
     for name, field in (fields or {}).items():
-        values = _numbers(name, field)
+        values = _check_field(name, field)
         if values.ndim not in (1, 2) or values.shape[-1] not in (nodes, elements):
             raise ValueError(
                 f"The field {name!r} has the shape {values.shape}, "
@@ -60,11 +60,11 @@ def write_fields(path: PathLike, mesh: Mesh, fields: Mapping[str, ArrayLike] | N
             )
         if name == "phase":
             del out.cell_data["phase"]
-        label = "".join(map(_spelled, unicodedata.normalize("NFKD", str(name)))) or "field"
+        label = "".join(map(_to_ascii, unicodedata.normalize("NFKD", str(name)))) or "field"
         while label in out.point_data or label in out.cell_data:
             label += "_"
         values = without_noise(values, 7) if values.dtype.kind == "f" else values
-        columns = values if values.ndim == 1 else _in_space(values)
+        columns = values if values.ndim == 1 else _three_components(values)
         if len(columns) == nodes:
             out.point_data[label] = columns
         else:
@@ -81,7 +81,7 @@ def write_fields(path: PathLike, mesh: Mesh, fields: Mapping[str, ArrayLike] | N
     return Path(path)
 
 
-def _cells(mesh: Mesh) -> tuple[str, Array]:
+def _vtk_cells(mesh: Mesh) -> tuple[str, Array]:
     (block,) = to_meshio(mesh, encode_cell_data=False).cells
     corners = block.data.astype(np.int32)
     if block.type in _HANDED:
@@ -92,7 +92,7 @@ def _cells(mesh: Mesh) -> tuple[str, Array]:
     return block.type, corners
 
 
-def _phases(mesh: Mesh) -> Array:
+def _phase_indices(mesh: Mesh) -> Array:
     """The place of each element's subdomain among the mesh's. Of several, the smallest counts."""
     phases = np.zeros(mesh.t.shape[1], dtype=np.int32)
     subdomains = list((mesh.subdomains or {}).values())
@@ -101,14 +101,14 @@ def _phases(mesh: Mesh) -> Array:
     return phases
 
 
-def _numbers(name: str, field: ArrayLike) -> Array:
+def _check_field(name: str, field: ArrayLike) -> Array:
     values = np.asarray(field)
     if values.dtype.kind not in "biuf":
         raise ValueError(f"The field {name!r} must hold real numbers or booleans.")
     return values.astype(float if values.dtype.kind == "f" else np.int64)
 
 
-def _spelled(character: str) -> str:
+def _to_ascii(character: str) -> str:
     """A character in ASCII: φ as phi, Δ as Delta, an accent as nothing, a sign as _."""
     if unicodedata.combining(character):
         return ""
@@ -123,6 +123,6 @@ def _spelled(character: str) -> str:
     return word.capitalize() if character.isupper() else word
 
 
-def _in_space(vectors: Array) -> Array:
+def _three_components(vectors: Array) -> Array:
     """ParaView wants three components, one vector a row."""
     return np.pad(vectors, ((0, max(0, 3 - len(vectors))), (0, 0))).T

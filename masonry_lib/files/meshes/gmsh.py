@@ -1,7 +1,7 @@
 """Gmsh's formats 2.2 (text) and 4.1 (text and binary), with all their physical groups.
 
 meshio keeps only the first numbered group of an entity, loses one of two groups that share a
-name, and refuses a file in which only some entities belong to a group.
+name, refuses a file in which only some entities belong to a group, and misreads damaged lines.
 """
 
 import io
@@ -17,7 +17,7 @@ from meshio.gmsh import gmsh_to_meshio_type
 from ...checks import Array
 from ...notes import Note, doubt, left_out
 from ..text import decode
-from .shapes import CORNERS, FACES, Block, Listing, uneven, within_limit
+from .shapes import CORNERS, FACES, Block, Listing, check_count, uneven_doubts
 
 INT, SIZE, REAL = "<i4", "<i8", "<f8"
 FORMAT = re.compile(rb"\$MeshFormat\s+(2(?:\.\d)?\s+0|4\.1\s+0|4\.1\s+1(?=\s+8))\s")
@@ -38,7 +38,7 @@ class _Section:
             raise ValueError(f"it ends before $End{name}, so it was cut short")
         self.name, self.binary, self.body = name, binary, data[start.end() : end]
         self.line, self.at = data.count(b"\n", 0, start.end()), 0
-        self.words = self._words()
+        self.words = self._read_words()
 
     def take(self, kind: str, count: int) -> Array:
         width = np.dtype(kind).itemsize if self.binary else 1
@@ -55,16 +55,16 @@ class _Section:
             word = self.word.decode(errors="replace")[:30]
             self.fail(f"{word!r} is not the {'' if kind == REAL else 'whole '}number that is due")
 
-    def one(self, kind: str = SIZE) -> int:
+    def take_integer(self, kind: str = SIZE) -> int:
         return int(self.take(kind, 1)[0])
 
-    def counts(self) -> tuple[int, int]:
+    def take_counts(self) -> tuple[int, int]:
         """Of its blocks, and of all their nodes or elements."""
         blocks, listed, _, _ = self.take(SIZE, 4).tolist()
-        return blocks, within_limit(self.name.lower(), listed)
+        return blocks, check_count(self.name.lower(), listed)
 
-    def nodes_of(self, code: int) -> int:
-        shape, count = _shape(code)
+    def nodes_per_element(self, code: int) -> int:
+        shape, count = _element_shape(code)
         if shape not in CORNERS:
             self.fail(f"the element type {code} is unknown")
         return count or CORNERS[shape]
@@ -77,7 +77,7 @@ class _Section:
         line = "" if self.binary else f", line {self.line}"
         raise ValueError(f"in ${self.name}{line}, {cause}") from None
 
-    def _words(self) -> Iterator[bytes]:
+    def _read_words(self) -> Iterator[bytes]:
         for text in io.BytesIO(self.body):
             self.line += 1
             for self.word in text.split():
@@ -88,18 +88,18 @@ class _Section:
 def read_gmsh(name: str, data: bytes) -> Listing:
     """The content of a file that matches `FORMAT`. A group without a name gets its number."""
     version, mode = FORMAT.findall(data)[0].split()
-    content = _version_4(data, mode == b"1") if version >= b"4" else _version_2(data)
+    content = _read_version_4(data, mode == b"1") if version >= b"4" else _read_version_2(data)
     tags, points, elements, notes = content
-    names = _names(name, data) if re.search(rb"\$(End)?PhysicalNames", data) else {}
-    for tag in _repeated(tags):
-        raise ValueError(f"$Nodes lists node {tag} twice")
-    known, first = np.unique(tags, return_index=True)
+    names = _read_group_names(name, data) if re.search(rb"\$(End)?PhysicalNames", data) else {}
+    known, first, counts = np.unique(tags, return_index=True, return_counts=True)
+    if (counts > 1).any():
+        raise ValueError(f"$Nodes lists node {known[counts > 1][0]} twice")
     blocks, sizes = [], Counter[str]()
     for code, groups, nodes in elements:
         at = np.searchsorted(known, nodes)
         if (absent := nodes[at == np.searchsorted(known, nodes, side="right")]).size:
             raise ValueError(f"$Elements uses node {absent[0]}, which $Nodes lacks")
-        block = Block(_shape(code)[0], first[at])
+        block = Block(_element_shape(code)[0], first[at])
         for tag in filter(None, groups):  # 0 is no group
             key = names.get((block.dim, tag)) or str(tag)
             block.groups[key] = np.union1d(groups[tag], block.groups.get(key, groups[tag]))
@@ -112,17 +112,17 @@ def read_gmsh(name: str, data: bytes) -> Listing:
     return Listing(points, blocks, notes=notes)
 
 
-def _names(name: str, data: bytes) -> dict[tuple[int, int], str]:
+def _read_group_names(name: str, data: bytes) -> dict[tuple[int, int], str]:
     """The groups' names, by their dimension and number."""
     section = _Section(data, "PhysicalNames", False)
     text = decode(name, section.body)
     rows = re.findall(r'(?m)^[ \t]*(\d)[ \t]+(\d+)[ \t]+("[^"\n]*"|[^"\n]*[^"\s])\s*?$', text)
-    if len(rows) < section.one():
+    if len(rows) < section.take_integer():
         section.fail('not all that it announces have a dimension, a number and a "name"')
     return {(int(dim), int(tag)): label.strip('"') for dim, tag, label in rows}
 
 
-def _shape(code: int) -> tuple[str, int]:
+def _element_shape(code: int) -> tuple[str, int]:
     """Such as ("triangle", 6), or ("triangle", 0) for a linear one."""
     kind = gmsh_to_meshio_type.get(code, "")
     shape = kind.rstrip("0123456789")
@@ -134,13 +134,13 @@ def _is_linear(code: int) -> bool:
     return gmsh_to_meshio_type.get(code) in FACES
 
 
-def _version_2(data: bytes) -> tuple[Array, Array, list[Elements], list[Note]]:
+def _read_version_2(data: bytes) -> tuple[Array, Array, list[Elements], list[Note]]:
     section = _Section(data, "Nodes", False)
-    count = within_limit("nodes", section.one())
+    count = check_count("nodes", section.take_integer())
     last = re.search(rb"\n *\d+ +(\d+) .*\s+\$EndElements", data[-1000:])
     if last and _is_linear(int(last[1])):
-        within_limit("corner nodes", count)
-    each = ((section.one(), section.take(REAL, 3)) for _ in range(count))
+        check_count("corner nodes", count)
+    each = ((section.take_integer(), section.take(REAL, 3)) for _ in range(count))
     nodes = np.fromiter(each, [("tag", SIZE), ("at", REAL, 3)])
     section.finish()
 
@@ -151,19 +151,19 @@ def _version_2(data: bytes) -> tuple[Array, Array, list[Elements], list[Note]]:
         return [code, *section.take(SIZE, count).tolist(), 0][:2]
 
     section, elements, places = _Section(data, "Elements", False), [], dict[int, str]()
-    heads = (head() for _ in range(within_limit("elements", section.one())))
+    heads = (head() for _ in range(check_count("elements", section.take_integer())))
     for code, run in itertools.groupby(heads, key=lambda head: head[0]):
-        width = section.nodes_of(code)
+        width = section.nodes_per_element(code)
         rows = ((group, section.take(SIZE, width)) for _, group in run)
         table = np.fromiter(rows, [("group", SIZE), ("nodes", SIZE, (width,))])
         owner = np.abs(table["group"])  # the sign is an orientation
         groups = {tag: np.flatnonzero(owner == tag) for tag in dict.fromkeys(owner.tolist())}
         elements.append((code, groups, table["nodes"]))
     section.finish()
-    return nodes["tag"], nodes["at"], elements, uneven("an element's tags", places)
+    return nodes["tag"], nodes["at"], elements, uneven_doubts("an element's tags", places)
 
 
-def _version_4(data: bytes, binary: bool) -> tuple[Array, Array, list[Elements], list[Note]]:
+def _read_version_4(data: bytes, binary: bool) -> tuple[Array, Array, list[Elements], list[Note]]:
     if b"$PartitionedEntities" in data:
         raise ValueError("it is partitioned. Save it without partitions")
     groups: dict[tuple[int, int], list[int]] = {}
@@ -171,20 +171,20 @@ def _version_4(data: bytes, binary: bool) -> tuple[Array, Array, list[Elements],
         section = _Section(data, "Entities", binary)
         for dim, count in enumerate(section.take(SIZE, 4)):
             for _ in range(count):
-                entity = section.one(INT)
+                entity = section.take_integer(INT)
                 section.take(REAL, 6 if dim else 3)  # its box
-                groups[dim, entity] = np.abs(section.take(INT, section.one())).tolist()
-                section.take(INT, section.one() if dim else 0)  # what bounds it
+                groups[dim, entity] = np.abs(section.take(INT, section.take_integer())).tolist()
+                section.take(INT, section.take_integer() if dim else 0)  # what bounds it
         section.finish()
 
     nodes, section = _Section(data, "Nodes", binary), _Section(data, "Elements", binary)
-    node_blocks, listed = nodes.counts()
+    node_blocks, listed = nodes.take_counts()
     elements, numbers = [], [np.zeros(0, int)]
-    for _ in range(section.counts()[0]):
+    for _ in range(section.take_counts()[0]):
         dim, entity, code = section.take(INT, 3).tolist()
         if _is_linear(code):
-            within_limit("corner nodes", listed)
-        count, width = section.one(), 1 + section.nodes_of(code)
+            check_count("corner nodes", listed)
+        count, width = section.take_integer(), 1 + section.nodes_per_element(code)
         table = section.take(SIZE, count * width).reshape(count, width)
         numbers.append(table[:, 0])
         own = dict.fromkeys(groups.get((dim, entity), []), np.arange(count))
@@ -194,15 +194,10 @@ def _version_4(data: bytes, binary: bool) -> tuple[Array, Array, list[Elements],
     tags, points = [np.zeros(0, int)], [np.zeros((0, 3))]
     for _ in range(node_blocks):
         dim, _, parametric = nodes.take(INT, 3).tolist()
-        count, width = nodes.one(), 3 + (abs(dim) if parametric else 0)
+        count, width = nodes.take_integer(), 3 + (abs(dim) if parametric else 0)
         tags.append(nodes.take(SIZE, count))
         points.append(nodes.take(REAL, count * width).reshape(count, width)[:, :3])
     nodes.finish()
-    notes = [doubt(f"$Elements lists element {n} twice.") for n in _repeated(np.hstack(numbers))]
+    known, counts = np.unique(np.hstack(numbers), return_counts=True)
+    notes = [doubt(f"$Elements lists element {tag} twice.") for tag in known[counts > 1][:1]]
     return np.concatenate(tags), np.vstack(points), elements, notes
-
-
-def _repeated(numbers: Array) -> Array:
-    """The lowest that comes twice, if any."""
-    ordered = np.sort(numbers)
-    return np.asarray(ordered[1:][np.diff(ordered) == 0][:1])

@@ -16,9 +16,9 @@ from ...notes import doubt, left_out, warn
 from .. import text
 from .abaqus import read_abaqus
 from .abaqus_cards import read_cards
-from .building import build
+from .building import build_mesh
 from .gmsh import FORMAT, read_gmsh
-from .shapes import CORNERS, Block, Listing, within_limit
+from .shapes import CORNERS, Block, Listing, check_count
 
 MAX_BYTES = 500_000_000
 MAX_UNCOUNTED_BYTES = 150_000_000  # of a format whose nodes we cannot count beforehand
@@ -52,15 +52,15 @@ def read_mesh(path: text.Source, unit: str | None = None) -> Mesh:
         warnings about what was left out or assumed.
     """
     metres = UNITS["m" if unit is None else checks.choice("unit", unit, UNITS)]
-    name, contents, on_disk = _gathered(path)
+    name, contents, on_disk = _gather_files(path)
     try:
-        listing = _listing(name, contents, on_disk)
+        listing = _read_listing(name, contents, on_disk)
     except ValueError as error:
         raise ValueError(f"{name} is not a mesh that can be read: {error}.") from None
     del contents
     if not len(listing.points):
         raise ValueError(f"{name} has no nodes.")
-    mesh, notes = build(name, listing, metres)
+    mesh, notes = build_mesh(name, listing, metres)
     extent = np.ptp(mesh.p, axis=1)
     if not SMALLEST <= extent.max() <= (LARGEST if unit else LARGEST_ASSUMED):
         sides = " × ".join(f"{x:g}" for x in extent)
@@ -75,7 +75,7 @@ def read_mesh(path: text.Source, unit: str | None = None) -> Mesh:
     return mesh
 
 
-def _gathered(source: text.Source) -> tuple[str, dict[str, bytes], Path | None]:
+def _gather_files(source: text.Source) -> tuple[str, dict[str, bytes], Path | None]:
     """The mesh's name, the content of it and of its companions, and its path if it has one."""
     files = [text.one_file(source)] if text.is_folder(source) else text.each_file(source)
     contents, included = {}, set[bytes]()
@@ -92,7 +92,7 @@ def _gathered(source: text.Source) -> tuple[str, dict[str, bytes], Path | None]:
     return path.name, contents, path if is_real and path.is_file() else None
 
 
-def _listing(name: str, contents: dict[str, bytes], on_disk: Path | None) -> Listing:
+def _read_listing(name: str, contents: dict[str, bytes], on_disk: Path | None) -> Listing:
     data, suffix = contents[name], Path(name).suffix.lower()
     head, is_known = data[:1000], suffix in meshio.extension_to_filetypes or suffix == ".gz"
     if suffix == ".inp" or (not is_known and re.match(rb"[\s\0\x80-\xff]*\*", head)):
@@ -113,7 +113,7 @@ def _listing(name: str, contents: dict[str, bytes], on_disk: Path | None) -> Lis
     if not is_known and b"$MeshFormat" not in head:
         raise ValueError("it is not from Gmsh or Abaqus, and no suffix tells its format")
     if count := re.search(rb'(?:%b)\s*(\d+)["\s]' % _COUNT, data[:100_000]):
-        within_limit("nodes", int(count[1]))
+        check_count("nodes", int(count[1]))
     elif len(data) > MAX_UNCOUNTED_BYTES:
         raise ValueError(f"the limit of its format is {MAX_UNCOUNTED_BYTES // 10**6} MB")
     with tempfile.TemporaryDirectory() as scratch, contextlib.redirect_stdout(io.StringIO()):
@@ -131,8 +131,8 @@ def _listing(name: str, contents: dict[str, bytes], on_disk: Path | None) -> Lis
                 f"meshio stopped with {error!r:.200}. It is damaged, or is not the "
                 f"{path.suffix} file that its name says. Export it again"
             ) from None
-    within_limit("nodes", len(source.points))
-    within_limit("elements", sum(map(len, source.cells)))
+    check_count("nodes", len(source.points))
+    check_count("elements", sum(map(len, source.cells)))
     return _from_meshio(source)
 
 

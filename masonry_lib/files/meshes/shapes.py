@@ -62,20 +62,20 @@ class Listing:
     assembled: bool = False
 
 
-def within_limit(what: str, count: int) -> int:
+def check_count(what: str, count: int) -> int:
     """A count that a file announces, unless it is too large to read."""
     if count > MAX_LISTED[what]:
         raise ValueError(f"it lists {count:,} {what}, and the limit is {MAX_LISTED[what]:,}")
     return count
 
 
-def uneven(what: str, places: dict[int, str]) -> list[Note]:
+def uneven_doubts(what: str, places: dict[int, str]) -> list[Note]:
     """A doubt if lines differ in a count, as a lost cell makes them. Each count has its place."""
     counts = ", ".join(f"{count} in {place}" for count, place in places.items())
-    return [doubt(f"The number of {what} varies: {counts}.")] * (len(places) > 1)
+    return [doubt(f"The number of {what} varies: {counts}.")] if len(places) > 1 else []
 
 
-def simplices(shape: str, corners: Array, points: Array) -> tuple[Array, Array]:
+def to_simplices(shape: str, corners: Array, points: Array) -> tuple[Array, Array]:
     """Cut elements up. Returns the pieces' corners, and the element that each came from."""
     rows = np.arange(len(corners))
     if shape in ("triangle", "tetra"):
@@ -92,13 +92,13 @@ def simplices(shape: str, corners: Array, points: Array) -> tuple[Array, Array]:
             away = (corners[:, face] != apex).all(axis=1)
             pieces += [
                 (np.hstack([apex, triangle])[away], rows[away])
-                for triangle in face_pieces(corners[:, face])
+                for triangle in cut_faces(corners[:, face])
             ]
     nodes, parents = (np.concatenate(part) for part in zip(*pieces, strict=True))
-    return nodes[distinct(nodes)], parents[distinct(nodes)]
+    return nodes[is_intact(nodes)], parents[is_intact(nodes)]
 
 
-def face_pieces(faces: Array) -> list[Array]:
+def cut_faces(faces: Array) -> list[Array]:
     """Four-cornered faces as two triangles that meet in the lowest node; others as they are."""
     if faces.shape[1] < 4:
         return [faces]
@@ -106,12 +106,12 @@ def face_pieces(faces: Array) -> list[Array]:
     return [turned[:, (0, 1, 2)], turned[:, (0, 2, 3)]]
 
 
-def distinct(nodes: Array) -> Array:
+def is_intact(nodes: Array) -> Array:
     """Which rows name no node twice. A collapsed element does."""
     return np.asarray(np.diff(np.sort(nodes, axis=1), axis=1).all(axis=1))
 
 
-def folded(elements: Array, points: Array) -> Array:
+def find_folded(elements: Array, points: Array) -> Array:
     """Of simplices, those on the same side of a facet as another. Of hexahedra, the twisted."""
     if elements.shape[1] == CORNERS["hexahedron"]:
         sizes = np.array([signed_sizes(points[elements[:, corner]]) for corner in _HEX_CORNERS])

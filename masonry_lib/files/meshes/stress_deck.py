@@ -8,7 +8,7 @@ from ...checks import Array
 from ...studies.thermal_stress import ThermalStress
 from ..rounding import without_noise
 from ..saving import PathLike, save_text
-from .decks import DIGITS, node_lines, printed_by_calculix, real
+from .decks import DIGITS, as_field, calculix_output, node_lines
 
 
 def write_stress_deck(path: PathLike, problem: ThermalStress) -> Path:
@@ -35,8 +35,8 @@ def write_stress_deck(path: PathLike, problem: ThermalStress) -> Path:
         lines += [
             ", ".join(map(str, [e + 1, *nodes[:, e]])) for e in np.flatnonzero(solid == index)
         ]
-        lines += [f"*MATERIAL, NAME={name}", *_material(values[:9].reshape(3, 3), values[9:])]
-        lines += [f"*SOLID SECTION, ELSET={name}, MATERIAL={name}", real(1e-3 * np.ptp(points))]
+        lines += [f"*MATERIAL, NAME={name}", *_material_lines(values[:9].reshape(3, 3), values[9:])]
+        lines += [f"*SOLID SECTION, ELSET={name}, MATERIAL={name}", as_field(1e-3 * np.ptp(points))]
     lines += ["*ELSET, ELSET=SECTION, GENERATE", f"1, {nodes.shape[1]}, 1", "*BOUNDARY"]
     lines += [f"{node + 1}, {axis + 1}, {axis + 1}" for axis, node in np.argwhere(problem.held)]
     lines += [
@@ -47,7 +47,7 @@ def write_stress_deck(path: PathLike, problem: ThermalStress) -> Path:
         "*TEMPERATURE",
     ]
     lines += [
-        f"{k}, {real(t)}" for k, t in enumerate(without_noise(problem.warming, DIGITS), start=1)
+        f"{k}, {as_field(t)}" for k, t in enumerate(without_noise(problem.warming, DIGITS), start=1)
     ]
     lines += ["*EL PRINT, ELSET=SECTION", "S", "*END STEP", ""]
     return save_text(path, "\n".join(lines))
@@ -58,12 +58,12 @@ def stress_by_calculix(deck: PathLike) -> Array:
 
     It runs a deck from `write_stress_deck` in CalculiX, whose ``ccx`` must be on the PATH.
     """
-    rows = np.array([row[:6] for row in printed_by_calculix(deck)], dtype=float)
+    rows = np.array([row[:6] for row in calculix_output(deck)], dtype=float)
     element = rows[:, 0].astype(int) - 1
     return np.array([np.bincount(element, rows[:, k]) for k in (2, 3, 5)]) / np.bincount(element)
 
 
-def _material(stiffness: Array, expansion: Array) -> list[str]:
+def _material_lines(stiffness: Array, expansion: Array) -> list[str]:
     """CalculiX gives a plane a thickness. With nothing coupled to that, the stress stays plane."""
     (xx, xy, xs), (_, yy, ys), (_, _, shear) = without_noise(stiffness, DIGITS)
     elastic = [xx, xy, yy, 0, 0, xx, xs, ys, 0, shear, 0, 0, 0, 0, shear, 0, 0, 0, 0, 0, shear]

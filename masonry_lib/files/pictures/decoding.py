@@ -61,9 +61,10 @@ def _as_warning(record: logging.LogRecord) -> bool:
 
 def orientation_notes(orientation: int) -> list[Note]:
     """A note, if this orientation tag turns or mirrors a picture."""
-    return [read("It was turned upright, as its orientation tag says.")] * (1 < orientation < 9)
+    note = read("It was turned upright, as its orientation tag says.")
+    return [note] if 1 < orientation < 9 else []
 
 
 def first_only_notes(count: int, things: str) -> list[Note]:
     """A note, if there is more than one."""
-    return [left_out(f"Only the first of its {count} {things} was read.")] * (count > 1)
+    return [left_out(f"Only the first of its {count} {things} was read.")] if count > 1 else []

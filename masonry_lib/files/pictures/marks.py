@@ -38,9 +38,9 @@ HUE = 25  # degrees within which paint is of one colour
 def read_marks(marks: Strokes | Source | Array, pixels: Array) -> tuple[Marks, list[Note]]:
     """The points that are marked on the picture of these ``pixels``, and notes on them."""
     if isinstance(marks, Mapping) and "content" not in marks:  # which an upload has
-        return _stroked("marks", marks, pixels), []
+        return _marks_from_strokes("marks", marks, pixels), []
     if isinstance(marks, np.ndarray):
-        return _painted("marks", images.read_picture(marks).pixels, pixels)
+        return _marks_from_paint("marks", images.read_picture(marks).pixels, pixels)
     try:
         each_file(marks)
     except ValueError:
@@ -52,13 +52,14 @@ def read_marks(marks: Strokes | Source | Array, pixels: Array) -> tuple[Marks, l
     stream = named_stream(name, data)
     if data.startswith(STARTS):
         copy = images.read_picture(stream)
-        points, notes = _painted(name, copy.pixels, pixels)
+        points, notes = _marks_from_paint(name, copy.pixels, pixels)
         return points, notes + [note.about(name) for note in copy.doubts]
     sheet = read_sheet(read_grids(stream), Columns(COLUMNS, ["phase", "x", "y"]))
-    return _stroked(name, _table(sheet), pixels), [note.about(name) for note in sheet.notes]
+    notes = [note.about(name) for note in sheet.notes]
+    return _marks_from_strokes(name, _read_strokes(sheet), pixels), notes
 
 
-def _table(sheet: Sheet) -> Strokes:
+def _read_strokes(sheet: Sheet) -> Strokes:
     """Rows of one phase and stroke are joined in their order. A row without a stroke is a dot."""
     x, y = (sheet.values(axis, {"px": 1, "pixel": 1, "pixels": 1}) for axis in "xy")
     strokes: dict[str, dict[object, list[ArrayLike]]] = {"block": {}, "mortar": {}}
@@ -69,14 +70,14 @@ def _table(sheet: Sheet) -> Strokes:
     return {phase: [np.array(line) for line in lines.values()] for phase, lines in strokes.items()}
 
 
-def _stroked(name: str, strokes: Mapping[str, object], pixels: Array) -> Marks:
+def _marks_from_strokes(name: str, strokes: Mapping[str, object], pixels: Array) -> Marks:
     if set(strokes) != set(Marks._fields):
         raise ValueError(f'{name} must have the keys "block" and "mortar", not {list(strokes)}.')
     size = pixels.shape[1::-1]
-    return Marks(*(_points(name, phase, strokes[phase], size) for phase in Marks._fields))
+    return Marks(*(_points_along(name, phase, strokes[phase], size) for phase in Marks._fields))
 
 
-def _points(name: str, phase: str, strokes: object, size: tuple[int, ...]) -> Array:
+def _points_along(name: str, phase: str, strokes: object, size: tuple[int, ...]) -> Array:
     """A point for every pixel along the strokes."""
     points, length = [], 0.0
     for number, stroke in enumerate(strokes if isinstance(strokes, Iterable) else (), start=1):
@@ -100,7 +101,7 @@ def _points(name: str, phase: str, strokes: object, size: tuple[int, ...]) -> Ar
     return np.concatenate(points)
 
 
-def _painted(name: str, copy: Array, pixels: Array) -> tuple[Marks, list[Note]]:
+def _marks_from_paint(name: str, copy: Array, pixels: Array) -> tuple[Marks, list[Note]]:
     """The two vivid colours by which a copy differs from the picture. The redder is the mortar."""
     scale = np.divide(pixels.shape[1::-1], copy.shape[1::-1])
     if abs(scale[0] / scale[1] - 1) > 0.01:
@@ -116,7 +117,7 @@ def _painted(name: str, copy: Array, pixels: Array) -> tuple[Marks, list[Note]]:
     )
     rows, columns = rows[changed], columns[changed]
     colours = after[rows, columns]
-    paints = _paints(colours)
+    paints = _group_by_hue(colours)
     if len(paints) != 2 or len(colours) > after[..., 0].size / 2:
         raise ValueError(
             f"{name} must differ from the picture by strokes in two vivid colours, but "
@@ -134,7 +135,7 @@ def _painted(name: str, copy: Array, pixels: Array) -> tuple[Marks, list[Note]]:
     return Marks(points[paints[block]], points[paints[mortar]]), [note]
 
 
-def _paints(colours: Array) -> list[Array]:
+def _group_by_hue(colours: Array) -> list[Array]:
     """For each hue that is common among the colours, which of them have it."""
     if not len(colours):
         return []

@@ -136,14 +136,14 @@ def read_wall(
         kind = segmentation.picture_kind(picture) if is_guessed else "photo"
     if corners is not None:
         mapping, shape = _perspective(picture, corners, height and height / width)
-        picture = _rectified(picture, mapping, shape, smooth=kind == "photo")
+        picture = _rectify(picture, mapping, shape, smooth=kind == "photo")
         _refuse_blank(picture)
-        points = points and _within(points, mapping, shape, doubts)
+        points = points and _rectify_marks(points, mapping, shape, doubts)
 
     if points is None:
-        joints, kind = _found(picture, kind, is_guessed, light, mortar_share, doubts)
+        joints, kind = _find_joints(picture, kind, is_guessed, light, mortar_share, doubts)
     else:
-        joints = _learned(picture, points, light, mortar_share, doubts)
+        joints = _learn_joints(picture, points, light, mortar_share, doubts)
     if is_guessed:
         notes.append(assumed(f"It was taken for {KINDS[kind]}."))
     if points is None and light is None and kind != "labels" and 0 < joints.mean() < 1:
@@ -187,7 +187,7 @@ def read_wall(
     return PictureCell(x, y, labels, phases, None, kind, np.asarray(preview), tuple(notes))
 
 
-def _found(
+def _find_joints(
     picture: Array, kind: str, is_guessed: bool, light: bool | None, share: float | None,
     doubts: list[Note],
 ) -> tuple[Array, str]:  # fmt: skip
@@ -221,7 +221,7 @@ def _found(
     return joints, kind
 
 
-def _learned(
+def _learn_joints(
     picture: Array, marks: Marks, light: bool | None, share: float | None, doubts: list[Note]
 ) -> Array:
     joints = learning.joints_of_marks(picture, marks, share)
@@ -268,7 +268,7 @@ def _perspective(
     return mapping, (rows, columns)
 
 
-def _rectified(
+def _rectify(
     picture: Array, mapping: transform.ProjectiveTransform, shape: tuple[int, int], smooth: bool
 ) -> Array:
     channels = [
@@ -281,7 +281,7 @@ def _rectified(
     return np.stack(channels, axis=-1)
 
 
-def _within(
+def _rectify_marks(
     marks: Marks, mapping: transform.ProjectiveTransform, shape: tuple[int, int], doubts: list[Note]
 ) -> Marks:
     """The marks that lie within the corners, in the pixels of the rectified picture."""

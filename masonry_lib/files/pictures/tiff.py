@@ -54,7 +54,7 @@ class Tiff:
         """The first series, unless the file is only a run of pages or its metadata are wrong."""
         if sum(page.is_shaped for page in self.pages) > 100:
             return None  # appended slices: tifffile would compare each with every other
-        series, *others = [one for one in file.series if not one.keyframe.is_reduced] or file.series
+        series, *others = [s for s in file.series if not s.keyframe.is_reduced] or file.series
         is_unnamed = set(series.axes) <= set("IQYXS") and not series.is_truncated
         if is_unnamed and (others or not is_stack or series.kind in ("generic", "uniform")):
             return None
@@ -100,7 +100,8 @@ class Tiff:
         wanted = [self.depth or "Z", "Y", "X", "S" if self.depth != "S" else ""]
         kept = [axis for axis, _ in self.axes if axis in f"YXS{self.depth}"]
         for axis, size in self.axes:
-            self.notes += first_only_notes(size, OTHER_AXES.get(axis, "pages")) * (axis not in kept)
+            if axis not in kept:
+                self.notes += first_only_notes(size, OTHER_AXES.get(axis, "pages"))
         values = values[tuple(slice(None) if axis in kept else 0 for axis, _ in self.axes)]
         values = values.transpose([kept.index(axis) for axis in wanted if axis in kept])
         absent = tuple(at for at, axis in enumerate(wanted) if axis not in kept)

@@ -115,11 +115,11 @@ def _check_size(name: str, voxels: int, files: int) -> None:
 def _sort_slices(source: Source, files: Sequence[File], notes: list[Note]) -> Sequence[File]:
     """The slices among the files, from z = 0 on."""
     is_listed = isinstance(source, list | tuple) and not any(
-        isinstance(one, Mapping) or is_folder(one) for one in source
+        isinstance(entry, Mapping) or is_folder(entry) for entry in source
     )
     if not is_listed:
         if others := [path_of(f).name for f in files if path_of(f).suffix.lower() not in SUFFIXES]:
-            listed = ", ".join(others[:10]) + f" and {len(others) - 10} more" * (len(others) > 10)
+            listed = ", ".join(others[:10]) + (", ..." if others[10:] else "")
             notes.append(left_out(f"Only TIFF and PNG files are slices, and not {listed}."))
         files = sorted((f for f in files if path_of(f).suffix.lower() in SUFFIXES), key=_name_parts)
     if not files:

@@ -38,72 +38,73 @@ def drying_doubt(column: str, words: str) -> Note:
     return doubt(words, topic=DRYING + column)
 
 
-def unless_checked(notes: list[Note], named: Mapping[str, str]) -> list[Note]:
+def drop_checked_doubts(notes: list[Note], named: Mapping[str, str]) -> list[Note]:
     """The user's word for a column takes the place of each `drying_doubt` about it."""
     checked = [key for key, given in named.items() if CHECKED in split_title(given)[1].casefold()]
     kept = [note for note in notes if note.topic not in [DRYING + key for key in checked]]
     return kept + [assumed(f"{key} is taken as true, as you have checked it.") for key in checked]
 
 
-def doubts(weather: pd.DataFrame, site: Mapping[str, float], is_rescaled: bool) -> list[Note]:
+def find_doubts(weather: pd.DataFrame, site: Mapping[str, float], is_rescaled: bool) -> list[Note]:
     """What is possible in any one hour, but not in the whole record."""
-    notes = [*_stuck(weather), *_spikes(weather), *_bearings(weather), *_sun(weather, site)]
+    notes = [*_stuck_doubts(weather), *_spike_doubts(weather)]
+    notes += [*_bearing_doubts(weather), *_sun_doubts(weather, site)]
     if words := too_hot_and_damp(weather):
-        notes.append(drying_doubt("t", f"{words} {_in_unit('t', '°F')}"))
+        notes.append(drying_doubt("t", f"{words} {_ask_unit('t', '°F')}"))
     wet, years = weather[weather["rain"] > 0], len(weather) / 8760
     if len(wet) >= 300 * max(years, 0.3):
         is_faint = wet["rain"].mean() < 0.08 and wet["rain"].max() < 2.5
         if is_faint and weather["phi"].mean() > 0.6 and not is_rescaled:
             words = f"it rains in {len(wet)} hours, but only {wet['rain'].sum():.3g} mm in all."
-            notes.append(drying_doubt("rain", f"{words} {_in_unit('rain', 'in')}"))
+            notes.append(drying_doubt("rain", f"{words} {_ask_unit('rain', 'in')}"))
         if wet["phi"].mean() < 0.3 and wet["rain"].sum() > 300 * years:
             words = f"phi is only {wet['phi'].mean():.2f} while it rains. Is it another quantity?"
             notes.append(drying_doubt("phi", words))
     return notes
 
 
-def _in_unit(key: str, unit: str) -> str:
+def _ask_unit(key: str, unit: str) -> str:
     return f"If it has another unit, give that, as in {option('columns', {key: f'[{unit}]'})}."
 
 
-def _in_wind(weather: pd.DataFrame) -> pd.Series:
+def _bearings_in_wind(weather: pd.DataFrame) -> pd.Series:
     """The bearings of the hours that are not calm."""
     windy = weather[weather["wind_speed"] > 0] if "wind_speed" in weather else weather
     return windy["wind_direction"]
 
 
-def _stuck(weather: pd.DataFrame) -> Iterator[Note]:
+def _stuck_doubts(weather: pd.DataFrame) -> Iterator[Note]:
     for key in [key for key in STILL if key in weather]:
         (within, hours, least), values = STILL[key], weather[key]
         if key == "wind_direction":
-            values = _in_wind(weather).astype(float)
+            values = _bearings_in_wind(weather).astype(float)
             values[:] = np.unwrap(values, period=360)
         natural = values >= FOG if key == "phi" else (values == 0) & (key == "wind_speed")
         if key == "rain":
             values = values.where(values > 0)
         hours, lull = np.clip(len(values), least, (hours, LONGEST_LULL))
-        still = _still(values.mask(natural), hours, within) | _still(values, lull, within)
+        still = _is_level(values.mask(natural), hours, within) | _is_level(values, lull, within)
         if not still.any():
             continue
         first = values.index[still.argmax()]
-        instead = "leave it out with " + option("columns", {key: ""})
+        instead = f", or leave it out with {option('columns', {key: ''})}" if "wind" in key else ""
         words = (
             f"{key} stays at {weather[key][first]:g} for {still.sum()} hours, from "
             f"{first:%Y-%m-%d %H:%M}, as a stuck sensor would. Choose another part with "
-            f"{option('start')} and {option('end')}{f', or {instead}' * key.startswith('wind')}."
+            f"{option('start')} and {option('end')}{instead}."
         )
         only_wets = key == "rain" or (key == "phi" and natural[still].all())
         yield doubt(words) if only_wets else drying_doubt(key, words)
 
 
-def _still(values: pd.Series, hours: int, within: float) -> Array:
+def _is_level(values: pd.Series, hours: int, within: float) -> Array:
     """The rows in a level spell of at least so many hours."""
     window = values.rolling(hours)
     ends = (window.max() - window.min() <= within)[::-1]
     return np.asarray(ends.rolling(hours, min_periods=1).max()[::-1] > 0)
 
 
-def _spikes(weather: pd.DataFrame) -> Iterator[Note]:
+def _spike_doubts(weather: pd.DataFrame) -> Iterator[Note]:
     for key, most in SPIKES.items():
         out, back = weather[key].diff(), weather[key].diff(-1)
         if (spikes := (out * back > 0) & (np.minimum(abs(out), abs(back)) > most)).any():
@@ -114,18 +115,18 @@ def _spikes(weather: pd.DataFrame) -> Iterator[Note]:
             )
 
 
-def _bearings(weather: pd.DataFrame) -> Iterator[Note]:
+def _bearing_doubts(weather: pd.DataFrame) -> Iterator[Note]:
     if "wind_direction" not in weather:
         return
-    bearings = _in_wind(weather)
+    bearings = _bearings_in_wind(weather)
     bearings = bearings[~bearings.isin((0, 99))]  # which often stand for a variable wind
     if len(bearings) >= 24 and bearings.nunique() > 1 and (most := bearings.quantile(0.9)) <= 36:
         unit = "rad" if most <= 2 * np.pi and (bearings % 1).any() else "10°"
-        words = f"wind_direction is mostly under {most:.2g}°. {_in_unit('wind_direction', unit)}"
+        words = f"wind_direction is mostly under {most:.2g}°. {_ask_unit('wind_direction', unit)}"
         yield drying_doubt("wind_direction", words)
 
 
-def _sun(weather: pd.DataFrame, site: Mapping[str, float]) -> Iterator[Note]:
+def _sun_doubts(weather: pd.DataFrame, site: Mapping[str, float]) -> Iterator[Note]:
     if "ghi" not in weather or not weather.index.tz or not {"latitude", "longitude"} <= set(site):
         return
     ghi = weather["ghi"].iloc[:8760]

@@ -16,7 +16,7 @@ from .conventions import RADIATION
 from .credibility import drying_doubt
 
 
-def by_hour(records: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
+def resample_hourly(records: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
     """Average shorter records over each hour, and spread the sums of longer ones.
 
     Hours without a plausible value are NaN. ``attrs["sun_offset"]`` is the time in hours from a
@@ -107,7 +107,7 @@ def _mask_implausible(records: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame({key: values.to_numpy() for key, values in columns.items()}, records.index)
 
 
-def without_leap_days(weather: pd.DataFrame, notes: list[Note]) -> tuple[pd.DataFrame, list[str]]:
+def skip_leap_days(weather: pd.DataFrame, notes: list[Note]) -> tuple[pd.DataFrame, list[str]]:
     """Close the gap of each 29 February without a record, and give the new stamps of the joins."""
     clock, absent = weather.index, weather["t"].isna().to_numpy()
     kept = np.ones(len(clock), dtype=bool)

@@ -19,7 +19,7 @@ HOURLY = (
 )
 
 
-def way_to_rain(site: Mapping[str, float], hours: pd.DatetimeIndex) -> list[Note]:
+def download_advice(site: Mapping[str, float], hours: pd.DatetimeIndex) -> list[Note]:
     """The download for this site, if it is known, in the record's years if they are to be had."""
     if not {"latitude", "longitude"} <= set(site):
         return []

@@ -31,9 +31,9 @@ def read_quantities(sheet: Sheet, form: Format, times: pd.DatetimeIndex) -> pd.D
         keys.remove("direct_horizontal")
         title = sheet.titles["direct_horizontal"]
         notes.append(left_out(f"{title!r} is left out in favour of ghi and dhi."))
-    records, summed, used, hours = pd.DataFrame(index=times), [], [], _durations(times)
+    records, summed, used, hours = pd.DataFrame(index=times), [], [], _row_hours(times)
     for key in keys:
-        if key == "dew_point" and "phi" in records and _is_whole(records["phi"]):
+        if key == "dew_point" and "phi" in records and _is_complete(records["phi"]):
             if not form.typical:
                 notes.append(left_out(f"{sheet.titles[key]!r} is left out in favour of phi."))
             continue
@@ -67,7 +67,7 @@ def read_quantities(sheet: Sheet, form: Format, times: pd.DatetimeIndex) -> pd.D
     return records[[key for key in PLAUSIBLE if key in records]]
 
 
-def _durations(times: pd.DatetimeIndex) -> Array:
+def _row_hours(times: pd.DatetimeIndex) -> Array:
     """The hours that each row stands for. The step may change, and a gap does not count."""
     distinct = times.unique().sort_values()
     steps = pd.Series(distinct.diff() / HOUR)
@@ -92,7 +92,7 @@ def _drop_special_reports(sheet: Sheet, times: pd.DatetimeIndex) -> pd.DatetimeI
     return times[~special]
 
 
-def _is_whole(phi: pd.Series) -> bool:
+def _is_complete(phi: pd.Series) -> bool:
     return bool(phi.between(*PLAUSIBLE["phi"]).all())
 
 
@@ -107,7 +107,7 @@ def _humidity_from_dew_point(records: pd.DataFrame, notes: list[Note]) -> None:
     records["phi"] = np.where(taken, computed, phi)
     if taken.any():
         where = f" in {taken.sum()} rows, from {records.index[taken][0]:%Y-%m-%d %H:%M}"
-        notes.append(read(f"phi is computed from the dew point{where * (not taken.all())}."))
+        notes.append(read(f"phi is computed from the dew point{'' if taken.all() else where}."))
 
 
 def _read_column(

@@ -17,10 +17,10 @@ from ..tables.headers import checked_names, split_title
 from ..tables.times import HOUR
 from ..text import Source, each_file
 from .conventions import SPELLINGS
-from .credibility import doubts, drying_doubt, unless_checked
+from .credibility import drop_checked_doubts, drying_doubt, find_doubts
 from .formats import WeatherFile
-from .hours import by_hour, without_leap_days
-from .open_meteo import way_to_rain
+from .hours import resample_hourly, skip_leap_days
+from .open_meteo import download_advice
 
 SHORT_GAP = 6  # hours
 WEEK = 168  # hours of a year, that longer gaps in the rain or the wind may add up to
@@ -109,7 +109,7 @@ def read_weather(
             header = split_title(header)[0] or key
             raise ValueError(f"None of the files has the column {header!r} that columns names.")
     given = {"latitude": latitude, "longitude": longitude, "utc_offset": utc_offset}
-    site, notes = _site(files, given)
+    site, notes = _choose_site(files, given)
     name = ", ".join(file.attrs["name"] for file in files)
     hourly = []
     for file in files:
@@ -121,12 +121,12 @@ def read_weather(
             said.append(
                 left_out(f"the times are in {file.index.tz}, so utc_offset is not applied to them.")
             )
-        hourly.append(by_hour(file, said))
+        hourly.append(resample_hourly(file, said))
         hourly[-1].attrs["spread"] = any(note.topic == SPREAD for note in said)
         notes += [note.about(file.attrs["name"]) for note in said] if len(files) > 1 else said
 
-    whole = _merged(hourly, name, notes)
-    weather, skipped = without_leap_days(_between(whole, start, end, name), notes)
+    whole = _merge_files(hourly, name, notes)
+    weather, skipped = skip_leap_days(_cut_to(whole, start, end, name), notes)
     if weather.index.tz is not None:
         site["utc_offset"] = weather.index[0].utcoffset() / HOUR
     sunny = [table for table in hourly if {"ghi", "dni"} & set(table)]
@@ -135,7 +135,7 @@ def read_weather(
     weather = weather[[key for key in PLAUSIBLE if key in weather]].copy()
     filled = {key: int(count) for key, count in weather.isna().sum().items() if count}
     for column in [column for column in weather if column != "rain"]:
-        notes += _fill(weather, column, name)
+        notes += _fill_gaps(weather, column, name)
     if "rain" not in weather:
         weather.insert(2, "rain", 0.0)
     rain = _mend_rain(weather, annual_rain, notes)
@@ -148,9 +148,9 @@ def read_weather(
                 f"there is no wind_direction. {_WITHOUT['wind_direction']}", topic="wind_direction"
             )
         )
-    notes = unless_checked([*notes, *doubts(weather, site, rain == "rescaled")], named)
+    notes = drop_checked_doubts([*notes, *find_doubts(weather, site, rain == "rescaled")], named)
     if rain == "missing" or period > 1 or any(note.topic == SPREAD for note in notes):
-        notes += way_to_rain(site, weather.index)
+        notes += download_advice(site, weather.index)
     weather.attrs = {
         "name": name,
         "format": ", ".join(dict.fromkeys(file.attrs["format"] for file in files)),
@@ -166,7 +166,7 @@ def read_weather(
     return weather
 
 
-def _site(
+def _choose_site(
     files: list[pd.DataFrame], given: Mapping[str, float | None]
 ) -> tuple[dict[str, float], list[Note]]:
     """What the user says of the site, or else the first file that says anything."""
@@ -180,7 +180,7 @@ def _site(
     return site, notes
 
 
-def _merged(tables: list[pd.DataFrame], name: str, notes: list[Note]) -> pd.DataFrame:
+def _merge_files(tables: list[pd.DataFrame], name: str, notes: list[Note]) -> pd.DataFrame:
     """Several quantities or periods as one record, over the hours that have t and phi."""
     if len(tables) == 1 and {"t", "phi"} <= set(tables[0]):
         return tables[0]
@@ -216,7 +216,7 @@ def _has_hourly_rain(table: pd.DataFrame) -> bool:
     return table["rain"].sum() > 0 and rain_period(table) == 1 and not table.attrs["spread"]
 
 
-def _between(weather: pd.DataFrame, start: str | None, end: str | None, name: str) -> pd.DataFrame:
+def _cut_to(weather: pd.DataFrame, start: str | None, end: str | None, name: str) -> pd.DataFrame:
     clock = weather.index.tz_localize(None)
     try:
         first = pd.Timestamp(str(start or clock[0] - HOUR)).tz_localize(None)
@@ -231,7 +231,7 @@ def _between(weather: pd.DataFrame, start: str | None, end: str | None, name: st
     return kept
 
 
-def _fill(weather: pd.DataFrame, column: str, name: str) -> list[Note]:
+def _fill_gaps(weather: pd.DataFrame, column: str, name: str) -> list[Note]:
     """Interpolate short gaps. Long ones get the mean day, but are refused in t and phi."""
     values = weather[column]
     missing = values.isna()
@@ -263,12 +263,12 @@ def _fill(weather: pd.DataFrame, column: str, name: str) -> list[Note]:
         weather[column] = values.interpolate(limit_direction="both").where(~long, mean_day)
         how = {"by interpolation": missing & ~long, "from the mean day": long}
     notes = [
-        assumed(f"{column}: {hours.sum()} missing hours were filled {way}{_first(hours)}.")
+        assumed(f"{column}: {hours.sum()} missing hours were filled {way}{_name_first(hours)}.")
         for way, hours in how.items()
         if hours.any()
     ]
     if column.startswith("wind"):
-        notes += _too_long_a_guess(column, long & (weather.get("wind_speed", 1) > 0))
+        notes += _long_gap_doubts(column, long & (weather.get("wind_speed", 1) > 0))
     return notes
 
 
@@ -277,15 +277,17 @@ def _gap_lengths(missing: pd.Series) -> pd.Series:
     return missing.groupby((~missing).cumsum()).transform("sum").where(missing, 0)
 
 
-def _too_long_a_guess(column: str, guessed: pd.Series) -> list[Note]:
+def _long_gap_doubts(column: str, guessed: pd.Series) -> list[Note]:
     """A doubt if the ``guessed`` hours could hide a wet spell."""
     if guessed.mean() <= MOST_GAPS and guessed.rolling(8760, min_periods=1).sum().max() <= WEEK:
         return []
-    words = f"{column} is a guess in long gaps of {guessed.sum()} hours in all{_first(guessed)}."
+    words = (
+        f"{column} is a guess in long gaps of {guessed.sum()} hours in all{_name_first(guessed)}."
+    )
     return [drying_doubt(column, words)]
 
 
-def _first(hours: pd.Series) -> str:
+def _name_first(hours: pd.Series) -> str:
     return f" (the first is {hours.idxmax():%Y-%m-%d %H:%M})"
 
 
@@ -294,15 +296,17 @@ def _mend_rain(weather: pd.DataFrame, annual_rain: float | None, notes: list[Not
     rain, years = weather["rain"], len(weather) / 8760
     if (gaps := rain.isna()).any() and rain.sum():
         notes.append(
-            assumed(f"rain is missing in {gaps.sum()} hours, which are taken as dry{_first(gaps)}.")
+            assumed(
+                f"rain is missing in {gaps.sum()} hours, which are taken as dry{_name_first(gaps)}."
+            )
         )
-        notes += _too_long_a_guess("rain", _gap_lengths(gaps) > SHORT_GAP)
+        notes += _long_gap_doubts("rain", _gap_lengths(gaps) > SHORT_GAP)
     filed = rain.sum()
     if (bursts := rain > CLOUDBURST).any():
         notes.append(
             left_out(
                 f"rain of over {CLOUDBURST:g} mm in {bursts.sum()} single hours is not credible; "
-                f"they are taken as dry{_first(bursts)}."
+                f"they are taken as dry{_name_first(bursts)}."
             )
         )
     rain = rain.where(rain <= CLOUDBURST, 0.0)
