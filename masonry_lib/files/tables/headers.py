@@ -168,9 +168,10 @@ def titles_of(texts: list[str]) -> list[str]:
     """A header without its units. "T in [°C]" is T, unless it stands beside a "T out"."""
     titles = [split_title(text)[0] for text in texts]
     for index, title in enumerate(titles):
-        stem = title.removesuffix(" in")
-        if stem != title != texts[index] and sum(t.startswith(stem) for t in titles) == 1:
-            titles[index] = stem
+        if title != texts[index] and title.casefold().endswith(" in"):
+            stem = re.compile(rf"{re.escape(title[:-3])}\b", re.IGNORECASE)
+            if sum(bool(stem.match(text)) for text in texts) == 1:
+                titles[index] = title[:-3]
     return titles
 
 
