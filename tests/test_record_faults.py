@@ -405,3 +405,16 @@ def test_open_meteo_is_asked_for_gmt_and_its_half_hours_are_doubted(latitude, lo
     site = f"latitude,longitude,utc_offset_seconds\n{latitude},{longitude},{zone * 3600:g}\n\n"
     weather = ml.read_weather(site.encode() + saved(AIR.assign(phi=80)))
     assert "&timezone=GMT&" in weather.attrs["notes"][-1] and "half hours" in doubts(weather)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "t [s] a b\n0\t1 2\n5\t3 4",
+        "t [s]\ta\tb\tname\n0\t1\t2\tbrick 1 2 3\n5\t3\t4\tbrick 4 5 6",
+        't [s],a,b,source\n0,1,2,"x; 1; 2; 3; 4"\n5,3,4,"y; 1; 2; 3; 4"',
+        "Duration:;3 h\nt [s];a;b\n0;1,0;2,0\n5;3,0;4,0",
+    ],
+)
+def test_the_separator_is_that_of_the_rows(text):
+    assert ml.read_record(text.encode()).to_dict("list") == {"a": [1, 3], "b": [2, 4]}

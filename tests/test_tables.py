@@ -83,6 +83,11 @@ def test_what_stands_in_for_an_empty_cell_is_said():
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
+        (
+            "2105,850,1.75,6,14.5,170,11.5,0.025",
+            "",
+            "row 2, column 'density': the value is missing",
+        ),
         ("1650", "", "row 3, column 'density': the value is missing"),
         ("0.7,", "-0.7,", "row 3, column 'conductivity': .*negative"),
         ("14.5", "#DIV/0!", "row 2, column 'mu': .* is not a number"),

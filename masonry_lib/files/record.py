@@ -25,7 +25,9 @@ CONVERTED = (
 
 _TIMELY = re.compile(rf"^\w\w|\W({'|'.join(DURATIONS)})\b", re.IGNORECASE)
 _STOPWATCH = re.compile(r"\d+:\d\d(:\d\d)?([.,]\d+)?")
-_NO_UNIT = re.compile(rf"{PLACES}|avg|mean|ch\D*\d+|\d+ ?[cm]m", re.IGNORECASE)  # as in T (inside)
+_NO_UNIT = re.compile(
+    rf"{PLACES}|avg|mean|(ch\D*)?\d+( ?[cm]m)?", re.IGNORECASE
+)  # as in T (inside)
 _INNER_UNIT = re.compile(r"\[(.+?)\]|\((\S*[°%/].*?)\)|[ _](deg ?[CF]|[mµu]V)\b")
 
 

@@ -26,6 +26,9 @@ SEPARATORS = "\t;| ,"  # of two that fit equally well, the first is taken
 
 NUMBER = re.compile(r"[-+−]?[\d.,'’]*\d([eE][-+]?\d+)? ?%?")
 STAMP = re.compile(r"\d+[./-] ?\d+[./-] ?\d|\d+:\d\d")
+_QUOTED = re.compile(r'"([^"]*)"')
+# Another separator than a decimal comma, or a tab beside words, thousands or a date with blanks
+_NOT_BY_BLANKS = re.compile(r"[;|]|,(?!\d+\s|\d+$)|:\d\d,|^(?=.*\t).*([^\W\d]|\d \d{3}\b|\. \d)")
 # Blanks that separate nothing, as in "rain [0.1 mm]" and "1:00 PM".
 _BLANK_IN_A_CELL = re.compile(r"(?<=\w) (?=[\[(])| (?=[^\[\]]{1,20}\])| (?=[AP]M\b)")
 
@@ -79,8 +82,7 @@ def split_text(name: str, text: str, notes: list[Note]) -> Grid:
     """Split a text into cells. Titles above the data may have a separator of their own."""
     if text.count("\n") > MAX_ROWS:
         _check_rows(name, sum(map(bool, text.split("\n"))))
-    with _errors_named(name):
-        separator = _pick_separator(text.split("\n", 2 * TOP)[: 2 * TOP])
+    separator = _pick_separator(text.split("\n", 2 * TOP)[: 2 * TOP])
     rows = _split_rows(name, text, separator)
     grid = Grid(name, list(islice(rows, TOP)), rows, separator, notes=notes)
     widths = (grid.width, grid.width - 1 if separator == " " else 0)  # a stamp may be two cells
@@ -104,12 +106,13 @@ def _check_rows(name: str, count: int) -> None:
 
 def _pick_separator(lines: list[str]) -> str:
     """The separator that sets the most numbers apart."""
+    lines = [_QUOTED.sub(lambda q: "0" if NUMBER.fullmatch(q[1]) else "x", line) for line in lines]
 
     def count_numbers(separator: str) -> tuple[int, int]:
         own = [line for line in lines if separator in line.strip()]
-        if separator == " ":  # only where no other separator stands, but for a decimal comma
-            own = [line for line in own if not re.search(r"[\t;|]|,(?!\d+\s|\d+$)|:\d\d,", line)]
-        cells = (cell.strip() for row in _split_lines(own, separator) for cell in row)
+        if separator == " ":
+            own = [line.replace("\t", " ") for line in own if not _NOT_BY_BLANKS.search(line)]
+        cells = (cell.strip() for line in own for cell in line.split(separator))
         return sum(bool(NUMBER.fullmatch(cell)) for cell in cells), len(own)
 
     return max(SEPARATORS, key=count_numbers)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...checks import Array
-from ...notes import Note, doubt, left_out
+from ...notes import Note, assumed, doubt, left_out
 from ..numbers import decimal_mark, parse_number
 from ..remedies import option
 from .cells import MAX_ROWS, NUMBER, Grid, Row, holds_data
@@ -123,9 +123,10 @@ def read_sheet(
     for number, cells in _rows_below(header):
         if _COMMENT.match(cells[0]) and not any(cells[3:]):
             skipped.append(number)
-        elif not table and not holds_data(cells):
-            if not _take_units(cells, units):
-                skipped.append(number)
+        elif not table and not holds_data(cells) and _take_units(cells, units):
+            continue
+        elif not table and not holds_data(cells) and not squeeze(cells[0]):
+            skipped.append(number)  # such as a rule of dashes, or a logger's "Avg"
         elif grid.separator and any(cells[len(texts) :]):
             raise ValueError(
                 f"{grid.name}, row {number} has more cells than the header. "
@@ -173,7 +174,7 @@ def _rows_below(header: Header) -> Iterator[Row]:
     for number, cells in chain(grid.top, grid.rest):
         if splits_stamps:  # one title stands over a date and its time
             cells = re.sub(r"\t(?=\d\d?:\d\d)", " ", "\t".join(cells), count=1).split("\t")
-        if number > header.line and not all(cell.casefold() in EMPTY for cell in cells):
+        if number > header.line and not EMPTY.issuperset(map(str.casefold, cells)):
             yield number, cells
 
 
@@ -220,8 +221,8 @@ def _pick_decimal_mark(sheet: Sheet) -> str:
     7,125 may be thousands. But that is not so of temperatures and humidities, nor of two columns
     that have three decimals throughout.
     """
-    columns = {name: sheet.cells[name].unique() for name in sheet.titles}
-    columns = {name: cells for name, cells in columns.items() if name not in ("name", "source")}
+    names = [name for name in sheet.titles if name not in ("name", "source", "time", "date")]
+    columns = {name: sheet.cells[name].unique() for name in names}
     if mark := decimal_mark(chain(*columns.values())):
         return mark
     marks = []
@@ -233,4 +234,7 @@ def _pick_decimal_mark(sheet: Sheet) -> str:
             label = sheet.units[name]
             is_small = is_percent(label) or (is_stated(label) and find_unit(label, TEMPERATURE))
             marks += [found[0][1]] * (2 if is_small or name in ("t", "phi") else len(found) > 1)
-    return marks[0] if len(marks) > 1 and len(set(marks)) == 1 else ""
+    if len(marks) < 2 or len(set(marks)) > 1:
+        return ""
+    sheet.notes.append(assumed(f"7{marks[0]}125 and its like are read as having three decimals."))
+    return marks[0]

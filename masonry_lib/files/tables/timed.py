@@ -18,8 +18,8 @@ GAP_WORDS = ("m", "missing", "inf", "-inf", "err", "error", "over", "unavailable
 GAP_CODES = (99.9, 99.99, 888.88, 999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 99999, 32767, 32768)
 
 _SENSOR = re.compile(
-    r"(sensor|entity|device|transmitter|station|logger|channel|serial|specimen)s?"
-    r"(id|name|no|number)?|id"
+    r"(sensor|entity|device|transmitter|station|logger|channel|serial|specimen|(?=id))s?"
+    r"(id|name|no|number)?"
 )
 
 
@@ -104,17 +104,17 @@ def _refuse_several_sensors(sheet: Sheet, times: pd.Index) -> None:
         names, turns = labels.unique().tolist(), (labels != labels.shift()).sum()
         if not 1 < len(names) <= len(labels) / 2 or turns <= max(len(names), len(labels) / 10):
             continue
-        readings = pd.DataFrame(
-            {
-                key: pd.to_numeric(cells.str.replace(",", "."), errors="coerce")
-                for key, cells in sheet.cells.loc[labels.index].items()
-                if key not in (title, *CLOCK)
-            }
-        )
+        keys = [key for key in sheet.titles if key not in (title, *CLOCK)]
+        readings = sheet.cells.loc[labels.index, keys].apply(_rough_numbers)
         leaps, own = readings.diff().abs().mean(), readings.groupby(labels).diff().abs().mean()
         by_label = (leaps > 3 * own)[leaps > 0].mean() > 0.5
-        if by_label or (is_titled and not re.search(r"\d[.,]\d+$", " ".join(names))):
+        if by_label or (is_titled and (is_titled[2] or not holds_numbers(labels))):
             raise ValueError(
                 f"{sheet.name} holds the rows of several sensors: the column {title!r} has "
                 f"{listed(names, 4)}. Keep one sensor's rows, or give each a column of its own."
             )
+
+
+def _rough_numbers(cells: pd.Series) -> pd.Series:
+    codes, texts = pd.factorize(cells)
+    return pd.Series(pd.to_numeric(texts.str.replace(",", "."), "coerce")[codes], cells.index)
