@@ -8,7 +8,7 @@ from ..materials.effective import AnyMaterial
 from ..transport.pores.surplus import draws_no_liquid
 from ..walls.build_up import Wall
 from ..walls.section import Section
-from ..walls.site import MOST_GAPS, doubted_columns
+from ..walls.site import MOST_GAPS, doubted_columns, has_rain
 
 YEAR, LEAP_DAY = 8760, 24  # hours
 
@@ -43,7 +43,7 @@ def unmet_needs(section: Section, settled: bool) -> list[tuple[Need, str]]:
         lacks.append((Need.WHOLE_YEAR, "no weather file is given under [weather]"))
     if len(weather) < YEAR - LEAP_DAY:
         lacks.append((Need.WHOLE_YEAR, "under a year of weather"))
-    if "rain" not in weather or not weather["rain"].any():
+    if not has_rain(weather):
         lacks.append((Need.RAIN, "no rain in the record"))
     if gaps > MOST_GAPS:
         lacks.append((Need.RAIN, f"rain missing in {gaps:.0%} of the hours"))

@@ -90,7 +90,7 @@ def ventilated(source: Source, outside: Air, air_changes: float) -> Ventilation:
 
     The changes count the air's volume as it enters.
     """
-    rate = checks.positive("air_changes", air_changes, "1/h") / 3600
+    rate = air_changes / 3600
     return Ventilation(
         source.heat,
         source.water,

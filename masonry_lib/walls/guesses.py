@@ -30,5 +30,4 @@ def fill_in_guesses(instance: Any) -> None:
 
 def guessed_fields(instance: Any) -> dict[str, float]:
     """The fields that hold a guess, with their values."""
-    names = [entry.name for entry in fields(instance)]
-    return {k: getattr(instance, k) for k in names if isinstance(getattr(instance, k), Guess)}
+    return {name: value for name, value in vars(instance).items() if isinstance(value, Guess)}

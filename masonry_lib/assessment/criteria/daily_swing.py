@@ -4,6 +4,7 @@ The formulas of ISO 13786 are second-hand; we did not read the standard.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -128,13 +129,11 @@ DECREMENT = Criterion(
     needs=NOTHING,
     source=f"ISO 13786's value, second-hand; {NO_DAMAGE}",
 )
-DELAY = Criterion(
+DELAY = replace(
+    DECREMENT,
     name="delay",
-    where=plane_wall,
     measure=lambda year, _: Finding(_response(year).delay, "whole wall"),
-    needs=NOTHING,
     at_least=True,
-    source=DECREMENT.source,
     unit="h",
     digits=1,
 )

@@ -65,7 +65,7 @@ class Replay:
         self.hours = to_hours(self.record.index - self.record.index[0])
         self.measured = self.record[fitted].where(self._can_be_fitted(self.record[imposed]), axis=0)
         self.record[imposed] = self.record[imposed].interpolate(limit_direction="both")
-        self._means = self._mean_at_each_place()
+        self._means = {quantity: self._mean_at_each_place(quantity) for quantity in ("t", "phi")}
 
         self._check_signs([name for name in fitted if self.sensors[name].quantity == "flux"])
         self.unknown = SHAPE_IN_T | (SHAPE_IN_PHI if self.is_humid else {})
@@ -186,16 +186,10 @@ class Replay:
 
     # The run
 
-    def _mean_at_each_place(self) -> dict[str, dict[float, pd.Series]]:
-        """The mean of each quantity's sensors there, from the outside in."""
-        names: dict[str, dict[float, list[str]]] = {}
-        for name in sorted(self.record, key=self.places.__getitem__):
-            places = names.setdefault(self.sensors[name].quantity, {})
-            places.setdefault(self.places[name], []).append(name)
-        return {
-            quantity: {place: self.record[here].mean(axis=1) for place, here in places.items()}
-            for quantity, places in names.items()
-        }
+    def _mean_at_each_place(self, quantity: str) -> pd.DataFrame:
+        """A column for each place of the quantity's sensors, from the outside in."""
+        names = [name for name in self.record if self.sensors[name].quantity == quantity]
+        return self.record[names].T.groupby(self.places).mean().T
 
     def _mesh(self, layers: Mapping[str, Region]) -> Mesh:
         """Over the span, with a node at each sensor."""
@@ -225,7 +219,7 @@ class Replay:
 
     def _first_readings(self, quantity: str) -> tuple[Array, Array]:
         """The places and the values of the first readings."""
-        first = pd.Series({x: mean.iloc[0] for x, mean in self._means[quantity].items()}).dropna()
+        first = self._means[quantity].iloc[0].dropna()
         return first.index.to_numpy(), first.to_numpy()
 
     def _initial_t(
