@@ -100,10 +100,8 @@ def assess(
     if start and not start.detail:
         cached, state = start.today, state_after(start.run)
     verdict = verdict_on_plane(case, rules, cached, state, progress)
-    details = details_of(case)
-    return with_details(
-        verdict, [verdict_on_detail(d, rules, progress, beside_today) for d in details]
-    )
+    details = [verdict_on_detail(d, rules, progress, beside_today) for d in details_of(case)]
+    return with_details(verdict, details)
 
 
 def verdict_on_plane(
@@ -118,13 +116,11 @@ def verdict_on_plane(
     reference_case = existing_case(plane) if has_new_layers else uninsulated_case(plane)
     if cached and cached.bare and not has_new_layers:
         cached = cached.bare
-    thread = (
-        start_in_thread(partial(settle_today, reference_case, rules, cached))
-        if reference_case
-        else None
-    )
-    if thread and (len(case.weather) > LONG_RECORD or multiprocessing.parent_process()):
-        thread.result()  # a worker of a sweep has no second core to spare
+    thread = None
+    if reference_case:
+        thread = start_in_thread(partial(settle_today, reference_case, rules, cached))
+        if len(case.weather) > LONG_RECORD or multiprocessing.parent_process():
+            thread.result()  # a worker of a sweep has no second core to spare
     with progress_bar(rules.max_years, "year", progress) as bar:
         outcome = judge_plane(plane, rules, start, bar)
     reference = thread.result() if thread else None

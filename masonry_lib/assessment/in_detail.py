@@ -90,11 +90,9 @@ def _state_of_plane_wall(section: Section, rules: Rules) -> WallState:
     for site in section.sites:
         settled = settle(plane_section(replace(section.case, site=site)), rules, condensate_limit=1)
         planes.append(state_after(settled.run))
-    mesh = (
-        split_at_interfaces(section.mesh, section.interfaces)[0]
-        if section.interfaces
-        else section.mesh
-    )
+    mesh = section.mesh
+    if section.interfaces:
+        mesh = split_at_interfaces(mesh, section.interfaces)[0]
     x, y = mesh.p[:2]
     state, turned = initial_state(x - x.min(), planes[0]), initial_state(y, planes[-1])
     for name, region in section.regions.items():

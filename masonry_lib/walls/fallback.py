@@ -107,9 +107,8 @@ def _can_stand_in(section: Cell, cell: Cell, materials: list[Material]) -> bool:
     wet = np.array([liquid_passed(material) for material in materials])
     liquid = np.maximum(wet / wet.max(), 1 / CONTRAST) if wet.any() else np.ones(wet.size)
     sealed = cell if cell.joints else mirrored(cell, 1)  # a picture's top does not fit its bottom
-    return bool(
-        1 / LIQUID < _conductivity(section, liquid) / _conductivity(sealed, liquid) < LIQUID
-    )
+    ratio = _conductivity(section, liquid) / _conductivity(sealed, liquid)
+    return 1 / LIQUID < ratio < LIQUID
 
 
 def _blocks_at_the_face(section: Cell, cell: Cell) -> float:

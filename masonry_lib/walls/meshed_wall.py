@@ -77,12 +77,9 @@ def beside_meshed(
     layers = cut_into_regions(Wall([Masonry(section, phases, meshed=True, meshing=meshing)]))
     strip, regions = wall_mesh(layers), split_into_phases(*layers.popitem())
     line = layered_mesh({"wall": section.size[0]}, finest=FINEST, growth=GROWTH)
+    by_phase = {name: region.material for name, region in regions.items()}
     walls: dict[str, tuple[Mesh, Materials, float]] = {
-        "meshed": (
-            strip,
-            {k: region.material for k, region in regions.items()},
-            np.ptp(strip.p[1]),
-        ),
+        "meshed": (strip, by_phase, np.ptp(strip.p[1])),
         "homogenized": (line, {"wall": masonry}, 1.0),
     }
 

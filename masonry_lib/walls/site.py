@@ -266,9 +266,8 @@ def sky_radiation(weather: pd.DataFrame) -> Array:
         return np.asarray(weather["longwave"])
     kelvin = weather["t"].to_numpy() + ZERO_CELSIUS
     hectopascal = weather["phi"].to_numpy() * water.saturation_pressure(kelvin) / 100
-    return np.asarray(
-        np.minimum(1.24 * (hectopascal / kelvin) ** (1 / 7), 1) * Stefan_Boltzmann * kelvin**4
-    )
+    emissivity = np.minimum(1.24 * (hectopascal / kelvin) ** (1 / 7), 1)
+    return np.asarray(emissivity * Stefan_Boltzmann * kelvin**4)
 
 
 def driving_rain(weather: pd.DataFrame, azimuth: float) -> Array:
@@ -299,14 +298,8 @@ def driving_rain(weather: pd.DataFrame, azimuth: float) -> Array:
     if "rain" not in weather:
         return np.zeros(len(weather))
     facing = np.maximum(np.cos(np.radians(weather.get("wind_direction", azimuth) - azimuth)), 0)
-    return np.asarray(
-        2
-        / 9
-        * _wind_speed(weather)
-        * hourly_rain(weather) ** (8 / 9)
-        * facing
-        * (weather["t"] >= 0)
-    )
+    wind, rain, is_liquid = _wind_speed(weather), hourly_rain(weather), weather["t"] >= 0
+    return np.asarray(2 / 9 * wind * rain ** (8 / 9) * facing * is_liquid)
 
 
 def wettest_azimuth(weather: pd.DataFrame) -> float:

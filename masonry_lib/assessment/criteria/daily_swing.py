@@ -93,11 +93,8 @@ class _Slab(NamedTuple):
 
 def _slabs(regions: Sequence[Region], frequency: Array) -> Iterator[_Slab]:
     for region in regions:
-        material, thickness, drawn = (
-            region.material,
-            region.thickness,
-            heat_drawn(region.air_changes),
-        )
+        material, thickness = region.material, region.thickness
+        drawn = heat_drawn(region.air_changes)
         chi = float(material.chi(0.0))
         taken = drawn + 1j * frequency * material.density * material.heat_capacity  # W/(m³ K)
         yield _Slab(thickness / chi, thickness * np.sqrt(taken / chi), drawn / taken)

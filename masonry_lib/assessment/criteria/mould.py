@@ -99,9 +99,8 @@ def _repeated_index(t: Array, phi: Array, kind: Sensitivity, decline: float, hou
     if not grows.any():
         return np.zeros(hours)
     young, grown = float(kind.young), float(kind.grown)
-    return _integrate_index(
-        np.resize(grows, hours), speed, ceiling, young, grown, decline * RECEDING
-    )
+    grows = np.resize(grows, hours)
+    return _integrate_index(grows, speed, ceiling, young, grown, decline * RECEDING)
 
 
 @numba.njit

@@ -68,12 +68,11 @@ def sheltered_timber(section: Section) -> Places:
     """The same without a plane wall's weather side, where wood greys and no mould gets indoors."""
     sheltered_from = section.wall.insulated_to or section.wall.inner_leaf[0]
 
-    def is_sheltered(region: Region) -> bool:
-        return not section.is_plane or region.start > sheltered_from - NEAR
+    def is_sheltered_timber(region: Region) -> bool:
+        is_sheltered = not section.is_plane or region.start > sheltered_from - NEAR
+        return is_sheltered and bool(timber_of(region.material))
 
-    return regions_where(
-        section, lambda region: timber_of(region.material) and is_sheltered(region)
-    )
+    return regions_where(section, is_sheltered_timber)
 
 
 def wood(section: Section) -> Places:

@@ -108,10 +108,8 @@ class Corner(Detail):
     def _build_section(self) -> Section:
         """The wall's own face is x = 0, and the other one y = 0."""
         plane, thickness = self._plane, self._inner_face
-        reach, ends = (
-            length_of_influence(thickness),
-            [layer.end for layer in plane.regions.values()],
-        )
+        reach = length_of_influence(thickness)
+        ends = [layer.end for layer in plane.regions.values()]
         behind = sizes_around(self.case.wall.masonry.end, BEHIND, 1)
         depths = mesh_lines([0, *ends], sizes_through(plane), behind)
         straight = thickness + mesh_lines(

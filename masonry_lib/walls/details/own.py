@@ -167,10 +167,8 @@ class OwnSection(Detail):
     def _find_defects(self, drawn: list[Region]) -> tuple[str, ...]:
         defects, edges = [], unnamed_edges(self.mesh, np.concatenate(list(self._faces.values())))
         if edges.size:
-            length, point = (
-                edge_lengths(self.mesh, edges).sum(),
-                facet_midpoints(self.mesh, edges)[:, 0],
-            )
+            length = edge_lengths(self.mesh, edges).sum()
+            point = facet_midpoints(self.mesh, edges)[:, 0]
             defects.append(
                 f"{length:.3g} m of the section's edges, as at {point_words(point)}, are in none "
                 "of the groups outside, room and sealed"
@@ -214,10 +212,8 @@ class OwnSection(Detail):
         if "masonry" in self.materials.values():
             name = self._innermost_masonry.material.name
             notes.append(assumed(f'"masonry" is the wall\'s innermost: {name}.'))
-        outside, room = (
-            facet_midpoints(self.mesh, self._faces[k])[0].mean() for k in (OUTSIDE, ROOM)
-        )
-        if outside > room:
+        mean_x = {k: facet_midpoints(self.mesh, self._faces[k])[0].mean() for k in (OUTSIDE, ROOM)}
+        if mean_x[OUTSIDE] > mean_x[ROOM]:
             notes.append(doubt("Its room lies at a lower x than its outside. Are they swapped?"))
         if self._plane.interfaces and not self.interfaces:
             notes.append(doubt("The wall has a foil or a contact, and this section has none."))

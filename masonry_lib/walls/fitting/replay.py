@@ -267,6 +267,5 @@ def _simulated_reading(
     if quantity != "flux":
         return np.asarray(getattr(run, quantity)[:, a])
     name = next(name for name, elements in mesh.subdomains.items() if element in elements)
-    return np.asarray(
-        layers[name].material.chi(run.phi[:, a]) * (run.t[:, b] - run.t[:, a]) / (x[b] - x[a])
-    )
+    chi = layers[name].material.chi(run.phi[:, a])
+    return np.asarray(chi * (run.t[:, b] - run.t[:, a]) / (x[b] - x[a]))

@@ -56,9 +56,8 @@ class Measured:
         if keyword == "sorption":
             raise ValueError("A measured isotherm goes into a file of your own materials.")
         if not isinstance(self.value, kind):
-            checks.positive(
-                self.name, self.value, high={U_VALUE: 5.8, RAIN: 2}.get(keyword, np.inf)
-            )
+            most = {U_VALUE: 5.8, RAIN: 2}.get(keyword, np.inf)
+            checks.positive(self.name, self.value, high=most)
         if self.error is not None and checks.positive("error", self.error) >= self.number:
             raise ValueError(f"error = {self.error:g} is not below the value. Give it in its unit.")
         if not np.isfinite(self.deviation):
@@ -120,19 +119,11 @@ def with_value(case: Case, name: str, value: float, notes: list[Note]) -> Case:
     if len(materials := subjects_of(case.wall)[subject]) > 1:
         names = " or ".join(repr(material.name) for material in materials)
         raise ValueError(f"The wall has more than one {subject}. Say which was measured: {names}.")
-    wall = (
-        with_absorption(case.wall, subject, value)
-        if quantity.keyword == "absorption"
-        else case.wall
-    )
+    is_absorption = quantity.keyword == "absorption"
+    wall = with_absorption(case.wall, subject, value) if is_absorption else case.wall
     factor = value / (before := value_of(name, wall, case.site))
     if not 1 / SURPRISING < factor < SURPRISING:
-        words = (
-            f"{name} = {value:.3g} {quantity.unit}".strip()
-            + f" is far from the assumed {before:.3g}."
-        )
-        hint = (
-            " One in kg/(m² h^½) is 60 times as large." if quantity.keyword == "absorption" else ""
-        )
-        notes.append(doubt(f"{words} Check its unit.{hint}"))
+        given = f"{name} = {value:.3g} {quantity.unit}".strip()
+        hint = " One in kg/(m² h^½) is 60 times as large." if is_absorption else ""
+        notes.append(doubt(f"{given} is far from the assumed {before:.3g}. Check its unit.{hint}"))
     return replace(case, wall=scaled_wall(wall, {name: factor}))
