@@ -4,7 +4,6 @@ import numpy as np
 from scipy import sparse, spatial
 from skfem import Basis, Mesh
 
-from .. import checks
 from ..cells.meshing import subdomain_indices
 from ..cells.sides import SIDES, mean_gradient, side_pieces
 from ..checks import Array
@@ -43,7 +42,6 @@ def ties(basis: Basis, boundary: str) -> sparse.csr_array:
     temperature
         All sides follow one corner.
     """
-    boundary = checks.choice("boundary", boundary, BOUNDARIES)
     mesh, follows = basis.mesh, sparse.eye_array(basis.N, format="csr")
     facets = np.vstack([mesh.facets, basis.facet_dofs.reshape(-1, mesh.facets.shape[1])])
     sides = [[facets[:, mesh.boundaries[side]] for side in pair] for pair in SIDES[: mesh.dim()]]

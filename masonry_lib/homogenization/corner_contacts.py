@@ -11,7 +11,7 @@ import numpy as np
 from scipy import ndimage
 from skfem import Mesh
 
-from ..cells.mesh_cell import AnyCell, MeshCell
+from ..cells.cell import Cell
 from ..checks import Array
 from ..notes import doubt, warn
 from .cell_problem import Solution
@@ -46,19 +46,17 @@ def warn_of_corners(excess: float, quantity: str) -> None:
 
 
 def corner_excess(
-    cell: AnyCell,
+    cell: Cell,
     matrices: Array,
     operator: Array,
     boundary: str,
     solution: Solution,
-    mesh: Mesh | None = None,
+    mesh: Mesh | None,
 ) -> float:
     """The share by which contacts raise the result, under the load that they affect most.
 
-    Without a ``mesh``, the solution has one element a pixel. Only a plane grid gets an estimate.
+    The cell is plane. Without a ``mesh``, the solution has one element a pixel.
     """
-    if isinstance(cell, MeshCell) or cell.dim == 3:
-        return 0.0
     labels = cell.grid
     contacts = _find_contacts(labels, np.trace(matrices, axis1=1, axis2=2), boundary == "periodic")
     if not contacts.rising.size:

@@ -203,9 +203,10 @@ def _shape_digest(elements: Cell | Mesh, is_second: list[bool]) -> bytes:
 
 def _solver(cell: AnyCell, meshing: Meshing | None, operator: Array, boundary: str) -> Solver:
     """From the phases' matrices to the solution. A grid in 3D is solved without a mesh."""
+    checks.choice("boundary", boundary, BOUNDARIES)
     if isinstance(cell, MeshCell) or cell.dim == 2:
         return CellProblem(cell.mesh(meshing), operator, boundary).solve
-    grid, boundary = element_grid(cell, meshing), checks.choice("boundary", boundary, BOUNDARIES)
+    grid = element_grid(cell, meshing)
     return lambda matrices: PixelProblem(grid, matrices, operator, boundary).solve()
 
 

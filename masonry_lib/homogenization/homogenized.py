@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Self, TypeGuard
 
 import numpy as np
 from skfem import Mesh
@@ -107,7 +107,7 @@ class Homogenized(Result):
         return rows
 
 
-def has_corners(cell: AnyCell, boundary: str) -> bool:
+def has_corners(cell: AnyCell, boundary: str) -> TypeGuard[Cell]:
     """Whether phases meet at a corner anywhere, whatever they are made of."""
     if not isinstance(cell, Cell) or cell.dim == 3:
         return False
