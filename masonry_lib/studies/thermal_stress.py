@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse import bsr_array, coo_array
+from scipy.sparse import bsr_array
 from scipy.sparse.csgraph import connected_components
 from skfem import Basis, ElementTriP2, Mesh, MeshTri, condense, solve
 
@@ -129,16 +129,13 @@ def _per_element(mesh: Mesh, solids: Solid | Mapping[str, Solid]) -> tuple[Array
 
 def _held_displacements(basis: Basis, supports: Mapping[str, str]) -> Array:
     """The supports, and in each piece of the mesh just enough more to stop its rigid motions."""
-    held = np.zeros((2, basis.N), dtype=bool)
+    mesh, held = basis.mesh, np.zeros((2, basis.N), dtype=bool)
     for name, directions in supports.items():
-        nodes = basis.get_dofs(boundary_facets(basis.mesh, name)).all()
+        nodes = basis.get_dofs(boundary_facets(mesh, name)).all()
         for axis in checks.choice(f"supports[{name!r}]", directions, ("x", "y", "xy")):
             held["xy".index(axis), nodes] = True
-    dofs = basis.element_dofs
-    joined = coo_array(
-        (np.ones(dofs.size), (dofs.ravel(), np.tile(dofs[0], len(dofs)))), (basis.N,) * 2
-    )
-    count, piece = connected_components(joined, directed=False)
+    count, piece = connected_components(mesh.p2t.T @ mesh.p2t, directed=False)
+    piece = np.append(piece, piece[mesh.facets[0]])  # the middles of the edges follow the corners
     x, y = (basis.doflocs - basis.doflocs.mean(axis=1, keepdims=True)) / np.ptp(basis.doflocs)
     ones, zeros = np.ones(basis.N), np.zeros(basis.N)
     rigid = np.array([[ones, zeros], [zeros, ones], [-y, x]]).reshape(3, -1)  # two shifts, a turn

@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from skfem import Basis, BilinearForm, DiscreteField, Mesh, condense, solve
 from skfem.assembly.form.form import FormExtraParams
 from skfem.helpers import dot, grad
+from skfem.models.poisson import mass
 
 from .. import checks
 from ..cells.cell import Phase
@@ -50,11 +51,6 @@ class SteadyTemperature(Result):
 @BilinearForm
 def _conduction(t: DiscreteField, v: DiscreteField, w: FormExtraParams) -> Array:
     return dot(w.chi * grad(t), grad(v))
-
-
-@BilinearForm
-def _exchange(t: DiscreteField, v: DiscreteField, _: FormExtraParams) -> Array:
-    return t * v
 
 
 def steady_temperature(
@@ -118,7 +114,7 @@ def steady_temperature(
             t[nodes], held_by[nodes] = t_air, index
     for name, (t_air, rate) in (vented or {}).items():
         elements = mesh.subdomains[checks.choice("vented", name, mesh.subdomains or {})]
-        ventilation = rate * _exchange.assemble(Basis(mesh, element, elements=elements))
+        ventilation = rate * mass.assemble(Basis(mesh, element, elements=elements))
         matrix, load = matrix + ventilation, load + ventilation @ np.full(basis.N, t_air)
     count, piece = connected_components(conduction != 0)
     is_exposed = (held_by >= 0) | (matrix.diagonal() > conduction.diagonal())
