@@ -108,8 +108,6 @@ def facet_midpoints(mesh: Mesh, facets: Array) -> Array:
 
 def points_outside(mesh: Mesh, outer: Array) -> Array:
     """A point a little beyond the middle of each ``outer`` facet, as ``[axis, facet]``."""
-    middle, within = (
-        facet_midpoints(mesh, outer),
-        mesh.p[:, mesh.t[:, mesh.f2t[0, outer]]].mean(axis=1),
-    )
+    middle = facet_midpoints(mesh, outer)
+    within = mesh.p[:, mesh.t[:, mesh.f2t[0, outer]]].mean(axis=1)
     return np.asarray(middle + 1e-3 * (middle - within))
