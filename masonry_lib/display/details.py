@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.tri import Triangulation, TriContourSet
+from numpy.typing import ArrayLike
 from skfem import Mesh
 
 from ..assessment.verdict import Verdict
@@ -21,7 +22,7 @@ from ..walls.details.detail import Detail
 from ..walls.details.steady import COLD, WARM
 from ..walls.regions import Region
 from . import plots, style
-from .judged import BANDS
+from .judged import BAND_COLOURS, BANDS
 from .walls import INSULATION, STRETCHER
 
 # For the materials of each role, in turn
@@ -35,6 +36,7 @@ SHADES = {
 }
 SHOWN = 0.3  # m of the plane wall beside a detail
 ISOTHERMS = np.arange(COLD, WARM + 1, 2.5)
+ISOTHERM_COLOURS = colormaps["RdYlBu_r"](np.linspace(0, 1, len(ISOTHERMS) - 1))
 WEEK = 168  # hours
 
 
@@ -119,7 +121,7 @@ def section(ax: Axes, detail: Detail, elements: bool = False) -> list[Patch | Li
 def isotherms(ax: Axes, detail: Detail) -> TriContourSet:
     """Draw the steady temperatures that give f_Rsi, with a ring at the coldest inner point."""
     field = detail.steady.field
-    colours = _draw_bands(ax, detail, field.basis.mesh, field.t, ISOTHERMS, "RdYlBu_r", (0, 1))
+    colours = _draw_bands(ax, detail, field.basis.mesh, field.t, ISOTHERMS, ISOTHERM_COLOURS)
     ring(ax, detail.coldest)
     return colours
 
@@ -145,7 +147,7 @@ def humidity(ax: Axes, verdict: Verdict, hours: slice) -> TriContourSet:
         raise ValueError("This verdict is on a plane wall. Take one of its details.")
     run = verdict.run.simulation
     phi = run.phi[1:][hours].mean(axis=0).clip(0, 1 - 1e-9)
-    return _draw_bands(ax, verdict.detail, run.basis.mesh, phi, BANDS, "YlGnBu", (0, 0.85))
+    return _draw_bands(ax, verdict.detail, run.basis.mesh, phi, BANDS, BAND_COLOURS)
 
 
 def ring(ax: Axes, point: Sequence[float]) -> None:
@@ -154,15 +156,8 @@ def ring(ax: Axes, point: Sequence[float]) -> None:
 
 
 def _draw_bands(
-    ax: Axes,
-    detail: Detail,
-    mesh: Mesh,
-    values: Array,
-    levels: Sequence[float] | Array,
-    cmap: str,
-    cmap_range: tuple[float, float],
+    ax: Axes, detail: Detail, mesh: Mesh, values: Array, levels: ArrayLike, shades: Array
 ) -> TriContourSet:
-    shades = colormaps[cmap](np.linspace(*cmap_range, len(levels) - 1))
     for mirror in _mirrors(detail):
         x, y = mesh.p * mirror[:, None]
         triangles = Triangulation(x, y, plots.triangles_of(mesh))

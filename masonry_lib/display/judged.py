@@ -20,6 +20,7 @@ from ..walls.build_up import Wall
 from . import style
 
 BANDS = (0, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.99, 1)  # of φ
+BAND_COLOURS = colormaps["YlGnBu"](np.linspace(0, 0.85, len(BANDS) - 1))
 #: The colour of each status.
 STATUS = {
     "pass": "#BFE3F5",
@@ -150,8 +151,7 @@ def humidity(ax: Axes, verdict: Verdict, wall: Wall) -> QuadContourSet:
     days = np.array_split(run.phi[1:], max(len(run.hours) // 24, 2))
     depths, phi = at_each_depth(depths_of(run.basis), np.array([day.mean(axis=0) for day in days]))
     grid = np.arange(len(days)) + 0.5, 1000 * depths
-    shades = colormaps["YlGnBu"](np.linspace(0, 0.85, len(BANDS) - 1))
-    colours = ax.contourf(*grid, phi.T.clip(0, 1 - 1e-9), BANDS, colors=shades)
+    colours = ax.contourf(*grid, phi.T.clip(0, 1 - 1e-9), BANDS, colors=BAND_COLOURS)
     widths = 1000 * np.array([layer.thickness for layer in wall.solids])
     for depth in np.cumsum(widths)[:-1]:
         ax.axhline(depth, color="0.15", lw=0.6)
