@@ -67,23 +67,20 @@ def exp_polynomial(
 
 
 EN15026_LN_K = (-39.2619, 0.0704, -1.7420e-4, -2.7953e-6, -1.1566e-7, 2.5969e-9)
-#: The material of the benchmark in EN 15026, Annex A.
-EN15026 = porous(
+_ANNEX_A = porous(
     "EN 15026 Annex A", 1824, 1000, (1.5, 0.0158), VanGenuchten(146, 8e-8, 1.6), (200, 0.497),
     exp_polynomial(EN15026_LN_K, shift=73),
 )  # fmt: skip
 # The benchmark's similarity solution takes δ_p at 20 °C; the local T would move w by 0.2 kg/m³.
-EN15026 = replace(EN15026, air_permeability=26.1e-6 / (461.9 * 293.15))
+#: The material of the benchmark in EN 15026, Annex A.
+EN15026 = replace(_ANNEX_A, air_permeability=26.1e-6 / (461.9 * 293.15))
 
 #: The thickness in m of each layer of HAMSTAD 1, a roof, from its sealed top down.
 HAMSTAD1_LAYERS = {"deck": 0.1, "insulation": 0.05}
 #: The material of each layer of HAMSTAD 1. The deck has the moisture laws and the conductivity of
 #: EN 15026's material, but with δ_p at the local temperature.
 HAMSTAD1 = {
-    "deck": porous(
-        "deck", 2000, 912, (1.5, 0.0158), VanGenuchten(146, 8e-8, 1.6), (200, 0.497),
-        exp_polynomial(EN15026_LN_K, shift=73),
-    ),
+    "deck": replace(_ANNEX_A, name="deck", density=2000, heat_capacity=912),
     "insulation": porous(
         "insulation", 100, 739, (0.033, 0.00059), VanGenuchten(900, 2e-4, 2), (9.6, 0.497), 0.0,
         kind="insulation",
@@ -209,21 +206,22 @@ HAMSTAD4 = {
 }  # fmt: skip
 
 
-def _ramped_spells(usual: float, *spells: tuple[int, int, float]) -> Series:
-    """A usual value at each of 120 hours, except in spells of (first hour, last hour, value)."""
-    values = np.full(121, float(usual))
-    for first, last, value in spells:
-        values[first : last + 1] = value
-    return Series(np.arange(121), values)
+def _spells(usual: float, *spells: tuple[int, int, float], stepped: bool = False) -> Series:
+    """A usual value through 120 hours, except in spells of (from hour, before hour, value)."""
+    values = np.full(120 if stepped else 121, float(usual))
+    for start, end, value in spells:
+        values[start:end] = value
+    return Series(np.arange(121), values, stepped=stepped)
 
 
+_FROST_AND_SUN = (6, 22, -2), (72, 79, 50), (88, 95, 50), (98, 106, 50)
 #: The two surfaces in the variant of HAMSTAD 4 that OpenHAM solves, which has less rain. Its 120
 #: hours bring frost, a damp room, rain, and sun between showers.
 HAMSTAD4_AIR = {
     "left": Air(
-        t=_ramped_spells(10, (6, 21, -2), (72, 78, 50), (88, 94, 50), (98, 105, 50)),
+        t=_spells(10, *_FROST_AND_SUN),
         vapour_pressure=1150, alpha=25, beta=2e-7, t_rain=10,
-        rain=_ramped_spells(0, (49, 52, 3e-4), (53, 54, 2e-4), (95, 97, 2e-4), (106, 109, 5e-4)),
+        rain=_spells(0, (49, 53, 3e-4), (53, 55, 2e-4), (95, 98, 2e-4), (106, 110, 5e-4)),
     ),
     "right": Air(
         t=20, vapour_pressure=Series([0, 8, 40, 49, 120], [1085, 2285, 2285, 935, 935]),
@@ -231,25 +229,17 @@ HAMSTAD4_AIR = {
     ),
 }  # fmt: skip
 
-
-def _stepped_spells(usual: float, *spells: tuple[int, int, float]) -> Series:
-    """A usual value through 120 hours, except in spells of (from hour, until hour, value)."""
-    values = np.full(120, float(usual))
-    for start, end, value in spells:
-        values[start:end] = value
-    return Series(np.arange(121), values, stepped=True)
-
-
 #: The relative humidity at the start of HAMSTAD 4 itself, from the benchmark's suction in Pa.
 HAMSTAD4_START = float(np.exp(-120_738_829 / water.KELVIN_PRESSURE))
 _ROOM_PRESSURE = np.interp(np.arange(1, 121), [1, 9, 41, 50], [1085, 2285, 2285, 935])
 #: The two surfaces of HAMSTAD 4 itself. We hold each of its hourly values over the hour before.
 HAMSTAD4_OFFICIAL_AIR = {
     "left": Air(
-        t=_stepped_spells(10, (6, 22, -2), (72, 79, 50), (88, 95, 50), (98, 106, 50)),
+        t=_spells(10, *_FROST_AND_SUN, stepped=True),
         vapour_pressure=1150, alpha=25, beta=2e-7, t_rain=10,
-        rain=_stepped_spells(
-            0, (49, 55, 5e-4), (62, 66, 7e-4), (84, 88, 5e-4), (95, 98, 8e-4), (106, 110, 5e-4)
+        rain=_spells(
+            0, (49, 55, 5e-4), (62, 66, 7e-4), (84, 88, 5e-4), (95, 98, 8e-4), (106, 110, 5e-4),
+            stepped=True,
         ),
     ),
     "right": Air(
