@@ -247,9 +247,10 @@ class Problem:
 
     def _switch_to_lu(self) -> None:
         """Factorize the whole Jacobian from now on."""
-        matrix, levels = build_levels(self.net, self.n_fields, direct=True)
-        self.system = self.system._replace(matrix=matrix, levels=levels)
-        self._clock["stalls"] = self._clock["factored_shift"] = 0
+        if self.system.matrix.first_direct:
+            matrix, levels = build_levels(self.net, self.n_fields, direct=True)
+            self.system = self.system._replace(matrix=matrix, levels=levels)
+            self._clock["stalls"] = self._clock["factored_shift"] = 0
 
     def _by_field(self, flat: Array) -> Array:
         return flat.reshape(-1, self.n_fields).T.copy()
