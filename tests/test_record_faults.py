@@ -64,6 +64,7 @@ def test_the_reported_plates(reported, name, doubt):
         ("q in mW cm-2", 10),
         ("q, kcal/m2h", 4186.8 / 3600),
         ("q [0.1 W/m2] north", 0.1),
+        ("Flux Btu/h-ft2", 1055.056 / 3600 / 0.3048**2),
     ],
 )
 def test_a_flux_in_another_unit_is_converted(header, watts):
@@ -78,7 +79,9 @@ def test_the_reported_plate_in_millivolts(reported):
     assert result.u == pytest.approx(1.299, abs=1e-3)
 
 
-@pytest.mark.parametrize("header", ["q [µV]", "q (counts)", "q in uV", "q_uV", "q [°C]"])
+@pytest.mark.parametrize(
+    "header", ["q [µV]", "q (mV) avg", "q (counts)", "q in uV", "q_uV", "q [°C]"]
+)
 def test_a_unit_that_is_no_flux_is_refused_until_the_readings_are_rescaled(header):
     record = ml.read_record(saved(PLATE.assign(**{header: FLUX * 60})))
     inside, outside, volts = (record[column] for column in record)
@@ -115,7 +118,7 @@ def test_a_probes_error_code_is_a_gap_with_a_doubt(column, code, rows):
     assert result.u == pytest.approx(0.8, abs=2e-3) and f"{code:g}" in doubts(result)
 
 
-@pytest.mark.parametrize("word", ["-INF", "NAN", "M", "Err", "unavailable", "-7999", "9999.9"])
+@pytest.mark.parametrize("word", ["-INF", "M", "Err", "unavailable", "-7999", "-127", "99.9"])
 def test_records_and_weather_have_the_same_gaps(word):
     table = AIR.astype(object)
     table.iloc[5, 0] = word
@@ -160,8 +163,18 @@ def test_special_reports_count_once_and_a_gauges_tips_add_up():
     assert ml.read_weather(with_extra_rows(hourly, specials))["rain"].sum() == pytest.approx(6.1)
     own = ml.read_weather(with_extra_rows(hourly, specials), columns={"rain": "[mm, checked]"})
     assert own["rain"].sum() == pytest.approx(6.1 + sum(specials.values()))
+    steady = with_extra_rows(np.where(hourly, 1, 0), dict.fromkeys([80, 100, 140, 160], 1))
+    assert ml.read_weather(steady)["rain"].sum() == 7
     tips = with_extra_rows(0.0, dict.fromkeys(specials, 0.2))
     assert ml.read_weather(tips)["rain"].sum() == pytest.approx(1.4)
+
+
+def test_half_hourly_reports_count_once_if_their_rain_never_falls():
+    first, second = np.random.default_rng(0).uniform(0, 2, (2, 24)).round(1)
+    earlier = dict(zip(60 * np.arange(24) - 30, first, strict=True))
+    for hourly in (first + second, second):
+        rain = ml.read_weather(with_extra_rows(hourly, earlier))["rain"]
+        assert rain.sum() == pytest.approx(first.sum() + second.sum())
 
 
 def test_the_reported_calms(reported):
@@ -229,8 +242,8 @@ def test_a_header_is_split_at_its_unit_alone(header, name, value):
 def test_a_place_in_brackets_is_no_unit_and_leaves_that_of_the_next_row():
     table = PLATE.set_axis(["T (in)", "T (out)"], axis=1).assign(q=FLUX)
     assert u_value(saved(table)).u == pytest.approx(0.8, abs=1e-3)
-    record = ml.read_record("time,T (inside)\nh,°F\n0,50".encode())
-    assert record["T"].tolist() == pytest.approx([10])
+    record = ml.read_record("time,T (inside),RH(1)\nh,°F,%\n0,50,55".encode())
+    assert record.iloc[0].tolist() == pytest.approx([10, 0.55])
 
 
 def test_weather_asks_for_the_reported_outdoor_columns(reported):
@@ -243,9 +256,9 @@ def test_weather_asks_for_the_reported_outdoor_columns(reported):
 @pytest.mark.parametrize("other", ["Outdoor Temperature", "temp_out", "Temp (outside)"])
 def test_weather_asks_where_two_columns_could_be_meant(other):
     table = saved(AIR.rename(columns={"t": "Temperature"}).assign(**{other: 1.0}))
-    with pytest.raises(ValueError, match="'t' twice") as refused:
+    with pytest.raises(ValueError, match="'t' twice: 'Temperature', .*columns="):
         ml.read_weather(table)
-    assert f'columns={{"t": "{other}"}}' in str(refused.value)
+    assert set(ml.read_weather(table, columns={"t": other})["t"]) == {1}
 
 
 @pytest.mark.parametrize(
@@ -267,11 +280,11 @@ def test_the_reported_refusals_name_their_cause(reported, reader, name, columns,
 
 @pytest.mark.parametrize("reader", [ml.read_record, ml.read_weather])
 @pytest.mark.parametrize("late", [0, 7])
-@pytest.mark.parametrize(("title", "names"), [("Ort", ["Keller", "Dach"]), ("Sensor ID", [17, 18])])
+@pytest.mark.parametrize(("title", "names"), [("Ort", ["Keller", "Dach"]), ("node", [17, 18])])
 def test_the_rows_of_two_sensors_are_refused(reader, late, title, names):
-    other = AIR.assign(t=AIR["t"] + 9, phi=AIR["phi"] - 0.3).shift(late, freq="min")
+    other = AIR.assign(t=AIR["t"] + 9).shift(late, freq="min")
     both = pd.concat([AIR.assign(**{title: names[0]}), other.assign(**{title: names[1]})])
-    for table in (both, both.sort_index()):
+    for table in (both, both.sort_index(kind="stable")):
         with pytest.raises(ValueError, match=f"several sensors: the column '{title}'"):
             reader(saved(table))
 
@@ -280,6 +293,7 @@ def test_words_that_change_from_row_to_row_are_no_sensors():
     random = np.random.default_rng(0)
     table = AIR.assign(rain=random.choice([0, 0.4], 144), station=np.where(N < 70, "old", "new"))
     table = table.assign(sky=np.where(table["rain"], "rain", "dry"), day=HOURS.day)
+    table["ID"] = N % 24
     table["dir"] = random.choice(["N", "SW", "W"], 144)
     assert len(ml.read_weather(saved(table))) == len(ml.read_record(saved(table))) == 144
 
@@ -313,6 +327,13 @@ def test_absorption_per_root_hour_and_water_by_mass(header, value, doubt):
     table = f"name,density,c,chi,b,mu,w_f (wt%),w_80 [kg/kg],{header}\n"
     (stone,) = ml.read_materials(f"{table}a,2000,850,1,8,15,10,0.004,{value}".encode()).values()
     assert stone.w([0.8, 1]) == pytest.approx([8, 200]) and re.search(doubt, doubts(stone))
+
+
+def test_a_measured_absorption_per_root_hour_is_doubted():
+    masonry = {"material": "solid brick", "thickness": 0.3}
+    measured = {"of": "brick", "absorption": 2.7}
+    case = ml.describe_wall({"format": 1, "azimuth": 0, "masonry": masonry, "measured": measured})
+    assert "60 times as large" in doubts(case.measured)
 
 
 def test_the_reported_tens_of_degrees(reported):
@@ -384,7 +405,9 @@ def test_three_decimals_throughout_are_decimals(text):
 
 def test_masses_that_could_be_thousands_are_not_guessed():
     with pytest.raises(ValueError, match="'2,650' is ambiguous"):
-        ml.read_record(b"time [min]\tmass [g]\n0\t2,650\n5\t2,684")
+        ml.read_record(b"time [min]\tmass [g]\tB [g]\n0\t2,650\t2,750\n5\t2,684\t2,790")
+    quoted = ml.read_record(b'time [min],A [g],B [g]\n0,"2,650","2,750"\n5,"2,684","2,790"')
+    assert quoted["A"].tolist() == pytest.approx([2.65, 2.684])
 
 
 @pytest.mark.parametrize("separator", [",", ";", "\t", "|"])

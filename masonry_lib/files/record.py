@@ -11,7 +11,7 @@ import pandas as pd
 from ..notes import assumed, doubt, left_out, warn
 from .tables import units
 from .tables.cells import read_grids
-from .tables.headers import PLACES, Columns, checked_names, split_title, squeeze, titles_of
+from .tables.headers import NO_UNIT, Columns, checked_names, split_title, squeeze, titles_of
 from .tables.sheets import Sheet, read_sheet
 from .tables.timed import holds_numbers, read_readings, read_times
 from .tables.times import CLOCK, parse_stamps
@@ -25,10 +25,10 @@ CONVERTED = (
 
 _TIMELY = re.compile(rf"^\w\w|\W({'|'.join(DURATIONS)})\b", re.IGNORECASE)
 _STOPWATCH = re.compile(r"\d+:\d\d(:\d\d)?([.,]\d+)?")
-_NO_UNIT = re.compile(
-    rf"{PLACES}|avg|mean|(ch\D*)?\d+( ?[cm]m)?", re.IGNORECASE
-)  # as in T (inside)
-_INNER_UNIT = re.compile(r"\[(.+?)\]|\((\S*[°%/].*?)\)|[ _](deg ?[CF]|[mµu]V)\b")
+# As in "T [°F] cavity", "flux_mV" and "Flux Btu/h-ft2"
+_INNER_UNIT = re.compile(
+    r"\[(.+?)\]|\((\S*[°%/].*?|[mµu]?V)\)|[ _](deg ?[CF]\b|[mµu]V\b|(?:[km]?W|(?i:btu|kcal))/.+)"
+)
 
 
 class _AllColumns(Columns):
@@ -113,7 +113,7 @@ def _read_column(sheet: Sheet, key: str) -> tuple[pd.Series, str]:
         words = f"{codes.iloc[0]:g} in {len(codes)} rows of {key!r} is taken to mark a gap."
         sheet.notes.append(doubt(words))
     label = sheet.units[key]
-    if not units.is_stated(label) or _NO_UNIT.fullmatch(label):
+    if not units.is_stated(label) or NO_UNIT.fullmatch(label):
         inner = _INNER_UNIT.search(split_title(sheet.titles[key])[0])  # as in "T [°F] cavity"
         label = inner[inner.lastindex or 0] if inner else ""
     for known in CONVERTED if label else ():

@@ -172,7 +172,7 @@ def _find_amounts(record: pd.DataFrame, wanted: dict[str, str]) -> tuple[pd.Seri
     name, units = record.attrs["name"], record.attrs["units"]
     fitting = [column for column in record if units[column] in wanted]
     if len(fitting) > 1:
-        remedy = option("columns", {fitting[0]: ""})
+        remedy = option("columns", {"its header": ""})
         raise ValueError(f"{name} has {' and '.join(fitting)}. Leave all but one out: {remedy}.")
     if not fitting:
         example = next(iter(wanted.values()))

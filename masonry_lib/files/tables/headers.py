@@ -13,6 +13,8 @@ from .cells import STAMP, Grid
 from .units import looks_like_unit
 
 PLACES = "in|out|inside|outside|indoors?|outdoors?|int|ext|internal|external|room"
+# What brackets may hold in place of a unit, as in "T (inside)" and "T(2)"
+NO_UNIT = re.compile(rf"{PLACES}|avg|mean|(ch\D*)?\d+( ?[cm]m)?", re.IGNORECASE)
 
 _SERIAL_NUMBER = re.compile(r"\s*\(LGR S/N.*")  # loggers write "Temp, °C (LGR S/N: 1)"
 # Where a unit may stand in a header, and whether it is one there whatever it says
@@ -131,7 +133,7 @@ def find_header(grids: list[Grid], columns: Columns) -> Header:
         both = [text for text, key in zip(*header[2:], strict=True) if key == repeated[0]]
         remedy = "Rename the other"
         if can_name and both[0] != both[1]:
-            remedy = f"Choose one, as in {option('columns', {repeated[0]: both[-1]})}"
+            remedy = f"Choose one with {option('columns', {repeated[0]: 'its header'})}"
         raise ValueError(f"{name} has the column {repeated[0]!r} twice: {listed(both)}. {remedy}.")
     return header
 

@@ -14,12 +14,13 @@ from ...notes import Note, assumed, doubt, left_out
 from ..numbers import decimal_mark, parse_number
 from ..remedies import option
 from .cells import MAX_ROWS, NUMBER, Grid, Row, holds_data
-from .headers import PLACES, Columns, Header, find_header, listed, split_title, squeeze
+from .headers import NO_UNIT, Columns, Header, find_header, listed, split_title, squeeze
 from .units import TEMPERATURE, Unit, Units, find_unit, is_percent, is_stated, looks_like_unit
 
 EMPTY = {"", "-", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "?"}
 EMPTY |= {"--", "---", "----", "-----", "-.-", "--.-", "-,-", "--,-"}
 
+_THREE_DECIMALS = re.compile(r"[-+−]?\d+([.,])\d{3}")
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/[AV]$|NV$|#+$)")  # but not a spreadsheet's #DIV/0!
 
 
@@ -163,7 +164,7 @@ def read_sheet(
         decimal_mark="",
         notes=notes,
     )
-    sheet.decimal_mark = _pick_decimal_mark(sheet) or ("." if grid.separator == "," else "")
+    sheet.decimal_mark = _pick_decimal_mark(sheet, grid.separator)
     return sheet
 
 
@@ -184,7 +185,8 @@ def _take_units(cells: list[str], units: list[str]) -> bool:
     if not any(map(looks_like_unit, labels)):
         return False
     for index, (old, new) in enumerate(zip(units, labels, strict=False)):
-        units[index] = new if new and re.fullmatch(f"({PLACES})?", old.casefold()) else old
+        had_none = NO_UNIT.fullmatch(old) or not looks_like_unit(old)
+        units[index] = new if not old or (had_none and looks_like_unit(new)) else old
     return True
 
 
@@ -215,26 +217,24 @@ def _check_lengths(header: Header, lengths: Mapping[int, list[int]], full: list[
     ]
 
 
-def _pick_decimal_mark(sheet: Sheet) -> str:
+def _pick_decimal_mark(sheet: Sheet, separator: str) -> str:
     """The mark that the numbers show, if any.
 
-    7,125 may be thousands. But that is not so of temperatures and humidities, nor of two columns
-    that have three decimals throughout.
+    7,125 may be thousands. But a temperature or a humidity is not, and nor are two columns that
+    have three decimals throughout, with the mark that is usual beside this separator.
     """
     names = [name for name in sheet.titles if name not in ("name", "source", "time", "date")]
     columns = {name: sheet.cells[name].unique() for name in names}
     if mark := decimal_mark(chain(*columns.values())):
         return mark
-    marks = []
+    alike = 0
     for name, cells in columns.items():
-        found = [
-            re.fullmatch(r"[-+−]?\d+([.,])\d{3}", cell) for cell in cells if holds_data([cell])
-        ]
+        found = [_THREE_DECIMALS.fullmatch(cell) for cell in cells if holds_data([cell])]
         if found and found[0] and all(found):
-            label = sheet.units[name]
+            label, mark = sheet.units[name], found[0][1]
             is_small = is_percent(label) or (is_stated(label) and find_unit(label, TEMPERATURE))
-            marks += [found[0][1]] * (2 if is_small or name in ("t", "phi") else len(found) > 1)
-    if len(marks) < 2 or len(set(marks)) > 1:
-        return ""
-    sheet.notes.append(assumed(f"7{marks[0]}125 and its like are read as having three decimals."))
-    return marks[0]
+            alike += len(found) > 1 and (mark == ",") == (separator == ";")
+            if is_small or name in ("t", "phi") or (alike > 1 and separator != ","):
+                sheet.notes.append(assumed(f"{found[0][0]} is read as having three decimals."))
+                return mark
+    return "." if separator == "," else ""

@@ -15,11 +15,12 @@ from .times import CLOCK, HOUR
 
 # What loggers and weather services write for a reading that they do not have
 GAP_WORDS = ("m", "missing", "inf", "-inf", "err", "error", "over", "unavailable", "unknown")
-GAP_CODES = (99.9, 99.99, 888.88, 999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 99999, 32767, 32768)
+GAP_CODES = (99.9, 99.99, 999, 999.9, 999.99, 6999, 7999, 9999, 9999.9, 99999, 32767)  # of any sign
+NEGATIVE_CODES = (-127, -888.88, -888.9, -32768)
 
 _SENSOR = re.compile(
-    r"(sensor|entity|device|transmitter|station|logger|channel|serial|specimen|(?=id))s?"
-    r"(id|name|no|number)?"
+    r"(sensor|probe|entity|device|transmitter|station|stn|logger|channel|kanal|node|serial|mac"
+    r"|specimen|depth(cm|mm|m)?|(?=id))s?(id|name|no|number)?"
 )
 
 
@@ -61,9 +62,9 @@ def read_readings(
     A positive code could be a reading too, so it counts only if it is far above all the others.
     """
     numbers = sheet.numbers(column, {**dict.fromkeys(GAP_WORDS, np.nan), **(words or {})})
-    is_code = numbers.abs().isin(GAP_CODES)
-    largest = numbers[~is_code].abs().max()
-    is_code &= (numbers < 0) | ((numbers > 100) & ~(numbers <= 2 * largest))
+    is_code = numbers.abs().isin(GAP_CODES) | numbers.isin(NEGATIVE_CODES)
+    largest = numbers[~is_code].abs().max() if not is_code.all() else 100
+    is_code &= (numbers < 0) | (numbers > 2 * largest)
     return numbers.mask(is_code), numbers[is_code]
 
 
@@ -91,7 +92,7 @@ def _trim_ends(sheet: Sheet) -> None:
 def _refuse_several_sensors(sheet: Sheet, times: pd.Index) -> None:
     """Refuse rows that belong by turns to the sensors that some column names.
 
-    Either its title says so, or most of the readings leap to and fro with its words.
+    Either its title says so, or the readings leap to and fro with its words. Numbers need both.
     """
     order = np.argsort(times, kind="stable")
     columns = [*sheet.cells.items(), *sheet.others.items()]
@@ -107,8 +108,9 @@ def _refuse_several_sensors(sheet: Sheet, times: pd.Index) -> None:
         keys = [key for key in sheet.titles if key not in (title, *CLOCK)]
         readings = sheet.cells.loc[labels.index, keys].apply(_rough_numbers)
         leaps, own = readings.diff().abs().mean(), readings.groupby(labels).diff().abs().mean()
-        by_label = (leaps > 3 * own)[leaps > 0].mean() > 0.5
-        if by_label or (is_titled and (is_titled[2] or not holds_numbers(labels))):
+        alternates = turns > 0.8 * len(labels) and len(names) <= 8
+        by_label = (leaps > 3 * own)[leaps > 0].mean() > (0 if alternates else 0.5)
+        if by_label or (is_titled and not holds_numbers(labels)):
             raise ValueError(
                 f"{sheet.name} holds the rows of several sensors: the column {title!r} has "
                 f"{listed(names, 4)}. Keep one sensor's rows, or give each a column of its own."

@@ -10,11 +10,11 @@ from ...materials.water import saturation_pressure
 from ...notes import Note, assumed, left_out, read
 from ...walls.weather_checks import PLAUSIBLE, refusal
 from ..remedies import option
-from ..tables.headers import split_title, squeeze
+from ..tables.headers import NO_UNIT, split_title, squeeze
 from ..tables.sheets import Sheet
 from ..tables.timed import read_readings
 from ..tables.times import HOUR
-from ..tables.units import Unit, is_stated
+from ..tables.units import Unit, find_unit, is_stated
 from .conventions import RADIATION, SUN, UNITS, WORDS, Format
 from .credibility import CHECKED
 from .rain import counter_increments, special_reports
@@ -149,6 +149,8 @@ def _read_column(
 
 def _unit_label(form: Format, key: str, label: str, numbers: pd.Series) -> str:
     """The unit that the header states, or else the format's, or else the usual one."""
+    if NO_UNIT.fullmatch(label) and not find_unit(label, UNITS[key]):
+        label = ""
     in_its_name = [split_title(word)[1].casefold() for word in form.columns.get(key, ())]
     if not label or label.casefold() in in_its_name:  # as the brackets of G(h) are
         label = form.units.get(key, label)

@@ -23,16 +23,17 @@ def special_reports(rain: pd.Series) -> Array:
     An airport reports at the same minute of every hour, and in between if the weather changes. The
     rain of each report is what has fallen since the last hourly one.
     """
-    minute = pd.Series(rain.index.minute).mode()[0]
-    is_special = np.asarray(rain.index.minute != minute)
-    hourly, special = rain[~is_special], rain[is_special]
-    if special.empty or np.bincount(special.index.minute).max() > 0.8 * len(hourly):
-        return np.zeros_like(is_special)  # the rows come at a regular step
-    wet = special[special > 0].sort_index()
-    ends = wet.index + pd.to_timedelta((minute - wet.index.minute) % 60, unit="min")
-    by_hour = wet.groupby(ends.floor("min"))
-    totals = hourly.groupby(hourly.index.floor("min")).max().reindex(by_hour.size().index)
-    never_falls = by_hour.is_monotonic_increasing & (totals >= by_hour.max())
-    is_running = never_falls.mean() >= 0.8
-    is_level = (totals == by_hour.min()).all() and by_hour.size().min() > 2  # as steady rain is
-    return is_special & bool(is_running and not is_level)
+    counts = pd.Series(rain.index.minute).value_counts()
+    regular = counts.index[counts > 0.8 * counts.max()]  # some report every half hour
+    for minute in regular if len(regular) <= 2 else ():
+        is_special = np.asarray(rain.index.minute != minute)
+        hourly, wet = rain[~is_special], rain[is_special & (rain > 0)].sort_index()
+        ends = wet.index + pd.to_timedelta((minute - wet.index.minute) % 60, unit="min")
+        by_hour = wet.groupby(ends.floor("min"))
+        totals = hourly.groupby(hourly.index.floor("min")).max().reindex(by_hour.size().index)
+        never_falls = by_hour.is_monotonic_increasing & (totals >= by_hour.max())
+        is_steady = len(wet) > 1 and (totals == by_hour.min()).all()
+        least_hours, least_share = (1, 0.8) if len(regular) == 1 else (10, 0.95)
+        if len(totals) >= least_hours and never_falls.mean() >= least_share and not is_steady:
+            return is_special
+    return np.zeros(len(rain), dtype=bool)

@@ -122,7 +122,8 @@ def with_value(case: Case, name: str, value: float, notes: list[Note]) -> Case:
     is_absorption = quantity.keyword == "absorption"
     wall = with_absorption(case.wall, subject, value) if is_absorption else case.wall
     factor = value / (before := value_of(name, wall, case.site))
-    if not 1 / SURPRISING < factor < SURPRISING:
+    most = 2 if is_absorption and value > 1 else SURPRISING  # few materials take up so much
+    if not 1 / SURPRISING < factor < most:
         given = f"{name} = {value:.3g} {quantity.unit}".strip()
         hint = " One in kg/(m² h^½) is 60 times as large." if is_absorption else ""
         notes.append(doubt(f"{given} is far from the assumed {before:.3g}. Check its unit.{hint}"))
