@@ -79,7 +79,8 @@ def read_record(
     -------
     DataFrame
         A column for each header, with NaN in the gaps. The index holds the dates and times, or the
-        time elapsed. ``attrs`` holds the file's "name", the "units" and the "notes".
+        time elapsed. ``attrs`` holds the file's "name", the "units" and the "notes". It also has
+        the "sizes" of each column's readings, by which a rescaled column is told from the file's.
     """
     named = checked_names(columns, columns or {})
     spellings = (

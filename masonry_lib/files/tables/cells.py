@@ -127,7 +127,8 @@ def _split_lines(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
 def _split_rows(name: str, text: str, separator: str) -> Iterator[Row]:
     tidy = lru_cache(20_000)(_tidy)  # most cells repeat, and then share one copy
     with _errors_named(name):
-        for number, cells in enumerate(_split_lines(io.StringIO(text), separator), start=1):
+        lines = (line[0] for line in re.finditer(r".*\n|.+", text))
+        for number, cells in enumerate(_split_lines(lines, separator), start=1):
             yield number, list(map(tidy, cells))
 
 

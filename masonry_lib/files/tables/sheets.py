@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import chain
+from operator import itemgetter
 
 import numpy as np
 import pandas as pd
@@ -119,8 +120,10 @@ def read_sheet(
     grid, line, texts, names = header
     notes = list(grid.notes)
     units = [split_title(text)[1] for text in texts]
-    table: dict[int, list[str]] = {}
-    skipped, lengths = [], defaultdict(list)
+    titled = [index for index, text in enumerate(texts) if text]
+    pick, padding = itemgetter(*titled), [""] * len(texts)
+    table: dict[int, tuple[str, ...]] = {}
+    skipped, lengths, full = [], defaultdict(list), list[str]()
     for number, cells in _rows_below(header):
         if _COMMENT.match(cells[0]) and not any(cells[3:]):
             skipped.append(number)
@@ -137,11 +140,12 @@ def read_sheet(
             raise ValueError(f"{grid.name} has more than the limit of {limit[0]:,} {limit[1]}.")
         else:
             lengths[min(len(cells), len(texts))].append(number)
-            table[number] = cells[: len(texts)] + [""] * (len(texts) - len(cells))
+            table[number] = pick(cells + padding)
+            full = cells if len(cells) >= len(full) else full
     if not table:
         raise ValueError(f"{grid.name} has a header but no rows.")
     if grid.separator:
-        notes += _check_lengths(header, lengths, [] if ragged else table[lengths[max(lengths)][-1]])
+        notes += _check_lengths(header, lengths, [] if ragged else full)
     skipped += [number for number, cells in grid.top if number < line and _is_full(cells, texts)]
     if skipped:
         words = "are left out, as comments or as no part of the table."
@@ -153,11 +157,11 @@ def read_sheet(
 
     places = {name: index for index, name in enumerate(names) if name}
     given = {name: split_title(text)[1] for name, text in (columns.named or {}).items()}
-    frame = pd.DataFrame(list(table.values()), list(table), dtype=object)
+    frame = pd.DataFrame(list(table.values()), list(table), titled, dtype=object)
     sheet = Sheet(
         grid.name,
         frame[list(places.values())].set_axis(list(places), axis=1),
-        frame.set_axis(texts, axis=1).loc[:, [text in header.unused for text in texts]],
+        frame.drop(columns=list(places.values())).set_axis(header.unused, axis=1),
         titles={name: texts[index] for name, index in places.items()},
         units={name: given.get(name) or units[index] for name, index in places.items()},
         filed_units={name: units[index] for name, index in places.items()},
