@@ -377,7 +377,10 @@ def test_the_reported_rows_under_a_header(reported):
 
 
 @pytest.mark.parametrize("reader", [ml.read_record, ml.read_weather])
-@pytest.mark.parametrize("rows", ["=====\n,degF,-\n", ",Smp,Smp\n,[°F],\n", ",°F,\n,7012,7013\n"])
+@pytest.mark.parametrize(
+    "rows",
+    [",°F,1\n", ",°F,\n,Min,Smp\n", "=====\n,degF,-\n", ",Smp,Smp\n,[°F],\n", ",°F,\n,7012,7013\n"],
+)
 def test_rows_under_the_header_and_at_the_foot(reader, rows):
     body = AIR.assign(t=1.8 * OUTSIDE + 32).to_csv(header=False)
     table = reader(f"time,t,phi\n{rows}{body}Mean,35.6,0.83\n".encode())

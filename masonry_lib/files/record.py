@@ -83,9 +83,8 @@ def read_record(
         the "sizes" of each column's readings, by which a rescaled column is told from the file's.
     """
     named = checked_names(columns, columns or {})
-    spellings = (
-        dict.fromkeys(named, ()) | CLOCK | {"time": (*CLOCK["time"], "time", "elapsed time")}
-    )
+    spellings = {**dict.fromkeys(named, ()), **CLOCK}
+    spellings["time"] += ("time", "elapsed time")
     wanted = _AllColumns(spellings, ["time or date or month"], named, ranked=True)
     sheet = read_sheet(read_grids(source, encoding), wanted)
     times = read_times(sheet, partial(_parse_times, dayfirst=dayfirst))
@@ -115,7 +114,7 @@ def _read_column(sheet: Sheet, key: str) -> tuple[pd.Series, str]:
         sheet.notes.append(doubt(words))
     label = sheet.units[key]
     if not units.is_stated(label) or NO_UNIT.fullmatch(label):
-        inner = _INNER_UNIT.search(split_title(sheet.titles[key])[0])  # as in "T [°F] cavity"
+        inner = _INNER_UNIT.search(split_title(sheet.titles[key])[0])
         label = inner[inner.lastindex or 0] if inner else ""
     for known in CONVERTED if label else ():
         unit = units.find_unit(label, known)
@@ -129,9 +128,8 @@ def _parse_times(sheet: Sheet, dayfirst: bool | None) -> pd.Index:
     if CLOCK.keys() & sheet.titles.keys() != {"time"}:
         return parse_stamps(sheet, dayfirst)
     texts = list(sheet.cells["time"])
-    label = sheet.units["time"] or squeeze(titles_of([sheet.titles["time"]])[0]).removeprefix(
-        "time"
-    )
+    (title,) = titles_of([sheet.titles["time"]])
+    label = sheet.units["time"] or squeeze(title).removeprefix("time")
     if all(map(_STOPWATCH.fullmatch, texts)):
         return _parse_stopwatch(sheet, texts, squeeze(label))
     if label[:1].isalpha() and units.find_unit(label, units.DURATION):

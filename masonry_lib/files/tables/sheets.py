@@ -123,12 +123,12 @@ def read_sheet(
     titled = [index for index, text in enumerate(texts) if text]
     pick, padding = itemgetter(*titled), [""] * len(texts)
     table: dict[int, tuple[str, ...]] = {}
-    skipped, lengths, full = [], defaultdict(list), list[str]()
+    skipped, lengths, full, has_units = [], defaultdict(list), list[str](), False
     for number, cells in _rows_below(header):
         if _COMMENT.match(cells[0]) and not any(cells[3:]):
             skipped.append(number)
-        elif not table and not holds_data(cells) and _take_units(cells, units):
-            continue
+        elif not table and not has_units and _is_row_of_units(cells):
+            units, has_units = list(map(_choose_unit, units, cells + padding)), True
         elif not table and not holds_data(cells) and not squeeze(cells[0]):
             skipped.append(number)  # such as a rule of dashes, or a logger's "Avg"
         elif grid.separator and any(cells[len(texts) :]):
@@ -146,7 +146,7 @@ def read_sheet(
         raise ValueError(f"{grid.name} has a header but no rows.")
     if grid.separator:
         notes += _check_lengths(header, lengths, [] if ragged else full)
-    skipped += [number for number, cells in grid.top if number < line and _is_full(cells, texts)]
+    skipped += [row for row, cells in grid.top if row < line and _could_be_data(cells, texts)]
     if skipped:
         words = "are left out, as comments or as no part of the table."
         notes.append(left_out(f"the row(s) {listed(sorted(skipped))} {words}"))
@@ -183,19 +183,19 @@ def _rows_below(header: Header) -> Iterator[Row]:
             yield number, cells
 
 
-def _take_units(cells: list[str], units: list[str]) -> bool:
-    """If this is a row of units, give them to the columns that have none."""
-    labels = [re.sub(r"^\[(.*)\]$|^\((.*)\)$", r"\1\2", cell) for cell in cells]
-    if not any(map(looks_like_unit, labels)):
-        return False
-    for index, (old, new) in enumerate(zip(units, labels, strict=False)):
-        had_none = NO_UNIT.fullmatch(old) or not looks_like_unit(old)
-        units[index] = new if not old or (had_none and looks_like_unit(new)) else old
-    return True
+def _is_row_of_units(cells: list[str]) -> bool:
+    labels = [cell.strip("[]()") for cell in cells if cell != "1"]
+    return not holds_data(labels) and any(map(looks_like_unit, labels))
 
 
-def _is_full(cells: list[str], texts: list[str]) -> bool:
-    """Whether a row could be one of the table's."""
+def _choose_unit(in_header: str, cell: str) -> str:
+    """The header's unit, unless it is none and the row of units has one."""
+    below = re.sub(r"^\[(.*)\]$|^\((.*)\)$", r"\1\2", cell)
+    is_none = NO_UNIT.fullmatch(in_header) or not looks_like_unit(in_header)
+    return below if not in_header or (is_none and looks_like_unit(below)) else in_header
+
+
+def _could_be_data(cells: list[str], texts: list[str]) -> bool:
     numbers = sum(holds_data([cell]) for cell in cells)
     return numbers > 1 and len(cells) <= len(texts) <= 2 * numbers
 
