@@ -100,7 +100,7 @@ def read_record(
     record.attrs = {
         "name": sheet.name,
         "units": labels,
-        "sizes": {key: record[key].abs().quantile([0.05, 1]).tolist() for key in record},
+        "sizes": record.abs().quantile([0.05, 1]).to_dict("list"),
         "notes": list(warn(sheet.notes, sheet.name)),
     }
     return record
