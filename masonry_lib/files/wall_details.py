@@ -13,6 +13,7 @@ from ..walls.details.joist import JoistEnd
 from ..walls.details.own import OwnSection
 from ..walls.details.reveal import WindowReveal
 from .meshes.reading import read_mesh
+from .tables.units import LENGTH
 from .wall_keys import Inputs, Keys, Texts, check, one_of, optional, required
 from .wall_layers import Sd
 
@@ -62,7 +63,7 @@ class OwnSectionKeys(DetailKeys):
     detail = OwnSection
 
     file: str = required("its mesh")
-    unit: Annotated[str, one_of("m", "cm", "mm")] = optional("of the mesh")
+    unit: Annotated[str, one_of(*LENGTH)] = optional("of the mesh")
     materials: dict[str, str] = required("of each group of elements")
     outside: Texts = optional("groups of edges")
     room: Texts = optional("groups of edges")

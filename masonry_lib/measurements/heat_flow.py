@@ -130,8 +130,7 @@ def measured_u_value(
             "W/m²? If the temperatures are those of the faces, give surfaces=True."
         )
     stored, storage = _stored_share(days, capacity)
-    conditions = _stopping_conditions(days, hours)
-    conditions.loc["stored heat under 5 %"] = stored <= TOLERANCE, storage
+    conditions = _stopping_conditions(days, hours, stored, storage)
     notes += [
         doubt(f"The test may not stop yet. It needs {name}, but {found}.")
         for name, found in conditions["found"][~conditions["met"]].items()
@@ -182,7 +181,9 @@ def _running_resistance(days: pd.DataFrame) -> pd.Series:
     return (days["difference"] * days["hours"]).cumsum() / (days["flux"] * days["hours"]).cumsum()
 
 
-def _stopping_conditions(days: pd.DataFrame, hours: float) -> pd.DataFrame:
+def _stopping_conditions(
+    days: pd.DataFrame, hours: float, stored: float, storage: str
+) -> pd.DataFrame:
     running, two_thirds = _running_resistance(days).to_numpy(), 2 * len(days) // 3
 
     def compare(first: float, second: float) -> tuple[bool, str]:
@@ -199,6 +200,7 @@ def _stopping_conditions(days: pd.DataFrame, hours: float) -> pd.DataFrame:
         "over 72 hours": (is_long, length),
         "R within 5 % of that 24 hours earlier": day_before,
         "R of the first and last two thirds within 5 %": ends,
+        "stored heat under 5 %": (stored <= TOLERANCE, storage),
     }
     return pd.DataFrame(rows.values(), list(rows), ["met", "found"])
 

@@ -12,6 +12,7 @@ from ...materials.catalogue import LIGHT, NO_ABSORPTION
 from ...materials.laws import KunzelDiffusivity, Law, Table, evaluate
 from ...materials.material import KINDS, SENSITIVITIES, Material
 from ...materials.quantities import CONSTANTS, CONTENT, Quantity, check_conductivity
+from ...materials.uptake import PER_HOUR
 from ...notes import Note, assumed, doubt, left_out
 from ..tables.sheets import EMPTY, Sheet
 from ..tables.units import find_unit, is_percent, is_stated
@@ -78,7 +79,7 @@ def absorption_doubts(sheet: Sheet, absorption: float, w_f: float, density: floa
     if absorption <= fastest * w_f or is_stated(sheet.units["absorption"]):
         return []
     per_hour = sheet.in_unit("absorption", "kg/(m² h^0.5)")
-    words = f"If it is per root of an hour, it is {absorption / 60:.3g}: give {per_hour}."
+    words = f"If it is per root of an hour, it is {absorption / PER_HOUR:.3g}: give {per_hour}."
     return [doubt(f"absorption = {absorption:g} kg/(m² s^½) is very high. {words}")]
 
 

@@ -14,6 +14,7 @@ from skfem import Mesh
 from ... import checks
 from ...notes import doubt, left_out, warn
 from .. import text
+from ..tables.units import LENGTH
 from .abaqus import read_abaqus
 from .abaqus_cards import read_cards
 from .building import build_mesh
@@ -22,7 +23,6 @@ from .shapes import CORNERS, Block, Listing, check_count
 
 MAX_BYTES = 500_000_000
 MAX_UNCOUNTED_BYTES = 150_000_000  # of a format whose nodes we cannot count beforehand
-UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 
 # Credible lengths of a mesh's longest side, in m. We ask sooner if the unit is our assumption.
 SMALLEST, LARGEST, LARGEST_ASSUMED = 0.005, 1000.0, 25.0
@@ -51,7 +51,7 @@ def read_mesh(path: text.Source, unit: str | None = None) -> Mesh:
         subdomains, and groups of faces or nodes become its boundaries. Its ``notes`` repeat the
         warnings about what was left out or assumed.
     """
-    metres = UNITS["m" if unit is None else checks.choice("unit", unit, UNITS)]
+    metres = LENGTH["m" if unit is None else checks.choice("unit", unit, LENGTH)]
     name, contents, on_disk = _gather_files(path)
     try:
         listing = _read_listing(name, contents, on_disk)

@@ -119,7 +119,9 @@ def _sort_slices(source: Source, files: Sequence[File], notes: list[Note]) -> Se
     )
     if not is_listed:
         if others := [path_of(f).name for f in files if path_of(f).suffix.lower() not in SUFFIXES]:
-            listed = ", ".join(others[:10]) + (", ..." if others[10:] else "")
+            listed = ", ".join(others[:10]) + (
+                f" and {len(others) - 10} more" if others[10:] else ""
+            )
             notes.append(left_out(f"Only TIFF and PNG files are slices, and not {listed}."))
         files = sorted((f for f in files if path_of(f).suffix.lower() in SUFFIXES), key=_name_parts)
     if not files:

@@ -24,6 +24,7 @@ MAX_COLUMNS = 1000  # of a worksheet
 TOP = 100  # rows, within which the header stands
 SEPARATORS = "\t;| ,"  # of two that fit equally well, the first is taken
 
+_OLD_XLS = b"\xd0\xcf\x11\xe0"
 NUMBER = re.compile(r"[-+−]?[\d.,'’]*\d([eE][-+]?\d+)? ?%?")
 STAMP = re.compile(r"\d+[./-] ?\d+[./-] ?\d|\d+:\d\d")
 _QUOTED = re.compile(r'"([^"]*)"')
@@ -64,13 +65,13 @@ def is_zip(data: bytes) -> bool:
 
 def is_spreadsheet(data: bytes) -> bool:
     """Whether it is a workbook or an old .xls file, and so no text."""
-    return is_zip(data) or data.startswith(b"\xd0\xcf\x11\xe0")
+    return is_zip(data) or data.startswith(_OLD_XLS)
 
 
 def read_grids(source: Source, encoding: str | None = None) -> list[Grid]:
     """The one grid of a text file, or those of a workbook with the visible ones first."""
     name, data = read_bytes(source)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+    if data.startswith(_OLD_XLS):
         raise ValueError(f"{name} is an old .xls file, or has a password. Save it as xlsx or CSV.")
     if is_zip(data):
         return _read_worksheets(name, data)

@@ -90,11 +90,11 @@ class Sheet:
 
     def convert(self, column: str, numbers: pd.Series, unit: Unit) -> pd.Series:
         """The column's numbers in our unit. A cell with a per cent sign is a fraction already."""
+        converted = (numbers - unit.zero) * unit.factor
         if signed := [cell for cell in self.cells[column].unique() if cell.endswith("%")]:
             scale = 100 * unit.factor if is_percent(self.units[column]) else 1
-            is_signed = self.cells[column].isin(signed)
-            return (numbers * scale).where(is_signed, (numbers - unit.zero) * unit.factor)
-        return (numbers - unit.zero) * unit.factor
+            return converted.mask(self.cells[column].isin(signed), numbers * scale)
+        return converted
 
     def values(self, column: str, units: Units) -> pd.Series:
         """A column that has a number in every row, in our unit."""

@@ -21,7 +21,7 @@ Units = Mapping[str, Unit | float]  # the first is ours, and a plain number is a
 
 TEMPERATURE: Units = {"°C": 1, "°F": Unit(5 / 9, 32), "K": Unit(zero=273.15)}
 HUMIDITY: Units = {"0..1": 1, "1": 1, "fraction": 1, "%": 0.01, "%RH": 0.01, "%rF": 0.01}
-LENGTH: Units = {"m": 1, "cm": 0.01, "mm": 0.001}
+LENGTH = {"m": 1.0, "cm": 0.01, "mm": 0.001}
 DURATION: Units = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
 FLUX: Units = {
     "W/m²": 1, "kW/m²": 1000, "mW/m²": 0.001, "W/cm²": 1e4, "mW/cm²": 10,

@@ -67,7 +67,7 @@ def _ask_unit(key: str, unit: str) -> str:
     return f"If it has another unit, give that, as in {option('columns', {key: f'[{unit}]'})}."
 
 
-def _bearings_in_wind(weather: pd.DataFrame) -> pd.Series:
+def bearings_in_wind(weather: pd.DataFrame) -> pd.Series:
     """The bearings of the hours that are not calm."""
     windy = weather[weather["wind_speed"] > 0] if "wind_speed" in weather else weather
     return windy["wind_direction"]
@@ -77,7 +77,7 @@ def _stuck_doubts(weather: pd.DataFrame) -> Iterator[Note]:
     for key in [key for key in STILL if key in weather]:
         (within, hours, least), values = STILL[key], weather[key]
         if key == "wind_direction":
-            values = _bearings_in_wind(weather).astype(float)
+            values = bearings_in_wind(weather).astype(float)
             values[:] = np.unwrap(values, period=360)
         natural = values >= FOG if key == "phi" else (values == 0) & (key == "wind_speed")
         if key == "rain":
@@ -118,7 +118,7 @@ def _spike_doubts(weather: pd.DataFrame) -> Iterator[Note]:
 def _bearing_doubts(weather: pd.DataFrame) -> Iterator[Note]:
     if "wind_direction" not in weather:
         return
-    bearings = _bearings_in_wind(weather)
+    bearings = bearings_in_wind(weather)
     bearings = bearings[~bearings.isin((0, 99))]  # which often stand for a variable wind
     if len(bearings) >= 24 and bearings.nunique() > 1 and (most := bearings.quantile(0.9)) <= 36:
         unit = "rad" if most <= 2 * np.pi and (bearings % 1).any() else "10°"

@@ -17,7 +17,7 @@ from ..tables.headers import checked_names, split_title
 from ..tables.times import HOUR
 from ..text import Source, each_file
 from .conventions import SPELLINGS
-from .credibility import drop_checked_doubts, drying_doubt, find_doubts
+from .credibility import bearings_in_wind, drop_checked_doubts, drying_doubt, find_doubts
 from .formats import WeatherFile
 from .hours import resample_hourly, skip_leap_days
 from .open_meteo import download_advice
@@ -105,7 +105,7 @@ def read_weather(
     alone, zoned = len(sources) == 1, utc_offset is not None
     files = [WeatherFile(s, encoding, named, alone).read_records(dayfirst, zoned) for s in sources]
     for key, header in named.items():
-        if not any(key in file.attrs.get("named", ()) for file in files):
+        if not any(key in file.attrs["named"] for file in files):
             header = split_title(header)[0] or key
             raise ValueError(f"None of the files has the column {header!r} that columns names.")
     given = {"latitude": latitude, "longitude": longitude, "utc_offset": utc_offset}
@@ -255,7 +255,7 @@ def _fill_gaps(weather: pd.DataFrame, column: str, name: str) -> list[Note]:
             )
         ]
     if column == "wind_direction":
-        in_wind = values.where(weather.get("wind_speed", 1) * np.ones(len(values)) > 0)
+        in_wind = bearings_in_wind(weather).reindex(values.index)
         weather[column] = values.fillna(in_wind.ffill().bfill()).ffill().bfill()
         how = {"from the last hour with wind": missing}
     else:
