@@ -29,7 +29,7 @@ class Reading(NamedTuple):
 
 
 def read_quantity(
-    sheet: Sheet, column: str, quantity: Quantity, density: pd.Series | float = math.nan
+    sheet: Sheet, column: str, quantity: Quantity, density: pd.Series | float
 ) -> pd.Series:
     """A column's credible values in our unit, with NaN where it is empty or absent.
 
@@ -56,8 +56,9 @@ def read_quantity(
 
 def read_constants(sheet: Sheet, required: Iterable[str]) -> dict[int, dict[str, float]]:
     """The constants that each row gives."""
-    density = read_quantity(sheet, "density", CONSTANTS["density"])
-    table = {key: read_quantity(sheet, key, kind, density) for key, kind in CONSTANTS.items()}
+    table: dict[str, pd.Series] = {}
+    for key, quantity in CONSTANTS.items():  # the density comes first
+        table[key] = read_quantity(sheet, key, quantity, table.get("density", math.nan))
     rows = {}
     for row, values in pd.DataFrame(table).to_dict("index").items():
         rows[row] = given = {key: value for key, value in values.items() if not math.isnan(value)}

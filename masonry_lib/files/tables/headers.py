@@ -69,9 +69,10 @@ class Columns:
         texts = [text.lstrip("# ") for text in texts]
         titles = titles_of(texts)
         matches = [self._ranks.get(squeeze(title)) for title in titles]
-        for index, title in enumerate(titles):  # "Temp out" could be meant as well as "Temp"
+        # "Temp out" could be meant as well as "Temp".
+        for index, title in enumerate(() if self.ranked else titles):
             rival = self._ranks.get(squeeze(re.sub(rf"(?i)(\b|_)({PLACES})(\b|_)", "", title)))
-            if rival and rival in matches and not self.ranked:
+            if rival and rival in matches:
                 matches[index] = rival
         for key, given in self.renamed.items():
             bare = split_title(given)[0]

@@ -95,12 +95,11 @@ def _refuse_several_sensors(sheet: Sheet, times: pd.Index) -> None:
     Either its title says so, or the readings leap to and fro with its words. Numbers need both.
     """
     order = np.argsort(times, kind="stable")
-    columns = [*sheet.cells.items(), *sheet.others.items()]
-    columns = [(title, cells.iloc[order]) for title, cells in columns if title not in CLOCK]
-    for title, labels in columns:
+    for title, cells in [*sheet.cells.items(), *sheet.others.items()]:
         is_titled = _SENSOR.fullmatch(squeeze(title))
-        if not is_titled and holds_numbers(labels[:100]):
+        if title in CLOCK or (not is_titled and holds_numbers(cells.iloc[order[:100]])):
             continue
+        labels = cells.iloc[order]
         labels = labels[~labels.str.casefold().isin(EMPTY)]
         names, turns = labels.unique().tolist(), (labels != labels.shift()).sum()
         if not 1 < len(names) <= len(labels) / 2 or turns <= max(len(names), len(labels) / 10):
