@@ -229,6 +229,16 @@ def test_too_many_years_are_refused_from_the_first_and_last_rows(rows, later):
         read(first.to_csv() + "no,such,row,as,this\n" * rows + last)
 
 
+def test_too_many_years_are_refused_at_once_in_a_workbook_and_above_a_footer(monkeypatch):
+    monkeypatch.setattr(formats, "LONG", 100)
+    monkeypatch.setattr(formats, "MAX_HOURS", 200)  # only the early check has this limit
+    table = maritime_table()[["t", "phi"]][:400]
+    table.to_excel(book := io.BytesIO())
+    for content in (book.getvalue(), f"{table.to_csv()}Mean,5,0.8".encode()):
+        with pytest.raises(ValueError, match="longer than the limit"):
+            ml.read_weather(content)
+
+
 def test_many_rows_of_a_short_record_are_read(monkeypatch):
     monkeypatch.setattr(formats, "LONG", 100)
     monkeypatch.setattr(formats, "MAX_HOURS", 200)

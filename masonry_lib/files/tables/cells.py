@@ -43,6 +43,7 @@ class Grid:
     name: str
     top: list[Row]
     rest: Iterator[Row]
+    length: int  # about how many rows the file has
     separator: str = ""
     title: str = ""
     notes: list[Note] = field(default_factory=list)
@@ -85,7 +86,8 @@ def split_text(name: str, text: str, notes: list[Note]) -> Grid:
         _check_rows(name, sum(map(bool, text.split("\n"))))
     separator = _pick_separator(text.split("\n", 2 * TOP)[: 2 * TOP])
     rows = _split_rows(name, text, separator)
-    grid = Grid(name, list(islice(rows, TOP)), rows, separator, notes=notes)
+    length = text.count("\n") - text.count("\n\n")
+    grid = Grid(name, list(islice(rows, TOP)), rows, length, separator, notes=notes)
     widths = (grid.width, grid.width - 1 if separator == " " else 0)  # a stamp may be two cells
     for _, cells in grid.top:
         if len(cells) == 1 and not re.search(r"^#|\d:\d\d", cells[0]):
@@ -145,13 +147,13 @@ def _read_worksheets(name: str, data: bytes) -> list[Grid]:
 
     with _errors_named(name), zipfile.ZipFile(io.BytesIO(data)) as archive:
         check_unpacked_size(name, archive)
-        for member in archive.namelist():
-            _check_rows(name, archive.read(member).count(b"</c></row>"))
+        counts = [archive.read(member).count(b"</c></row>") for member in archive.namelist()]
+        _check_rows(name, length := max(counts, default=0))
         workbook = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
     grids = []
     for sheet in sorted(workbook.worksheets, key=lambda sheet: sheet.sheet_state != "visible"):
         rows = read_rows(sheet)
-        grids.append(Grid(name, list(islice(rows, TOP)), rows, title=sheet.title))
+        grids.append(Grid(name, list(islice(rows, TOP)), rows, length, title=sheet.title))
     return grids
 
 

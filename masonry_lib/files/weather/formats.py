@@ -2,8 +2,9 @@
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -63,9 +64,10 @@ class WeatherFile:
 
         If they are ``zoned``, the user has given the clock's offset.
         """
-        self._check_years(dayfirst, zoned)
+        parse = partial(self._parse_times, dayfirst=dayfirst, zoned=zoned)
+        self._check_years(parse)
         sheet = self._read_sheet(self.grids)
-        times = read_times(sheet, lambda sheet: self._parse_times(sheet, dayfirst, zoned))
+        times = read_times(sheet, parse)
         records = read_quantities(sheet, self.form, times)
         if "rain" in records and "period" in sheet:
             sheet.notes += spread_rain(records, sheet.numbers("period").to_numpy())
@@ -81,15 +83,15 @@ class WeatherFile:
         ]
         return records
 
-    def _check_years(self, dayfirst: bool | None, zoned: bool) -> None:
+    def _check_years(self, parse: Callable[[Sheet], pd.Index]) -> None:
         """Refuse too many years at once, from a long file's first and last rows."""
-        if (rows := self.text.count("\n") - self.text.count("\n\n") - TOP) <= LONG:
+        if (rows := self.grids[0].length - TOP) <= LONG:
             return
         ends = "\n".join([*self.text.split("\n", TOP)[:TOP], *self.text[-2000:].split("\n")[1:]])
         hours = 0.0
         with suppress(ValueError):  # reading it all will name the cause
             sheet = self._read_sheet([split_text(self.name, ends, [])])
-            times = self._parse_times(sheet, dayfirst, zoned).sort_values()
+            times = read_times(sheet, parse).sort_values()
             hours = max(times[-1] - times[0], rows * min(times.diff().median(), HOUR)) / HOUR
         if hours > MAX_HOURS:
             raise ValueError(f"{self.name} runs for longer than the limit of {MAX_YEARS} years.")
