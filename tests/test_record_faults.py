@@ -239,6 +239,27 @@ def test_a_header_is_split_at_its_unit_alone(header, name, value):
     assert record.iloc[0].to_dict() == pytest.approx({name: value})
 
 
+@pytest.mark.parametrize(
+    ("columns", "expected"),
+    [
+        ({"RH": "[%]"}, {"T in": 68, "T out": 41, "RH": 0.85}),
+        ({"RH": ""}, {"T in": 68, "T out": 41}),
+        ({"T": "[°F]"}, {"T": 20, "T out": 41, "RH in wall": 85}),
+        ({"Ti": "T"}, {"Ti": 68, "T out": 41, "RH in wall": 85}),
+        ({"a": "T in", "b": "RH [%]"}, {"a": 68, "T out": 41, "b": 0.85}),
+    ],
+)
+def test_columns_may_name_a_header_without_its_place(columns, expected):
+    text = "time [h],T in [°C],T out [°C],RH in wall\n0,68,41,85\n1,68,41,85"
+    record = ml.read_record(text.encode(), columns=columns)
+    assert record.iloc[0].to_dict() == pytest.approx(expected)
+
+
+def test_a_unit_for_a_column_that_is_not_there_is_noted():
+    record = ml.read_record(b"time [h],RH\n0,85\n1,85", columns={"HR": "[%]"})
+    assert ["no column is called 'HR'" in note for note in record.attrs["notes"]] == [True]
+
+
 def test_a_place_in_brackets_is_no_unit_and_leaves_that_of_the_next_row():
     table = PLATE.set_axis(["T (in)", "T (out)"], axis=1).assign(q=FLUX)
     assert u_value(saved(table)).u == pytest.approx(0.8, abs=1e-3)

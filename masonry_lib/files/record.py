@@ -11,7 +11,16 @@ import pandas as pd
 from ..notes import assumed, doubt, left_out, warn
 from .tables import units
 from .tables.cells import read_grids
-from .tables.headers import NO_UNIT, Columns, checked_names, split_title, squeeze, titles_of
+from .tables.headers import (
+    NO_UNIT,
+    Columns,
+    checked_names,
+    listed,
+    short_title,
+    split_title,
+    squeeze,
+    titles_of,
+)
 from .tables.sheets import Sheet, read_sheet
 from .tables.timed import holds_numbers, read_readings, read_times
 from .tables.times import CLOCK, parse_stamps
@@ -43,6 +52,10 @@ class _AllColumns(Columns):
             names = [name or other for name, other in zip(names, elapsed, strict=True)]
         unwanted = {"", *(squeeze(key) for key, text in (self.named or {}).items() if not text)}
         titles = [name or title for name, title in zip(names, titles_of(texts), strict=True)]
+        for key in (self.named or {}).keys() - set(titles):
+            for index, text in enumerate(texts):
+                if not names[index] and short_title(text) == squeeze(key):
+                    titles[index] = key
         for index, title in enumerate(titles):
             if not names[index] and squeeze(title) not in unwanted:
                 names[index] = title if titles.count(title) == 1 else texts[index]
@@ -87,6 +100,9 @@ def read_record(
     spellings["time"] += ("time", "elapsed time")
     wanted = _AllColumns(spellings, ["time or date or month"], named, ranked=True)
     sheet = read_sheet(read_grids(source, encoding), wanted)
+    if unused := [key for key, text in named.items() if text and key not in sheet.titles]:
+        words = f"no column is called {listed(unused)}, so the unit given for it is not used."
+        sheet.notes.append(left_out(words))
     times = read_times(sheet, partial(_parse_times, dayfirst=dayfirst))
     readings, labels = {}, {}
     for key in (key for key in sheet.titles if key not in CLOCK):

@@ -77,7 +77,12 @@ class Columns:
         for key, given in self.renamed.items():
             bare = split_title(given)[0]
             for index, (text, title) in enumerate(zip(texts, titles, strict=True)):
-                likeness = [text == given, bare in (text, title), squeeze(title) == squeeze(bare)]
+                likeness = [
+                    text == given,
+                    bare in (text, title),
+                    squeeze(title) == squeeze(bare),
+                    short_title(text) == squeeze(bare) and not matches[index],
+                ]
                 if text and any(likeness):
                     matches[index] = key, likeness.index(True)
         best = dict(sorted(filter(None, matches), reverse=True))
@@ -176,6 +181,12 @@ def titles_of(texts: list[str]) -> list[str]:
             if sum(bool(stem.match(text)) for text in texts) == 1:
                 titles[index] = title[:-3]
     return titles
+
+
+def short_title(text: str) -> str | None:
+    """What stands before an "in" or a slash, squeezed. ``columns`` may call "RH in wall" RH."""
+    title, *place = re.split(r"\s(?:in|/)\s", text)
+    return squeeze(title) if place else None
 
 
 @lru_cache(maxsize=1000)
