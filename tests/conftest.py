@@ -13,6 +13,8 @@ from masonry_lib.notes import warnings_suppressed
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=20, database=None)
 settings.load_profile("seeded")
+# Dask's profiler can deadlock Python 3.11: https://github.com/python/cpython/issues/106883
+os.environ["DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED"] = "False"
 
 
 @pytest.fixture(scope="session")
