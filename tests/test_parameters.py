@@ -12,7 +12,7 @@ import papermill
 import pytest
 from cell_meshes import round_stones, write_gmsh
 from made_up import exact_slab
-from notebook_tools import NOTEBOOKS, run_cells, run_notebook
+from notebook_tools import NOTEBOOKS, run_cells, run_notebook, run_until
 from PIL import Image
 
 import masonry_lib as ml
@@ -208,6 +208,14 @@ def test_a_mistyped_name_is_refused(number):
     name = next(iter(parameter_names(NOTEBOOKS[number])))
     with pytest.raises(ValueError, match=f"no parameter '{name}x'. Did you mean '{name}'"):
         run_notebook(number, **{f"{name}x": 1})
+
+
+@pytest.mark.parametrize("number", NOTEBOOKS)
+def test_a_notebook_knows_whether_it_has_its_defaults(number):
+    name = next(iter(parameter_names(NOTEBOOKS[number])))
+    other = {name: OWN.get((number, name), OTHER[name])[0]}
+    assert run_until("run", number, out="any")["run"].has_defaults, f"Update {runs.DEFAULTS}."
+    assert not run_until("run", number, **other)["run"].has_defaults
 
 
 @pytest.mark.parametrize("number", NOTEBOOKS)

@@ -29,6 +29,9 @@ PACKAGES = (
     "meshio", "matplotlib", "papermill", "numba",
 )  # fmt: skip
 
+# A running notebook cannot tell which of its parameters were edited, so we keep their defaults.
+DEFAULTS = Path(__file__).with_name("defaults.json")
+
 # The resolutions to try for a figure's extra file, until it is under 1 MB
 DPIS = {"png": (), "pdf": (300,), "svg": (300, 200, 150, 100)}
 
@@ -45,7 +48,8 @@ class Run:
 
     It takes the notebook's ``number``, such as "03", and its ``globals()``, in which it replaces
     each parameter by its checked value. ``kinds`` has the kind of each, from `display.parameters`.
-    ``folder`` is where the files are saved.
+    ``folder`` is where the files are saved. ``has_defaults`` says whether all of those parameters
+    have the values with which the notebook comes, for use in `checks`.
     """
 
     def __init__(self, number: str, namespace: dict[str, object], /, **kinds: Kind) -> None:
@@ -58,6 +62,8 @@ class Run:
                 )
         values = {name: kind(name, namespace[name]) for name, kind in kinds.items()}
         namespace.update(values)
+        defaults = json.loads(DEFAULTS.read_bytes())
+        self.has_defaults = values == defaults.get(number)
         out = text("out", namespace["out"])
         self.folder = Path(os.environ.get("MASONRY_OUT", out), "figures").expanduser().absolute()
         versions = {name: metadata.version(name) for name in PACKAGES}
@@ -80,7 +86,8 @@ class Run:
     def checks(self, what: str, applies: bool) -> bool:
         """Return ``applies``. If it is false, print that the check of ``what`` is skipped."""
         if not applies:
-            print(f"Skipped: the check of {what}, which does not apply to these parameters.")
+            needs = "" if self.has_defaults else " It needs the defaults."
+            print(f"Skipped: the check of {what}, which does not apply to these parameters.{needs}")
         return applies
 
     def finish(self) -> None:
