@@ -9,6 +9,7 @@ import pytest
 import yaml
 from jupyterlab_tools import QUIET
 from notebook_tools import NOTEBOOKS
+from parts import PARTS
 from public_names import entries
 
 import masonry_lib as ml
@@ -79,10 +80,27 @@ def test_the_reference_has_every_name_and_the_api_page_leads_to_it(site, pages):
         assert "alias of" not in path.read_text(encoding="utf-8"), path.name
 
 
-def test_the_gallery_leads_to_every_lesson(site):
+def notebooks_of(part):
+    return [f"notebooks/{NOTEBOOKS[f'{number:02}'].stem}" for number in part.notebooks]
+
+
+def test_the_gallery_leads_to_the_notebooks_of_each_part(site):
     gallery = (site / "notebooks/index.html").read_text(encoding="utf-8")
-    cards = re.findall(r'class="lesson .*?<img .*?href="(\w+)\.html"', gallery, re.DOTALL)
-    assert sorted(cards) == [path.stem for path in NOTEBOOKS.values()]
+    shown = {}
+    for title, html in re.findall(r"<h2>(.*?)<a(.*?)</section>", gallery, re.DOTALL):
+        cards = re.findall(r'class="lesson .*?<img .*?href="(\w+)\.html"', html, re.DOTALL)
+        shown[title] = [f"notebooks/{card}" for card in cards]
+    assert shown == {title: notebooks_of(part) for title, part in PARTS.items()}
+
+
+def test_the_sidebar_leads_to_the_pages_and_notebooks_of_each_part(site):
+    front = (site / "index.html").read_text(encoding="utf-8")
+    shown = {}
+    for title, html in re.findall(
+        r'"caption-text">(.*?)<(.*?)\n</ul>\n(?!</li>)', front, re.DOTALL
+    ):
+        shown[title] = re.findall(r'"toctree-l1.*?href="(.*?)\.html"', html)
+    assert shown == {title: [*part.pages, *notebooks_of(part)] for title, part in PARTS.items()}
 
 
 def test_the_paper_s_table_has_every_equation_table_and_figure(root, site, pages):

@@ -11,40 +11,27 @@ from pathlib import Path
 
 import lessons
 import reference
+from parts import PARTS
 from sphinx.cmd.build import build_main
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
 SITE = ROOT / "build/docs"
 
-# The sidebar. Sphinx warns of a page that is missing here.
-CONTENTS = {
-    "Start": ["docs/paper", "docs/tutorial", "notebooks/index"],
-    "Your wall": [
-        "docs/wall-file",
-        "docs/layers",
-        "docs/verdict",
-        "docs/options",
-        "docs/details",
-        "docs/measurements",
-    ],
-    "Your files": ["docs/weather", "docs/materials", "docs/pictures", "docs/meshes"],
-    "Method": [
-        "docs/model",
-        "docs/cells",
-        "docs/solver",
-        "docs/own-model",
-        "docs/three-fields",
-        "docs/verification",
-        "docs/performance",
-    ],
-    "Reference": ["docs/api", "docs/glossary", "docs/credits", "CHANGELOG", "docs/layout"],
-}
-
 
 def toctree(pages: list[str], caption: str = "") -> str:
     options = [":hidden:", f":caption: {caption}"] if caption else [":hidden:"]
     return "\n".join(["", "```{toctree}", *options, *pages, "```", ""])
+
+
+def sidebar() -> str:
+    """The gallery, and each part's pages and notebooks. Sphinx warns of a page that is missing."""
+    notebooks = lessons.by_number(ROOT / "notebooks")
+    text = toctree(["notebooks/index"])
+    for title, part in PARTS.items():
+        its_notebooks = [f"notebooks/{notebooks[number].stem}" for number in part.notebooks]
+        text += toctree([*part.pages, *its_notebooks], title)
+    return text
 
 
 def gather(source: Path) -> None:
@@ -55,9 +42,8 @@ def gather(source: Path) -> None:
         shutil.copy(ROOT / name, source)
     lessons.gather(ROOT / "notebooks", source)
 
-    sidebar = "".join(toctree(pages, caption) for caption, pages in CONTENTS.items())
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    (source / "index.md").write_text(readme + sidebar, encoding="utf-8")
+    (source / "index.md").write_text(readme + sidebar(), encoding="utf-8")
 
     (source / "reference").mkdir()
     pages = reference.pages()

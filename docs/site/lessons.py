@@ -7,37 +7,32 @@ import shutil
 from pathlib import Path
 
 import nbformat
+from parts import PARTS
 from PIL import Image
 
-GROUPS = {
-    "The paper: dry masonry": (0, 1, 2, 3, 4),
-    "The paper: masonry with moisture": (5, 6, 7, 8),
-    "Checks, and what the paper only outlines": (9, 10, 12, 16),
-    "Beyond the paper": (20, 21),
-    "Your own wall": (11, 13, 14, 15, 17, 18, 19),
-}
-OPENING = """# Lessons
+OPENING = """# All notebooks
 
-Each lesson is a Jupyter notebook that runs on its own. These pages show the notebooks with their
+Each Jupyter notebook is a lesson that runs on its own. These pages show the notebooks with their
 stored results. To change a parameter or move a slider, open them with `make lab`.
 """
 THUMBNAIL = (640, 400)  # pixels
+
+
+def by_number(notebooks: Path) -> dict[int, Path]:
+    return {int(path.name[:2]): path for path in sorted(notebooks.glob("[0-9][0-9]_*.ipynb"))}
 
 
 def gather(notebooks: Path, source: Path) -> None:
     """Write each notebook's page, and the gallery, into the ``source`` of the site."""
     for folder in ("notebooks", "download"):
         (source / folder).mkdir()
-    paths = {int(path.name[:2]): path for path in sorted(notebooks.glob("[0-9][0-9]_*.ipynb"))}
-    cards = {number: _lesson(path, source) for number, path in paths.items()}
-    groups = (
-        f"## {title}\n\n::::{{container}} gallery\n{''.join(cards.pop(n) for n in numbers)}::::\n"
-        for title, numbers in GROUPS.items()
-    )
-    order = "\n".join(path.stem for path in paths.values())
-    page = "\n".join([OPENING, f"```{{toctree}}\n:hidden:\n{order}\n```\n", *groups])
+    cards = {number: _lesson(path, source) for number, path in by_number(notebooks).items()}
+    page = OPENING
+    for title, part in PARTS.items():
+        its_cards = "".join(cards.pop(number) for number in part.notebooks)
+        page += f"\n## {title}\n\n::::{{container}} gallery\n{its_cards}::::\n"
     if cards:
-        raise ValueError(f"Notebook {min(cards)} is in none of the gallery's GROUPS in {__file__}.")
+        raise ValueError(f"Notebook {min(cards)} is in none of the PARTS in docs/site/parts.py.")
     (source / "notebooks/index.md").write_text(page, encoding="utf-8")
 
 
