@@ -10,7 +10,7 @@ from notebook_tools import NOTEBOOKS
 
 import masonry_lib as ml
 from masonry_lib.display import plots, walls
-from masonry_lib.display.run import png
+from masonry_lib.display.images import png
 
 pytestmark = pytest.mark.filterwarnings("error")
 NAMES = [r"brick $\frac$", "$x$", "_old", r"5 \$ or 6 $", "$a^^b$ & $"]

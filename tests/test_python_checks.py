@@ -11,7 +11,8 @@ import pytest
 
 import masonry_lib as ml
 from masonry_lib.display import plots
-from masonry_lib.display.run import Run, png
+from masonry_lib.display.images import png
+from masonry_lib.display.run import Run
 
 PHASES = {"block": ml.SANDSTONE, "mortar": ml.MORTAR}
 BRICK = [ml.Layer(ml.CATALOGUE["solid brick ZC"], 0.25)]

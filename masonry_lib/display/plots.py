@@ -21,7 +21,7 @@ from ..cells.cell import Phase, check_plane
 from ..cells.mesh_cell import AnyCell, MeshCell
 from ..cells.meshing import split_at_phases, subdomain_indices
 from ..checks import Array
-from .run import png
+from .images import png
 from .style import PHASES, SCREEN_DPI, styled
 
 #: Axis label for the relative humidity.

@@ -1,14 +1,11 @@
 """One run of a notebook: its checked parameters, and what it shows and saves."""
 
-import ast
-import base64
-import io
 import json
 import os
 import platform
+import re
 import warnings
 from collections.abc import Iterable, Mapping
-from html import escape
 from importlib import metadata
 from pathlib import Path
 
@@ -21,6 +18,9 @@ from matplotlib.style import available
 from .. import checks
 from ..checks import Array
 from ..files.saving import replacing, save_text
+from ..progress import is_in_browser
+from .browser import show_errors_plainly
+from .images import png
 from .parameters import Kind, file, text
 from .style import SCREEN_DPI, use_style
 
@@ -36,6 +36,8 @@ DEFAULTS = Path(__file__).with_name("defaults.json")
 DPIS = {"png": (), "pdf": (300,), "svg": (300, 200, 150, 100)}
 
 Numbers = Iterable[object]  # a DataFrame or what makes one: a Series, {column: values}, or rows
+
+show_errors_plainly()  # now, since the parameters cell itself can fail before there is a `Run`
 
 
 class Run:
@@ -54,11 +56,11 @@ class Run:
 
     def __init__(self, number: str, namespace: dict[str, object], /, **kinds: Kind) -> None:
         known = [*kinds, "figure_format", "figure_style", "out"]
-        for name in _injected_names(namespace):
+        for name in _assigned_names(namespace, known):
             if name not in known:
                 raise ValueError(
                     f"Notebook {number} has no parameter {name!r}.{checks.suggestion(name, known)} "
-                    f"It has {', '.join(known)}."
+                    f"It has {', '.join(known)}. Put a variable of your own in another cell."
                 )
         values = {name: kind(name, namespace[name]) for name, kind in kinds.items()}
         namespace.update(values)
@@ -93,6 +95,8 @@ class Run:
     def finish(self) -> None:
         """Record the parameters and the packages' versions beside the results."""
         save_text(self._record_path, self._record)
+        if is_in_browser():
+            print(f"The figures and tables are in {self.folder}")
 
     def table(
         self, name: str, numbers: Numbers, digits: int | Mapping[str, int] | None = None
@@ -144,26 +148,22 @@ def show(numbers: Numbers, digits: int | Mapping[str, int] = 4) -> None:
         display(frame)
 
 
-def png(figure: Figure, dpi: float | None = None) -> bytes:
-    """A figure as a PNG that names no software version, so that equal figures are equal files."""
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=dpi or figure.dpi, metadata={"Software": None})
-    return buffer.getvalue()
+def _assigned_names(namespace: dict[str, object], known: list[str]) -> list[str]:
+    """The names that the parameters cell assigns, and then the cell that papermill may add to it.
 
-
-def inline_picture(figure: Figure, alt_text: str) -> str:
-    """A figure as an image that is embedded in HTML."""
-    data, width = base64.b64encode(png(figure)).decode(), round(figure.get_figwidth() * SCREEN_DPI)
-    return f'<img src="data:image/png;base64,{data}" width="{width}" alt="{escape(alt_text)}">'
-
-
-def _injected_names(namespace: dict[str, object]) -> list[str]:
-    """The names that papermill's added cell assigns. papermill only warns of an unknown one."""
-    inputs = namespace.get("In")  # IPython's list of the cells that have run
-    cells = inputs if isinstance(inputs, list) else []
-    injected = [cell for cell in cells if cell.startswith("# Parameters\n")]
-    nodes = ast.walk(ast.parse(injected[-1])) if injected else []
-    return [n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)]
+    IPython lists the cells that have run, but not their tags. So the parameters cell is the last
+    one that assigns most of the ``known`` names.
+    """
+    inputs, names = namespace.get("In"), []
+    for cell in reversed(inputs if isinstance(inputs, list) else []):
+        assigned = re.findall(r"^(\w+) *=(?!=)", cell, re.MULTILINE)
+        is_injected = cell.startswith("# Parameters\n")
+        has_most = 2 * len({*assigned} & {*known}) > len(known)
+        if is_injected or has_most:
+            names += assigned
+        if has_most:
+            break
+    return names
 
 
 def _round_to_zero(column: Array) -> Array:

@@ -17,7 +17,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from .run import png
+from .browser import LIVE_CONTROLS, MAX_UPLOAD, support_controls
+from .images import png
 from .style import SCREEN_DPI
 
 DEBOUNCE = 0.03  # seconds to wait for a further move before the figure is redrawn
@@ -61,8 +62,9 @@ class Panel:
     argument. It updates the ``figure`` and returns the line of text. If some of the figure's
     artists are marked as animated, only those are redrawn, which is much faster.
 
-    Warnings and errors appear in the line of text, because a live notebook would hide them.
-    A viewer that cannot run the notebook shows the first picture.
+    Warnings and errors appear in the line of text, because a live notebook would hide them. An
+    upload that fails is taken back, with all that it has set. A viewer that cannot run the
+    notebook shows the first picture.
     """
 
     def __init__(
@@ -72,11 +74,13 @@ class Panel:
         width = f"{figure.get_figwidth() * SCREEN_DPI:.0f}px"
         self.picture = ipywidgets.Image(format="png", layout={"width": width, "max_width": "100%"})
         self.status = ipywidgets.HTML()
+        self._failure = ""  # why the last change is not shown
+        self._shown = self._values()
         self._pending: asyncio.TimerHandle | None = None
         self._busy = False
         self._background: object = None
         self._first_text = _text_with_warnings(self._draw)
-        self.status.value = escape(self._first_text)
+        self._say(self._first_text)
         # With any engine, even "none", each frame would be drawn twice.
         with rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
             figure.set_layout_engine(None)
@@ -89,23 +93,43 @@ class Panel:
             control.observe(self._schedule_refresh, "value")
         self._row = ipywidgets.HBox(list(controls.values()), layout={"flex_flow": "row wrap"})
         self.widget = ipywidgets.VBox([self._row, self.status, self.picture])
+        self.widget.add_class(LIVE_CONTROLS)
 
     def button(self, label: str, action: Callable[[], str]) -> ipywidgets.Button:
-        """Add a button to the controls. A click calls ``action``, and shows the text it returns."""
+        """Add a button to the controls. A click calls ``action``, and shows the text it returns.
+
+        After a change has failed, a click only says so, since it would act on the earlier state.
+        """
         button = ipywidgets.Button(description=label)
-        button.on_click(lambda _: self._run_and_report(action))
+        button.on_click(lambda _: self._click(action))
         self._row.children += (button,)
         return button
 
     def refresh(self) -> None:
         """Call ``update`` with the current values of the controls, and show the result."""
-        self._run_and_report(self._draw)
+        if self._pending:
+            self._pending.cancel()
+        self._pending = None
+        self._failure = self._run_and_report(self._draw_or_take_back)
 
     def _ipython_display_(self) -> None:
         bundle = dict(self.widget._repr_mimebundle_())
         bundle["image/png"] = base64.b64encode(self.picture.value).decode()
         bundle["text/plain"] = self._first_text
         display(bundle, raw=True)
+        support_controls()
+
+    def _click(self, action: Callable[[], str]) -> None:
+        if self._pending:  # a number that was typed just before the click
+            self.refresh()
+        if not self._failure:
+            self._run_and_report(action)
+        elif self._values() != self._shown:
+            self._say(f"{self._failure}\nCorrect that first.", "Nothing was done.")
+        else:
+            again = "To go on with what is shown, click again."
+            self._say(f"{self._failure}\n{again}", "Nothing was done.")
+            self._failure = ""
 
     def _schedule_refresh(self, _: object) -> None:
         if self._busy:  # ``update`` itself has set a control
@@ -119,18 +143,50 @@ class Panel:
             self._pending.cancel()
         self._pending = loop.call_later(DEBOUNCE, self.refresh)
 
-    def _run_and_report(self, action: Callable[[], str]) -> None:
+    def _run_and_report(self, action: Callable[[], str]) -> str:
+        """Show the action's text or its error, and return any error."""
         self.status.value, self._busy = "Working…", True
         try:
-            self.status.value = escape(_text_with_warnings(action))
+            self._say(_text_with_warnings(action))
         except Exception as error:
-            message = escape(str(error) or type(error).__name__)
-            self.status.value = f"<b>This failed:</b> {message} The picture is the earlier one."
+            message = str(error) or type(error).__name__
+            self._say(f"{message}\nWhat is shown has not changed.", "This failed:")
+            return message
         finally:
             self._busy = False
+        return ""
+
+    def _say(self, text: str, lead: str = "") -> None:
+        lines = escape(text).replace("\n", "<br>")
+        self.status.value = f"<b>{lead}</b> {lines}" if lead else lines
+
+    def _values(self) -> dict[str, object]:
+        return {name: control.value for name, control in self.controls.items()}
+
+    def _draw_or_take_back(self) -> str:
+        uploads = [
+            file
+            for name, control in self.controls.items()
+            if _is_upload(control) and control.value != self._shown[name]
+            for file in control.value
+        ]
+        try:
+            for file in uploads:
+                _check_upload(file)
+            return self._draw()
+        except Exception:
+            if uploads:
+                self._take_back()
+            raise
+
+    def _take_back(self) -> None:
+        """Uploads go first, since their observers may set other controls."""
+        for name in sorted(self.controls, key=lambda name: not _is_upload(self.controls[name])):
+            self.controls[name].value = self._shown[name]
 
     def _draw(self) -> str:
-        text = self.update(**{name: control.value for name, control in self.controls.items()})
+        text = self.update(**self._values())
+        self._shown = self._values()
         self.picture.value = self._blit() if self._background else png(self.figure, SCREEN_DPI)
         return text
 
@@ -154,4 +210,17 @@ def _text_with_warnings(action: Callable[[], str]) -> str:
         warnings.simplefilter("always", UserWarning)
         text = action()
     messages = dict.fromkeys(str(warning.message) for warning in caught)
-    return " ".join([text, *(message for message in messages if message not in text)])
+    return "\n".join([text, *(message for message in messages if message not in text)])
+
+
+def _is_upload(control: ipywidgets.ValueWidget) -> bool:
+    return isinstance(control, ipywidgets.FileUpload)
+
+
+def _check_upload(file: UploadedFile) -> None:
+    if not len(file["content"]):  # as a large file arrives: see `support_controls`
+        raise ValueError(
+            f"{file['name']} is empty, or is larger than the {MAX_UPLOAD // 10**6} MB that a "
+            "control can upload. Drag a large file into JupyterLab's list of files, and give its "
+            "name in the parameters cell."
+        )
