@@ -232,7 +232,7 @@ def test_details_follow_their_case(case):
     thicker = described.with_new(inside=[ml.Layer(BOARD, 0.06)])
     assert thicker.details[0].f_rsi > described.details[0].f_rsi + 0.05
     assert "bearing 150 mm" in repr(described) and not described.plane.details
-    assert "our guess: height = 0.2, bearing = 0.15" in described.details[1].notes[0]
+    assert "is 200 mm high; the joist reaches 150 mm into" in described.details[1].notes[0]
 
 
 @pytest.mark.parametrize(

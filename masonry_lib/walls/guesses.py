@@ -13,9 +13,12 @@ class Guess(float):
     """
 
 
-def guess(value: float | Callable[[Any], float]) -> Any:
-    """A field whose default None becomes this value, or this function of the whole object."""
-    return field(default=None, metadata={"guess": value})
+def guess(value: float | Callable[[Any], float], words: str = "") -> Any:
+    """A field whose default None becomes this value, or this function of the whole object.
+
+    ``words`` tells of the guess in a note, with ``{value}`` or, for a length, ``{mm}`` in it.
+    """
+    return field(default=None, metadata={"guess": value, "words": words})
 
 
 def fill_in_guesses(instance: Any) -> None:
@@ -31,3 +34,10 @@ def fill_in_guesses(instance: Any) -> None:
 def guessed_fields(instance: Any) -> dict[str, float]:
     """The fields that hold a guess, with their values."""
     return {name: value for name, value in vars(instance).items() if isinstance(value, Guess)}
+
+
+def guesses_in_words(instance: Any) -> list[str]:
+    """The words of each field that holds a guess."""
+    words = {entry.name: entry.metadata.get("words", "") for entry in fields(instance)}
+    guessed = guessed_fields(instance).items()
+    return [words[name].format(value=value, mm=1000 * value) for name, value in guessed]

@@ -184,7 +184,7 @@ class Site(Summary):
             catches += f"; {100 * self.leak:g}% of that rain leaks in"
         return {
             "faces": f"{self.azimuth:g}° from north",
-            "catches": catches,
+            "exposed to": catches,
             "weather": f"{weather.attrs.get('name', 'your own')}: {len(weather) / 24:g} days, "
             f"{rain:.0f} mm of rain",
         }

@@ -20,8 +20,8 @@ DAMP = 0.95  # the φ above which the fungus wakes, if it is above 0 °C
 DORMANT_AFTER = 17_520  # hours, in which it goes from fully awake to dormant
 WARMEST = 30.0  # °C: see `_activation`
 ANY_TIMBER = assumed(
-    f"Timber decays for {YEARS} such years. It is taken to be sound today, and to rot as readily "
-    "as untreated pine sapwood."
+    f"Timber decays for {YEARS} repeats of the settled year. It is taken to be sound today, and "
+    "to rot as readily as untreated pine sapwood."
 )
 
 

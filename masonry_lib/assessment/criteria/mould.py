@@ -27,6 +27,7 @@ YEARS, DECLINE = 10, 0.1  # for how long mould may grow, and how it recedes; see
 FINISH = "sensitive"  # the least of an inner face, which has paint or paper and dust
 BARE_WOOD = "very sensitive"  # in the room, as two open programs class untreated wood
 MINERAL = 900.0  # kg/m³: a lighter material of unknown kind may be organic
+REPEATED = assumed(f"Mould grows for {YEARS} repeats of the settled year.")
 RECEDING = np.repeat([0, 0.032, 0, 0.016], [1, 6, 18, 1]) / 24  # by the hours since mould grew
 
 
@@ -171,27 +172,29 @@ def _on_the_inner_face(year: Year, places: Places) -> Finding:
     found = _worst_growth(year, spots, "inner face")
     if year.section.is_plane:
         found = found._replace(place="inner face", within="")
-    classes = " or ".join(sorted({sensitivity for _, sensitivity in spots}))
-    note = assumed(f"Mould grows for {YEARS} such years, on a {classes} inner face.")
-    return found._replace(notes=(note,))
+    mildest = max((sensitivity for _, sensitivity in spots), key=list(SENSITIVITIES).index)
+    note = assumed(f"The inner face is assumed to be {mildest} to mould.")
+    return found._replace(notes=(REPEATED, note))
 
 
 def _growth_in_parts(
     year: Year, parts: Iterable[Part], places: Places, name: str, given: str | None = None
 ) -> Finding:
     """Each part within the places, as sensitive as its material is unless that is ``given``."""
-    spots, materials = set[tuple[int, str]](), dict[str, dict[str, None]]()
+    spots, notes = set[tuple[int, str]](), []
     judged, in_the_room = year.nodes_in(places), year.nodes_in(inner_face(year.section))
     for material, nodes, _ in parts:
         if material.kind == "air":
             continue
-        for node in np.intersect1d(nodes, judged):
-            sensitivity = given or sensitivity_of(material, node in in_the_room)
-            spots.add((node, sensitivity))
-            materials.setdefault(sensitivity, {})[material.name] = None
-    listed = "; ".join(f"{kind}: {', '.join(names)}" for kind, names in materials.items())
-    note = assumed(f"To mould {name}, these count as {listed}.")
-    return _worst_growth(year, spots, name)._replace(notes=(note,) if spots else ())
+        hidden, bare = (given or sensitivity_of(material, is_bare) for is_bare in (False, True))
+        nodes = np.intersect1d(nodes, judged)
+        spots |= {(node, bare if node in in_the_room else hidden) for node in nodes}
+        if nodes.size:
+            more = f", and {bare} where it faces the room" if bare != hidden else ""
+            notes.append(
+                assumed(f"It is assumed to be {hidden} to mould{more}.").about(material.name)
+            )
+    return _worst_growth(year, spots, name)._replace(notes=tuple(notes))
 
 
 def _behind_the_insulation(year: Year, places: Places) -> Finding:

@@ -9,7 +9,7 @@ from ...materials.catalogue import caveats
 from ...notes import Note, assumed, doubt, unique_notes, warn
 from ...summary import Summary
 from ..case import Case
-from ..guesses import fill_in_guesses, guessed_fields
+from ..guesses import fill_in_guesses, guessed_fields, guesses_in_words
 from ..plane import plane_section
 from ..regions import Region
 from ..section import Section
@@ -69,6 +69,11 @@ class Detail(Summary):
     def _grain_axes(self) -> dict[str, tuple[int, ...]]:
         """The regions of timber, each with the axes along which its grain may run."""
         return {}
+
+    @property
+    def has_timber(self) -> bool:
+        """Internal: whether it has timber of its own."""
+        return bool(self._grain_axes)
 
     @property
     def _frame_loss(self) -> float:
@@ -156,9 +161,8 @@ class Detail(Summary):
     def notes(self) -> tuple[Note, ...]:
         """What is assumed about the detail, beyond the notes of its case."""
         notes = []
-        if guessed := guessed_fields(self):
-            listed = ", ".join(f"{name} = {value:g}" for name, value in guessed.items())
-            notes.append(assumed(f"These are not given, and are our guess: {listed}."))
+        if guessed := guesses_in_words(self):
+            notes.append(assumed(f"Where nothing is given, we guess that {'; '.join(guessed)}."))
         notes += [*self._assumptions, *map(doubt, self.section.defects)]
         if TAPED in self.section.faces:
             notes.append(TAPED_EDGE)

@@ -72,12 +72,12 @@ class JoistEnd(Detail):
         How many times the elements are halved, from 0 to 3. Use it to check the mesh.
     """
 
-    height: float = guess(0.2)
-    bearing: float = guess(0.15)
+    height: float = guess(0.2, "the joist is {mm:g} mm high")
+    bearing: float = guess(0.15, "the joist reaches {mm:g} mm into the masonry")
     _: KW_ONLY
     timber: Material | None = None
-    gap: float = guess(0.0)
-    stops_short: float = guess(0.0)
+    gap: float = guess(0.0, "no air lies between the joist's end and the masonry")
+    stops_short: float = guess(0.0, "any inside insulation ends {mm:g} mm from the joist")
     reach: float = 0.5
     name: str = "joist end"
 

@@ -76,13 +76,13 @@ class WindowReveal(Detail):
         How many times the elements are halved, from 0 to 3. Use it to check the mesh.
     """
 
-    frame_depth: float = guess(0.1)
-    frame_width: float = guess(0.07)
+    frame_depth: float = guess(0.1, "the frame stands back by {mm:g} mm")
+    frame_width: float = guess(0.07, "the frame is {mm:g} mm thick")
     _: KW_ONLY
     insulation: float = 0.0
     board: Material | None = None
     new: bool = True
-    frame_conductivity: float = guess(0.13)
+    frame_conductivity: float = guess(0.13, "the frame conducts {value:g} W/(m K), as wood does")
     name: str = "window reveal"
 
     def __post_init__(self) -> None:
@@ -167,6 +167,7 @@ class WindowReveal(Detail):
         frame = Material(
             name="frame", kind="other", sensitivity="resistant", density=500, heat_capacity=1500,
             conductivity=self.frame_conductivity, isotherm=0, mu=float("inf"),
+            source="our assumption, except for a conductivity that you give",
         )  # fmt: skip
         near = lined_to - FREE_FRAME
         boxes = [
