@@ -29,6 +29,11 @@ CLIMATE = frozenset({Need.WHOLE_YEAR, Need.WHOLE_DRAWING})
 WATER = frozenset(Need)  # all that the wall's water depends on
 
 
+def is_whole_year(weather: pd.DataFrame) -> bool:
+    """Whether a record covers a year, but for a day."""
+    return len(weather) >= YEAR - LEAP_DAY
+
+
 def unmet_needs(section: Section, settled: bool) -> list[tuple[Need, str]]:
     """Each need that a section does not meet as it was run, and why not."""
     case, weather, wall = section.case, section.case.weather, section.wall
@@ -41,8 +46,9 @@ def unmet_needs(section: Section, settled: bool) -> list[tuple[Need, str]]:
     lacks = []
     if weather.attrs.get("stands_in"):
         lacks.append((Need.WHOLE_YEAR, "no weather file is given under [weather]"))
-    if len(weather) < YEAR - LEAP_DAY:
-        lacks.append((Need.WHOLE_YEAR, "under a year of weather"))
+    if not is_whole_year(weather):
+        days = f"{len(weather) / 24:.3g} days"
+        lacks.append((Need.WHOLE_YEAR, f"under a year of weather (it has {days})"))
     if not has_rain(weather):
         lacks.append((Need.RAIN, "no rain in the record"))
     if gaps > MOST_GAPS:
@@ -58,7 +64,7 @@ def unmet_needs(section: Section, settled: bool) -> list[tuple[Need, str]]:
         lacks.append((Need.ABSORPTION, f"unknown absorption of {unknown}"))
     if any(material.doubts for material in materials):
         lacks.append((Need.LAYERS_THAT_SUFFICE, "layers do not suffice for this masonry"))
-    if not settled:
+    if not settled and is_whole_year(weather):  # a season on its own need not settle
         lacks.append((Need.SETTLED_WALL, "not settled"))
     return lacks + [(Need.WHOLE_DRAWING, words) for words in section.defects]
 

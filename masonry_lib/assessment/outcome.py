@@ -1,5 +1,6 @@
 """Settle a section, and evaluate each criterion on its last year."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from ..walls.plane import plane_section
 from ..walls.section import Section
 from .criteria.criterion import Criterion, Finding, Year
 from .criteria.damp import CONDENSATE, DAMP_ALREADY
-from .needs import Need, unmet_needs
+from .needs import Need, is_whole_year, unmet_needs
 from .rules import Rules
 from .settling import Settling, WallState, cut_to_whole_years, settle
 
@@ -41,7 +42,9 @@ class Outcome(NamedTuple):
 
     @property
     def heating_demand(self) -> float:
-        """In kWh/m² a year."""
+        """In kWh/m² a year, or NaN if the weather has no whole year."""
+        if not is_whole_year(self.year.case.weather):
+            return math.nan
         return self.year.run.heating_demand / self.year.years
 
     def table(self, reference: Mapping[str, float], reference_missing: str = "") -> pd.DataFrame:
@@ -49,7 +52,7 @@ class Outcome(NamedTuple):
 
         ``reference_missing`` says why those cannot be trusted, if they cannot.
         """
-        rows = {}
+        rows, is_insulated = {}, self.year.section.is_insulated
         for name, (criterion, found, missing) in self.rows.items():
             if name == DAMP_ALREADY.name:
                 found = found._replace(value=reference.get(name, found.value))
@@ -67,6 +70,7 @@ class Outcome(NamedTuple):
                 "within": found.within,
                 "source": criterion.source,
                 "missing": "; ".join(missing),
+                "label": name if is_insulated else name.replace("the insulation", "the lining"),
             }
         return pd.DataFrame.from_dict(rows, orient="index")
 

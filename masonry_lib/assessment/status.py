@@ -1,6 +1,7 @@
 """What the rows of a verdict add up to, and why."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import pandas as pd
 
@@ -22,6 +23,11 @@ class Judged(Result):
         From worst to best, the statuses are "fail", "incomplete", "marginal" and "pass".
         """
         return status_of(self.table)
+
+    @property
+    def concerns(self) -> list[str]:
+        """The names of its own rows that are marginal or fail."""
+        return list(self.table.index[self.table["status"].isin(["marginal", "fail"])])
 
     @property
     def reason(self) -> str:
@@ -54,14 +60,23 @@ def _rows_with_limits(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _excess_in_words(name: str, row: pd.Series, bound: float) -> str:
-    value, limit = map(CRITERIA[name].rounded, (row["value"], bound))
+    value, limit = map(rounding_of(name, [row]), (row["value"], bound))
     side = "under" if row["at least"] else "over"
-    if value == limit:
-        side = f"just {side}"
     amount = f"{value} {row['unit']}".strip()
     place = f" ({place_of(row)})" if row["within"] else ""
     remedy = f": {CRITERIA[name].remedy}" if CRITERIA[name].remedy else ""
-    return f"{name} is {amount}, {side} {limit}{place}{remedy}"
+    return f"{row['label']} is {amount}, {side} {limit}{place}{remedy}"
+
+
+def rounding_of(name: str, rows: Iterable[pd.Series]) -> Callable[[float], str]:
+    """How to write these rows' numbers, so that no value beyond a limit looks equal to it."""
+    criterion = CRITERIA[name]
+    sign = -1 if criterion.at_least else 1
+    pairs = [(row["value"], row[key]) for row in rows for key in ("marginal", "limit")]
+    beyond = [(value, limit) for value, limit in pairs if sign * value > sign * limit]
+    while any(criterion.rounded(value) == criterion.rounded(limit) for value, limit in beyond):
+        criterion = replace(criterion, digits=criterion.digits + 1)
+    return criterion.rounded
 
 
 def place_of(row: pd.Series) -> str:

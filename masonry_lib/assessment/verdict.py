@@ -14,7 +14,7 @@ from ..walls.run import WallRun
 from .criteria import CRITERIA
 from .criteria.heat_loss import U_MOIST
 from .outcome import Outcome
-from .status import Judged, place_of, status_of, worst_of
+from .status import Judged, place_of, rounding_of, status_of, worst_of
 from .today import Today
 
 SCREENING = "This is a screening by calculation, not a certificate."
@@ -36,6 +36,7 @@ class Verdict(Judged):
       - "place" and "within", the place of the value and the materials there.
       - "source", the origin of the limits.
       - "missing", the reason why a row is incomplete.
+      - "label", the row's name as it is shown. Without insulation it speaks of the lining.
 
     - ``u_dry``: The U-value of the dry wall. [W/(m² K)]
     - ``u_moist``: The U-value at the settled water content, in the hours under 12 °C outside. It is
@@ -59,7 +60,8 @@ class Verdict(Judged):
     - ``is_example``: Whether the weather was `example_weather`, and not that of a real site.
     - ``today``: The verdict on the wall without its new layers. It is None if all layers are new,
       or for a detail that was judged without it.
-    - ``heating_demand``: The heat lost in the months in which the room loses heat. [kWh/m² a year]
+    - ``heating_demand``: The heat lost in the months in which the room loses heat. It is NaN for
+      under a year of weather. [kWh/m² a year]
     - ``details``: The `Verdict` on each of the case's details, by the detail's name.
     - ``detail``: The detail that this verdict is about. It is None for a plane wall.
     - ``grain``: For a detail with timber, each row's value under each assumption about the timber's
@@ -115,8 +117,8 @@ class Verdict(Judged):
         rows = {}
         for name, row in self.table.iterrows():
             criterion, side = CRITERIA[name], "≥ " if row["at least"] else "≤ "
-            value, today, marginal, limit = (
-                criterion.rounded(row[key]) for key in ("value", "existing", "marginal", "limit")
+            value, today, marginal, limit = map(
+                rounding_of(name, [row]), row[["value", "existing", "marginal", "limit"]]
             )
             limit = side + limit if limit else "none"
             if practice := criterion.rounded(criterion.practice):
@@ -132,9 +134,12 @@ class Verdict(Judged):
             }
         return pd.DataFrame.from_dict(rows, orient="index")
 
+    def _labelled(self) -> pd.DataFrame:
+        return self.shown().rename(self.table["label"].to_dict())
+
     def _lines(self) -> dict[str, str]:
         lines = {}
-        for name, row in self.shown().iterrows():
+        for name, row in self._labelled().iterrows():
             passes = f"passes {row['pass']}, " if row["pass"] else ""
             line = "{status}; {value} (today {today}), {passes}limit {limit}, {place}"
             lines[name] = line.format(passes=passes, **row)
@@ -165,9 +170,9 @@ class Verdict(Judged):
 
     def _table_html(self) -> str:
         if not self.detail:
-            return str(self.shown().to_html())
+            return str(self._labelled().to_html())
         title = f"At the {self.detail.name}: {self.status}; {self._detail_words()}"
-        return f"<p>{escape(title)}</p>{self.shown().to_html()}"
+        return f"<p>{escape(title)}</p>{self._labelled().to_html()}"
 
     def _repr_html_(self) -> str:
         notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ..assessment.criteria import CRITERIA
 from ..assessment.criteria.criterion import SHOWN
 from ..assessment.parts import at_each_depth, depths_of
+from ..assessment.status import rounding_of
 from ..assessment.verdict import Verdict
 from ..homogenization.layers import SKIN_NAME
 from ..walls.build_up import Wall
@@ -34,10 +35,10 @@ MARKERS = {"pass": "o", "marginal": "s", "fail": "X", "incomplete": "D"}  # for 
 # What a figure calls a row, where its name alone would not explain it
 LABELS = {
     "mould on the inner face": "mould index (0 to 6) on the inner face",
-    "mould behind the insulation": "mould index behind the insulation",
+    "mould behind the insulation": "mould index between masonry and room",
     "mould on timber": "mould index on timber",
     "decay of the timber": "decay of the timber [% of its mass]",
-    "humidity behind the insulation": "highest relative humidity behind the insulation",
+    "humidity behind the insulation": "highest relative humidity between masonry and room",
     "humidity before insulating": "relative humidity in the masonry before insulating",
     "water above saturation": "condensed water above saturation [kg/m²]",
     "f_Rsi": "temperature factor f_Rsi of the inner face",
@@ -56,19 +57,21 @@ def row_label(row: str, width: int = 60) -> str:
 def verdicts(ax: Axes, judged: Mapping[str, Verdict], with_limits: bool = True) -> pd.DataFrame:
     """Draw verdicts as a coloured table, with a column for each wall and a row for each criterion.
 
-    The table replaces any earlier table in the axes. The limits of a row are those of the last
-    verdict that has the row. Returns the values and the statuses.
+    The table replaces any earlier table in the axes. Returns the values and the statuses.
     """
     for earlier in (*ax.patches, *ax.texts):
         earlier.remove()
-    found = {name for verdict in judged.values() for name in verdict.table.index}
-    names = [name for name in CRITERIA if name in found]
+    tables = [verdict.table for verdict in judged.values()]
+    found = {name: [t.loc[name] for t in tables if name in t.index] for name in CRITERIA}
+    found = {name: rows for name, rows in found.items() if rows}
+    names = list(found)
     details = dict.fromkeys(f"at the {k}" for verdict in judged.values() for k in verdict.details)
     for column, verdict in enumerate(judged.values()):
         cells = {}
         for name, value, status in verdict.table[["value", "status"]].itertuples():
-            words = CRITERIA[name].rounded(value)
-            cells[name] = status, words if status == SHOWN else f"{words}: {status}"
+            words = rounding_of(name, found[name])(value)
+            words = {SHOWN: words, "incomplete": status}.get(status, f"{words}: {status}")
+            cells[name] = status, words
         for name, detail in verdict.details.items():
             cells[f"at the {name}"] = detail.status, detail.status
         cells["the whole"] = verdict.status, verdict.status.upper()
@@ -81,9 +84,12 @@ def verdicts(ax: Axes, judged: Mapping[str, Verdict], with_limits: bool = True) 
     heads = {float(column): textwrap.fill(name, 14) for column, name in enumerate(judged)}
     right = len(judged) - 0.5
     if with_limits:
-        heads |= {right + 0.4: "passes\nif", right + 1.1: "fails\nif"}
-        _limit_columns(ax, judged, names, right + 0.4, right + 1.1)
-        right += 1.5
+        heads |= {right + 0.5: "passes\nif", right + 1.4: "fails\nif"}
+        notes = _limit_columns(ax, found, right + 0.5, right + 1.4)
+        for reason in {v.reason: v for v in judged.values() if v.status == "incomplete"}:
+            notes.append(textwrap.fill(f"Incomplete: {reason}.", 90))
+        ax.set_xlabel("\n".join(notes), loc="left", size=8, color="0.25", parse_math=False)
+        right += 1.85
     is_example = any(verdict.is_example for verdict in judged.values())
     year = ", in the example year" if is_example else ""
     rows = [*map(row_label, names), *details, f"overall verdict{year}"]
@@ -91,31 +97,28 @@ def verdicts(ax: Axes, judged: Mapping[str, Verdict], with_limits: bool = True) 
     ax.set_xticks(list(heads), list(heads.values()), parse_math=False)
     ax.set_yticks(range(len(rows)), rows, parse_math=False, size=8.5)
     ax.tick_params(length=0, labeltop=True, labelbottom=False)
-    tables = {name: verdict.table[["value", "status"]].round(3) for name, verdict in judged.items()}
-    return pd.concat(tables, names=["wall", "criterion"])
+    values = {name: verdict.table[["value", "status"]].round(3) for name, verdict in judged.items()}
+    return pd.concat(values, names=["wall", "criterion"])
 
 
 def _limit_columns(
-    ax: Axes, judged: Mapping[str, Verdict], names: list[str], passes: float, fails: float
-) -> None:
-    """Each row's limits at these two x, and below the table a note on how to read them."""
-    note = "Marginal: between the two limits. The worst row decides."
-    note += "\nBehind the insulation: the worst place between masonry and room."
-    for y, name in enumerate(names):
-        last = [verdict for verdict in judged.values() if name in verdict.table.index][-1]
-        row, criterion = last.table.loc[name], CRITERIA[name]
-        marginal, limit, practice = map(
-            criterion.rounded, (row.marginal, row.limit, criterion.practice)
+    ax: Axes, found: Mapping[str, list[pd.Series]], passes: float, fails: float
+) -> list[str]:
+    """Write the limits of each criterion's rows at these two x. Returns how to read them."""
+    notes = ["Marginal: between the two limits. The worst row decides."]
+    for y, (name, rows) in enumerate(found.items()):
+        marginal, limit = (
+            " or ".join(dict.fromkeys(rounding_of(name, rows)(row[key]) for row in rows))
+            for key in ("marginal", "limit")
         )
-        within, beyond = "≥<" if row["at least"] else "≤>"
-        failing = f"{beyond} {limit}" if limit else "never"
-        if practice and limit:
-            failing += "*"
-            note += f"\n* Practice asks for {practice}, which counts with insulation."
-        cells = {passes: f"{within} {marginal}", fails: failing}
+        within, beyond = "≥<" if CRITERIA[name].at_least else "≤>"
+        cells = {passes: f"{within} {marginal}", fails: f"{beyond} {limit}" if limit else "never"}
+        if practice := CRITERIA[name].rounded(CRITERIA[name].practice):
+            cells[passes] += "*"
+            notes.append(f"* Practice asks for {practice}, which counts only with insulation.")
         for x, words in (cells if marginal else {(passes + fails) / 2: "not judged"}).items():
             ax.text(x, y, words, ha="center", va="center", size=8, color="0.25")
-    ax.set_xlabel(note, loc="left", size=8, color="0.25")
+    return notes
 
 
 def limits(ax: Axes, verdict: Verdict, row: str, named: bool = True) -> None:
