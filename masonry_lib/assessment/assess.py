@@ -59,8 +59,9 @@ def assess(
         from, fails beyond). The U-values, the decrement and the delay count in the status only if
         you give them a limit. [the unit of the row]
     start : Verdict, optional
-        The verdict on a similar wall. Starting from its state, this wall settles sooner. A detail
-        always starts from its own plane wall.
+        The verdict on a similar wall. Starting from its state, this wall settles sooner, though a
+        detail always starts from its own plane wall. If today's wall or a detail of it is the same
+        in both, it is not settled again.
     max_years : int
         The largest number of times that the weather is run.
     accelerate : bool
@@ -95,12 +96,16 @@ def assess(
     case.warn_of_assumptions()
 
     if isinstance(case, Detail):
-        return verdict_on_detail(case, rules, progress, beside_today)
+        return verdict_on_detail(case, rules, progress, beside_today, start)
     cached, state = None, None
     if start and not start.detail:
         cached, state = start.today, state_after(start.run)
     verdict = verdict_on_plane(case, rules, cached, state, progress)
-    details = [verdict_on_detail(d, rules, progress, beside_today) for d in details_of(case)]
+    earlier = start.details if start else {}
+    details = [
+        verdict_on_detail(detail, rules, progress, beside_today, earlier.get(detail.name))
+        for detail in details_of(case)
+    ]
     return with_details(verdict, details)
 
 
@@ -121,7 +126,7 @@ def verdict_on_plane(
         thread = start_in_thread(partial(settle_today, reference_case, rules, cached))
         if len(case.weather) > LONG_RECORD or multiprocessing.parent_process():
             thread.result()  # a worker of a sweep has no second core to spare
-    with progress_bar(rules.max_years, "year", progress) as bar:
+    with progress_bar(rules.max_years, "year", progress, "the wall") as bar:
         outcome = judge_plane(plane, rules, start, bar)
     reference = thread.result() if thread else None
 

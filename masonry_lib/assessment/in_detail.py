@@ -20,7 +20,7 @@ from .parts import depths_of
 from .rules import Rules
 from .settling import WallState, cut_to_whole_years, initial_state, settle, state_after
 from .status import status_of
-from .today import Today, make_today
+from .today import Today, is_same_detail, make_today
 from .verdict import Verdict, make_verdict
 
 USUAL_YEARS = 3  # in which a detail settles, for the length of its progress bar
@@ -38,18 +38,25 @@ NOT_MODELLED = left_out("Salts, air leaks and rising damp are not modelled.")
 
 
 def verdict_on_detail(
-    detail: Detail, rules: Rules, progress: bool, beside_today: bool = True
+    detail: Detail,
+    rules: Rules,
+    progress: bool,
+    beside_today: bool = True,
+    earlier: Verdict | None = None,
 ) -> Verdict:
-    """Judge a detail. The detail as it is today is settled beside it, on a second core."""
+    """Judge a detail. The detail as it is today is settled beside it, on a second core.
+
+    That is spared if an ``earlier`` verdict has settled the same.
+    """
     rules = replace(rules, tolerance=min(LOOSER * rules.tolerance, 0.1))
     existing = detail.existing if detail.has_new_parts and beside_today else None
-    runs = len(detail.sections_by_grain()) * (2 if existing else 1)
+    today = _known_today(existing, rules, earlier) if existing and earlier else None
+    unsettled = None if today else existing
+    runs = len(detail.sections_by_grain()) * (2 if unsettled else 1)
     with progress_bar(USUAL_YEARS * runs, "year", progress, detail.name) as bar:
-        thread = (
-            start_in_thread(partial(_settle_existing, existing, rules, bar)) if existing else None
-        )
+        thread = unsettled and start_in_thread(partial(_settle_existing, unsettled, rules, bar))
         grains = _judge_each_grain(detail, rules, bar)
-        today = thread.result() if thread else None
+        today = thread.result() if thread else today
     outcome = _worst_of_grains(list(grains.values()))
     if not detail.has_new_parts:
         today = make_today(detail.case, rules, outcome)
@@ -64,6 +71,12 @@ def verdict_on_detail(
         grain=pd.DataFrame({grain: table["value"] for grain, table in tables.items()}),
         notes=unique_notes([_grain_note(tables).about(detail.name), *verdict.notes]),
     )
+
+
+def _known_today(existing: Detail, rules: Rules, earlier: Verdict) -> Today | None:
+    today, theirs = earlier.today, earlier.detail and earlier.detail.existing
+    is_same = today and theirs and today.rules == rules and is_same_detail(theirs, existing)
+    return today if is_same else None
 
 
 def _settle_existing(detail: Detail, rules: Rules, bar: tqdm) -> Today:
@@ -126,14 +139,14 @@ def _worst_row(rows: list[Row]) -> Row:
 
 def _grain_note(tables: dict[str, pd.DataFrame]) -> Note:
     name = TIMBER_WATER.name
-    each = "; ".join(
-        f"{grain}, {TIMBER_WATER.rounded(table['value'][name])} % ({status_of(table)})"
-        for grain, table in tables.items()
+    each = " and ".join(
+        f"{TIMBER_WATER.rounded(table['value'][name])} % ({status_of(table)})"
+        for table in tables.values()
     )
     return assumed(
         "Wood is far more open to water along its grain, and we have no data on how much. So each "
         "row has the worse of two cases: alike in all directions, and along the grain "
         f"{GRAIN_VAPOUR:g} times as open to vapour, with {GRAIN_LIQUID:g} times the absorption. "
-        "A row fails only if it does in both. The timber's water by mass, and each verdict, are: "
-        f"{each}."
+        "A row fails only if it does in both. In these two cases, the timber's water by mass and "
+        f"the verdict are {each}."
     )

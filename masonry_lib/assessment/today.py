@@ -1,11 +1,14 @@
 """The wall as it is today: it stands beside every row, and is the measure of frost and damp."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
+import numpy as np
 import pandas as pd
 
+from ..checks import Array
 from ..notes import Note, doubt
 from ..walls.case import Case
+from ..walls.details.detail import Detail
 from ..walls.site import has_rain
 from ..walls.variants import uninsulated_case
 from .criteria.criterion import Year
@@ -32,6 +35,7 @@ class Today(Judged):
       the planes that insulation would cover. [the unit of the row]
     - ``damp``: A note if the wall is damp even without inside insulation, and otherwise None.
     - ``heating_demand``: The heat lost in the months in which the room loses heat. [kWh/m² a year]
+    - ``water``: The water in the wall at each hour of the settled year. [kg/m²]
     - ``state``: The fields at the end of the settled year, from which a similar wall can start.
     - ``bare``: If the wall has inside insulation today, the same wall as it stood without.
     """
@@ -42,6 +46,7 @@ class Today(Judged):
     values: dict[str, float]
     damp: Note | None
     heating_demand: float
+    water: Array
     state: WallState
     bare: "Today | None" = None
 
@@ -67,8 +72,8 @@ def make_today(case: Case, rules: Rules, outcome: Outcome, bare: Today | None = 
     elif year.section.is_plane:
         values[DAMP_ALREADY.name] = dampest_inside(year).value
         damp = None if inner_face.missing else _damp_note(year, rules)
-    state = state_after(year.run)
-    return Today(case, rules, table, values, damp, outcome.heating_demand, state, bare)
+    water, state = np.array(year.run.water), state_after(year.run)
+    return Today(case, rules, table, values, damp, outcome.heating_demand, water, state, bare)
 
 
 def settle_today(case: Case, rules: Rules, cached: Today | None) -> Today:
@@ -102,6 +107,16 @@ def _damp_note(year: Year, rules: Rules) -> Note | None:
         f"from {origin}, so it needs {cure} before any insulation.",
         topic="damp",
     )
+
+
+def is_same_detail(detail: Detail, other: Detail) -> bool:
+    """Whether two details have the same dimensions, in the same case."""
+
+    def inputs(detail: Detail) -> list[object]:
+        own = (getattr(detail, field.name) for field in fields(detail) if field.name != "case")
+        return [type(detail), *own]
+
+    return _is_same(inputs(detail), inputs(other)) and _is_same_case(detail.case, other.case)
 
 
 def _is_same_case(case: Case, other: Case) -> bool:
