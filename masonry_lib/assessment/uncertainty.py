@@ -17,7 +17,7 @@ from ..result import Result
 from ..walls.case import Case
 from ..walls.measured.findings import Findings
 from .assess import assess
-from .ranges import RANGES, inputs_of, varied
+from .ranges import RANGES, inputs_of, leaks_of, varied
 from .status import STATUSES
 from .verdict import Verdict
 
@@ -73,8 +73,9 @@ def sample_walls(
         function, which takes the inputs as keyword arguments and returns a `Verdict`.
     ranges : dict or Calibration
         The pair (low, high) of each input, by its name. A positive range is covered evenly in its
-        logarithm, and the inputs are independent. The default is our assumed `RANGES`. A
-        `Calibration` given here serves as ``fit``, and supplies all inputs. [the unit of the input]
+        logarithm, and the inputs are independent. The default is our assumed `RANGES`, and for a
+        case also the `LEAKS` of any water repellent or vapour retarder that it has. A `Calibration`
+        given here serves as ``fit``, and supplies all inputs. [the unit of the input]
     count : int
         The number of variants. It must be at least the number of ranges plus 2, and at most 4,096.
         A power of two covers the ranges most evenly.
@@ -95,6 +96,7 @@ def sample_walls(
     """
     if isinstance(ranges, Calibration):
         fit, ranges = ranges, ranges.spread.ranges
+    leaks = leaks_of(judge) if isinstance(judge, Case) and ranges is RANGES else {}
     ranges = checked_ranges(ranges)
     if isinstance(judge, Case):
         absent = RANGES.keys() - set(inputs_of(judge).index)  # such as a mortar
@@ -103,6 +105,7 @@ def sample_walls(
     if not isinstance(fit, Calibration | Findings | None):
         raise ValueError("fit must be the result of calibrate, or a case's measured.")
     count = checks.whole("count", count, low=len(ranges) + 2, high=MAX_SAMPLES)
+    ranges |= leaks
     names = list({**ranges, **(fit.spread.ranges if fit else {})})
     sobol = qmc.Sobol(len(names), rng=seed).random_base2((count - 1).bit_length())
     points = pd.DataFrame(sobol[:count], columns=names)
