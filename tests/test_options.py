@@ -10,8 +10,8 @@ import pytest
 import masonry_lib as ml
 from masonry_lib.assessment import outcome
 from masonry_lib.options.advice import advice_on, worth_a_repellent
+from masonry_lib.options.option import judge_option
 from masonry_lib.options.systems import SYSTEMS
-from masonry_lib.options.trials import _judge_option
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
 KNOWN = ml.CATALOGUE
@@ -73,7 +73,7 @@ def test_todays_wall_is_not_settled_again_in_a_worker(case, options, monkeypatch
     settled, settle = [], outcome.settle
     monkeypatch.setattr(outcome, "settle", lambda *given: settled.append(1) or settle(*given))
     lined = replace(case, azimuth=60).with_new(inside=MINE[NAME](0.04))
-    cell = _judge_option(lined, pickle.loads(pickle.dumps(options.today[60])))
+    cell = judge_option(lined, pickle.loads(pickle.dumps(options.today[60])))
     assert (cell["heat_saved"], len(settled)) == (options.table["heat_saved"][0], 1)
 
 
@@ -91,7 +91,7 @@ def rows(statuses, system="wool", u=1.0):
         ("fppf", "only from 40 to 60 mm"),
         ("pfpp", "at 20 mm and from 60 to 80 mm"),
         ("ppmf", "up to 40 mm (marginal at 60 mm)"),
-        ("mmff", "is not shown to pass (marginal up to 40 mm)"),
+        ("mmff", "cannot be recommended (marginal up to 40 mm)"),
         ("pipp", "at 20 mm and from 60 to 80 mm (not judged at 40 mm)"),
         ("iiii", "cannot be judged: no rain"),
     ],

@@ -4,6 +4,8 @@ from itertools import groupby
 
 import pandas as pd
 
+from .option import UNJUDGED
+
 POINTS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
 
@@ -36,6 +38,7 @@ def worth_a_repellent(table: pd.DataFrame, only_the_best: bool) -> list[tuple[st
         leader = walls["system"].iloc[0] if best is None else best["system"]
         for name, rows in walls.groupby("system", sort=False):
             could_improve = rows["status"].isin(["marginal", "fail"]).any()
+            could_improve |= best is None and (rows["reason"] == UNJUDGED).any()
             if could_improve and (name == leader or not only_the_best):
                 again += rows[["system", "thickness", "azimuth"]].itertuples(index=False, name=None)
     return again
@@ -51,7 +54,7 @@ def _what_passes(rows: pd.DataFrame) -> str:
     if unknown := _thickness_ranges(rows, "incomplete"):
         asides.append(f"not judged {unknown}")
     if not passes:
-        passes = "is not shown to pass" if asides else "does not pass"
+        passes = "cannot be recommended" if asides else "does not pass"
     elif rows["status"].iloc[0] != "pass":
         passes = f"only {passes}"
     if limits := [name for name in dict.fromkeys(rows.get("limited_by", ())) if name]:

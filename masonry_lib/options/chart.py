@@ -8,9 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
+from ..assessment.criteria.criterion import SHOWN
 from ..display import plots, style
 from ..display.judged import STATUS
 from .advice import compass
+from .option import UNJUDGED
 
 MARKS = {"pass": "✓", "marginal": "~", "fail": "✗", "incomplete": "?"}  # for a print in grey
 TREATED = "… with a water repellent"
@@ -35,13 +37,19 @@ def options_chart(table: pd.DataFrame, repelled: pd.DataFrame) -> Figure:
     for ax, azimuth in zip(fig.axes, faces, strict=True):
         _panel(ax, walls[walls["azimuth"] == azimuth], rows, thicknesses)
         ax.set_title(f"wall facing {compass(azimuth)}")
-    present = [status for status in MARKS if status in {"pass", "marginal", "fail", *walls.status}]
+    unjudged = walls["reason"] == UNJUDGED
+    statuses = {"pass", "marginal", "fail", *walls["status"][~unjudged]}
+    present = [status for status in MARKS if status in statuses]
     keys = [Patch(fc=STATUS[key], ec="0.5", label=f"{MARKS[key]} {key}") for key in present]
+    if unjudged.any():
+        keys.append(Patch(fc=STATUS[SHOWN], ec="0.5", label="? details not judged"))
     if len(walls) < len(faces) * len(rows) * len(thicknesses):
         keys.append(Patch(fc="white", ec="0.5", label="not tried"))
     note = "Percentages: the share of the wall's heat loss that the insulation saves."
     if any(walls["limited_by"]):
         note += "\n*: a detail decides the verdict."
+    if not walls["details_judged"][walls["status"] == "marginal"].all():
+        note += "\nWhere an option is marginal, details that were not judged may make it fail."
     legend = fig.legend(handles=keys, loc="outside lower center", ncols=len(keys), title=note)
     legend.get_title().set_fontsize(8.5)
     fig.suptitle("Verdict on each system of inside insulation, at each thickness", size=10)
@@ -53,7 +61,8 @@ def _panel(
 ) -> None:
     for wall in walls.itertuples():
         x, y = thicknesses.index(wall.thickness), rows.index((wall.system, wall.treated))
-        ax.add_artist(Rectangle((x - 0.5, y - 0.5), 1, 1, fc=STATUS[wall.status], ec="white"))
+        colour = STATUS[SHOWN if wall.reason == UNJUDGED else wall.status]
+        ax.add_artist(Rectangle((x - 0.5, y - 0.5), 1, 1, fc=colour, ec="white"))
         saved = f" {100 * wall.share:z.0f} %" if np.isfinite(wall.share) else ""
         words = MARKS[wall.status] + saved + (" *" if wall.limited_by else "")
         ax.text(x, y, words, ha="center", va="center", size=8)

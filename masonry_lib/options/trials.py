@@ -9,22 +9,21 @@ import numpy as np
 import pandas as pd
 
 from .. import checks
-from ..assessment.assess import verdict_on_plane, with_details
-from ..assessment.in_detail import verdict_on_detail
 from ..assessment.rules import Limits, Rules
+from ..assessment.status import STATUSES
 from ..assessment.today import Today, settle_today
-from ..assessment.verdict import Verdict
 from ..notes import Note, assumed, left_out, unique_notes, warn, warnings_suppressed
 from ..parallel import sweep
 from ..result import Result
 from ..walls.case import Case, checked_case
-from ..walls.details.detail import details_of
 from ..walls.details.own import OwnSection
 from ..walls.layers import Layers
 from ..walls.repellent import Repellent
 from ..walls.variants import existing_case, uninsulated_case, without_new_linings
 from ..walls.variants import without_linings as without_linings
 from .advice import advice_on, compass, worth_a_repellent
+from .option import Row, judge_option, screen_option
+from .search import best_first, judge_best_first
 from .systems import SYSTEMS, System
 
 if TYPE_CHECKING:
@@ -34,7 +33,10 @@ if TYPE_CHECKING:
 THICKNESSES = (0.02, 0.04, 0.06, 0.08, 0.1, 0.12)  # m
 THICKEST, MAX_WALLS = 1.0, 10_000
 COLUMNS = ["system", "thickness", "azimuth", "status", "u_dry", "reason"]
-COLUMNS += ["heat_saved", "share", "limited_by"]
+COLUMNS += ["heat_saved", "share", "limited_by", "concerns", "plane_status", "details_judged"]
+COLUMNS += ["retarder"]
+BROKEN_OFF: Row = {"status": "incomplete", "plane_status": "incomplete", "limited_by": ""}
+BROKEN_OFF |= {"concerns": (), "details_judged": False, "retarder": False, "notes": ()}
 ONLY_THOSE_TRIED = left_out(
     "Only the listed thicknesses are judged. A thinner layer is not always the safer one."
 )
@@ -56,6 +58,10 @@ class Options(Result):
       - "status", "reason" and "u_dry" [W/(m² K)], from the wall's `Verdict`.
       - "heat_saved" [kWh/m² a year], and its "share" of today's heating demand [-].
       - "limited_by", the name of a detail that makes the status worse than the plane wall's.
+      - "concerns", the rows that are marginal or fail in that detail, or else in the plane wall.
+      - "plane_status", the status of the plane wall alone.
+      - "details_judged", which is false if any detail was not settled. Such a wall never passes.
+      - "retarder", whether the system has a vapour retarder.
 
     - ``repelled``: A table with the same columns, for the walls that were tried again with a
       `Repellent`.
@@ -73,6 +79,22 @@ class Options(Result):
         """For each azimuth [degrees], a line for each system that says which thicknesses pass."""
         return {azimuth: advice_on(self.table, self.repelled, azimuth) for azimuth in self.today}
 
+    @property
+    def ranked(self) -> pd.DataFrame:
+        """Both tables in one, with a column "repellent", and with the preferred walls first.
+
+        A lower U-value is preferred. But a retarder or a repellent works only while it is flawless,
+        so walls with a retarder come later, then those with a repellent, and last those with both.
+        """
+        tables = self.table.assign(repellent=False), self.repelled.assign(repellent=True)
+        return pd.concat([best_first(table) for table in tables if len(table)], ignore_index=True)
+
+    @property
+    def recommended(self) -> dict[float, pd.Series | None]:
+        """For each azimuth [degrees], the first row of ``ranked`` that passes, or None."""
+        best = self.ranked.query("status == 'pass'").drop_duplicates("azimuth")
+        return dict.fromkeys(self.today) | {row["azimuth"]: row for _, row in best.iterrows()}
+
     def chart(self) -> "Figure":
         """Draw each wall's status, and the share of the heat that it saves."""
         from .chart import options_chart  # slow to import
@@ -89,7 +111,7 @@ class Options(Result):
         return faces | {"notes": "\n".join(self.notes)}
 
     def _repr_html_(self) -> str:
-        from ..display.run import inline_picture
+        from ..display.images import inline_picture
 
         return inline_picture(self.chart(), "The chart of options") + super()._repr_html_()
 
@@ -101,6 +123,7 @@ def insulation_options(
     thicknesses: Sequence[float] = THICKNESSES,
     azimuths: Sequence[float] | None = None,
     repellent: str = "best",
+    details: str = "all",
     limits: Limits | None = None,
     jobs: int | None = None,
     client: "Client | None" = None,
@@ -127,6 +150,9 @@ def insulation_options(
     repellent : str
         Which systems are tried again behind a water repellent, at an azimuth where they are
         marginal or fail at some thickness: only the "best" system there, "all" or "none".
+    details : str
+        For which walls the case's details are settled: for "all", or only as far as needed to find
+        the "best" at each azimuth. Any other wall whose plane part passes is then "incomplete".
     limits : dict, optional
         Your own limits, as in `assess`. [the unit of the row]
     jobs : int, optional
@@ -143,6 +169,7 @@ def insulation_options(
     """
     checked_case(case)
     checks.choice("repellent", repellent, ("best", "all", "none"))
+    only_the_best = checks.choice("details", details, ("all", "best")) == "best"
     four_faces = (case.site.azimuth + 90 * np.arange(4)) % 360
     faces = _distinct("azimuths", four_faces if azimuths is None else azimuths)
     linings = _linings(systems, _distinct("thicknesses", thicknesses), len(faces))
@@ -165,27 +192,36 @@ def insulation_options(
     today = dict(zip(faces, settled["result"], strict=True))
 
     def judge_all(walls: list[tuple[str, float, float]], outside: Layers) -> pd.DataFrame:
-        rows = pd.DataFrame(walls, columns=COLUMNS[:3])
         if not walls:
-            return rows.reindex(columns=COLUMNS)
+            return pd.DataFrame(columns=COLUMNS)
         grid = []
         for name, thickness, azimuth in walls:
             option = cases[azimuth].with_new(outside=outside, inside=linings[name, thickness])
             grid.append({"case": option, "today": today[azimuth]})
-        judged = in_parallel(_judge_option, grid).reindex(columns=[*COLUMNS[3:], "notes", "error"])
-        finished = judged["error"] == ""
-        for kept in judged["notes"][finished]:
-            notes.extend(kept)
-        judged["status"] = judged["status"].where(finished, "incomplete")
-        judged["reason"] = judged["reason"].where(finished, judged["error"])
-        judged["limited_by"] = judged["limited_by"].where(finished, "")
-        return rows.join(judged)[COLUMNS]
+
+        def in_full(wall: pd.Series) -> Row:
+            judge = partial(judge_option, until=STATUSES[1:], progress=progress)
+            return _rows_of(sweep(judge, [grid[wall.name]], progress=False))[0]
+
+        tried = pd.DataFrame(walls, columns=COLUMNS[:3])
+        rows = _rows_of(in_parallel(screen_option if only_the_best else judge_option, grid))
+        for _, of_a_face in tried.join(pd.DataFrame(rows)).groupby("azimuth", sort=False):
+            for index, row in judge_best_first(of_a_face, in_full).items():
+                rows[index] = row
+        notes.extend(note for row in rows for note in row["notes"])
+        return tried.join(pd.DataFrame(rows))[COLUMNS]
 
     table = judge_all([(*lining, azimuth) for lining in linings for azimuth in faces], ())
     again = []
     if repellent != "none" and not (base.wall.repellent or base.wall.is_rainproof):
         again = worth_a_repellent(table, only_the_best=repellent == "best")
     return Options(table, judge_all(again, [Repellent()]), today, unique_notes(notes))
+
+
+def _rows_of(swept: pd.DataFrame) -> list[Row]:
+    """A wall whose calculation broke off is incomplete, and has the error as its reason."""
+    rows = swept.reindex(columns=[*COLUMNS[3:], "notes", "error"]).to_dict("records")
+    return [row | BROKEN_OFF | {"reason": row["error"]} if row["error"] else row for row in rows]
 
 
 def _base_case(case: Case) -> tuple[Case, list[Note]]:
@@ -202,29 +238,6 @@ def _base_case(case: Case) -> tuple[Case, list[Note]]:
         names = ", ".join(detail.name for detail in drawn)
         notes += warn([left_out(f"The options are not judged at {names}, {AS_DRAWN}")])
     return base, notes
-
-
-def _judge_option(case: Case, today: Today) -> dict[str, object]:
-    """One cell, as `assess` judges it. But once it has failed, no further detail is settled."""
-    cached = replace(today, case=existing_case(case.plane) or case)  # it came through a pickle
-    with warnings_suppressed():  # the status tells
-        plane = verdict_on_plane(case, today.rules, cached, None, progress=False)
-        details: list[Verdict] = []
-        for detail in sorted(details_of(case), key=lambda detail: detail.f_rsi):  # coldest first
-            if all(judged.status != "fail" for judged in (plane, *details)):
-                details.append(verdict_on_detail(detail, today.rules, False, beside_today=False))
-        verdict = with_details(plane, details)
-    deciding = [name for name, judged in verdict.details.items() if judged.status == verdict.status]
-    saved = today.heating_demand - verdict.heating_demand
-    return {
-        "status": verdict.status,
-        "u_dry": verdict.u_dry,
-        "reason": verdict.reason,
-        "heat_saved": saved,
-        "share": saved / today.heating_demand if today.heating_demand else np.nan,
-        "limited_by": deciding[0] if verdict.status != plane.status else "",
-        "notes": [*case.notes, *(note for note in verdict.notes if note.kind == "left out")],
-    }
 
 
 def _distinct(name: str, values: object) -> list[float]:
