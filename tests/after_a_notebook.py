@@ -6,6 +6,7 @@ from datetime import datetime
 
 import ipywidgets
 import numpy as np
+import pytest
 from PIL import Image
 
 import masonry_lib as ml
@@ -57,6 +58,7 @@ def uploads_reach_the_result_and_the_saved_files(notebook):
 
     upload(controls["image"], "<b>notes.png", b"not a picture")
     assert "&lt;b&gt;notes.png is not a PNG" in panel.status.value
+    assert controls["source"].value == "random" and not controls["image"].value
 
     wall, picture = ml.random_coursed((1, 0.6)), io.BytesIO()
     Image.fromarray(wall.labels * 255).save(picture, "png")
@@ -72,6 +74,12 @@ def uploads_reach_the_result_and_the_saved_files(notebook):
     assert f"0,{expected:.7g}," in (folder / "nb11_chosen_conductivity.csv").read_text()
     assert "*EQUATION" in (folder / "nb11_chosen_cell.inp").read_text()
     assert "kept as kept_nb11_chosen_stiffness.csv" in panel.status.value
+
+    controls["shows"].value, controls["metres"].value = "section", 0.4
+    notebook["save_button"].click()
+    first, second = (ml.read_wall_file(folder.with_name(f"wall_{k}") / "wall.toml") for k in (1, 2))
+    assert (first.wall.thickness, second.wall.thickness) == pytest.approx((0.5, 0.4))
+    assert first.phases["block"].name == "tuff" and "no weather yet" in panel.status.value
 
 
 def uploaded_marks_correct_a_picture_until_the_next_one(notebook):

@@ -13,6 +13,7 @@ from urllib.parse import quote
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 WIDGET = ".jp-OutputArea .widget-vbox"
+ERROR = ".jp-OutputArea-output[data-mime-type$='stderr']:has-text('Error:')"
 
 
 @contextlib.contextmanager
@@ -26,9 +27,6 @@ def jupyterlab(folder, chromium, python=sys.executable):
     token = secrets.token_hex()
     with contextlib.ExitStack() as stack:
         home = stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
-        settings = Path(home, "lab/user-settings/@jupyterlab/notebook-extension")
-        settings.mkdir(parents=True)
-        (settings / "tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')
         options = [
             f"--port={port}", "--ip=127.0.0.1", "--ServerApp.port_retries=0", "--no-browser",
             "--allow-root", "--expose-app-in-browser", f"--IdentityProvider.token={token}",
@@ -58,14 +56,39 @@ def jupyterlab(folder, chromium, python=sys.executable):
         yield open_notebook
 
 
+def run_cells(page):
+    """Choose Run All, and wait for its end or its first error."""
+    page.evaluate("() => jupyterapp.commands.execute('notebook:run-all-cells').catch(() => 0)")
+    _wait_until_idle(page)
+
+
 def run_all(page):
     """Run every cell, and return the notebook's controls."""
-    page.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-all-cells') }")
-    _wait_until_idle(page)
-    assert page.locator(".jp-OutputArea-output[data-mime-type$='error']").count() == 0
+    run_cells(page)
+    assert page.locator(ERROR).count() == 0, page.locator(ERROR).all_text_contents()
     widget = page.locator(WIDGET)
+    widget.scroll_into_view_if_needed()
     widget.locator("img").wait_for()
     return widget
+
+
+def edit_parameters(page, old, new):
+    """Replace some text in the parameters cell."""
+    page.evaluate(
+        """([old, text]) => {
+            const cells = jupyterapp.shell.currentWidget.content.model.sharedModel.cells;
+            const cell = cells.find(cell => cell.getMetadata("tags")?.includes("parameters"));
+            if (!cell.source.includes(old)) throw Error(`There is no ${old}`);
+            cell.source = cell.source.replace(old, () => text);
+        }""",
+        [old, new],
+    )
+
+
+def upload(page, label, path):
+    with page.expect_file_chooser() as chooser:
+        page.locator(f"{WIDGET} .widget-upload", has_text=label).click()
+    chooser.value.set_files(path)
 
 
 def pictures(page):
