@@ -19,7 +19,6 @@ import masonry_lib as ml
 from masonry_lib.command.cli import parameter_names
 from masonry_lib.display import parameters as kind
 from masonry_lib.display import run as runs
-from masonry_lib.display import sliders  # noqa: F401  (so that it keeps the real png)
 from masonry_lib.options import trials
 
 # Another value of each parameter, written as on papermill's command line, and one out of range.
@@ -54,6 +53,7 @@ OTHER = {
     "bearing": (0.25, 0), "frame_depth": (0.2, -0.1), "memory": (0.5, 1),
     "record_file": ("logger.csv", "absent.csv"),
     "figure_format": (None, "jpg"), "figure_style": (None, "absent.mplstyle"),
+    "author": ("The surveyor", 3), "client": ("The mill's owner", 3), "date": ("2 May 2026", 2026),
     "w_drying": (40, 0.03), "kink_drying": (0.92, 90), "tightness": (10, 0.01),
 }  # fmt: skip
 # Where one notebook's parameter is not like its namesakes

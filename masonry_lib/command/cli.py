@@ -115,8 +115,7 @@ def _assess(arguments: argparse.Namespace) -> None:
         raise ValueError("The wall file and the report are not given with -p.")
     given = [["wall_file", str(wall_file.absolute())], *arguments.parameter]
     parameters = _assign_parameters([notebook], given)[notebook]
-    verdict = print_verdict(wall_file)
-    write_report(verdict, notebook, parameters, report)
+    write_report(notebook, parameters, report)
 
 
 def _reproduce(arguments: argparse.Namespace) -> None:

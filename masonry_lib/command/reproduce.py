@@ -6,7 +6,7 @@ import os
 import re
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from pathlib import Path
 from types import SimpleNamespace
@@ -24,11 +24,12 @@ from .unchanged import drop_noise
 
 TIMEOUT = 4 * 3600  # seconds for one cell
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
-COMPILING = re.compile(r"^Compiling the solver.*\n", re.MULTILINE)
+PROGRESS = re.compile(r"^(?:Compiling the solver|Progress: ).*\n", re.MULTILINE)
 # One thread a kernel: notebooks run side by side, and sums keep their order from run to run.
 ONE_THREAD = {f"{name}_NUM_THREADS": "1" for name in ("OMP", "OPENBLAS", "MKL")}
 
 Parameters = dict[str, object]
+Echo = Callable[[str], None]
 
 
 class NotebookError(RuntimeError):
@@ -40,18 +41,23 @@ class NotebookError(RuntimeError):
 
 
 def run_notebooks(
-    jobs: Mapping[Path, Parameters], out: Path, *, committed: bool, html: bool = False
+    jobs: Mapping[Path, Parameters],
+    out: Path,
+    *,
+    committed: bool,
+    html: bool = False,
+    echo: Echo = lambda _: None,
 ) -> None:
     """Run each notebook with its parameters, into ``out``/notebooks and ``out``/figures.
 
     In ``committed`` notebooks, cells tagged "machine-dependent" keep no output, and a result that
     differs from the old one by rounding alone does not replace it. With ``html``, each also
-    becomes a page in ``out``/pages.
+    becomes a page in ``out``/pages. ``echo`` gets what they print.
     """
     checksums = {path: checksum(path) for path in jobs}
     with scratch_folder(out) as staging:
         (staging / "notebooks").mkdir()
-        _execute_all(jobs, staging, out)
+        _execute_all(jobs, staging, out, echo)
         for path in jobs:
             executed = staging / "notebooks" / path.name
             _strip_run_metadata(executed, committed)
@@ -67,12 +73,12 @@ def run_notebooks(
         discard(out / "failed" / path.name)
 
 
-def _execute_all(jobs: Mapping[Path, Parameters], staging: Path, out: Path) -> None:
+def _execute_all(jobs: Mapping[Path, Parameters], staging: Path, out: Path, echo: Echo) -> None:
     """Run the notebooks side by side. A failure or Ctrl-C kills all kernels and their workers."""
     cpus = joblib.cpu_count()
     at_once = min(cpus, len(jobs), 4)
     env = os.environ | ONE_THREAD
-    env.pop("JPY_SESSION_NAME", None)  # or the kernels would draw progress bars for nobody
+    env.pop("JPY_SESSION_NAME", None)  # or the kernels would think that they are in a browser
     env |= {"MASONRY_OUT": str(staging), "LOKY_MAX_CPU_COUNT": str(cpus // at_once)}
 
     class CurrentPythonKernel(AsyncKernelManager):
@@ -86,7 +92,7 @@ def _execute_all(jobs: Mapping[Path, Parameters], staging: Path, out: Path) -> N
     runs = {}
     try:
         for path in reversed(list(jobs)):  # the longest notebooks are the last
-            runs[pool.submit(_execute, path, jobs[path], staging, CurrentPythonKernel)] = path
+            runs[pool.submit(_execute, path, jobs[path], staging, CurrentPythonKernel, echo)] = path
         for done, run in enumerate(as_completed(runs), start=1):
             path, error = runs[run], run.exception()
             if isinstance(error, papermill.PapermillExecutionError):
@@ -108,7 +114,9 @@ def _execute_all(jobs: Mapping[Path, Parameters], staging: Path, out: Path) -> N
             time.sleep(0.1)
 
 
-def _execute(source: Path, parameters: Parameters, staging: Path, kernel: type) -> float:
+def _execute(
+    source: Path, parameters: Parameters, staging: Path, kernel: type, echo: Echo
+) -> float:
     """Run one notebook, and return the seconds that it took."""
     began = time.monotonic()
     paths = (source, staging / "notebooks" / source.name)
@@ -124,13 +132,14 @@ def _execute(source: Path, parameters: Parameters, staging: Path, kernel: type) 
             execution_timeout=TIMEOUT,
             request_save_on_cell_execute=False,
             progress_bar=False,
-            stderr_file=SimpleNamespace(write=_show_compiling, flush=lambda: None),
+            stdout_file=SimpleNamespace(write=echo, flush=lambda: None),
+            stderr_file=SimpleNamespace(write=_show_progress, flush=lambda: None),
         )
     return time.monotonic() - began
 
 
-def _show_compiling(text: str) -> None:
-    print(*COMPILING.findall(text), sep="", end="", file=sys.stderr, flush=True)
+def _show_progress(text: str) -> None:
+    print(*PROGRESS.findall(text), sep="", end="", file=sys.stderr, flush=True)
 
 
 def _strip_run_metadata(path: Path, committed: bool) -> None:
@@ -154,12 +163,12 @@ def _strip_run_metadata(path: Path, committed: bool) -> None:
 
 
 def _clean_outputs(outputs: list[nbformat.NotebookNode]) -> list[nbformat.NotebookNode]:
-    """Drop dead widgets and the compiler's message, and join the pieces of each stream."""
+    """Drop dead widgets and the lines of progress, and join the pieces of each stream."""
     joined: list[nbformat.NotebookNode] = []
     for output in outputs:
         output.get("data", {}).pop(WIDGET_VIEW, None)
         if "text" in output:
-            output.text = COMPILING.sub("", output.text)
+            output.text = PROGRESS.sub("", output.text)
         if joined and "text" in output and output.name == joined[-1].get("name"):
             joined[-1].text += output.text
         elif output.get("text") != "":
