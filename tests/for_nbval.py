@@ -15,13 +15,19 @@ TESTS = Path(__file__).resolve().parent
 FOLDER = TESTS.parent / "build/nbval"
 
 
+def call(module, function, argument):
+    """A cell that calls a function of the tests, and leaves no name among the variables."""
+    return (
+        f"__import__('sys').path.append({str(TESTS)!r})\n"
+        f"__import__({module!r}).{function}({argument!r}, globals());"
+    )
+
+
 def further_cells(number):
-    yield from solutions(number)
+    for code in solutions(number):
+        yield call("notebook_tools", "run_solution", code)
     for one in CHECKS.get(number, ()):
-        yield (
-            f"__import__('sys').path.append({str(TESTS)!r})\n"
-            f"__import__('after_a_notebook').check({one.__name__!r}, globals())"
-        )
+        yield call("after_a_notebook", "check", one.__name__)
 
 
 if __name__ == "__main__":

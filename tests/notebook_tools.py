@@ -7,6 +7,7 @@ import warnings
 from pathlib import Path
 
 import nbformat
+from IPython.utils.capture import capture_output
 
 NOTEBOOKS = {
     path.name[:2]: path
@@ -46,6 +47,31 @@ def solutions(number):
     cells = nbformat.read(NOTEBOOKS[number], as_version=4).cells
     (exercises,) = (cell for cell in cells if "exercises" in cell.metadata.get("tags", ()))
     return re.findall(r"```python\n(.*?)```", exercises.source, re.DOTALL)
+
+
+def run_solution(code, notebook, may_skip=False):
+    """Run a solution among a notebook's variables, and return the text that it shows.
+
+    It must show something, and leave those variables as they were. Its own are then removed, so
+    that no other solution can rely on them.
+    """
+    before = dict(notebook)
+    sizes = {name: len(value) for name, value in before.items() if type(value) in (dict, list)}
+    try:
+        with capture_output() as captured:
+            exec(code, notebook)
+        changed = {name for name in before if notebook[name] is not before[name]}
+        changed |= {name for name, size in sizes.items() if len(before[name]) != size}
+    finally:
+        for name in notebook.keys() - before.keys():
+            del notebook[name]
+        notebook.update(before)
+    changed = sorted(name for name in changed if not name.startswith("_"))
+    assert not changed, f"The solution changes the notebook's {', '.join(changed)}."
+    answer, skips = re.subn(r"Skipped: the check of .*", "", captured.stdout)
+    assert answer.strip() or captured.outputs, "The solution shows nothing."
+    assert may_skip or not skips, "The solution skips a check with the default parameters."
+    return captured.stdout
 
 
 def small_notebook(path, code):

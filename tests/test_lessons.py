@@ -6,9 +6,9 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from notebook_tools import NOTEBOOKS, solutions
+from notebook_tools import NOTEBOOKS, run_solution, solutions
 
-from masonry_lib.display.run import Run
+from masonry_lib.display.run import Run, show
 
 every_notebook = pytest.mark.parametrize("number", NOTEBOOKS)
 
@@ -18,7 +18,7 @@ def cells(number, kind):
 
 
 def nodes(number, kinds):
-    tree = ast.parse("\n".join(cells(number, "code")))
+    tree = ast.parse("\n".join(cells(number, "code") + solutions(number)))
     return [node for node in ast.walk(tree) if isinstance(node, kinds)]
 
 
@@ -34,6 +34,28 @@ def test_each_solution_checks_its_answer(number):
     """nbval runs them: see for_nbval.py."""
     assert len(solutions(number)) in (2, 3)
     assert all("assert " in solution for solution in solutions(number))
+
+
+@pytest.mark.parametrize(
+    ("code", "fault"),
+    [
+        ("assert chi > 0", "shows nothing"),
+        ("run.checks('χ', False)", "shows nothing"),
+        ("print(chi); run.checks('χ', False)", "skips a check"),
+        ("chi = 2.0; print(chi)", "changes the notebook's chi"),
+        ("laws['b = 0'] = 0; print(laws)", "changes the notebook's laws"),
+    ],
+)
+def test_a_solution_that_is_mute_or_spoils_the_notebook_fails(code, fault, tmp_path):
+    notebook = {"chi": 1.9, "laws": {}, "run": Run("03", {"out": tmp_path})}
+    with pytest.raises(AssertionError, match=fault):
+        run_solution(code, notebook)
+
+
+def test_a_solution_may_show_a_table_and_leaves_nothing_for_the_next():
+    notebook = {"chi": 1.9, "show": show}
+    assert "3.8" in run_solution("twice = 2 * chi; show({'χ': [twice]})", notebook)
+    assert notebook == {"chi": 1.9, "show": show}
 
 
 @every_notebook
