@@ -28,6 +28,7 @@ NAMES = [
     "karsten",
     "release",
     "notebooks",
+    "solutions",
 ]
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
