@@ -5,9 +5,12 @@ import re
 from pathlib import Path
 
 import nbformat
+import pandas as pd
 import pytest
-from notebook_tools import NOTEBOOKS, run_solution, solutions
+from matplotlib.axes import Axes
+from notebook_tools import NOTEBOOKS, run_notebook, run_solution, run_until, solutions
 
+from masonry_lib.display import plots
 from masonry_lib.display.run import Run, show
 
 every_notebook = pytest.mark.parametrize("number", NOTEBOOKS)
@@ -82,3 +85,64 @@ def test_the_manual_lists_every_name_that_it_imports(number):
         if line.module.startswith("masonry_lib"):
             for name in line.names:
                 assert re.search(rf"`([\w.]+\.)?{name.name}`", manual), name.name
+
+
+@pytest.fixture
+def figures(monkeypatch, tmp_path):
+    """The figures that a notebook saves, by name. They are not drawn."""
+    saved = {}
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("MASONRY_OUT", raising=False)
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    monkeypatch.setattr(Run, "figure", lambda _, name, figure, __: saved.update({name: figure}))
+    return saved
+
+
+def scale(figure, label):
+    """The two ends of the one vertical axis or colour bar with that label."""
+    (ends,) = (ax.get_ylim() for ax in figure.findobj(Axes) if ax.get_ylabel() == label)
+    assert ends[0] < ends[1]
+    return ends
+
+
+def test_the_water_of_a_dry_cell_starts_from_0_in_notebook_06(figures):
+    notebook = run_notebook("06", phi=0, elements=2)
+    for figure in (figures["fig08_fields"], figures["nb06_steady_state"], notebook["live"]):
+        assert scale(figure, plots.WATER)[0] == 0
+    notebook["update"](0.6, 25)
+    assert scale(notebook["live"], plots.WATER)[0] > 1
+
+
+def test_the_scales_of_a_dry_cell_start_from_0_in_notebook_07(figures):
+    dry = {"phis": [0], "t_ins": [30], "levels": [0]}
+    materials = {"block_material": "modern brick", "mortar_material": "lime-cement mortar"}
+    notebook = run_notebook("07", **dry, **materials)
+    assert scale(notebook["live"], plots.WATER)[0] == 0
+    whole = figures["fig09_humidity_and_temperature"].axes[0]
+    low, high = whole.get_xlim()
+    assert min(tick for tick in whole.get_xticks() if low <= tick <= high) == 0
+
+
+@pytest.mark.parametrize("percent", [0, 97, 100])
+def test_the_scale_of_a_uniform_humidity_stays_within_0_and_1_in_notebook_12(percent, figures):
+    points = {"x": [-9, 0, 9, 9], "y": [0, 9, 0, 3], "RH [%]": percent}
+    pd.DataFrame(points).to_csv("points.csv", index=False)
+    run_until("origin", "12", humidity_file="points.csv")
+    low, high = scale(figures["nb12_humidity"], plots.PHI)
+    assert 0 <= low <= percent / 100 <= high <= 1 and high - low > 0.01
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_no_frosts_are_counted_from_0_in_notebook_13(figures):
+    hours = pd.date_range("2024-06-01", periods=48, freq="h", name="time")
+    pd.DataFrame({"t": 15, "phi": 0.6}, hours).to_csv("mild.csv")
+    run_until("with_ice", "13", weather_file="mild.csv")
+    assert scale(figures["nb13_freeze_thaw"], "number of frosts")[0] == 0
+
+
+def test_the_humidity_of_the_sliders_stays_within_0_and_1_in_notebook_16(figures):
+    notebook = run_notebook("16", phis=[0.5], t_ins=[30])
+    for phi in (0, 1):
+        notebook["update"](phi, 25)
+        low, high = scale(notebook["live"], plots.PHI)
+        assert low >= 0 and high <= 1
