@@ -223,7 +223,7 @@ def test_the_estimate_follows_the_checkerboards_true_error(pixels, weak, meshing
     cell = ml.Cell.from_array(checkerboard(pixels))
     result = ml.conductivity(cell, {0: weak, 1: 1}, meshing=meshing)
     estimate = corner_excess(
-        cell, result.matrices, result.operator, "periodic", result.solution, result.mesh
+        cell, result.matrices, result.operator, "periodic", result.solution, meshing
     )
     assert 1 / 3 < estimate / (result.tensor[0, 0] / np.sqrt(weak) - 1) < 3
 

@@ -34,6 +34,11 @@ GRADIENT = gradients(1, 2)
 SYMMETRIC_GRADIENT = np.array([[[1.0, 0], [0, 0]], [[0, 0], [0, 1]], [[0, 1], [1, 0]]])
 
 
+def is_elastic(operator: Array) -> bool:
+    """Whether the operator is that of elasticity, in which a rigid rotation gives no strain."""
+    return np.array_equal(operator, SYMMETRIC_GRADIENT)
+
+
 class Solution(NamedTuple):
     """The answer to a unit load in each component of the strain, or of the stress.
 
@@ -57,7 +62,7 @@ class CellProblem:
                 f"The cell problem has {unknowns:,} unknowns; the limit is {MAX_UNKNOWNS:,}. "
                 "Use fewer blocks, a coarser mesh or a smaller picture."
             )
-        basis, rotates = gauss_basis(mesh), operator is SYMMETRIC_GRADIENT
+        basis, rotates = gauss_basis(mesh), is_elastic(operator)
         self.free, mean_strain = constraints(basis, boundary, operator, rotates)
         self.mean_b = mean_strain @ self.free
         self.weights = basis.dx / np.ptp(mesh.p, axis=1).prod()  # holes count for the volume

@@ -106,4 +106,4 @@ def conductivity(
     checks.choice("load", load, ("gradient", "flux"))
     contact = checks.number("contact", contact, "m²K/W", low=0)
     operator = gradients(1, cell.dim)
-    return Conductivity.solve(cell, matrices, operator, boundary, load, meshing, contact)
+    return Conductivity(cell, matrices, operator, boundary, load, meshing, contact)

@@ -5,13 +5,14 @@ than a point can. Each such contact lacks a resistance, and the energy in its tw
 what that resistance would have cost. The estimate is good to a factor of a few.
 """
 
-from typing import NamedTuple
+from typing import TypeGuard
 
 import numpy as np
 from scipy import ndimage
-from skfem import Mesh
 
 from ..cells.cell import Cell
+from ..cells.mesh_cell import AnyCell
+from ..cells.meshing import Meshing
 from ..checks import Array
 from ..notes import doubt, warn
 from .cell_problem import Solution
@@ -21,16 +22,13 @@ DETOUR = 4.0  # the resistance of the way round one contact, in units of a stron
 AT_ONCE = 100_000  # contacts, so that temporaries stay small
 
 
-class CornerContacts(NamedTuple):
-    """Pixels ``[side, contact]`` along ``x`` and ``y``, and the resistance that each pair lacks.
-
-    The pair meets at the upper right corner of side 0 if it is ``rising``, else at the lower right.
-    """
-
-    x: Array
-    y: Array
-    rising: Array
-    resistance: Array
+def has_corners(cell: AnyCell, boundary: str) -> TypeGuard[Cell]:
+    """Whether phases meet at a corner anywhere, whatever they are made of."""
+    if not isinstance(cell, Cell) or cell.dim == 3:
+        return False
+    labels = np.pad(cell.labels, (0, int(boundary == "periodic")), mode="wrap")
+    across, down = labels[:, 1:] != labels[:, :-1], labels[1:] != labels[:-1]
+    return bool(np.any(across[1:] & across[:-1] & down[:, 1:] & down[:, :-1]))
 
 
 def warn_of_corners(excess: float, quantity: str) -> None:
@@ -51,17 +49,11 @@ def corner_excess(
     operator: Array,
     boundary: str,
     solution: Solution,
-    mesh: Mesh | None,
+    meshing: Meshing | None,
 ) -> float:
-    """The share by which contacts raise the result, under the load that they affect most.
-
-    The cell is plane. Without a ``mesh``, the solution has one element a pixel.
-    """
-    labels = cell.grid
+    """The share by which contacts raise a plane cell's result, under the worst load."""
+    labels, (x, y) = cell.grid, cell.mesh_lines(meshing)
     contacts = _find_contacts(labels, np.trace(matrices, axis1=1, axis2=2), boundary == "periodic")
-    if not contacts.rising.size:
-        return 0.0
-    x, y = (cell.x, cell.y) if mesh is None else map(np.unique, mesh.p)
     nodal = solution.fluctuation.reshape(*solution.fluctuation.shape[:2], x.size, y.size)
     first_x, first_y = x.searchsorted(cell.x), y.searchsorted(cell.y)
 
@@ -78,7 +70,7 @@ def corner_excess(
         return np.asarray(np.sum(strain * stress, axis=0) * width * height)
 
     lost = np.zeros(len(nodal))
-    for start in range(0, contacts.rising.size, AT_ONCE):
+    for start in range(0, contacts[-1].size, AT_ONCE):
         batch = slice(start, start + AT_ONCE)
         columns, rows, rising, resistance = (values[..., batch] for values in contacts)
         left = energy(columns[0], rows[0], right=True, top=rising)
@@ -88,8 +80,12 @@ def corner_excess(
     return float(np.max(lost[total > 0] / total[total > 0], initial=0))
 
 
-def _find_contacts(labels: Array, strength: Array, periodic: bool) -> CornerContacts:
-    """Where both pixels of one diagonal of ``labels[x, y]`` are stronger than the other two."""
+def _find_contacts(labels: Array, strength: Array, periodic: bool) -> tuple[Array, ...]:
+    """Where both pixels of one diagonal of ``labels[x, y]`` are stronger than the other two.
+
+    Returns those pixels' columns and rows as ``[left or right, contact]``, whether the diagonal
+    rises, and the resistance that the contact lacks.
+    """
     levels, rank = np.unique(strength, return_inverse=True)
     ranks = np.pad(rank.astype(np.uint8)[labels], (0, int(periodic)), mode="wrap")
     up, down = (ranks[:-1, :-1], ranks[1:, 1:]), (ranks[:-1, 1:], ranks[1:, :-1])
@@ -110,4 +106,4 @@ def _find_contacts(labels: Array, strength: Array, periodic: bool) -> CornerCont
         links = np.bincount(chain, blocked)[chain].clip(1, max(labels.shape))
         resistance = np.minimum(resistance, DETOUR * links)
     columns, rows = np.array([x, x + 1]), np.array([left_y, right_y])
-    return CornerContacts(columns % labels.shape[0], rows % labels.shape[1], rising, resistance)
+    return columns % labels.shape[0], rows % labels.shape[1], rising, resistance

@@ -20,8 +20,7 @@ from ..result import Result
 from ..summary import matrix_text
 from .cell_problem import GRADIENT, CellProblem, Solution, gradients
 from .constraints import BOUNDARIES
-from .corner_contacts import corner_excess, warn_of_corners
-from .homogenized import has_corners
+from .corner_contacts import corner_excess, has_corners, warn_of_corners
 from .many_phases import ManyPhases
 from .phases import cell_materials
 from .pixels import PixelProblem, element_grid
@@ -125,7 +124,7 @@ def transport_matrix(
             loads = slice(2 * field, 2 * field + 2)
             alone = Solution(matrix[loads, loads], np.eye(2), fluctuation[loads, [field]])
             matrices = _isotropic(local[:, field, field])
-            excess = corner_excess(cell, matrices, GRADIENT, boundary, alone, mesh)
+            excess = corner_excess(cell, matrices, GRADIENT, boundary, alone, meshing)
             warn_of_corners(excess, quantity)
     return TransportMatrix(matrix, t, phi, boundary, cell, mesh, fluctuation)
 
@@ -180,15 +179,15 @@ class CoupledCell:
 
     def warn_of_corners(self, materials: Sequence[Material], t: Array, phi: Array) -> None:
         """Warn as `transport_matrix` does, at the states where the phases differ most."""
-        if not has_corners(self.cell, self.boundary):
+        cell, boundary = self.cell, self.boundary
+        if not has_corners(cell, boundary):
             return
         local, _ = _regularized(_local_matrices(materials, t, phi))
-        mesh = self.cell.mesh(self.meshing)
         for field, quantity in enumerate(QUANTITIES):
             values = local[..., field, field].reshape(-1, len(materials))
             furthest = values[np.ptp(np.log(values), axis=1).argmax()]
             matrices, solution = _isotropic(furthest), self._solve_conduction(furthest)
-            excess = corner_excess(self.cell, matrices, GRADIENT, self.boundary, solution, mesh)
+            excess = corner_excess(cell, matrices, GRADIENT, boundary, solution, self.meshing)
             warn_of_corners(excess, f"{quantity} at some humidities")
 
 

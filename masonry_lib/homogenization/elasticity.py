@@ -98,7 +98,7 @@ def stiffness(
         for phase, pair in zip(cell.phases, constants, strict=True)
     ]
     checks.choice("load", load, ("strain", "stress"))
-    return Stiffness.solve(cell, np.array(matrices), SYMMETRIC_GRADIENT, boundary, load, meshing)
+    return Stiffness(cell, np.array(matrices), SYMMETRIC_GRADIENT, boundary, load, meshing)
 
 
 def plane_stress(young: float, poisson: float, of: object = "the phase") -> Array:

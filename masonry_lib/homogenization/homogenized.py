@@ -1,8 +1,7 @@
 """What the results of conduction and elasticity share, and the choice of their solver."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Self, TypeGuard
 
 import numpy as np
 from skfem import Mesh
@@ -13,15 +12,17 @@ from ..cells.mesh_cell import AnyCell
 from ..cells.meshing import Meshing, gauss_basis, split_at_phases, subdomain_indices
 from ..checks import Array
 from ..result import Result
-from .cell_problem import SYMMETRIC_GRADIENT, CellProblem, Solution, strain_matrix
+from .cell_problem import CellProblem, Solution, is_elastic, strain_matrix
 from .constraints import BOUNDARIES
+from .corner_contacts import corner_excess, has_corners, warn_of_corners
+from .pixels import PixelProblem, element_grid
 
 FEW_PIXELS = 10_000  # up to here a sparse factorization is as fast as iterating
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Homogenized(Result):
-    """A solved cell problem. The mesh and the local fields are built when first asked for."""
+    """A cell problem, solved as it is made. Its mesh and local fields are built when asked for."""
 
     cell: AnyCell
     matrices: Array
@@ -29,47 +30,42 @@ class Homogenized(Result):
     boundary: str
     load: str
     meshing: Meshing | None
-    solution: Solution
     contact: float = 0.0
+    solution: Solution = field(init=False)
 
-    @classmethod
-    def solve(
-        cls,
-        cell: AnyCell,
-        matrices: Array,
-        operator: Array,
-        boundary: str,
-        load: str,
-        meshing: Meshing | None,
-        contact: float = 0.0,
-    ) -> Self:
-        """Internal: solve the cell problem. Only what the cell needs is imported."""
+    def __post_init__(self) -> None:
+        cell, boundary, meshing = self.cell, self.boundary, self.meshing
+        matrices, operator = self.matrices, self.operator
         checks.choice("boundary", boundary, BOUNDARIES)
         checks.contrast(np.linalg.eigvalsh(matrices))
-        stress_given = load in ("flux", "stress")
-        mesh = None
-        if contact:
+        stress_given = self.load in ("flux", "stress")
+        if self.contact:
             from .contact import ContactProblem
 
             if not isinstance(cell, Cell):
                 raise ValueError("contact needs a Cell. In a mesh, give the contact a thin layer.")
-            with_contact = ContactProblem(cell, matrices, operator, boundary, meshing, contact)
+            with_contact = ContactProblem(cell, matrices, operator, boundary, meshing, self.contact)
             solution = with_contact.solve(stress_given=stress_given)
-        elif isinstance(cell, Cell) and _is_iterated(cell, matrices, operator, boundary, meshing):
-            from .pixels import PixelProblem, element_grid
-
+        elif isinstance(cell, Cell) and self._is_iterated(cell):
             on_grid = PixelProblem(element_grid(cell, meshing), matrices, operator, boundary)
             solution = on_grid.solve(stress_given=stress_given)
         else:
-            mesh = cell.mesh(meshing)
-            on_mesh = CellProblem(mesh, operator, boundary)
+            on_mesh = CellProblem(cell.mesh(meshing), operator, boundary)
             solution = on_mesh.solve(matrices, stress_given=stress_given)
-        if not contact and has_corners(cell, boundary):
-            from .corner_contacts import corner_excess, warn_of_corners
+        if not self.contact and has_corners(cell, boundary):
+            excess = corner_excess(cell, matrices, operator, boundary, solution, meshing)
+            warn_of_corners(excess, type(self).__name__.lower())
+        object.__setattr__(self, "solution", solution)
 
-            excess = corner_excess(cell, matrices, operator, boundary, solution, mesh)
-            warn_of_corners(excess, cls.__name__.lower())
-        return cls(cell, matrices, operator, boundary, load, meshing, solution, contact)
+    def _is_iterated(self, cell: Cell) -> bool:
+        """Whether to solve by iteration on the grid, which suits 3D cells and large pictures."""
+        if cell.dim == 3:
+            return True
+        has_void = not self.matrices.any(axis=(1, 2)).all()
+        if has_void and self.boundary == "flux" and is_elastic(self.operator):
+            return False  # under tractions, blocks that voids leave hinged would not converge
+        is_large = cell.labels.size > FEW_PIXELS and min(cell.labels.shape) > 2
+        return is_large and self.meshing is None and cell.is_picture
 
     @property
     def tensor(self) -> Array:
@@ -105,25 +101,3 @@ class Homogenized(Result):
         if self.contact:
             rows["contact"] = f"{self.contact:g} m²K/W"
         return rows
-
-
-def has_corners(cell: AnyCell, boundary: str) -> TypeGuard[Cell]:
-    """Whether phases meet at a corner anywhere, whatever they are made of."""
-    if not isinstance(cell, Cell) or cell.dim == 3:
-        return False
-    labels = np.pad(cell.labels, (0, int(boundary == "periodic")), mode="wrap")
-    across, down = labels[:, 1:] != labels[:, :-1], labels[1:] != labels[:-1]
-    return bool(np.any(across[1:] & across[:-1] & down[:, 1:] & down[:, :-1]))
-
-
-def _is_iterated(
-    cell: Cell, matrices: Array, operator: Array, boundary: str, meshing: Meshing | None
-) -> bool:
-    """Whether to solve by iteration on the grid, which suits 3D cells and large pictures."""
-    if cell.dim == 3:
-        return True
-    has_void = not matrices.any(axis=(1, 2)).all()
-    if has_void and boundary == "flux" and operator is SYMMETRIC_GRADIENT:
-        return False  # under tractions, blocks that voids leave hinged would not converge
-    is_large = cell.labels.size > FEW_PIXELS and min(cell.labels.shape) > 2
-    return is_large and meshing is None and cell.is_picture

@@ -4,6 +4,7 @@ Conjugate gradients are preconditioned by the exact inverse of a `uniform` cell.
 then depend on the contrast, not on the number of elements. Fields are indexed as in `grid`.
 """
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 
@@ -13,7 +14,7 @@ from scipy import linalg, ndimage
 from ..cells.cell import MAX_VOXELS, Cell
 from ..cells.meshing import Meshing
 from ..checks import Array
-from .cell_problem import SYMMETRIC_GRADIENT, Solution, without_void
+from .cell_problem import Solution, is_elastic, without_void
 from .grid import GridStiffness, along_axis, box_sizes, to_corners
 from .uniform import Inverse, uniform_inverse
 
@@ -35,7 +36,6 @@ class PixelProblem:
         self._apply: Callable[[Array], Array]
         self._apply = GridStiffness(cell.lines, self.labels, matrices, operator)
         self.tolerance = ENERGY_TOLERANCE[cell.dim]
-        self._inverses: dict[tuple[str, ...], Inverse] = {}
 
     def solve(self, *, stress_given: bool = False) -> Solution:
         """The same as `CellProblem.solve`."""
@@ -55,7 +55,7 @@ class PixelProblem:
         nodal = self._at_nodes(fluctuation)
         if self.boundary != "temperature":
             nodal -= nodal[:, :, :1].copy()
-        if self.boundary == "flux" and self.operator is SYMMETRIC_GRADIENT:
+        if self.boundary == "flux" and is_elastic(self.operator):
             x, y = np.ix_(*self.cell.lines)  # remove the rigid rotation, as `constraints` does
             angle = fluctuation[:, 1, -1:, :1] / x.max()
             fluctuation[:, 0] += angle * y
@@ -77,10 +77,8 @@ class PixelProblem:
 
     def _under_strains(self) -> tuple[Array, Array]:
         """The effective matrix and the fluctuations, with periodic or held sides."""
-        unit = np.eye(len(self.mean))
-        fluctuation, work = self._minimize(
-            lambda k: -self._apply(self._linear_field(unit[k])), len(unit)
-        )
+        loads = [-self._apply(self._linear_field(strain)) for strain in np.eye(len(self.mean))]
+        fluctuation, work = self._minimize(loads)
         matrix = self.mean - work
         if self.cell.is_wall and self.boundary == "periodic":
             # Loads through and along a wall meet different faces (see `_sides`), and do not couple.
@@ -91,7 +89,7 @@ class PixelProblem:
     def _under_tractions(self) -> tuple[Array, Array]:
         """The same with a uniform flux or traction on the sides."""
         carried = self._carried_stresses()
-        total, compliance = self._minimize(lambda k: self._traction(carried[k]), len(carried))
+        total, compliance = self._minimize([self._traction(stress) for stress in carried])
         amplitudes = np.linalg.solve(compliance, carried)
         fluctuation = np.empty((carried.shape[1], *self.shape))
         for k, strain in enumerate(np.eye(len(self.mean))):
@@ -145,7 +143,7 @@ class PixelProblem:
         conductivity = np.einsum("kfa,pkl,lfa->pfa", self.operator, self.matrices, self.operator)
         return uniform_inverse(self.cell.lines, sides, conductivity.max(axis=0))
 
-    def _minimize(self, load: Callable[[int], Array], count: int) -> tuple[Array, Array]:
+    def _minimize(self, loads: Sequence[Array]) -> tuple[Array, Array]:
         """Solve for each load by conjugate gradients.
 
         Also returns the matrix of load · solution, which is exact to second order.
@@ -155,13 +153,10 @@ class PixelProblem:
         contrast = max(strength[strength > 0].min(), 1e-8)
         if not strength.all():
             contrast *= 1e-2  # with voids, the tolerance is tighter
-        solutions, work = np.zeros((count, *self.shape)), np.zeros((count, count))
-        loads = []
+        solutions, work = np.zeros((len(loads), *self.shape)), np.zeros((len(loads), len(loads)))
+        preconditioner = functools.cache(self._preconditioner)
         for k, u in enumerate(solutions):
-            if (sides := self._sides(k)) not in self._inverses:
-                self._inverses[sides] = self._preconditioner(sides)
-            precondition, residual = self._inverses[sides], load(k)
-            loads.append(residual.copy())
+            precondition, residual = preconditioner(self._sides(k)), loads[k].copy()
             direction = precondition(residual)
             energy = np.vdot(residual, direction)
             scale = energy if self.boundary == "flux" else self.mean[k, k]
