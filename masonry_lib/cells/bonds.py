@@ -8,7 +8,7 @@ import numpy as np
 from .. import checks
 from ..checks import Array
 from .cell import Cell
-from .meshing import midpoints
+from .meshing import lines_within, midpoints
 
 MAX_REPEAT = 200
 
@@ -224,8 +224,7 @@ def _grid_lines(centres: Array, joint: float, extent: float, periodic: bool) -> 
     """The faces of the joints, and the cell's two ends."""
     start = 0.0 if periodic else joint / 2
     faces = np.append(centres - joint / 2, centres + joint / 2)
-    lines = np.unique(np.clip([0.0, extent, *faces], start, extent - start))
-    return lines[np.diff(lines, prepend=-np.inf) > 1e-9 * extent]
+    return lines_within(faces, start, extent - start)
 
 
 def _in_joints(points: Array, centres: Array, joint: float, period: float) -> Array:

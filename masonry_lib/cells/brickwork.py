@@ -9,7 +9,7 @@ from .. import checks
 from ..checks import Array
 from .bonds import Size, bond_dimensions
 from .cell import Cell
-from .meshing import midpoints
+from .meshing import lines_within, midpoints
 
 BONDS = ("stretcher", "header", "english", "flemish")
 MAX_LEAVES = 4
@@ -85,7 +85,7 @@ def brickwork(
     inwards = np.array([[head, bed, head], [-head, -bed, -head]]) / 2
     bricks, size = boxes + inwards, (period, 2 * rise, leaves * through - head)
 
-    x, y, z = (_grid_lines(bricks[..., axis], extent) for axis, extent in enumerate(size))
+    x, y, z = (lines_within(bricks[..., axis], 0, extent) for axis, extent in enumerate(size))
     labels = np.where(_inside_boxes(bricks, x, y, z), 0, 1).astype(np.uint8)
     void = None
     if is_empty:
@@ -144,12 +144,6 @@ def _brick_width(bond: str, length: float, head: float, width: float | None) -> 
             f"A width of {fitting:g} m would, or a length of {2 * width + head:g} m{joints}."
         )
     return width
-
-
-def _grid_lines(faces: Array, extent: float) -> Array:
-    """The bricks' faces that lie inside the cell, and the cell's two ends."""
-    inner = np.unique(faces[(faces > 1e-9 * extent) & (faces < (1 - 1e-9) * extent)])
-    return np.concatenate([[0], inner[np.diff(inner, prepend=0) > 1e-9 * extent], [extent]])
 
 
 def _inside_boxes(boxes: Array, *lines: Array) -> Array:

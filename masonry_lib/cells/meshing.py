@@ -76,6 +76,13 @@ def midpoints(lines: Array) -> Array:
     return np.asarray((lines[1:] + lines[:-1]) / 2)
 
 
+def lines_within(faces: Array, start: float, end: float) -> Array:
+    """Grid lines at both ends and at the faces between them, but for differences of rounding."""
+    margin = 1e-9 * end
+    inner = np.unique(faces[(faces > start + margin) & (faces < end - margin)])
+    return np.concatenate([[start], inner[np.diff(inner, prepend=start) > margin], [end]])
+
+
 def is_even(lines: Array) -> bool:
     """Whether lines that start at 0 are equally spaced."""
     return bool(np.ptp(np.diff(lines)) < 1e-9 * lines[-1])

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..checks import Array
 from .cell import Cell
-from .meshing import midpoints
+from .meshing import lines_within, midpoints
 
 
 def thickness_axis(cell: Cell) -> int:
@@ -21,9 +21,7 @@ def main_phase(cell: Cell) -> int:
 
 def lines_between(cell: Cell, axis: int, start: float, end: float) -> tuple[Array, ...]:
     """The cell's lines, with those along one axis cut down to the span from start to end [m]."""
-    along, margin = cell.lines[axis], 1e-9 * cell.size[axis]
-    inner = along[(along > start + margin) & (along < end - margin)]
-    kept = np.concatenate([[start], inner, [end]])
+    kept = lines_within(cell.lines[axis], start, end)
     return tuple(kept if k == axis else lines for k, lines in enumerate(cell.lines))
 
 
