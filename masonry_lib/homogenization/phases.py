@@ -1,41 +1,31 @@
 """The materials or conductivities of a cell's phases. Voids are still air, unless given."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
-from ..cells.cell import Phase
 from ..cells.mesh_cell import AnyCell
-from ..checks import Array, T
+from ..checks import Array
 from ..materials.material import Material, phase_materials
+from ..materials.voids import void_conductivity, void_material
 
 
-def cell_materials(cell: AnyCell, phases: Mapping[Phase, Material]) -> list[Material]:
+def cell_materials(cell: AnyCell, phases: Mapping[Any, Material]) -> list[Material]:
     """The checked material of each of the cell's phases."""
     if cell.void and isinstance(phases, Mapping):
-        from ..materials.voids import void_material
-
-        return phase_materials(_with_air(void_material(*cell.void), phases), cell.phases)
+        phases = {"air": void_material(*cell.void), **phases}
     return phase_materials(phases, cell.phases)
 
 
-def phase_conductivities(cell: AnyCell, chi: Mapping[Phase, ArrayLike]) -> Array:
+def phase_conductivities(cell: AnyCell, chi: Mapping[Any, ArrayLike]) -> Array:
     """The checked conductivity matrix of each of the cell's phases."""
     if cell.void and isinstance(chi, Mapping):
-        from ..materials.voids import void_conductivity
-
-        given = checks.per_phase("chi", _with_air(void_conductivity(*cell.void), chi), cell.phases)
-    else:
-        given = checks.per_phase("chi", chi, cell.phases)
-    values = zip(cell.phases, given, strict=True)
+        chi = {"air": void_conductivity(*cell.void), **chi}
+    values = zip(cell.phases, checks.per_phase("chi", chi, cell.phases), strict=True)
     return np.array([_matrix(f"chi[{phase!r}]", value, cell.dim) for phase, value in values])
-
-
-def _with_air(air: T, given: Mapping[Phase, T]) -> dict[Hashable, T]:
-    """The given values, with a default for the phase "air"."""
-    return dict([("air", air), *given.items()])
 
 
 def _matrix(name: str, value: ArrayLike, dim: int) -> Array:

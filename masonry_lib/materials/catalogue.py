@@ -14,6 +14,7 @@ from .isotherms import RetentionCurve, stated_isotherm
 from .laws import KunzelConductivity, KunzelDiffusivity, Law, Table
 from .material import Material
 from .paper import MORTAR, SANDSTONE
+from .unknown_names import unknown_name_message
 
 TABLE = Path(__file__).with_suffix(".csv")  # in the columns and units of a user's own table
 CURVES = TABLE.with_name("catalogue_curves.csv")  # the measured laws that replace its guesses
@@ -33,7 +34,7 @@ class UnknownMaterialError(KeyError):
     """A name that the catalogue lacks, and what to do about it."""
 
     def __str__(self) -> str:
-        return _unknown_name_message(self.args[0], CATALOGUE)
+        return unknown_name_message(self.args[0], CATALOGUE)
 
 
 class _Catalogue(dict[str, Material]):
@@ -49,7 +50,7 @@ def named_material(argument: str, name: str, known: Mapping[str, Material]) -> M
     """
     matches = [key for key in known if key.casefold() == name.casefold()]
     if not matches:
-        raise ValueError(f"{argument} = {_unknown_name_message(name, known)}")
+        raise ValueError(f"{argument} = {unknown_name_message(name, known)}")
     from_user = [key for key in matches if known[key] is not CATALOGUE.get(key)]
     if not from_user:
         return known[matches[-1]]
@@ -58,12 +59,6 @@ def named_material(argument: str, name: str, known: Mapping[str, Material]) -> M
         note = assumed("Your own material is used, not the catalogue's of that name.")
         return replace(material, notes=(*material.notes, note), caveats=(*material.caveats, note))
     return material
-
-
-def _unknown_name_message(name: object, known: Mapping[str, Material]) -> str:
-    from .unknown_names import advice_on
-
-    return f"{name!r} is no known material.{advice_on(name, known)}"
 
 
 def caveats(materials: Iterable[Material]) -> list[Note]:

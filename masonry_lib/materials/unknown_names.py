@@ -22,11 +22,12 @@ _WHAT_TO_BRING = (
 )
 
 
-def advice_on(name: object, known: Mapping[str, Material]) -> str:
-    """The sentences that follow the refusal of a name, with a space in front."""
+def unknown_name_message(name: object, known: Mapping[str, Material]) -> str:
+    """The refusal of a name, and the advice that follows it."""
+    refusal = f"{name!r} is no known material."
     if str(name).casefold() in ("air", "cavity", "air gap", "air layer"):
-        return " A cavity is AirLayer(0.04), or in a wall file a layer with air = 0.04."
+        return f"{refusal} A cavity is AirLayer(0.04), or in a wall file a layer with air = 0.04."
     if not _STONES.search(str(name)):
-        return checks.suggestion(name, known)
+        return refusal + checks.suggestion(name, known)
     stones = [key for key in known if known[key].kind == "stone" or _STONES.search(key)]
-    return f" The known stones are {', '.join(map(repr, stones))}. {_WHAT_TO_BRING}"
+    return f"{refusal} The known stones are {', '.join(map(repr, stones))}. {_WHAT_TO_BRING}"
