@@ -1,8 +1,8 @@
 """Masonry as one material: its transport matrix, tabulated over t and φ."""
 
 import itertools
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -18,6 +18,8 @@ from .material import Material, kunzel_matrix, pressure_slopes
 
 DRIEST = 1e-3  # the matrix is sampled here for φ = 0, where a gradient of t moves no vapour
 WETTEST = 1e-8  # the distance from saturation down to which a table tells humidities apart
+
+Component = tuple[int, int]  # of a tensor: the axes of its row and of its column
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,6 +50,8 @@ class EffectiveMaterial(Result):
     parts: tuple[tuple[float, Material], ...]
     redistribution: "EffectiveMaterial | None" = None
     doubts: tuple[Note, ...] = ()
+    _phi_curves: dict[Component, Callable[[Array], Array]] = field(default_factory=dict, init=False)
+    _last_ratios: dict[Component, tuple[object, Array]] = field(default_factory=dict, init=False)
 
     kind = "masonry"
     air_permeability = staticmethod(water.air_permeability)
@@ -153,31 +157,29 @@ class EffectiveMaterial(Result):
                 )
         return ""
 
-    def components(self, dim: int) -> list[tuple[int, int]]:
+    def components(self, dim: int) -> list[Component]:
         """Internal: the components of the symmetric part that matter in this dimension."""
         pairs = itertools.combinations(self.axes(dim), 2)
         skewed = [pair for pair in pairs if np.abs(self._ratios[..., *pair]).max() > 1e-4]
         return [(axis, axis) for axis in self.axes(dim)] + skewed
 
-    def ratios_at(self, t: Array, phi: Array, component: tuple[int, int]) -> Array:
+    def ratios_at(self, t: Array, phi: Array, component: Component) -> Array:
         """Internal: the ratios as ``[t, coefficient, phi]``, constant beyond the table."""
         states = t.tobytes(), phi.tobytes()
-        cached = self._last_factors.get(component)
+        cached = self._last_ratios.get(component)
         if cached is None or cached[0] != states:  # one wall after another asks for the same
             halves = [self._interpolate(t, phi, pair) for pair in {component, component[::-1]}]
-            cached = self._last_factors[component] = states, np.mean(halves, axis=0)
+            cached = self._last_ratios[component] = states, np.mean(halves, axis=0)
         return cached[1]
 
     def interpolation_errors(self, finer: "EffectiveMaterial") -> Array:
         """Internal: the largest relative error at each humidity of a ``finer`` table."""
-        exact = finer._ratios
+        exact, t = finer._ratios, self.t[:, None]
         sizes = np.abs(np.diagonal(exact, axis1=-2, axis2=-1))
-        means = self._mean_coefficients(self.t[:, None], np.maximum(finer.phi, DRIEST)).swapaxes(
-            0, 1
-        )
-        p_sat = water.saturation_pressure(self.t + ZERO_CELSIUS)[:, None]
+        _, _, delta, liquid = self._mean_coefficients(t, np.maximum(finer.phi, DRIEST))
+        p_sat = water.saturation_pressure(t + ZERO_CELSIUS)
         # A coefficient that is negligible beside what the phases pass need not be accurate.
-        beside_vapour = 1e-4 * means[:, 2] * p_sat / np.maximum(means[:, 3], 1e-100)
+        beside_vapour = 1e-4 * delta * p_sat / np.maximum(liquid, 1e-100)
         sizes[:, 3] += sizes[:, 2] * beside_vapour[..., None]
         sizes += 1e-9
         scale = np.sqrt(sizes[..., :, None] * sizes[..., None, :])
@@ -187,7 +189,7 @@ class EffectiveMaterial(Result):
             worst = np.maximum(worst, np.max(error / scale[..., i, j], axis=(0, 1)))
         return worst
 
-    def _interpolate(self, t: Array, phi: Array, component: tuple[int, int]) -> Array:
+    def _interpolate(self, t: Array, phi: Array, component: Component) -> Array:
         weights = self._t_weights(_t_coordinate(t.clip(*self.t[[0, -1]])))
         at_levels = self._phi_curve(*component)(phi_coordinate(phi.clip(*self.phi[[0, -1]])))
         return np.tensordot(weights, at_levels, 1)
@@ -198,21 +200,13 @@ class EffectiveMaterial(Result):
         points, count = _t_coordinate(self.t), self.t.size
         return scipy.interpolate.make_interp_spline(points, np.eye(count), min(3, count - 1))
 
-    def _phi_curve(self, i: int, j: int) -> "scipy.interpolate.PchipInterpolator":
+    def _phi_curve(self, i: int, j: int) -> Callable[[Array], Array]:
         if (i, j) not in self._phi_curves:
             points, ratios = phi_coordinate(self.phi), self._ratios[..., i, j]
             self._phi_curves[i, j] = scipy.interpolate.PchipInterpolator(points, ratios, axis=2)
         return self._phi_curves[i, j]
 
-    @cached_property
-    def _phi_curves(self) -> dict[tuple[int, int], "scipy.interpolate.PchipInterpolator"]:
-        return {}
-
-    @cached_property
-    def _last_factors(self) -> dict[tuple[int, int], tuple[tuple[bytes, bytes], Array]]:
-        return {}
-
-    def _coefficients(self, t: float, phi: ArrayLike, component: tuple[int, int]) -> Array:
+    def _coefficients(self, t: float, phi: ArrayLike, component: Component) -> Array:
         t, phi = checks.celsius("t", t), checks.finite_array("phi", phi)
         checks.humidity("phi", phi.min())
         checks.humidity("phi", phi.max())
