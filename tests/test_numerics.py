@@ -11,6 +11,7 @@ from masonry_lib.transport.meshes import line_mesh
 from masonry_lib.transport.models.kunzel import Kunzel
 from masonry_lib.transport.pores import problem as porous
 from masonry_lib.transport.solver import multigrid
+from masonry_lib.transport.solver.assembly import assemble
 from masonry_lib.transport.solver.boundary import build_boundary
 from masonry_lib.transport.solver.compiling import machine_code
 from masonry_lib.transport.solver.elements import nodal_basis
@@ -111,7 +112,8 @@ def test_any_mesh_gives_the_exact_decay(mesh):
 
 @pytest.mark.filterwarnings("ignore:Phases meet at corners")
 def solve_with_the_jacobian(system):
-    """Factorize the assembled Jacobian, and overwrite ``work.change`` by the solution for it."""
+    """Assemble the Jacobian, and overwrite ``work.change`` by the solution for it."""
+    assemble(system, True)
     matrix, levels, block, work = system.matrix, system.levels, system.block, system.work
     regular = multigrid.factorize(matrix, levels, block, system.clock)
     unit = system.fields.unit
@@ -135,7 +137,6 @@ def test_the_jacobian_is_the_derivative_of_the_residual(effective):
     ahead, behind = (
         problem.evaluate(u + step * direction, stage).residual for step in (1e-6, -1e-6)
     )
-    problem.system.clock[0]["linearizes"] = True
     problem.evaluate(u, stage)
     solved = problem.system.work.change
     solved[:] = np.ravel((ahead - behind) / 2e-6, order="F")

@@ -50,7 +50,7 @@ from ..solver.boundary import Boundary
 from ..solver.compiling import compiled
 from ..solver.model import Fields
 from ..solver.network import Network
-from ..solver.problem import History
+from ..solver.system import Record
 from ..surfaces import CONTACT, Air, Conditions, absolute_pressure
 
 for _function in (air.density, air.viscosity, water.evaporation_heat):
@@ -357,7 +357,7 @@ class LewisSchrefler(PorousProblem):
             )
         return np.array([t, phi, p_g - air.ATMOSPHERE])
 
-    def result(self, run: History, hours: Array, probes: sparse.csr_array) -> Simulation:
+    def result(self, run: Record, hours: Array, probes: sparse.csr_array) -> Simulation:
         pressure = np.add(run.u[2], air.ATMOSPHERE, out=run.u[2])
         gas = Gas(pressure, self._balance_error(run, 2), self._balance_error(run, 0))
         simulation = super().result(run, hours, probes)

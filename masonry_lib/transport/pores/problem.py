@@ -15,7 +15,8 @@ from ..results import Probes, Simulation, SurfaceFlows
 from ..solver import model
 from ..solver.boundary import Boundary, build_boundary, slots_on
 from ..solver.network import Network
-from ..solver.problem import History, Problem
+from ..solver.problem import Problem
+from ..solver.system import Record
 from ..surfaces import Air, Source, Surface
 from .media import Materials, Seams, build_media
 from .start import Start
@@ -114,10 +115,8 @@ class PorousProblem(Problem):
         """Internal: the start as ``[field, node]``. For ``origin``, see `start_field`."""
         return t_and_phi
 
-    def result(self, run: History, hours: Array, probes: sparse.csr_array) -> Simulation:
+    def result(self, run: Record, hours: Array, probes: sparse.csr_array) -> Simulation:
         """Internal: the run as users see it. ``probes`` weighs the nodes that it has traced."""
-        water = run.amounts[1]
-        water[0] = run.initial[1]
         surplus, film, notes = surplus_water(self, self.media, self.drains, self.basis, run)
         np.clip(run.u[1], 0, 1, out=run.u[1])
         flows = list(map(self._flows, run.flows, run.totals))
@@ -125,11 +124,11 @@ class PorousProblem(Problem):
         return Simulation(
             basis=self.basis,
             hours=hours,
-            water=water,
+            water=run.amounts[1],
             water_error=self._balance_error(run, 1),
             surfaces=dict(zip(self.surfaces, flows, strict=False)),
             probes=Probes(run.trace[:, 0] / 3600, t @ probes.T, phi.clip(0, 1) @ probes.T),
-            effort=run.effort,
+            effort=self._effort(),
             film=film,
             sources=dict(zip(self.sources, flows[len(self.surfaces) :], strict=True)),
             notes=(*notes, *absorption_notes(self, self.media), *self._assumptions()),

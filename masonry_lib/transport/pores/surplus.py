@@ -8,7 +8,8 @@ from ...materials.material import Material
 from ...notes import Note, doubt
 from ..pore_water import Surplus
 from ..solver.boundary import slots_on
-from ..solver.problem import History, Problem
+from ..solver.problem import Problem
+from ..solver.system import Record
 from .media import Medium
 from .tables import CONDENSATE
 
@@ -17,11 +18,11 @@ NOTICEABLE = 1.0  # kg/m³ beyond the pores; less is within the solver's toleran
 
 
 def surplus_water(
-    problem: Problem, media: list[Medium], drains: Array, basis: Basis, run: History
+    problem: Problem, media: list[Medium], drains: Array, basis: Basis, run: Record
 ) -> tuple[Surplus, Array, list[Note]]:
     """What lies above saturation, its total at each output, and a note if the pores overflow."""
-    net, volume = problem.net, problem.node_volumes
-    wet = np.setdiff1d(np.flatnonzero(run.peak[1] > 1), net.node[drains])
+    net, volume, peak = problem.net, problem.node_volumes, run.peak[1 :: problem.n_fields]
+    wet = np.setdiff1d(np.flatnonzero(peak > 1), net.node[drains])
     spare = [
         sum(share * (phase.pore_water - phase.w(1.0)) for share, phase in material.parts)
         for material, _ in media
@@ -29,7 +30,7 @@ def surplus_water(
     room = (problem.at_nodes(np.array(spare)[net.region]) / volume)[wet]
     surplus = Surplus(wet, CONDENSATE * np.maximum(run.u[1][:, wet] - 1, 0), room)
     film = surplus.water @ volume[wet]
-    most = CONDENSATE * (run.peak[1, wet] - 1)
+    most = CONDENSATE * (peak[wet] - 1)
     if (most - room < NOTICEABLE).all():
         return surplus, film, []
     where = ", ".join(f"{x:.4g}" for x in basis.doflocs[:, wet[np.argmax(most - room)]])

@@ -19,7 +19,7 @@ from .multigrid import NO_ROWS, build_levels, sparse_rows
 from .network import Network, indices
 from .newton import LEAST_CONTENT
 from .stepping import Stage, march, record_output
-from .stops import Stops
+from .stops import Stops, build_stops
 from .system import CLOCK, Past, Record, System, Work
 
 TRACE_VALUES = 200_000  # how many the trace holds before Python empties it
@@ -29,7 +29,7 @@ def _evaluate(system: System) -> int:
     """Assemble the residual at the clock's time, and keep the state as the first output."""
     clock = system.clock[0]
     clock.wetted = update_conditions(system.schedule, clock.time / 3600, clock.time / 3600, 0.0)
-    assemble(system, clock.linearizes)
+    assemble(system, False)
     clock.outputs = 0
     record_output(system)
     return 0
@@ -41,25 +41,6 @@ class State(NamedTuple):
     u: Array
     residual: Array
     stage: Stage
-
-
-class History(NamedTuple):
-    """What a run has recorded. The first output is the start.
-
-    ``u`` is ``[field, output, node]``, and the whole mesh's ``amounts`` are ``[field, output]``.
-    ``flows`` and their ``totals`` are ``[surface, field or run-off, output]``. ``initial`` has the
-    amounts before held surfaces took their values. ``trace[step]`` has the time, then the traced
-    nodes' unknowns.
-    """
-
-    u: Array
-    amounts: Array
-    initial: Array
-    flows: Array
-    totals: Array
-    trace: Array
-    peak: Array
-    effort: Effort
 
 
 class Problem:
@@ -97,10 +78,11 @@ class Problem:
             allowed_imbalance=np.zeros(n),
         )
         past = Past(np.zeros(3), np.zeros((3, unknowns)), np.zeros((3, amounts)))
-        record = self._empty_record(Stops(*np.zeros((3, 0))), flows, np.zeros(0))
+        stops = build_stops(np.ones(1), None, [])  # these two only show the compiler their types
+        record = self._empty_record(stops, flows, np.zeros(0))
         self.system = System(
             laws, fields, (0.0,) * n**2, net, boundary, schedule, *build_levels(net, n), NO_ROWS,
-            work, past, record, np.zeros(1, (np.record, CLOCK)),
+            work, past, stops, record, np.zeros(1, (np.record, CLOCK)),
         )  # fmt: skip
         self._clock = self.system.clock[0]
         self._reset()
@@ -138,14 +120,13 @@ class Problem:
 
     def run(
         self, initial: Array, stops: Stops, traced: Array, report: Callable[[float], object]
-    ) -> History:
+    ) -> Record:
         """Internal: march from ``initial[field, node]``, and ``report`` the seconds done."""
         self._reset()
-        clock, flows = self._clock, self.system.work.flows.size
-        self.system = self.system._replace(record=self._empty_record(stops, flows, traced))
-        record, past = self.system.record, self.system.past
-        content = self._start(initial)
-        clock["max_step"] = stops.longest
+        clock, past = self._clock, self.system.past
+        record = self._empty_record(stops, self.system.work.flows.size, traced)
+        self.system = self.system._replace(stops=stops, record=record)
+        self._start(initial)
         traces = [np.append(0, past.u[0, record.traced])[None]]
 
         def keep_marching() -> int:
@@ -172,18 +153,16 @@ class Problem:
         if status != stepping.DONE:
             step = float(clock["next_step"])
             raise ConvergenceError(f"{when}, even a step of {step:.0e} s does not converge.")
+        return record._replace(trace=np.vstack(traces))
 
-        now, totals = record.flows.T.reshape(2, -1, self.n_fields + 1, len(record.flows))
-        effort = Effort(*map(int, clock[["steps", "rejections", "iterations", "factorizations"]]))
-        peak = self._by_field(record.peak)
-        return History(
-            record.u, record.amounts, content, now, totals, np.vstack(traces), peak, effort
-        )
+    def _effort(self) -> Effort:
+        counts = self._clock[["steps", "rejections", "iterations", "factorizations"]]
+        return Effort(*map(int, counts))
 
-    def _balance_error(self, run: History, field: int) -> float:
+    def _balance_error(self, run: Record, field: int) -> float:
         """(What a conserved field has gained − its net inflow) / what is there, at the end."""
         content, fields = run.amounts[field, -1], self.system.fields
-        imbalance = content - run.initial[field] - run.totals[:, field, -1].sum()
+        imbalance = content - run.amounts[field, 0] - run.totals[:, field, -1].sum()
         typical = self.net.volume @ fields.typical[field :: self.n_fields]
         least = typical * (LEAST_CONTENT if fields.relative[field] else 1)
         return float(imbalance / max(abs(content), least))
@@ -199,11 +178,8 @@ class Problem:
         self._clock["tolerance"] = self.tolerance
         self._clock["has_functions"] = self._call_functions is not None
 
-    def _start(self, initial: Array) -> Array:
-        """Set the state at time zero. Returns the amounts before held surfaces took their values.
-
-        What those take up in that instant counts as having passed them.
-        """
+    def _start(self, initial: Array) -> None:
+        """Set the state at time zero. What held surfaces add in that instant has passed them."""
         system, size = self.system, self.n_fields * self.net.node.size
         work, fields, clock = system.work, system.fields, self._clock
         unheld = system.boundary._replace(held=indices([]))
@@ -226,6 +202,7 @@ class Problem:
         work.stored[:size] -= (unexplained / self.node_volumes[:, None])[self.net.node].ravel()
         system.past.u[:], system.past.stored[:] = work.u, work.stored
         system.record.peak[:] = work.u
+        system.record.amounts[:, 0] = self.net.volume @ before.reshape(-1, self.n_fields)
 
         # The first step is the time in which the initial rates would use up the tolerance.
         capacity = np.maximum(np.abs(with_unit_rate - work.residual), 1e-300)
@@ -234,7 +211,6 @@ class Problem:
         speed = np.linalg.norm((rates / scale)[system.boundary.in_error_norm]) / self.net.nodes**0.5
         clock["next_step"] = max(0.9 / max(speed / clock["tolerance"], 1 / 3600), 1e-4)
         clock["past_states"], clock["since_jump"] = 1, 3
-        return np.asarray(self.net.volume @ before.reshape(-1, self.n_fields))
 
     def _assemble(
         self, u: Array, time: float = 0.0, shift: float = 0.0, system: System | None = None
@@ -256,16 +232,14 @@ class Problem:
         return flat.reshape(-1, self.n_fields).T.copy()
 
     def _empty_record(self, stops: Stops, flows: int, traced: Array) -> Record:
-        shape = (self.n_fields, 1 + int(stops.is_output.sum()), self.net.nodes)
-        unknowns = indices(self.n_fields * traced + np.arange(self.n_fields)[:, None]).ravel()
+        n, outputs = self.n_fields, 1 + int(stops.is_output.sum())
+        unknowns = indices(n * traced + np.arange(n)[:, None]).ravel()
         return Record(
-            stops=np.array(stops.seconds, dtype=float),
-            is_output=np.array(stops.is_output, dtype=bool),
-            jump=indices(stops.jump),
-            u=np.empty(shape),
-            amounts=np.empty(shape[:2]),
-            flows=np.empty((shape[1], 2 * flows)),
+            u=np.empty((n, outputs, self.net.nodes)),
+            amounts=np.empty((n, outputs)),
+            flows=np.empty((flows // (n + 1), n + 1, outputs)),
+            totals=np.empty((flows // (n + 1), n + 1, outputs)),
             traced=unknowns,
             trace=np.empty((1 + TRACE_VALUES // (1 + unknowns.size), 1 + unknowns.size)),
-            peak=np.empty(self.n_fields * self.net.nodes),
+            peak=np.empty(n * self.net.nodes),
         )

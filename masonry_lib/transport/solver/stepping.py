@@ -12,6 +12,7 @@ from .assembly import error_scale
 from .boundary import update_conditions
 from .compiling import compiled
 from .newton import CAREFUL_STEPS, IMBALANCE_AFTER, newton, reference_amount
+from .stops import MILD_JUMP, NO_JUMP
 from .system import System
 
 GROWTH = 4.0  # of one step over the last; the error test keeps such bursts short
@@ -24,9 +25,6 @@ MAX_STALLS = 3  # of multigrid, and one more every 20 steps, before LU factors t
 AFTER_A_JUMP, WHILE_WETTED = 0.1, 0.2
 # The backward Euler step after a jump, as a share of the time to the next stop
 FIRST_AFTER_A_JUMP, FIRST_AFTER_A_MILD_JUMP = 1 / 12, 1 / 6
-
-# What a surface value does at a stop
-NO_JUMP, MILD_JUMP, JUMP = range(3)
 
 # Why `march` returns
 DONE, NEEDS_VALUES, TRACE_FULL, STALLED, HALTED, OUT_OF_RANGE, STUCK = range(7)
@@ -50,16 +48,16 @@ class Stage(NamedTuple):
 
 def march(system: System) -> int:
     """Step on until the last stop is reached, or Python is needed."""
-    clock, past, record = system.clock[0], system.past, system.record
-    while clock.next_stop < record.stops.size:
+    clock, past, stops = system.clock[0], system.past, system.stops
+    while clock.next_stop < stops.seconds.size:
         if clock.halt:
             return HALTED
-        if clock.trace_rows == len(record.trace):
+        if clock.trace_rows == len(system.record.trace):
             return TRACE_FULL
         if clock.stalls > MAX_STALLS + clock.steps // 20:
             return STALLED
-        now, stop = past.time[0], record.stops[clock.next_stop]
-        pieces = math.ceil((stop - now) / min(clock.next_step, clock.max_step) - 0.05)
+        now, stop = past.time[0], stops.seconds[clock.next_stop]
+        pieces = math.ceil((stop - now) / min(clock.next_step, stops.longest) - 0.05)
         clock.time = stop if pieces <= 1 else now + (stop - now) / pieces
         step, arrives = clock.time - now, pieces <= 1
         if clock.has_functions and not clock.has_values:
@@ -71,7 +69,7 @@ def march(system: System) -> int:
         begin, end = now / 3600, clock.time / 3600
         clock.wetted = update_conditions(system.schedule, begin, end, clock.lookback)
         shortest = max(SHORTEST_STEP, 1e-13 * now)
-        solved = newton(system, arrives and clock.next_stop == record.stops.size - 1)
+        solved = newton(system, arrives and clock.next_stop == stops.seconds.size - 1)
         failed_before, clock.failed = clock.failed, not (solved and _in_range(system))
         if not clock.failed:
             _integrate_flows(system)
@@ -211,12 +209,12 @@ def _accept(system: System) -> None:
 @compiled
 def _pass_stop(system: System) -> None:
     """Restart BDF2 where a surface value jumps, but not at a mild jump if steps are long."""
-    clock, stops = system.clock[0], system.record.stops
-    if system.record.is_output[clock.next_stop]:
+    clock, stops = system.clock[0], system.stops
+    if stops.is_output[clock.next_stop]:
         record_output(system)
-    jump = system.record.jump[clock.next_stop]
+    jump = stops.jump[clock.next_stop]
     if jump != NO_JUMP:
-        span = stops[clock.next_stop + 1] - stops[clock.next_stop]
+        span = stops.seconds[clock.next_stop + 1] - stops.seconds[clock.next_stop]
         if jump == MILD_JUMP and clock.next_step >= span:
             clock.since_jump = 1
         else:
@@ -229,7 +227,7 @@ def _pass_stop(system: System) -> None:
 def record_output(system: System) -> None:
     """Record the state that is in ``work``."""
     work, record, net, row = system.work, system.record, system.net, system.clock[0].outputs
-    n, flows = len(system.fields.unit), work.flows.size
+    n = len(system.fields.unit)
     for node in range(net.nodes):
         for field in range(n):
             record.u[field, row, node] = work.u[n * node + field]
@@ -238,7 +236,8 @@ def record_output(system: System) -> None:
         for slot in range(net.node.size):
             amount += net.volume[slot] * work.stored[n * slot + field]
         record.amounts[field, row] = amount
-    for k in range(flows):
-        record.flows[row, k] = work.flows[k]
-        record.flows[row, flows + k] = work.stored[n * net.node.size + k]
+    for k in range(work.flows.size):
+        surface, kind = divmod(k, n + 1)
+        record.flows[surface, kind, row] = work.flows[k]
+        record.totals[surface, kind, row] = work.stored[n * net.node.size + k]
     system.clock[0].outputs += 1

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from ... import checks
 from ...checks import Array
 from ..surfaces import Series, Surface
-from .stepping import JUMP, MILD_JUMP, NO_JUMP
 
 MAX_OUTPUT_VALUES = 100_000_000  # output times × nodes
 MILD = ("radiation",)  # the values over whose jumps the stepper may carry on
+NO_JUMP, MILD_JUMP, JUMP = range(3)  # what a surface value does at a stop
 
 
 class Stops(NamedTuple):
@@ -21,7 +21,7 @@ class Stops(NamedTuple):
     seconds: Array
     is_output: Array
     jump: Array
-    longest: float = np.inf
+    longest: float
 
 
 def output_times(times: ArrayLike, hours: float, nodes: int) -> Array:

@@ -13,6 +13,7 @@ from .linear import Matrix
 from .model import Fields, ModelLaws
 from .multigrid import Levels, SparseRows
 from .network import Network
+from .stops import Stops
 from .tuples import Floats
 
 # The scalars that change. Times are in seconds.
@@ -23,7 +24,6 @@ CLOCK = np.dtype(
         ("lookback", "f8"),  # the share of the last step's change that the time formula uses
         ("factored_shift", "f8"),  # the shift in the Jacobian's factors, or 0 without any
         ("next_step", "f8"),  # the length of the next step, if no stop is in its way
-        ("max_step", "f8"),
         ("tolerance", "f8"),
         ("past_states", "i8"),
         ("since_jump", "i8"),  # steps since a surface value last jumped
@@ -40,7 +40,6 @@ CLOCK = np.dtype(
         ("failed", "?"),  # whether the last attempt found no admissible state
         ("has_functions", "?"),  # whether Python must give surface values for each step
         ("has_values", "?"),  # whether it has given them for this step
-        ("linearizes", "?"),  # whether an evaluation outside a run includes the Jacobian
         ("halt", "?"),  # set from outside, to end the run
     ],
     align=True,
@@ -78,14 +77,12 @@ class Past(NamedTuple):
 
 
 class Record(NamedTuple):
-    """The ``stops`` on which steps land, each with its kind of ``jump``, and what a run keeps."""
+    """What a run keeps. The first output is the start."""
 
-    stops: Array
-    is_output: Array
-    jump: Array
     u: Array  # [field, output, node]
-    amounts: Array  # [field, output], of the whole mesh
-    flows: Array  # [output, flows and then their totals]
+    amounts: Array  # [field, output], of the whole mesh; at first without what held surfaces add
+    flows: Array  # [surface, field or run-off, output]
+    totals: Array  # the same, added up over time
     traced: Array  # the unknowns that are kept after every step
     trace: Array  # [step, time and then those]
     peak: Array  # the highest value that each unknown has had
@@ -105,5 +102,6 @@ class System(NamedTuple):
     ties: SparseRows  # for each node the leaders that it follows; no rows if nothing is tied
     work: Work
     past: Past
+    stops: Stops
     record: Record
     clock: Array
