@@ -16,7 +16,7 @@ from .. import checks
 from ..checks import Array
 from ..homogenization.u_value import INNER_RESISTANCE
 from ..notes import Note, assumed, unique_notes
-from ..transport.surfaces import Air, Series
+from ..transport.surfaces import Air, Series, map_value
 from .rain_totals import TOTALS, WAY_TO_RAIN
 from .weather_checks import DRYING, checked_repeat, checked_weather
 
@@ -95,29 +95,26 @@ def room_climate(
         return _with_added_humidity(climate, damper) if damper else climate
     if isinstance(climate, pd.DataFrame):
         t, phi = _match_by_calendar(checked_climate(climate), weather.index)
-    elif checks.choice("climate", climate, CLIMATES) in HARDLY_HEATED:
-        t, phi = _hardly_heated(weather, climate)
     else:
-        t, phi = _heated(weather, climate)
+        t, phi = _by_rule(weather, checks.choice("climate", climate, CLIMATES))
     hours = np.arange(len(weather) * checked_repeat(repeat, weather) + 1)
     rows, phi = (hours - 1) % t.size, np.clip(phi + damper, 0, 1)
     return replace(ROOM, t=Series(hours, t[rows]), phi=Series(hours, phi[rows]))
 
 
-def _heated(weather: pd.DataFrame, climate: str) -> tuple[Array, Array]:
-    outside = _running_mean(weather["t"].to_numpy(), days=1)
-    t = np.clip(15 + outside / 2, 20, 25)
+def _by_rule(weather: pd.DataFrame, climate: str) -> tuple[Array, Array]:
+    """The hourly t and φ of a named climate."""
+    days = SLOW_DAYS if climate in HARDLY_HEATED else 1
+    outside = _running_mean(weather["t"].to_numpy(), days)
+    t = outside if climate in HARDLY_HEATED else np.clip(15 + outside / 2, 20, 25)
     if climate in OCCUPANCIES:
         return t, (OCCUPANCIES[climate] + outside.clip(-10, 20)) / 100
-    pressure = _running_mean(_vapour_pressure(weather), days=1)
-    pressure += np.interp(outside, [0, 20], CLASSES[climate])
-    return t, pressure / standard_saturation_pressure(t)
 
-
-def _hardly_heated(weather: pd.DataFrame, climate: str) -> tuple[Array, Array]:
-    t = _running_mean(weather["t"].to_numpy(), SLOW_DAYS)
-    pressure = _running_mean(_vapour_pressure(weather), SLOW_DAYS)
-    if climate == "rarely heated":
+    hourly_pressure = weather["phi"] * standard_saturation_pressure(weather["t"].to_numpy())
+    pressure = _running_mean(hourly_pressure.to_numpy(), days)
+    if climate in CLASSES:
+        pressure += np.interp(outside, [0, 20], CLASSES[climate])
+    elif climate == "rarely heated":
         in_use = _is_service(weather.index)
         t, pressure = np.where(in_use, t.clip(min=WARMED_TO), t), pressure + VISITORS * in_use
     return t, pressure / standard_saturation_pressure(t)
@@ -129,10 +126,6 @@ def _is_service(ends: pd.Index) -> Array:
         ends = pd.date_range("2001-01-01 01:00", periods=len(ends), freq="h")
     starts = ends - pd.Timedelta(hours=1)
     return np.asarray((starts.day_of_week == calendar.SUNDAY) & starts.hour.isin(SERVICE))
-
-
-def _vapour_pressure(weather: pd.DataFrame) -> Array:
-    return np.asarray(weather["phi"] * standard_saturation_pressure(weather["t"].to_numpy()))
 
 
 def checked_climate(climate: object) -> Climate | None:
@@ -174,13 +167,9 @@ def room_notes(climate: Climate | None) -> list[Note]:
 
 
 def _with_added_humidity(air: Air, damper: float) -> Air:
-    phi = air.phi
-    if isinstance(phi, Series):
-        values = np.clip(phi.values + damper, 0, 1)
-        return replace(air, phi=Series(phi.hours, values, stepped=phi.stepped))
-    if phi is None or callable(phi):
+    if air.phi is None or (callable(air.phi) and not isinstance(air.phi, Series)):
         raise ValueError("damper needs a room whose phi is a number or a Series.")
-    return replace(air, phi=float(np.clip(phi + damper, 0, 1)))
+    return replace(air, phi=map_value(lambda phi: np.clip(phi + damper, 0, 1), air.phi))
 
 
 def _running_mean(hourly: Array, days: int) -> Array:

@@ -17,7 +17,7 @@ from ..materials.water import air_permeability
 from ..notes import Note, unique_notes
 from ..transport.interfaces import Interface
 from ..transport.pores.media import Medium, Orthotropic
-from ..transport.surfaces import LEWIS, Air, Series, Source
+from ..transport.surfaces import LEWIS, Air, Series, Source, Value, map_value
 from .air_layer import ventilated
 from .build_up import Wall
 from .case import Case
@@ -188,9 +188,8 @@ def point_words(point: Array | tuple[float, ...]) -> str:
     return ", ".join(f"{k} = {1000 * at:z.0f}" for k, at in zip("xyz", point, strict=False)) + " mm"
 
 
-def _rain_times(outside: Air, factor: float) -> Series:
-    assert isinstance(outside.rain, Series)
-    return Series(outside.rain.hours, factor * outside.rain.values, stepped=True)
+def _rain_times(outside: Air, factor: float) -> Value:
+    return map_value(lambda rain: factor * rain, outside.rain)
 
 
 def _draining(air: Air, hours: Array) -> Air:
