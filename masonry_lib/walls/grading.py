@@ -7,12 +7,13 @@ drives vapour to and fro. Other faces get longer ones. The constants were chosen
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
 from ..checks import Array
 from ..materials.effective import AnyMaterial, dry_conductivity
+from .regions import Region
 
 DAY = 86_400.0  # s
 OPEN_AIR = 2.4e-7  # kg/(m s): what still air at 10 °C passes of vapour, for a unit of φ
@@ -29,9 +30,10 @@ GROWTH = 1.6
 IN_A_LAYER, IN_THE_WALL = 14, 24
 
 
-def graded_layers(layers: Sequence[tuple[AnyMaterial, float]]) -> list[Array]:
-    """The points of each (material, thickness), from 0 on. The outermost layer comes first."""
-    materials, thicknesses = zip(*layers, strict=True)
+def graded_layers(layers: Mapping[str, Region]) -> dict[str, Array]:
+    """The points of each layer, from 0 on. The outermost layer comes first."""
+    materials = [layer.material for layer in layers.values()]
+    thicknesses = [layer.thickness for layer in layers.values()]
     chi = [dry_conductivity(material.parts) for material in materials]
     insulates, depth = np.minimum(chi[1:], chi[:-1]) < INSULATING, np.cumsum(thicknesses)[:-1]
     between = np.where(insulates | (depth < SHOWER), 1.0, SHELTERED)
@@ -42,7 +44,7 @@ def graded_layers(layers: Sequence[tuple[AnyMaterial, float]]) -> list[Array]:
     outermost, innermost = real[0], real[-1]
     first[outermost], last[innermost] = min(first[outermost], IN_AIR), min(last[innermost], IN_AIR)
     longest = np.maximum(np.divide(thicknesses, IN_A_LAYER), sum(thicknesses) / IN_THE_WALL)
-    return list(map(_graded_points, thicknesses, first, last, longest))
+    return dict(zip(layers, map(_graded_points, thicknesses, first, last, longest), strict=True))
 
 
 def swing_depth(material: AnyMaterial) -> float:

@@ -8,7 +8,7 @@ from skfem import Mesh
 from ..cells.cell import Cell
 from ..cells.meshing import Meshing, grid_mesh
 from ..cells.sides import SIDES
-from ..cells.through import main_phase, smallest_part, thickness_axis
+from ..cells.through import smallest_part, thickness_axis
 from ..checks import Array
 from ..homogenization.layers import liquid_passed
 from ..materials.effective import AnyMaterial
@@ -37,7 +37,7 @@ def wall_mesh(layers: Mapping[str, Region], finest: float | None = None) -> Mesh
     """
     meshed = {name: layer.masonry for name, layer in layers.items() if layer.masonry}
     if finest is None and not meshed:
-        return mesh_layers(_graded_by_material(layers, {}))
+        return mesh_layers(graded_layers(layers))
     finest = FINEST if finest is None else finest
     thicknesses = {name: layer.thickness for name, layer in layers.items()}
     line = layered_mesh(thicknesses, finest=finest, growth=GROWTH)
@@ -47,8 +47,7 @@ def wall_mesh(layers: Mapping[str, Region], finest: float | None = None) -> Mesh
     ((name, masonry),) = meshed.items()
     cell, axis = smallest_part(masonry.cell), thickness_axis(masonry.cell)
     if isinstance(masonry.meshing, LeanMeshing):
-        phases = [material for _, material in masonry.parts]
-        depths = _graded_by_material(layers, {name: phases[main_phase(cell)]})
+        phases, depths = [material for _, material in masonry.parts], graded_layers(layers)
         line, lines = mesh_layers(depths), _lean_lines(cell, phases, depths[name])
     else:
         lines = _counted_lines(cell, masonry.meshing or MESHING[cell.dim], finest)
@@ -67,14 +66,6 @@ def wall_mesh(layers: Mapping[str, Region], finest: float | None = None) -> Mesh
             subdomains[subdomain] = np.flatnonzero((positions == layer.position) & is_phase)
     outer, inner = (mesh.boundaries[side] for side in SIDES[axis])
     return mesh.with_boundaries({"left": outer, "right": inner}).with_subdomains(subdomains)
-
-
-def _graded_by_material(
-    layers: Mapping[str, Region], substitutes: Mapping[str, AnyMaterial]
-) -> dict[str, Array]:
-    """The points of each layer, from 0 on. Some are graded as if they were of another material."""
-    pairs = [(substitutes.get(k, layer.material), layer.thickness) for k, layer in layers.items()]
-    return dict(zip(layers, graded_layers(pairs), strict=True))
 
 
 def _counted_lines(cell: Cell, meshing: Meshing, finest: float) -> list[Array]:

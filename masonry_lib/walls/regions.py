@@ -38,7 +38,7 @@ SLIVER_THICKNESS = 1e-7  # m
 class Region:
     """What fills one named part of a section's mesh."""
 
-    material: AnyMaterial
+    material: AnyMaterial  # of meshed masonry, its main phase
     role: str  # as for a Layer, or else "joist" or "frame"
     new: bool = False
     inside: bool = False  # whether it lies between the masonry and the room
@@ -164,12 +164,14 @@ def _divide(piece: Solid, number: int, start: float, zones: Sequence[_Zone]) -> 
         for zone in zones
         if zone.start < start + piece.thickness - NEAR and zone.end > start + NEAR
     ]
+    if isinstance(piece, Masonry) and zones:
+        piece = _with_zoned_phases(piece, zones)
     material = piece.parts[main_phase(piece.cell) if isinstance(piece, Masonry) else 0][1]
     whole = Region(
         material, str(piece.role), piece.new, layer_number=number, thickness=piece.thickness
     )
     if isinstance(piece, Masonry):
-        return [replace(whole, masonry=_with_zoned_phases(piece, zones) if zones else piece)]
+        return [replace(whole, masonry=piece)]
     if isinstance(piece, AirLayer):
         whole = replace(whole, air_changes=piece.air_changes)
     regions = []
