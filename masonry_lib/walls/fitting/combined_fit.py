@@ -62,7 +62,7 @@ def calibrate_wall(
         measured |= {labelled(title, name): series for name, series in replay.measured.items()}
         fitted |= {labelled(title, name): ends for name, ends in replay.unknown.items()}
         known |= {labelled(title, name): ends for name, ends in replay.known.items()}
-        sensors |= {labelled(title, name): sensor for name, sensor in replay.sensors.items()}
+        sensors |= {labelled(title, name): replay.sensors[name] for name in replay.measured}
     with warnings_suppressed():
         noise = {name: deviation for name, (_, deviation) in means.items()}
         fit = calibrate(predict, measured, fitted, known=known, noise=noise)
@@ -105,10 +105,8 @@ def _refuse_conflicts(
 
 
 def _misfits(fit: Calibration, sensors: Mapping[str, Sensor]) -> Iterator[Note]:
-    for name in fit.measured:
-        if name not in sensors:
-            continue
-        quantity, scatter = sensors[name].quantity, fit.sensors["scatter"][name]
+    for name, sensor in sensors.items():
+        quantity, scatter = sensor.quantity, fit.sensors["scatter"][name]
         if scatter > POOR[quantity] * (rms(fit.measured[name]) if quantity == "flux" else 1):
             yield doubt(
                 f"The fit misses {name} by {scatter:.2g}, which is far more than a sensor's error. "

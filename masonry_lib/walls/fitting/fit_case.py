@@ -20,7 +20,7 @@ from ..properties import scaled_wall, split_name, subjects_of
 from .combined_fit import calibrate_wall
 from .replay import Replay
 from .sensors import Monitoring
-from .values import U_VALUE, Measured, canonical_name, group_by_name, log_mean, with_value
+from .values import U_VALUE, Measured, canonical_name, log_mean, with_value
 
 # What is credible before a record, as factors on the case's own values. These are our assumption.
 CREDIBLE = {
@@ -61,13 +61,15 @@ def fit_case(case: Case, measurements: Sequence[Measured | Monitoring]) -> Case:
     """
     if not isinstance(case, Case) or not isinstance(measurements, list | tuple) or not measurements:
         raise ValueError('Give a Case and a list, such as [Measured("u_value", 1.3, error=0.2)].')
-    for given in measurements:
-        if not isinstance(given, Measured | Monitoring):
-            raise ValueError(f"A {type(given).__name__} must be put in a Measured or Monitoring.")
     if case.measured:
         raise ValueError("This case is fitted already. Fit the assumed one to all measurements.")
+    groups: dict[str, list[Measured]] = {}
+    for given in measurements:
+        if isinstance(given, Measured):
+            groups.setdefault(canonical_name(case.wall, given.name), []).append(given)
+        elif not isinstance(given, Monitoring):
+            raise ValueError(f"A {type(given).__name__} must be put in a Measured or Monitoring.")
     notes: list[Note] = []
-    groups = group_by_name(case.wall, [m for m in measurements if isinstance(m, Measured)])
     means = {name: log_mean(name, values, notes) for name, values in groups.items()}
     for name, (mean, _) in means.items():
         if name != U_VALUE:

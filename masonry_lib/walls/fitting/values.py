@@ -89,13 +89,6 @@ def canonical_name(wall: Wall, name: str) -> str:
     return canonical_subject(wall.existing, subject) + name.removeprefix(subject)
 
 
-def group_by_name(wall: Wall, values: Sequence[Measured]) -> dict[str, list[Measured]]:
-    groups: dict[str, list[Measured]] = {}
-    for value in values:
-        groups.setdefault(canonical_name(wall, value.name), []).append(value)
-    return groups
-
-
 def log_mean(name: str, values: Sequence[Measured], notes: list[Note]) -> tuple[float, float]:
     """The mean of their logarithms, and its deviation, which grows if they scatter too much."""
     logs = np.log([value.number for value in values])
