@@ -7,26 +7,18 @@ are from memory, and unconfirmed.
 
 import math
 from bisect import bisect_left
-from typing import NamedTuple, Self
+from typing import Self
 
 from .. import checks
 from ..notes import Note, assumed, doubt, warn
 
-
-class Terrain(NamedTuple):
-    """K_R, the roughness length z₀ in m, and the height in m below which the wind is level."""
-
-    factor: float
-    roughness: float
-    lowest: float
-
-
+# K_R, the roughness length z₀ in m, and the height in m below which the wind is level
 TERRAINS = {
-    "coast": Terrain(0.17, 0.01, 2),
-    "open": Terrain(0.17, 0.01, 2),
-    "farmland": Terrain(0.19, 0.05, 4),
-    "suburb": Terrain(0.22, 0.3, 8),
-    "city": Terrain(0.24, 1, 16),
+    "coast": (0.17, 0.01, 2),
+    "open": (0.17, 0.01, 2),
+    "farmland": (0.19, 0.05, 4),
+    "suburb": (0.22, 0.3, 8),
+    "city": (0.24, 1, 16),
 }
 NEAREST, LEAST_OBSTRUCTION = 4, 0.2  # the distance in m at which the table of O begins, and O there
 FURTHER = (8, 15, 25, 40, 60, 80, 100, 120)  # m: beyond each, O is 0.1 higher
@@ -100,8 +92,8 @@ def rain_exposure(
     shelter = math.inf if shelter is None else checked_shelter("shelter", shelter)
     wall, on_the_wall = WALLS[False if eaves is None else checked_eaves("eaves", eaves)]
 
-    land = TERRAINS[terrain]
-    roughness = land.factor * math.log(max(height, land.lowest) / land.roughness)
+    factor, roughness_length, lowest = TERRAINS[terrain]
+    roughness = factor * math.log(max(height, lowest) / roughness_length)
     obstruction = LEAST_OBSTRUCTION + 0.1 * bisect_left(FURTHER, shelter)
     share = roughness * obstruction * wall
 
