@@ -91,12 +91,9 @@ class _Homogenized:
 
     def is_of(self, masonry: "Masonry") -> bool:
         """The materials must be the very same, since equal ones may differ in their kind."""
-        are_same = (self.phases.get(name) is material for name, material in masonry.phases.items())
-        return (
-            self.cell is masonry.cell
-            and self.phases.keys() == masonry.phases.keys()
-            and all(are_same)
-        )
+        if self.cell is not masonry.cell or self.phases.keys() != masonry.phases.keys():
+            return False
+        return all(self.phases[name] is material for name, material in masonry.phases.items())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
