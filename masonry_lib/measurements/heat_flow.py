@@ -1,7 +1,4 @@
-"""A wall's U-value from a heat flux plate, by the averages of ISO 9869-1.
-
-The rules are second-hand, from greenTEG's manual; we did not read the standard.
-"""
+"""A wall's U-value from a heat flux plate, by the averages of ISO 9869-1."""
 
 from dataclasses import dataclass
 
@@ -32,8 +29,7 @@ class MeasuredU(Result):
     follows with surface resistances of 0.17 m²K/W in all.
 
     - ``u``: The U-value. [W/(m² K)]
-    - ``low``: The lower end of its 95 % interval. [W/(m² K)]
-    - ``high``: The upper end of its 95 % interval. [W/(m² K)]
+    - ``low``, ``high``: The ends of its 95 % interval. [W/(m² K)]
     - ``resistance``: The thermal resistance from face to face. [m²K/W]
     - ``conditions``: A row for each of the four conditions for ending the test. The columns say
       whether it is "met", and what was "found".

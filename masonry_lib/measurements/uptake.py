@@ -32,8 +32,7 @@ class Uptake(Result):
     """The water uptake coefficient A of one specimen, or of one spot on a wall.
 
     - ``absorption``: The coefficient A. [kg/(m² s^½)]
-    - ``low``: The lower end of its 95 % interval. [kg/(m² s^½)]
-    - ``high``: The upper end of its 95 % interval. [kg/(m² s^½)]
+    - ``low``, ``high``: The ends of its 95 % interval. [kg/(m² s^½)]
     - ``table``: A row for each reading, with its "hours" [h], its "water" and the "fitted" water
       [kg/m²], and whether it was "used" in the fit.
     - ``notes``: What was assumed, left out or doubted.

@@ -1,9 +1,4 @@
-"""The share of the driving rain that hits a wall, from what can be seen on its site.
-
-It is ISO 15927-3's product C_R C_T O W. We did not read the standard. The formula and the
-terrains' constants are second-hand, from Anssi Laukkarinen's comsol_tools. The tables of O and W
-are from memory, and unconfirmed.
-"""
+"""The share of the driving rain that hits a wall, from what can be seen on its site."""
 
 import math
 from bisect import bisect_left
@@ -78,8 +73,9 @@ def rain_exposure(
 
     References
     ----------
-    ISO 15927-3, which we did not read. The formula and the terrains' constants are second-hand,
-    from Anssi Laukkarinen's comsol_tools. The tables of O and W are from memory, and unconfirmed.
+    The product C_R C_T O W of ISO 15927-3, which we did not read. The formula and the terrains'
+    constants are second-hand, from Anssi Laukkarinen's comsol_tools. The tables of O and W are from
+    memory, and unconfirmed.
     """
     lacking = {
         "open terrain": terrain is None,

@@ -42,35 +42,15 @@ def beside_meshed(
 ) -> pd.DataFrame:
     """Run a wall twice, meshed in 2D and homogenized in 1D, and compare the two runs.
 
-    Parameters
-    ----------
-    section : Cell
-        A plane cell with x through the wall. Of a regular bond, only the strip between two planes
-        of symmetry is run.
-    phases : dict
-        The `Material` of each phase, for the meshed run.
-    masonry : EffectiveMaterial
-        The material of the homogenized run.
-    outside, room : Air, Held, Flux or Sealed
-        The conditions at the outer face and at the inner face.
-    hours : array_like
-        The rising times at which the runs are compared. All are above 0. [h]
-    t : float
-        The temperature at the start. [°C]
-    phi : float
-        The relative humidity at the start. [-]
-    meshing : Meshing
-        How finely blocks and joints are divided.
-    tolerance : float
-        The error allowed in one time step, as in `simulate`. [-]
+    The plane ``section`` has x through the wall. It is meshed with its ``phases``, and of a regular
+    bond only the strip between two planes of symmetry is run. The homogenized wall is of
+    ``masonry``. Both start from ``t`` [°C] and ``phi`` [-], and have the ``tolerance`` of
+    `simulate`.
 
-    Returns
-    -------
-    DataFrame
-        A row for each of the ``hours``. "heat meshed" and "heat homogenized" are the heat lost so
-        far [kWh/m²]. "water meshed" and "water homogenized" are the water gained [kg/m²]. "heat
-        error [%]" and "water error [%]" are the errors of the homogenized run. ``attrs`` holds the
-        "unknowns" and the "seconds" of both runs, the meshed run first.
+    The table has a row for each of the rising ``hours``, which are all above 0. "heat meshed" and
+    "heat homogenized" are the heat lost so far [kWh/m²]. "water meshed" and "water homogenized" are
+    the water gained [kg/m²]. "heat error [%]" and "water error [%]" are the errors of the
+    homogenized run. ``attrs`` holds the "unknowns" and the "seconds" of both, the meshed run first.
     """
     times = checks.increasing("hours", hours, at_least=1)
     checks.positive("hours", times[0], "h")

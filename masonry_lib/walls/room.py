@@ -1,8 +1,4 @@
-"""The air in a room, from the weather outside it or from a record.
-
-The rules of EN 15026 and ISO 13788 are second-hand, from RIBuild's delphin_6_automation and from
-PH-Navigator; we did not read the standards. The unheated and the rarely heated room are our own.
-"""
+"""The air in a room, from the weather outside it or from a record."""
 
 import calendar
 from dataclasses import replace

@@ -69,12 +69,10 @@ class Section:
 
     @property
     def wall(self) -> Wall:
-        """The plane wall."""
         return self.case.wall
 
     @property
     def is_insulated(self) -> bool:
-        """Whether any of its regions is insulation."""
         return any(region.role == "insulation" for region in self.regions.values())
 
     @property
@@ -124,7 +122,6 @@ class Section:
 
     @cached_property
     def room(self) -> Air:
-        """The room's air."""
         return room_climate(self.case.weather, self.case.climate, repeat=self.repeat)
 
     @cached_property
