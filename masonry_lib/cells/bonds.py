@@ -124,17 +124,10 @@ def flemish_bond(
 
     Parameters
     ----------
-    block : (float, float)
-        The length and the height of a block. [m]
-    joint : float
-        The thickness of the bed joints, which are the horizontal ones. [m]
-    repeat : (int, int)
-        How many times the bond's smallest cell is repeated along x and along y.
-    periodic : bool
-        If True, half a joint borders the cell, so that its copies tile the plane. If False, that
-        border is left off.
-    head_joint : float, optional
-        The thickness of the head joints, which are the vertical ones. None takes ``joint``. [m]
+    block, joint, head_joint
+        A stretcher's (length, height) and the joints' thicknesses, as for `running_bond`. [m]
+    repeat, periodic
+        How often the smallest cell is repeated and whether it tiles, as for `running_bond`.
 
     Returns
     -------
@@ -162,17 +155,10 @@ def english_bond(
 
     Parameters
     ----------
-    block : (float, float)
-        The length and the height of a block. [m]
-    joint : float
-        The thickness of the bed joints, which are the horizontal ones. [m]
-    repeat : (int, int)
-        How many times the bond's smallest cell is repeated along x and along y.
-    periodic : bool
-        If True, half a joint borders the cell, so that its copies tile the plane. If False, that
-        border is left off.
-    head_joint : float, optional
-        The thickness of the head joints, which are the vertical ones. None takes ``joint``. [m]
+    block, joint, head_joint
+        A stretcher's (length, height) and the joints' thicknesses, as for `running_bond`. [m]
+    repeat, periodic
+        How often the smallest cell is repeated and whether it tiles, as for `running_bond`.
 
     Returns
     -------

@@ -1,9 +1,7 @@
 """The statistically equivalent periodic unit cell (SEPUC) of a picture (Fig. 11 of the paper).
 
-The cell has two courses of two blocks. Its eight dimensions are chosen so that the blocks'
-two-point probability and lineal-path function match the picture's, along x and along y. Lags
-grow geometrically and short ones weigh most: they describe the joints, while at long ones a
-periodic cell keeps an order that a random wall has lost.
+The lags of its statistics grow geometrically, and short ones weigh most: they describe the joints,
+while at long ones a periodic cell keeps an order that a random wall has lost.
 """
 
 from collections.abc import Sequence

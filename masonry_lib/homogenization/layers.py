@@ -1,9 +1,4 @@
-"""Masonry as the layers of a one-dimensional wall.
-
-Rain's front is thinner than a block, so what lies at the face decides the uptake. The face is
-therefore kept as a skin, in which blocks and joints lie side by side, and only the masonry behind
-it is homogenized.
-"""
+"""Masonry as the layers of a one-dimensional wall: a skin, and homogenized masonry behind it."""
 
 import itertools
 from collections.abc import Iterator, Mapping

@@ -1,7 +1,4 @@
-"""ISO 6946's estimate of a wall's U-value, which needs no cell problem.
-
-The equations are from an open transcription; we did not read the standard.
-"""
+"""ISO 6946's estimate of a wall's U-value, which needs no cell problem."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

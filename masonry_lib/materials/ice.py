@@ -1,8 +1,4 @@
-"""Ice in the pores. Temperatures here are in °C.
-
-Water in fine pores stays liquid far below 0 °C. By Künzel's rule, what freezes is the water above
-the isotherm's value at the humidity that ice itself would keep.
-"""
+"""Ice in the pores. Temperatures here are in °C."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,8 +17,8 @@ HUMIDITY_SLOPE = FUSION / (water.GAS_CONSTANT * ZERO_CELSIUS**2)
 def humidity_over_ice(t: ArrayLike) -> Array:
     """Find the relative humidity above which pore water freezes.
 
-    Water in fine pores stays liquid below 0 °C. Only the water above the isotherm's value at this
-    humidity freezes.
+    Water in fine pores stays liquid far below 0 °C. Only the water above the isotherm's value at
+    this humidity, which ice itself would keep, freezes.
 
     Parameters
     ----------

@@ -1,8 +1,4 @@
-"""Still air in a void, as a material.
-
-The equations are those of ISO 6946 for an unventilated void, taken from an open transcription; we
-did not read the standard.
-"""
+"""Still air in an unventilated void, as a material."""
 
 import math
 from dataclasses import replace
