@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ import pandas as pd
 from ...checks import Array
 from ...materials.catalogue import LIGHT, NO_ABSORPTION
 from ...materials.laws import KunzelDiffusivity, Law, Table, evaluate
-from ...materials.material import KINDS, SENSITIVITIES, Material
+from ...materials.material import KINDS, SENSITIVITIES
 from ...materials.quantities import CONSTANTS, CONTENT, Quantity, check_conductivity
 from ...materials.uptake import PER_HOUR
 from ...notes import Note, assumed, doubt, left_out
@@ -19,13 +18,6 @@ from ..tables.units import find_unit, is_percent, is_stated
 
 INFINITE = dict.fromkeys(("inf", "infinity", "infinite", "∞"), math.inf)
 BY_MASS = {"kg/kg": 1, "g/g": 1} | dict.fromkeys(("M.-%", "mass-%", "wt.-%", "% by mass"), 0.01)
-
-
-class Reading(NamedTuple):
-    """Materials, each with its notes, and what to warn of."""
-
-    materials: dict[str, Material]
-    warnings: list[Note]
 
 
 def read_quantity(

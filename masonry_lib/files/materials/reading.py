@@ -13,7 +13,6 @@ from ..text import File, Source, decode, each_file, is_folder, named_stream, pat
 from . import m6
 from .curves import read_curves, table_name
 from .delphin import read_m6
-from .parts import Reading
 from .rows import MAX_MATERIALS, read_rows
 
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx")
@@ -51,29 +50,14 @@ def read_materials(
     files = each_file(source)
     if is_folder(source) or len(files) > 1:
         name = Path(str(source)).resolve().name if is_folder(source) else _SEVERAL
-        reading = _read_folder(name, files, columns, encoding)
-    else:
-        name, data = read_bytes(files)
-        reading = _read_file(name, data, columns, encoding)
-    warn(reading.warnings, name)
-    return reading.materials
-
-
-def _read_file(
-    name: str, data: bytes, columns: Mapping[str, str] | None, encoding: str | None
-) -> Reading:
+        return _read_folder(name, files, columns, encoding)
+    name, data = read_bytes(files)
     if name.lower().endswith(".m6") or m6.MAGIC.encode() in data[:100].replace(b"\0", b""):
-        if columns:
-            raise ValueError(
-                f"{option('columns')} is for tables, and {name} is a DELPHIN file. Leave it out."
-            )
-        if len(data) > m6.MAX_BYTES:
-            raise ValueError(f"{name} is larger than the limit of {m6.MAX_BYTES // 10**6} MB.")
-        return _single_material(read_m6(name, decode(name, data, encoding)))
+        return _warn_and_name(_read_delphin(name, data, columns, encoding), name)
     grids = read_grids(named_stream(name, data), encoding)
     if any(table_name(grid.title) == "isotherm" for grid in grids):
         sheets = [(g.title, [replace(g, name=f"{name}, sheet {g.title}")]) for g in grids]
-        return _single_material(read_curves(Path(name).stem, sheets, columns))
+        return _warn_and_name(read_curves(Path(name).stem, sheets, columns), name)
     try:
         return read_rows(grids, columns)
     except NoHeaderError as error:
@@ -85,7 +69,7 @@ def _read_file(
 
 def _read_folder(
     name: str, files: Sequence[File], columns: Mapping[str, str] | None, encoding: str | None
-) -> Reading:
+) -> dict[str, Material]:
     paths = [path_of(file) for file in files]
     titles = [path.stem if path.suffix.lower() in _TABLES else path.name for path in paths]
     if "isotherm" in map(table_name, titles):
@@ -93,31 +77,40 @@ def _read_folder(
             (title, read_grids(file, encoding) if table_name(title) else [])
             for title, file in zip(titles, files, strict=True)
         ]
-        return _single_material(read_curves(name, tables, columns))
+        return _warn_and_name(read_curves(name, tables, columns), name)
     delphin = [file for file in files if path_of(file).suffix.lower() == ".m6"]
     if not delphin:
         folder = "The upload or list" if name == _SEVERAL else f"The folder {name}"
         raise ValueError(f"{folder} holds neither an isotherm.csv nor .m6 files.")
     if len(delphin) > MAX_MATERIALS:
         raise ValueError(f"{name} has more than the limit of {MAX_MATERIALS:,} materials.")
+    if others := [path.name for path in paths if path.suffix.lower() != ".m6"]:
+        warn([left_out(f"Only .m6 files are read. Left out: {', '.join(others)}.")], name)
     materials: dict[str, Material] = {}
-    others = [path.name for path in paths if path.suffix.lower() != ".m6"]
-    warnings = (
-        [left_out(f"Only .m6 files are read. Left out: {', '.join(others)}.")] if others else []
-    )
-    for file in delphin:
-        path, reading = path_of(file), _read_file(*read_bytes(file), columns, encoding)
-        warnings += [note.about(path.name) for note in reading.warnings]
-        (material,) = reading.materials.values()
+    for own, data in map(read_bytes, delphin):
+        material = _read_delphin(own, data, columns, encoding)
         if material.name in materials:
-            material = replace(material, name=f"{material.name} ({path.name})")
-            warnings.append(read(f"{path.name} repeats a name, and is called {material.name!r}."))
-        materials[material.name] = material
-    return Reading(materials, warnings)
+            material = replace(material, name=f"{material.name} ({own})")
+            warn([read(f"{own} repeats a name, and is called {material.name!r}.")], name)
+        materials |= _warn_and_name(material, f"{name}: {own}")
+    return materials
 
 
-def _single_material(material: Material) -> Reading:
-    """A file's only material. Its notes make one warning, unless they only say what was read."""
+def _read_delphin(
+    name: str, data: bytes, columns: Mapping[str, str] | None, encoding: str | None
+) -> Material:
+    if columns:
+        raise ValueError(
+            f"{option('columns')} is for tables, and {name} is a DELPHIN file. Leave it out."
+        )
+    if len(data) > m6.MAX_BYTES:
+        raise ValueError(f"{name} is larger than the limit of {m6.MAX_BYTES // 10**6} MB.")
+    return read_m6(name, decode(name, data, encoding))
+
+
+def _warn_and_name(material: Material, about: str) -> dict[str, Material]:
+    """A material by its name. Its notes make one warning, unless they only say what was read."""
     gravest = max((note.kind for note in material.notes), key=KINDS.index)
-    warnings = [] if gravest == "read" else [Note(" ".join(material.notes), gravest)]
-    return Reading({material.name: material}, warnings)
+    if gravest != "read":
+        warn([Note(" ".join(material.notes), gravest)], about)
+    return {material.name: material}

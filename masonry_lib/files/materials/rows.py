@@ -11,11 +11,11 @@ from ...materials import water
 from ...materials.catalogue import GUESSED_CURVES, measured_material
 from ...materials.material import Material, shared_notes
 from ...materials.quantities import CONSTANTS
-from ...notes import Note, assumed, doubt, left_out, read
+from ...notes import Note, assumed, doubt, left_out, read, warn
 from ..tables.cells import Grid
 from ..tables.headers import Columns, checked_names
 from ..tables.sheets import Sheet, read_sheet
-from .parts import Reading, absorption_doubts, read_constants, read_kinds
+from .parts import absorption_doubts, read_constants, read_kinds
 
 MAX_MATERIALS = 10_000
 _MEASURED = ("density", "heat_capacity", "conductivity", "mu", "w_80")
@@ -25,7 +25,7 @@ _TOTAL = re.compile(r"((grand |sub-?)?totals?|sum|summe|gesamt|ergebnis|celkem|s
 _MEAN = re.compile(r"(mean|average|median|mittelwert|průměr|min|max|minimum|maximum):?")
 
 
-def read_rows(grids: list[Grid], named: Mapping[str, str] | None) -> Reading:
+def read_rows(grids: list[Grid], named: Mapping[str, str] | None) -> dict[str, Material]:
     """The materials of a table. One warning names all those that share an assumption."""
     columns = Columns(_SPELLINGS, ["name", *_MEASURED, "w_f"], checked_names(named, _SPELLINGS))
     sheet = read_sheet(grids, columns, limit=(MAX_MATERIALS, "materials"))
@@ -48,7 +48,8 @@ def read_rows(grids: list[Grid], named: Mapping[str, str] | None) -> Reading:
     for note, names in shared_notes(own).items():
         if note != GUESSED_CURVES:  # which is what such a table is for
             warnings.append(Note(f"{note.removesuffix('.')} for {names}.", note.kind))
-    return Reading(materials, warnings)
+    warn(warnings, sheet.name)
+    return materials
 
 
 def _drop_totals(sheet: Sheet) -> list[Note]:
