@@ -181,12 +181,12 @@ def read_m6(name: str, text: str) -> Material:
         file.notes.append(
             assumed("The material is anisotropic. Its first direction is taken for all.")
         )
-    sensitivity = _read_sensitivity(file)
+    kind, sensitivity = _read_kinds(file)
     if unused := file.unused_entries():
         file.notes.append(left_out(f"Left out: {', '.join(unused)}."))
     material = Material(
         name=about.get("NAME") or Path(name).stem,
-        kind=_read_kind(file),
+        kind=kind,
         sensitivity=sensitivity,
         density=density,
         heat_capacity=heat_capacity,
@@ -219,21 +219,15 @@ def _uptake_doubts(file: _M6File, material: Material) -> list[Note]:
     ]
 
 
-def _list_kinds(file: _M6File) -> list[str]:
+def _read_kinds(file: _M6File) -> tuple[str, str | None]:
+    """Its kind and its sensitivity. Wood that is filed under another kind too is still wood."""
     named = file.contents.identification.get("CATEGORY", "").upper().replace(",", " ").split()
-    return [kind for category, kind in CATEGORIES.items() if category in named]
-
-
-def _read_kind(file: _M6File) -> str:
-    return "air" if "AIR" in file.flags else next(iter(_list_kinds(file)), "unknown")
-
-
-def _read_sensitivity(file: _M6File) -> str | None:
-    """Wood that is filed under another kind too, such as insulation, is still wood."""
-    if "timber" not in _list_kinds(file)[1:]:
-        return None
+    kinds = [kind for category, kind in CATEGORIES.items() if category in named] or ["unknown"]
+    kind = "air" if "AIR" in file.flags else kinds[0]
+    if "timber" not in kinds[1:]:
+        return kind, None
     file.notes.append(assumed("As it is also filed as TIMBER, it is taken as sensitive to mould."))
-    return "sensitive"
+    return kind, "sensitive"
 
 
 def _refuse_foils(file: _M6File) -> None:
