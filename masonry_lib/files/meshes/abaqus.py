@@ -89,9 +89,9 @@ def read_abaqus(cards: list[Card]) -> Listing:
 
 def _check_size(cards: list[Card], is_joined: bool) -> None:
     """By the number of lines. Linear elements have only corners, but joined ones share some."""
-    nodes = check_count("nodes", sum(len(card.rows) for card in cards if card.keyword == "NODE"))
+    nodes = check_count("nodes", sum(card.size for card in cards if card.keyword == "NODE"))
     elements = [card for card in cards if card.keyword == "ELEMENT"]
-    check_count("elements", sum(len(card.rows) for card in elements))
+    check_count("elements", sum(card.size for card in elements))
     kinds = [_element_shape(card.require("TYPE").upper()) for card in elements]
     if not is_joined and all(count == CORNERS.get(shape) for shape, count in kinds):
         check_count("corner nodes", nodes)
@@ -108,7 +108,7 @@ class _Deck:
 
     def read(self, cards: list[Card], scope: _Scope) -> None:
         for card in cards:
-            if (card.keyword in GENERATORS and card.rows) or (
+            if (card.keyword in GENERATORS and card.size) or (
                 card.keyword == "NODE" and card.options.get("SYSTEM", "R").upper() != "R"
             ):
                 raise ValueError(
@@ -145,7 +145,7 @@ class _Deck:
 
     def _read_nodes(self, card: Card, scope: _Scope) -> None:
         first, places = len(self.points), dict[int, str]()
-        for place, (number, *at) in card.rows:
+        for place, (number, *at) in card.rows():
             places.setdefault(len(at), place)
             scope.number("node", place, number, len(self.points))
             self.points.append(to_reals(place, at, 3))
@@ -167,12 +167,12 @@ class _Deck:
             )
         words: list[str] = []
         numbered = scope.numbers
-        for row, (place, more) in enumerate(card.rows, start=1):
+        for row, (place, more) in enumerate(card.rows(), start=1):
             words += more
             if not shape:
                 numbered["element"].setdefault(to_integer(place, words[0]), len(self.elements))
                 self.elements.append(("", []))
-            elif len(words) <= count and row < len(card.rows):
+            elif len(words) <= count and row < card.size:
                 continue
             elif len(words) != count + 1:
                 raise ValueError(f"{place}: a {kind} needs its number and {count} nodes")
@@ -203,7 +203,7 @@ class _Deck:
         if kind == "node" and (name := card.options.get("ELSET")):
             for element in self._find_members("element", card.place, name, source):
                 members += self.elements[element][1]
-        for place, words in card.rows:
+        for place, words in card.rows():
             if "GENERATE" not in card.options:
                 for word in filter(None, words):
                     members += self._find_members(kind, place, word, source)
@@ -223,12 +223,12 @@ class _Deck:
     def _read_surface(self, card: Card, scope: _Scope) -> None:
         name, kind = card.require("NAME"), card.options.get("TYPE", "ELEMENT").upper()
         is_derived = "COMBINE" in card.options or "CROP" in card.options
-        if kind not in ("ELEMENT", "NODE") or is_derived or not card.rows:
+        if kind not in ("ELEMENT", "NODE") or is_derived or not card.size:
             self.notes.append(
                 left_out(f"The surface {name!r} lists no faces or nodes, and was left out.")
             )
             return
-        for place, (word, *rest) in card.rows:
+        for place, (word, *rest) in card.rows():
             if kind == "NODE":
                 scope.set("node", name).members += self._find_members("node", place, word, scope)
                 continue
@@ -343,8 +343,8 @@ def _split_parts(cards: list[Card]) -> tuple[dict[str, list[Card]], list[list[Ca
     for card in cards:
         if card.keyword in ("PART", "ASSEMBLY", "INSTANCE"):
             opened.append(card)
-        if card.rows and re.fullmatch("(END)?(PART|ASSEMBLY)|ENDINSTANCE", card.keyword):
-            place, _ = next(iter(card.rows))
+        if card.size and re.fullmatch("(END)?(PART|ASSEMBLY)|ENDINSTANCE", card.keyword):
+            place, _ = next(card.rows())
             raise ValueError(f"{place} follows *{card.keyword}, which takes no data")
         if card.keyword == "PART":
             current = parts.setdefault(card.require("NAME").upper(), [])
@@ -362,7 +362,7 @@ def _split_parts(cards: list[Card]) -> tuple[dict[str, list[Card]], list[list[Ca
 
 def _move_points(points: Array, instance: Card) -> Array:
     """Shift by the first data line, then turn about the axis a–b of the second, in degrees."""
-    rows = list(instance.rows)
+    rows = list(instance.rows())
     for place, words in rows[:1]:
         if len(words) > 3:
             raise ValueError(f"{place}: a shift has at most three numbers")

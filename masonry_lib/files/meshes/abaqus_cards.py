@@ -19,35 +19,24 @@ _KEYWORD = re.compile(r"\n[^\S\n]*+\*(?!\*)((?:.*,[^\S\n]*\n(?=[ \t]*[A-Za-z][^=
 _BLANK = re.compile(r"\n[^\S\n]*+(?:\*\*.*|[ \t,]*)$", re.M)
 
 
-class _Rows:
-    """Data lines. They stay text until they are read, so they can be counted first."""
-
-    def __init__(self) -> None:
-        self.texts: list[tuple[str, int, str]] = []
-        self.size = 0
-
-    def add(self, text: str, line: int, of_file: str) -> None:
-        self.texts.append((text, line, of_file))
-        self.size += text.count("\n") - len(_BLANK.findall(text))
-
-    def __len__(self) -> int:
-        return self.size
-
-    def __iter__(self) -> Iterator[Row]:
-        for text, first, of_file in self.texts:
-            for number, line in enumerate(_BLANK.sub("\n", text).split("\n"), start=first):
-                if line.strip():
-                    yield f"line {number}{of_file}", _split_fields(line)
-
-
 @dataclass
 class Card:
-    """A keyword with its data. The keyword and the options' names are capitals without blanks."""
+    """A keyword with its data. The keyword and the options' names are capitals without blanks.
+
+    The data stay ``texts``, each with its first line and its file, so they can be counted first.
+    """
 
     keyword: str
     options: dict[str, str]
     place: str
-    rows: _Rows = field(default_factory=_Rows)
+    texts: list[tuple[str, int, str]] = field(default_factory=list)
+    size: int = 0  # the number of data lines
+
+    def rows(self) -> Iterator[Row]:
+        for text, first, of_file in self.texts:
+            for number, line in enumerate(_BLANK.sub("\n", text).split("\n"), start=first):
+                if line.strip():
+                    yield f"line {number}{of_file}", _split_fields(line)
 
     def require(self, option: str) -> str:
         """The value of an option that must be there."""
@@ -57,13 +46,12 @@ class Card:
 
 
 def read_cards(
-    path: File, max_bytes: int, others: Sequence[File] = (), folder: Path | None = None
+    path: File, max_bytes: int, others: Sequence[File], folder: Path | None
 ) -> list[Card]:
     """The cards of a deck and of the files that it includes, which share one limit of size.
 
-    Those are in the ``folder``, which a path has of itself, or else among the ``others``.
+    Those are in the ``folder``, or else among the ``others``.
     """
-    folder = path.parent if isinstance(path, Path) else folder
     cards: list[Card] = []
     sizes: list[int] = []
     taken: dict[File, Path] = {}
@@ -90,7 +78,8 @@ def read_cards(
         line, of_file = 0, f" of {name}" if within else ""
         for data, keyword in itertools.zip_longest(pieces[::2], pieces[1::2]):
             if cards:
-                cards[-1].rows.add(data, line, of_file)
+                cards[-1].texts.append((data, line, of_file))
+                cards[-1].size += data.count("\n") - len(_BLANK.findall(data))
             if keyword is None:
                 break
             line += data.count("\n") + 1
