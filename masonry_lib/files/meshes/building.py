@@ -3,7 +3,6 @@
 from collections import defaultdict
 
 import numpy as np
-from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 from skfem import Mesh, MeshHex, MeshTet, MeshTri
@@ -78,9 +77,7 @@ def build_mesh(name: str, listing: Listing, metres: float) -> tuple[Mesh, list[N
         notes.append(
             doubt(f"{fault}, so nothing passes there. If it should, fuse the parts and remesh.")
         )
-    links = (np.tile(mesh.t[0], len(mesh.t)), mesh.t.ravel())
-    graph = coo_array((np.ones(mesh.t.size), links), shape=(len(used), len(used)))
-    count, piece = connected_components(graph, directed=False)
+    count, piece = connected_components(mesh.p2t.T @ mesh.p2t, directed=False)
     if count > 1:
         smallest = _as_text(mesh.p[:, piece == np.bincount(piece).argmin()].mean(axis=1) / metres)
         words = f"The mesh falls into {count} pieces, between which nothing passes."
