@@ -74,16 +74,14 @@ def write_deck(
     slope = macroscopic_gradient(
         np.eye(cell.dim)[2 * cell.is_wall] if gradient is None else gradient, cell.dim
     )
+    is_bond_in_3d = cell.dim == 3 and cell.joints
+    mesh = cell.mesh(DECK_MESHING if is_bond_in_3d and not meshing else meshing)
     if cell.dim == 2:
-        mesh, element = cell.mesh(meshing), ELEMENTS[program]
-        nodes = _order_anticlockwise(mesh) + 1
+        element, nodes = ELEMENTS[program], order_anticlockwise(mesh.p, mesh.t, [3, 2, 1, 0])
     else:
-        mesh, element = (
-            cell.mesh(DECK_MESHING if cell.joints and not meshing else meshing),
-            SOLIDS[program],
-        )
-        corners = [(x, y, z) for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))]
-        nodes = mesh.t[[ElementHex1.doflocs.tolist().index(list(at)) for at in corners]] + 1
+        corners = [[x, y, z] for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))]
+        order = [ElementHex1.doflocs.tolist().index(corner) for corner in corners]
+        element, nodes = SOLIDS[program], mesh.t[order]
     held, equations = _tie_sides(mesh, cell.is_wall, slope)
     temperatures = without_noise(slope @ mesh.p[:, held], DIGITS)
 
@@ -97,8 +95,7 @@ def write_deck(
         matrix = (
             matrices[index] if matrices[index].any() else VOID * matrices.max() * np.eye(cell.dim)
         )
-        lines += [f"*ELEMENT, TYPE={element}, ELSET={name}"]
-        lines += [", ".join(map(str, [e + 1, *nodes[:, e]])) for e in elements]
+        lines += element_lines(element, name, nodes, elements)
         lines += [f"*MATERIAL, NAME={name}", *_conductivity_lines(matrix, program)]
         lines += [f"*SOLID SECTION, ELSET={name}, MATERIAL={name}", *thickness]
     lines += ["** Opposite nodes differ as much as the corners that are held", "*EQUATION"]
@@ -114,10 +111,10 @@ def write_deck(
     return save_text(path, "\n".join(lines))
 
 
-def _order_anticlockwise(mesh: Mesh) -> Array:
-    """The corners of a plane mesh's elements, each going round anticlockwise."""
-    (ax, ay), (bx, by) = (mesh.p[:, mesh.t[i]] - mesh.p[:, mesh.t[0]] for i in (1, 2))
-    return np.where(ax * by > ay * bx, mesh.t, mesh.t[::-1])
+def order_anticlockwise(points: Array, nodes: Array, mirrored: list[int]) -> Array:
+    """The nodes of plane elements. Those that go round clockwise get the ``mirrored`` order."""
+    (ax, ay), (bx, by) = (points[:, nodes[k]] - points[:, nodes[0]] for k in (1, 2))
+    return np.where(ax * by > ay * bx, nodes, nodes[mirrored])
 
 
 def _tie_sides(mesh: Mesh, is_wall: bool, slope: Array) -> tuple[Array, list[dict[int, int]]]:
@@ -152,6 +149,12 @@ def node_lines(points: Array) -> list[str]:
     """A deck's nodes, numbered from 1."""
     rows = enumerate(without_noise(points, DIGITS).T, start=1)
     return ["*NODE", *(", ".join([str(number), *map(as_field, at)]) for number, at in rows)]
+
+
+def element_lines(kind: str, name: str, nodes: Array, elements: Array) -> list[str]:
+    """Some of a mesh's elements as a set, numbered from 1."""
+    rows = (", ".join(map(str, [element + 1, *nodes[:, element] + 1])) for element in elements)
+    return [f"*ELEMENT, TYPE={kind}, ELSET={name}", *rows]
 
 
 def run_calculix(deck: PathLike) -> Array:

@@ -8,7 +8,7 @@ from ...checks import Array
 from ...studies.thermal_stress import ThermalStress
 from ..rounding import without_noise
 from ..saving import PathLike, save_text
-from .decks import DIGITS, as_field, calculix_output, node_lines
+from .decks import DIGITS, as_field, calculix_output, element_lines, node_lines, order_anticlockwise
 
 
 def write_stress_deck(path: PathLike, problem: ThermalStress) -> Path:
@@ -17,9 +17,8 @@ def write_stress_deck(path: PathLike, problem: ThermalStress) -> Path:
     The deck holds the mesh, the materials, the supports and the warming, but not our result. It
     prints the stress in every element.
     """
-    points, nodes = problem.basis.doflocs, problem.basis.element_dofs
-    (ax, ay), (bx, by) = (points[:, nodes[k]] - points[:, nodes[0]] for k in (1, 2))
-    nodes = np.where(ax * by > ay * bx, nodes, nodes[[0, 2, 1, 5, 4, 3]]) + 1
+    points = problem.basis.doflocs
+    nodes = order_anticlockwise(points, problem.basis.element_dofs, [0, 2, 1, 5, 4, 3])
     constants = np.column_stack([problem.stiffness.reshape(-1, 9), problem.expansion])
     solids, solid = np.unique(constants, axis=0, return_inverse=True)
 
@@ -31,10 +30,7 @@ def write_stress_deck(path: PathLike, problem: ThermalStress) -> Path:
     lines += ["*NSET, NSET=SECTION, GENERATE", f"1, {points.shape[1]}, 1"]
     for index, values in enumerate(solids):
         name = f"SOLID{index + 1}"
-        lines += [f"*ELEMENT, TYPE=CPS6, ELSET={name}"]
-        lines += [
-            ", ".join(map(str, [e + 1, *nodes[:, e]])) for e in np.flatnonzero(solid == index)
-        ]
+        lines += element_lines("CPS6", name, nodes, np.flatnonzero(solid == index))
         lines += [f"*MATERIAL, NAME={name}", *_material_lines(values[:9].reshape(3, 3), values[9:])]
         lines += [f"*SOLID SECTION, ELSET={name}, MATERIAL={name}", as_field(1e-3 * np.ptp(points))]
     lines += ["*ELSET, ELSET=SECTION, GENERATE", f"1, {nodes.shape[1]}, 1", "*BOUNDARY"]
