@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 import numpy as np
 from PIL import ExifTags
-from tifffile import PHOTOMETRIC, TiffFile, TiffPage, TiffPageSeries
+from tifffile import PHOTOMETRIC, TiffFile, TiffPage, TiffPageSeries, transpose_axes
 
 from ...checks import Array
 from ...notes import Note, assumed, doubt, read
@@ -97,15 +97,12 @@ class Tiff:
             values = np.stack([page.asarray() for page in self.pages])
         values = values.reshape([-1 if axis == "S" else size for axis, size in self.axes])
 
-        wanted = [self.depth or "Z", "Y", "X", "S" if self.depth != "S" else ""]
-        kept = [axis for axis, _ in self.axes if axis in f"YXS{self.depth}"]
+        kept = "".join(axis for axis, _ in self.axes if axis in f"YXS{self.depth}")
         for axis, size in self.axes:
             if axis not in kept:
                 self.notes += first_only_notes(size, OTHER_AXES.get(axis, "pages"))
         values = values[tuple(slice(None) if axis in kept else 0 for axis, _ in self.axes)]
-        values = values.transpose([kept.index(axis) for axis in wanted if axis in kept])
-        absent = tuple(at for at, axis in enumerate(wanted) if axis not in kept)
-        values = np.expand_dims(values, absent)
+        values = transpose_axes(values, kept.replace(self.depth or "Z", "Z"), "ZYXS")
         self.notes += orientation_notes(_orientation(first))
         return _turn_upright(values, _orientation(first))
 
