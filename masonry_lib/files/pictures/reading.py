@@ -24,6 +24,7 @@ PREVIEW = 900  # pixels along the longer side
 FEW_BLOCKS = 12  # fewer may be the pieces between cracks
 MISSED = 0.25  # of a phase's marks: if more end up on the other phase, the user is warned
 KINDS = {"photo": "a photograph", "drawing": "a two-tone drawing", "labels": "a map of labels"}
+IS_LIGHT = {"auto": None, "light": True, "dark": False}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -115,10 +116,8 @@ def read_wall(
     """
     width = checks.length("width", width, high=200)
     height = None if height is None else checks.length("height", height, high=200)
-    checks.choice("kind", kind, ("auto", "photo", "drawing", "labels"))
-    light = {"auto": None, "light": True, "dark": False}[
-        checks.choice("mortar", mortar, ("auto", "light", "dark"))
-    ]
+    checks.choice("kind", kind, ("auto", *KINDS))
+    light = IS_LIGHT[checks.choice("mortar", mortar, IS_LIGHT)]
     if mortar_share is not None:
         mortar_share = checks.number("mortar_share", mortar_share, low=0.01, high=0.9)
 
@@ -160,8 +159,15 @@ def read_wall(
         notes.append(
             assumed("No height was given, so it follows from the width, with square pixels.")
         )
-    findings = segmentation.doubts(joints)
-    if kind == "photo" and points is None and not findings and segmentation.is_close_up(joints):
+    if findings := segmentation.doubts(joints):
+        doubts.append(
+            doubt(
+                f"The result does not look like masonry: {'; '.join(findings)}. Look at it, and "
+                "correct it with marks, corners, kind, mortar_share or a tone, such as "
+                f"{option('mortar', 'dark', key='mortar_tone')}."
+            )
+        )
+    elif kind == "photo" and points is None and segmentation.is_close_up(joints):
         doubts.append(
             doubt(
                 "It shows few whole blocks, so shadows and stains may have been taken for joints. "
@@ -169,15 +175,6 @@ def read_wall(
             )
         )
     notes += warn(doubts, name)
-    if findings:
-        notes.append(
-            doubt(
-                f"The result does not look like masonry: {'; '.join(findings)}. Look at it, and "
-                "correct it with marks, corners, kind, mortar_share or a tone, such as "
-                f"{option('mortar', 'dark', key='mortar_tone')}."
-            )
-        )
-        warn(notes[-1:])
     rows, columns = joints.shape
     x = np.linspace(0, width, columns + 1)
     y = np.linspace(0, height or width * rows / columns, rows + 1)
