@@ -1,6 +1,6 @@
 """Elements whose nodes are also their quadrature points, and what falls to each node."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.polynomial import Legendre, Polynomial
@@ -14,8 +14,6 @@ from ...checks import Array
 from ..meshes import MAX_NODES, linear_element
 
 ORDERS = (1, 2, 3, 4)
-
-_AT_GAUSS_POINTS: dict[object, tuple[Array, Array, Array, Array]] = {}
 
 
 class Lobatto(ElementH1):
@@ -146,12 +144,10 @@ def _mean_slopes(basis: Basis, elements: Array) -> tuple[Array, Array]:
     return mean[..., None], volume
 
 
+@lru_cache(maxsize=32)
 def at_gauss_points(element: Element) -> tuple[Array, Array, Array, Array]:
     """The shape functions and their slopes at the Gauss points, the points, and their weights."""
-    kind = element if isinstance(element, Lobatto) else type(element)
-    if kind not in _AT_GAUSS_POINTS:
-        points, weights = get_quadrature(element.refdom, getattr(element, "order", 1) + 2)
-        functions = [element.lbasis(points, i) for i in range(len(element.doflocs))]
-        values, slopes = zip(*functions, strict=True)
-        _AT_GAUSS_POINTS[kind] = np.array(values), np.array(slopes), points, weights
-    return _AT_GAUSS_POINTS[kind]
+    points, weights = get_quadrature(element.refdom, getattr(element, "order", 1) + 2)
+    functions = [element.lbasis(points, i) for i in range(len(element.doflocs))]
+    values, slopes = zip(*functions, strict=True)
+    return np.array(values), np.array(slopes), points, weights
