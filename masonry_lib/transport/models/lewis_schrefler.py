@@ -64,19 +64,9 @@ LEAST_ROOM = 1e-7  # θ: what keeps p_g defined where water fills the pores, or 
 LEAST_AIR = 0.01  # of the gas that leaves a face, so that its vapour per kg of air stays finite
 
 
-class Permeabilities(NamedTuple):
-    """K in s, and k k_rg in m²."""
-
-    liquid: float = 0.0
-    gas: float = 0.0
-
-
-_PERMEABILITIES = Permeabilities()
-
-
 class ThreeFieldLaws(NamedTuple):
     tables: Tables
-    permeabilities: Array  # for each table, at the grid
+    permeabilities: Array  # K in s and k k_rg in m², for each table, at the grid
     porosity: Array  # of each slot
     potential: Array  # of gravity at each slot: g × height
     head: Array  # the same for each held unknown, above the place where its pressure is given
@@ -119,7 +109,9 @@ class ThreeFieldPoint(NamedTuple):
 
 def point(laws: ThreeFieldLaws, slot: int, u: ThreeUnknowns, wetted: bool) -> ThreeFieldPoint:
     moist, warm, effective = look_up(laws.tables, slot, u.t, u.phi, wetted)
-    open_to = look_up_in(laws.tables, _PERMEABILITIES, laws.permeabilities, slot, u.phi, wetted)
+    to_liquid, to_gas = look_up_in(
+        laws.tables, (0.0, 0.0), laws.permeabilities, slot, u.phi, wetted
+    )
     kelvin, p_g = u.t + ZERO_CELSIUS, air.ATMOSPHERE + u.p
     p_v = moist.humidity * at_temperature(laws.tables.p_sat, u.t)
     rho_v = p_v / (water.GAS_CONSTANT * kelvin)
@@ -136,9 +128,9 @@ def point(laws: ThreeFieldLaws, slot: int, u: ThreeUnknowns, wetted: bool) -> Th
         p_c=_suction(min(u.phi, laws.tables.wettest[slot])),
         potential=laws.potential[slot],
         kirchhoff=moist.kirchhoff,
-        permeability=open_to.liquid,
+        permeability=to_liquid,
         liquid=effective.liquid,
-        mobility=rho_g * open_to.gas / air.viscosity(u.t, min(p_v / p_g, 1.0)),
+        mobility=rho_g * to_gas / air.viscosity(u.t, min(p_v / p_g, 1.0)),
         diffusion=rho_g * delta_p * water.GAS_CONSTANT * kelvin * air.ATMOSPHERE / p_g,
         rho_g=rho_g,
         y=rho_v / rho_g,
@@ -282,12 +274,17 @@ def intrinsic_permeability(material: Material) -> float:
     return PERMEABILITY if material.vapour_openness(0.0) else 0.0
 
 
-def gas_permeability(material: Material, phi: Array) -> Array:
-    """k k_rg at φ, in m²."""
-    filled = np.minimum(material.w(phi) / (water.DENSITY * porosity(material) or 1), 1)
-    law = material.relative_gas_permeability
-    opening = np.maximum(1 - filled, LEAST_OPENING) if law is None else evaluate(law, filled)
-    return intrinsic_permeability(material) * opening
+def _gas_permeability(medium: Medium, phi: Array) -> Array:
+    """The mean k k_rg of the phases at φ [m²]. The tensor's off-diagonal components have none."""
+    (row, column), total = medium.component, np.zeros(phi.size)
+    if row != column:
+        return total
+    for share, phase in medium.material.parts:
+        filled = np.minimum(phase.w(phi) / (water.DENSITY * porosity(phase) or 1), 1)
+        law = phase.relative_gas_permeability
+        opening = np.maximum(1 - filled, LEAST_OPENING) if law is None else evaluate(law, filled)
+        total += share * (intrinsic_permeability(phase) * opening)
+    return total
 
 
 class LewisSchrefler(PorousProblem):
@@ -310,7 +307,7 @@ class LewisSchrefler(PorousProblem):
         phi = tables.grid[1:-1]
         kirchhoff = moist_column(tables, "kirchhoff")
         liquid = np.gradient(kirchhoff, phi, axis=1).clip(0) * phi / water.KELVIN_PRESSURE
-        gas = [_gas_permeability_of(medium, phi) for medium in tabulated_media(self.media)[0]]
+        gas = [_gas_permeability(medium, phi) for medium in tabulated_media(self.media)[0]]
         rows = np.pad(np.stack([liquid, gas], axis=-1), [(0, 0), (1, 1), (0, 0)], "edge")
 
         # Air's pressure is given at the mesh's lowest point, and any other at its surface's top.
@@ -395,15 +392,6 @@ class LewisSchrefler(PorousProblem):
         if u[2].min() < 1.0 - air.ATMOSPHERE:
             return "a surface draws out more air than the wall can bring to it."
         return super()._why_out_of_range(u)
-
-
-def _gas_permeability_of(medium: Medium, phi: Array) -> Array:
-    """The mean k k_rg of the phases [m²]. The tensor's off-diagonal components have none."""
-    row, column = medium.component
-    if row != column:
-        return np.zeros(phi.size)
-    parts = medium.material.parts
-    return np.sum([share * gas_permeability(phase, phi) for share, phase in parts], axis=0)
 
 
 def _gravity(gravity: Start | None, dim: int) -> Array:
