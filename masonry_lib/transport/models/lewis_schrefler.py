@@ -363,7 +363,9 @@ class LewisSchrefler(PorousProblem):
         room = np.maximum(pores - liquid.w / water.DENSITY, 0) + LEAST_ROOM
         kelvin = liquid.t + ZERO_CELSIUS
         rho_v = liquid.phi * water.saturation_pressure(kelvin) / (water.GAS_CONSTANT * kelvin)
-        return replace(simulation, _pore_water=replace(liquid, vapour=room * rho_v), gas=gas)
+        pore_water = replace(liquid, vapour=room * rho_v)
+        notes = (*simulation.notes, *self._assumptions())
+        return replace(simulation, _pore_water=pore_water, gas=gas, notes=notes)
 
     def _flows(self, now: Array, total: Array) -> SurfaceFlows:
         flows = SurfaceFlowsWithAir(*super()._flows(now, total))

@@ -9,7 +9,6 @@ from skfem import Basis
 
 from ...checks import Array
 from ...materials.material import Material
-from ...notes import Note
 from ..pore_water import PoreWater, RegionIsotherm
 from ..results import Probes, Simulation, SurfaceFlows
 from ..solver import model
@@ -131,7 +130,7 @@ class PorousProblem(Problem):
             effort=self._effort(),
             film=film,
             sources=dict(zip(self.sources, flows[len(self.surfaces) :], strict=True)),
-            notes=(*notes, *absorption_notes(self, self.media), *self._assumptions()),
+            notes=(*notes, *absorption_notes(self, self.media)),
             _pore_water=PoreWater(run.u[0], run.u[1], self._isotherms, surplus, self.freezes),
             unknowns=self.n_fields * self.net.nodes,
             omits=tuple(name for name in self.omits if not self.options.get(name)),
@@ -140,10 +139,6 @@ class PorousProblem(Problem):
     def _flows(self, now: Array, total: Array) -> SurfaceFlows:
         """What passes one surface, from arrays ``[field or run-off, output]``."""
         return SurfaceFlows(*now[[0, 1, -1]], *total[[0, 1, -1]])
-
-    def _assumptions(self) -> list[Note]:
-        """What the model had to assume of the materials."""
-        return []
 
     def _why_out_of_range(self, u: Array) -> str:
         (coldest, driest), hottest = u[:2].min(axis=1), u[0].max()
