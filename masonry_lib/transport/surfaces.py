@@ -154,11 +154,8 @@ class Surface:
     def at(self, name: str, hours: float) -> float:
         """Internal: one value at a time."""
         value = getattr(self, name)
-        if isinstance(value, Series):
-            return float(value(hours))
-        if callable(value):
-            return _CHECKS[name](f"{name} at {hours:g} hours", value(hours))
-        return float(value)
+        now = value(hours) if callable(value) else value
+        return _CHECKS[name](f"{name} at {hours:g} hours", now)
 
     def history(self, name: str, hours: Array) -> Array:
         """Internal: one value at many times."""
