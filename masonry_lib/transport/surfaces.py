@@ -1,8 +1,4 @@
-"""What a wall's surfaces are exposed to. Every flux is positive into the wall.
-
-Each value is a number, a `Series`, or a function of the time in hours. A function is asked only at
-the end of each step, so it must be smooth: give a shower as a stepped series.
-"""
+"""What a wall's surfaces are exposed to. Every flux is positive into the wall."""
 
 import math
 from collections.abc import Callable

@@ -37,7 +37,6 @@ class PorousProblem(Problem):
         For each field, the values by which a surface can hold it.
 
     A model with further fields also overrides `_laws`, `_fields`, `start`, `result` and `_flows`.
-    A step may err by ``tolerance`` × ``t_scale`` in t, and by that share of the water.
     """
 
     title: ClassVar[str]
