@@ -28,14 +28,10 @@ def write_hygrothermal_tables(
 ) -> Material:
     """Write an effective material as the tables that other hygrothermal programs ask for.
 
-    The CSV files are named isotherm, conductivity, mu, diffusivity and constants. If a phase has a
-    redistribution law, there is also redistribution.csv, and the diffusivity is that of suction.
-
-    μ is chosen so that a gradient of t moves the right amount of water. So it is no cup test's
-    value, and can lie above that of every phase, as a warning says. D_w carries the rest of what a
-    gradient of φ moves. Where no vapour passes, μ is written as 10⁷. The tables hold for one
-    direction and one temperature, and a program will take the latent heat flux to be h_v times the
-    vapour flux. To measure the error of these simplifications, run the returned material.
+    μ is no cup test's value, and can lie above that of every phase. The manual's page on materials
+    says why, and lists the files. The tables hold for one direction and one temperature, and a
+    program will take the latent heat flux to be h_v times the vapour flux. To measure the error of
+    these simplifications, run the returned material.
 
     Parameters
     ----------

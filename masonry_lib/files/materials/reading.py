@@ -30,13 +30,8 @@ def read_materials(
     Parameters
     ----------
     source : path, file, bytes or upload, or a folder
-        One of these:
-
-        - A CSV or xlsx table with one material in each row.
-        - A DELPHIN .m6 file, or a folder of such files.
-        - One material's curves, as a folder of tables or a workbook of sheets. They are named
-          isotherm, constants, conductivity, mu, diffusivity and redistribution, and the first two
-          are required. `write_hygrothermal_tables` writes such a folder.
+        A CSV or xlsx table with one material in each row; a DELPHIN .m6 file, or a folder of them;
+        or one material's curves, as a folder of tables or a workbook of sheets.
     columns : dict, optional
         The header in the file for any of our names, as in ``{"density": "Rohdichte [g/cm³]"}``.
     encoding : str, optional

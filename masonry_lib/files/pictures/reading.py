@@ -44,13 +44,7 @@ class PictureCell(Cell):
     notes: tuple[Note, ...] = ()
 
     def overlay(self) -> Array:
-        """Tint the joints orange in the preview, so that you can check what was found.
-
-        Returns
-        -------
-        ndarray
-            An RGB picture, as ``[row, column, channel]``. [0 to 255]
-        """
+        """The preview with its joints tinted orange, as ``[row, column, RGB]``. [0 to 255]"""
         rows, columns, _ = self.preview.shape
         mask = Image.fromarray(self.labels * np.uint8(255)).resize(
             (columns, rows), Image.Resampling.BOX
@@ -103,11 +97,9 @@ def read_wall(
         [-]
     marks : dict, table or picture, optional
         A few strokes on the blocks and the joints of a photograph, from which the rest is learned.
-        Their points (x, y) are counted as the corners are [pixels]. They take one of three forms:
-
-        - ``{"block": [stroke, ...], "mortar": [stroke, ...]}``, where a stroke is a list of points.
-        - A table with the columns phase, stroke, x and y.
-        - A copy of the picture, with red strokes on joints and blue strokes on blocks.
+        Their points (x, y) are counted as the corners are [pixels]. Give them as
+        ``{"block": [stroke, ...], "mortar": [stroke, ...]}``, where a stroke is a list of points.
+        The manual's page on pictures describes the table and the painted copy.
 
     Returns
     -------
