@@ -22,6 +22,7 @@ NAMES = [
     "layers",
     "verdicts",
     "details",
+    "report",
     "recorded",
     "joist_in_3d",
     "calibration",

@@ -34,6 +34,7 @@ STONES = {
     "mortar_material": "my mortar",
 }
 OTHER_PARAMETERS = {
+    "00": [{"phi": 0}, {"phi": 1}],
     "01": [
         {"chi_block": 0.05, "chi_mortar": 2, "angle": 90},
         {"chi_block": 400, "chi_mortar": 400, "angle": -135},
@@ -63,6 +64,7 @@ OTHER_PARAMETERS = {
         {"picture": "wall.png", "width": 1.5, "chi_mortar": 5},
         {"width": 1.0, "seed": 3, "chi_block": 0.3},
     ],
+    "11": [{"picture": "wall.png", "width": 1.5, "phis": [0.9]}, {"bond": "english", "leaves": 2}],
     "12": [
         {"span": 6, "ring": 0.5, "t_air": [-5, 5], "humidity_file": "soaked.csv"},
         {
@@ -80,6 +82,7 @@ OTHER_PARAMETERS = {
         {"bond": "flemish", "leaves": 2, "chi_block": 0.1, "chi_mortar": 0.2},
         {"bond": "stretcher", "leaves": 1, "block": [0.29, 0.065], "joint": 0.01, "chi_block": 3},
     ],
+    "15": [{"wall_file": "wall.toml", "insulation": 0.3, "thicknesses": [], "samples": 0}],
     "16": [
         {"phis": [0.5], "t_ins": [30], "permeability": 1e-18, "materials": "mine.csv"},
         {"phis": [0.9], "t_ins": [70], "permeability": 1e-10},
@@ -92,6 +95,7 @@ OTHER_PARAMETERS = {
         {"wall_file": "wall.toml", "record_file": "logger.csv", "samples": 0},
         {"days": 3, "memory": 0.99, "seed": 1, "samples": 0},
     ],
+    "19": [{"wall_file": "wall.toml", "thicknesses": [0.04], "samples": 0}],
     "20": [{"w_drying": 60, "kink_drying": 0.85}, {"w_drying": 20, "kink_drying": 0.95}],
     "21": [{"tightness": 1, "elements": 8}, {"tightness": 300, "elements": 9}],
 }

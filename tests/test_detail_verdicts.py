@@ -155,6 +155,21 @@ def test_a_reveal_limits_the_options_and_its_own_board_lifts_that(bare):
     assert remedied.advice[60] == ["board at 60 mm"], remedied.table.reason[0]
 
 
+def test_todays_detail_is_settled_once_for_walls_that_share_it(bare, monkeypatch):
+    settled, settle = [], in_detail._settle_existing
+    monkeypatch.setattr(
+        in_detail, "_settle_existing", lambda *given: settled.append(1) or settle(*given)
+    )
+    days = replace(bare, weather=bare.weather[:48])
+    first = ml.assess(replace(days, details=[ml.window_reveal(days)]), max_years=1)
+    lined = days.with_new(inside=[ml.Layer(BOARD, 0.04)])
+    for frame_depth, runs in ((0.1, 0), (0.15, 1)):
+        case = replace(lined, details=[ml.window_reveal(days, frame_depth, insulation=0.02)])
+        today = ml.assess(case, start=first, max_years=1).details["window reveal"].today
+        assert len(settled) == runs
+        assert today.values["f_Rsi"] == case.details[0].existing.f_rsi
+
+
 # A user's own section
 
 PLANE = [

@@ -59,7 +59,9 @@ def test_the_notes_follow_the_exposure_into_a_run(year):
     seen = pickle.loads(pickle.dumps(replace(unstated, rain_exposure=rain_exposure(**SEEN))))
     how, how_sure = on_exposure(replace(seen, azimuth=200))
     assert (how.kind, how_sure.kind) == ("assumed", "doubt")
-    assert "second-hand" in how and "O and W are from memory and unconfirmed" in how_sure
+    assert (
+        "second-hand" in how and "obstacles and eaves are from memory and unconfirmed" in how_sure
+    )
     caught, usual = (case.site.air().rain.values.sum() for case in (seen, unstated))
     assert caught / usual == pytest.approx(0.1217 / 0.4, rel=1e-3)
 

@@ -9,8 +9,10 @@ import pytest
 
 import masonry_lib as ml
 from masonry_lib.assessment import outcome
+from masonry_lib.options import option
 from masonry_lib.options.advice import advice_on, worth_a_repellent
-from masonry_lib.options.option import judge_option
+from masonry_lib.options.option import UNJUDGED, judge_option
+from masonry_lib.options.search import judge_best_first
 from masonry_lib.options.systems import SYSTEMS
 
 pytestmark = pytest.mark.filterwarnings("ignore::masonry_lib.NoteWarning")
@@ -138,3 +140,70 @@ def test_a_missing_input_is_no_pass_and_dask_can_run_it(case):
 def test_bad_input_is_named_before_any_run(arguments, words, case):
     with pytest.raises(ValueError, match=words):
         ml.insulation_options(case, **arguments)
+
+
+# Details only for the options that could be recommended
+
+
+def awaiting(u_values, retarders=()):
+    retarder = [index in retarders for index in range(len(u_values))]
+    return pd.DataFrame({"u_dry": u_values, "retarder": retarder, "reason": UNJUDGED})
+
+
+@pytest.mark.parametrize("warm_enough", range(25))
+def test_timber_that_limits_the_insulation_is_bisected(warm_enough):
+    walls = awaiting(np.random.default_rng(0).permutation(24))
+
+    def judge(wall):
+        if wall.u_dry >= warm_enough:
+            return {"status": "pass"}
+        return {"status": "marginal", "concerns": ("water in the timber",)}
+
+    judged = judge_best_first(walls, judge)
+    passed = [walls.u_dry[index] for index, row in judged.items() if row["status"] == "pass"]
+    assert min(passed, default=24) == warm_enough
+    assert len(judged) <= {0: 1, 24: 2}.get(warm_enough, 7)
+
+
+def test_any_other_obstacle_is_passed_best_first_and_a_retarder_comes_last():
+    def judge(wall):
+        return {"status": "pass" if wall.u_dry == 0.1 else "fail", "concerns": ("f_Rsi",)}
+
+    assert list(judge_best_first(awaiting([0.1, 0.5, 0.3, 0.2], [0, 3]), judge)) == [2, 1, 0]
+
+
+def test_only_the_best_options_details_are_settled_and_no_other_reads_as_a_pass(case, monkeypatch):
+    settled, judge = [], option.verdict_on_detail
+    monkeypatch.setattr(
+        option, "verdict_on_detail", lambda *given, **k: settled.append(1) or judge(*given, **k)
+    )
+    lee = replace(case, azimuth=60)
+    lee = replace(lee, details=[ml.window_reveal(lee, 0.1, 0.14, insulation=0.06)])
+    found = ml.insulation_options(
+        lee, MINE, thicknesses=[0.04, 0.06], azimuths=[60], details="best", jobs=1
+    )
+    thin, thick = found.table.itertuples()
+    assert (thin.status, thin.plane_status, thin.details_judged) == ("incomplete", "pass", False)
+    assert (thick.status, thick.details_judged, len(settled)) == ("pass", True, 1)
+    assert found.recommended[60].thickness == 0.06 and found.repelled.empty
+    assert found.advice[60] == [f"{NAME} only at 60 mm (not judged at 40 mm)"]
+    chart = found.chart()
+    assert [text.get_text()[0] for text in chart.axes[0].texts] == ["?", "✓"]
+    assert "? details not judged" in [text.get_text() for text in chart.legends[0].texts]
+
+
+def test_a_cold_reveal_stops_an_option_without_a_run(case, monkeypatch):
+    monkeypatch.setattr(option, "verdict_on_detail", None)
+    reveal = ml.window_reveal(case, insulation=0.02)
+    found = ml.insulation_options(
+        replace(case, details=[reveal]), MINE, thicknesses=[0.04], azimuths=[60],
+        repellent="none", details="best", jobs=1,
+    )  # fmt: skip
+    cell = found.table.iloc[0]
+    assert (cell.status, cell.limited_by, cell.concerns) == ("marginal", reveal.name, ("f_Rsi",))
+    assert found.recommended == {60: None}
+
+
+def test_a_repellent_is_recommended_only_where_nothing_passes_without(options):
+    lee, windward = options.recommended[60], options.recommended[240]
+    assert (lee.thickness, lee.repellent, windward.repellent) == (0.08, False, True)

@@ -211,6 +211,17 @@ def test_a_mistyped_name_is_refused(number):
 
 
 @pytest.mark.parametrize("number", NOTEBOOKS)
+def test_a_name_that_is_added_to_the_parameters_cell_is_refused(number):
+    cells = [cell for cell in nbformat.read(NOTEBOOKS[number], 4).cells if cell.cell_type == "code"]
+    imports, parameters, check = (cell.source for cell in cells[:3])
+    inputs = [imports, f"{parameters}\ncolour = 1", check]
+    with pytest.raises(ValueError, match="has no parameter 'colour'"):
+        exec("\n".join(inputs), {"In": inputs})
+    inputs += [parameters, "mine = 1\nout = 'elsewhere'", check]  # mended, and run again
+    exec("\n".join([imports, *inputs[3:]]), {"In": inputs})
+
+
+@pytest.mark.parametrize("number", NOTEBOOKS)
 def test_a_notebook_knows_whether_it_has_its_defaults(number):
     name = next(iter(parameter_names(NOTEBOOKS[number])))
     other = {name: OWN.get((number, name), OTHER[name])[0]}

@@ -1,8 +1,10 @@
 """``masonry assess``, and its report in a real browser."""
 
+import re
 import subprocess
 import sys
 from datetime import date
+from xml.etree import ElementTree
 
 import nbformat
 import pytest
@@ -38,6 +40,7 @@ latitude = 51
 longitude = 0
 utc_offset = 0
 """
+WOOL = '[[inside]]\nmaterial = "mineral wool"\nthickness = 0.08\nnew = true\n'
 SHORT = ["-p", "thicknesses", "[0.04]", "-p", "samples", "8"]
 
 
@@ -52,6 +55,14 @@ def wall(tmp_path, monkeypatch):
     return "<i>wall.toml"
 
 
+def feet_of_pages(pdftohtml, pdf):
+    """The last line on each page above its number, or nothing if that is a picture."""
+    xml = subprocess.check_output([pdftohtml, "-xml", "-stdout", pdf])
+    for page in ElementTree.fromstring(xml).iter("page"):
+        parts = sorted(page.findall("*[@top]"), key=lambda part: int(part.get("top")))
+        yield "".join(parts[-2].itertext())
+
+
 def test_the_report_is_in_order_offline_and_keeps_names_as_text(wall, program, tmp_path):
     from playwright.sync_api import sync_playwright
 
@@ -60,10 +71,20 @@ def test_the_report_is_in_order_offline_and_keeps_names_as_text(wall, program, t
     notebook.cells[1].source += "trials.SYSTEMS = dict(list(trials.SYSTEMS.items())[:1])"
     nbformat.write(notebook, "mine.ipynb")
     command = [sys.executable, "-m", "masonry_lib.command.cli", "assess", wall, *SHORT]
-    command += ["--notebook", "mine.ipynb"]
+    command += [
+        "--notebook",
+        "mine.ipynb",
+        "-p",
+        "other_faces",
+        "60",
+        "-p",
+        "client",
+        "<b>The mill",
+    ]
     done = subprocess.run([*command, "--report", "mill.html"], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert "fail, where an exposure to 40%" in done.stdout and NAME in done.stdout
+    assert done.stdout.count("Verdict") == 1 and "Step 4 of 4" in done.stdout
 
     with sync_playwright() as playwright:
         chromium, asked = program("chromium", "google-chrome"), []
@@ -72,9 +93,11 @@ def test_the_report_is_in_order_offline_and_keeps_names_as_text(wall, program, t
         page.goto((tmp_path / "mill.html").as_uri())
         words = page.inner_text("body")
         in_order = [
-            NAME, "Recommendation", "The proposed wall fails", "With a water repellent",
-            "needs rain protection", "to scale", "today", "Which insulation", "Humidity through",
-            "Measure first", "Inputs", wall, "What was not judged", f"{date.today():%Y-%m}",
+            NAME, "Client", "<b>The mill", "Author", f"{date.today():%Y-%m}", "Recommendation",
+            "faces south-west", "The proposed wall fails", "and a water repellent", "leaks in the outer face",
+            "needs rain protection", "faces north-east", "we recommend 40 mm of calcium silicate.",
+            "8 variants pass", "to scale", "today", "Which insulation", "water over the year",
+            "what to do first", "rain leak", "Inputs", wall, "The materials", "What was not judged",
             "masonry_lib 0.",
         ]  # fmt: skip
         at = 0
@@ -83,7 +106,10 @@ def test_the_report_is_in_order_offline_and_keeps_names_as_text(wall, program, t
         assert page.title() == NAME and BRICK in words
         assert words.count("Water freezes by") == words.count("damp already") == 1
         assert "You will learn" not in words and "ml.assess(" not in words
-        assert page.locator("script, i, [onerror]").count() == 0
+        assert not re.search("decrement|delay|not shown to pass|https:|Progress", words)
+        assumptions = page.locator("li").all_inner_texts()
+        assert len(set(assumptions)) >= len(assumptions) - 1  # two faces may save as much heat
+        assert page.locator("script, b, i, [onerror]").count() == 0
         pictures = page.locator("img")
         assert pictures.evaluate_all("all => all.filter(i => i.naturalWidth).length") == 3
 
@@ -91,6 +117,11 @@ def test_the_report_is_in_order_offline_and_keeps_names_as_text(wall, program, t
         page.set_viewport_size({"width": 672, "height": 900})  # A4, less its margins
         assert page.evaluate("document.documentElement.scrollWidth") == 672
         assert b"/MediaBox [0 0 594." in page.pdf(prefer_css_page_size=True)
+        headings = page.locator("h2, h3").all_inner_texts()
+        for shift in range(0, 260, 20):  # in mm, so that each heading comes near a page's foot
+            page.evaluate("mm => document.body.style.paddingTop = `${mm}mm`", shift)
+            page.pdf(path="mill.pdf", prefer_css_page_size=True)
+            assert not set(feet_of_pages(program("pdftohtml"), "mill.pdf")) & set(headings), shift
     assert len([url for url in asked if not url.startswith("data:")]) == 1
 
 
@@ -125,22 +156,23 @@ def test_a_slip_is_named_before_any_run(arguments, words, wall, capsys):
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_detail_enters_the_report_and_limits_what_it_recommends(wall, tmp_path, monkeypatch):
     text = WALL.replace("azimuth = 240", "azimuth = 60").replace(
-        '[[inside]]\nmaterial = "mineral wool"\nthickness = 0.08\nnew = true\n',
+        WOOL,
         "[[window_reveal]]\nname = '<b>bay'\n",
     )
-    (tmp_path / "bay.toml").write_text(text, encoding="utf-8")
+    (tmp_path / "bay.toml").write_text(text + "rain_exposure = 0\n", encoding="utf-8")
     shown = []
     monkeypatch.setattr(prose, "display", lambda bundle, raw: shown.append(bundle["text/html"]))
-    monkeypatch.setattr(trials, "SYSTEMS", {"wood fibre": trials.SYSTEMS["wood fibre"]})
+    monkeypatch.setattr(trials, "SYSTEMS", {"mineral foam": trials.SYSTEMS["mineral foam"]})
     monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
     monkeypatch.delenv("MASONRY_OUT", raising=False)
     run_notebook("19", wall_file="bay.toml", thicknesses=[0.04], samples=0, out="bay")
     page = "".join(shown)
     for words in (
-        "Do not add any. The choice is limited by the &lt;b&gt;bay",
-        "The &lt;b&gt;bay as it is today",
+        "Do not insulate it inside yet.",
+        "At the &lt;b&gt;bay, with 40 mm of mineral foam, the surface in the room gets too cold.",
+        "mm of insulation on the reveal and a window frame",
+        "The &lt;b&gt;bay ",
         "At the &lt;b&gt;bay: ",
-        "wood fibre does not pass (limited by the",
         "No other thermal bridge is judged than these",
     ):
         assert words in page
@@ -169,3 +201,30 @@ def test_the_report_tells_measured_inputs_from_assumed_ones(wall, tmp_path, monk
     assert "<b>" not in html and "No exposure is given" not in page
     assert names["spread"].table["rain_on_the_face"].between(0.7, 1.4).all()
     assert (tmp_path / "t/figures/nb19_measured_1.png").exists()
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_the_inputs_and_materials_are_those_of_the_wall_that_was_judged(
+    wall, tmp_path, monkeypatch
+):
+    """The reveal's board follows the recommended insulation, and the joist's timber is listed."""
+    details = (
+        "[[window_reveal]]\nframe_width = 0.14\ninsulation = 0.06\n[[joist_end]]\nbearing = 0.05\n"
+    )
+    text = WALL.replace("azimuth = 240", "azimuth = 60").replace(WOOL, details)
+    text += "rain_exposure = 0\n[room]\nt = 22\nphi = 0.3\n"
+    (tmp_path / "bay.toml").write_text(text, encoding="utf-8")
+    shown = []
+    monkeypatch.setattr(prose, "display", lambda bundle, raw: shown.append(bundle["text/plain"]))
+    monkeypatch.setattr(trials, "SYSTEMS", {"mineral foam": trials.SYSTEMS["mineral foam"]})
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    monkeypatch.delenv("MASONRY_OUT", raising=False)
+    run_notebook("19", wall_file="bay.toml", thicknesses=[0.02], samples=0, out="bay")
+    page = "\n".join(shown)
+    assert "we recommend 20 mm of mineral foam." in page
+    assert "60 mm of mineral foam board on the reveal" in page and "calcium silicate" not in page
+    assert re.search(r"softwood \| 400 \| 1500 \| 0.09 \| 200 \| 60 \| 575 .*MASEA", page)
+    assumptions = page[page.index("What is in doubt") : page.index("Where the limits")]
+    sentences = [line.rpartition(": ")[2] for line in assumptions.splitlines()]
+    assert len(set(sentences)) == len(sentences)
+    assert set(re.findall(r"\w+_\w+", assumptions)) <= {"f_Rsi"}

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import sys
 import threading
 
 import joblib
@@ -107,3 +108,12 @@ def test_a_worker_draws_no_bar_over_that_of_the_sweep(monkeypatch):
 
     assert not is_hidden(1)
     assert ml.sweep(is_hidden, {"total": [1, 2]}, jobs=2, progress=False)["result"].all()
+
+
+def test_progress_goes_to_a_log_as_whole_lines(monkeypatch, capsys):
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
+    monkeypatch.setattr("masonry_lib.progress.DELAY", 0)
+    monkeypatch.setattr("masonry_lib.progress.LINE_EVERY", 0)
+    ml.sweep(lambda x: x, {"x": [1, 2]}, jobs=1)
+    lines = [line.partition(", after")[0] for line in capsys.readouterr().err.split("\n")]
+    assert lines == [*(f"Progress: {done}/2 [case]" for done in range(3)), ""]

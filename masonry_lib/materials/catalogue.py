@@ -23,10 +23,10 @@ TEXT_COLUMNS = ("name", "kind", "sensitivity", "source", "assumed", "doubt")
 USUAL_SUPPLEMENT = 8.0  # the b of a dense material for which none was measured
 LIGHT = 1000.0  # kg/m³: below this density, we take b = 8 to be too much
 WATER_CONDUCTS = 0.56e-3  # W/(m K) for each kg/m³ of water, as in HAMSTAD's benchmark 5
-NO_ABSORPTION = assumed("absorption = 0, which means no liquid transport, is assumed.")
+NO_ABSORPTION = assumed("An absorption of 0, which means no liquid transport, is assumed.")
 GUESSED_CURVES = assumed(
-    "Its curves are guessed from w_80, w_f and A by Künzel's formulas. In damp air, a measured "
-    "material may pass a hundredth of that liquid, or twenty times as much."
+    "Its curves are guessed from two water contents and its uptake, by Künzel's formulas. In damp "
+    "air, a measured material may pass a hundredth of that liquid, or twenty times as much."
 )
 
 
@@ -80,10 +80,13 @@ def without_caveats(material: Material) -> Material:
 def assumed_supplement(conductivity: float, density: float) -> tuple[float, Note]:
     """The b that stands in for one that was not measured, and the note that says so."""
     if density >= LIGHT:
-        note = assumed(f"conductivity_supplement = {USUAL_SUPPLEMENT:g} is assumed.")
+        note = assumed(
+            f"For {USUAL_SUPPLEMENT:g} % more conductivity with each 1 % of water by mass, "
+            f"conductivity_supplement = {USUAL_SUPPLEMENT:g} is assumed."
+        )
         return USUAL_SUPPLEMENT, note
     note = assumed(
-        f"A conductivity_supplement that adds {WATER_CONDUCTS:g} W/(m K) for each kg/m³ of water, "
+        f"A conductivity that grows by {WATER_CONDUCTS:g} W/(m K) for each kg/m³ of water, "
         "as suits light materials, is assumed."
     )
     return WATER_CONDUCTS * density / checks.positive("conductivity", conductivity), note

@@ -97,13 +97,13 @@ def rain_exposure(
     notes = (
         assumed(
             f"{share:.0%} of the driving rain in the open hits the face, by ISO 15927-3, which we "
-            f"know second-hand. That is C_R = {roughness:.2f} for {terrain} terrain at "
-            f"{height:g} m, times O = {obstruction:.1f} for {obstacle}, times W = {wall:g} "
-            f"{on_the_wall}. The ground is taken as level; near a crest more rain hits."
+            f"know second-hand. Its factors are {roughness:.2f} for {terrain} terrain at "
+            f"{height:g} m, {obstruction:.1f} for {obstacle}, and {wall:g} {on_the_wall}. The "
+            "ground is taken as level; near a crest more rain hits."
         ),
         doubt(
-            "Of the factors of the rain's exposure, C_R is second-hand, but O and W are from "
-            "memory and unconfirmed."
+            "Of the factors of the rain's exposure, that for the terrain is second-hand, but those "
+            "for obstacles and eaves are from memory and unconfirmed."
         ),
     )
     to_tell = []
