@@ -60,7 +60,7 @@ def feet_of_pages(pdftohtml, pdf):
     xml = subprocess.check_output([pdftohtml, "-xml", "-stdout", pdf])
     for page in ElementTree.fromstring(xml).iter("page"):
         parts = sorted(page.findall("*[@top]"), key=lambda part: int(part.get("top")))
-        yield "".join(parts[-2].itertext())
+        yield from ("".join(part.itertext()) for part in parts[-2:-1])
 
 
 def test_the_report_is_in_order_offline_and_keeps_names_as_text(wall, program, tmp_path):
@@ -94,7 +94,8 @@ def test_the_report_is_in_order_offline_and_keeps_names_as_text(wall, program, t
         words = page.inner_text("body")
         in_order = [
             NAME, "Client", "<b>The mill", "Author", f"{date.today():%Y-%m}", "Recommendation",
-            "faces south-west", "The proposed wall fails", "and a water repellent", "leaks in the outer face",
+            "faces south-west", "The proposed wall fails", "and a water repellent",
+            "leaks in the outer face",
             "needs rain protection", "faces north-east", "we recommend 40 mm of calcium silicate.",
             "8 variants pass", "to scale", "today", "Which insulation", "water over the year",
             "what to do first", "rain leak", "Inputs", wall, "The materials", "What was not judged",

@@ -11,7 +11,9 @@ from ..checks import Array
 from ..notes import Note, assumed
 
 # The topics of notes: that a run spreads totals, that their reader has, and where better rain is
-TOTALS, SPREAD, WAY_TO_RAIN = "rain totals", "rain spread", "way to rain"
+TOTALS, SPREAD = "rain totals", "rain spread"
+#: The topic of the note that says where to get hourly rain.
+WAY_TO_RAIN = "way to rain"
 USUAL_PERIOD = 6  # hours, where the record shows none
 PERIODS = (24, 12, 8, 6, 4, 3)  # hours, at which a gauge may be read
 YEAR = 8760  # hours
