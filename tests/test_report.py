@@ -3,7 +3,9 @@
 import re
 import subprocess
 import sys
+import warnings
 from datetime import date
+from pathlib import Path
 from xml.etree import ElementTree
 
 import nbformat
@@ -53,6 +55,25 @@ def wall(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(cli, "_stop_on_signals", lambda: None)
     return "<i>wall.toml"
+
+
+@pytest.fixture
+def report(wall, monkeypatch):
+    """A function that runs the notebook with one system, and gives its variables, text and HTML."""
+
+    def run(wall_text, system, **parameters):
+        Path("mine.toml").write_text(wall_text, encoding="utf-8")
+        shown = []
+        monkeypatch.setattr(prose, "display", lambda bundle, raw: shown.append(bundle))
+        monkeypatch.setattr(trials, "SYSTEMS", {system: trials.SYSTEMS[system]})
+        monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+        monkeypatch.delenv("MASONRY_OUT", raising=False)
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            names = run_notebook("19", wall_file="mine.toml", **parameters)
+        text, html = ("\n".join(b[kind] for b in shown) for kind in ("text/plain", "text/html"))
+        return names, text, html
+
+    return run
 
 
 def feet_of_pages(pdftohtml, pdf):
@@ -154,20 +175,13 @@ def test_a_slip_is_named_before_any_run(arguments, words, wall, capsys):
     assert words in printed.err and not printed.out
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
-def test_a_detail_enters_the_report_and_limits_what_it_recommends(wall, tmp_path, monkeypatch):
+def test_a_detail_enters_the_report_and_limits_what_it_recommends(report, tmp_path):
     text = WALL.replace("azimuth = 240", "azimuth = 60").replace(
         WOOL,
         "[[window_reveal]]\nname = '<b>bay'\n",
     )
-    (tmp_path / "bay.toml").write_text(text + "rain_exposure = 0\n", encoding="utf-8")
-    shown = []
-    monkeypatch.setattr(prose, "display", lambda bundle, raw: shown.append(bundle["text/html"]))
-    monkeypatch.setattr(trials, "SYSTEMS", {"mineral foam": trials.SYSTEMS["mineral foam"]})
-    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
-    monkeypatch.delenv("MASONRY_OUT", raising=False)
-    run_notebook("19", wall_file="bay.toml", thicknesses=[0.04], samples=0, out="bay")
-    page = "".join(shown)
+    text += "rain_exposure = 0\n"
+    _, _, page = report(text, "mineral foam", thicknesses=[0.04], samples=0, out="bay")
     for words in (
         "Do not insulate it inside yet.",
         "At the &lt;b&gt;bay, with 40 mm of mineral foam, the surface in the room gets too cold.",
@@ -180,19 +194,13 @@ def test_a_detail_enters_the_report_and_limits_what_it_recommends(wall, tmp_path
     assert "<b>" not in page and (tmp_path / "bay/figures/nb19_detail_1.png").exists()
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
-def test_the_report_tells_measured_inputs_from_assumed_ones(wall, tmp_path, monkeypatch):
+def test_the_report_tells_measured_inputs_from_assumed_ones(report, tmp_path):
     (tmp_path / "<b>.csv").write_text("time [min],mass [g]\n0,0\n1,23\n4,46\n9,70\n16,93\n")
     measured = "[[measured]]\nof = 'brick'\nuptake = '<b>.csv'\narea = 0.03\n"
     measured += "[[measured]]\nrain_exposure = 0.2\nerror = 0.05\n"
-    (tmp_path / "tested.toml").write_text(WALL + measured, encoding="utf-8")
-    shown = []
-    monkeypatch.setattr(prose, "display", lambda bundle, raw: shown.append(bundle))
-    monkeypatch.setattr(trials, "SYSTEMS", {"wood fibre": trials.SYSTEMS["wood fibre"]})
-    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
-    monkeypatch.delenv("MASONRY_OUT", raising=False)
-    names = run_notebook("19", wall_file="tested.toml", thicknesses=[0.04], samples=8, out="t")
-    page, html = ("\n".join(one[kind] for one in shown) for kind in ("text/plain", "text/html"))
+    names, page, html = report(
+        WALL + measured, "wood fibre", thicknesses=[0.04], samples=8, out="t"
+    )
     row = next(line for line in page.splitlines() if line.startswith("brick absorption |"))
     assert row.endswith("kg/(m² s^½) | measured, by <b>.csv")
     assert [float(x) for x in row.split("|")[1:4]] == pytest.approx(
@@ -204,24 +212,14 @@ def test_the_report_tells_measured_inputs_from_assumed_ones(wall, tmp_path, monk
     assert (tmp_path / "t/figures/nb19_measured_1.png").exists()
 
 
-@pytest.mark.filterwarnings("ignore::UserWarning")
-def test_the_inputs_and_materials_are_those_of_the_wall_that_was_judged(
-    wall, tmp_path, monkeypatch
-):
+def test_the_inputs_and_materials_are_those_of_the_wall_that_was_judged(report):
     """The reveal's board follows the recommended insulation, and the joist's timber is listed."""
     details = (
         "[[window_reveal]]\nframe_width = 0.14\ninsulation = 0.06\n[[joist_end]]\nbearing = 0.05\n"
     )
     text = WALL.replace("azimuth = 240", "azimuth = 60").replace(WOOL, details)
     text += "rain_exposure = 0\n[room]\nt = 22\nphi = 0.3\n"
-    (tmp_path / "bay.toml").write_text(text, encoding="utf-8")
-    shown = []
-    monkeypatch.setattr(prose, "display", lambda bundle, raw: shown.append(bundle["text/plain"]))
-    monkeypatch.setattr(trials, "SYSTEMS", {"mineral foam": trials.SYSTEMS["mineral foam"]})
-    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
-    monkeypatch.delenv("MASONRY_OUT", raising=False)
-    run_notebook("19", wall_file="bay.toml", thicknesses=[0.02], samples=0, out="bay")
-    page = "\n".join(shown)
+    _, page, _ = report(text, "mineral foam", thicknesses=[0.02], samples=0)
     assert "we recommend 20 mm of mineral foam." in page
     assert "60 mm of mineral foam board on the reveal" in page and "calcium silicate" not in page
     assert re.search(r"softwood \| 400 \| 1500 \| 0.09 \| 200 \| 60 \| 575 .*MASEA", page)

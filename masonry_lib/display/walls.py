@@ -159,5 +159,6 @@ def _draw_layer(ax: Axes, layer: Solid, depth: float) -> None:
     ax.axvspan(*ends, fc=FILLS[sort], ec="0.2", lw=0.5, gid=sort)
     if layer.thickness > 0.025 and layer.name != SKIN_NAME:
         middle, turn = 1000 * (depth + layer.thickness / 2), 90 if layer.thickness < 0.2 else 0
-        words = plots.literal(textwrap.fill(layer.name, 22 if turn else 16, max_lines=3))
+        letters, lines = (22, 3) if turn else (16, 5)
+        words = plots.literal(textwrap.fill(layer.name, letters, max_lines=lines))
         ax.text(middle, 0.5, words, rotation=turn, ha="center", va="center", size=7)
