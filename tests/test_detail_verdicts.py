@@ -165,7 +165,7 @@ def test_todays_detail_is_settled_once_for_walls_that_share_it(bare, monkeypatch
     lined = days.with_new(inside=[ml.Layer(BOARD, 0.04)])
     for frame_depth, runs in ((0.1, 0), (0.15, 1)):
         case = replace(lined, details=[ml.window_reveal(days, frame_depth, insulation=0.02)])
-        today = ml.assess(case, start=first, max_years=1).details["window reveal"].today
+        today = ml.assess(case, today_from=first, max_years=1).details["window reveal"].today
         assert len(settled) == runs
         assert today.values["f_Rsi"] == case.details[0].existing.f_rsi
 

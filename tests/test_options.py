@@ -207,3 +207,13 @@ def test_a_cold_reveal_stops_an_option_without_a_run(case, monkeypatch):
 def test_a_repellent_is_recommended_only_where_nothing_passes_without(options):
     lee, windward = options.recommended[60], options.recommended[240]
     assert (lee.thickness, lee.repellent, windward.repellent) == (0.08, False, True)
+
+
+def test_todays_wall_is_taken_from_a_verdict_which_does_not_change_the_result(case):
+    first, lined = ml.assess(case), case.with_new(inside=MINE[NAME](0.04))
+    found = ml.insulation_options(
+        case, MINE, thicknesses=[0.04], azimuths=[240], repellent="none", today_from=first
+    )
+    again = ml.assess(lined, today_from=first)
+    assert found.today[240] is first.today is again.today
+    assert again.table["value"].equals(ml.assess(lined).table["value"])

@@ -34,6 +34,7 @@ def assess(
     sensitivity: tuple[str | None, str | None] = (None, None),
     limits: Limits | None = None,
     start: Verdict | None = None,
+    today_from: Verdict | None = None,
     max_years: int = 40,
     accelerate: bool = True,
     tolerance: float = 1e-2,
@@ -59,9 +60,11 @@ def assess(
         from, fails beyond). The U-values, the decrement and the delay count in the status only if
         you give them a limit. [the unit of the row]
     start : Verdict, optional
-        The verdict on a similar wall. Starting from its state, this wall settles sooner, though a
-        detail always starts from its own plane wall. If today's wall or a detail of it is the same
-        in both, it is not settled again.
+        The verdict on a similar wall. Starting from its state, this wall settles sooner. A detail
+        always starts from its own plane wall.
+    today_from : Verdict, optional
+        An earlier verdict. Today's wall and each of its details are taken from it if they are the
+        same, and are not settled again. None takes ``start``.
     max_years : int
         The largest number of times that the weather is run.
     accelerate : bool
@@ -89,19 +92,20 @@ def assess(
     pass, U = 1.7 W/(m² K)
     """
     rules = Rules(limits, sensitivity, max_years, accelerate, tolerance)
-    if not isinstance(start, Verdict | None):
-        raise ValueError("start must be the verdict on another wall.")
+    for name, other in {"start": start, "today_from": today_from}.items():
+        if not isinstance(other, Verdict | None):
+            raise ValueError(f"{name} must be the verdict on another wall.")
+    today_from = today_from or start
     checked_case(case.case if isinstance(case, Detail) else case).wall.tabulate(progress)
     rules.check(case)
     case.warn_of_assumptions()
 
     if isinstance(case, Detail):
-        return verdict_on_detail(case, rules, progress, beside_today, start)
-    cached, state = None, None
-    if start and not start.detail:
-        cached, state = start.today, state_after(start.run)
+        return verdict_on_detail(case, rules, progress, beside_today, today_from)
+    cached = today_from.today if today_from and not today_from.detail else None
+    state = state_after(start.run) if start and not start.detail else None
     verdict = verdict_on_plane(case, rules, cached, state, progress)
-    earlier = start.details if start else {}
+    earlier = today_from.details if today_from else {}
     details = [
         verdict_on_detail(detail, rules, progress, beside_today, earlier.get(detail.name))
         for detail in details_of(case)

@@ -12,6 +12,7 @@ from .. import checks
 from ..assessment.rules import Limits, Rules
 from ..assessment.status import STATUSES
 from ..assessment.today import Today, settle_today
+from ..assessment.verdict import Verdict
 from ..notes import Note, assumed, left_out, unique_notes, warn, warnings_suppressed
 from ..parallel import sweep
 from ..result import Result
@@ -125,6 +126,7 @@ def insulation_options(
     repellent: str = "best",
     details: str = "all",
     limits: Limits | None = None,
+    today_from: Verdict | None = None,
     jobs: int | None = None,
     client: "Client | None" = None,
     progress: bool = True,
@@ -155,6 +157,8 @@ def insulation_options(
         the "best" at each azimuth. Any other wall whose plane part passes is then "incomplete".
     limits : dict, optional
         Your own limits, as in `assess`. [the unit of the row]
+    today_from : Verdict, optional
+        A verdict on the same case. Today's wall is then taken from it, and not settled again.
     jobs : int, optional
         The number of processes. None uses all available processors.
     client : distributed.Client, optional
@@ -183,8 +187,11 @@ def insulation_options(
     in_parallel = partial(sweep, jobs=jobs, client=client, progress=progress)
 
     def as_it_is(azimuth: float) -> Today:
+        cached = today_from.today if today_from and azimuth == case.azimuth else None
+        if cached and not uninsulated_case(base):
+            cached = cached.bare or cached
         with warnings_suppressed():
-            return settle_today(existing_case(cases[azimuth].plane) or base, rules, None)
+            return settle_today(existing_case(cases[azimuth].plane) or base, rules, cached)
 
     settled = in_parallel(as_it_is, {"azimuth": faces})
     if errors := [error for error in settled["error"] if error]:
