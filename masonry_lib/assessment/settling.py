@@ -30,7 +30,9 @@ CLOSE = 0.005  # of the water in the wall
 # A year's contraction is the share of its distance that a wall keeps.
 ASSUMED_CONTRACTION, WEAKEST_CONTRACTION = 0.95, 0.99
 LATE = 0.75  # of the first year: by then it has shed what was merely guessed of its start
-SLOW = 8  # years: a wall that is slower gains less in one than the usual time steps err
+# After so many years, the tolerance is so many times smaller. A wall that has not settled by then
+# gains less in a year than its time steps err, and that error would pass for a slow creep.
+FINER = {8: 10, 16: 100}
 PATIENCE = 4  # years, before a wall that overflows is given up
 TRACE = 0.5  # kg/m³ for a unit of φ, so that a material that holds no water has a state too
 HUMIDITIES = np.append(1 - np.geomspace(1, 1e-7, 3000), 1)
@@ -94,8 +96,8 @@ def settle(
     while True:
         if bar is not None:
             bar.update()
-        if len(late) == SLOW and section.is_plane:
-            transient = prepare_run(section, rules.tolerance / 10)
+        if len(late) in FINER and section.is_plane:
+            transient = prepare_run(section, rules.tolerance / FINER[len(late)])
         with warnings_suppressed():  # the last year keeps its notes
             run = wall_run(section, transient.run(start.t, start.phi, start.condensate, False))
         end = state_after(run)
