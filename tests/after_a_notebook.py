@@ -82,6 +82,23 @@ def uploads_reach_the_result_and_the_saved_files(notebook):
     assert first.phases["block"].name == "tuff" and "no weather yet" in panel.status.value
 
 
+def the_last_upload_counts(notebook):
+    controls, panel = notebook["controls"], notebook["panel"]
+    for name, chi in (("mine.csv", 0.7), ("other.csv", 1.4), ("mine.csv", 0.4)):
+        table = f"name,rho,c,lambda,b,mu,w_f,w_80,A\ntuff,1500,900,{chi},6,12,250,30,0.05"
+        upload(controls["sheet"], name, table.encode())
+        assert notebook["latest"]["phases"]["block"].chi(0) == chi
+    days = "\n".join(["time,t,phi", *(f"2024-01-01 {h:02}:00,{h / 4},0.8" for h in range(24))])
+    upload(controls["climate"], "day.csv", days.encode())
+    controls["site"].value = "-34 151 10"
+    assert "latitude -34" in panel.status.value and "needs a whole year" in panel.status.value
+    upload(controls["climate"], "elsewhere.csv", days.encode())
+    assert "latitude" not in panel.status.value and not controls["site"].value
+    notebook["save_button"].click()
+    saved = ml.read_wall_file(notebook["run"].folder.with_name("wall_3") / "wall.toml")
+    assert saved.phases["block"].chi(0) == 0.4 and "latitude" not in saved.weather.attrs
+
+
 def uploaded_marks_correct_a_picture_until_the_next_one(notebook):
     controls, latest = notebook["controls"], notebook["latest"]
     joints = ml.random_coursed((1, 0.6), joint=0.02, pixel=0.005).labels
@@ -131,6 +148,7 @@ CHECKS = {
     "11": [
         every_slider_goes_to_both_ends,
         uploads_reach_the_result_and_the_saved_files,
+        the_last_upload_counts,
         uploaded_marks_correct_a_picture_until_the_next_one,
     ],
     "15": [

@@ -217,6 +217,8 @@ def test_a_name_that_is_added_to_the_parameters_cell_is_refused(number):
     inputs = [imports, f"{parameters}\ncolour = 1", check]
     with pytest.raises(ValueError, match="has no parameter 'colour'"):
         exec("\n".join(inputs), {"In": inputs})
+    with pytest.raises(ValueError, match="out is set twice"):
+        exec("\n".join(inputs), {"In": [f"out = 'mine'\n{parameters}"]})
     inputs += [parameters, "mine = 1\nout = 'elsewhere'", check]  # mended, and run again
     exec("\n".join([imports, *inputs[3:]]), {"In": inputs})
 

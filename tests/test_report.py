@@ -223,7 +223,7 @@ def test_the_inputs_and_materials_are_those_of_the_wall_that_was_judged(report):
     assert "we recommend 20 mm of mineral foam." in page
     assert "60 mm of mineral foam board on the reveal" in page and "calcium silicate" not in page
     assert re.search(r"softwood \| 400 \| 1500 \| 0.09 \| 200 \| 60 \| 575 .*MASEA", page)
-    assumptions = page[page.index("What is in doubt") : page.index("Where the limits")]
+    assumptions = page[page.index("What is assumed") : page.index("Where the limits")]
     sentences = [line.rpartition(": ")[2] for line in assumptions.splitlines()]
     assert len(set(sentences)) == len(sentences)
     assert set(re.findall(r"\w+_\w+", assumptions)) <= {"f_Rsi"}

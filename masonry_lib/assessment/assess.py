@@ -23,8 +23,8 @@ from .verdict import Verdict, make_verdict
 
 LONG_RECORD = 10 * YEAR  # then today's wall is settled first, lest two runs' fields be held at once
 ITS_OWN_MEASURE = left_out(
-    "Ice forms in the wall as it is today. That is its own measure: only frost that insulation "
-    "adds is judged. Look at the outer face for damage from today's frost."
+    "Ice forms in the wall as it is today. Only what insulation adds to that is judged, so frost "
+    "cannot fail it. Look at the outer face for damage from today's frost."
 )
 
 

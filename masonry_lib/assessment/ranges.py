@@ -101,7 +101,7 @@ def varied(
 
 
 def leaks_of(case: Case) -> dict[str, tuple[float, float]]:
-    """Those of the `LEAKS` that a case's wall can have."""
+    """Those of the `LEAKS` that a case's wall can have. [as in `LEAKS`]"""
     wall = case.wall
     can_leak = {"rain_leak": wall.repellent or wall.is_rainproof, "air_leak": retarders_of(wall)}
     return {name: ends for name, ends in LEAKS.items() if can_leak[name]}

@@ -28,7 +28,7 @@ p, li, td, h1 { overflow-wrap: break-word; }
   body { font-size: 9.5pt; line-height: 1.35; margin: 0; padding: 0; max-width: none;
          print-color-adjust: exact; }
   h1, h2, h3 { break-after: avoid; }
-  img, table, li, p { break-inside: avoid; }
+  h2, img, table, li, p { break-inside: avoid; }
 }
 """
 ASSUMPTIONS = (

@@ -27,7 +27,10 @@ for (const act of ["keydown", "pointerdown", "wheel"]) {
 """
 # Saved controls cannot be shown without their kernel. While they can, this hint is hidden.
 RUN_ME = f"""
-<style>.jp-OutputArea:has(.{LIVE_CONTROLS}) .masonry-hint {{ display: none }}</style>
+<style>
+.jp-OutputArea:has(.{LIVE_CONTROLS}) .masonry-hint {{ display: none }}
+.{LIVE_CONTROLS} .widget-html-content {{ overflow-wrap: anywhere }}
+</style>
 <b class="masonry-hint">The controls work only while the notebook runs. To get them back, choose
 Run All Cells in the menu Run.</b>
 """

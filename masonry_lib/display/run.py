@@ -159,6 +159,8 @@ def _assigned_names(namespace: dict[str, object], known: list[str]) -> list[str]
         assigned = re.findall(r"^(\w+) *=(?!=)", cell, re.MULTILINE)
         is_injected = cell.startswith("# Parameters\n")
         has_most = 2 * len({*assigned} & {*known}) > len(known)
+        if has_most and (twice := [name for name in known if assigned.count(name) > 1]):
+            raise ValueError(f"{twice[0]} is set twice in the parameters cell. Delete one line.")
         if is_injected or has_most:
             names += assigned
         if has_most:

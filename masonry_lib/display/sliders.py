@@ -209,8 +209,8 @@ def _text_with_warnings(action: Callable[[], str]) -> str:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         text = action()
-    messages = dict.fromkeys(str(warning.message) for warning in caught)
-    return "\n".join([text, *(message for message in messages if message not in text)])
+    messages = {str(w.message): getattr(w.message, "note", str(w.message)) for w in caught}
+    return "\n".join([text, *(message for message, note in messages.items() if note not in text)])
 
 
 def _is_upload(control: ipywidgets.ValueWidget) -> bool:

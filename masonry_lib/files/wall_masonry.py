@@ -14,6 +14,7 @@ from ..walls.layers import Masonry, Solid
 from ..walls.roles import ROLES
 from ..walls.rubble import rubble_core
 from .pictures.reading import read_wall
+from .text import path_of
 from .wall_keys import Inputs, Keys, Share, Thickness, check, one_of, optional, required
 from .wall_layers import Role, Sensitivity, take_material
 
@@ -140,7 +141,7 @@ class PictureKeys(JointedKeys):
         else:
             cell, notes = _sample_down(picture)
             inputs.notes += notes
-        return cell, [*picture.notes, *notes]
+        return cell, [*(note.about(path_of(file).name) for note in picture.notes), *notes]
 
 
 class ShareKeys(JointedKeys):

@@ -27,7 +27,7 @@ def unknown_name_message(name: object, known: Mapping[str, Material]) -> str:
     refusal = f"{name!r} is no known material."
     if str(name).casefold() in ("air", "cavity", "air gap", "air layer"):
         return f"{refusal} A cavity is AirLayer(0.04), or in a wall file a layer with air = 0.04."
-    if not _STONES.search(str(name)):
+    if not _STONES.search(str(name)) or "wool" in str(name).casefold():
         return refusal + checks.suggestion(name, known)
     stones = [key for key in known if known[key].kind == "stone" or _STONES.search(key)]
     return f"{refusal} The known stones are {', '.join(map(repr, stones))}. {_WHAT_TO_BRING}"
