@@ -86,7 +86,7 @@ def verdicts(ax: Axes, judged: Mapping[str, Verdict], with_limits: bool = True) 
     if with_limits:
         heads |= {right + 0.5: "passes\nif", right + 1.4: "fails\nif"}
         notes = _limit_columns(ax, found, right + 0.5, right + 1.4)
-        for reason in {v.reason: v for v in judged.values() if v.status == "incomplete"}:
+        for reason in dict.fromkeys(v.reason for v in judged.values() if v.status == "incomplete"):
             notes.append(textwrap.fill(f"Incomplete: {reason}.", 90))
         ax.set_xlabel("\n".join(notes), loc="left", size=8, color="0.25", parse_math=False)
         right += 1.85

@@ -173,7 +173,7 @@ def insulation_options(
     """
     checked_case(case)
     checks.choice("repellent", repellent, ("best", "all", "none"))
-    only_the_best = checks.choice("details", details, ("all", "best")) == "best"
+    checks.choice("details", details, ("all", "best"))
     four_faces = (case.site.azimuth + 90 * np.arange(4)) % 360
     faces = _distinct("azimuths", four_faces if azimuths is None else azimuths)
     linings = _linings(systems, _distinct("thicknesses", thicknesses), len(faces))
@@ -211,7 +211,7 @@ def insulation_options(
             return _rows_of(sweep(judge, [grid[wall.name]], progress=False))[0]
 
         tried = pd.DataFrame(walls, columns=COLUMNS[:3])
-        rows = _rows_of(in_parallel(screen_option if only_the_best else judge_option, grid))
+        rows = _rows_of(in_parallel(screen_option if details == "best" else judge_option, grid))
         for _, of_a_face in tried.join(pd.DataFrame(rows)).groupby("azimuth", sort=False):
             for index, row in judge_best_first(of_a_face, in_full).items():
                 rows[index] = row
